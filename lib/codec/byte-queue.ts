@@ -1,0 +1,54 @@
+import { Buffer } from "node:buffer";
+import { asBuffer } from "../value/bytes.ts";
+
+const EMPTY = Buffer.alloc(0);
+
+/**
+ * Joins chunks into one run of unread bytes, from `start` to `end`, in linear time. It grows only as bytes
+ * arrive, never on a peer's word. It keeps the chunks that it is given, and never overwrites what it has shown.
+ */
+export class ByteQueue {
+  bytes: Buffer = EMPTY;
+  start = 0;
+  end = 0;
+
+  get size(): number {
+    return this.end - this.start;
+  }
+
+  push(chunk: Uint8Array): void {
+    const size = this.size;
+    if (size === 0) {
+      this.bytes = asBuffer(chunk);
+      this.start = 0;
+      this.end = chunk.length;
+      return;
+    }
+    if (this.end + chunk.length > this.bytes.length) {
+      const larger = Buffer.allocUnsafe(size * 2 + chunk.length);
+      larger.set(this.bytes.subarray(this.start, this.end));
+      this.bytes = larger;
+      this.start = 0;
+      this.end = size;
+    }
+    this.bytes.set(chunk, this.end);
+    this.end += chunk.length;
+  }
+
+  skip(size: number): void {
+    this.start += size;
+    if (this.start < this.end) return;
+    this.bytes = EMPTY;
+    this.start = this.end = 0;
+  }
+
+  take(size: number): Buffer {
+    const taken = this.bytes.subarray(this.start, this.start + size);
+    this.skip(size);
+    return taken;
+  }
+
+  uint32(offset: number): number {
+    return this.bytes.readUInt32BE(this.start + offset);
+  }
+}

@@ -1,0 +1,111 @@
+import { Buffer } from "node:buffer";
+import { RpcError } from "../../error.ts";
+import { expandsTooFar, MAX_NESTING, tooDeep } from "../../limits.ts";
+import { decodeString } from "../../value/bytes.ts";
+import { narrow, type RawString } from "../../value/wrappers.ts";
+
+const floatBytes = new Uint8Array(8);
+const floatView = new DataView(floatBytes.buffer);
+const SHORT_STRING = 64;
+
+export const BAD_UINT = "gob: encoded unsigned integer out of range";
+
+export function badData(problem: string): RpcError {
+  return new RpcError("protocol", `gob: bad data: ${problem}`);
+}
+
+/** Reads gob's primitives from one message: `bytes` from `at` to `end`. */
+export class GobReader {
+  bytes: Buffer = Buffer.alloc(0);
+  at = 0;
+  end = 0;
+  depth = 0;
+  /** What is left of the expansion budget. */
+  budget = 0;
+
+  /** A number where that is exact, else a bigint. */
+  uint(): number | bigint {
+    const size = this.#width();
+    const { bytes } = this;
+    let { at } = this;
+    if (size === 0) return bytes[at - 1];
+    const end = at + size;
+    this.at = end;
+    let value = 0;
+    while (at < end) value = value * 256 + bytes[at++];
+    if (value <= Number.MAX_SAFE_INTEGER) return value;
+    return size === 8
+      ? bytes.readBigUInt64BE(end - 8)
+      : bytes.readBigUInt64BE(end - 8) & 0xff_ffff_ffff_ffffn;
+  }
+
+  /** The sign is the lowest bit; the rest is the magnitude, complemented when negative. */
+  int(): number | bigint {
+    const raw = this.uint();
+    if (typeof raw === "bigint") return narrow(raw & 1n ? ~(raw >> 1n) : raw >> 1n);
+    if (raw < 0x8000_0000) return (raw >>> 1) ^ -(raw & 1);
+    return raw % 2 ? -(raw + 1) / 2 : raw / 2;
+  }
+
+  /** A float is sent as an integer with its bytes reversed, which makes round numbers short. */
+  float(): number {
+    const size = this.#width();
+    floatView.setFloat64(0, 0);
+    if (size === 0) floatBytes[7] = this.bytes[this.at - 1];
+    for (let i = 8 - size; i < 8; i++) floatBytes[i] = this.bytes[this.at++];
+    return floatView.getFloat64(0, true);
+  }
+
+  /** A count of things that each take at least one of the remaining bytes. */
+  count(): number {
+    const count = this.uint();
+    if (count > this.end - this.at) throw badData(`a length of ${count} runs past the end of its message`);
+    return count as number;
+  }
+
+  /** A view that is valid for now. */
+  block(): Buffer {
+    const size = this.count();
+    this.at += size;
+    return this.bytes.subarray(this.at - size, this.at);
+  }
+
+  string(): string | RawString {
+    const size = this.count();
+    const { bytes, at } = this;
+    const end = at + size;
+    this.at = end;
+    if (size <= SHORT_STRING) {
+      let bits = 0;
+      for (let i = at; i < end; i++) bits |= bytes[i];
+      if (bits < 0x80) return bytes.toString("latin1", at, end);
+    }
+    return decodeString(bytes.subarray(at, end));
+  }
+
+  /** The index of a struct's next field after `previous`, or -1 at its end. */
+  nextField(previous: number, fieldCount: number): number {
+    const delta = this.uint();
+    if (delta === 0) return -1;
+    if (delta >= fieldCount - previous) throw badData("field numbers out of bounds");
+    return previous + (delta as number);
+  }
+
+  /** Accounts for going into a container; the caller lowers `depth` on the way out. */
+  enter(cost: number): void {
+    if (++this.depth > MAX_NESTING) throw tooDeep("protocol");
+    this.budget -= cost;
+    if (this.budget < 0) throw expandsTooFar();
+  }
+
+  /** Takes an integer's first byte, and tells how many more it has. */
+  #width(): number {
+    if (this.at >= this.end) throw badData("a value runs past the end of its message");
+    const first = this.bytes[this.at++];
+    if (first < 0x80) return 0;
+    const size = 256 - first;
+    if (size > 8) throw new RpcError("protocol", BAD_UINT);
+    if (size > this.end - this.at) throw badData("a number runs past the end of its message");
+    return size;
+  }
+}

@@ -1,0 +1,65 @@
+import { protocolError } from "../../error.ts";
+import { MAX_NESTING, MAX_TYPES_PER_CONNECTION, tooDeep } from "../../limits.ts";
+import type { GoType } from "../../value/types.ts";
+import { badData } from "./reader.ts";
+import { BUILTIN_TYPES, type Definition, LOWEST_USER_ID } from "./wire.ts";
+
+const MAX_DEFINITION_BYTES = 16 * 1024 * 1024;
+/** Go names a slice, array or map after its own spelling, which says nothing new. */
+const LITERAL_NAME = /^(\[|map\[|struct ?\{|\*)/;
+
+/** The types that a peer has defined on one stream. */
+export class ReceivedTypes {
+  readonly #definitions = new Map<number, Definition>();
+  readonly #types = new Map<number, GoType>(BUILTIN_TYPES.map((type, index) => [index + 1, type]));
+  #bytes = 0;
+
+  /** Refuses a definition of `size` bytes before it is read. */
+  admit(size: number): void {
+    if (this.#definitions.size >= MAX_TYPES_PER_CONNECTION) {
+      throw protocolError(`gob: more types than the limit of ${MAX_TYPES_PER_CONNECTION} a connection`);
+    }
+    if (this.#bytes + size > MAX_DEFINITION_BYTES) {
+      throw protocolError(
+        `gob: type definitions are over the limit of ${MAX_DEFINITION_BYTES} bytes a connection`,
+      );
+    }
+  }
+
+  define(id: number, definition: Definition, size: number): void {
+    this.admit(size);
+    if (id < LOWEST_USER_ID || this.#definitions.has(id)) throw badData(`type ${id} is defined twice`);
+    this.#definitions.set(id, definition);
+    this.#bytes += size;
+  }
+
+  /** Definitions may refer ahead, so they are linked only when a value needs them. */
+  get(id: number): GoType {
+    const known = this.#types.get(id);
+    if (known) return known;
+    const linked = new Map<number, GoType>();
+    const type = this.#link(id, linked, 0);
+    for (const entry of linked) this.#types.set(...entry);
+    return type;
+  }
+
+  #link(id: number, linked: Map<number, GoType>, depth: number): GoType {
+    const known = this.#types.get(id) ?? linked.get(id);
+    if (known) return known;
+    const definition = this.#definitions.get(id);
+    if (!definition) throw badData(`type ${id} was never defined`);
+    if (depth > MAX_NESTING) throw tooDeep("protocol");
+    const { kind, name, elem, key, length, fields } = definition;
+    const type: GoType = name && !LITERAL_NAME.test(name) ? { kind: "unknown", name } : { kind: "unknown" };
+    linked.set(id, type);
+    const part = (partId: number) => this.#link(partId, linked, depth + 1);
+    if (kind === "slice") return Object.assign(type, { kind, elem: part(elem) });
+    if (kind === "array") return Object.assign(type, { kind, length, elem: part(elem) });
+    if (kind === "map") return Object.assign(type, { kind, key: part(key), elem: part(elem) });
+    if (kind !== "struct") return Object.assign(type, { kind: "opaque", encoding: kind });
+    return Object.assign(type, {
+      kind,
+      fields: fields.map((field) => ({ name: field.name, type: part(field.id) })),
+    });
+  }
+}

@@ -1,0 +1,71 @@
+/**
+ * Why something failed.
+ * - `remote`: the server answered with an error.
+ * - `input`: the caller's input is wrong; nothing was sent.
+ * - `connection`: no connection could be made, or it ended.
+ * - `protocol`: the peer sent bytes that break the protocol or a limit.
+ * - `timeout`, `cancelled`: the caller stopped waiting.
+ */
+export type ErrorCode = "remote" | "input" | "connection" | "protocol" | "timeout" | "cancelled";
+
+export interface ErrorDetails {
+  cause?: unknown;
+  /** What to try next. */
+  hint?: string;
+  /** Where in the argument the fault is, such as `Items[2].Price`. */
+  path?: string;
+  /** The request was written, so the method may have run. */
+  sent?: boolean;
+  /** A JSON-RPC 2.0 error's `code`. */
+  remoteCode?: number;
+  /** A JSON-RPC 2.0 error's `data`. */
+  data?: unknown;
+}
+
+/** The one error class of this library; `code` tells the kinds apart. */
+export class RpcError extends Error {
+  override readonly name = "RpcError";
+  readonly code: ErrorCode;
+  readonly sent: boolean;
+  declare readonly hint?: string;
+  declare readonly path?: string;
+  declare readonly remoteCode?: number;
+  declare readonly data?: unknown;
+
+  constructor(code: ErrorCode, message: string, { cause, sent, ...details }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.sent = sent ?? code === "remote";
+    for (const [key, value] of Object.entries(details)) {
+      if (value !== undefined) Object.assign(this, { [key]: value });
+    }
+  }
+}
+
+export function inputError(message: string, hint?: string): RpcError {
+  return new RpcError("input", message, { hint });
+}
+
+export function protocolError(message: string, hint?: string): RpcError {
+  return new RpcError("protocol", message, { hint });
+}
+
+/** The text of anything that can be thrown. */
+export function messageOf(thrown: unknown): string {
+  try {
+    const message = (thrown as { message?: unknown } | null)?.message;
+    return typeof message === "string" && message !== "" ? message : String(thrown);
+  } catch {
+    return "unprintable error";
+  }
+}
+
+export function toRpcError(thrown: unknown, code: ErrorCode): RpcError {
+  return thrown instanceof RpcError ? thrown : new RpcError(code, messageOf(thrown), { cause: thrown });
+}
+
+/** A copy of `error` with some details replaced. */
+export function amend(error: RpcError, details: ErrorDetails, message = error.message): RpcError {
+  const { cause, hint, path, sent, remoteCode, data } = error;
+  return new RpcError(error.code, message, { cause, hint, path, sent, remoteCode, data, ...details });
+}

@@ -1,0 +1,32 @@
+import { type ErrorCode, RpcError } from "./error.ts";
+
+export const DEFAULT_MAX_MESSAGE_SIZE = 64 * 1024 * 1024;
+export const MAX_NESTING = 1000;
+export const MAX_TYPES_PER_CONNECTION = 20_000;
+/** Covers HTTP heads, request headers, method names and metadata. */
+export const MAX_HEADER_SIZE = 64 * 1024;
+
+export function tooLarge(what: string, size: number | bigint, limit: number, code: ErrorCode = "protocol") {
+  return new RpcError(code, `${what} of ${size} bytes is over the limit of ${limit}`, {
+    hint: limit === MAX_HEADER_SIZE ? undefined : "raise the limit with --max-message-size (maxMessageSize)",
+  });
+}
+
+export function tooDeep(code: ErrorCode): RpcError {
+  return new RpcError(code, `the value is nested deeper than the limit of ${MAX_NESTING} levels`);
+}
+
+/**
+ * How many words of memory the values decoded from `size` bytes may take. One byte can stand for a
+ * whole struct of zeros, so the size of a message alone does not bound its cost.
+ */
+export function expansionBudget(size: number, maxMessageSize: number): number {
+  return 2 ** 20 + Math.min(size * 128, maxMessageSize);
+}
+
+/** What an empty object or array costs, in the words of `expansionBudget`. */
+export const CONTAINER_COST = 6;
+
+export function expandsTooFar(): RpcError {
+  return new RpcError("protocol", "the message would expand past the limit on decoded values");
+}

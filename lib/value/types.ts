@@ -1,0 +1,150 @@
+declare const described: unique symbol;
+
+interface Common {
+  /** As Go spells it: `int32`, `main.Args`. Absent for literal types such as `[]int`. */
+  name?: string;
+  doc?: string;
+  /** The type has its own JSON, text or msgpack methods, so only gob follows its structure. */
+  customEncoding?: boolean;
+}
+
+export interface Field {
+  name: string;
+  type: GoType;
+  /** The raw struct tag, such as `json:"id,omitempty"`. */
+  tag?: string;
+  doc?: string;
+  embedded?: boolean;
+  /** Other spellings that are known to mean this field. */
+  aliases?: string[];
+}
+
+export interface StructType extends Common {
+  kind: "struct";
+  fields: Field[];
+  /** Learnt by probing: the real struct may have more fields than these. */
+  partial?: boolean;
+}
+
+export interface InterfaceType extends Common {
+  kind: "interface";
+  /** Concrete types by their registered name; `null` marks a name that the server lacks. */
+  concrete?: Map<string, GoType | null>;
+  /** Learnt by probing: a name missing from `concrete` has not been asked about yet. */
+  partial?: boolean;
+}
+
+export interface NumberType extends Common {
+  kind: "int" | "uint" | "float" | "complex";
+  bits: number;
+}
+
+export interface OpaqueType extends Common {
+  kind: "opaque";
+  encoding: "gob" | "binary" | "text";
+}
+
+export type ListType = Common &
+  ({ kind: "slice"; elem: GoType } | { kind: "array"; elem: GoType; length: number });
+export type MapType = Common & { kind: "map"; key: GoType; elem: GoType };
+
+/** A Go type. `T` is the TypeScript type of its values. Recursive types are cyclic objects. */
+export type GoType<T = unknown> = { readonly [described]?: T } & (
+  | (Common & { kind: "bool" | "string" | "bytes" })
+  | (Common & { kind: "pointer"; elem: GoType })
+  /** Only the name is known. */
+  | (Common & { kind: "unknown" })
+  | NumberType
+  | ListType
+  | MapType
+  | StructType
+  | InterfaceType
+  | OpaqueType
+);
+
+export const BOOL: GoType = { kind: "bool", name: "bool" };
+export const STRING: GoType = { kind: "string", name: "string" };
+export const BYTES: GoType = { kind: "bytes" };
+export const INT: GoType = { kind: "int", bits: 64, name: "int" };
+export const UINT: GoType = { kind: "uint", bits: 64, name: "uint" };
+export const FLOAT: GoType = { kind: "float", bits: 64, name: "float64" };
+export const COMPLEX: GoType = { kind: "complex", bits: 128, name: "complex128" };
+export const ANY: InterfaceType = { kind: "interface" };
+export const EMPTY_STRUCT: StructType = { kind: "struct", fields: [] };
+
+function sized(kind: NumberType["kind"], sizes: number[]): [string, GoType][] {
+  return sizes.map((bits) => [`${kind}${bits}`, { kind, bits, name: `${kind}${bits}` }]);
+}
+
+/** Go's predeclared types, by name. */
+export const PREDECLARED: ReadonlyMap<string, GoType> = new Map<string, GoType>([
+  ...sized("int", [8, 16, 32, 64]),
+  ...sized("uint", [8, 16, 32, 64]),
+  ...sized("float", [32]),
+  ...sized("complex", [64]),
+  ["bool", BOOL],
+  ["string", STRING],
+  ["int", INT],
+  ["uint", UINT],
+  ["float64", FLOAT],
+  ["complex128", COMPLEX],
+  ["uintptr", { kind: "uint", bits: 64, name: "uintptr" }],
+  ["byte", { kind: "uint", bits: 8, name: "byte" }],
+  ["rune", { kind: "int", bits: 32, name: "rune" }],
+  ["any", ANY],
+  ["error", { kind: "interface", name: "error" }],
+]);
+
+/** Go sends every slice of 8-bit unsigned elements as `[]byte`. */
+export function sliceOf(elem: GoType): GoType {
+  return elem.kind === "uint" && elem.bits === 8 ? BYTES : { kind: "slice", elem };
+}
+
+export function withoutPointers(type: GoType): GoType {
+  let base = type;
+  while (base.kind === "pointer") base = base.elem;
+  return base;
+}
+
+export function isExportedName(name: string): boolean {
+  return /^[A-Z]\w*$/.test(name) || (/\P{ASCII}/u.test(name) && /^\p{Lu}[\p{L}\p{Nd}_]*$/u.test(name));
+}
+
+/** The types that `type` is directly made of. */
+export function partsOf(type: GoType): GoType[] {
+  if (type.kind === "struct") return type.fields.map((field) => field.type);
+  if (type.kind === "map") return [type.key, type.elem];
+  return "elem" in type ? [type.elem] : [];
+}
+
+/** Copies a type graph, cycles included. Where `replace` returns a type, that one stands in as it is. */
+export function copyType(root: GoType, replace?: (type: GoType) => GoType | undefined): GoType {
+  const copies = new Map<GoType, GoType>();
+  const tables = new Map<object, Map<string, GoType | null>>();
+  const copyTable = (table: Map<string, GoType | null>) => {
+    let result = tables.get(table);
+    if (!result) {
+      result = new Map();
+      tables.set(table, result);
+      for (const [name, type] of table) result.set(name, type && copy(type));
+    }
+    return result;
+  };
+  const copy = (type: GoType): GoType => {
+    const known = copies.get(type) ?? replace?.(type);
+    const result = known ?? { ...type };
+    copies.set(type, result);
+    if (known) return known;
+    if (result.kind === "struct") result.fields = result.fields.map((f) => ({ ...f, type: copy(f.type) }));
+    if (result.kind === "interface" && result.concrete) result.concrete = copyTable(result.concrete);
+    if (result.kind === "map") result.key = copy(result.key);
+    if ("elem" in result) result.elem = copy(result.elem);
+    return result;
+  };
+  return copy(root);
+}
+
+/** The name that the struct tag `key` gives a field: `id` for `json:"id,omitempty"`. */
+export function taggedName(field: Field, key: string): string | undefined {
+  return field.tag?.match(new RegExp(`(?:^|\\s)${key}:"([^",]*)`))?.[1] || undefined;
+}
