@@ -1,0 +1,87 @@
+import { RpcError } from "../error.ts";
+import type { Metadata } from "../protocol/protocol.ts";
+import type { Connection, Waiter } from "./connection.ts";
+import type { CallOptions } from "./options.ts";
+
+/** A call in progress, as `Client.go` returns it. */
+export interface Call<Reply = unknown> {
+  readonly method: string;
+  readonly args: unknown;
+  /** Set when the call succeeds. */
+  readonly reply: Reply | undefined;
+  /** Set when the call fails. */
+  readonly error: RpcError | undefined;
+  /** What the server sent beside its reply. */
+  readonly metadata: Metadata | undefined;
+  /** Resolves to this call when it ends, and never rejects. */
+  readonly done: Promise<Call<Reply>>;
+  /** Stops waiting. The method may still run if the request was sent. */
+  cancel(): void;
+}
+
+/** A call from when it is made until it is settled, exactly once. */
+export class PendingCall implements Waiter {
+  readonly method: string;
+  readonly options: CallOptions;
+  args: unknown;
+  /** Work that runs in the call's turn in place of sending it, such as a dry run. */
+  task: ((call: PendingCall) => Promise<unknown>) | undefined;
+  timeout = 0;
+  deadline = Number.POSITIVE_INFINITY;
+  /** Set once the request is written. */
+  connection: Connection | undefined;
+  seq = -1;
+  settled = false;
+  /** Its neighbours in the client's list of unsettled calls. */
+  previous: PendingCall | undefined;
+  next: PendingCall | undefined;
+  #onAbandon: ((error: RpcError) => void)[] | undefined;
+  readonly #owner: { forget(call: PendingCall): void };
+  readonly #resolve: (value: unknown, metadata?: Metadata) => void;
+  readonly #reject: (error: RpcError, metadata?: Metadata) => void;
+
+  constructor(
+    owner: { forget(call: PendingCall): void },
+    method: string,
+    args: unknown,
+    options: CallOptions,
+    resolve: (value: unknown, metadata?: Metadata) => void,
+    reject: (error: RpcError, metadata?: Metadata) => void,
+  ) {
+    this.#owner = owner;
+    this.method = method;
+    this.args = args;
+    this.options = options;
+    this.#resolve = resolve;
+    this.#reject = reject;
+  }
+
+  resolve(value: unknown, metadata?: Metadata): void {
+    if (this.#settle()) this.#resolve(value, metadata);
+  }
+
+  reject(error: RpcError, metadata?: Metadata): void {
+    if (this.#settle()) this.#reject(error, metadata);
+  }
+
+  /** Gives up on the call; a reply that still comes is dropped. */
+  abandon(code: RpcError["code"], message: string, details: { hint?: string; cause?: unknown } = {}): void {
+    if (this.settled) return;
+    const error = new RpcError(code, message, { ...details, sent: this.connection !== undefined });
+    this.reject(error);
+    this.connection?.abandon(this.seq);
+    for (const interrupt of this.#onAbandon ?? []) interrupt(error);
+  }
+
+  /** Lets work that is being done for the call stop when the call is given up. */
+  whenAbandoned(interrupt: (error: RpcError) => void): void {
+    this.#onAbandon = [...(this.#onAbandon ?? []), interrupt];
+  }
+
+  #settle(): boolean {
+    if (this.settled) return false;
+    this.settled = true;
+    this.#owner.forget(this);
+    return true;
+  }
+}

@@ -1,0 +1,193 @@
+import { amend, protocolError, RpcError, toRpcError } from "../error.ts";
+import type { ClientCodec, CodecOptions, Metadata, Probe, Protocol, Request } from "../protocol/protocol.ts";
+import { Wire } from "../protocol/wire.ts";
+import { explainFailure } from "../transport/explain.ts";
+import type { Link } from "../transport/link.ts";
+import type { ClientOptions } from "./options.ts";
+
+export interface Waiter {
+  resolve(value: unknown, metadata?: Metadata): void;
+  reject(error: RpcError, metadata?: Metadata): void;
+}
+
+const HTTP_GREETING = "HTTP/";
+const TLS_ALERT = "\x15\x03";
+/** How long `close` waits for a server to take the one-way calls that are still buffered. */
+const CLOSE_GRACE_MS = 5000;
+
+/** One connection: its codec, and who waits for which sequence number. When it ends, they all fail once. */
+export class Connection {
+  readonly wire: Wire;
+  readonly codec: ClientCodec;
+  /** Whether new requests may go on it. */
+  usable = true;
+  /** Why it ended. */
+  cause: RpcError | undefined;
+  /** The first few bytes that the server sent. */
+  greeting = "";
+  /** The server has refused a request and then answered another. */
+  survivesRefusals = false;
+  onEnd: ((cause: RpcError) => void) | undefined;
+  readonly #protocol: Protocol;
+  readonly #place: string;
+  readonly #pending = new Map<number, Waiter>();
+  #nextSeq = 1;
+  #sentOneway = false;
+  #onIdle: (() => void) | undefined;
+
+  constructor(link: Link, protocol: Protocol, place: string, options: ClientOptions & CodecOptions) {
+    this.#protocol = protocol;
+    this.#place = place;
+    this.wire = new Wire(link);
+    this.codec = protocol.client(
+      this.wire,
+      {
+        reply: (seq, value, metadata) => this.#take(seq)?.resolve(value, metadata),
+        fail: (seq, error, metadata) => {
+          const waiter = this.#take(seq);
+          waiter?.reject(error, metadata);
+          if (waiter && protocol.hangsUpAfterError) this.retire();
+        },
+        // Outside the read loop, so that a listener that throws cannot pass for a broken peer.
+        push: (message) => queueMicrotask(() => options.onPush?.(message)),
+        host: (peer) => options.serve?.respondOn(this.wire, protocol, peer),
+      },
+      options,
+    );
+    link.listen({
+      data: (chunk) => this.#receive(chunk),
+      drain: () => this.wire.drained(),
+      close: (error) => this.#end(this.#explainClose(error)),
+    });
+  }
+
+  get answeredHttp(): boolean {
+    return this.greeting === HTTP_GREETING;
+  }
+
+  /** Whether a request can be written now. A server that hangs up after an error would lose pipelined ones. */
+  get ready(): boolean {
+    return (
+      this.usable && !this.wire.congested && !(this.#protocol.hangsUpAfterError && this.#pending.size > 0)
+    );
+  }
+
+  /** Resolves when `ready` may have changed. */
+  async changed(): Promise<void> {
+    if (this.wire.congested) return this.wire.writable();
+    await new Promise<void>((resolve) => {
+      this.#onIdle = resolve;
+    });
+  }
+
+  /** Fills in the request's sequence number and writes it. Throws, having sent nothing, if it cannot be encoded. */
+  send(request: Request, waiter: Waiter): void {
+    request.seq = this.#nextSeq++;
+    this.codec.send(request);
+    this.#pending.set(request.seq, waiter);
+    if (request.oneway) this.#sentOneway = true;
+  }
+
+  /** A request of the client's own, outside the queue of calls. */
+  request(request: Omit<Request, "seq">): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.cause) throw this.cause;
+      this.send({ ...request, seq: 0 }, { resolve, reject });
+    });
+  }
+
+  /** Resolves to the server's refusal, or to undefined if it did not refuse. */
+  probe(method: string, probe: Probe): Promise<string | undefined> {
+    return new Promise((resolve, reject) => {
+      if (this.cause) throw this.cause;
+      const seq = this.#nextSeq++;
+      this.codec.probe?.(seq, method, probe);
+      this.#pending.set(seq, {
+        resolve: () => resolve(undefined),
+        reject: (error) =>
+          error.code === "remote" ? resolve(error.message) : reject(amend(error, { sent: false })),
+      });
+    });
+  }
+
+  abandon(seq: number): void {
+    if (!this.#take(seq)) return;
+    this.codec.cancel?.(seq);
+    if (this.#protocol.hangsUpAfterError) this.retire();
+  }
+
+  /** Takes no more requests, and closes once the pending ones are answered. */
+  retire(): void {
+    this.usable = false;
+    this.onEnd = undefined;
+    if (this.#pending.size === 0) this.wire.link.destroy();
+  }
+
+  async close(cause: RpcError): Promise<void> {
+    const { link } = this.wire;
+    this.#end(cause);
+    this.wire.flush();
+    if (!this.#sentOneway) return link.destroy();
+    const timer = setTimeout(() => link.destroy(), CLOSE_GRACE_MS);
+    await link.finish();
+    clearTimeout(timer);
+  }
+
+  #take(seq: number): Waiter | undefined {
+    const waiter = this.#pending.get(seq);
+    this.#pending.delete(seq);
+    if (this.#pending.size > 0) return waiter;
+    this.#onIdle?.();
+    if (!this.usable && !this.cause) this.wire.link.destroy();
+    return waiter;
+  }
+
+  #receive(chunk: Uint8Array): void {
+    if (this.cause) return;
+    try {
+      if (this.greeting.length < HTTP_GREETING.length) this.#checkGreeting(chunk);
+      this.codec.receive(chunk);
+    } catch (thrown) {
+      const error = toRpcError(thrown, "protocol");
+      const hint =
+        error.hint ?? `if it is not a ${this.#protocol.name} server, rpc detect tells what it speaks`;
+      this.#end(amend(error, { hint }, `bad reply from ${this.#place}: ${error.message}`));
+      this.wire.link.destroy();
+    }
+  }
+
+  #checkGreeting(chunk: Uint8Array): void {
+    this.greeting += String.fromCharCode(...chunk.subarray(0, HTTP_GREETING.length - this.greeting.length));
+    const scheme = this.#protocol.name === "gob" ? "" : `${this.#protocol.name}+`;
+    if (this.answeredHttp)
+      throw protocolError("the server answered in HTTP", `use ${scheme}http://${this.#place}`);
+    if (this.greeting.startsWith(TLS_ALERT)) {
+      throw protocolError("the server answered in TLS", `use ${scheme}tls://${this.#place}`);
+    }
+  }
+
+  #explainClose(error: Error | undefined): RpcError {
+    const waiting = this.#pending.size > 0;
+    const silent =
+      "it may expect TLS (tls://), a client certificate (--cert) or another protocol: try rpc detect";
+    const hint = waiting ? (this.greeting ? this.#protocol.hints?.hangUp : silent) : undefined;
+    const hungUp = !error || /ECONNRESET|EPIPE/.test(`${(error as { code?: string }).code}`);
+    if (!hungUp) return explainFailure(`the connection to ${this.#place} failed`, error, hint);
+    const message = `the server at ${this.#place} hung up${waiting ? " instead of replying" : ""}`;
+    return new RpcError("connection", message, { cause: error, hint });
+  }
+
+  #end(cause: RpcError): void {
+    if (this.cause) return;
+    this.cause = cause;
+    this.usable = false;
+    const waiters = [...this.#pending.values()];
+    this.#pending.clear();
+    const lost = amend(cause, { sent: true });
+    for (const waiter of waiters) waiter.reject(lost);
+    this.codec.close?.(lost);
+    this.wire.drained();
+    this.#onIdle?.();
+    this.onEnd?.(cause);
+  }
+}

@@ -1,0 +1,172 @@
+import { UNREADABLE } from "../codec/gob/compile-encoder.ts";
+import { amend, RpcError, toRpcError } from "../error.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
+import type { CodecOptions, Probe, Protocol } from "../protocol/protocol.ts";
+import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table.ts";
+import { type Address, formatAddress } from "../transport/address.ts";
+import type { Link } from "../transport/link.ts";
+import { Attempt, placeOf, withinTimeout } from "../transport/open-socket.ts";
+import { type Connectable, toLink } from "../transport/stream-link.ts";
+import { EMPTY_STRUCT } from "../value/types.ts";
+import { Connection } from "./connection.ts";
+import { checkFeatures } from "./features.ts";
+import { openLink, withTransportOptions } from "./open-link.ts";
+import { type ClientOptions, type ClientState, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
+
+/** Names no method and cannot be decoded, but any net/rpc server answers it. */
+export const GREETING: Probe = { type: EMPTY_STRUCT, value: UNREADABLE };
+const FIRST_RETRY_MS = 100;
+const LONGEST_RETRY_MS = 2000;
+
+/** Keeps a client connected: dials, retries, and dials again after a loss. */
+export class Connector {
+  state: ClientState = "idle";
+  /** Undefined for a connection that was handed over. */
+  address: Address | undefined;
+  protocol: Protocol | undefined;
+  current: Connection | undefined;
+  /** The server closes the connection after each request that it refuses. */
+  hangsUpAfterRefusal = false;
+  readonly options: ClientOptions & CodecOptions;
+  readonly #onLoss: () => void;
+  readonly #all = new Set<Connection>();
+  #given: Link | undefined;
+  #connecting: Promise<Connection> | undefined;
+  #attempt: Attempt | undefined;
+  #interrupt: ((error: RpcError) => void) | undefined;
+  /** Set when there will be no more connections. */
+  #final: RpcError | undefined;
+
+  constructor(target: string | Connectable, options: ClientOptions, onLoss: () => void) {
+    this.options = { ...options, maxMessageSize: options.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE };
+    this.#onLoss = onLoss;
+    if (typeof target !== "string") {
+      this.#given = toLink(target);
+      return;
+    }
+    this.address = withTransportOptions(parseAddress(target), options);
+  }
+
+  /** What the connection is doing, while there is none. */
+  get stage(): string | undefined {
+    return this.#attempt?.stage;
+  }
+
+  get description(): string {
+    return this.address ? formatAddress(this.address) : "loopback";
+  }
+
+  async loadProtocol(): Promise<Protocol> {
+    if (this.protocol) return this.protocol;
+    const protocol = await loadProtocol(this.options.protocol ?? this.address?.protocol);
+    checkFeatures(protocol, this.options);
+    this.options.codec = chooseCodec(protocol, this.options.codec);
+    this.protocol = protocol;
+    return protocol;
+  }
+
+  connect(): Promise<Connection> {
+    if (this.current?.usable) return Promise.resolve(this.current);
+    if (this.#final) return Promise.reject(this.#final);
+    this.#connecting ??= new Promise<Connection>((resolve, reject) => {
+      this.#interrupt = reject;
+      this.#connectWithRetries().then(resolve, reject);
+    }).finally(() => {
+      this.#connecting = this.#attempt = undefined;
+    });
+    return this.#connecting;
+  }
+
+  async close(cause: RpcError): Promise<void> {
+    this.#final = cause;
+    this.#setState("closed");
+    this.#attempt?.stop(cause);
+    this.#interrupt?.(cause);
+    this.#given?.destroy();
+    await Promise.all([...this.#all].map((connection) => connection.close(cause)));
+  }
+
+  async #connectWithRetries(): Promise<Connection> {
+    const protocol = await this.loadProtocol();
+    const { retry = 0, connectTimeout = DEFAULT_CONNECT_TIMEOUT_MS, onTrace } = this.options;
+    for (let tries = 0; ; tries++) {
+      if (this.#final) throw this.#final;
+      this.#setState("connecting");
+      const attempt = new Attempt(onTrace);
+      this.#attempt = attempt;
+      try {
+        const hint = () =>
+          attempt.stage.startsWith("connecting") ? undefined : "rpc detect tells what a port speaks";
+        return this.#adopt(await withinTimeout(attempt, connectTimeout, this.#open(protocol, attempt), hint));
+      } catch (thrown) {
+        const error = amend(toRpcError(thrown, "connection"), { sent: false });
+        if (tries >= retry || error.code === "input" || this.#final) {
+          this.#setState("disconnected", error);
+          throw error;
+        }
+        onTrace?.(`${error.message}; trying again`);
+        await new Promise<void>((resolve) => {
+          const timer = setTimeout(resolve, Math.min(FIRST_RETRY_MS * 2 ** tries, LONGEST_RETRY_MS));
+          attempt.holds(() => this.#final && clearTimeout(timer));
+        });
+      }
+    }
+  }
+
+  async #open(protocol: Protocol, attempt: Attempt): Promise<Connection> {
+    const { address } = this;
+    const link = address ? await openLink(address, protocol, this.options, attempt) : this.#given;
+    this.#given = undefined;
+    if (!link) throw new RpcError("connection", "the connection has ended, and there is no address to dial");
+    const connection = new Connection(
+      link,
+      protocol,
+      address ? placeOf(address) : "the other end",
+      this.options,
+    );
+    if (address?.http !== "auto" || !connection.codec.probe) return connection;
+    attempt.enter(`asking ${placeOf(address)} whether it is raw or HTTP`);
+    // The second answer shows that the server stays on the line after a refusal.
+    const [first, second] = await Promise.allSettled([
+      connection.probe("", GREETING),
+      connection.probe("", GREETING),
+    ]);
+    if (second.status === "fulfilled") {
+      address.http = "none";
+      connection.survivesRefusals = true;
+      return connection;
+    }
+    if (!connection.answeredHttp && second.reason.code !== "connection") throw second.reason;
+    attempt.enter(connection.answeredHttp ? "it is HTTP" : "it hung up");
+    this.hangsUpAfterRefusal = first.status === "fulfilled";
+    const settled: Address = { ...address, http: connection.answeredHttp ? "http" : "none" };
+    const again = await openLink(settled, protocol, this.options, attempt).catch((error) => {
+      throw connection.answeredHttp ? error : second.reason;
+    });
+    // A server that said nothing has not shown what it is: ask again next time.
+    if (connection.greeting) this.address = settled;
+    return new Connection(again, protocol, placeOf(address), this.options);
+  }
+
+  #adopt(connection: Connection): Connection {
+    if (connection.cause) throw connection.cause;
+    this.current = connection;
+    this.#all.add(connection);
+    void connection.wire.link.closed().then(() => this.#all.delete(connection));
+    connection.onEnd = (cause) => {
+      if (this.options.redial === false || !this.address) this.#final ??= cause;
+      this.#onLoss();
+      this.#setState("disconnected", cause);
+    };
+    this.options.onTrace?.(`connected to ${this.description}`);
+    this.#setState("connected");
+    return connection;
+  }
+
+  #setState(state: ClientState, cause?: RpcError): void {
+    if (this.state === "closed") return;
+    this.state = state;
+    const { onStateChange } = this.options;
+    if (onStateChange) queueMicrotask(() => onStateChange(state, cause));
+  }
+}

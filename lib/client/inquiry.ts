@@ -1,0 +1,124 @@
+import { inputError, RpcError } from "../error.ts";
+import { DESCRIBE_METHOD } from "../protocol/protocol.ts";
+import { parseCatalog } from "../schema/catalog.ts";
+import { parseDebugPage } from "../schema/debug-page.ts";
+import { type Description, type MethodInfo, withMissing } from "../schema/method-info.ts";
+import { parseReflection, REFLECTION_METHOD } from "../schema/reflection.ts";
+import type { ArgumentResolver } from "../schema/resolver.ts";
+import { exchange, hostHeader, requestHead } from "../transport/http-client.ts";
+import { HttpReader, mergeHeaders } from "../transport/http-message.ts";
+import { Attempt, openSocket } from "../transport/open-socket.ts";
+import { didYouMean } from "../value/suggest.ts";
+import type { PendingCall } from "./call.ts";
+import { type Connector, GREETING } from "./connector.ts";
+import { Prober } from "./prober.ts";
+
+interface Calls {
+  call(method: string, args: unknown): Promise<unknown>;
+  inTurn<T>(label: string, task: (call: PendingCall) => Promise<T>): Promise<T>;
+}
+
+/** Asks a server about itself, from whichever source it has. None of its own methods run. */
+export class Inquiry {
+  readonly #connector: Connector;
+  readonly #resolver: ArgumentResolver;
+  readonly #calls: Calls;
+
+  constructor(connector: Connector, resolver: ArgumentResolver, calls: Calls) {
+    this.#connector = connector;
+    this.#resolver = resolver;
+    this.#calls = calls;
+  }
+
+  /** Resolves to whether the server is known to be ours. */
+  async ping(): Promise<boolean> {
+    const { typed, positional } = await this.#connector.loadProtocol();
+    if (typed) {
+      return this.#calls.inTurn("the greeting", async (call) => {
+        const prober = new Prober(this.#connector, call);
+        await prober.ask("", [GREETING]);
+        return prober.peerDescribesItself;
+      });
+    }
+    return (await this.#ask(DESCRIBE_METHOD, positional ? [] : {})) !== undefined;
+  }
+
+  async list(): Promise<MethodInfo[] | undefined> {
+    return this.#connector.options.schema ?? this.#listRemote();
+  }
+
+  async describe(method: string, fields: string[]): Promise<Description> {
+    const stated = this.#resolver.stated(method);
+    if (stated) return withMissing(stated, fields);
+    const { typed } = await this.#connector.loadProtocol();
+    const listed = await this.#listRemote();
+    const canonical = (name: string) => name.replace(/^\//, "").replaceAll("/", ".");
+    const entry = listed?.find(({ name }) => canonical(name) === canonical(method));
+    if (typed && entry?.source !== "server" && !this.#connector.current?.codec.peerDescribesItself) {
+      const explore = (call: PendingCall) =>
+        this.#resolver.explore(method, fields, new Prober(this.#connector, call));
+      return withMissing(
+        { ...entry, name: method, source: "probes", args: await this.#calls.inTurn(method, explore) },
+        fields,
+      );
+    }
+    if (entry) return withMissing(entry, fields);
+    const known = listed ?? this.#connector.options.schema;
+    if (!known)
+      throw inputError(`this server cannot describe ${method}`, "give its Go source with --go PATH");
+    const hint = didYouMean(
+      method,
+      [...(this.#connector.options.schema ?? []), ...known].map(({ name }) => name),
+    );
+    throw new RpcError("remote", `the server lists no method ${method}`, { hint, sent: false });
+  }
+
+  async #listRemote(): Promise<MethodInfo[] | undefined> {
+    const protocol = await this.#connector.loadProtocol();
+    if (!protocol.typed || (await this.ping())) {
+      const catalog = parseCatalog(await this.#ask(DESCRIBE_METHOD, protocol.positional ? [] : {}, true));
+      if (catalog) return catalog;
+    }
+    if (protocol.reflection) return parseReflection(await this.#ask(REFLECTION_METHOD, "", true));
+    return protocol.http?.debugPage ? this.#readDebugPage(protocol.http.debugPage) : undefined;
+  }
+
+  /** The reply, or undefined if the server refuses. With `onlyIfAbsent`, any other refusal is thrown. */
+  async #ask(method: string, args: unknown, onlyIfAbsent = false): Promise<unknown> {
+    try {
+      return await this.#calls.call(method, args);
+    } catch (error) {
+      if (!(error instanceof RpcError) || error.code !== "remote") throw error;
+      const absent =
+        error.remoteCode === -32601 || /find|found|unknown|no such|exist|invalid method/i.test(error.message);
+      if (onlyIfAbsent && !absent) throw error;
+      return undefined;
+    }
+  }
+
+  async #readDebugPage(path: string): Promise<MethodInfo[] | undefined> {
+    const { address, options } = this.#connector;
+    if (address?.http !== "http") return undefined;
+    return this.#calls.inTurn(`GET ${path}`, async (call) => {
+      const attempt = new Attempt(options.onTrace);
+      call.whenAbandoned((error) => attempt.stop(error));
+      const link = await openSocket(address, options.tls ?? {}, attempt);
+      try {
+        const head = requestHead(
+          "GET",
+          path,
+          mergeHeaders({ ...hostHeader(address), Connection: "close" }, options.headers),
+        );
+        const page = await exchange(
+          new HttpReader(link),
+          [head],
+          `GET ${path} failed`,
+          options.maxMessageSize,
+        );
+        return page.status === 200 ? parseDebugPage(page.body.toString()) : undefined;
+      } finally {
+        link.destroy();
+      }
+    });
+  }
+}

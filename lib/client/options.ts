@@ -1,0 +1,68 @@
+import type {
+  CodecOptions,
+  Metadata,
+  Protocol,
+  Push,
+  Request,
+  ServerCodec,
+  ServerHost,
+} from "../protocol/protocol.ts";
+import type { Wire } from "../protocol/wire.ts";
+import type { MethodInfo } from "../schema/method-info.ts";
+import type { TlsOptions } from "../transport/open-socket.ts";
+import type { GoType } from "../value/types.ts";
+
+export const DEFAULT_TIMEOUT_MS = 30_000;
+export const DEFAULT_CONNECT_TIMEOUT_MS = 10_000;
+
+/** Settings that a client gives all its calls, and that one call may override. */
+export interface SharedOptions {
+  /** Milliseconds to wait for a reply, connecting and probing included; 0 for no limit. Default 30,000. */
+  timeout?: number;
+  /** False sends the type inferred from the value, without asking the server. */
+  probe?: boolean;
+  /** Send fields that the server lacks, and so will drop, instead of refusing them. */
+  allowUnknownFields?: boolean;
+  metadata?: Metadata;
+}
+
+export interface CallOptions extends SharedOptions {
+  signal?: AbortSignal;
+  /** The argument's Go type, built with `t` or in Go syntax. Nothing is probed. */
+  type?: GoType | string;
+  /** Ask for no reply; the call resolves to null once it is written. */
+  oneway?: boolean;
+  /** Values, or raw bytes, to send after the argument (qtalk and duplex). */
+  stream?: Request["stream"];
+}
+
+export type ClientState = "idle" | "connecting" | "connected" | "disconnected" | "closed";
+
+/** Something that answers the calls a server makes to its client: a `Server`. */
+export interface Responder {
+  respondOn(wire: Wire, protocol: Protocol, peer: ServerCodec): ServerHost;
+}
+
+export interface ClientOptions extends SharedOptions, Partial<CodecOptions> {
+  /** Milliseconds for each attempt to connect; 0 for no limit. Default 10,000. */
+  connectTimeout?: number;
+  /** How many more times to try connecting. A call that was sent is never repeated. */
+  retry?: number;
+  /** False makes the first lost connection final. By default the next call connects again. */
+  redial?: boolean;
+  tls?: TlsOptions;
+  /** The HTTP path, if not the address's or the protocol's. */
+  path?: string;
+  headers?: Record<string, string>;
+  /** The protocol on a given connection (default gob), or one of your own. */
+  protocol?: string | Protocol;
+  /** Methods as `readGoSource` gives them. */
+  schema?: MethodInfo[];
+  /** Serves the calls that the server makes back (qtalk and duplex). */
+  serve?: Responder;
+  onPush?: (message: Push) => void;
+  /** `cause` is given when a connection ends or cannot be made. */
+  onStateChange?: (state: ClientState, cause?: Error) => void;
+  /** Told each stage of connecting and calling. Tokens and header values are never in it. */
+  onTrace?: (message: string) => void;
+}

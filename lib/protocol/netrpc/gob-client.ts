@@ -1,0 +1,53 @@
+import { GobDecoder } from "../../codec/gob/decoder.ts";
+import { GobValueWriter } from "../../codec/gob/value-writer.ts";
+import { RpcError } from "../../error.ts";
+import type { GoType } from "../../value/types.ts";
+import type { ClientCodec, ClientEvents, CodecOptions, Probe, Request } from "../protocol.ts";
+import type { Wire } from "../wire.ts";
+import { asHeader, type Header, MessageWriter, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
+
+export class GobClient implements ClientCodec {
+  peerDescribesItself = false;
+  readonly #wire: Wire;
+  readonly #events: ClientEvents;
+  readonly #decoder: GobDecoder;
+  readonly #body: GobValueWriter;
+  readonly #messages: MessageWriter;
+  /** The header whose body comes next. */
+  #header: Header | undefined;
+
+  constructor(wire: Wire, events: ClientEvents, options: CodecOptions) {
+    this.#wire = wire;
+    this.#events = events;
+    this.#decoder = new GobDecoder(options);
+    this.#body = new GobValueWriter(options.maxMessageSize);
+    this.#messages = new MessageWriter(this.#body, wire.out, REQUEST_HEADER);
+  }
+
+  send({ seq, method, args, type }: Request): void {
+    this.#body.stage(args, type as GoType);
+    this.#messages.write(method, seq);
+    this.#wire.commit();
+  }
+
+  probe(seq: number, method: string, { type, value }: Probe): void {
+    this.#body.stageUnreadable(value, type);
+    this.#messages.write(method, seq);
+    this.#wire.commit();
+  }
+
+  receive(chunk: Uint8Array): void {
+    this.#decoder.push(chunk);
+    for (let item = this.#decoder.next(); item; item = this.#decoder.next()) {
+      const header = this.#header;
+      if (!header) {
+        this.#header = asHeader(item);
+        this.peerDescribesItself = item.type.name === RESPONSE_HEADER.name;
+        continue;
+      }
+      this.#header = undefined;
+      if (header.Error) this.#events.fail(Number(header.Seq), new RpcError("remote", String(header.Error)));
+      else this.#events.reply(Number(header.Seq), item.value);
+    }
+  }
+}

@@ -1,0 +1,18 @@
+import type { Protocol } from "../protocol.ts";
+import { GobClient } from "./gob-client.ts";
+import { GobServer } from "./gob-server.ts";
+
+/** Where Go's `rpc.HandleHTTP` serves, and the exact status text that its client demands. */
+export const GO_RPC_HTTP = { path: "/_goRPC_", connected: "Connected to Go RPC", debugPage: "/debug/rpc" };
+
+export const GOB: Protocol = {
+  name: "gob",
+  typed: true,
+  http: GO_RPC_HTTP,
+  client: (wire, events, options) => new GobClient(wire, events, options),
+  server: (wire, host, options) => new GobServer(wire, host, options),
+  hints: {
+    hangUp:
+      "a Go server hangs up when it cannot encode its reply, often for want of gob.Register: see its log",
+  },
+};

@@ -1,0 +1,183 @@
+import type { RpcError } from "../error.ts";
+import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
+import type { GoType } from "../value/types.ts";
+import type { Wire } from "./wire.ts";
+
+export type Metadata = Record<string, string>;
+
+/** What both ends of a connection are set up with. */
+export interface CodecOptions {
+  maxMessageSize: number;
+  /** Keep what plain JavaScript values would blur, such as `7.0`, so that a reply can be sent back as it came. */
+  exactNumbers?: boolean;
+  /** The payload encoding, on protocols that have several. */
+  codec?: string;
+  /** Compress large payloads with gzip. */
+  gzip?: boolean;
+  /** Milliseconds between heartbeats. */
+  heartbeat?: number;
+  /** Sent with every request, to authenticate. */
+  token?: string;
+}
+
+export interface Request {
+  seq: number;
+  method: string;
+  args: unknown;
+  /** On a typed protocol, the type that `args` has been checked against. */
+  type?: GoType;
+  metadata?: Metadata;
+  oneway?: boolean;
+  /** Milliseconds that the caller will still wait. */
+  timeout?: number;
+  /** Values, or raw bytes, to send after the argument. */
+  stream?: AsyncIterable<unknown> | Iterable<unknown>;
+}
+
+/** A request whose argument has the given type but can never be decoded, so that it runs no method. */
+export interface Probe {
+  type: GoType;
+  value: unknown;
+}
+
+/** A message that a server sends unasked. */
+export interface Push {
+  method: string;
+  payload: Uint8Array;
+  metadata: Metadata;
+}
+
+/** What a client's codec reports. A sequence number that nobody waits for is ignored. */
+export interface ClientEvents {
+  reply(seq: number, value: unknown, metadata?: Metadata): void;
+  fail(seq: number, error: RpcError, metadata?: Metadata): void;
+  push(message: Push): void;
+  /** Takes the calls that the server makes to this client. */
+  host(peer: ServerCodec): ServerHost | undefined;
+}
+
+export interface ClientCodec {
+  /** Takes a chunk cut anywhere. Throwing ends the connection. */
+  receive(chunk: Uint8Array): void;
+  /** Throwing fails this call alone, so nothing may have been written by then. */
+  send(request: Request): void;
+  /** Only on typed protocols. */
+  probe?(seq: number, method: string, probe: Probe): void;
+  /** The caller no longer waits for `seq`. */
+  cancel?(seq: number): void;
+  /** Forgets a function that was sent as a callback; false if it was not known. */
+  release?(callback: object): boolean;
+  close?(cause: RpcError): void;
+  /** The server is known to answer `DESCRIBE_METHOD`. */
+  readonly peerDescribesItself?: boolean;
+}
+
+/** The method under which our own server lists what it serves. */
+export const DESCRIBE_METHOD = "rpc.Describe";
+
+/** Why a call failed; each protocol has its own words for the first three. */
+export interface Failure {
+  reason: "no-service" | "no-method" | "bad-argument" | "refused" | "failed";
+  message: string;
+  code?: number;
+  data?: unknown;
+}
+
+/** Both directions of a call that stays open, on qtalk and duplex. Iterating gives the peer's values. */
+export interface Stream extends AsyncIterable<unknown> {
+  /** On the caller's side, the value that the reply began with. */
+  readonly initial: unknown;
+  /** The peer's data as raw bytes, in place of values. */
+  bytes(): AsyncIterable<Uint8Array>;
+  send(value: unknown): Promise<void>;
+  write(bytes: Uint8Array): Promise<void>;
+  /** Tells the peer that no more follows; it may still send. */
+  end(): Promise<void>;
+  /** Ends both directions, which cancels the call. */
+  close(): void;
+}
+
+/** A request that a server's codec has read. Exactly one of `reply` and `fail` ends it. */
+export interface IncomingCall {
+  readonly method: string;
+  readonly args: unknown;
+  /** Why the argument could not be read. No handler runs. */
+  readonly unreadable?: string;
+  /** Whether an array in `args` is a list of parameters rather than one argument. */
+  readonly positional?: "always" | "maybe";
+  /** A string given for bytes is the bytes themselves, not base64. */
+  readonly textIsBytes?: boolean;
+  readonly metadata?: Metadata;
+  readonly token?: string;
+  /** Milliseconds that the caller will wait. */
+  readonly timeout?: number;
+  readonly stream?: Stream;
+  /** Calls back if the caller gives up. */
+  onCancel?(callback: () => void): void;
+  /** Throws, having written nothing, if the value cannot be encoded. */
+  reply(value: unknown, type: GoType | undefined, metadata: Metadata | undefined): void | Promise<void>;
+  fail(failure: Failure, metadata: Metadata | undefined): void | Promise<void>;
+}
+
+export interface ServerHost {
+  dispatch(call: IncomingCall): void;
+  heartbeat(): void;
+  /** How many calls one connection may have in flight. */
+  readonly maxCallsInFlight: number;
+}
+
+export interface ServerCodec {
+  /** Takes a chunk cut anywhere. Throwing ends the connection. */
+  receive(chunk: Uint8Array): void;
+  /** Part of a request has arrived. */
+  readonly midRequest?: boolean;
+  push?(message: Push): void;
+  /** Calls the client. */
+  call?(method: string, args: unknown, signal?: AbortSignal): Promise<unknown>;
+  release?(callback: object): boolean;
+  close?(cause: RpcError): void;
+}
+
+/** One wire protocol, both ends. Clients and servers know protocols through this alone. */
+export interface Protocol {
+  readonly name: string;
+  client(wire: Wire, events: ClientEvents, options: CodecOptions): ClientCodec;
+  server(wire: Wire, host: ServerHost, options: CodecOptions): ServerCodec;
+  /** Values travel with Go types, which the client must get right. */
+  readonly typed?: boolean;
+  /** Arguments are a list of parameters. */
+  readonly positional?: boolean;
+  /** Calls have channels with their own flow control, so reading must never stop. */
+  readonly multiplexed?: boolean;
+  /** The server takes one call at a time and may hang up after an error. */
+  readonly hangsUpAfterError?: boolean;
+  /** Servers may have rpcx's reflection service. */
+  readonly reflection?: boolean;
+  /** The optional things that it can carry. Asking for another is an input error. */
+  readonly features?: readonly ("oneway" | "metadata" | "token" | "gzip" | "heartbeat" | "stream" | "push")[];
+  /** The payload encodings to choose from; the first is the default. */
+  readonly codecs?: readonly string[];
+  /** The struct tags that name fields on the wire, in order of precedence. */
+  fieldTags?(codec: string | undefined): string[];
+  /** The byte that picks this protocol on a shared port, and the one that asks for TLS first. */
+  readonly selector?: { rpc: number; tls: number };
+  readonly http?: {
+    path: string;
+    /** The status text that answers CONNECT. Without it, `http://` means one POST a message. */
+    connected?: string;
+    /** Where a page lists the methods. */
+    debugPage?: string;
+    /** WebSocket messages are text, one value each. */
+    text?: boolean;
+    /** `respond` is offered requests for every path. */
+    anyPath?: boolean;
+    /** Answers a plain HTTP request, or leaves it. */
+    respond?(
+      request: HttpRequest,
+      host: ServerHost,
+      options: CodecOptions,
+    ): Promise<HttpResponse> | undefined;
+  };
+  /** The likely cause when a server hangs up, or says nothing. */
+  readonly hints?: { hangUp?: string; silence?: string };
+}

@@ -1,0 +1,43 @@
+import { inputError } from "../error.ts";
+import { type Address, splitAddress } from "../transport/address.ts";
+import { GOB } from "./netrpc/gob.ts";
+import type { Protocol } from "./protocol.ts";
+
+interface Row {
+  /** Lazy, so that a call loads only the protocol that it uses. */
+  load(): Protocol | Promise<Protocol>;
+  defaultPort?: number;
+}
+
+const PROTOCOLS = new Map<string, Row>([["gob", { load: () => GOB }]]);
+
+function rowOf(name: string): Row {
+  const row = PROTOCOLS.get(name);
+  if (row) return row;
+  const schemes = ["tcp", "tls", "unix", "http", "https", ...PROTOCOLS.keys()].join(", ");
+  throw inputError(`unknown scheme ${JSON.stringify(name)}`, `use one of ${schemes}`);
+}
+
+export function loadProtocol(protocol: string | Protocol = "gob"): Protocol | Promise<Protocol> {
+  return typeof protocol === "string" ? rowOf(protocol).load() : protocol;
+}
+
+/** Reads an address and fills in its protocol's default port. Fails with an input error. */
+export function parseAddress(text: string): Address {
+  const address = splitAddress(text);
+  const { defaultPort } = rowOf(address.protocol);
+  if (address.network !== "tcp") return address;
+  const port = address.port ?? defaultPort;
+  if (port === undefined)
+    throw inputError(`the address ${text} has no port`, "write host:port, or :port for this machine");
+  return { ...address, port };
+}
+
+/** Fails with an input error if `codec` is not one that the protocol offers. */
+export function chooseCodec(protocol: Protocol, codec: string | undefined): string | undefined {
+  if (codec === undefined || protocol.codecs?.includes(codec)) return codec ?? protocol.codecs?.[0];
+  const hint = protocol.codecs
+    ? `use ${protocol.codecs.join(", ")}`
+    : "the address's scheme chooses the protocol";
+  throw inputError(`${protocol.name} has no codec ${JSON.stringify(codec)}`, hint);
+}

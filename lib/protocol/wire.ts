@@ -1,0 +1,62 @@
+import { ByteWriter } from "../codec/byte-writer.ts";
+import type { Link } from "../transport/link.ts";
+
+/** Past this, waiting for the end of the tick saves nothing and only holds memory. */
+const FLUSH_SIZE = 1024 * 1024;
+
+/** The sending side of a connection: what is written in one tick leaves in one write. */
+export class Wire {
+  readonly link: Link;
+  /** Codecs write a whole message here, then `commit`. */
+  readonly out = new ByteWriter();
+  /** The peer is not keeping up; `writable` resolves when it has. */
+  congested = false;
+  /** Told when `congested` turns true. */
+  onCongested: (() => void) | undefined;
+  #scheduled = false;
+  #waiting: (() => void)[] = [];
+
+  constructor(link: Link) {
+    this.link = link;
+  }
+
+  send(message: Uint8Array): void {
+    this.out.append(message);
+    this.commit();
+  }
+
+  commit(): void {
+    if (this.link.framed || this.out.length >= FLUSH_SIZE) this.flush();
+    else if (!this.#scheduled) {
+      this.#scheduled = true;
+      process.nextTick(this.#flushScheduled);
+    }
+  }
+
+  flush(): void {
+    if (this.out.length === 0 || this.link.write(this.out.take()) || this.congested) return;
+    this.congested = true;
+    this.onCongested?.();
+  }
+
+  readonly #flushScheduled = () => {
+    this.#scheduled = false;
+    this.flush();
+  };
+
+  /** For the link's listener to call on `drain` and on `close`. */
+  drained(): void {
+    this.congested = false;
+    for (const resolve of this.#waiting.splice(0)) resolve();
+  }
+
+  writable(): Promise<void> {
+    return this.congested ? new Promise((resolve) => this.#waiting.push(resolve)) : Promise.resolve();
+  }
+
+  /** Resolves once what was committed has been handed to the system, or the link has closed. */
+  async flushed(): Promise<void> {
+    await new Promise((resolve) => process.nextTick(resolve));
+    await this.writable();
+  }
+}

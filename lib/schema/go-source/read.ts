@@ -1,0 +1,59 @@
+import { readdirSync, statSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { inputError } from "../../error.ts";
+import type { MethodInfo } from "../method-info.ts";
+import { type GoFile, isSourceFile, Packages } from "./packages.ts";
+import { ServiceReader } from "./services.ts";
+import { childrenOf, createParser } from "./syntax.ts";
+
+const SKIPPED_FOLDERS = /^([._]|(vendor|testdata|node_modules)$)/;
+
+function foldersWithSource(folder: string): string[] {
+  const entries = readdirSync(folder, { withFileTypes: true });
+  const below = entries.filter((entry) => entry.isDirectory() && !SKIPPED_FOLDERS.test(entry.name));
+  const here = entries.some(({ name }) => isSourceFile(name)) ? [folder] : [];
+  return [...here, ...below.flatMap(({ name }) => foldersWithSource(join(folder, name)))];
+}
+
+/** An error in a function's body is no concern here; one among the declarations could hide a field. */
+function checkSyntax({ root, path }: GoFile): void {
+  const declarations = [root, ...childrenOf(root, "type_declaration")];
+  const [broken] = declarations.flatMap((node) =>
+    node === root
+      ? childrenOf(root, "ERROR")
+      : node.hasError
+        ? [...node.descendantsOfType("ERROR"), node]
+        : [],
+  );
+  const line = root.type === "ERROR" ? 1 : broken && broken.startPosition.row + 1;
+  if (line) throw inputError(`${path} is not valid Go: see line ${line}`);
+}
+
+export async function readServices(given: string[]): Promise<MethodInfo[]> {
+  const paths = given.map((path) => {
+    const absolute = resolve(path.replace(/(^|\/)\.\.\.$/, "$1."));
+    const stats = statSync(absolute, { throwIfNoEntry: false });
+    if (!stats) throw inputError(`cannot read Go source from ${path}: no such file or folder`);
+    return { path: absolute, isFolder: stats.isDirectory() };
+  });
+  const packages = new Packages(
+    await createParser(),
+    paths.filter(({ isFolder }) => !isFolder).map(({ path }) => path),
+  );
+  try {
+    const filesIn = (folder: string) => packages.in(folder).flatMap(({ files }) => files);
+    const files = paths.flatMap(({ path, isFolder }) =>
+      isFolder
+        ? foldersWithSource(path).flatMap(filesIn)
+        : filesIn(dirname(path)).filter((file) => file.path === path),
+    );
+    files.forEach(checkSyntax);
+    const methods = new ServiceReader(packages).read([...new Set(files)]);
+    if (methods.length > 0) return methods;
+    const hint =
+      "a method counts if it looks like func (T) Name(args A, reply *R) error; give the folder that has it";
+    throw inputError(`found no RPC methods in ${given.join(", ")}`, hint);
+  } finally {
+    packages.dispose();
+  }
+}

@@ -1,0 +1,9 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+
+// The builds replace these reads with the bytes themselves: see scripts/embed-wasm.ts.
+const read = (specifier: string): Uint8Array =>
+  readFileSync(createRequire(import.meta.url).resolve(specifier));
+
+export const parserWasm = () => read("web-tree-sitter/web-tree-sitter.wasm");
+export const grammarWasm = () => read("tree-sitter-go/tree-sitter-go.wasm");

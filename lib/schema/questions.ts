@@ -1,0 +1,70 @@
+import { RpcError } from "../error.ts";
+import type { Probe } from "../protocol/protocol.ts";
+import { asList, isRecord } from "../value/shapes.ts";
+import { EMPTY_STRUCT, type GoType, isExportedName } from "../value/types.ts";
+import { type Answer, readAnswer } from "./answers.ts";
+import { buildProbe, MISFIT, type Slot } from "./probe.ts";
+import { columnsOf, informative, itemsOf } from "./samples.ts";
+import { spellingsOf } from "./spellings.ts";
+
+const MAX_GUESSES_PER_ROUND = 256;
+const MAX_GUESSED_FIELDS = 64;
+const GUESS_DEPTH = 3;
+
+/** What a server has answered about one method, and what is to be asked in the next round trip. */
+export class Questions {
+  readonly #answers = new Map<string, Answer>();
+  readonly #needed = new Map<string, Probe>();
+  readonly #guessed = new Map<string, Probe>();
+
+  /** The answer if it is known; otherwise the question joins the next round. */
+  ask(...question: Parameters<typeof buildProbe>): Answer | undefined {
+    return this.#lookUp(this.#needed, buildProbe(...question));
+  }
+
+  /**
+   * Adds what will probably be asked next, supposing that objects are structs and arrays are slices.
+   * A wrong guess only wastes a probe: its answer is never looked up.
+   */
+  guessAhead(slot: Slot, allValues: unknown[], depth = GUESS_DEPTH): void {
+    let values = informative(allValues);
+    const holder: GoType = { ...EMPTY_STRUCT };
+    let container: GoType = holder;
+    for (; asList(values[0]); values = informative(itemsOf(values)))
+      container = { kind: "slice", elem: container };
+    const columns = columnsOf(values);
+    if (!isRecord(values[0]) || this.#guessed.size > MAX_GUESSES_PER_ROUND) return;
+    if (slot || container !== holder) this.#lookUp(this.#guessed, buildProbe(slot, container));
+    if (depth === 0 || columns.size > MAX_GUESSED_FIELDS) return;
+    const fields = [...columns].map(([key, column]) => {
+      const slots = (isExportedName(key) ? [key] : spellingsOf(key)).map((name) => ({
+        parent: slot,
+        container,
+        holder,
+        name,
+      }));
+      for (const field of slots) this.#lookUp(this.#guessed, buildProbe(field, MISFIT));
+      return { likeliest: slots[0], column };
+    });
+    for (const { likeliest, column } of fields) if (likeliest) this.guessAhead(likeliest, column, depth - 1);
+  }
+
+  /** Sends the round's questions. Resolves to how many there were. */
+  async send(transmit: (probes: Probe[]) => Promise<string[]>): Promise<number> {
+    const round = this.#needed.size === 0 ? [] : [...new Map([...this.#needed, ...this.#guessed])];
+    this.#needed.clear();
+    this.#guessed.clear();
+    if (round.length === 0) return 0;
+    const answers = (await transmit(round.map(([, probe]) => probe))).map(readAnswer);
+    // Not remembered: the method may be there next time.
+    if (answers[0].kind === "no method") throw new RpcError("remote", answers[0].text, { sent: false });
+    for (const [index, [key]] of round.entries()) this.#answers.set(key, answers[index]);
+    return round.length;
+  }
+
+  #lookUp(round: Map<string, Probe>, probe: Probe & { key: string }): Answer | undefined {
+    const answer = this.#answers.get(probe.key);
+    if (!answer) round.set(probe.key, probe);
+    return answer;
+  }
+}

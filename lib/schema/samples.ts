@@ -1,0 +1,83 @@
+import { asEntries, asList, isRecord, revive } from "../value/shapes.ts";
+import type { GoType } from "../value/types.ts";
+import { Untyped } from "../value/wrappers.ts";
+
+/** Stands for a value when only field names are asked about; it passes through slices and maps. */
+export class Wanted {
+  readonly fields = new Map<string, Wanted>();
+
+  // Keeps it from being taken for an ordinary object.
+  get [Symbol.toStringTag](): string {
+    return "Wanted";
+  }
+
+  /** From dotted paths such as `From.Lat`. */
+  static of(paths: string[]): Wanted {
+    const root = new Wanted();
+    for (const path of paths) {
+      path.split(".").reduce((parent, name) => {
+        if (!parent.fields.has(name)) parent.fields.set(name, new Wanted());
+        return parent.fields.get(name) as Wanted;
+      }, root);
+    }
+    return root;
+  }
+}
+
+/** The values that say something about their type. */
+export function informative(values: unknown[]): unknown[] {
+  return values
+    .filter((value) => value !== null && value !== undefined && !(value instanceof Wanted))
+    .map(revive);
+}
+
+const wantedIn = (values: unknown[]) => values.filter((value) => value instanceof Wanted);
+
+export function itemsOf(values: unknown[]): unknown[] {
+  return [
+    ...values.flatMap((value) =>
+      value instanceof Uint8Array ? [...value.subarray(0, 64)] : (asList(value) ?? []),
+    ),
+    ...wantedIn(values),
+  ];
+}
+
+export function keysOf(values: unknown[]): unknown[] {
+  return values.flatMap((value) =>
+    (asEntries(value) ?? []).map(([key]) => (isRecord(value) ? new Untyped(key as string) : key)),
+  );
+}
+
+export function mapItemsOf(values: unknown[]): unknown[] {
+  return [
+    ...values.flatMap((value) => (asEntries(value) ?? []).map(([, item]) => item)),
+    ...wantedIn(values),
+  ];
+}
+
+/** The values given under each key. */
+export function columnsOf(values: unknown[]): Map<string, unknown[]> {
+  const columns = new Map<string, unknown[]>();
+  for (const value of values) {
+    for (const [key, item] of value instanceof Wanted
+      ? value.fields
+      : isRecord(value)
+        ? Object.entries(value)
+        : []) {
+      if (item === undefined) continue;
+      if (!columns.has(key)) columns.set(key, []);
+      columns.get(key)?.push(item);
+    }
+  }
+  return columns;
+}
+
+/** The parts of a pointer, list or map, each with the values that land in it. */
+export function partsWithValues(type: GoType, values: unknown[]): [GoType, unknown[]][] {
+  if (type.kind === "pointer") return [[type.elem, values]];
+  if (type.kind !== "map") return "elem" in type ? [[type.elem, itemsOf(values)]] : [];
+  return [
+    [type.key, keysOf(values)],
+    [type.elem, mapItemsOf(values)],
+  ];
+}

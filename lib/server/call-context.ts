@@ -1,0 +1,89 @@
+import type { IncomingCall, Metadata, Stream } from "../protocol/protocol.ts";
+import type { Connection, Context } from "./context.ts";
+
+export type CallDetails = Omit<IncomingCall, "reply" | "fail">;
+
+/** What the calls of one connection share. */
+export interface Caller {
+  readonly connection: Connection | undefined;
+  /** The `Authorization` header that opened the connection. */
+  readonly token: string | undefined;
+  /** The calls whose signals are in use; undefined once the client has gone. */
+  readonly watching: Set<CallContext> | undefined;
+}
+
+/** Most handlers look at nothing here, so each part is made when it is first asked for. */
+export class CallContext implements Context {
+  readonly method: string;
+  readonly #call: CallDetails;
+  readonly #caller: Caller;
+  #metadata: Metadata | undefined;
+  #replyMetadata: Metadata | undefined;
+  #controller: AbortController | undefined;
+  #deadline: number | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(call: CallDetails, caller: Caller) {
+    this.method = call.method;
+    this.#call = call;
+    this.#caller = caller;
+    if (call.timeout !== undefined) this.#deadline = performance.now() + call.timeout;
+  }
+
+  get connection(): Connection | undefined {
+    return this.#caller.connection;
+  }
+
+  get peerAddress(): string {
+    return this.connection?.peerAddress ?? "";
+  }
+
+  get metadata(): Metadata {
+    this.#metadata ??= this.#call.metadata ?? {};
+    return this.#metadata;
+  }
+
+  get replyMetadata(): Metadata {
+    this.#replyMetadata ??= {};
+    return this.#replyMetadata;
+  }
+
+  get token(): string | undefined {
+    return this.#call.token ?? this.#caller.token;
+  }
+
+  get stream(): Stream | undefined {
+    return this.#call.stream;
+  }
+
+  get signal(): AbortSignal {
+    if (this.#controller) return this.#controller.signal;
+    const controller = new AbortController();
+    this.#controller = controller;
+    if (!this.#caller.watching?.add(this)) this.abort();
+    this.#call.onCancel?.(() =>
+      controller.abort(new DOMException("the client cancelled the call", "AbortError")),
+    );
+    if (this.#deadline !== undefined) {
+      const expire = () => controller.abort(new DOMException("the client's deadline passed", "TimeoutError"));
+      this.#timer = setTimeout(
+        expire,
+        Math.max(0, Math.min(this.#deadline - performance.now(), 2 ** 31 - 1)),
+      );
+    }
+    return controller.signal;
+  }
+
+  abort(): void {
+    this.#controller?.abort(new DOMException("the connection has ended", "AbortError"));
+  }
+
+  /** Lets go of the signal's timer and watch. Returns the reply's metadata, if any was set. */
+  finish(): Metadata | undefined {
+    if (this.#controller) {
+      clearTimeout(this.#timer);
+      this.#caller.watching?.delete(this);
+    }
+    return this.#replyMetadata;
+  }
+}

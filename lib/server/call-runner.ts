@@ -1,0 +1,94 @@
+import { messageOf } from "../error.ts";
+import { DESCRIBE_METHOD, type Failure, type IncomingCall, type Protocol } from "../protocol/protocol.ts";
+import { type ConformOptions, conform } from "../value/conform.ts";
+import type { GoType } from "../value/types.ts";
+import { CallContext, type Caller } from "./call-context.ts";
+import { type Dispatcher, failureOf, isCall } from "./dispatcher.ts";
+
+const FOR_UNTYPED_WIRE: ConformOptions = { fill: true, untagged: true };
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
+}
+
+function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
+  return typeof value === "object" && value !== null && Symbol.asyncIterator in value;
+}
+
+async function* conformEach(items: AsyncIterable<unknown>, type: GoType): AsyncIterable<unknown> {
+  for await (const item of items) yield conform(item, type, FOR_UNTYPED_WIRE);
+}
+
+/** Runs the calls of one connection and writes exactly one answer to each, whatever the handler does. */
+export class CallRunner {
+  readonly #dispatcher: Dispatcher;
+  readonly #protocol: Protocol;
+  readonly #caller: Caller;
+
+  constructor(dispatcher: Dispatcher, protocol: Protocol, caller: Caller) {
+    this.#dispatcher = dispatcher;
+    this.#protocol = protocol;
+    this.#caller = caller;
+  }
+
+  /** Returns a promise only if the call is still going on. Neither throws nor rejects. */
+  run(call: IncomingCall): void | Promise<void> {
+    const context = new CallContext(call, this.#caller);
+    const entry = call.method === DESCRIBE_METHOD ? undefined : this.#dispatcher.registry.find(call.method);
+    let result: unknown;
+    try {
+      result = this.#dispatcher.run(call, entry, context);
+    } catch (error) {
+      return this.#answer(call, context, undefined, undefined, failureOf(error));
+    }
+    if (!isThenable(result)) return this.#answer(call, context, result, entry?.reply);
+    return Promise.resolve(result).then(
+      (reply) => this.#answer(call, context, reply, entry?.reply),
+      (error) => this.#answer(call, context, undefined, undefined, failureOf(error)),
+    );
+  }
+
+  #answer(
+    call: IncomingCall,
+    context: CallContext,
+    reply: unknown,
+    type?: GoType,
+    failure?: Failure,
+  ): void | Promise<void> {
+    const dispatcher = this.#dispatcher;
+    const outcome =
+      dispatcher.plugins.length > 0 && isCall(call) ? { reply, error: failure?.message } : undefined;
+    if (outcome) dispatcher.notify((plugin) => plugin.beforeWrite?.(context, outcome));
+    // A streamed reply still needs the context's signal.
+    const metadata = context.stream ? undefined : context.finish();
+    let writing: void | Promise<void>;
+    try {
+      writing = failure
+        ? call.fail(failure, metadata)
+        : call.reply(this.#prepare(reply, type), type, metadata);
+    } catch (error) {
+      const message = `cannot encode the reply of ${call.method}: ${messageOf(error)}`;
+      if (outcome) outcome.error = message;
+      // A failure's own text is kept when only its data or metadata is at fault.
+      writing = call.fail(
+        { reason: "failed", message: failure?.message.slice(0, 4096) ?? message },
+        undefined,
+      );
+    }
+    if (!writing && !outcome) return;
+    const after = () => {
+      context.finish();
+      if (outcome) dispatcher.notify((plugin) => plugin.afterWrite?.(context, outcome));
+    };
+    return writing ? writing.catch((error) => dispatcher.report(error)).then(after) : after();
+  }
+
+  #prepare(reply: unknown, type: GoType | undefined): unknown {
+    if (isAsyncIterable(reply)) {
+      if (!this.#protocol.features?.includes("stream"))
+        throw new Error(`${this.#protocol.name} cannot carry a stream`);
+      return type ? conformEach(reply, type) : reply;
+    }
+    return type && !this.#protocol.typed ? conform(reply, type, FOR_UNTYPED_WIRE) : reply;
+  }
+}

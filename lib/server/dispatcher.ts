@@ -1,0 +1,139 @@
+import { messageOf } from "../error.ts";
+import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
+import { formatCatalog } from "../schema/catalog.ts";
+import type { CallDetails } from "./call-context.ts";
+import type { Context } from "./context.ts";
+import { argumentFor, spreads } from "./parameters.ts";
+import type { Plugin } from "./plugin.ts";
+import { type Entry, infoOf, Registry } from "./registry.ts";
+
+export interface DispatchOptions {
+  /** Runs before every call. Returning false, or throwing, refuses it. */
+  auth?: (token: string | undefined, context: Context) => unknown;
+  /** False hides the list of methods: no `/debug/rpc` and no `rpc.Describe`. */
+  describe?: boolean;
+  /** Told of faults that no caller hears about: a broken connection, or a hook that threw. */
+  onError?: (error: unknown) => void;
+}
+
+/** A failure that has a reason other than the handler's own error. */
+class Refusal extends Error {
+  readonly failure: Failure;
+
+  constructor(failure: Failure) {
+    super(failure.message);
+    this.failure = failure;
+  }
+}
+
+export function failureOf(thrown: unknown): Failure {
+  if (thrown instanceof Refusal) return thrown.failure;
+  const {
+    code,
+    remoteCode = code,
+    data,
+  } = (thrown ?? {}) as { code?: unknown; remoteCode?: unknown; data?: unknown };
+  // net/rpc takes an empty error text for success.
+  const message = messageOf(thrown) || "error";
+  const isOwnCode = Number.isInteger(remoteCode) && !(thrown instanceof DOMException);
+  return { reason: "failed", message, code: isOwnCode ? (remoteCode as number) : undefined, data };
+}
+
+/** Takes a request through hooks and authentication to its handler. It knows nothing of connections. */
+export class Dispatcher {
+  readonly registry = new Registry();
+  /** Replaced, never changed, so that a call in progress keeps the ones that it began with. */
+  plugins: readonly Plugin[] = [];
+  readonly options: DispatchOptions;
+
+  constructor(options: DispatchOptions) {
+    this.options = options;
+  }
+
+  /** The reply or a promise of it. With no hooks, a synchronous handler costs no promise. */
+  run(call: CallDetails, entry: Entry | undefined, context: Context): unknown {
+    if (this.plugins.length > 0 || this.options.auth) return this.#runHooked(call, entry, context);
+    if (call.method === DESCRIBE_METHOD) return this.#describe(call);
+    return invoke(entry as Entry, call, this.#argument(call, entry), context);
+  }
+
+  /** Runs a hook that cannot refuse anything. */
+  notify(hook: (plugin: Plugin) => unknown): void {
+    for (const plugin of this.plugins) {
+      try {
+        const result = hook(plugin);
+        if (result instanceof Promise) result.catch((error) => this.report(error));
+      } catch (error) {
+        this.report(error);
+      }
+    }
+  }
+
+  report(error: unknown): void {
+    try {
+      this.options.onError?.(error);
+    } catch {
+      // There is nobody left to tell, and the server must go on.
+    }
+  }
+
+  async authenticate(context: Context): Promise<void> {
+    const { auth } = this.options;
+    let message = "not authorized";
+    try {
+      if (!auth || (await auth(context.token, context)) !== false) return;
+    } catch (error) {
+      message = messageOf(error) || message;
+    }
+    throw new Refusal({ reason: "refused", message });
+  }
+
+  async #runHooked(call: CallDetails, entry: Entry | undefined, context: Context): Promise<unknown> {
+    const { plugins } = this;
+    if (isCall(call)) for (const plugin of plugins) await plugin.afterRead?.(context, call.args);
+    if (context.connection) await this.authenticate(context);
+    if (call.method === DESCRIBE_METHOD) return this.#describe(call);
+    const from = async (index: number, args: unknown): Promise<unknown> => {
+      const plugin = plugins[index];
+      if (!plugin) return invoke(entry as Entry, call, args, context);
+      if (!plugin.aroundCall) return from(index + 1, args);
+      return plugin.aroundCall(context, args, (replaced = args) => from(index + 1, replaced));
+    };
+    return from(0, this.#argument(call, entry));
+  }
+
+  #argument(call: CallDetails, entry: Entry | undefined): unknown {
+    if (!entry) throw new Refusal(this.registry.notFound(call.method));
+    if (call.unreadable !== undefined)
+      throw new Refusal({ reason: "bad-argument", message: call.unreadable });
+    try {
+      return argumentFor(entry, call);
+    } catch (error) {
+      throw new Refusal({ reason: "bad-argument", message: messageOf(error) });
+    }
+  }
+
+  /** One method if the argument names it, else all. */
+  #describe({ method, args, unreadable }: CallDetails): string {
+    if (this.options.describe === false) throw new Refusal(this.registry.notFound(method));
+    if (unreadable !== undefined) throw new Refusal({ reason: "bad-argument", message: unreadable });
+    const entries =
+      typeof args === "string" && args !== "" ? [this.registry.find(args)] : this.registry.list();
+    return formatCatalog(entries.filter((entry) => entry !== undefined).map(infoOf));
+  }
+}
+
+/** Whether plugins hear of a request. Probes and requests for the list of methods are not calls. */
+export function isCall({ method, unreadable }: CallDetails): boolean {
+  return unreadable === undefined && method !== DESCRIBE_METHOD;
+}
+
+function invoke(entry: Entry, call: CallDetails, args: unknown, context: Context): unknown {
+  const handler = entry.handler as (...params: unknown[]) => unknown;
+  entry.calls++;
+  if (!spreads(entry, call)) return handler.call(entry.self, args, context);
+  return handler.apply(
+    entry.self,
+    entry.params && entry.takesContext ? [...(args as unknown[]), context] : (args as unknown[]),
+  );
+}

@@ -1,0 +1,47 @@
+import type { Infer, Input } from "../value/type-builder.ts";
+import type { GoType } from "../value/types.ts";
+import type { Context } from "./context.ts";
+
+export type Handler = (...args: never[]) => unknown;
+
+export interface Declaration {
+  args?: GoType;
+  params?: GoType[];
+  reply?: GoType;
+  doc?: string;
+  /** On qtalk and duplex, take the argument as it came instead of as a list of parameters. */
+  raw?: boolean;
+}
+
+/** Shared by every copy of this library that a program loads. */
+export const DECLARATION = Symbol.for("netrpc-cli.declaration");
+
+type Result<Reply> = Input<Reply> | Promise<Input<Reply>> | AsyncIterable<Input<Reply>>;
+type InferEach<Params> = { [Index in keyof Params]: Infer<Params[Index]> };
+
+/**
+ * Declares a handler's Go types. They type the handler, fill in the fields that a caller omits, and fix
+ * what Go sees on the wire. With `params` it takes a list of parameters, then the context.
+ *
+ * @example method({ args: t.struct({ A: t.int, B: t.int }), reply: t.int }, ({ A, B }) => A * B)
+ */
+export function method<Params extends GoType[], Reply = unknown>(
+  declaration: { params: [...Params]; reply?: GoType<Reply>; doc?: string },
+  handler: (...params: [...InferEach<Params>, Context]) => Result<NoInfer<Reply>>,
+): typeof handler;
+export function method<Args = unknown, Reply = unknown>(
+  declaration: { args?: GoType<Args>; reply?: GoType<Reply>; doc?: string; raw?: boolean },
+  handler: (args: NoInfer<Args>, context: Context) => Result<NoInfer<Reply>>,
+): typeof handler;
+export function method(declaration: Declaration, handler: Handler): Handler {
+  // A wrapper, so that one function can be declared twice.
+  function declared(this: unknown, ...params: never[]) {
+    return handler.apply(this, params);
+  }
+  Object.defineProperty(declared, "name", { value: handler.name });
+  return Object.assign(declared, { [DECLARATION]: declaration });
+}
+
+export function declarationOf(handler: Handler): Declaration | undefined {
+  return (handler as { [DECLARATION]?: Declaration })[DECLARATION];
+}

@@ -1,0 +1,100 @@
+import { Buffer } from "node:buffer";
+import type { Server as HttpServer, IncomingMessage, ServerResponse } from "node:http";
+import type { Duplex } from "node:stream";
+import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
+import type { Link } from "../transport/link.ts";
+import { loopbackPair } from "../transport/loopback.ts";
+import { StreamLink } from "../transport/stream-link.ts";
+import type { Session } from "./session.ts";
+import { plainText, type Site } from "./site.ts";
+
+type Admit = (link: Link, serve: (session: Session) => Promise<void>) => Promise<void>;
+
+function headOf({ method = "", url = "", headers }: IncomingMessage): Omit<HttpRequest, "body"> {
+  return {
+    method,
+    path: url,
+    headers: new Map(Object.entries(headers).map(([name, value]) => [name, String(value)])),
+  };
+}
+
+async function readBody(request: IncomingMessage, maxSize: number): Promise<Buffer | undefined> {
+  if (Number(request.headers["content-length"]) > maxSize) return undefined;
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    size += chunk.length;
+    if (size > maxSize) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Takes the requests that are the site's from a `node:http` server, and leaves it the rest. Returns the undoing. */
+export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void {
+  const takeOver = (socket: Duplex, unread: Uint8Array, head: Omit<HttpRequest, "body">) => {
+    const link = new StreamLink(socket);
+    link.detach(unread);
+    void admit(link, (session) => site.openStream(head, link, session));
+    return true;
+  };
+
+  const onStream = (request: IncomingMessage, socket: Duplex, unread: Buffer) =>
+    site.opensStream(headOf(request)) && takeOver(socket, unread, headOf(request));
+
+  const onRequest = (request: IncomingMessage, response: ServerResponse) => {
+    const head = headOf(request);
+    if (!site.isEndpoint(head.path) && !site.isDebugPage(head)) return false;
+    const send = ({ status, headers, body }: HttpResponse) =>
+      new Promise<void>((resolve) => response.on("close", resolve).writeHead(status, headers).end(body));
+    // The socket stays the HTTP server's, so each request counts as a connection of its own.
+    const [link, other] = loopbackPair();
+    link.peerAddress = `${request.socket.remoteAddress}:${request.socket.remotePort}`;
+    other.listen({ data() {}, close() {} });
+    response.on("close", () => link.destroy());
+    void link.closed().then(() => response.writableEnded || response.destroy());
+    void admit(link, async (session) => {
+      const answer = async () => {
+        const body = await readBody(request, site.codecOptions.maxMessageSize);
+        await send(
+          body
+            ? await site.respond({ ...head, body }, session)
+            : plainText(413, "413 the body is over the limit"),
+        );
+      };
+      await session.hold(answer());
+    });
+    return true;
+  };
+
+  // Go's client ends its CONNECT lines with a bare LF, which a strict HTTP parser reports as an error.
+  const onClientError = ({ rawPacket }: { rawPacket?: Buffer }, socket: Duplex) => {
+    const [request, path] = /^CONNECT (\S+) HTTP\/1\.0\n\n/.exec(rawPacket?.toString("latin1") ?? "") ?? [];
+    const head = { method: "CONNECT", path: path ?? "", headers: new Map<string, string>() };
+    if (!request || !site.opensStream(head)) return false;
+    for (const event of ["data", "end", "timeout"]) socket.removeAllListeners(event);
+    return takeOver(socket, (rawPacket as Buffer).subarray(request.length), head);
+  };
+
+  const handlers = { connect: onStream, upgrade: onStream, request: onRequest, clientError: onClientError };
+  const emit = http.emit;
+  let mounted = true;
+  // Listeners cannot keep an event from each other, so the events are taken before any listener sees them.
+  http.emit = function (this: HttpServer, event: string, ...args: unknown[]) {
+    const handler =
+      Object.hasOwn(handlers, event) &&
+      (handlers[event as keyof typeof handlers] as (...args: unknown[]) => boolean);
+    return (mounted && handler && handler(...args)) || Reflect.apply(emit, this, [event, ...args]);
+  } as HttpServer["emit"];
+  // The HTTP server raises these two only if somebody listens.
+  const refuse = (event: string) => (_: unknown, socket: Duplex) => {
+    if (http.listenerCount(event) === 1)
+      socket.on("error", () => {}).end("HTTP/1.1 404 Not Found\r\nConnection: close\r\n\r\n");
+  };
+  const listeners = ["connect", "upgrade"].map((event) => [event, refuse(event)] as const);
+  for (const [event, listener] of listeners) http.on(event, listener);
+  return () => {
+    mounted = false;
+    for (const [event, listener] of listeners) http.off(event, listener);
+  };
+}

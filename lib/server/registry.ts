@@ -1,0 +1,152 @@
+import { inputError } from "../error.ts";
+import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
+import type { MethodInfo } from "../schema/method-info.ts";
+import { ANY } from "../value/types.ts";
+import { type Declaration, declarationOf, type Handler } from "./method.ts";
+
+export interface RegisterOptions {
+  /** Also answer to the methods' bare names. One service can be the default. */
+  default?: boolean;
+  /** Gives a method's public name. */
+  mapName?: (name: string) => string;
+  /** The methods to expose, by their own names: a list or a test. */
+  expose?: string[] | ((name: string) => boolean);
+  /** Undeclared functions take a list of exactly as many parameters as they name, and no context. */
+  positional?: boolean;
+}
+
+export interface Entry extends Declaration {
+  name: string;
+  /** What `unregister` knows it by: its service, or its own name. */
+  owner: string;
+  handler: Handler;
+  self: unknown;
+  takesContext: boolean;
+  calls: number;
+}
+
+/** qtalk and duplex make no difference between dots and slashes. */
+function canonical(name: string): string {
+  return name.includes("/") ? name.replaceAll("/", ".").replace(/^\./, "") : name;
+}
+
+export function infoOf({ name, args, params, reply, doc, calls }: Entry): MethodInfo {
+  return { name, source: "server", args, params, reply, doc, calls };
+}
+
+/** The functions of an object and its classes. Getters are not run, and what every object has is left out. */
+function functionsOf(service: object): Map<string, Handler> {
+  const found = new Map<string, unknown>();
+  const isRoot = (level: object) =>
+    level === Function.prototype || (level !== service && !Object.getPrototypeOf(level));
+  for (let level = service; level && !isRoot(level); level = Object.getPrototypeOf(level)) {
+    for (const name of Object.getOwnPropertyNames(level)) {
+      if (!found.has(name)) found.set(name, Object.getOwnPropertyDescriptor(level, name)?.value);
+    }
+  }
+  const isPublic = (name: string) =>
+    !name.startsWith("_") && !(name in Object.prototype) && name !== "toJSON";
+  return new Map(
+    [...found].filter(([name, value]) => isPublic(name) && isHandler(value)) as [string, Handler][],
+  );
+}
+
+export function isHandler(value: unknown): value is Handler {
+  return typeof value === "function" && !/^class\b/.test(Function.prototype.toString.call(value));
+}
+
+function entryFor(name: string, owner: string, handler: Handler, self: unknown, positional = false): Entry {
+  const declaration = declarationOf(handler);
+  const params = positional && !declaration ? Array(handler.length).fill(ANY) : undefined;
+  return { params, ...declaration, name, owner, handler, self, takesContext: !params, calls: 0 };
+}
+
+/** The methods that a server answers to. */
+export class Registry {
+  readonly #entries = new Map<string, Entry>();
+  readonly #fallbacks = new Map<string, Entry>();
+  #defaultService: string | undefined;
+
+  addFunction(name: string, handler: Handler, options: RegisterOptions): Entry[] {
+    if (name === "") throw inputError("an anonymous function needs a name to be registered under");
+    return this.#add(name, [entryFor(name, name, handler, undefined, options.positional)]);
+  }
+
+  addService(name: string, service: object, options: RegisterOptions): Entry[] {
+    if (name === "") throw inputError("a plain object needs a name to be registered under");
+    const { expose, mapName = (own: string) => own } = options;
+    const functions = functionsOf(service);
+    const absent = Array.isArray(expose) && expose.find((own) => !functions.has(own));
+    if (absent) throw inputError(`${name} has no public method ${absent}`);
+    if (options.default && this.#defaultService)
+      throw inputError(`${this.#defaultService} is already the default service`);
+    const entries = [...functions]
+      .filter(([own]) => (Array.isArray(expose) ? expose.includes(own) : (expose?.(own) ?? true)))
+      .map(([own, handler]) =>
+        entryFor(`${name}.${mapName(own)}`, name, handler, service, options.positional),
+      );
+    if (entries.length === 0) throw inputError(`the service ${name} has no methods to expose`);
+    this.#add(name, entries);
+    if (options.default) this.#defaultService = name;
+    return entries;
+  }
+
+  addFallback(prefix: string, handler: Handler): void {
+    const key = canonical(prefix).replace(/([^.])$/, "$1.");
+    if (this.#fallbacks.has(key))
+      throw inputError(`there is already a catch-all${prefix && ` for ${prefix}`}`);
+    this.#fallbacks.set(key, { raw: true, ...entryFor(prefix, prefix, handler, undefined) });
+  }
+
+  /** Removes a service, a function, one method or a catch-all; with no name, everything. Undefined if none matched. */
+  remove(name?: string): Entry[] | undefined {
+    const matches = (entry: Entry) => name === undefined || entry.owner === name || entry.name === name;
+    const [methods, fallbacks] = [this.#entries, this.#fallbacks].map((table) =>
+      [...table].filter(([key, entry]) => matches(entry) && table.delete(key)).map(([, entry]) => entry),
+    );
+    if (!this.list().some(({ owner }) => owner === this.#defaultService)) this.#defaultService = undefined;
+    return methods.length + fallbacks.length > 0 ? methods : undefined;
+  }
+
+  /** A method of that very name, or of the default service. */
+  exact(method: string): Entry | undefined {
+    const direct = this.#entries.get(method);
+    if (direct) return direct;
+    const name = canonical(method);
+    return (
+      this.#entries.get(name) ??
+      (this.#defaultService ? this.#entries.get(canonical(`${this.#defaultService}.${name}`)) : undefined)
+    );
+  }
+
+  /** What serves `method`: itself, or the catch-all with the longest prefix. */
+  find(method: string): Entry | undefined {
+    const entry = this.exact(method);
+    if (entry || this.#fallbacks.size === 0) return entry;
+    const prefixes = [...this.#fallbacks.keys()].filter((prefix) => canonical(method).startsWith(prefix));
+    return this.#fallbacks.get(prefixes.sort((a, b) => b.length - a.length)[0]);
+  }
+
+  notFound(method: string): Failure {
+    const name = canonical(method);
+    const service = name.slice(0, name.lastIndexOf(".") + 1);
+    const hasService = service !== "" && [...this.#entries.keys()].some((known) => known.startsWith(service));
+    return { reason: hasService ? "no-method" : "no-service", message: `no such method: ${method}` };
+  }
+
+  list(): Entry[] {
+    return [...this.#entries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  #add(owner: string, entries: Entry[]): Entry[] {
+    if (this.list().some((entry) => entry.owner === owner))
+      throw inputError(`${owner} is already registered`);
+    const keys = entries.map(({ name }) => canonical(name));
+    const clash = keys.find(
+      (key, index) => this.#entries.has(key) || keys.indexOf(key) < index || key === DESCRIBE_METHOD,
+    );
+    if (clash) throw inputError(`${clash} is already registered`);
+    for (const [index, key] of keys.entries()) this.#entries.set(key, entries[index]);
+    return entries;
+  }
+}

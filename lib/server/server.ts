@@ -1,0 +1,308 @@
+import type { Server as HttpServer } from "node:http";
+import { inputError, RpcError } from "../error.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
+import type { Metadata, Protocol, ServerCodec, ServerHost } from "../protocol/protocol.ts";
+import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table.ts";
+import type { Wire } from "../protocol/wire.ts";
+import type { MethodInfo } from "../schema/method-info.ts";
+import { formatAddress } from "../transport/address.ts";
+import type { Link } from "../transport/link.ts";
+import { type Connectable, toLink } from "../transport/stream-link.ts";
+import { withoutPointers } from "../value/types.ts";
+import { zeroValue } from "../value/zero.ts";
+import { CallContext } from "./call-context.ts";
+import type { Connection, Context } from "./context.ts";
+import { Dispatcher, failureOf } from "./dispatcher.ts";
+import { serveFront } from "./front.ts";
+import type { Handler } from "./method.ts";
+import { mountOn } from "./mount.ts";
+import type { Listener, ListenOptions, ServeOptions, ServerOptions } from "./options.ts";
+import type { Plugin } from "./plugin.ts";
+import { infoOf, isHandler, type RegisterOptions } from "./registry.ts";
+import { Session, type Shared } from "./session.ts";
+import { Site } from "./site.ts";
+
+// biome-ignore lint/suspicious/noExplicitAny: an undeclared argument is whatever the caller sent
+type Untyped = (args: any, context: Context) => unknown;
+type Service = Untyped | Handler | Record<string, Untyped> | object;
+
+/**
+ * Serves methods over every protocol.
+ *
+ * @example
+ * const server = new Server().register("Arith", { Multiply: ({ A, B }) => A * B });
+ * await server.listen(":1234");
+ */
+export class Server implements AsyncDisposable {
+  readonly #shared: Shared;
+  readonly #dispatcher: Dispatcher;
+  readonly #sessions = new Map<Session, Promise<void>>();
+  readonly #listeners = new Set<{ address?: string; close(): void }>();
+  readonly #shutdownCallbacks: (() => unknown)[] = [];
+  #clock: ReturnType<typeof setInterval> | undefined;
+  #stopped = false;
+  #shutdown: Promise<void> | undefined;
+
+  constructor(options: ServerOptions = {}) {
+    this.#dispatcher = new Dispatcher(options);
+    this.#shared = { dispatcher: this.#dispatcher, options, callsInFlight: 0, starved: new Set(), lastId: 0 };
+  }
+
+  /** Where it listens, with the ports that were really bound. */
+  get addresses(): string[] {
+    return [...this.#listeners].flatMap(({ address }) => address ?? []);
+  }
+
+  get connections(): Connection[] {
+    return [...this.#sessions.keys()].map((session) => session.connection);
+  }
+
+  get methods(): MethodInfo[] {
+    return this.#dispatcher.registry.list().map(infoOf);
+  }
+
+  /**
+   * Registers an object's methods as a service, or one function. The name defaults to the class's or the
+   * function's. Fails with an input error on a duplicate, or on a service with nothing to expose.
+   */
+  register(name: string, service: Untyped | Record<string, Untyped>, options?: RegisterOptions): this;
+  register(name: string, service: Service, options?: RegisterOptions): this;
+  register(service: Service, options?: RegisterOptions): this;
+  register(...given: unknown[]): this {
+    const [stated, service, options = {}] = (
+      typeof given[0] === "string" ? given : [undefined, ...given]
+    ) as [string | undefined, object, RegisterOptions?];
+    if (Object(service) !== service) throw inputError("a service must be an object or a function");
+    const { registry } = this.#dispatcher;
+    const className = typeof service === "function" ? service.name : service.constructor?.name;
+    const name = stated ?? (className === "Object" ? "" : (className ?? ""));
+    const entries = isHandler(service)
+      ? registry.addFunction(name, service, options)
+      : registry.addService(name, service, options);
+    for (const entry of entries) this.#dispatcher.notify((plugin) => plugin.onRegister?.(infoOf(entry)));
+    return this;
+  }
+
+  /** Serves every method under `prefix` that nothing else does. The name is in the context. */
+  catchAll(handler: Untyped, prefix = ""): this {
+    this.#dispatcher.registry.addFallback(prefix, handler);
+    return this;
+  }
+
+  /** Removes a service, a function, one method, or the catch-all of a prefix. False if there was none. */
+  unregister(name: string): boolean {
+    return this.#remove(name);
+  }
+
+  unregisterAll(): void {
+    this.#remove(undefined);
+  }
+
+  /** A registered method, with a way to make its zero argument: undefined if it declares no type. */
+  lookup(method: string): (MethodInfo & { zeroArgument(): unknown }) | undefined {
+    const entry = this.#dispatcher.registry.exact(method);
+    if (!entry) return undefined;
+    const { args, params } = entry;
+    const zeroArgument = () =>
+      params?.map((type) => zeroValue(type)) ?? (args && zeroValue(withoutPointers(args)));
+    return { ...infoOf(entry), zeroArgument };
+  }
+
+  /** Calls a method with no network and no authentication. Rejects as a client would, with a remote error. */
+  async invoke<Reply = unknown>(method: string, args?: unknown, metadata?: Metadata): Promise<Reply> {
+    const call = { method, args, metadata };
+    const context = new CallContext(call, { connection: undefined, token: undefined, watching: new Set() });
+    try {
+      return (await this.#dispatcher.run(call, this.#dispatcher.registry.find(method), context)) as Reply;
+    } catch (cause) {
+      const { message, code, data } = failureOf(cause);
+      throw new RpcError("remote", message, { cause, remoteCode: code, data });
+    }
+  }
+
+  addPlugin(plugin: Plugin): this {
+    this.#dispatcher.plugins = [...this.#dispatcher.plugins, plugin];
+    return this;
+  }
+
+  /** False if it had not been added. */
+  removePlugin(plugin: Plugin): boolean {
+    const { plugins } = this.#dispatcher;
+    this.#dispatcher.plugins = plugins.filter((each) => each !== plugin);
+    return plugins.includes(plugin);
+  }
+
+  /** Starts one more listener, and resolves to the address that reaches it. With no host it binds loopback. */
+  async listen(where: string | Listener, options: ListenOptions = {}): Promise<string> {
+    if (typeof where !== "string") {
+      const site = await this.#site(options);
+      await where.start((connection) => void this.#accept(toLink(connection), site, false));
+      return this.#keep(where);
+    }
+    const address = parseAddress(where);
+    const path = options.path ?? address.httpPath;
+    const site = await this.#site({ ...options, path, protocol: options.protocol ?? address.protocol });
+    const { http, selector, name } = site.protocol;
+    if (address.http === "http" && !http?.connected && !http?.respond)
+      throw inputError(`${name} does not run over HTTP`);
+    if (address.tls && selector)
+      throw inputError(`${name} over TLS is supported for clients only`, "serve msgpack+tls://");
+    const httpOnly = address.http === "http" || address.http === "ws";
+    const { listenSocket } = await import("../transport/listen-socket.ts");
+    const bound = await listenSocket(
+      address,
+      options.tls ?? {},
+      (link) => void this.#accept(link, site, httpOnly),
+    );
+    return this.#keep({
+      address: formatAddress({ ...bound.address, httpPath: httpOnly ? path : undefined }),
+      close: bound.close,
+    });
+  }
+
+  /** Serves one open connection. Resolves when it has ended. */
+  async serveConnection(connection: Connectable, options: ServeOptions = {}): Promise<void> {
+    const link = toLink(connection);
+    await this.#accept(link, await this.#site(options), false);
+    await link.closed();
+  }
+
+  /** Serves the protocol's path and `/debug/rpc` on your HTTP server, which keeps all other requests. */
+  async mount(http: HttpServer, options: ServeOptions = {}): Promise<void> {
+    const site = await this.#site(options);
+    this.#keep({ close: mountOn(http, site, (link, serve) => this.#admit(link, site.protocol, serve)) });
+  }
+
+  /** Adds work for `shutdown` to do once the last call has been answered. */
+  onShutdown(callback: () => unknown): this {
+    this.#shutdownCallbacks.push(callback);
+    return this;
+  }
+
+  /**
+   * Stops accepting, answers the calls that were accepted, runs the `onShutdown` callbacks and closes.
+   * If `signal` aborts first, it closes at once, still runs the callbacks, and rejects with the signal's reason.
+   */
+  async shutdown(signal?: AbortSignal): Promise<void> {
+    let cutShort = false;
+    const abort = () => {
+      cutShort = this.#sessions.size > 0;
+      void this.close();
+    };
+    signal?.addEventListener("abort", abort);
+    this.#shutdown ??= this.#drain();
+    if (signal?.aborted) abort();
+    await this.#shutdown;
+    signal?.removeEventListener("abort", abort);
+    if (cutShort) throw signal?.reason;
+  }
+
+  /** Closes listeners and connections at once. Calls in flight get no reply, and their signals abort. */
+  async close(): Promise<void> {
+    this.#stopListening();
+    for (const session of this.#sessions.keys()) session.connection.close();
+    await Promise.all(this.#sessions.values());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** For `dial`'s `serve` option: answers the calls that arrive on a client's own connection. */
+  respondOn(wire: Wire, protocol: Protocol, peer: ServerCodec): ServerHost {
+    const session = this.#track(wire.link, protocol);
+    session.join(wire, peer);
+    return session;
+  }
+
+  async #drain(): Promise<void> {
+    this.#stopListening();
+    for (const session of this.#sessions.keys()) session.drain();
+    await Promise.all(this.#sessions.values());
+    for (const callback of this.#shutdownCallbacks) {
+      try {
+        await callback();
+      } catch (error) {
+        this.#dispatcher.report(error);
+      }
+    }
+  }
+
+  #remove(name: string | undefined): boolean {
+    const removed = this.#dispatcher.registry.remove(name);
+    for (const entry of removed ?? [])
+      this.#dispatcher.notify((plugin) => plugin.onUnregister?.(infoOf(entry)));
+    return removed !== undefined;
+  }
+
+  async #site(options: ServeOptions): Promise<Site> {
+    const protocol = await loadProtocol(options.protocol);
+    const { maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE } = this.#shared.options;
+    return new Site(
+      this.#dispatcher,
+      protocol,
+      { maxMessageSize, codec: chooseCodec(protocol, options.codec) },
+      options,
+    );
+  }
+
+  #keep<Address extends string | undefined>(listener: { address?: Address; close(): void }): Address {
+    this.#listeners.add(listener);
+    if (!this.#stopped) return listener.address as Address;
+    this.#stopListening();
+    throw inputError("the server has been closed");
+  }
+
+  #stopListening(): void {
+    this.#stopped = true;
+    for (const listener of this.#listeners) listener.close();
+    this.#listeners.clear();
+  }
+
+  #accept(link: Link, site: Site, httpOnly: boolean): Promise<void> {
+    return this.#admit(link, site.protocol, (session) => serveFront(link, session, site, httpOnly));
+  }
+
+  async #admit(link: Link, protocol: Protocol, serve: (session: Session) => Promise<void>): Promise<void> {
+    if (this.#stopped) return link.destroy();
+    const session = this.#track(link, protocol);
+    try {
+      for (const plugin of this.#dispatcher.plugins) {
+        // Nothing reads the link yet, so it must not fill up while a hook takes its time.
+        if (plugin.onAccept) link.pause();
+        if ((await plugin.onAccept?.(session.connection)) === false) return link.destroy();
+      }
+      link.resume();
+    } catch (error) {
+      this.#dispatcher.report(error);
+      return link.destroy();
+    }
+    this.#dispatcher.notify((plugin) => plugin.beforeRead?.(session.connection));
+    await serve(session).catch((error) => this.#dispatcher.report(error));
+  }
+
+  #track(link: Link, protocol: Protocol): Session {
+    const session = new Session(this.#shared, link, protocol);
+    const forget = () => {
+      this.#sessions.delete(session);
+      this.#dispatcher.notify((plugin) => plugin.onClose?.(session.connection));
+      if (this.#sessions.size > 0) return;
+      clearInterval(this.#clock);
+      this.#clock = undefined;
+    };
+    this.#sessions.set(session, link.closed().then(forget));
+    const { readTimeout, writeTimeout, idleTimeout } = this.#shared.options;
+    const shortest = Math.min(
+      ...[readTimeout, writeTimeout, idleTimeout].map((ms) => ms || Number.POSITIVE_INFINITY),
+    );
+    if (Number.isFinite(shortest)) {
+      this.#clock ??= setInterval(
+        () => {
+          for (const each of this.#sessions.keys()) each.checkTimeouts(performance.now());
+        },
+        Math.min(shortest / 4, 1000),
+      );
+    }
+    return session;
+  }
+}

@@ -1,0 +1,279 @@
+import { inputError, RpcError } from "../error.ts";
+import type {
+  CodecOptions,
+  IncomingCall,
+  Metadata,
+  Protocol,
+  ServerCodec,
+  ServerHost,
+} from "../protocol/protocol.ts";
+import { Wire } from "../protocol/wire.ts";
+import type { Link } from "../transport/link.ts";
+import { utf8 } from "../value/bytes.ts";
+import type { CallContext, Caller } from "./call-context.ts";
+import { CallRunner } from "./call-runner.ts";
+import type { Connection } from "./context.ts";
+import type { Dispatcher } from "./dispatcher.ts";
+import { DEFAULT_MAX_CALLS, DEFAULT_MAX_CALLS_PER_CONNECTION, type ServerOptions } from "./options.ts";
+
+/** In bytes. Past it, `push` fails rather than fill the server's memory. */
+const MAX_UNREAD_PUSHES = 16 * 1024 * 1024;
+
+/** What the sessions of one server share. */
+export interface Shared {
+  readonly dispatcher: Dispatcher;
+  readonly options: ServerOptions;
+  callsInFlight: number;
+  /** Sessions that have calls waiting for `maxCalls`. */
+  readonly starved: Set<Session>;
+  lastId: number;
+}
+
+/** The server's side of one connection: admits calls as far as the caps allow, and ends in good order. */
+export class Session implements ServerHost, Caller {
+  readonly connection: Connection;
+  readonly protocol: Protocol;
+  readonly maxCallsInFlight: number;
+  token: string | undefined;
+  watching: Set<CallContext> | undefined = new Set();
+  /** No new calls are taken; the connection closes when the last one is answered. */
+  draining = false;
+  readonly #shared: Shared;
+  readonly #runner: CallRunner;
+  #link: Link;
+  #wire: Wire | undefined;
+  #codec: ServerCodec | undefined;
+  #inFlight = 0;
+  #holds = 0;
+  /** Read, but not started. It holds at most one chunk's worth, since reading stops while it is not empty. */
+  #backlog: IncomingCall[] = [];
+  #advancing = false;
+  #paused = false;
+  #deaf = false;
+  #lastActive = performance.now();
+  #readingSince: number | undefined;
+  #congestedSince = 0;
+  #unreadPushes = 0;
+
+  constructor(shared: Shared, link: Link, protocol: Protocol) {
+    this.#shared = shared;
+    this.#link = link;
+    this.protocol = protocol;
+    this.maxCallsInFlight = shared.options.maxCallsPerConnection ?? DEFAULT_MAX_CALLS_PER_CONNECTION;
+    this.#runner = new CallRunner(shared.dispatcher, protocol, this);
+    const session = this;
+    this.connection = {
+      id: ++shared.lastId,
+      peerAddress: link.peerAddress,
+      protocol: protocol.name,
+      peerCertificate: link.peerCertificate,
+      get callsInFlight() {
+        return session.#inFlight;
+      },
+      state: {},
+      push: (method, payload, metadata) => this.#push(method, payload, metadata),
+      call: async (method, args, options) =>
+        this.#peer("call", "call its client")(method, args, options?.signal) as never,
+      release: (callback) => this.#codec?.release?.(callback) ?? false,
+      close: () => this.#link.destroy(),
+    };
+    void link.closed().then(() => this.#hangUp());
+  }
+
+  /** Speaks the protocol on `link`, which is the connection itself or a layer over it. */
+  serve(link: Link, options: CodecOptions): void {
+    this.#link = link;
+    this.reading(false);
+    const wire = new Wire(link);
+    wire.onCongested = () => {
+      this.#congestedSince = performance.now();
+      this.#throttle();
+    };
+    const codec = this.protocol.server(wire, this, options);
+    this.join(wire, codec);
+    link.listen({
+      data: (chunk) => this.#receive(codec, chunk),
+      drain: () => {
+        wire.drained();
+        this.advance();
+      },
+      end: () => {
+        // Replies are still owed to a client that has only finished writing.
+        if (this.protocol.multiplexed) return link.destroy();
+        this.#abortCalls();
+        this.drain();
+      },
+      close: (cause) => {
+        codec.close?.(new RpcError("connection", "the client hung up", { cause, sent: true }));
+        wire.drained();
+      },
+    });
+  }
+
+  /** Answers on a wire that somebody else reads. */
+  join(wire: Wire, codec: ServerCodec): void {
+    this.#wire = wire;
+    this.#codec = codec;
+  }
+
+  dispatch(call: IncomingCall): void {
+    this.#readingSince = undefined;
+    if (this.draining)
+      void call.fail({ reason: "failed", message: "the server is shutting down" }, undefined);
+    else if (this.#backlog.length === 0 && this.#hasRoom()) this.#start(call);
+    else {
+      this.#backlog.push(call);
+      this.#throttle();
+    }
+    const { dispatcher } = this.#shared;
+    if (dispatcher.plugins.length > 0) dispatcher.notify((plugin) => plugin.beforeRead?.(this.connection));
+  }
+
+  heartbeat(): void {
+    this.#shared.dispatcher.notify((plugin) => plugin.onHeartbeat?.(this.connection));
+  }
+
+  /** Starts or stops the clock of `readTimeout`, for reading that no codec does. */
+  reading(started: boolean): void {
+    this.#lastActive = performance.now();
+    this.#readingSince = started ? this.#lastActive : undefined;
+  }
+
+  /** Keeps a draining connection open while `work` runs; `writing` starts the clock of `writeTimeout`. */
+  async hold<T>(work: Promise<T>, writing = false): Promise<T> {
+    this.#holds++;
+    if (writing) this.#congestedSince = performance.now();
+    try {
+      return await work;
+    } finally {
+      this.#holds--;
+      this.#congestedSince = 0;
+      // After the caller has had its turn to hold the connection again.
+      setImmediate(() => this.advance());
+    }
+  }
+
+  drain(): void {
+    this.draining = true;
+    this.advance();
+  }
+
+  /** Starts the calls that now have room, and closes a draining connection that has none left. */
+  advance(): void {
+    if (this.#advancing) return;
+    this.#advancing = true;
+    let started = 0;
+    while (started < this.#backlog.length && this.#hasRoom()) this.#start(this.#backlog[started++]);
+    if (started > 0) this.#backlog.splice(0, started);
+    this.#advancing = false;
+    this.#throttle();
+    if (!this.draining || this.#inFlight + this.#holds + this.#backlog.length > 0) return;
+    this.#deaf = true;
+    this.#wire?.flush();
+    void this.#link.finish();
+  }
+
+  /** Closes the connection if one of the timeouts has passed. */
+  checkTimeouts(now: number): void {
+    const { readTimeout, writeTimeout, idleTimeout } = this.#shared.options;
+    const isWriting = this.#wire ? this.#wire.congested : this.#congestedSince > 0;
+    if (this.#inFlight + this.#backlog.length > 0 || isWriting) this.#lastActive = now;
+    if (this.#paused && this.#readingSince !== undefined) this.#readingSince = now;
+    const passed =
+      (readTimeout && now - (this.#readingSince ?? now) > readTimeout && "read") ||
+      (writeTimeout && isWriting && now - this.#congestedSince > writeTimeout && "write") ||
+      (idleTimeout && now - this.#lastActive > idleTimeout && "idle");
+    if (!passed) return;
+    this.#shared.dispatcher.report(
+      new RpcError("timeout", `connection ${this.connection.id}: ${passed} timeout`),
+    );
+    this.#link.destroy();
+  }
+
+  #receive(codec: ServerCodec, chunk: Uint8Array): void {
+    if (this.#deaf) return;
+    try {
+      codec.receive(chunk);
+    } catch (error) {
+      this.#shared.dispatcher.report(error);
+      this.#deaf = true;
+      if (this.protocol.multiplexed) this.#link.destroy();
+      else this.drain();
+    }
+    const { readTimeout, idleTimeout } = this.#shared.options;
+    if (!readTimeout && !idleTimeout) return;
+    this.#lastActive = performance.now();
+    this.#readingSince = codec.midRequest ? (this.#readingSince ?? this.#lastActive) : undefined;
+  }
+
+  #hasRoom(): boolean {
+    if (this.#inFlight >= this.maxCallsInFlight || this.#wire?.congested) return false;
+    const shared = this.#shared;
+    if (shared.callsInFlight < (shared.options.maxCalls ?? DEFAULT_MAX_CALLS)) return true;
+    shared.starved.add(this);
+    return false;
+  }
+
+  #start(call: IncomingCall): void {
+    const shared = this.#shared;
+    this.#inFlight++;
+    shared.callsInFlight++;
+    const running = this.#runner.run(call);
+    if (!running) {
+      this.#inFlight--;
+      shared.callsInFlight--;
+      return;
+    }
+    void running.then(() => {
+      this.#inFlight--;
+      shared.callsInFlight--;
+      for (const session of shared.starved.size > 0 ? [...shared.starved] : []) {
+        shared.starved.delete(session);
+        session.advance();
+      }
+      this.advance();
+    });
+  }
+
+  #throttle(): void {
+    // A multiplexed connection carries what its own calls wait for; its codec limits it instead.
+    if (!this.#wire || this.protocol.multiplexed) return;
+    const full = this.#wire.congested || this.#backlog.length > 0;
+    if (full === this.#paused) return;
+    this.#paused = full;
+    if (full) this.#link.pause();
+    else this.#link.resume();
+  }
+
+  #abortCalls(): void {
+    const watching = this.watching;
+    this.watching = undefined;
+    for (const context of watching ?? []) context.abort();
+  }
+
+  #hangUp(): void {
+    this.#backlog = [];
+    this.#shared.starved.delete(this);
+    this.#abortCalls();
+  }
+
+  #peer<Name extends "push" | "call">(name: Name, what: string): NonNullable<ServerCodec[Name]> {
+    if (this.#link.isClosed) throw new RpcError("connection", "the connection has ended");
+    const ability = this.#codec?.[name];
+    if (!ability) throw inputError(`this ${this.protocol.name} connection cannot ${what}`);
+    return ability.bind(this.#codec) as NonNullable<ServerCodec[Name]>;
+  }
+
+  #push(method: string, payload: Uint8Array | string, metadata: Metadata = {}): void {
+    const push = this.#peer("push", "push messages");
+    if (this.#wire?.congested && this.#unreadPushes > MAX_UNREAD_PUSHES) {
+      throw new RpcError("connection", "the client is not reading what is pushed to it");
+    }
+    const message = { method, payload: typeof payload === "string" ? utf8(payload) : payload, metadata };
+    const { dispatcher } = this.#shared;
+    for (const plugin of dispatcher.plugins) plugin.beforePush?.(this.connection, message);
+    this.#unreadPushes = this.#wire?.congested ? this.#unreadPushes + message.payload.length + 64 : 0;
+    push(message);
+    dispatcher.notify((plugin) => plugin.afterPush?.(this.connection, message));
+  }
+}

@@ -1,0 +1,102 @@
+import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
+import { formatDebugPage } from "../schema/debug-page.ts";
+import { formatHead, type HttpRequest, type HttpResponse } from "../transport/http-message.ts";
+import type { Link } from "../transport/link.ts";
+import { CallContext } from "./call-context.ts";
+import { type Dispatcher, failureOf } from "./dispatcher.ts";
+import type { ServeOptions } from "./options.ts";
+import { infoOf } from "./registry.ts";
+import type { Session } from "./session.ts";
+
+const DEBUG_PAGE = "/debug/rpc";
+const LOOPBACK_HOST = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+
+type Head = Omit<HttpRequest, "body">;
+
+export function plainText(status: number, text: string): HttpResponse {
+  return { status, headers: { "Content-Type": "text/plain; charset=utf-8" }, body: `${text}\n` };
+}
+
+/** What one listener answers over HTTP, whoever parses the requests. */
+export class Site {
+  readonly protocol: Protocol;
+  readonly codecOptions: CodecOptions;
+  readonly #dispatcher: Dispatcher;
+  readonly #options: ServeOptions;
+
+  constructor(dispatcher: Dispatcher, protocol: Protocol, codecOptions: CodecOptions, options: ServeOptions) {
+    this.#dispatcher = dispatcher;
+    this.protocol = protocol;
+    this.codecOptions = codecOptions;
+    this.#options = options;
+  }
+
+  /** Whether `target` is where the protocol is served. */
+  isEndpoint(target: string): boolean {
+    return target.split("?")[0] === (this.#options.path ?? this.protocol.http?.path ?? "/");
+  }
+
+  isDebugPage({ method, path }: Head): boolean {
+    return (
+      method === "GET" && path.split("?")[0] === DEBUG_PAGE && this.#dispatcher.options.describe !== false
+    );
+  }
+
+  /** Whether the request turns its connection into a stream of the protocol. */
+  opensStream(head: Head): boolean {
+    if (!this.isEndpoint(head.path) || !this.#trustsOrigin(head)) return false;
+    if (head.method === "CONNECT") return this.protocol.http?.connected !== undefined;
+    return /^websocket$/i.test(head.headers.get("upgrade") ?? "") && head.headers.has("sec-websocket-key");
+  }
+
+  /** Accepts a request that `opensStream`, and serves the protocol from there on. */
+  async openStream(head: Head, link: Link, session: Session): Promise<void> {
+    session.token = head.headers.get("authorization");
+    const { http } = this.protocol;
+    if (head.method === "CONNECT") {
+      link.write(formatHead(`HTTP/1.0 200 ${http?.connected}`, {}));
+      return session.serve(link, this.codecOptions);
+    }
+    const { acceptWebSocket } = await import("../transport/websocket.ts");
+    const options = { maxMessageSize: this.codecOptions.maxMessageSize, text: http?.text === true };
+    session.serve(
+      acceptWebSocket(link, head.headers.get("sec-websocket-key") as string, options),
+      this.codecOptions,
+    );
+  }
+
+  async respond(request: HttpRequest, session: Session): Promise<HttpResponse> {
+    session.token = request.headers.get("authorization");
+    if (!this.#trustsOrigin(request)) return plainText(403, "403 this origin may not call the server");
+    if (this.isDebugPage(request)) return this.#debugPage(session);
+    const { http } = this.protocol;
+    const isEndpoint = this.isEndpoint(request.path);
+    const mayAnswer = request.method !== "CONNECT" && (isEndpoint || http?.anyPath);
+    const response = mayAnswer ? http?.respond?.(request, session, this.codecOptions) : undefined;
+    if (response) return response;
+    if (!isEndpoint) return plainText(404, "404 page not found");
+    return plainText(
+      405,
+      `405 must ${http?.connected ? "CONNECT" : http?.respond ? "POST" : "open a WebSocket"}`,
+    );
+  }
+
+  async #debugPage(session: Session): Promise<HttpResponse> {
+    try {
+      await this.#dispatcher.authenticate(new CallContext({ method: DEBUG_PAGE, args: undefined }, session));
+    } catch (error) {
+      return plainText(401, failureOf(error).message);
+    }
+    const body = formatDebugPage(this.#dispatcher.registry.list().map(infoOf));
+    return { status: 200, headers: { "Content-Type": "text/html; charset=utf-8" }, body };
+  }
+
+  /** Any web page may make a browser call a port on this machine; the Origin header gives such a call away. */
+  #trustsOrigin({ headers }: Head): boolean {
+    const origin = headers.get("origin");
+    if (origin === undefined || this.#options.origins?.includes(origin)) return true;
+    if (!URL.canParse(origin)) return false;
+    const { host, hostname } = new URL(origin);
+    return LOOPBACK_HOST.test(hostname) || host === headers.get("host")?.replace(/:(80|443)$/, "");
+  }
+}

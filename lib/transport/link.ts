@@ -1,0 +1,105 @@
+export interface LinkListener {
+  data(chunk: Uint8Array): void;
+  /** Everything written has been handed on. */
+  drain?(): void;
+  /** The peer has finished writing. Without this, that closes the link. */
+  end?(): void;
+  /** Called once, last. */
+  close(error?: Error): void;
+}
+
+/** How long `finish` waits for the peer to close its side. */
+const LINGER_MS = 1000;
+
+/**
+ * A two-way byte stream. It is smaller than a Node stream because loading those doubles the start-up
+ * time of a command on Bun. What arrives while nobody listens is kept for the next listener.
+ */
+export abstract class Link {
+  peerAddress = "";
+  /** Each write is one message, so writes must not be joined. */
+  framed = false;
+  /** The subject of the certificate that a TLS client showed. */
+  peerCertificate: Record<string, unknown> | undefined;
+  #listener: LinkListener | undefined;
+  #early: Uint8Array[] = [];
+  #ended = false;
+  #outcome: { error?: Error } | undefined;
+  #onClosed: (() => void)[] = [];
+
+  /** Takes over `bytes`. False asks the writer to wait for `drain`. */
+  abstract write(bytes: Uint8Array): boolean;
+  abstract pause(): void;
+  abstract resume(): void;
+  /** Sends what is buffered, then tells the peer that no more follows. */
+  protected abstract endWrites(): void;
+  protected abstract release(): void;
+
+  get isClosed(): boolean {
+    return this.#outcome !== undefined;
+  }
+
+  listen(listener: LinkListener): void {
+    this.#listener = listener;
+    while (this.#listener === listener && this.#early.length > 0)
+      listener.data(this.#early.shift() as Uint8Array);
+    if (this.#listener !== listener) return;
+    if (this.#outcome) this.#notifyClosed();
+    else if (this.#ended) this.ended();
+  }
+
+  /** Stops listening; `unread` goes to the next listener first. */
+  detach(unread: Uint8Array): void {
+    this.#listener = undefined;
+    if (unread.length > 0) this.#early.unshift(unread);
+  }
+
+  /** Closes at once; unsent bytes are lost. */
+  destroy(error?: Error): void {
+    if (this.#outcome) return;
+    this.#outcome = { error };
+    this.release();
+    this.#notifyClosed();
+    for (const callback of this.#onClosed.splice(0)) callback();
+  }
+
+  /** Closes once what was written is sent. It waits for the peer, since closing over unread bytes resets TCP. */
+  finish(): Promise<void> {
+    if (!this.#outcome) {
+      this.resume();
+      this.endWrites();
+    }
+    return this.closed();
+  }
+
+  closed(): Promise<void> {
+    return this.#outcome ? Promise.resolve() : new Promise((resolve) => this.#onClosed.push(resolve));
+  }
+
+  /** For `endWrites` to call when its last byte has left. */
+  protected linger(): void {
+    const timer = setTimeout(() => this.destroy(), this.#ended ? 0 : LINGER_MS);
+    void this.closed().then(() => clearTimeout(timer));
+  }
+
+  protected received(chunk: Uint8Array): void {
+    if (this.#listener) this.#listener.data(chunk);
+    else if (!this.#outcome) this.#early.push(chunk);
+  }
+
+  protected drained(): void {
+    this.#listener?.drain?.();
+  }
+
+  protected ended(): void {
+    this.#ended = true;
+    if (this.#listener?.end) this.#listener.end();
+    else if (this.#listener) this.destroy();
+  }
+
+  #notifyClosed(): void {
+    const listener = this.#listener;
+    this.#listener = undefined;
+    listener?.close(this.#outcome?.error);
+  }
+}

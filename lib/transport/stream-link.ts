@@ -1,0 +1,56 @@
+import type { Socket } from "node:net";
+import type { Duplex, Readable, Writable } from "node:stream";
+import { formatHostPort } from "./address.ts";
+import { Link } from "./link.ts";
+
+/** An open connection of any kind: a Node socket or stream, a pair such as stdin and stdout, or a loopback end. */
+export type Connectable = Link | Duplex | { input: Readable; output: Writable };
+
+export function toLink(connection: Connectable): Link {
+  if (connection instanceof Link) return connection;
+  return "input" in connection
+    ? new StreamLink(connection.input, connection.output)
+    : new StreamLink(connection);
+}
+
+/** A Link over Node streams. */
+export class StreamLink extends Link {
+  readonly #input: Readable;
+  readonly #output: Writable;
+
+  constructor(input: Readable, output = input as Duplex as Writable) {
+    super();
+    this.#input = input;
+    this.#output = output;
+    const socket = input as Partial<Socket>;
+    socket.setNoDelay?.(true);
+    if (socket.remoteAddress) this.peerAddress = formatHostPort(socket.remoteAddress, socket.remotePort ?? 0);
+    input.on("data", (chunk: Uint8Array) => this.received(chunk));
+    input.on("end", () => this.ended());
+    input.on("error", (error) => this.destroy(error));
+    output.on("error", (error) => this.destroy(error));
+    output.on("drain", () => this.drained());
+    output.on("close", () => (input.destroyed || input.readableEnded) && this.destroy());
+  }
+
+  write(bytes: Uint8Array): boolean {
+    return this.isClosed || this.#output.writableEnded || this.#output.write(bytes);
+  }
+
+  pause(): void {
+    this.#input.pause();
+  }
+
+  resume(): void {
+    this.#input.resume();
+  }
+
+  protected endWrites(): void {
+    if (!this.#output.writableEnded) this.#output.end(() => this.linger());
+  }
+
+  protected release(): void {
+    this.#input.destroy();
+    this.#output.destroy();
+  }
+}
