@@ -1,0 +1,152 @@
+import type { Command } from "commander";
+import { type Client, type ClientOptions, declareTypes, type Stream } from "../../lib/mod.ts";
+import { EXIT, ExpectationError, usageError } from "../exit-code.ts";
+import {
+  defineExpectFlags,
+  type Expectation,
+  type ExpectFlags,
+  expectationFrom,
+  judgeError,
+  judgeReply,
+} from "../expectation.ts";
+import { defineConnectionFlags } from "../input/flags.ts";
+import { isObject, parsePath, select } from "../input/path.ts";
+import { onInterrupt } from "../interrupt.ts";
+import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.ts";
+import { formatJson } from "../output/json.ts";
+import { note } from "../output/messages.ts";
+import { defineOutputFlags, formatResult, type OutputFlags } from "../output/result.ts";
+import { print } from "../output/streams.ts";
+import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
+import { isPositional, takeAddress, withClient } from "../target.ts";
+
+interface Flags extends RequestFlags, OutputFlags, ExpectFlags {
+  select?: string;
+  dryRun?: boolean;
+  follow?: boolean;
+}
+
+const EXAMPLES = `
+Examples:
+  rpc call Arith.Multiply '{"A":7,"B":8}'            the built-in demo; prints 56
+  rpc call :1234 Arith.Divide A=17 B=5               items in place of JSON
+  rpc call tls://db:443 Store.Put @record.json       the argument from a file (- for stdin)
+  rpc call :1234 Store.Put Key=logo Data=@logo.png   a field from a file
+  rpc call :1234 Arith.Divide A=17 B=5 --select Quo --expect 3
+
+Exit codes: 0 success, 1 server error, 2 bad input (nothing ran), 3 connection, 4 timeout, 5 expectation.`;
+
+export function define(command: Command): void {
+  command.usage("[ADDRESS] METHOD [ARG...]").addHelpText("after", EXAMPLES);
+  defineOutputFlags(command);
+  command.option("--select <path>", "print one part of the reply, such as Items[0].Name");
+  defineExpectFlags(command);
+  command.option("--dry-run", "show the Go type and the value that would be sent, and run nothing");
+  defineRequestFlags(command);
+  command
+    .option("--oneway", "ask for no reply (jsonrpc2, rpcx)")
+    .option("--follow", "stay connected, and print pushed messages and callbacks");
+  defineConnectionFlags(command);
+}
+
+export async function run(given: string[], flags: Flags): Promise<number> {
+  const [target, words] = takeAddress(given, flags);
+  const printEvent = (event: unknown) => print(`${formatJson(event)}\n`);
+  const request = await readRequest(words, target, flags, callbackMaker(printEvent));
+  const expectation = expectationFrom(flags);
+  const path = parsePath(flags.select ?? "");
+  if (flags.oneway && (expectation || flags.select))
+    throw usageError("a one-way call has no reply to check or select from");
+  if (flags.follow && !/^(rpcx[+:]|\w+@)/i.test(target.address ?? "") && !isPositional(target.address)) {
+    throw usageError("--follow needs a server that speaks unasked: rpcx, qtalk or duplex");
+  }
+  const pick = (reply: unknown) =>
+    select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`));
+  let hangUp: (cause: Error | undefined) => void;
+  const hungUp = new Promise<Error | undefined>((resolve) => {
+    hangUp = resolve;
+  });
+  const following: ClientOptions = {
+    onPush: (message) => printEvent(pushFields(message)),
+    onStateChange: (state, cause) => state === "disconnected" && hangUp(cause),
+  };
+  const work = async (client: Client, options: ClientOptions) => {
+    if (flags.dryRun) return printDryRun(client, request, flags);
+    await callOnce(client, request, { flags, expectation, pick, trace: options.onTrace });
+    if (flags.follow) throw await hungUp;
+  };
+  await withClient(target, work, flags.follow ? following : undefined);
+  return EXIT.ok;
+}
+
+interface Handling {
+  flags: Flags;
+  expectation: Expectation;
+  pick(reply: unknown): unknown;
+  trace: ClientOptions["onTrace"];
+}
+
+async function callOnce(
+  client: Client,
+  { method, args, options }: Request,
+  handling: Handling,
+): Promise<void> {
+  const { flags, expectation, pick, trace } = handling;
+  const call = client.go(method, args, options);
+  let cancel = () => call.cancel();
+  onInterrupt(() => cancel());
+  const { reply, error, metadata } = await call.done;
+  cancel = () => process.exit(EXIT.interrupted);
+  if (!error || error.code === "remote") trace?.(flags.oneway ? "written" : "got the reply");
+  for (const [key, value] of Object.entries(metadata ?? {})) trace?.(`reply metadata: ${key}=${value}`);
+  if (error) {
+    const failure = judgeError(expectation, error);
+    if (failure) throw failure;
+    return note(`failed as expected: ${error.message}`);
+  }
+  if (flags.oneway) return;
+  const result = isStream(reply) ? await printStream(reply, handling) : pick(reply);
+  if (!isStream(reply)) print(await formatResult(result, flags));
+  const failure = judgeReply(expectation, result);
+  if (failure) throw failure;
+}
+
+/** One line a value, as they come. They are kept only if an expectation needs them, as a list. */
+async function printStream(stream: Stream, { flags, expectation, pick }: Handling): Promise<unknown[]> {
+  const values: unknown[] = [];
+  for await (const value of valuesOf(stream)) {
+    const picked = pick(value);
+    if (expectation || flags.output === "table") values.push(picked);
+    if (flags.output !== "table") print(await formatResult(picked, { output: "json", ...flags }));
+  }
+  if (flags.output === "table") print(await formatResult(values, flags));
+  return values;
+}
+
+async function printDryRun(client: Client, { method, args, options }: Request, flags: Flags): Promise<void> {
+  const { type, value } = await client.dryRun(method, args, options);
+  const { declarations, references } = declareTypes(type ? [type] : []);
+  const oneLine = (declaration: string) =>
+    declaration
+      .replace(/\s*\/\/.*\n?/g, "\n")
+      .trim()
+      .replace(/\s*\n\s*/g, "; ")
+      .replace(/\{; ?/, "{")
+      .replace(/; \}$/, "}")
+      .replace(/ +/g, " ");
+  const shown = {
+    method,
+    type: references[0],
+    declarations: declarations.length > 0 ? declarations.map(oneLine) : undefined,
+    value: withoutFunctions(value),
+  };
+  print(await formatResult(shown, flags));
+}
+
+function withoutFunctions(value: unknown): unknown {
+  if (typeof value === "function") return "@callback";
+  if (Array.isArray(value)) return value.map(withoutFunctions);
+  return isObject(value)
+    ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutFunctions(item)]))
+    : (value ?? null);
+}

@@ -1,0 +1,71 @@
+import type { Command } from "commander";
+import { type Description, RpcError } from "../../lib/mod.ts";
+import { EXIT, usageError } from "../exit-code.ts";
+import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
+import { note } from "../output/messages.ts";
+import { argumentTemplate, descriptionFields, formatDescription } from "../output/methods.ts";
+import { formatResult } from "../output/result.ts";
+import { print } from "../output/streams.ts";
+import { paintFor } from "../output/style.ts";
+import { clientOptions, connectTo, type Target, takeAddress, withClient } from "../target.ts";
+
+interface Flags extends ConnectionFlags {
+  json?: boolean;
+  template?: boolean;
+}
+
+const EXAMPLES = `
+A gob server cannot list a struct's fields. Common names are tried; name any others as FIELD.
+
+Examples:
+  rpc describe :1234 Arith.Multiply
+  rpc describe :1234 Geo.Route Stops.Altitude Vehicle
+  rpc describe --go ./server Geo.Route --template > route.json`;
+
+export function define(command: Command): void {
+  command
+    .usage("[ADDRESS] METHOD [FIELD...]")
+    .option("--template", "print a JSON argument to edit")
+    .option("--json", "print JSON")
+    .addHelpText("after", EXAMPLES);
+  defineConnectionFlags(command);
+}
+
+/** With source and no address there is no server to fall back on, least of all the demo. */
+async function describeFromSource(target: Target, method: string, fields: string[]): Promise<Description> {
+  const options = await clientOptions(target);
+  const names = options.schema?.map(({ name }) => name) ?? [];
+  const client = connectTo(undefined, options);
+  try {
+    const description = await client.describe(method, fields);
+    if (names.includes(method)) return description;
+    throw usageError(`the Go source has no method ${method}`);
+  } catch (error) {
+    if (!(error instanceof RpcError) || names.includes(method)) throw error;
+    throw usageError(
+      `the Go source has no method ${method}`,
+      error.hint ?? "rpc list --go shows its methods",
+    );
+  } finally {
+    await client.close();
+  }
+}
+
+export async function run(given: string[], flags: Flags): Promise<number> {
+  const [target, [method, ...fields]] = takeAddress(given, flags);
+  if (!method) throw usageError("no method was given", "write rpc describe [ADDRESS] METHOD [FIELD...]");
+  const description =
+    flags.go && target.address === undefined
+      ? await describeFromSource(target, method, fields)
+      : await withClient(target, (client) => client.describe(method, fields));
+  if (flags.template)
+    print(await formatResult(argumentTemplate(description), { output: flags.json ? undefined : "pretty" }));
+  else if (flags.json) print(await formatResult(descriptionFields(description), {}));
+  else print(`${formatDescription(description, paintFor("stdout"))}\n`);
+  const isPartial = description.args?.kind === "struct" && description.args.partial;
+  if (isPartial && fields.length === 0)
+    note("these fields were found by guessing; name others after the method, or use --go");
+  if (description.missing.length > 0)
+    throw usageError(`the argument has no field ${description.missing.join(", ")}`);
+  return EXIT.ok;
+}

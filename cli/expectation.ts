@@ -1,0 +1,96 @@
+import type { Command } from "commander";
+import { Decimal, RpcError } from "../lib/mod.ts";
+import { ExpectationError, usageError } from "./exit-code.ts";
+import { parseJsonFile, parseUserJson } from "./input/arguments.ts";
+import { asPrinted, formatPath, isObject, type Step } from "./input/path.ts";
+import { readBytes } from "./input/text.ts";
+import { formatJson } from "./output/json.ts";
+
+/** What a call should come to: a reply that contains `reply`, or an error whose text contains `error`. */
+export type Expectation = { reply: unknown } | { error: string } | undefined;
+
+export interface ExpectFlags {
+  expect?: string;
+  expectError?: string;
+}
+
+const MAX_DIFFERENCES = 20;
+
+export function defineExpectFlags(command: Command): void {
+  command
+    .option("--expect <json>", "exit 5 unless the reply matches; objects match as subsets; also @file")
+    .option("--expect-error <text>", "exit 5 unless the server answers with an error that contains this");
+}
+
+export function expectationFrom({ expect, expectError }: ExpectFlags): Expectation {
+  if (expect !== undefined && expectError !== undefined)
+    throw usageError("--expect and --expect-error cannot both hold");
+  if (expect === undefined) return expectError === undefined ? undefined : { error: expectError };
+  if (expect.startsWith("@")) return { reply: parseJsonFile(readBytes(expect.slice(1)), expect.slice(1)) };
+  try {
+    return { reply: parseUserJson(expect) };
+  } catch (error) {
+    throw usageError(`--expect: ${(error as RpcError).message}`, (error as RpcError).hint);
+  }
+}
+
+/** Equal for equal numbers, however they are written and however many digits they have. */
+function numberKey(value: unknown): string | undefined {
+  if (typeof value !== "number" && typeof value !== "bigint" && !(value instanceof Decimal)) return undefined;
+  const [, sign, whole, fraction = "", exponent = "0"] =
+    /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/i.exec(`${value}`) ?? [];
+  const digits = (whole + fraction).replace(/^0+/, "");
+  const significant = digits.replace(/0+$/, "");
+  return significant
+    ? `${sign}${significant}e${Number(exponent) - fraction.length + digits.length - significant.length}`
+    : "0";
+}
+
+function brief(value: unknown): string {
+  const json = formatJson(value);
+  return json.length > 200 ? `${json.slice(0, 200)}...` : json;
+}
+
+function* differences(expected: unknown, actual: unknown, path: Step[]): Generator<string> {
+  const where = formatPath(path) || "reply";
+  if (isObject(expected) && isObject(actual)) {
+    for (const [key, item] of Object.entries(expected)) {
+      if (Object.hasOwn(actual, key)) yield* differences(item, actual[key], [...path, key]);
+      else yield `${formatPath([...path, key])}: expected ${brief(item)}, but there is no such field`;
+    }
+  } else if (Array.isArray(expected) && Array.isArray(actual)) {
+    if (expected.length !== actual.length)
+      yield `${where}: expected ${expected.length} elements, got ${actual.length}`;
+    for (let i = 0; i < Math.min(expected.length, actual.length); i++)
+      yield* differences(expected[i], actual[i], [...path, i]);
+  } else if (numberKey(expected) ? numberKey(expected) !== numberKey(actual) : expected !== actual) {
+    yield `${where}: expected ${brief(expected)}, got ${brief(actual)}`;
+  }
+}
+
+/** Why a reply does not meet the expectation; undefined if it does. */
+export function judgeReply(expectation: Expectation, reply: unknown): ExpectationError | undefined {
+  if (!expectation) return undefined;
+  if ("error" in expectation) {
+    return new ExpectationError(
+      `expected an error containing ${JSON.stringify(expectation.error)}, but got ${brief(reply)}`,
+    );
+  }
+  const found: string[] = [];
+  for (const difference of differences(expectation.reply, asPrinted(reply), [])) {
+    if (found.push(found.length < MAX_DIFFERENCES ? difference : "and more") > MAX_DIFFERENCES) break;
+  }
+  return found.length === 0
+    ? undefined
+    : new ExpectationError(["the reply is not as expected", ...found].join("\n  "));
+}
+
+/** What a failed call comes to; undefined if the failure is the expected one. */
+export function judgeError(expectation: Expectation, error: unknown): unknown {
+  if (!expectation || !("error" in expectation) || !(error instanceof RpcError) || error.code !== "remote")
+    return error;
+  if (error.message.includes(expectation.error)) return undefined;
+  return new ExpectationError(
+    `expected an error containing ${JSON.stringify(expectation.error)}, but got ${JSON.stringify(error.message)}`,
+  );
+}

@@ -1,0 +1,133 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { parseDuration } from "../../lib/mod.ts";
+import { usageError } from "../exit-code.ts";
+
+export function parseMilliseconds(text: string): number {
+  const nanoseconds = parseDuration(/^\d*\.?\d+$/.test(text) ? `${text}s` : text);
+  if (nanoseconds === undefined || nanoseconds < 0n)
+    throw new InvalidArgumentError("Write a time such as 500ms, 10s or 2m.");
+  return Number(nanoseconds) / 1e6;
+}
+
+export function parseCount(least: number): (text: string) => number {
+  return (text) => {
+    if (!/^\d{1,15}$/.test(text) || Number(text) < least)
+      throw new InvalidArgumentError(`Write a whole number, ${least} or more.`);
+    return Number(text);
+  };
+}
+
+export function parseSize(text: string): number {
+  const [, digits, unit = ""] = /^(\d{1,10}) ?(?:([kmg])i?)?b?$/i.exec(text) ?? [];
+  const size = Number(digits) * 1024 ** (unit ? "kmg".indexOf(unit.toLowerCase()) + 1 : 0);
+  if (!(size > 0 && size <= 2 ** 30))
+    throw new InvalidArgumentError("Write a size such as 512KiB or 256MiB, up to 1GiB.");
+  return size;
+}
+
+export function collect(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+export interface ConnectionFlags {
+  addr?: string;
+  timeout?: number;
+  connectTimeout?: number;
+  retry?: number;
+  cacert?: string;
+  cert?: string;
+  key?: string;
+  servername?: string;
+  insecure?: boolean;
+  path?: string;
+  header?: string[];
+  codec?: string;
+  meta?: string[];
+  token?: string;
+  gzip?: boolean;
+  heartbeat?: number;
+  maxMessageSize?: number;
+  go?: string[];
+  probe?: boolean;
+  allowUnknownFields?: boolean;
+  verbose?: boolean;
+}
+
+type Parse = (text: string, earlier: never) => unknown;
+
+/** Each has a twin in the environment: `--connect-timeout` is `RPC_CONNECT_TIMEOUT`. */
+const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
+  ["-a, --addr <address>", "the server, if not given as the first word"],
+  ["--timeout <time>", "for each call; 0 for none (default: 30s)", parseMilliseconds],
+  ["--connect-timeout <time>", "for each attempt to connect (default: 10s)", parseMilliseconds],
+  ["--retry <count>", "try connecting again; a call that was sent is never repeated", parseCount(0)],
+  ["--cacert <file>", "trust this certificate authority"],
+  ["--cert <file>", "client certificate"],
+  ["--key <file>", "its private key"],
+  ["--servername <name>", "the name in the server's certificate"],
+  ["--insecure", "accept any certificate"],
+  ["--path <path>", "HTTP path (default: the protocol's, such as /_goRPC_)"],
+  ["-H, --header <line>", "HTTP header as 'Name: value'; repeatable", collect],
+  ["--codec <name>", "rpcx: msgpack, json or raw; qtalk and duplex: json or cbor"],
+  ["--meta <key=value>", "rpcx metadata; repeatable", collect],
+  ["--token <token>", "rpcx token"],
+  ["--gzip", "rpcx: compress large payloads"],
+  ["--heartbeat <time>", "rpcx: check the connection this often", parseMilliseconds],
+  ["--max-message-size <size>", "(default: 64MiB)", parseSize],
+  ["--go <path>", "the server's Go source, a file or folder; repeatable", collect],
+];
+
+/** Flags of single commands that take a value. */
+const OTHER_VALUE_FLAGS =
+  /^(-[ocnl]|--(output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate))$/;
+
+/** Whether the word after `flag` is its value. */
+export function takesValue(flag: string): boolean {
+  const matches = ([spelling]: (typeof CONNECTION_FLAGS)[number]) =>
+    spelling.includes("<") && spelling.split(/,? /).includes(flag);
+  return OTHER_VALUE_FLAGS.test(flag) || CONNECTION_FLAGS.some(matches);
+}
+
+export function defineConnectionFlags(command: Command): void {
+  command.option("-v, --verbose", "show stages and timings on stderr");
+  for (const [spelling, help, parse] of CONNECTION_FLAGS) {
+    const option = new Option(spelling, help).helpGroup(
+      "Connection (also from RPC_ADDR, RPC_TIMEOUT and so on):",
+    );
+    command.addOption(parse ? option.argParser(parse as (text: string) => unknown) : option);
+  }
+}
+
+export function defineTypeFlags(command: Command): void {
+  command
+    .option("--no-probe", "send the type inferred from the value, without asking the server")
+    .option("--allow-unknown-fields", "send fields that the server lacks");
+}
+
+/** The connection flags that the environment sets. A variable that is empty counts as unset, but for the address. */
+export function flagsFromEnvironment(): ConnectionFlags {
+  const flags: Record<string, unknown> = {};
+  for (const [spelling, , parse] of CONNECTION_FLAGS) {
+    const name = spelling.slice(spelling.indexOf("--") + 2).split(" ")[0];
+    const variable = `RPC_${name.toUpperCase().replaceAll("-", "_")}`;
+    const text = process.env[variable];
+    if (text === undefined || (text === "" && name !== "addr")) continue;
+    try {
+      const key = name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
+      if (!spelling.includes("<")) flags[key] = parseSwitch(text);
+      else
+        flags[key] =
+          parse === collect
+            ? text.split(/\r?\n/).filter(Boolean)
+            : (parse?.(text, undefined as never) ?? text);
+    } catch (error) {
+      throw usageError(`${variable}=${JSON.stringify(text)} is invalid. ${(error as Error).message}`);
+    }
+  }
+  return flags;
+}
+
+function parseSwitch(text: string): boolean {
+  if (!/^(1|true|yes|on|0|false|no|off)$/i.test(text)) throw new InvalidArgumentError("Write 1 or 0.");
+  return /^(1|true|yes|on)$/i.test(text);
+}

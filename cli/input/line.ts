@@ -1,0 +1,103 @@
+import { usageError } from "../exit-code.ts";
+import { parsePath, select } from "./path.ts";
+
+export interface Word {
+  text: string;
+  start: number;
+}
+
+/** A line of the REPL or of a batch file: `[$name =] HEAD WORD... [&]`. */
+export interface Statement {
+  variable: string | undefined;
+  /** A method, a command, or a value to show. */
+  head: string;
+  words: string[];
+  background: boolean;
+}
+
+const CLOSERS: Record<string, string> = { "{": "}", "[": "]", "<": ">" };
+
+/** Splits at spaces outside quotes and brackets. `open` is set if a bracket is still open at the end. */
+export function splitWords(line: string): { words: Word[]; open: boolean } {
+  const words: Word[] = [];
+  const closers: string[] = [];
+  let start = -1;
+  const finish = (end: number) => {
+    if (start >= 0) words.push({ text: line.slice(start, end), start });
+    start = -1;
+  };
+  const skipTo = (pattern: RegExp, at: number) => {
+    pattern.lastIndex = at;
+    return pattern.test(line) ? pattern.lastIndex - 1 : at;
+  };
+  for (let at = 0; at < line.length; at++) {
+    const char = line[at];
+    const nested = closers.length > 0;
+    // Elsewhere in a word these are ordinary text, as in O'Brien or a<b.
+    const beginsValue = nested || start < 0 || line[at - 1] === "=";
+    if (/\s/.test(char)) {
+      if (!nested) finish(at);
+    } else if (
+      (nested || start < 0) &&
+      (char === "#" || line.startsWith("//", at)) &&
+      /^\s?$/.test(line[at - 1] ?? "")
+    ) {
+      at = skipTo(/[^\n]*/y, at);
+    } else {
+      if (start < 0) start = at;
+      if (beginsValue && char === '"') at = skipTo(/"[^"\\\n]*(?:\\.[^"\\\n]*)*"?/y, at);
+      else if (beginsValue && char === "'") at = skipTo(/'[^'\\\n]*(?:\\.[^'\\\n]*)*'?/y, at);
+      else if (char === "[" ? beginsValue || line[at + 1] === '"' : beginsValue && opensObject(line, at))
+        closers.push(CLOSERS[char]);
+      // A closer of the wrong kind ends the bracket too, so that the parser can point at it.
+      else if (nested && "}]>".includes(char)) closers.pop();
+    }
+  }
+  finish(line.length);
+  return { words, open: closers.length > 0 };
+}
+
+function opensObject(line: string, at: number): boolean {
+  return (
+    line[at] === "{" ||
+    /^<\s*(?:$|>|["']|[^\s<>:]+\s*:(?!\/\/))/.test(line[at] === "<" ? line.slice(at, at + 200) : "")
+  );
+}
+
+/** Undefined for a line that is blank or a comment. */
+export function parseStatement(line: string): Statement | undefined {
+  const [assignment = "", variable] = /^\s*\$?([A-Za-z_]\w*)\s*=\s*/.exec(line) ?? [];
+  const words = splitWords(line.slice(assignment.length)).words.map(({ text }) => text);
+  const last = words.at(-1) ?? "";
+  const background = last === "&" || /[}\]"'>]&$/.test(last);
+  if (background) words.splice(-1, 1, ...(last === "&" ? [] : [last.slice(0, -1)]));
+  if (words.length === 0 && (variable || background))
+    throw usageError(`nothing ${variable ? "follows =" : "comes before &"}`);
+  if (words.length === 0) return undefined;
+  // JSON may touch the method's name.
+  const [, head, touching] = /^([\w./-]+)([{<[].*)$/s.exec(words[0]) ?? [];
+  return {
+    variable,
+    head: head ?? words[0],
+    words: touching
+      ? splitWords(words.join(" ").slice(head.length)).words.map(({ text }) => text)
+      : words.slice(1),
+    background,
+  };
+}
+
+/** Results by name; `_` is the last one. */
+export class Variables extends Map<string, unknown> {
+  /** The value of a reference such as `$_.Items[0]`. */
+  readonly resolve = (reference: string): unknown => {
+    const [, name, path] = /^\$(\w*)(.*)$/s.exec(reference) as RegExpExecArray;
+    if (!this.has(name)) {
+      const hint =
+        name === "_"
+          ? "no call has succeeded yet"
+          : `set it with $${name} = METHOD ...; for text, use quotes`;
+      throw usageError(`$${name} is not set`, hint);
+    }
+    return select(this.get(name), parsePath(path), (problem) => usageError(`in $${name}, ${problem}`));
+  };
+}

@@ -1,0 +1,111 @@
+import { parseJson, stringifyJson, Tagged } from "../../lib/mod.ts";
+import { usageError } from "../exit-code.ts";
+
+/** `[]` in a path: every element when selecting, a new last one when assigning. */
+export const EACH = Symbol("each");
+export type Step = string | number | typeof EACH;
+
+const STEP = /\.?\[(?:(-?\d+)|("(?:[^"\\]|\\.)*")|\*?)\]|(?:^\.?|\.)([^.[\]]+)/y;
+
+/** Reads `Items[0].Name`, `.Quo`, `Labels["a.b"]` or `Items[].Name`. */
+export function parsePath(text: string): Step[] {
+  const steps: Step[] = [];
+  for (let at = text === "." ? 1 : 0; at < text.length; at = STEP.lastIndex) {
+    STEP.lastIndex = at;
+    const match = STEP.exec(text);
+    if (!match)
+      throw usageError(
+        `bad path ${JSON.stringify(text)} at position ${at + 1}`,
+        'write Field, A.B, Items[0] or Map["a.b"]',
+      );
+    const [, index, quoted, name] = match;
+    steps.push(name ?? (quoted ? (parseJson(quoted) as string) : index ? Number(index) : EACH));
+  }
+  return steps;
+}
+
+export function formatPath(steps: Step[]): string {
+  const text = (step: Step) => {
+    if (step === EACH) return "[]";
+    return typeof step === "string" && /^[^\s.[\]"=:]+$/.test(step)
+      ? `.${step}`
+      : `[${JSON.stringify(step)}]`;
+  };
+  return steps.map(text).join("").replace(/^\./, "");
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+}
+
+/** A value as its JSON reads: what a user sees, and so what they compare and tabulate. */
+export function asPrinted(value: unknown): unknown {
+  return parseJson(stringifyJson(value), { exactNumbers: true });
+}
+
+function childrenOf(value: unknown): Map<string, unknown> | undefined {
+  if (value instanceof Map) return new Map([...value].map(([key, item]) => [String(key), item]));
+  if (value instanceof Tagged) return childrenOf(value.toJSON());
+  if (isObject(value)) return new Map(Object.entries(value));
+  const printed = typeof value === "object" && !Array.isArray(value) ? asPrinted(value) : undefined;
+  return isObject(printed) ? childrenOf(printed) : undefined;
+}
+
+/** The part of `value` at `steps`. `missing` makes the error for a path that leads nowhere. */
+export function select(
+  value: unknown,
+  steps: Step[],
+  missing: (problem: string) => Error,
+  done = 0,
+): unknown {
+  const step = steps[done];
+  if (step === undefined) return value;
+  const next = (item: unknown) => select(item, steps, missing, done + 1);
+  const children = childrenOf(value);
+  if (step === EACH && (children || Array.isArray(value)))
+    return [...(children?.values() ?? (value as unknown[]))].map(next);
+  const key = String(step);
+  if (children?.has(key)) return next(children.get(key));
+  const index = /^-?\d+$/.test(key) ? Number(key) : Number.NaN;
+  if (Array.isArray(value) && index >= -value.length && index < value.length) return next(value.at(index));
+  const there = Array.isArray(value)
+    ? `a list of ${value.length}`
+    : children
+      ? `an object with ${[...children.keys()].slice(0, 20).join(", ") || "no keys"}`
+      : stringifyJson(value).slice(0, 60);
+  throw missing(
+    `there is no ${formatPath(steps.slice(0, done + 1))}: ${formatPath(steps.slice(0, done)) || "the value"} is ${there}`,
+  );
+}
+
+/** `root` with `value` put at `steps`. Containers on the way are copied, unless `own` says that they are ours. */
+export function assign(
+  root: unknown,
+  steps: Step[],
+  value: unknown,
+  own = new WeakSet<object>(),
+  done = 0,
+): unknown {
+  const step = steps[done];
+  if (step === undefined) return value;
+  const fail = (problem: string) => usageError(`cannot set ${formatPath(steps)}: ${problem}`);
+  const parent = formatPath(steps.slice(0, done)) || "the argument";
+  if (typeof step !== "string" && (Array.isArray(root) || root === undefined || root === null)) {
+    const list: unknown[] = root && own.has(root) ? root : [...(root ?? [])];
+    const index = step === EACH ? list.length : step;
+    if (index < 0 || index > list.length) throw fail(`${parent} has ${list.length} elements so far`);
+    list[index] = assign(list[index], steps, value, own, done + 1);
+    own.add(list);
+    return list;
+  }
+  const children =
+    root === undefined || root === null
+      ? new Map()
+      : isObject(root) || root instanceof Map
+        ? childrenOf(root)
+        : undefined;
+  if (!children || step === EACH) throw fail(`${parent} is not ${step === EACH ? "a list" : "an object"}`);
+  return Object.fromEntries(
+    children.set(String(step), assign(children.get(String(step)), steps, value, own, done + 1)),
+  );
+}

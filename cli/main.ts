@@ -1,0 +1,17 @@
+#!/usr/bin/env node
+import { dispatch } from "./dispatch.ts";
+import { exitCodeOf } from "./exit-code.ts";
+import { watchForInterrupt } from "./interrupt.ts";
+import { reportError, useJsonMessages } from "./output/messages.ts";
+
+function fail(error: unknown): never {
+  reportError(error);
+  process.exit(exitCodeOf(error));
+}
+
+const words = process.argv.slice(2);
+if (words.includes("--json-errors")) useJsonMessages();
+watchForInterrupt();
+process.on("uncaughtException", fail);
+// All output has been written by the time a command returns, so nothing is cut short.
+dispatch(words).then((code) => process.exit(code), fail);

@@ -1,0 +1,114 @@
+import {
+  type Description,
+  declareTypes,
+  formatType,
+  type GoType,
+  type MethodInfo,
+  templateOf,
+} from "../../lib/mod.ts";
+import { usageError } from "../exit-code.ts";
+import { defuse, defuseLine, type Paint } from "./style.ts";
+
+const nameOf = (type: GoType | undefined) => (type ? formatType(type) : undefined);
+
+export function serviceOf({ name }: { name: string }): string {
+  return name.slice(0, Math.max(name.lastIndexOf("."), 0));
+}
+
+function typesOf({ args, params = [], reply }: MethodInfo): GoType[] {
+  return [args, ...params, reply].filter((type) => type !== undefined);
+}
+
+/** `Arith.Multiply(main.Args) int`, with `?` for an argument that is not known. */
+export function formatSignature({ name, args, params, reply }: MethodInfo): string {
+  return defuseLine(
+    `${name}(${params?.map(nameOf).join(", ") ?? nameOf(args) ?? "?"}) ${nameOf(reply) ?? ""}`.trimEnd(),
+  );
+}
+
+/** The methods of one service, or all. Fails with what to do if there is no list. */
+export function chooseMethods(methods: MethodInfo[] | undefined, service: string | undefined): MethodInfo[] {
+  if (!methods) {
+    throw usageError(
+      "this server does not list its methods: it has no /debug/rpc page and no reflection",
+      "give its Go source with --go PATH; on gob, rpc describe METHOD and rpc call work without a list",
+    );
+  }
+  const chosen = methods.filter(
+    (method) => service === undefined || serviceOf(method) === service || method.name === service,
+  );
+  if (chosen.length > 0 || service === undefined) return chosen;
+  throw usageError(
+    `there is no service ${service}`,
+    `the services are ${[...new Set(methods.map(serviceOf))].join(", ")}`,
+  );
+}
+
+export function formatMethodList(methods: MethodInfo[], paint: Paint): string {
+  const line = (method: MethodInfo) => {
+    const name = defuseLine(method.name);
+    return paint("bold", name) + formatSignature(method).slice(name.length);
+  };
+  return methods.map(line).join("\n");
+}
+
+export function methodFields({ name, args, params, reply, doc, calls, source }: MethodInfo) {
+  return {
+    name,
+    service: serviceOf({ name }),
+    args: nameOf(args),
+    params: params?.map(nameOf),
+    reply: nameOf(reply),
+    doc,
+    calls,
+    source,
+  };
+}
+
+export function argumentTemplate({ name, args, params }: MethodInfo): unknown {
+  if (params) return params.map((type) => templateOf(type));
+  if (!args || args.kind === "unknown")
+    throw usageError(`the argument of ${name} is not known`, "give its Go source with --go PATH");
+  return templateOf(args);
+}
+
+export function descriptionFields(description: Description) {
+  const { args, params, missing } = description;
+  const fieldsOf = (type: GoType | undefined): unknown => {
+    if (type?.kind === "pointer") return fieldsOf(type.elem);
+    return type?.kind === "struct"
+      ? type.fields.map(({ name, type, tag, doc }) => ({ name, type: nameOf(type), tag, doc }))
+      : undefined;
+  };
+  return {
+    ...methodFields(description),
+    argFields: fieldsOf(args),
+    replyFields: fieldsOf(description.reply),
+    declarations: declareTypes(typesOf(description)).declarations,
+    template: params || (args && args.kind !== "unknown") ? argumentTemplate(description) : undefined,
+    missing,
+  };
+}
+
+export function colourGo(source: string, paint: Paint): string {
+  return defuse(source).replace(/\/\/.*|`[^`\n]*`|\b(?:func|type|struct|map)\b/g, (token) =>
+    paint(/^\w/.test(token) ? "magenta" : "dim", token),
+  );
+}
+
+/** The method and its types in Go syntax. */
+export function formatDescription(description: Description, paint: Paint): string {
+  const { name, args, params, reply, doc } = description;
+  const service = serviceOf(description);
+  const head = service ? `func (${service}) ${name.slice(service.length + 1)}` : `func ${name}`;
+  const signature = params
+    ? `${head}(${params.map(nameOf).join(", ")}) ${reply ? `(${nameOf(reply)}, error)` : "error"}`
+    : `${head}(args ${nameOf(args) ?? "any"}, reply *${nameOf(reply) ?? "any"}) error`;
+  const unknown = [!args && !params && "argument", !reply && !params && "reply"].filter(Boolean);
+  const comments = [
+    ...(doc?.split("\n") ?? []),
+    ...(unknown.length > 0 ? [`The type of the ${unknown.join(" and ")} is not known.`] : []),
+  ];
+  const method = [...comments.map((line) => `// ${line}`.trimEnd()), signature].join("\n");
+  return colourGo([method, ...declareTypes(typesOf(description)).declarations].join("\n\n"), paint);
+}

@@ -1,0 +1,53 @@
+import type { Command } from "commander";
+import { type CallOptions, parseType } from "../lib/mod.ts";
+import { usageError } from "./exit-code.ts";
+import { parseArguments, wantsStdin } from "./input/arguments.ts";
+import { type ConnectionFlags, defineTypeFlags } from "./input/flags.ts";
+import { readStdin } from "./input/text.ts";
+import { isPositional, type Target } from "./target.ts";
+
+export interface RequestFlags extends ConnectionFlags {
+  type?: string;
+  oneway?: boolean;
+  wrap?: boolean;
+}
+
+/** The call that a command line asks for. */
+export interface Request {
+  method: string;
+  args: unknown;
+  options: CallOptions;
+}
+
+export function defineRequestFlags(command: Command): void {
+  command.option("--type <type>", "the argument's Go type, such as 'struct{A uint; B []float64}'");
+  defineTypeFlags(command);
+  command.option("--no-wrap", "qtalk and duplex: send the argument as it is, not as a list of parameters");
+}
+
+/** Reads `METHOD [ARG...]`. */
+export async function readRequest(
+  [method, ...words]: string[],
+  target: Target,
+  flags: RequestFlags,
+  callback?: () => unknown,
+): Promise<Request> {
+  if (!method)
+    throw usageError(
+      "no method was given",
+      "write [ADDRESS] METHOD [ARG...], as in :1234 Arith.Multiply A=7 B=8",
+    );
+  if (/^[{[<]|=/.test(method))
+    throw usageError(`${method} is not a method's name`, "the method comes before its argument");
+  const positional = isPositional(target.address);
+  const { value } = parseArguments(words, {
+    positional: positional && flags.wrap !== false,
+    stdin: wantsStdin(words) ? await readStdin() : undefined,
+    callback: positional ? callback : undefined,
+  });
+  return {
+    method,
+    args: value,
+    options: { type: flags.type === undefined ? undefined : parseType(flags.type), oneway: flags.oneway },
+  };
+}

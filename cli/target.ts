@@ -1,0 +1,158 @@
+import {
+  Client,
+  type ClientOptions,
+  demoServer,
+  loopbackPair,
+  type MethodInfo,
+  readGoSource,
+} from "../lib/mod.ts";
+import { usageError } from "./exit-code.ts";
+import { type ConnectionFlags, flagsFromEnvironment } from "./input/flags.ts";
+import { decodeText, readBytes } from "./input/text.ts";
+import { createTracer, note } from "./output/messages.ts";
+
+/** Which server a command talks to, and how. */
+export interface Target {
+  /** Undefined for the embedded demo. */
+  address: string | undefined;
+  flags: ConnectionFlags;
+}
+
+export const DEMO_NOTE = "no address was given, so this is the built-in demo server";
+
+/** Takes the address from the first word, `-a` or `RPC_ADDR`, and returns the words that remain. */
+export function takeAddress(words: string[], flags: ConnectionFlags): [Target, string[]] {
+  const [first, second] = words;
+  const isAddress =
+    first !== undefined &&
+    (/^$|^\w+@|^[\w+]+:\/\/|^[^/\\]*:[^/\\]*$/.test(first.trim()) || /^(\d+|localhost|[\d.]+)$/.test(first));
+  if (isAddress && flags.addr !== undefined)
+    throw usageError(`two addresses were given: ${JSON.stringify(first)} and ${JSON.stringify(flags.addr)}`);
+  const address = isAddress ? first : (flags.addr ?? process.env.RPC_ADDR);
+  if (address === undefined && /^[A-Z]\w*\.[A-Z]\w*$/.test(second ?? "") && !/^[A-Z]\w*\.[A-Z]/.test(first)) {
+    const hint = first.includes("/")
+      ? `for a Unix socket write unix://${first}`
+      : "write host:port, or :port for this machine";
+    throw usageError(`${first} is not an address`, hint);
+  }
+  return [{ address, flags }, isAddress ? words.slice(1) : words];
+}
+
+export function expectAtMost(count: number, words: string[], usage: string): void {
+  if (words.length > count)
+    throw usageError(`unexpected ${JSON.stringify(words[count])}`, `the usage is rpc ${usage}`);
+}
+
+/** Whether arguments are a list of parameters. */
+export function isPositional(address: string | undefined): boolean {
+  return /^(qtalk|duplex)[+:]/i.test(address ?? "");
+}
+
+/** A flag must be usable with the address; a variable that is set for other servers' sake is passed over. */
+function settingsFor({ address = "", flags }: Target): ConnectionFlags {
+  const scheme = /^[\w+]+(?=:\/\/|@)/.exec(address)?.[0].toLowerCase() ?? "";
+  const isRpcx = scheme.startsWith("rpcx") || /^\w+@/.test(address);
+  const {
+    cacert,
+    cert,
+    key,
+    servername,
+    insecure,
+    path,
+    header,
+    codec,
+    meta,
+    token,
+    gzip,
+    heartbeat,
+    ...general
+  } = flagsFromEnvironment();
+  return {
+    ...general,
+    ...(/tls|https|wss/.test(scheme) && { cacert, cert, key, servername, insecure }),
+    ...(/http|ws/.test(scheme) && { path, header }),
+    ...(isRpcx && { meta, token, gzip, heartbeat }),
+    ...((isRpcx || isPositional(address)) && { codec }),
+    ...flags,
+  };
+}
+
+function pairs(lines: string[] = [], separator: string, flag: string): Record<string, string> {
+  const result = new Map<string, string>();
+  for (const line of lines) {
+    const at = line.indexOf(separator);
+    // The text is not repeated in the error: it may be a secret.
+    if (at < 1) throw usageError(`${flag} takes NAME${separator}VALUE`);
+    const [name, value] = [line.slice(0, at), line.slice(at + 1)];
+    if (separator === "=" && result.has(name)) throw usageError(`${flag} ${name} is given twice`);
+    result.set(name, separator === "=" ? value : [result.get(name) ?? [], value.trim()].flat().join(", "));
+  }
+  return Object.fromEntries(result);
+}
+
+export function readPem(path: string | undefined): string | undefined {
+  return path === undefined ? undefined : decodeText(readBytes(path), path);
+}
+
+export async function clientOptions(target: Target): Promise<ClientOptions> {
+  const { cacert, cert, key, servername, insecure, header, meta, go, verbose, ...rest } = settingsFor(target);
+  const {
+    timeout,
+    connectTimeout,
+    retry,
+    path,
+    codec,
+    token,
+    gzip,
+    heartbeat,
+    maxMessageSize,
+    probe,
+    allowUnknownFields,
+  } = rest;
+  let schema: MethodInfo[] | undefined;
+  if (go) schema = await readGoSource(go);
+  return {
+    ...{
+      timeout,
+      connectTimeout,
+      retry,
+      path,
+      codec,
+      token,
+      gzip,
+      heartbeat,
+      maxMessageSize,
+      probe,
+      allowUnknownFields,
+    },
+    tls: { ca: readPem(cacert), cert: readPem(cert), key: readPem(key), servername, insecure },
+    headers: pairs(header, ":", "--header"),
+    metadata: meta && pairs(meta, "=", "--meta"),
+    schema,
+    exactNumbers: true,
+    onTrace: verbose ? createTracer() : undefined,
+  };
+}
+
+export function connectTo(address: string | undefined, options: ClientOptions): Client {
+  if (address !== undefined) return new Client(address, options);
+  const [near, far] = loopbackPair();
+  void demoServer().serveConnection(far);
+  return new Client(near, options);
+}
+
+/** Runs `work` with a client, which connects at its first call, and closes it. */
+export async function withClient<T>(
+  target: Target,
+  work: (client: Client, options: ClientOptions) => Promise<T>,
+  extra?: ClientOptions,
+): Promise<T> {
+  const options = { ...(await clientOptions(target)), ...extra };
+  const client = connectTo(target.address, options);
+  if (target.address === undefined) note(DEMO_NOTE);
+  try {
+    return await work(client, options);
+  } finally {
+    await client.close();
+  }
+}
