@@ -1,9 +1,11 @@
 export type { Call } from "./client/call.ts";
 export { Client, dial } from "./client/client.ts";
+export { detect } from "./client/detect.ts";
 export type { CallOptions, ClientOptions, ClientState } from "./client/options.ts";
 export { GobDecoder } from "./codec/gob/decoder.ts";
 export { GobEncoder } from "./codec/gob/encoder.ts";
 export { type ErrorCode, RpcError } from "./error.ts";
+export { Results } from "./protocol/duplex/results.ts";
 export type { Metadata, Protocol, Push, Stream } from "./protocol/protocol.ts";
 export type { Description, MethodInfo } from "./schema/method-info.ts";
 export { readGoSource } from "./schema/read-go-source.ts";

@@ -153,7 +153,7 @@ export class Client implements AsyncDisposable {
       method,
       args,
       options,
-      (reply, metadata) => resolve(resolver.refineReply(method, reply), metadata),
+      (reply, metadata) => resolve(resolver.refineReply(this.#connector.protocol, method, reply), metadata),
       (error, metadata) => reject(resolver.explainError(method, error), metadata),
     );
   }

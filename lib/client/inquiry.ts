@@ -1,9 +1,9 @@
 import { inputError, RpcError } from "../error.ts";
-import { DESCRIBE_METHOD } from "../protocol/protocol.ts";
+import { DESCRIBE_METHOD, REFLECTION_METHOD } from "../protocol/protocol.ts";
 import { parseCatalog } from "../schema/catalog.ts";
 import { parseDebugPage } from "../schema/debug-page.ts";
 import { type Description, type MethodInfo, withMissing } from "../schema/method-info.ts";
-import { parseReflection, REFLECTION_METHOD } from "../schema/reflection.ts";
+import { parseReflection } from "../schema/reflection.ts";
 import type { ArgumentResolver } from "../schema/resolver.ts";
 import { exchange, hostHeader, requestHead } from "../transport/http-client.ts";
 import { HttpReader, mergeHeaders } from "../transport/http-message.ts";
@@ -40,7 +40,8 @@ export class Inquiry {
         return prober.peerDescribesItself;
       });
     }
-    return (await this.#ask(DESCRIBE_METHOD, positional ? [] : {})) !== undefined;
+    await this.#ask("", positional ? [] : {});
+    return false;
   }
 
   async list(): Promise<MethodInfo[] | undefined> {

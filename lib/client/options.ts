@@ -53,7 +53,6 @@ export interface ClientOptions extends SharedOptions, Partial<CodecOptions> {
   tls?: TlsOptions;
   /** The HTTP path, if not the address's or the protocol's. */
   path?: string;
-  headers?: Record<string, string>;
   /** The protocol on a given connection (default gob), or one of your own. */
   protocol?: string | Protocol;
   /** Methods as `readGoSource` gives them. */

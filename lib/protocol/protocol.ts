@@ -1,5 +1,6 @@
 import type { RpcError } from "../error.ts";
 import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
+import type { Link } from "../transport/link.ts";
 import type { GoType } from "../value/types.ts";
 import type { Wire } from "./wire.ts";
 
@@ -18,6 +19,8 @@ export interface CodecOptions {
   heartbeat?: number;
   /** Sent with every request, to authenticate. */
   token?: string;
+  /** For an address that uses HTTP. */
+  headers?: Record<string, string>;
 }
 
 export interface Request {
@@ -75,6 +78,9 @@ export interface ClientCodec {
 /** The method under which our own server lists what it serves. */
 export const DESCRIBE_METHOD = "rpc.Describe";
 
+/** The method under which rpcx's opt-in reflection service does. */
+export const REFLECTION_METHOD = "Reflection.GetServices";
+
 /** Why a call failed; each protocol has its own words for the first three. */
 export interface Failure {
   reason: "no-service" | "no-method" | "bad-argument" | "refused" | "failed";
@@ -89,6 +95,8 @@ export interface Stream extends AsyncIterable<unknown> {
   readonly initial: unknown;
   /** The peer's data as raw bytes, in place of values. */
   bytes(): AsyncIterable<Uint8Array>;
+  /** On a handler's side, starts the reply with `initial`. Sending does so too, with null. */
+  open(initial?: unknown): Promise<void>;
   send(value: unknown): Promise<void>;
   write(bytes: Uint8Array): Promise<void>;
   /** Tells the peer that no more follows; it may still send. */
@@ -151,13 +159,19 @@ export interface Protocol {
   readonly multiplexed?: boolean;
   /** The server takes one call at a time and may hang up after an error. */
   readonly hangsUpAfterError?: boolean;
+  /** Servers send bytes as strings. */
+  readonly textIsBytes?: boolean;
+  /** For `detect`: which protocol answers on this link. Without it, a refused call to no method shows this one. */
+  recognise?(link: Link, options: CodecOptions): Promise<string | undefined>;
+  /** For `detect`: a header in the answer to `GET /` that must be seen before this protocol is tried on TCP. */
+  readonly fingerprint?: string;
   /** Servers may have rpcx's reflection service. */
   readonly reflection?: boolean;
   /** The optional things that it can carry. Asking for another is an input error. */
   readonly features?: readonly ("oneway" | "metadata" | "token" | "gzip" | "heartbeat" | "stream" | "push")[];
   /** The payload encodings to choose from; the first is the default. */
   readonly codecs?: readonly string[];
-  /** The struct tags that name fields on the wire, in order of precedence. */
+  /** The struct tag that names fields on the wire, then one that only some servers honour. */
   fieldTags?(codec: string | undefined): string[];
   /** The byte that picks this protocol on a shared port, and the one that asks for TLS first. */
   readonly selector?: { rpc: number; tls: number };

@@ -9,7 +9,20 @@ interface Row {
   defaultPort?: number;
 }
 
-const PROTOCOLS = new Map<string, Row>([["gob", { load: () => GOB }]]);
+const PROTOCOLS = new Map<string, Row>([
+  ["gob", { load: () => GOB }],
+  ["jsonrpc", { load: async () => (await import("./netrpc/jsonrpc.ts")).JSONRPC }],
+  ["jsonrpc2", { load: async () => (await import("./jsonrpc2/protocol.ts")).JSONRPC2 }],
+  ["msgpack", { load: async () => (await import("./netrpc/msgpack.ts")).MSGPACK }],
+  ["consul", { load: async () => (await import("./netrpc/msgpack.ts")).CONSUL, defaultPort: 8300 }],
+  ["nomad", { load: async () => (await import("./netrpc/msgpack.ts")).NOMAD, defaultPort: 4647 }],
+  ["rpcx", { load: async () => (await import("./rpcx/protocol.ts")).RPCX }],
+  ["qtalk", { load: async () => (await import("./duplex/protocol.ts")).QTALK }],
+  ["duplex", { load: async () => (await import("./duplex/protocol.ts")).DUPLEX }],
+]);
+
+/** What `detect` tries, in order. Each of these also recognises its close kin. */
+export const DETECTABLE = ["jsonrpc2", "gob", "msgpack", "duplex", "rpcx"];
 
 function rowOf(name: string): Row {
   const row = PROTOCOLS.get(name);

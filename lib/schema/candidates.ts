@@ -16,7 +16,7 @@ const MAX_CANDIDATES = 600;
 const MAX_DEPTH = 6;
 /** Added for a kind that the value cannot be. Finding it still pays: the error can then name the real type. */
 const UNLIKELY = 5;
-const COMMON_LENGTHS = [16, 32, 2, 3, 4, 8, 20, 64];
+const COMMON_LENGTHS = [16, 32, 2, 3, 4, 1, 8, 20];
 
 const LEAVES = {
   struct: { kind: "struct", fields: [] },
@@ -38,14 +38,17 @@ function likelyLeaves(value: unknown): Leaf[] {
   if (value instanceof Untyped) return [...likelyLeaves(value.guess), "string", "int", "uint", "bytes"];
   if (typeof value === "boolean") return ["bool"];
   if (typeof value === "number" || typeof value === "bigint" || value instanceof Decimal)
-    return ["int", "uint", "float"];
+    return ["int", "uint", "float", "gob"];
   if (typeof value === "string" || value instanceof RawString)
-    return ["string", "bytes", "binary", "gob", "float"];
+    return ["string", "bytes", "gob", "binary", "int", "float"];
   if (value instanceof Uint8Array) return ["bytes"];
   if (value instanceof Opaque || value instanceof Time || value instanceof Date) return ["gob", "binary"];
   if (value instanceof Tagged) return ["interface"];
   if (value instanceof Complex) return ["complex"];
-  return isRecord(value) ? ["struct"] : [];
+  if (Array.isArray(value))
+    return value.every((item) => typeof item === "number") ? ["interface", "bytes"] : [];
+  if (!isRecord(value)) return [];
+  return "real" in value || "imag" in value ? ["complex", "struct"] : ["struct"];
 }
 
 function cheapest(candidates: Candidate[]): Candidate[] {

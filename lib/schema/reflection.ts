@@ -2,8 +2,6 @@ import { typeFromText } from "../value/parse-type.ts";
 import type { GoType } from "../value/types.ts";
 import type { MethodInfo } from "./method-info.ts";
 
-export const REFLECTION_METHOD = "Reflection.GetServices";
-
 const METHOD_LINE = /^type \(s \*(\w+)\) (\w+)\(ctx context\.Context, arg \*(\w*), reply \*(\w*)\) error/gm;
 const GUESSED =
   "Guessed by the server from the JSON of a zero value: names and types may differ from the real ones.";

@@ -132,9 +132,13 @@ export class ArgumentResolver {
     return this.#discover(method, Wanted.of(paths), channel, true);
   }
 
-  refineReply(method: string, reply: unknown): unknown {
+  refineReply(protocol: Protocol | undefined, method: string, reply: unknown): unknown {
     const type = this.stated(method)?.reply;
-    return type ? refineReply(reply, type) : reply;
+    const style = {
+      tags: protocol?.fieldTags?.(this.#defaults.codec) ?? [],
+      textIsBytes: protocol?.textIsBytes === true,
+    };
+    return type ? refineReply(reply, type, style) : reply;
   }
 
   /** Adds "did you mean" to the refusal of a method that the schema lacks too. */

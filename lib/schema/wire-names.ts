@@ -3,7 +3,15 @@ import { conform } from "../value/conform.ts";
 import { wrongKind } from "../value/conform-scalar.ts";
 import { type FieldRoute, fieldRoutes, findField, unknownField } from "../value/find-field.ts";
 import { located, Mismatch, under } from "../value/path.ts";
-import { asEntries, asList, collectEntries, type Fields, isRecord, setField } from "../value/shapes.ts";
+import {
+  asEntries,
+  asList,
+  collectEntries,
+  type Fields,
+  isRecord,
+  revive,
+  setField,
+} from "../value/shapes.ts";
 import {
   type Field,
   type GoType,
@@ -12,10 +20,10 @@ import {
   taggedName,
   withoutPointers,
 } from "../value/types.ts";
-import { markFloat, Untyped } from "../value/wrappers.ts";
+import { Float32, markFloat, RawString, Untyped } from "../value/wrappers.ts";
 
 export interface Naming {
-  /** The struct tags that name a field, in order of precedence. */
+  /** The struct tag that names a field, then one that the server may or may not honour. */
   tags: string[];
   allowUnknownFields: boolean;
 }
@@ -43,6 +51,8 @@ function rename(value: unknown, declared: GoType, naming: Naming, depth: number)
   const isFree = type.customEncoding || type.kind === "interface" || type.kind === "unknown";
   if (isFree || (type.kind === "opaque" && type.name !== "time.Time") || typeof value === "function")
     return value;
+  // MessagePack servers send a time as raw bytes, which go back as they came.
+  if (type.kind === "opaque" && !naming.tags[0]?.startsWith("json") && isRawTime(value)) return value;
   if (type.kind === "struct") return renameFields(value, type, naming, depth + 1);
   if (type.kind === "map") return renameEntries(value, type, naming, depth + 1);
   if (type.kind !== "slice" && type.kind !== "array") return scalar(value, type);
@@ -54,10 +64,19 @@ function rename(value: unknown, declared: GoType, naming: Naming, depth: number)
   return list.map((item, index) => at(index, () => rename(item, type.elem, naming, depth + 1)));
 }
 
+function isRawTime(value: unknown): boolean {
+  return typeof value === "string"
+    ? value.length <= 16 && /\p{Cc}/u.test(value)
+    : revive(value) instanceof RawString;
+}
+
 function scalar(value: unknown, type: GoType): unknown {
   try {
     const checked = conform(value, type);
-    return type.kind === "float" ? markFloat(checked as number) : checked;
+    if (type.kind !== "float" || !Number.isFinite(checked)) return checked;
+    return type.bits === 32
+      ? new Float32(String(markFloat(checked as number)))
+      : markFloat(checked as number);
   } catch (error) {
     throw new Mismatch((error as Error).message, (error as Mismatch).hint);
   }
@@ -83,7 +102,7 @@ function renameEntries(value: unknown, type: MapType, naming: Naming, depth: num
 }
 
 function tagOf(field: Field, { tags }: Naming): string | undefined {
-  return tags.map((tag) => taggedName(field, tag)).find(Boolean);
+  return tags.length > 0 ? taggedName(field, tags[0]) : undefined;
 }
 
 /** Decoders inline an embedded struct, unless a tag names it; mapstructure only when told to. */
@@ -121,6 +140,10 @@ function renameFields(value: unknown, type: StructType, naming: Naming, depth: n
       if (Object.hasOwn(target, name)) throw new Mismatch(`${name} is given twice`);
       setField(target, name, inner);
     }
+    // Under both names: the server drops the one that it does not know.
+    const other = naming.tags[1] && !tagOf(field, naming) && taggedName(field, naming.tags[1]);
+    const isTaken = () => fieldRoutes(type).some((each) => each.at(-1)?.name === other);
+    if (other && other !== "-" && !isTaken()) setField(target, other, renamed);
   };
   for (const [key, item] of Object.entries(value)) {
     if (item === undefined) continue;

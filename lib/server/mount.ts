@@ -32,8 +32,10 @@ async function readBody(request: IncomingMessage, maxSize: number): Promise<Buff
 
 /** Takes the requests that are the site's from a `node:http` server, and leaves it the rest. Returns the undoing. */
 export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void {
+  const taken = new WeakSet<Duplex>();
   const takeOver = (socket: Duplex, unread: Uint8Array, head: Omit<HttpRequest, "body">) => {
     const link = new StreamLink(socket);
+    taken.add(socket);
     link.detach(unread);
     void admit(link, (session) => site.openStream(head, link, session));
     return true;
@@ -69,6 +71,7 @@ export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void 
 
   // Go's client ends its CONNECT lines with a bare LF, which a strict HTTP parser reports as an error.
   const onClientError = ({ rawPacket }: { rawPacket?: Buffer }, socket: Duplex) => {
+    if (taken.has(socket)) return true;
     const [request, path] = /^CONNECT (\S+) HTTP\/1\.0\n\n/.exec(rawPacket?.toString("latin1") ?? "") ?? [];
     const head = { method: "CONNECT", path: path ?? "", headers: new Map<string, string>() };
     if (!request || !site.opensStream(head)) return false;
@@ -76,15 +79,15 @@ export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void 
     return takeOver(socket, (rawPacket as Buffer).subarray(request.length), head);
   };
 
-  const handlers = { connect: onStream, upgrade: onStream, request: onRequest, clientError: onClientError };
+  const handlers = new Map<string, (...args: never[]) => boolean>(
+    Object.entries({ connect: onStream, upgrade: onStream, request: onRequest, clientError: onClientError }),
+  );
   const emit = http.emit;
   let mounted = true;
   // Listeners cannot keep an event from each other, so the events are taken before any listener sees them.
   http.emit = function (this: HttpServer, event: string, ...args: unknown[]) {
-    const handler =
-      Object.hasOwn(handlers, event) &&
-      (handlers[event as keyof typeof handlers] as (...args: unknown[]) => boolean);
-    return (mounted && handler && handler(...args)) || Reflect.apply(emit, this, [event, ...args]);
+    const handler = mounted ? handlers.get(event) : undefined;
+    return handler?.(...(args as never[])) || Reflect.apply(emit, this, [event, ...args]);
   } as HttpServer["emit"];
   // The HTTP server raises these two only if somebody listens.
   const refuse = (event: string) => (_: unknown, socket: Duplex) => {

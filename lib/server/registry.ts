@@ -122,7 +122,8 @@ export class Registry {
   /** What serves `method`: itself, or the catch-all with the longest prefix. */
   find(method: string): Entry | undefined {
     const entry = this.exact(method);
-    if (entry || this.#fallbacks.size === 0) return entry;
+    // No name is how a client asks whether anybody is there.
+    if (entry || this.#fallbacks.size === 0 || method === "") return entry;
     const prefixes = [...this.#fallbacks.keys()].filter((prefix) => canonical(method).startsWith(prefix));
     return this.#fallbacks.get(prefixes.sort((a, b) => b.length - a.length)[0]);
   }

@@ -11,17 +11,19 @@ export async function spawnLink(command: string): Promise<Link> {
   const grouped = process.platform !== "win32";
   const child = spawn(command, { shell: true, detached: grouped, stdio: ["pipe", "pipe", "inherit"] });
   await once(child, "spawn");
-  const exited = once(child, "exit");
+  const exited = once(child, "close");
 
   class ChildLink extends StreamLink {
     protected override ended(): void {
-      // The exit code, which follows at once, explains more than the end of the output does.
-      const timer = setTimeout(() => super.ended(), EXIT_GRACE_MS);
+      this.lost();
+    }
+
+    protected override lost(error?: Error): void {
+      // The exit code, which follows at once, explains more than a closed pipe does.
+      const timer = setTimeout(() => this.destroy(error), EXIT_GRACE_MS);
       void exited.then(([code]) => {
         clearTimeout(timer);
-        this.destroy(
-          code ? new RpcError("connection", `the command exited with code ${code}: ${command}`) : undefined,
-        );
+        this.destroy(new RpcError("connection", `the command exited with code ${code}: ${command}`));
       });
     }
 

@@ -27,10 +27,10 @@ export class StreamLink extends Link {
     if (socket.remoteAddress) this.peerAddress = formatHostPort(socket.remoteAddress, socket.remotePort ?? 0);
     input.on("data", (chunk: Uint8Array) => this.received(chunk));
     input.on("end", () => this.ended());
-    input.on("error", (error) => this.destroy(error));
-    output.on("error", (error) => this.destroy(error));
+    input.on("error", (error) => this.lost(error));
+    output.on("error", (error) => this.lost(error));
     output.on("drain", () => this.drained());
-    output.on("close", () => (input.destroyed || input.readableEnded) && this.destroy());
+    output.on("close", () => (input.destroyed || input.readableEnded) && this.lost());
   }
 
   write(bytes: Uint8Array): boolean {
@@ -43,6 +43,10 @@ export class StreamLink extends Link {
 
   resume(): void {
     this.#input.resume();
+  }
+
+  protected lost(error?: Error): void {
+    this.destroy(error);
   }
 
   protected endWrites(): void {

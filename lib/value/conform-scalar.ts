@@ -28,7 +28,9 @@ function numericWord({ text }: Untyped): unknown {
 export function conformInteger(value: unknown, type: NumberType): number | bigint {
   let source = value instanceof Untyped ? numericWord(value) : value;
   const isDuration = type.name === "time.Duration";
-  if (isDuration && typeof source === "string") source = parseDuration(source);
+  // Inside a named slice or map, probing cannot see that an integer is a Duration.
+  const mayBeDuration = isDuration || (type.kind === "int" && type.name === undefined);
+  if (mayBeDuration && typeof source === "string") source = parseDuration(source);
   const integer = toInteger(source);
   if (integer === undefined) {
     if (isDuration) throw wrongKind(value, type, 'give nanoseconds, or text such as "1.5s"');

@@ -22,6 +22,7 @@ import {
   plainMeaning,
   setField,
 } from "./shapes.ts";
+import { stringifyJson } from "./stringify-json.ts";
 import {
   type GoType,
   type InterfaceType,
@@ -169,7 +170,8 @@ function conformStruct(value: unknown, type: StructType, options: ConformOptions
       if (field.name !== key) {
         renamed ??= new Map();
         const rival = value[field.name] === undefined ? renamed.get(route) : field.name;
-        if (rival) throw new Mismatch(`means the same field as ${rival}`);
+        if (rival && stringifyJson(value[rival]) !== stringifyJson(item))
+          throw new Mismatch(`means the same field as ${rival}`);
         renamed.set(route, key);
       }
       if (isNil(item) ? !isText(item, field.type) : field.type.kind === "unknown" && isEmpty(item)) continue;

@@ -1,6 +1,7 @@
 import { inputError } from "../error.ts";
 import { MAX_NESTING, tooDeep } from "../limits.ts";
 import { fromBase64 } from "./bytes.ts";
+import { Time } from "./time.ts";
 import { Opaque, RawString, Tagged, Untyped, Wrapper } from "./wrappers.ts";
 
 export type Fields = Record<string, unknown>;
@@ -47,17 +48,25 @@ export function collectEntries(entries: [unknown, unknown][]): unknown {
   return record;
 }
 
-/** Turns a tagged JSON form (`$type`, `$opaque`, `$string`, `$bytes`) into what it stands for. */
+/** Turns a tagged JSON form (`$type`, `$opaque`, `$string`, `$bytes`, `$time`) into what it stands for. */
 export function revive(value: unknown): unknown {
   if (!isRecord(value)) return value;
-  const { $type, $opaque, $string, $bytes } = value;
-  if ($type === undefined && $string === undefined && $bytes === undefined) return value;
+  const { $type, $opaque, $string, $bytes, $time } = value;
+  if ($type === undefined && $string === undefined && $bytes === undefined && $time === undefined)
+    return value;
   const size = Object.keys(value).length;
   if (size === 2 && typeof $type === "string" && "$value" in value) return new Tagged($type, value.$value);
   if (size === 1 && typeof $string === "string") return new RawString(taggedBytes($string));
+  if (size === 1 && typeof $time === "string") return taggedTime($time);
   if (typeof $bytes !== "string") return value;
   if (size === 2 && typeof $opaque === "string") return new Opaque($opaque, taggedBytes($bytes));
   return size === 1 ? taggedBytes($bytes) : value;
+}
+
+function taggedTime(text: string): Time {
+  const time = Time.parse(text);
+  if (!time) throw inputError(`${JSON.stringify(text.slice(0, 40))} in a $time tag is not an RFC 3339 time`);
+  return time;
 }
 
 function taggedBytes(text: string): Uint8Array {

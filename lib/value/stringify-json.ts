@@ -55,6 +55,9 @@ function write(value: unknown, indent: string, margin: string, depth: number): s
   if (scalar !== undefined) return scalar;
   if (depth > MAX_JSON_NESTING) throw tooDeep("input");
   if (value instanceof Wrapper) return write(value.toJSON(), indent, margin, depth);
+  // A peer's function pointer.
+  if (typeof value === "function" && "$fnptr" in value)
+    return write({ $fnptr: value.$fnptr }, indent, margin, depth);
   const isMap = value instanceof Map;
   const list = isMap && [...value.keys()].some((key) => typeof key === "object") ? [...value] : asList(value);
   if (!list && !isMap && !isRecord(value)) throw new Mismatch(`JSON cannot hold ${describeValue(value)}`);

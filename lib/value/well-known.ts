@@ -149,6 +149,7 @@ export function readOpaque(type: OpaqueType, bytes: Uint8Array): unknown {
 export function writeOpaque(type: OpaqueType, value: unknown): Uint8Array | undefined {
   if (value instanceof Opaque) return value.bytes;
   if (opaqueFormat(type)) return opaqueFormat(type)?.write(value);
-  // The counterpart of reading an unnamed time: the type is time.Time or embeds it.
-  return type.encoding === "gob" ? TIME.write(value) : undefined;
+  // A type that embeds time.Time takes a time. Where even the name is hidden, the value's own form decides.
+  const [time, guess] = type.encoding === "gob" ? [TIME.write(value), BIG_INT] : [undefined, UUID];
+  return time ?? (type.name === undefined ? guess.write(value) : undefined);
 }

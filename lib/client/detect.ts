@@ -1,0 +1,11 @@
+import type { Detection, DetectOptions } from "./detector.ts";
+
+/**
+ * Finds out which protocol and transport answer at an address, over several short connections. It runs no
+ * method and sends no selector byte. Rejects with a protocol error if nothing known answers.
+ *
+ * @example (await detect(":1234")).address // "jsonrpc://:1234"
+ */
+export async function detect(address: string, options: DetectOptions = {}): Promise<Detection> {
+  return (await import("./detector.ts")).runDetection(address, options);
+}

@@ -1,0 +1,162 @@
+import { inputError, RpcError } from "../error.ts";
+import { MAX_HEADER_SIZE } from "../limits.ts";
+import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
+import { DETECTABLE, loadProtocol, parseAddress } from "../protocol/table.ts";
+import { type Address, formatAddress } from "../transport/address.ts";
+import { hostHeader, readResponseHead, requestHead } from "../transport/http-client.ts";
+import { HttpReader, mergeHeaders } from "../transport/http-message.ts";
+import type { Link } from "../transport/link.ts";
+import { Attempt, openSocket, placeOf, withinTimeout } from "../transport/open-socket.ts";
+import { PostLink } from "../transport/post-link.ts";
+import { Client } from "./client.ts";
+import { openLink } from "./open-link.ts";
+import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
+
+export interface Detection {
+  protocol: string;
+  /** Such as `tcp`, `tls`, `unix`, `http` or `ws`. */
+  transport: string;
+  /** The address to use. */
+  address: string;
+}
+
+export type DetectOptions = Pick<
+  ClientOptions,
+  "timeout" | "connectTimeout" | "tls" | "path" | "headers" | "onTrace"
+>;
+
+const PATIENCE_MS = 1000;
+
+class Detector {
+  readonly #options: DetectOptions & CodecOptions;
+  readonly #protocols: Protocol[];
+  #reached = false;
+  #patience = PATIENCE_MS;
+
+  constructor(options: DetectOptions, protocols: Protocol[]) {
+    // Nothing secret is sent unless headers are given, so without them any certificate will do.
+    const insecure =
+      options.tls?.insecure || (!options.tls?.ca && Object.keys(options.headers ?? {}).length === 0);
+    this.#options = { ...options, tls: { ...options.tls, insecure }, maxMessageSize: MAX_HEADER_SIZE * 16 };
+    this.#protocols = protocols;
+  }
+
+  /** What answers at `base`, with TLS or without as it says. */
+  async search(base: Address, httpOnly: boolean): Promise<Address | undefined> {
+    const raw: Address = { ...base, http: "none", httpPath: undefined };
+    // Consul and Nomad listen only on TCP, so on a Unix socket no first byte can be a selector.
+    const isSafe = (protocol: Protocol) => !protocol.fingerprint || base.network === "unix";
+    const [first, ...others] = httpOnly ? [] : this.#protocols.filter(isSafe);
+    const early = first && (await this.#firstOf(raw, [first]));
+    if (early) return early;
+    const page = await this.#try(raw, "HTTP", undefined, (link) => this.#getRoot(link, raw));
+    const marked = this.#protocols.filter(
+      ({ fingerprint }) => fingerprint && page?.has(fingerprint) && !httpOnly,
+    );
+    const direct = await this.#firstOf(raw, [...marked, ...others]);
+    if (direct || !page) return direct;
+    for (const http of ["http", "ws"] as const) {
+      const usable = this.#protocols.filter(
+        (each) => http === "ws" || each.http?.connected || each.http?.respond,
+      );
+      // CONNECT before POST: a POST to the root of some web server is the least welcome question.
+      const ordered = [
+        ...usable.filter((each) => each.http?.connected),
+        ...usable.filter((each) => !each.http?.connected),
+      ];
+      const jsonTunnel =
+        http === "http" ? [{ ...this.#protocols[0], http: (await loadProtocol("jsonrpc")).http }] : [];
+      const found = await this.#firstOf({ ...base, http }, [...ordered, ...jsonTunnel]);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  async #firstOf(address: Address, protocols: Protocol[]): Promise<Address | undefined> {
+    for (const protocol of protocols) {
+      const name = await this.#try(address, protocol.name, protocol, (link) =>
+        this.#recognise(link, protocol),
+      );
+      if (name) return { ...address, protocol: name };
+    }
+    return undefined;
+  }
+
+  async #recognise(link: Link, protocol: Protocol): Promise<string | undefined> {
+    if (protocol.recognise && !(link instanceof PostLink)) return protocol.recognise(link, this.#options);
+    const client = new Client(link, { protocol, timeout: 0, maxMessageSize: this.#options.maxMessageSize });
+    await client.ping();
+    return protocol.name;
+  }
+
+  async #getRoot(link: Link, address: Address): Promise<Map<string, string>> {
+    const reader = new HttpReader(link);
+    // Long enough for a gob server, which takes "G" for a length, to give up.
+    const headers = {
+      ...hostHeader(address),
+      Connection: "close",
+      "User-Agent": "netrpc-cli (rpc detect)",
+      Accept: "*/*",
+    };
+    link.write(requestHead("GET", "/", mergeHeaders(headers, this.#options.headers)));
+    return (await readResponseHead(reader, "GET /")).headers;
+  }
+
+  /** Asks one question on a connection of its own. Only a port that cannot be reached at all is an error. */
+  async #try<T>(
+    address: Address,
+    what: string,
+    protocol: Protocol | undefined,
+    ask: (link: Link) => Promise<T>,
+  ): Promise<T | undefined> {
+    const options = this.#options;
+    options.onTrace?.(`trying ${what} on ${transportOf(address)}`);
+    const attempt = new Attempt();
+    const started = performance.now();
+    let link: Link | undefined;
+    try {
+      const opening = protocol
+        ? openLink(address, protocol, options, attempt)
+        : openSocket(address, options.tls ?? {}, attempt);
+      link = await withinTimeout(
+        attempt,
+        this.#reached ? this.#patience * 2 : (options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT_MS),
+        opening,
+      );
+      if (!this.#reached) this.#patience += (performance.now() - started) * 4;
+      this.#reached = true;
+      return await withinTimeout(attempt, this.#patience, ask(link));
+    } catch (error) {
+      const isAboutTrust = /--cacert|--servername|refused the client certificate/.test(
+        `${(error as RpcError).hint} ${error}`,
+      );
+      if (!this.#reached || (error as RpcError).code === "input" || isAboutTrust) throw error;
+      return undefined;
+    } finally {
+      link?.destroy();
+    }
+  }
+}
+
+function transportOf(address: Address): string {
+  return formatAddress({ ...address, protocol: "gob" }).split("://")[0];
+}
+
+export async function runDetection(text: string, options: DetectOptions): Promise<Detection> {
+  const given = parseAddress(text);
+  if (given.network === "stdio") throw inputError("detect needs a port or a socket");
+  const base = { ...given, httpPath: options.path ?? given.httpPath };
+  const detector = new Detector(options, await Promise.all(DETECTABLE.map(loadProtocol)));
+  const httpOnly = base.httpPath !== undefined;
+  const search = async () =>
+    (await detector.search(base, httpOnly)) ??
+    (base.tls ? undefined : detector.search({ ...base, tls: true }, httpOnly));
+  const attempt = new Attempt();
+  attempt.enter(`finding out what ${placeOf(base)} speaks`);
+  const found = await withinTimeout(attempt, options.timeout ?? 0, search());
+  if (found)
+    return { protocol: found.protocol, transport: transportOf(found), address: formatAddress(found) };
+  throw new RpcError("protocol", `${placeOf(base)} answers none of the protocols that can be detected`, {
+    hint: "consul://, nomad:// and rpcx:// without its gateway are never guessed; for HTTP, give the path in the address",
+  });
+}

@@ -1,0 +1,120 @@
+import { Tokenizer, Type } from "cborg";
+import { messageOf, protocolError, RpcError } from "../error.ts";
+import { decodeString, utf8 } from "../value/bytes.ts";
+import type { Time } from "../value/time.ts";
+import { ByteWriter } from "./byte-writer.ts";
+import { type Emitter, emit } from "./emit.ts";
+import { type PayloadCodec, type PayloadOptions, ValueBuilder } from "./payload.ts";
+
+const MAJOR = { uint: 0, negative: 1, bytes: 2, text: 3, array: 4, map: 5, tag: 6 };
+const [FALSE, NULL, FLOAT_64] = [0xf4, 0xf6, 0xfb];
+const ONE_BYTE_ARGUMENT = 24;
+
+class CborEmitter implements Emitter {
+  readonly name = "CBOR";
+  readonly out = new ByteWriter();
+
+  nil(): void {
+    this.out.byte(NULL);
+  }
+
+  bool(value: boolean): void {
+    this.out.byte(FALSE + Number(value));
+  }
+
+  integer(value: number | bigint): void {
+    if (value >= 0) this.#head(MAJOR.uint, value);
+    else this.#head(MAJOR.negative, typeof value === "bigint" ? ~value : -1 - value);
+  }
+
+  float(value: number): void {
+    const { out } = this;
+    out.byte(FLOAT_64);
+    out.reserve(8);
+    out.length = out.bytes.writeDoubleBE(value, out.length);
+  }
+
+  string(bytes: Uint8Array): void {
+    this.#head(MAJOR.text, bytes.length);
+    this.out.append(bytes);
+  }
+
+  bytes(bytes: Uint8Array): void {
+    this.#head(MAJOR.bytes, bytes.length);
+    this.out.append(bytes);
+  }
+
+  /** Go reads RFC 3339 text into a time, and unlike its own whole seconds that loses nothing. */
+  time(time: Time): void {
+    this.string(utf8(time.toString()));
+  }
+
+  array(length: number): void {
+    this.#head(MAJOR.array, length);
+  }
+
+  map(length: number): void {
+    this.#head(MAJOR.map, length);
+  }
+
+  tag(tag: number): void {
+    this.#head(MAJOR.tag, tag);
+  }
+
+  #head(major: number, argument: number | bigint): void {
+    const { out } = this;
+    if (argument < ONE_BYTE_ARGUMENT) return void out.byte((major << 5) | Number(argument));
+    const step = [1, 2, 4, 8].findIndex((width) => argument < 2 ** (width * 8));
+    out.byte((major << 5) | (ONE_BYTE_ARGUMENT + step));
+    out.reserve(8);
+    out.length =
+      step === 3
+        ? out.bytes.writeBigUInt64BE(BigInt(argument), out.length)
+        : out.bytes.writeUIntBE(Number(argument), out.length, 1 << step);
+  }
+}
+
+const TOKENS = { allowBigInt: true, retainStringBytes: true, coerceUndefinedToNull: true };
+const BREAK = 0xff;
+
+/** Built from cborg's tokens rather than its values, which would not tell 1.0 from 1. */
+function decode(bytes: Uint8Array, options: PayloadOptions): unknown {
+  const tokens = new Tokenizer(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length), TOKENS);
+  const builder = new ValueBuilder(bytes.length, options);
+  const moreOf = (length: number) => (count: number) => {
+    if (Number.isFinite(length) || bytes[tokens.pos()] !== BREAK) return count < length;
+    tokens.next();
+    return false;
+  };
+  const next = (): unknown => {
+    if (tokens.done()) throw new Error("a value runs past the end");
+    const { type, value, byteValue } = tokens.next();
+    if (type === Type.array) return builder.list(moreOf(value), next);
+    if (type === Type.map) return builder.map(moreOf(value), next);
+    if (type === Type.tag) return { $tag: value, $value: builder.list(moreOf(1), next)[0] };
+    if (type === Type.float) return builder.float(value);
+    if (type === Type.bytes) return builder.bytes(value);
+    if (type === Type.break) throw new Error("a break outside any list");
+    return type === Type.string && byteValue ? decodeString(byteValue) : (value ?? null);
+  };
+  const value = next();
+  if (!tokens.done()) throw new Error("extra bytes after the value");
+  return value;
+}
+
+const emitter = new CborEmitter();
+
+export const CBOR_PAYLOAD: PayloadCodec = {
+  encode(value) {
+    emitter.out.clear();
+    emit(value, emitter);
+    return emitter.out.take();
+  },
+  decode(bytes, options) {
+    try {
+      return decode(bytes, options);
+    } catch (error) {
+      throw error instanceof RpcError ? error : protocolError(`bad CBOR: ${messageOf(error)}`);
+    }
+  },
+};

@@ -1,0 +1,110 @@
+import { protocolError } from "../error.ts";
+import { CONTAINER_COST, expandsTooFar, expansionBudget, tooDeep, tooLarge } from "../limits.ts";
+import { decodeString, utf8 } from "../value/bytes.ts";
+import { parseJson } from "../value/parse-json.ts";
+import { stringifyJson } from "../value/stringify-json.ts";
+import { ByteQueue } from "./byte-queue.ts";
+import { MAX_MESSAGE_NESTING, type PayloadCodec, type PayloadOptions } from "./payload.ts";
+
+const [QUOTE, BACKSLASH, DOT, ZERO, NINE, SPACE] = [...'"\\.09 '].map((char) => char.charCodeAt(0));
+const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = [..."{}[]"].map((char) => char.charCodeAt(0));
+const LOWER_E = 0x65;
+const SAFE_DIGITS = 15;
+
+/** One pass over a JSON value that finds its end, applies the limits, and notes numbers that need care. */
+class Scan {
+  depth = 0;
+  containers = 0;
+  hasLongNumber = false;
+  hasFraction = false;
+  #inString = false;
+  #escaped = false;
+  #digits = 0;
+
+  /** Reads on; returns where the outermost object or array ends, or -1. */
+  advance(bytes: Uint8Array, from: number, to: number): number {
+    for (let at = from; at < to; at++) {
+      const byte = bytes[at];
+      if (this.#inString) {
+        if (byte === QUOTE && !this.#escaped) this.#inString = false;
+        this.#escaped = byte === BACKSLASH && !this.#escaped;
+      } else if (byte >= ZERO && byte <= NINE) {
+        if (++this.#digits > SAFE_DIGITS) this.hasLongNumber = true;
+      } else {
+        if (this.#digits > 0 && (byte === DOT || (byte | SPACE) === LOWER_E)) this.hasFraction = true;
+        this.#digits = 0;
+        if (byte === QUOTE) this.#inString = true;
+        else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {
+          this.containers++;
+          if (++this.depth > MAX_MESSAGE_NESTING) throw tooDeep("protocol");
+        } else if ((byte === CLOSE_BRACE || byte === CLOSE_BRACKET) && --this.depth === 0) return at + 1;
+      }
+    }
+    return -1;
+  }
+
+  parse(bytes: Uint8Array, { maxMessageSize, exactNumbers }: PayloadOptions): unknown {
+    if (this.containers * CONTAINER_COST > expansionBudget(bytes.length, maxMessageSize))
+      throw expandsTooFar();
+    const text = decodeString(bytes);
+    if (typeof text !== "string") throw protocolError("bad JSON: it is not UTF-8");
+    try {
+      const needsCare = this.hasLongNumber || (exactNumbers && this.hasFraction);
+      return needsCare ? parseJson(text, { exactNumbers }) : JSON.parse(text);
+    } catch (error) {
+      throw protocolError(`bad JSON: ${(error as Error).message.replace(/^bad JSON /, "").slice(0, 200)}`);
+    }
+  }
+}
+
+export const JSON_PAYLOAD: PayloadCodec = {
+  encode: (value) => utf8(stringifyJson(value)),
+  decode(bytes, options) {
+    if (bytes.length > options.maxMessageSize)
+      throw tooLarge("a JSON message", bytes.length, options.maxMessageSize);
+    const scan = new Scan();
+    scan.advance(bytes, 0, bytes.length);
+    return scan.parse(bytes, options);
+  },
+};
+
+/** Reads JSON objects and arrays that follow each other on a stream, however the chunks are cut. */
+export class JsonStream {
+  readonly #options: PayloadOptions;
+  readonly #queue = new ByteQueue();
+  #scan = new Scan();
+  #scanned = 0;
+
+  constructor(options: PayloadOptions) {
+    this.#options = options;
+  }
+
+  get incomplete(): boolean {
+    return this.#scanned > 0;
+  }
+
+  push(chunk: Uint8Array): void {
+    this.#queue.push(chunk);
+  }
+
+  /** The next value, or undefined until more bytes arrive. */
+  next(): unknown {
+    const queue = this.#queue;
+    if (this.#scanned === 0) {
+      while (queue.size > 0 && /\s/.test(String.fromCharCode(queue.bytes[queue.start]))) queue.skip(1);
+      if (queue.size === 0) return undefined;
+      const first = queue.bytes[queue.start];
+      if (first !== OPEN_BRACE && first !== OPEN_BRACKET)
+        throw protocolError("the peer sent something other than a JSON object");
+    }
+    const scan = this.#scan;
+    const end = scan.advance(queue.bytes, queue.start + this.#scanned, queue.end);
+    const size = end < 0 ? queue.size : end - queue.start;
+    if (size > this.#options.maxMessageSize)
+      throw tooLarge("a JSON message", size, this.#options.maxMessageSize);
+    this.#scanned = end < 0 ? size : 0;
+    if (end < 0) return undefined;
+    this.#scan = new Scan();
+    return scan.parse(queue.take(size), this.#options);
+  }
+}

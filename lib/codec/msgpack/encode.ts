@@ -1,0 +1,116 @@
+import { Buffer } from "node:buffer";
+import { Mismatch } from "../../value/path.ts";
+import type { Time } from "../../value/time.ts";
+import type { OpaqueType } from "../../value/types.ts";
+import { STANDARD_TYPES, writeOpaque } from "../../value/well-known.ts";
+import { ByteWriter } from "../byte-writer.ts";
+import { type Emitter, emit } from "../emit.ts";
+import * as code from "./formats.ts";
+
+/** `legacy` is the format before 2013, which HashiCorp's servers use: no `bin`, no `str 8`, no timestamps. */
+export type Dialect = "current" | "legacy";
+
+class MsgpackEmitter implements Emitter {
+  readonly name = "MessagePack";
+  readonly out = new ByteWriter();
+  legacy = false;
+
+  nil(): void {
+    this.out.byte(code.NIL);
+  }
+
+  bool(value: boolean): void {
+    this.out.byte(code.FALSE + Number(value));
+  }
+
+  integer(value: number | bigint): void {
+    if (value >= -32 && value < 128) return void this.out.byte(Number(value) & 0xff);
+    // Signed wherever it fits, as Go writes an int: an `any` field then gets an int64, not a uint64.
+    const step = [1, 2, 4, 8].findIndex(
+      (width) => value >= -(2 ** (width * 8 - 1)) && value < 2 ** (width * 8 - 1),
+    );
+    const width = step < 0 ? 8 : 1 << step;
+    const { out } = this;
+    out.byte(step < 0 ? code.UINT_8 + 3 : code.INT_8 + step);
+    out.reserve(width);
+    out.length =
+      width < 8
+        ? out.bytes.writeIntBE(Number(value), out.length, width)
+        : out.bytes.writeBigUInt64BE(BigInt.asUintN(64, BigInt(value)), out.length);
+  }
+
+  float(value: number, declaredSingle: boolean): void {
+    // A number such as 0.10000000149011612 can only have been a float32, and must go back as one.
+    const single =
+      declaredSingle ||
+      (!this.legacy &&
+        Math.fround(value) === value &&
+        Number(value.toPrecision(9)) !== value &&
+        !Number.isInteger(value));
+    const { out } = this;
+    out.byte(code.FLOAT_32 + Number(!single));
+    out.reserve(8);
+    out.length = single
+      ? out.bytes.writeFloatBE(value, out.length)
+      : out.bytes.writeDoubleBE(value, out.length);
+  }
+
+  string(bytes: Uint8Array): void {
+    if (bytes.length < 32) this.out.byte(code.FIXSTR + bytes.length);
+    else this.#length(code.STR_8, bytes.length, !this.legacy);
+    this.out.append(bytes);
+  }
+
+  bytes(bytes: Uint8Array): void {
+    if (this.legacy) return void this.string(bytes);
+    this.#length(code.BIN_8, bytes.length, true);
+    this.out.append(bytes);
+  }
+
+  time(time: Time): void {
+    if (this.legacy) {
+      const bytes = writeOpaque(STANDARD_TYPES.get("time.Time") as OpaqueType, time);
+      if (!bytes) throw new Mismatch(`Go cannot encode the time ${time}`);
+      return void this.string(bytes);
+    }
+    const data = Buffer.alloc(12);
+    data.writeUInt32BE(time.nanoseconds);
+    data.writeBigInt64BE(BigInt(time.seconds), 4);
+    this.extension(code.TIMESTAMP_TYPE, data);
+  }
+
+  array(length: number): void {
+    if (length < 16) this.out.byte(code.FIXARRAY + length);
+    else this.#length(code.ARRAY_16 - 1, length, false);
+  }
+
+  map(length: number): void {
+    if (length < 16) this.out.byte(code.FIXMAP + length);
+    else this.#length(code.MAP_16 - 1, length, false);
+  }
+
+  extension(type: number, bytes: Uint8Array): void {
+    this.#length(code.EXT_8, bytes.length, true);
+    this.out.byte(type & 0xff);
+    this.out.append(bytes);
+  }
+
+  /** A family's codes are for lengths of 1, 2 and 4 bytes, in that order. */
+  #length(firstCode: number, length: number, mayBeOneByte: boolean): void {
+    const step = length < 256 && mayBeOneByte ? 0 : length < 65_536 ? 1 : 2;
+    const { out } = this;
+    out.byte(firstCode + step);
+    out.reserve(4);
+    out.length = out.bytes.writeUIntBE(length, out.length, 1 << step);
+  }
+}
+
+const emitter = new MsgpackEmitter();
+
+/** Fails with an input error that names the path. */
+export function encodeMsgpack(value: unknown, dialect: Dialect): Uint8Array {
+  emitter.legacy = dialect === "legacy";
+  emitter.out.clear();
+  emit(value, emitter);
+  return emitter.out.take();
+}

@@ -1,0 +1,46 @@
+import { tooDeep, tooLarge } from "../../limits.ts";
+import { ByteQueue } from "../byte-queue.ts";
+import { MAX_MESSAGE_NESTING } from "../payload.ts";
+import { FORMATS } from "./formats.ts";
+
+/** Cuts a stream into whole MessagePack values, in one pass however the chunks are cut. */
+export class MsgpackStream {
+  readonly #queue = new ByteQueue();
+  /** How many values each open container still lacks; the first entry is the message itself. */
+  #missing = [1];
+  #scanned = 0;
+
+  get incomplete(): boolean {
+    return this.#queue.size > 0;
+  }
+
+  push(chunk: Uint8Array): void {
+    this.#queue.push(chunk);
+  }
+
+  /** The bytes of the next value, or undefined until more arrive. A stated length past `maxSize` fails at once. */
+  next(maxSize: number): Uint8Array | undefined {
+    const queue = this.#queue;
+    const missing = this.#missing;
+    while (missing.length > 0) {
+      const at = queue.start + this.#scanned;
+      if (at >= queue.end) return undefined;
+      const { kind, width, inline } = FORMATS[queue.bytes[at]];
+      if (at + 1 + width > queue.end) return undefined;
+      const length = width === 0 || width === 8 ? inline : queue.bytes.readUIntBE(at + 1, width);
+      const data = kind === "string" || kind === "bytes" ? length : kind === "extension" ? length + 1 : 0;
+      const children = kind === "array" ? length : kind === "map" ? length * 2 : 0;
+      this.#scanned += 1 + width + data;
+      if (this.#scanned + children > maxSize)
+        throw tooLarge("a MessagePack message", this.#scanned + children, maxSize);
+      missing[missing.length - 1]--;
+      if (children > 0 && missing.push(children) > MAX_MESSAGE_NESTING + 1) throw tooDeep("protocol");
+      while (missing[missing.length - 1] === 0) missing.pop();
+    }
+    if (this.#scanned > queue.size) return undefined;
+    const message = queue.take(this.#scanned);
+    this.#missing = [1];
+    this.#scanned = 0;
+    return message;
+  }
+}

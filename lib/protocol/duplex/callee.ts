@@ -1,0 +1,115 @@
+import { messageOf, toRpcError } from "../../error.ts";
+import type { Failure, IncomingCall } from "../protocol.ts";
+import { Results } from "./results.ts";
+import { frameOf, type ValueStream } from "./value-stream.ts";
+
+/** The keys of a reply's header. */
+export interface Dialect {
+  error: string;
+  continues: string;
+}
+
+export const QTALK_KEYS: Dialect = { error: "Error", continues: "Continue" };
+export const DUPLEX_KEYS: Dialect = { error: "E", continues: "C" };
+
+/** As Go's routers spell a selector. */
+export function normalise(selector: string): string {
+  return selector.replaceAll(".", "/").replace(/^\/?/, "/");
+}
+
+/** A call that the peer made, on its channel. */
+export class ChannelCall implements IncomingCall {
+  readonly positional = "always";
+  readonly method: string;
+  readonly args: unknown;
+  readonly unreadable: string | undefined;
+  readonly stream: ValueStream;
+  readonly #dialect: Dialect;
+  readonly #onEnd: () => void;
+  #begun: Promise<void> | undefined;
+
+  constructor(
+    stream: ValueStream,
+    dialect: Dialect,
+    request: Pick<IncomingCall, "method" | "args" | "unreadable">,
+    onEnd: () => void,
+  ) {
+    this.stream = stream;
+    this.#dialect = dialect;
+    this.#onEnd = onEnd;
+    ({ method: this.method, args: this.args, unreadable: this.unreadable } = request);
+    stream.begin = (initial) => {
+      this.#begun ??= this.#answer(null, true, [initial]);
+      return this.#begun;
+    };
+  }
+
+  onCancel(callback: () => void): void {
+    this.stream.channel.whenClosed(callback);
+  }
+
+  reply(value: unknown): Promise<void> {
+    if (typeof value === "object" && value !== null && Symbol.asyncIterator in value) {
+      return this.#finish(this.#relay((value as AsyncIterable<unknown>)[Symbol.asyncIterator]()));
+    }
+    if (this.#begun)
+      return this.#finish(value === undefined || value === null ? this.#begun : this.stream.send(value));
+    return this.#finish(
+      this.#answer(null, false, value instanceof Results && value.length > 0 ? value : [value]),
+    );
+  }
+
+  fail({ reason, message }: Failure): Promise<void> {
+    const text =
+      reason === "no-service" || reason === "no-method" ? `not found: ${normalise(this.method)}` : message;
+    return this.#finish(
+      this.#begun ? Promise.reject(new Error(text)) : this.#answer(text.toWellFormed(), false, [null]),
+    );
+  }
+
+  /** Encodes everything first, so that a value that cannot be encoded leaves room for an error. */
+  #answer(error: string | null, continues: boolean, results: unknown[]): Promise<void> {
+    const header = { [this.#dialect.error]: error, [this.#dialect.continues]: continues };
+    const frames = [header, ...results].map((value) => frameOf(this.stream.values.encode(value)));
+    return Promise.all(frames.map((frame) => this.stream.channel.write(frame))).then(() => {});
+  }
+
+  async #relay(items: AsyncIterator<unknown>): Promise<void> {
+    const closed = new Promise<IteratorResult<unknown>>((resolve) =>
+      this.onCancel(() => resolve({ done: true, value: undefined })),
+    );
+    let next = items.next();
+    try {
+      // A generator that fails before it waits for anything can still be an ordinary error.
+      await Promise.race([next, closed, new Promise((resolve) => setImmediate(resolve))]);
+    } catch (error) {
+      if (!this.#begun) return this.#answer(messageOf(error).toWellFormed(), false, [null]);
+    }
+    try {
+      await this.stream.open();
+      for (let item = await next; !item.done; item = await next) {
+        await this.stream.send(item.value);
+        next = items.next();
+      }
+    } finally {
+      next.catch(() => {});
+      await items.return?.();
+    }
+  }
+
+  async #finish(writing: Promise<void>): Promise<void> {
+    try {
+      await writing;
+      // Waits for sends that the handler did not wait for.
+      if (this.#begun) await this.stream.channel.end();
+    } catch (error) {
+      // A caller that has left is no fault.
+      if (this.stream.channel.closed) return;
+      await this.stream.abort(toRpcError(error, "remote"));
+      throw error;
+    } finally {
+      this.stream.close();
+      this.#onEnd();
+    }
+  }
+}

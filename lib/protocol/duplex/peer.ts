@@ -1,0 +1,154 @@
+import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
+import { JSON_PAYLOAD } from "../../codec/json.ts";
+import type { PayloadCodec } from "../../codec/payload.ts";
+import { messageOf, protocolError, RpcError } from "../../error.ts";
+import { MAX_HEADER_SIZE } from "../../limits.ts";
+import { asBuffer } from "../../value/bytes.ts";
+import { isRecord } from "../../value/shapes.ts";
+import { withinLimit } from "../outgoing.ts";
+import type { CodecOptions, Request, ServerCodec, ServerHost } from "../protocol.ts";
+import type { Wire } from "../wire.ts";
+import { ChannelCall, type Dialect, DUPLEX_KEYS, normalise, QTALK_KEYS } from "./callee.ts";
+import { type Outgoing, startCall } from "./caller.ts";
+import type { Channel } from "./channel.ts";
+import { Mux } from "./mux.ts";
+import { type Callback, POINTER_KEY, Pointers, withCallables } from "./pointers.ts";
+import { ValueStream, type Values } from "./value-stream.ts";
+
+const OPEN_BRACE = 0x7b;
+const DEFAULT_MAX_CALLS = 1024;
+/** How many largest messages may be partly received on one connection. */
+const MAX_PARTIAL_MESSAGES = 4;
+
+/** One end of a qtalk or duplex connection. Both ends are equal: each can call and be called. */
+export class Peer implements ServerCodec {
+  host: ServerHost | undefined;
+  readonly #mux: Mux;
+  readonly #options: CodecOptions;
+  readonly #dialect: Dialect;
+  readonly #pointers = new Pointers();
+  #values: Values;
+  #partialBytes = 0;
+  #reading = 0;
+
+  constructor(wire: Wire, dialect: Dialect, options: CodecOptions, host?: ServerHost) {
+    this.host = host;
+    this.#options = options;
+    this.#dialect = dialect;
+    this.#values = this.#valuesIn(options.codec === "cbor" ? CBOR_PAYLOAD : JSON_PAYLOAD);
+    this.#mux = new Mux(
+      wire,
+      host?.maxCallsInFlight ?? DEFAULT_MAX_CALLS,
+      (channel) => void this.#serve(channel),
+    );
+  }
+
+  get midRequest(): boolean {
+    return this.#reading > 0 || this.#mux.incomplete;
+  }
+
+  receive(chunk: Uint8Array): void {
+    this.#mux.receive(chunk);
+  }
+
+  start(request: Pick<Request, "method" | "args" | "stream">): Outgoing {
+    return startCall(this.#mux, this.#values, request);
+  }
+
+  async call(method: string, args: unknown, signal?: AbortSignal): Promise<unknown> {
+    const cancelled = () =>
+      new RpcError("cancelled", `${method} was cancelled`, { cause: signal?.reason, sent: true });
+    if (signal?.aborted) throw cancelled();
+    const { result, cancel } = this.start({ method, args });
+    return new Promise((resolve, reject) => {
+      const abort = () => {
+        reject(cancelled());
+        cancel();
+      };
+      signal?.addEventListener("abort", abort);
+      result.then(resolve, reject).finally(() => signal?.removeEventListener("abort", abort));
+    });
+  }
+
+  release(callback: object): boolean {
+    return this.#pointers.release(callback);
+  }
+
+  close(cause: RpcError): void {
+    this.#mux.close(cause);
+    this.#pointers.clear();
+  }
+
+  #valuesIn(codec: PayloadCodec): Values {
+    const options = this.#options;
+    return {
+      maxSize: options.maxMessageSize,
+      encode: (value) => withinLimit(codec.encode(this.#pointers.replace(value)), options),
+      decode: (bytes) => {
+        const value = codec.decode(bytes, options);
+        return asBuffer(bytes).includes(POINTER_KEY)
+          ? withCallables(value, (id, args) => this.call(id, args))
+          : value;
+      },
+      hold: (size) => {
+        this.#partialBytes += size;
+        if (size > 0 && this.#partialBytes > options.maxMessageSize * MAX_PARTIAL_MESSAGES) {
+          throw protocolError("the values being received at once are over the limit for one connection");
+        }
+      },
+    };
+  }
+
+  async #serve(channel: Channel): Promise<void> {
+    const stream = new ValueStream(channel, this.#values);
+    this.#reading++;
+    const call = await this.#readCall(stream).catch(() => undefined);
+    this.#reading--;
+    if (!call) {
+      channel.close();
+      return channel.whenClosed(() => this.#mux.release());
+    }
+    const callback = this.#pointers.get(normalise(call.method).slice(1));
+    if (callback && call.unreadable === undefined) await runCallback(callback, call).catch(() => {});
+    else if (this.host) this.host.dispatch(call);
+    else await call.fail({ reason: "no-method", message: "" }).catch(() => {});
+  }
+
+  async #readCall(stream: ValueStream): Promise<ChannelCall | undefined> {
+    const frame = await stream.readFrame(MAX_HEADER_SIZE);
+    if (!frame) return undefined;
+    // Go goes silent on the wrong codec. A header shows which it is in, so we answer, and call back, in that one.
+    this.#values = stream.values = this.#valuesIn(frame[0] === OPEN_BRACE ? JSON_PAYLOAD : CBOR_PAYLOAD);
+    const header = stream.values.decode(frame);
+    if (!isRecord(header)) return undefined;
+    const dialect = !("S" in header) ? QTALK_KEYS : "Selector" in header ? this.#dialect : DUPLEX_KEYS;
+    const selector = header.S ?? header.Selector;
+    const request = {
+      method: typeof selector === "string" ? selector : "",
+      args: undefined as unknown,
+      unreadable: undefined as string | undefined,
+    };
+    try {
+      const bytes = await stream.readFrame();
+      if (!bytes) return undefined;
+      request.args = stream.values.decode(bytes);
+    } catch (error) {
+      request.unreadable = messageOf(error);
+    }
+    return new ChannelCall(stream, dialect, request, () =>
+      stream.channel.whenClosed(() => this.#mux.release()),
+    );
+  }
+}
+
+async function runCallback(callback: Callback, call: ChannelCall): Promise<void> {
+  let writing: Promise<void>;
+  try {
+    writing = call.reply(
+      await callback(...(Array.isArray(call.args) ? call.args : call.args === null ? [] : [call.args])),
+    );
+  } catch (error) {
+    writing = call.fail({ reason: "failed", message: messageOf(error) });
+  }
+  await writing;
+}

@@ -1,0 +1,48 @@
+import { toRpcError } from "../../error.ts";
+import type { ClientCodec, ClientEvents, Protocol } from "../protocol.ts";
+import { type Dialect, DUPLEX_KEYS, QTALK_KEYS } from "./callee.ts";
+import { Peer } from "./peer.ts";
+import { recognise } from "./recognise.ts";
+
+function clientOver(peer: Peer, events: ClientEvents): ClientCodec {
+  const cancels = new Map<number, () => void>();
+  peer.host = events.host(peer);
+  return {
+    receive: (chunk) => peer.receive(chunk),
+    send(request) {
+      const { seq } = request;
+      const { result, cancel } = peer.start(request);
+      cancels.set(seq, cancel);
+      result
+        .then(
+          (reply) => events.reply(seq, reply),
+          (error) => events.fail(seq, toRpcError(error, "protocol")),
+        )
+        .finally(() => cancels.delete(seq));
+    },
+    cancel: (seq) => cancels.get(seq)?.(),
+    release: (callback) => peer.release(callback),
+    close: (cause) => peer.close(cause),
+  };
+}
+
+function define(name: string, dialect: Dialect, codecs: string[]): Protocol {
+  return {
+    name,
+    codecs,
+    positional: true,
+    multiplexed: true,
+    features: ["stream"],
+    http: { path: "/" },
+    fieldTags: () => ["mapstructure"],
+    client: (wire, events, options) => clientOver(new Peer(wire, dialect, options), events),
+    server: (wire, host, options) => new Peer(wire, dialect, options, host),
+    recognise,
+    hints: { silence: "a server that uses the other codec never answers: try --codec json or --codec cbor" },
+  };
+}
+
+/** `github.com/progrium/qtalk-go`. */
+export const QTALK = define("qtalk", QTALK_KEYS, ["json", "cbor"]);
+/** `tractor.dev/toolkit-go/duplex`. */
+export const DUPLEX = define("duplex", DUPLEX_KEYS, ["cbor", "json"]);

@@ -1,0 +1,63 @@
+import { JsonStream } from "../codec/json.ts";
+import { protocolError, RpcError } from "../error.ts";
+import { utf8 } from "../value/bytes.ts";
+import { type Fields, isRecord } from "../value/shapes.ts";
+import { stringifyJson } from "../value/stringify-json.ts";
+import { withinLimit } from "./outgoing.ts";
+import type { ClientEvents, CodecOptions } from "./protocol.ts";
+
+// What JSON-RPC 1.0 and 2.0 share.
+
+/** One line. Each value is written apart, so that an error's path starts inside it. */
+export function encodeMessage(message: Fields, options: CodecOptions): Uint8Array {
+  const members = Object.entries(message).flatMap(([key, value]) =>
+    value === undefined ? [] : `"${key}":${stringifyJson(value)}`,
+  );
+  return withinLimit(utf8(`{${members.join()}}\n`), options);
+}
+
+/** The reading half of a codec: calls `handle` with each message in the chunks. */
+export class JsonReader {
+  readonly #stream: JsonStream;
+  readonly #handle: (message: unknown) => void;
+
+  constructor(options: CodecOptions, handle: (message: unknown) => void) {
+    this.#stream = new JsonStream(options);
+    this.#handle = handle;
+  }
+
+  get midRequest(): boolean {
+    return this.#stream.incomplete;
+  }
+
+  receive(chunk: Uint8Array): void {
+    this.#stream.push(chunk);
+    for (let message = this.#stream.next(); message !== undefined; message = this.#stream.next())
+      this.#handle(message);
+  }
+}
+
+/** The error in a response: text in 1.0, an object in 2.0. */
+export function errorOf({ error }: Fields): RpcError | undefined {
+  if (error === undefined || error === null) return undefined;
+  if (!isRecord(error) || typeof error.message !== "string") {
+    return new RpcError("remote", typeof error === "string" ? error : stringifyJson(error));
+  }
+  return new RpcError("remote", error.message, {
+    remoteCode: typeof error.code === "number" ? error.code : undefined,
+    data: error.data,
+  });
+}
+
+/** Hands a response to the call that it answers. One that names no call cannot be delivered, and is fatal. */
+export function deliver(response: unknown, events: ClientEvents): void {
+  if (!isRecord(response) || !("result" in response || "error" in response))
+    throw protocolError("the message is not a JSON-RPC response");
+  const error = errorOf(response);
+  if (typeof response.id !== "number")
+    throw protocolError(
+      error ? `the server refused a request: ${error.message}` : "a response has no id of ours",
+    );
+  if (error) events.fail(response.id, error);
+  else events.reply(response.id, response.result ?? null);
+}

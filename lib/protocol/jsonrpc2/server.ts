@@ -1,0 +1,117 @@
+import { Buffer } from "node:buffer";
+import { JSON_PAYLOAD } from "../../codec/json.ts";
+import { messageOf } from "../../error.ts";
+import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts";
+import { type Fields, isRecord } from "../../value/shapes.ts";
+import { encodeMessage, JsonReader } from "../json-messages.ts";
+import type { CodecOptions, Failure, ServerCodec, ServerHost } from "../protocol.ts";
+import type { Wire } from "../wire.ts";
+
+const PARSE_ERROR = -32700;
+const INVALID_REQUEST = -32600;
+export const METHOD_NOT_FOUND = -32601;
+const MAX_BATCH = 10_000;
+const CODES: Record<Failure["reason"], number> = {
+  "no-service": METHOD_NOT_FOUND,
+  "no-method": METHOD_NOT_FOUND,
+  "bad-argument": -32602,
+  failed: -32000,
+  refused: -32001,
+};
+
+/** Gets the response, or nothing if none is due. */
+type Respond = (response: Uint8Array | undefined) => void;
+
+function errorResponse(code: number, message: string, options: CodecOptions): Uint8Array {
+  return encodeMessage({ jsonrpc: "2.0", id: null, error: { code, message } }, options);
+}
+
+function isRequest(message: unknown): message is Fields & { method: string } {
+  if (!isRecord(message) || message.jsonrpc !== "2.0" || typeof message.method !== "string") return false;
+  return message.id === null || !["object", "boolean"].includes(typeof message.id);
+}
+
+function handleOne(request: unknown, host: ServerHost, options: CodecOptions, respond: Respond): void {
+  if (!isRequest(request)) return void respond(errorResponse(INVALID_REQUEST, "Invalid Request", options));
+  const { id, method, params } = request;
+  const answer = (member: Fields) =>
+    respond(id === undefined ? undefined : encodeMessage({ jsonrpc: "2.0", id, ...member }, options));
+  host.dispatch({
+    method,
+    args: params,
+    positional: "maybe",
+    reply: (value) => answer({ result: value ?? null }),
+    fail: ({ reason, code = CODES[reason], message, data }) => answer({ error: { code, message, data } }),
+  });
+}
+
+function handle(message: unknown, host: ServerHost, options: CodecOptions, respond: Respond): void {
+  if (!Array.isArray(message) || message.length === 0) return void handleOne(message, host, options, respond);
+  if (message.length > MAX_BATCH) {
+    return void respond(
+      errorResponse(INVALID_REQUEST, `the batch is over the limit of ${MAX_BATCH} requests`, options),
+    );
+  }
+  const responses: (Uint8Array | undefined)[] = [];
+  let [waiting, size] = [message.length, 0];
+  message.forEach((request, index) => {
+    handleOne(request, host, options, (response) => {
+      // Throwing turns this reply into a short error.
+      if (response && response.length > 1024 && size + response.length > options.maxMessageSize) {
+        throw new Error("the batch's replies are over the limit on a message's size");
+      }
+      size += response?.length ?? 0;
+      responses[index] = response?.subarray(0, -1);
+      if (--waiting > 0) return;
+      const parts = responses.flatMap((part) => (part ? [Buffer.from(","), part] : [])).slice(1);
+      respond(
+        parts.length === 0 ? undefined : Buffer.concat([Buffer.from("["), ...parts, Buffer.from("]\n")]),
+      );
+    });
+  });
+}
+
+function handleBytes(bytes: Uint8Array, host: ServerHost, options: CodecOptions, respond: Respond): void {
+  let message: unknown;
+  try {
+    message = JSON_PAYLOAD.decode(bytes, options);
+  } catch (error) {
+    return void respond(errorResponse(PARSE_ERROR, messageOf(error), options));
+  }
+  handle(message, host, options, respond);
+}
+
+export function createServer(wire: Wire, host: ServerHost, options: CodecOptions): ServerCodec {
+  const respond: Respond = (response) => response && wire.send(response);
+  const reader = new JsonReader(options, (message) => handle(message, host, options, respond));
+  return {
+    get midRequest() {
+      return reader.midRequest;
+    },
+    receive(chunk) {
+      if (wire.link.framed) return handleBytes(chunk, host, options, respond);
+      try {
+        reader.receive(chunk);
+      } catch (error) {
+        // On a stream there is no telling where the next message starts.
+        respond(errorResponse(PARSE_ERROR, messageOf(error), options));
+        throw error;
+      }
+    },
+  };
+}
+
+export function respondToPost(
+  request: HttpRequest,
+  host: ServerHost,
+  options: CodecOptions,
+): Promise<HttpResponse> | undefined {
+  if (request.method !== "POST") return undefined;
+  return new Promise((resolve) => {
+    handleBytes(request.body, host, options, (body) => {
+      resolve(
+        body ? { status: 200, headers: { "Content-Type": "application/json" }, body } : { status: 204 },
+      );
+    });
+  });
+}

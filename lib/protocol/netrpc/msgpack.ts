@@ -1,0 +1,108 @@
+import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
+import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
+import { MsgpackStream } from "../../codec/msgpack/stream.ts";
+import { protocolError, RpcError } from "../../error.ts";
+import { MAX_HEADER_SIZE } from "../../limits.ts";
+import { type Fields, isRecord } from "../../value/shapes.ts";
+import { withinLimit } from "../outgoing.ts";
+import type { CodecOptions, Protocol } from "../protocol.ts";
+import type { Wire } from "../wire.ts";
+import { GO_RPC_HTTP } from "./gob.ts";
+import { goErrorText } from "./refusal.ts";
+
+/** Reads and writes a header map and the body after it. */
+class Messages {
+  readonly #wire: Wire;
+  readonly #options: CodecOptions;
+  readonly #maxHeaderSize: number;
+  readonly #handle: (header: Fields, body: unknown) => void;
+  readonly #stream = new MsgpackStream();
+  #header: Fields | undefined;
+
+  constructor(
+    wire: Wire,
+    options: CodecOptions,
+    maxHeaderSize: number,
+    handle: (header: Fields, body: unknown) => void,
+  ) {
+    this.#wire = wire;
+    this.#options = options;
+    this.#maxHeaderSize = maxHeaderSize;
+    this.#handle = handle;
+  }
+
+  get midRequest(): boolean {
+    return this.#header !== undefined || this.#stream.incomplete;
+  }
+
+  receive(chunk: Uint8Array): void {
+    this.#stream.push(chunk);
+    for (;;) {
+      const header = this.#header;
+      const bytes = this.#stream.next(header ? this.#options.maxMessageSize : this.#maxHeaderSize);
+      if (!bytes) return;
+      const value = decodeMsgpack(bytes, this.#options);
+      this.#header = header ? undefined : asHeader(value);
+      if (header) this.#handle(header, value);
+    }
+  }
+
+  write(header: Fields, body: unknown): void {
+    const [head, bytes] = [header, body].map((value) =>
+      withinLimit(encodeMsgpack(value, "legacy"), this.#options),
+    );
+    this.#wire.out.append(head);
+    this.#wire.send(bytes);
+  }
+}
+
+function asHeader(value: unknown): Fields {
+  if (isRecord(value) && (typeof value.Seq === "number" || typeof value.Seq === "bigint")) return value;
+  throw protocolError("the peer did not send a net/rpc header in MessagePack");
+}
+
+/** `hashicorp/net-rpc-msgpackrpc`, v1 and v2. */
+export const MSGPACK: Protocol = {
+  name: "msgpack",
+  http: GO_RPC_HTTP,
+  textIsBytes: true,
+  // v1 ignores json tags, and v2 falls back on them.
+  fieldTags: () => ["codec", "json"],
+  client(wire, events, options) {
+    // A reply's header holds the error text, which may be long.
+    const messages = new Messages(wire, options, options.maxMessageSize, ({ Seq, Error: text }, body) => {
+      if (text) events.fail(Number(Seq), new RpcError("remote", String(text)));
+      else events.reply(Number(Seq), body);
+    });
+    return {
+      receive: (chunk) => messages.receive(chunk),
+      send: ({ seq, method, args }) => messages.write({ ServiceMethod: method, Seq: seq }, args),
+    };
+  },
+  server(wire, host, options) {
+    const messages: Messages = new Messages(
+      wire,
+      options,
+      MAX_HEADER_SIZE,
+      ({ ServiceMethod, Seq }, args) => {
+        const method = String(ServiceMethod ?? "");
+        const respond = (body: unknown, text: string) =>
+          messages.write({ ServiceMethod: method, Seq, Error: text }, body);
+        host.dispatch({
+          method,
+          args,
+          textIsBytes: true,
+          reply: (value) => respond(value, ""),
+          fail: (failure) => respond({}, goErrorText(method, failure)),
+        });
+      },
+    );
+    return messages;
+  },
+};
+
+const SHARED_PORT = { ...MSGPACK, http: undefined, hangsUpAfterError: true };
+
+// Nomad's byte for RPC is Consul's for Raft, so the scheme must say which it is.
+export const CONSUL: Protocol = { ...SHARED_PORT, name: "consul", selector: { rpc: 0x00, tls: 0x03 } };
+export const NOMAD: Protocol = { ...SHARED_PORT, name: "nomad", selector: { rpc: 0x01, tls: 0x04 } };

@@ -1,0 +1,131 @@
+import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
+import { amend, RpcError, toRpcError } from "../../error.ts";
+import { MAX_HEADER_SIZE } from "../../limits.ts";
+import {
+  type ClientCodec,
+  type ClientEvents,
+  type CodecOptions,
+  DESCRIBE_METHOD,
+  REFLECTION_METHOD,
+  type Request,
+} from "../protocol.ts";
+import type { Wire } from "../wire.ts";
+import { FLAG, type Frame, FrameReader, joinName, META, splitName, writeFrame } from "./frame.ts";
+import {
+  compress,
+  decodePayload,
+  encodePayload,
+  inflate,
+  JSON_ID,
+  MSGPACK_ID,
+  SERIALIZERS,
+} from "./payload.ts";
+
+/** A reply's metadata holds its error text, which may be a whole stack trace. */
+const MAX_REPLY_HEADER_SIZE = MAX_HEADER_SIZE * 16;
+const MISSED_HEARTBEATS = 3;
+
+/** MessagePack has kinds that JSON cannot ask for. The text only picks a hint; it is never acted on. */
+function hintFor(text = ""): string | undefined {
+  const hint = 'give the source with --go, or use --codec json; a time can also be written {"$time": "..."}';
+  return text.startsWith("msgpack: invalid code") ? hint : undefined;
+}
+
+export class RpcxClient implements ClientCodec {
+  readonly #wire: Wire;
+  readonly #events: ClientEvents;
+  readonly #options: CodecOptions;
+  readonly #reader: FrameReader;
+  readonly #heartbeat: ReturnType<typeof setInterval> | undefined;
+  #unanswered = 0;
+
+  constructor(wire: Wire, events: ClientEvents, options: CodecOptions) {
+    this.#wire = wire;
+    this.#events = events;
+    this.#options = options;
+    this.#reader = new FrameReader(options.maxMessageSize, MAX_REPLY_HEADER_SIZE);
+    if (options.heartbeat) this.#heartbeat = setInterval(() => this.#beat(), options.heartbeat);
+  }
+
+  send({ seq, method, args, metadata: given, oneway, timeout }: Request): void {
+    const { codec = "msgpack", token, gzip } = this.#options;
+    // The list of methods must be readable even when calls are raw bytes.
+    const serializer =
+      method === DESCRIBE_METHOD || method === REFLECTION_METHOD ? JSON_ID : SERIALIZERS.indexOf(codec);
+    const { payload, flags } = compress(encodePayload(args, serializer, this.#options), gzip);
+    const metadata = { ...given };
+    if (token) metadata[META.token] = token;
+    if (timeout !== undefined && !oneway) metadata[META.timeout] = String(Math.max(1, Math.ceil(timeout)));
+    this.#write({
+      ...splitName(method),
+      flags: flags | (oneway ? FLAG.oneway : 0),
+      serializer,
+      seq,
+      metadata,
+      payload,
+    });
+    if (oneway) void this.#wire.flushed().then(() => this.#events.reply(seq, null));
+  }
+
+  receive(chunk: Uint8Array): void {
+    this.#unanswered = 0;
+    this.#reader.push(chunk);
+    for (let frame = this.#reader.next(); frame; frame = this.#reader.next()) {
+      if (frame.flags & FLAG.heartbeat) continue;
+      // By its flags first: a push's number may equal a pending call's.
+      if (frame.flags & FLAG.response) this.#settle(frame);
+      else
+        this.#events.push({
+          method: joinName(frame),
+          payload: new Uint8Array(inflate(frame, this.#options)),
+          metadata: frame.metadata,
+        });
+    }
+  }
+
+  close(): void {
+    clearInterval(this.#heartbeat);
+  }
+
+  #settle(frame: Frame): void {
+    const seq = Number(frame.seq);
+    const { [META.error]: text, ...metadata } = frame.metadata;
+    if (frame.flags & FLAG.error)
+      return void this.#events.fail(
+        seq,
+        new RpcError("remote", text || "the server gave no reason", { hint: hintFor(text) }),
+        metadata,
+      );
+    let reply: unknown;
+    try {
+      reply = decodePayload(inflate(frame, this.#options), frame.serializer, this.#options);
+    } catch (error) {
+      // Frames have their own lengths, so a bad payload harms no other call.
+      return void this.#events.fail(seq, amend(toRpcError(error, "protocol"), { sent: true }));
+    }
+    this.#events.reply(seq, reply, metadata);
+  }
+
+  #beat(): void {
+    if (this.#unanswered++ >= MISSED_HEARTBEATS) {
+      return void this.#wire.link.destroy(
+        new RpcError("connection", `the server did not answer ${MISSED_HEARTBEATS} heartbeats`),
+      );
+    }
+    const payload = encodeMsgpack(BigInt(Date.now()) * 1_000_000n, "current");
+    this.#write({
+      flags: FLAG.heartbeat,
+      serializer: MSGPACK_ID,
+      seq: 0,
+      path: "",
+      method: "",
+      metadata: {},
+      payload,
+    });
+  }
+
+  #write(frame: Frame): void {
+    writeFrame(this.#wire.out, frame);
+    this.#wire.commit();
+  }
+}

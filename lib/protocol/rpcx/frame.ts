@@ -1,0 +1,123 @@
+import type { Buffer } from "node:buffer";
+import { ByteQueue } from "../../codec/byte-queue.ts";
+import type { ByteWriter } from "../../codec/byte-writer.ts";
+import { protocolError } from "../../error.ts";
+import { tooLarge } from "../../limits.ts";
+import { utf8 } from "../../value/bytes.ts";
+import { setField } from "../../value/shapes.ts";
+import type { Metadata } from "../protocol.ts";
+
+const MAGIC = 0x08;
+const FIXED_SIZE = 16;
+
+export const FLAG = {
+  response: 0x80,
+  heartbeat: 0x40,
+  oneway: 0x20,
+  compression: 0x1c,
+  gzip: 0x04,
+  error: 0x01,
+};
+export const META = { error: "__rpcx_error__", token: "__AUTH", timeout: "__ServerTimeout" };
+
+export interface Frame {
+  flags: number;
+  serializer: number;
+  seq: number | bigint;
+  path: string;
+  method: string;
+  metadata: Metadata;
+  payload: Uint8Array;
+}
+
+/** The service's path may itself hold dots. */
+export function splitName(name: string): { path: string; method: string } {
+  const dot = name.lastIndexOf(".");
+  return { path: name.slice(0, Math.max(dot, 0)), method: name.slice(dot + 1) };
+}
+
+export function joinName({ path, method }: { path: string; method: string }): string {
+  return path ? `${path}.${method}` : method;
+}
+
+export function writeFrame(
+  out: ByteWriter,
+  { flags, serializer, seq, path, method, metadata, payload }: Frame,
+): void {
+  const pairs = Object.entries(metadata).flatMap(([key, value]) => [utf8(key), utf8(String(value))]);
+  const names = [utf8(path), utf8(method)];
+  const sizeOf = (blocks: Uint8Array[]) => blocks.reduce((size, block) => size + 4 + block.length, 0);
+  const writeBlock = (block: Uint8Array) => {
+    out.uint32(block.length);
+    out.append(block);
+  };
+  out.uint32(((MAGIC << 24) | (flags << 8) | (serializer << 4)) >>> 0);
+  out.uint32(typeof seq === "bigint" ? Number(seq >> 32n) : Math.floor(seq / 2 ** 32));
+  out.uint32(typeof seq === "bigint" ? Number(seq & 0xffff_ffffn) : seq >>> 0);
+  out.uint32(sizeOf([...names, ...pairs, payload]) + 4);
+  names.forEach(writeBlock);
+  out.uint32(sizeOf(pairs));
+  pairs.forEach(writeBlock);
+  writeBlock(payload);
+}
+
+/** Splits `bytes` into blocks that each start with their length. */
+function blocksOf(bytes: Buffer, atMost = Number.POSITIVE_INFINITY): Buffer[] {
+  const blocks: Buffer[] = [];
+  for (let at = 0; at < bytes.length && blocks.length < atMost; ) {
+    const end = at + 4 <= bytes.length ? at + 4 + bytes.readUInt32BE(at) : Number.POSITIVE_INFINITY;
+    if (end > bytes.length) throw protocolError("an rpcx frame is too short for the lengths in it");
+    blocks.push(bytes.subarray(at + 4, end));
+    at = end;
+  }
+  return blocks;
+}
+
+/** Cuts a stream into frames. */
+export class FrameReader {
+  readonly #queue = new ByteQueue();
+  readonly #maxSize: number;
+  readonly #maxHeaderSize: number;
+
+  constructor(maxSize: number, maxHeaderSize: number) {
+    this.#maxSize = maxSize;
+    this.#maxHeaderSize = maxHeaderSize;
+  }
+
+  get incomplete(): boolean {
+    return this.#queue.size > 0;
+  }
+
+  push(chunk: Uint8Array): void {
+    this.#queue.push(chunk);
+  }
+
+  next(): Frame | undefined {
+    const queue = this.#queue;
+    if (queue.size > 0 && queue.bytes[queue.start] !== MAGIC)
+      throw protocolError("the peer did not send an rpcx frame");
+    if (queue.size < FIXED_SIZE) return undefined;
+    const size = queue.uint32(12);
+    if (size > this.#maxSize) throw tooLarge("an rpcx frame", size, this.#maxSize);
+    if (queue.size < FIXED_SIZE + size) return undefined;
+    const bytes = queue.take(FIXED_SIZE + size);
+    const [path, method, pairs, payload] = blocksOf(bytes.subarray(FIXED_SIZE), 4);
+    if (!payload) throw protocolError("an rpcx frame lacks one of its four parts");
+    const headerSize = path.length + method.length + pairs.length;
+    if (headerSize > this.#maxHeaderSize) throw tooLarge("an rpcx header", headerSize, this.#maxHeaderSize);
+    const texts = blocksOf(pairs).map(String);
+    if (texts.length % 2) throw protocolError("rpcx metadata has a key with no value");
+    const metadata: Metadata = {};
+    for (let i = 0; i < texts.length; i += 2) setField(metadata, texts[i], texts[i + 1]);
+    const seq = bytes.readUInt32BE(4) === 0 ? bytes.readUInt32BE(8) : bytes.readBigUInt64BE(4);
+    return {
+      flags: bytes[2],
+      serializer: bytes[3] >> 4,
+      seq,
+      path: path.toString(),
+      method: method.toString(),
+      metadata,
+      payload,
+    };
+  }
+}

@@ -1,0 +1,46 @@
+import { messageOf } from "../../error.ts";
+import type { CodecOptions, Failure, IncomingCall, Metadata } from "../protocol.ts";
+import { FLAG, type Frame, joinName, META } from "./frame.ts";
+import { decodePayload, encodePayload, inflate, MSGPACK_ID, whyBytes } from "./payload.ts";
+
+/** How a request is answered: with a frame, or through the HTTP gateway. */
+export interface Answerer {
+  reply(payload: Uint8Array, metadata: Metadata): void;
+  fail(text: string, reason: Failure["reason"], metadata: Metadata): void;
+}
+
+function errorText({ path, method, serializer }: Frame, { reason, message }: Failure): string {
+  if (reason === "no-service") return `rpcx: can't find service ${path}`;
+  if (reason === "no-method") return `rpcx: can't find method ${method}`;
+  const why = reason === "bad-argument" && whyBytes(serializer);
+  return why ? `${message}: ${why}` : message;
+}
+
+export function incomingCall(request: Frame, options: CodecOptions, answerer: Answerer): IncomingCall {
+  const { [META.token]: token, [META.timeout]: timeout, ...metadata } = request.metadata;
+  const { serializer } = request;
+  let args: unknown;
+  let unreadable: string | undefined;
+  try {
+    args = decodePayload(inflate(request, options), serializer, options);
+  } catch (error) {
+    unreadable = messageOf(error);
+  }
+  return {
+    method: joinName(request),
+    args,
+    unreadable,
+    textIsBytes: serializer === MSGPACK_ID,
+    metadata,
+    token,
+    timeout: /^\d+$/.test(timeout ?? "") ? Number(timeout) : undefined,
+    reply(value, _, replyMetadata = {}) {
+      answerer.reply(
+        request.flags & FLAG.oneway ? new Uint8Array() : encodePayload(value, serializer, options),
+        replyMetadata,
+      );
+    },
+    fail: (failure, replyMetadata = {}) =>
+      answerer.fail(errorText(request, failure), failure.reason, replyMetadata),
+  };
+}

@@ -1,0 +1,73 @@
+import { MAX_HEADER_SIZE } from "../../limits.ts";
+import { withinLimit } from "../outgoing.ts";
+import type { CodecOptions, Push, ServerCodec, ServerHost } from "../protocol.ts";
+import type { Wire } from "../wire.ts";
+import { FLAG, type Frame, FrameReader, META, splitName, writeFrame } from "./frame.ts";
+import { incomingCall } from "./incoming.ts";
+import { compress, RAW } from "./payload.ts";
+
+export class RpcxServer implements ServerCodec {
+  readonly #wire: Wire;
+  readonly #host: ServerHost;
+  readonly #options: CodecOptions;
+  readonly #reader: FrameReader;
+  #pushes = 0;
+
+  constructor(wire: Wire, host: ServerHost, options: CodecOptions) {
+    this.#wire = wire;
+    this.#host = host;
+    this.#options = options;
+    this.#reader = new FrameReader(options.maxMessageSize, MAX_HEADER_SIZE);
+  }
+
+  get midRequest(): boolean {
+    return this.#reader.incomplete;
+  }
+
+  receive(chunk: Uint8Array): void {
+    this.#reader.push(chunk);
+    for (let frame = this.#reader.next(); frame; frame = this.#reader.next()) {
+      if (!(frame.flags & FLAG.heartbeat)) this.#dispatch(frame);
+      else {
+        this.#host.heartbeat();
+        this.#write({ ...frame, flags: frame.flags | FLAG.response });
+      }
+    }
+  }
+
+  push({ method, payload, metadata }: Push): void {
+    withinLimit(payload, this.#options);
+    this.#write({
+      ...splitName(method),
+      flags: FLAG.oneway,
+      serializer: RAW,
+      seq: ++this.#pushes,
+      metadata,
+      payload,
+    });
+  }
+
+  #dispatch(request: Frame): void {
+    const respond = (changes: Pick<Frame, "flags" | "metadata" | "payload">) => {
+      if (!(request.flags & FLAG.oneway))
+        this.#write({ ...request, ...changes, flags: changes.flags | FLAG.response });
+    };
+    this.#host.dispatch(
+      incomingCall(request, this.#options, {
+        reply: (payload, metadata) =>
+          respond({ ...compress(payload, (request.flags & FLAG.compression) !== 0), metadata }),
+        fail: (text, _, metadata) =>
+          respond({
+            flags: FLAG.error,
+            metadata: { ...metadata, [META.error]: text },
+            payload: new Uint8Array(),
+          }),
+      }),
+    );
+  }
+
+  #write(frame: Frame): void {
+    writeFrame(this.#wire.out, frame);
+    this.#wire.commit();
+  }
+}
