@@ -2,7 +2,7 @@
 import { dispatch } from "./dispatch.ts";
 import { exitCodeOf } from "./exit-code.ts";
 import { watchForInterrupt } from "./interrupt.ts";
-import { reportError, useJsonMessages } from "./output/messages.ts";
+import { reportError, switchToJsonMessages } from "./output/messages.ts";
 
 function fail(error: unknown): never {
   reportError(error);
@@ -10,7 +10,7 @@ function fail(error: unknown): never {
 }
 
 const words = process.argv.slice(2);
-if (words.includes("--json-errors")) useJsonMessages();
+if (words.includes("--json-errors")) switchToJsonMessages();
 watchForInterrupt();
 process.on("uncaughtException", fail);
 // All output has been written by the time a command returns, so nothing is cut short.

@@ -4,7 +4,7 @@ import { usageError } from "./exit-code.ts";
 import { parseArguments, wantsStdin } from "./input/arguments.ts";
 import { type ConnectionFlags, defineTypeFlags } from "./input/flags.ts";
 import { readStdin } from "./input/text.ts";
-import { isPositional, type Target } from "./target.ts";
+import { isPositional, syntaxFor, type Target } from "./target.ts";
 
 export interface RequestFlags extends ConnectionFlags {
   type?: string;
@@ -41,7 +41,7 @@ export async function readRequest(
     throw usageError(`${method} is not a method's name`, "the method comes before its argument");
   const positional = isPositional(target.address);
   const { value } = parseArguments(words, {
-    positional: positional && flags.wrap !== false,
+    ...syntaxFor(target, flags.wrap),
     stdin: wantsStdin(words) ? await readStdin() : undefined,
     callback: positional ? callback : undefined,
   });

@@ -7,6 +7,7 @@ import {
   readGoSource,
 } from "../lib/mod.ts";
 import { usageError } from "./exit-code.ts";
+import type { ArgumentSyntax } from "./input/arguments.ts";
 import { type ConnectionFlags, flagsFromEnvironment } from "./input/flags.ts";
 import { decodeText, readBytes } from "./input/text.ts";
 import { createTracer, note } from "./output/messages.ts";
@@ -48,10 +49,20 @@ export function isPositional(address: string | undefined): boolean {
   return /^(qtalk|duplex)[+:]/i.test(address ?? "");
 }
 
+export function isRpcx(address: string | undefined): boolean {
+  return /^(rpcx[+:]|\w+@)/i.test(address ?? "");
+}
+
+/** How words are read as an argument for this server. */
+export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
+  const bytes = /^(raw|protobuf|thrift)$/.test(settingsFor(target).codec ?? "");
+  return { positional: wrap && isPositional(target.address), bytes };
+}
+
 /** A flag must be usable with the address; a variable that is set for other servers' sake is passed over. */
 function settingsFor({ address = "", flags }: Target): ConnectionFlags {
   const scheme = /^[\w+]+(?=:\/\/|@)/.exec(address)?.[0].toLowerCase() ?? "";
-  const isRpcx = scheme.startsWith("rpcx") || /^\w+@/.test(address);
+
   const {
     cacert,
     cert,
@@ -71,8 +82,8 @@ function settingsFor({ address = "", flags }: Target): ConnectionFlags {
     ...general,
     ...(/tls|https|wss/.test(scheme) && { cacert, cert, key, servername, insecure }),
     ...(/http|ws/.test(scheme) && { path, header }),
-    ...(isRpcx && { meta, token, gzip, heartbeat }),
-    ...((isRpcx || isPositional(address)) && { codec }),
+    ...(isRpcx(address) && { meta, token, gzip, heartbeat }),
+    ...((isRpcx(address) || isPositional(address)) && { codec }),
     ...flags,
   };
 }

@@ -1,8 +1,16 @@
 // Writes dist/rpc, an executable that needs nothing installed.
 import { join } from "node:path";
+import type { BunPlugin } from "bun";
 import { embedWasm } from "./embed-wasm.ts";
 
 process.chdir(join(import.meta.dir, ".."));
+
+/** Ink imports this optional package only when it is being debugged. */
+const withoutDevtools: BunPlugin = {
+  name: "without-devtools",
+  setup: (build) =>
+    void build.onLoad({ filter: /ink[\\/]build[\\/]devtools\.js$/ }, () => ({ contents: "" })),
+};
 
 await Bun.build({
   entrypoints: ["cli/main.ts"],
@@ -14,5 +22,5 @@ await Bun.build({
   minify: { syntax: true, whitespace: true },
   define: { "process.env.NODE_ENV": '"production"' },
   jsx: { runtime: "automatic", development: false },
-  plugins: [embedWasm("tree-sitter-go", "web-tree-sitter")],
+  plugins: [embedWasm("tree-sitter-go", "web-tree-sitter"), withoutDevtools],
 });

@@ -12,6 +12,8 @@ export interface ArgumentSyntax {
   variable?: (reference: string) => unknown;
   /** Makes the function that `@callback` stands for. */
   callback?: () => unknown;
+  /** The argument is bytes, so a file is not read as JSON. */
+  bytes?: boolean;
   /** What `-` stands for. */
   stdin?: Uint8Array;
 }
@@ -75,7 +77,7 @@ function readValue(word: string, syntax: ArgumentSyntax): Part {
   if (word === CALLBACK) return { value: callbackFor(syntax), spelling: word };
   if (word === "-" || word.startsWith("@")) {
     const { bytes, source } = contentOf(word, syntax);
-    return { value: parseJsonFile(bytes, source, syntax) };
+    return { value: syntax.bytes ? bytes : parseJsonFile(bytes, source, syntax) };
   }
   if (word.startsWith("$") && syntax.variable) return { value: syntax.variable(word) };
   return JSON_START.test(word)

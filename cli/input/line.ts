@@ -15,12 +15,10 @@ export interface Statement {
   background: boolean;
 }
 
-const CLOSERS: Record<string, string> = { "{": "}", "[": "]", "<": ">" };
-
-/** Splits at spaces outside quotes and brackets. `open` is set if a bracket is still open at the end. */
-export function splitWords(line: string): { words: Word[]; open: boolean } {
+/** Splits at spaces outside quotes and brackets. `depth` is how many brackets are still open at the end. */
+export function splitWords(line: string): { words: Word[]; depth: number } {
   const words: Word[] = [];
-  const closers: string[] = [];
+  let depth = 0;
   let start = -1;
   const finish = (end: number) => {
     if (start >= 0) words.push({ text: line.slice(start, end), start });
@@ -32,7 +30,7 @@ export function splitWords(line: string): { words: Word[]; open: boolean } {
   };
   for (let at = 0; at < line.length; at++) {
     const char = line[at];
-    const nested = closers.length > 0;
+    const nested = depth > 0;
     // Elsewhere in a word these are ordinary text, as in O'Brien or a<b.
     const beginsValue = nested || start < 0 || line[at - 1] === "=";
     if (/\s/.test(char)) {
@@ -48,13 +46,13 @@ export function splitWords(line: string): { words: Word[]; open: boolean } {
       if (beginsValue && char === '"') at = skipTo(/"[^"\\\n]*(?:\\.[^"\\\n]*)*"?/y, at);
       else if (beginsValue && char === "'") at = skipTo(/'[^'\\\n]*(?:\\.[^'\\\n]*)*'?/y, at);
       else if (char === "[" ? beginsValue || line[at + 1] === '"' : beginsValue && opensObject(line, at))
-        closers.push(CLOSERS[char]);
+        depth++;
       // A closer of the wrong kind ends the bracket too, so that the parser can point at it.
-      else if (nested && "}]>".includes(char)) closers.pop();
+      else if (nested && "}]>".includes(char)) depth--;
     }
   }
   finish(line.length);
-  return { words, open: closers.length > 0 };
+  return { words, depth };
 }
 
 function opensObject(line: string, at: number): boolean {

@@ -5,7 +5,7 @@ import { defuse, defuseLine, type Paint, paintFor } from "./style.ts";
 
 let asJson = false;
 
-export function useJsonMessages(): void {
+export function switchToJsonMessages(): void {
   asJson = true;
 }
 

@@ -21,7 +21,7 @@ function flatten(value: unknown, row: Row = new Map(), prefix = ""): Row {
   return row;
 }
 
-function clip(text: string, width: number): string {
+export function clip(text: string, width: number): string {
   if (stringWidth(text) <= width) return text;
   let kept = "";
   for (const char of text) {

@@ -1,0 +1,78 @@
+import type { CallOptions, Metadata } from "../../lib/mod.ts";
+import { usageError } from "../exit-code.ts";
+import type { Expectation } from "../expectation.ts";
+import { type ArgumentSyntax, parseArguments, parseUserJson } from "../input/arguments.ts";
+import { parseStatement } from "../input/line.ts";
+import { isObject } from "../input/path.ts";
+
+/** The call that one line asks for. */
+export interface Job {
+  method: string;
+  args: unknown;
+  options?: CallOptions;
+  expectation?: Expectation;
+  /** Copied to the line's result. */
+  id?: unknown;
+  /** The variable that gets the result. */
+  variable?: string;
+}
+
+const KEYS = ["method", "args", "expect", "expectError", "type", "oneway", "meta", "id"];
+
+function fromJson(line: string, syntax: ArgumentSyntax): Job {
+  const fields = parseUserJson(line, syntax) as Record<string, unknown>;
+  const stray = Object.keys(fields).find((key) => !KEYS.includes(key));
+  if (stray !== undefined)
+    throw usageError(`unknown key ${JSON.stringify(stray)}`, `the keys are ${KEYS.join(", ")}`);
+  const { method, args, expect, expectError, type, oneway, meta, id } = fields;
+  const mustBe = (key: string, kind: string, holds: boolean) => {
+    if (!holds) throw usageError(`"${key}" must be ${kind}`);
+  };
+  mustBe("method", "a method's name", typeof method === "string" && method !== "");
+  for (const key of ["expectError", "type"])
+    mustBe(key, "text", fields[key] === undefined || typeof fields[key] === "string");
+  mustBe("oneway", "true or false", oneway === undefined || typeof oneway === "boolean");
+  mustBe(
+    "meta",
+    "an object of strings",
+    meta === undefined || (isObject(meta) && Object.values(meta).every((v) => typeof v === "string")),
+  );
+  mustBe("expectError", 'given without "expect"', expect === undefined || expectError === undefined);
+  return {
+    method: method as string,
+    args: syntax.positional && args === undefined ? [] : args,
+    options: {
+      type: type as string | undefined,
+      oneway: oneway as boolean | undefined,
+      metadata: meta as Metadata | undefined,
+    },
+    expectation:
+      expect !== undefined
+        ? { reply: expect }
+        : expectError === undefined
+          ? undefined
+          : { error: expectError as string },
+    id,
+  };
+}
+
+export function isBlank(line: string): boolean {
+  return /^\s*(?:$|#|\/\/)/.test(line);
+}
+
+/** Reads a line that is a JSON object or a call in the REPL's syntax. */
+export function parseJob(line: string, syntax: ArgumentSyntax): Job {
+  if (/^\s*[{<]/.test(line)) return fromJson(line, syntax);
+  const statement = parseStatement(line);
+  if (!statement || !/^[\p{L}_/][^\s"'{}[\],=]*$/u.test(statement.head)) {
+    throw usageError(
+      "this is not a call",
+      'write one call a line: METHOD ARG... or {"method": ..., "args": ...}',
+    );
+  }
+  return {
+    method: statement.head,
+    args: parseArguments(statement.words, syntax).value,
+    variable: statement.variable,
+  };
+}

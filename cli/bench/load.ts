@@ -1,0 +1,120 @@
+import type { Client } from "../../lib/mod.ts";
+import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
+import { isStream } from "../output/events.ts";
+import type { Request } from "../request.ts";
+
+/** When a run stops starting calls: whichever comes first. */
+export interface Extent {
+  calls: number;
+  milliseconds: number;
+}
+
+export interface Plan extends Extent {
+  concurrency: number;
+  /** Calls a second, over all connections. */
+  rate: number | undefined;
+  request: Request;
+  expectation: Expectation;
+}
+
+/** Starts calls as a plan says, and tells `record` how each one went. */
+export class Load {
+  started = 0;
+  readonly #clients: Client[];
+  readonly #plan: Plan;
+  readonly #record: (milliseconds: number, failure: unknown) => void;
+  readonly #origin = performance.now();
+  #stopped = false;
+
+  constructor(clients: Client[], plan: Plan, record: (milliseconds: number, failure: unknown) => void) {
+    this.#clients = clients;
+    this.#plan = plan;
+    this.#record = record;
+  }
+
+  get elapsed(): number {
+    return performance.now() - this.#origin;
+  }
+
+  stop(): void {
+    this.#stopped = true;
+  }
+
+  /** Resolves when every call that was started has ended. */
+  async run(): Promise<void> {
+    const { concurrency, rate } = this.#plan;
+    const lanes = Array.from(
+      { length: concurrency },
+      (_, lane) => this.#clients[lane % this.#clients.length],
+    );
+    if (rate) await this.#atRate(lanes, 1000 / rate);
+    else await Promise.all(lanes.map((client) => this.#backToBack(client)));
+  }
+
+  #mayStart(now: number): boolean {
+    return !this.#stopped && this.started < this.#plan.calls && now - this.#origin < this.#plan.milliseconds;
+  }
+
+  async #backToBack(client: Client): Promise<void> {
+    const { method, args, options } = this.#plan.request;
+    for (let now = performance.now(); this.#mayStart(now); ) {
+      this.started++;
+      let failure: unknown;
+      try {
+        const reply = await client.call(method, args, options);
+        failure = isStream(reply) ? await this.#drain(reply) : judgeReply(this.#plan.expectation, reply);
+      } catch (error) {
+        failure = await this.#judge(error);
+      }
+      const end = performance.now();
+      this.#record(end - now, failure);
+      now = end;
+    }
+  }
+
+  /** Latency counts from when a call was due, so time spent waiting for a free lane is not hidden. */
+  async #atRate(free: Client[], spacing: number): Promise<void> {
+    const { method, args, options } = this.#plan.request;
+    const lanes = free.length;
+    let wake = () => {};
+    const freed = () => new Promise<void>((resolve) => (wake = resolve));
+    for (;;) {
+      const now = performance.now();
+      const due = this.#origin + this.started * spacing;
+      if (!this.#mayStart(Math.max(now, due))) break;
+      // Timers are a millisecond coarse, which would show up as latency.
+      if (due > now)
+        await new Promise((resolve) =>
+          due - now > 2 ? setTimeout(resolve, Math.min(due - now - 2, 100)) : setImmediate(resolve),
+        );
+      else if (free.length === 0) await freed();
+      else {
+        const client = free.shift() as Client;
+        this.started++;
+        void client
+          .call(method, args, options)
+          .then((reply) => (isStream(reply) ? this.#drain(reply) : judgeReply(this.#plan.expectation, reply)))
+          .catch((error) => this.#judge(error))
+          .then((failure) => {
+            this.#record(performance.now() - due, failure);
+            free.push(client);
+            wake();
+          });
+      }
+    }
+    while (free.length < lanes) await freed();
+  }
+
+  async #drain(stream: AsyncIterable<unknown>): Promise<unknown> {
+    const { expectation } = this.#plan;
+    const values: unknown[] = [];
+    for await (const value of stream) if (expectation) values.push(value);
+    return judgeReply(expectation, values);
+  }
+
+  async #judge(error: unknown): Promise<unknown> {
+    // A call that fails without any I/O would otherwise starve timers and signals.
+    if (!(error as { sent?: boolean }).sent) await new Promise((resolve) => setImmediate(resolve));
+    return judgeError(this.#plan.expectation, error);
+  }
+}

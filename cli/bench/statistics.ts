@@ -1,0 +1,120 @@
+import { build } from "hdr-histogram-js";
+import { exitCodeOf } from "../exit-code.ts";
+import { errorFields } from "../output/messages.ts";
+import { defuseLine, formatMilliseconds, type Paint } from "../output/style.ts";
+
+const PERCENTILES = [50, 75, 90, 95, 99, 99.9];
+const BUCKETS = 10;
+const BAR_WIDTH = 32;
+const MAX_DISTINCT_MESSAGES = 20;
+
+export interface Summary {
+  calls: number;
+  ok: number;
+  failed: number;
+  seconds: number;
+  callsPerSecond: number;
+  latencyMs: Record<string, number>;
+  histogram: { upToMs: number; calls: number }[];
+  errors: { code: string; error: string; calls: number }[];
+}
+
+/** Latencies and errors, in memory that does not grow with the number of calls. */
+export class Statistics {
+  calls = 0;
+  failed = 0;
+  /** That of the first failure. */
+  exitCode = 0;
+  readonly #microseconds = build({ numberOfSignificantValueDigits: 3, highestTrackableValue: 2 ** 32 });
+  readonly #errors = new Map<string, Summary["errors"][number]>();
+
+  readonly record = (milliseconds: number, failure: unknown): void => {
+    this.calls++;
+    this.#microseconds.recordValue(Math.max(1, Math.round(milliseconds * 1000)));
+    if (!failure) return;
+    if (this.failed++ === 0) this.exitCode = exitCodeOf(failure);
+    const { code, error } = errorFields(failure) as { code: string; error: string };
+    const isNew = !this.#errors.has(`${code} ${error}`);
+    const message = isNew && this.#errors.size >= MAX_DISTINCT_MESSAGES ? "(other messages)" : error;
+    const entry = this.#errors.get(`${code} ${message}`) ?? { code, error: message, calls: 0 };
+    entry.calls++;
+    this.#errors.set(`${code} ${message}`, entry);
+  };
+
+  summarise(milliseconds: number): Summary {
+    const { calls, failed } = this;
+    const times = this.#microseconds;
+    const toMs = (microseconds: number) => (calls === 0 ? 0 : Math.round(microseconds) / 1000);
+    const percentiles = PERCENTILES.map((percentile) => [
+      `p${percentile}`,
+      toMs(times.getValueAtPercentile(percentile)),
+    ]);
+    return {
+      calls,
+      ok: calls - failed,
+      failed,
+      seconds: Math.round(milliseconds) / 1000,
+      callsPerSecond: Math.round((calls / milliseconds) * 10_000) / 10,
+      latencyMs: {
+        min: toMs(times.minNonZeroValue),
+        mean: toMs(times.mean),
+        ...Object.fromEntries(percentiles),
+        max: toMs(times.maxValue),
+      },
+      histogram: calls === 0 ? [] : this.#histogram(),
+      errors: [...this.#errors.values()].sort((a, b) => b.calls - a.calls),
+    };
+  }
+
+  /** Each bucket is the same factor wider than the last, since latencies have a long tail. */
+  #histogram(): Summary["histogram"] {
+    const times = this.#microseconds;
+    const [low, high] = [times.minNonZeroValue, times.maxValue];
+    const bounds = Array.from({ length: BUCKETS }, (_, i) =>
+      i === BUCKETS - 1 ? high : Math.round(low * (high / low) ** ((i + 1) / BUCKETS)),
+    );
+    let counted = 0;
+    return [...new Set(bounds)].map((bound) => {
+      const upTo = bound === high ? this.calls : this.#countUpTo(bound);
+      const bucket = { upToMs: bound / 1000, calls: upTo - counted };
+      counted = upTo;
+      return bucket;
+    });
+  }
+
+  #countUpTo(bound: number): number {
+    let [low, high] = [0, this.calls];
+    while (low < high) {
+      const rank = Math.ceil((low + high) / 2);
+      if (this.#microseconds.getValueAtPercentile(((rank - 0.5) / this.calls) * 100) <= bound) low = rank;
+      else high = rank - 1;
+    }
+    return low;
+  }
+}
+
+const shortTime = (ms: number) => (ms < 1 ? `${Math.round(ms * 1000)} µs` : formatMilliseconds(ms));
+
+export function formatSummary(summary: Summary, paint: Paint): string {
+  const { calls, ok, failed, seconds, callsPerSecond, latencyMs, histogram, errors } = summary;
+  const tallest = Math.max(...histogram.map((bucket) => bucket.calls));
+  const bar = (count: number) => paint("cyan", "■".repeat(Math.ceil((count / tallest) * BAR_WIDTH)));
+  const sections = {
+    Summary: [
+      `calls       ${calls} (${ok} ok, ${failed} failed)`,
+      `time        ${seconds} s`,
+      `throughput  ${callsPerSecond} calls/s`,
+    ],
+    Latency: Object.entries(latencyMs).map(([name, ms]) => `${name.padEnd(6)}${shortTime(ms).padStart(10)}`),
+    Histogram: histogram.map(({ upToMs, calls }) =>
+      `≤${shortTime(upToMs).padStart(9)} ${String(calls).padStart(String(tallest).length + 1)} ${bar(calls)}`.trimEnd(),
+    ),
+    Errors: errors.map(
+      ({ code, error, calls }) => `${calls} ${paint("red", code)}: ${defuseLine(error).slice(0, 200)}`,
+    ),
+  };
+  return Object.entries(sections)
+    .filter(([, lines]) => lines.length > 0)
+    .map(([title, lines]) => [paint("bold", title), ...lines].join("\n  "))
+    .join("\n\n");
+}

@@ -1,0 +1,122 @@
+import { resolve } from "node:path";
+import type { Command } from "commander";
+import type { Client } from "../../lib/mod.ts";
+import { JunitReport } from "../batch/junit.ts";
+import { BatchRunner, type Outcome } from "../batch/runner.ts";
+import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
+import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags, parseCount } from "../input/flags.ts";
+import { readChunks, readLines } from "../input/text.ts";
+import { onInterrupt } from "../interrupt.ts";
+import { formatJson } from "../output/json.ts";
+import { LineWriter } from "../output/line-writer.ts";
+import { errorFields, hasUnknownOutcome, note } from "../output/messages.ts";
+import { Progress } from "../output/progress.ts";
+import { isTerminal } from "../output/streams.ts";
+import { paintFor } from "../output/style.ts";
+import { expectAtMost, syntaxFor, type Target, takeAddress, withClient } from "../target.ts";
+
+interface Flags extends ConnectionFlags {
+  concurrency: number;
+  failFast?: boolean;
+  junit?: string;
+}
+
+const USAGE = "[ADDRESS] [FILE|-]";
+const MAX_LINES_NAMED = 10;
+const EXAMPLES = `
+Each line is a call, in either form; blank lines and # comments are skipped:
+  Arith.Multiply A=7 B=8
+  {"method": "Arith.Divide", "args": {"A": 17, "B": 5}, "expect": {"Quo": 3}}
+
+Examples:
+  rpc batch :1234 checks.jsonl --junit report.xml
+  generate-calls | rpc batch :1234 - -c 64
+
+The exit code is that of the first line that failed.`;
+
+export function define(command: Command): void {
+  command
+    .usage(USAGE)
+    .option("-c, --concurrency <count>", "calls in flight", parseCount(1), 1)
+    .option("--fail-fast", "start no more calls after a failure")
+    .option("--junit <file>", "also write a JUnit XML report")
+    .addHelpText("after", EXAMPLES);
+  defineTypeFlags(command);
+  defineConnectionFlags(command);
+}
+
+function fieldsOf({ line, job, result, error, failure }: Outcome): Record<string, unknown> {
+  const fields: Record<string, unknown> = { line, method: job?.method ?? null };
+  if (job?.id !== undefined) fields.id = job.id;
+  if (result !== undefined) fields.result = result;
+  if (!failure && !error) return fields;
+  const problem = errorFields(failure ?? error);
+  // The parser saw this line alone, so its own count of lines would mislead.
+  if (!job)
+    problem.error = `line ${line}: ${String(problem.error).replace("at line 1, ", "at ").split("\n")[0]}`;
+  return { ...fields, ...problem, expected: failure ? undefined : true };
+}
+
+async function runBatch(client: Client, target: Target, path: string, flags: Flags): Promise<number> {
+  const source = path === "-" ? "stdin" : path;
+  const junit = flags.junit === undefined ? undefined : new JunitReport(flags.junit, source);
+  process.on("exit", () => junit?.close());
+  const tally = { calls: 0, failed: 0, unknown: 0, unknownLines: [] as number[], exitCode: EXIT.ok };
+  const sharesScreen = isTerminal("stdout");
+  const progress = new Progress(() =>
+    sharesScreen && output.isBusy
+      ? undefined
+      : `${tally.calls} done, ${tally.failed} failed, ${client.pending} in flight`,
+  );
+  const output: LineWriter = new LineWriter(() => sharesScreen && progress.clear());
+  const paint = paintFor("stdout");
+  const runner = new BatchRunner(client, {
+    concurrency: flags.concurrency,
+    failFast: flags.failFast === true,
+    syntax: syntaxFor(target),
+    backpressure: () => (output.isFull ? output.flushed() : undefined),
+    report(outcome) {
+      tally.calls++;
+      if (outcome.failure && tally.failed++ === 0)
+        process.exitCode = tally.exitCode = exitCodeOf(outcome.failure);
+      if (hasUnknownOutcome(outcome.error) && tally.unknown++ < MAX_LINES_NAMED)
+        tally.unknownLines.push(outcome.line);
+      output.add(formatJson(fieldsOf(outcome), 0, paint));
+      junit?.add(outcome);
+    },
+  });
+  let interrupted = false;
+  onInterrupt(() => {
+    interrupted = true;
+    runner.stop();
+    void client.close();
+  });
+  try {
+    await runner.run(readLines(readChunks(path), source));
+  } finally {
+    await output.flushed();
+    progress.stop();
+    junit?.close();
+  }
+  if (tally.failed > 0)
+    note(
+      `${tally.failed} of ${tally.calls} calls failed${runner.stopped ? "; the lines after these were not run" : ""}`,
+    );
+  if (tally.unknown > 0) {
+    const more = tally.unknown > MAX_LINES_NAMED ? ` and ${tally.unknown - MAX_LINES_NAMED} more` : "";
+    note(`the outcome is unknown for line ${tally.unknownLines.join(", ")}${more}: sent, but never answered`);
+  }
+  if (tally.calls === 0 && !interrupted) note(`${source} has no calls`);
+  return interrupted ? EXIT.interrupted : tally.exitCode;
+}
+
+export async function run(given: string[], flags: Flags): Promise<number> {
+  const [target, words] = takeAddress(given, flags);
+  expectAtMost(1, words, `batch ${USAGE}`);
+  if (words.length === 0 && isTerminal("stdin"))
+    throw usageError("no file was given", "name one, or - to type the calls");
+  const path = words[0]?.replace(/^@(?=.)/, "") ?? "-";
+  if (flags.junit !== undefined && resolve(flags.junit) === resolve(path))
+    throw usageError("--junit would overwrite the input");
+  return withClient(target, (client) => runBatch(client, target, path, flags));
+}

@@ -1,0 +1,120 @@
+import { type Command, InvalidArgumentError } from "commander";
+import type { Client } from "../../lib/mod.ts";
+import { type Extent, Load, type Plan } from "../bench/load.ts";
+import { formatSummary, Statistics } from "../bench/statistics.ts";
+import { EXIT, usageError } from "../exit-code.ts";
+import { defineExpectFlags, type ExpectFlags, expectationFrom } from "../expectation.ts";
+import { defineConnectionFlags, parseCount, parseMilliseconds } from "../input/flags.ts";
+import { onInterrupt } from "../interrupt.ts";
+import { note } from "../output/messages.ts";
+import { Progress } from "../output/progress.ts";
+import { formatResult } from "../output/result.ts";
+import { print } from "../output/streams.ts";
+import { paintFor } from "../output/style.ts";
+import { defineRequestFlags, type RequestFlags, readRequest } from "../request.ts";
+import { connectTo, takeAddress, withClient } from "../target.ts";
+
+interface Flags extends RequestFlags, ExpectFlags {
+  calls?: number;
+  concurrency?: number;
+  duration?: number;
+  rate?: number;
+  connections: number;
+  warmup?: Extent;
+  json?: boolean;
+}
+
+const UNLIMITED = Number.POSITIVE_INFINITY;
+const DEFAULT_CALLS = 200;
+const DEFAULT_CONCURRENCY = 50;
+const EXAMPLES = `
+Examples:
+  rpc bench :1234 Arith.Multiply A=7 B=8 -n 100000 -c 128
+  rpc bench :1234 Store.Get Key=a --duration 30s --rate 2000 --warmup 2s --json`;
+
+function parseRate(text: string): number {
+  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
+    throw new InvalidArgumentError("Write a number of calls a second.");
+  return Number(text);
+}
+
+function parseExtent(text: string): Extent {
+  return /^\d+$/.test(text)
+    ? { calls: Number(text), milliseconds: UNLIMITED }
+    : { calls: UNLIMITED, milliseconds: parseMilliseconds(text) };
+}
+
+export function define(command: Command): void {
+  command
+    .usage("[ADDRESS] METHOD [ARG...]")
+    .option("-n, --calls <count>", "how many calls (default: 200, unless --duration is given)", parseCount(1))
+    .option("-c, --concurrency <count>", "calls in flight (default: 50)", parseCount(1))
+    .option("--duration <time>", "start calls for this long", parseMilliseconds)
+    .option("--rate <number>", "calls a second; latency counts from when a call was due", parseRate)
+    .option("--connections <count>", "spread the calls over this many", parseCount(1), 1)
+    .option("--warmup <count|time>", "unmeasured calls before the run (default: none)", parseExtent)
+    .option("--json", "print JSON")
+    .addHelpText("after", EXAMPLES);
+  defineExpectFlags(command);
+  defineRequestFlags(command);
+  defineConnectionFlags(command);
+}
+
+async function measure(clients: Client[], plan: Plan, label: string) {
+  const statistics = new Statistics();
+  const load = new Load(clients, plan, statistics.record);
+  let interrupted = false;
+  onInterrupt(() => {
+    interrupted = true;
+    load.stop();
+  });
+  const progress = new Progress(() => {
+    const { calls, failed } = statistics;
+    const share = Math.min(1, Math.max(calls / plan.calls, load.elapsed / plan.milliseconds));
+    return `${label} ${Math.floor(share * 100)}%  ${calls} calls  ${Math.round((calls / load.elapsed) * 1000)}/s  ${failed} failed`;
+  });
+  await load.run();
+  progress.stop();
+  return {
+    summary: statistics.summarise(load.elapsed),
+    exitCode: interrupted ? EXIT.interrupted : statistics.exitCode,
+  };
+}
+
+export async function run(given: string[], flags: Flags): Promise<number> {
+  const [target, words] = takeAddress(given, flags);
+  const { connections, duration, rate, concurrency = Math.max(DEFAULT_CONCURRENCY, connections) } = flags;
+  if (connections > concurrency)
+    throw usageError(`${connections} connections need as many calls in flight`, `add -c ${connections}`);
+  if (duration === 0) throw usageError("--duration must be more than 0");
+  const request = await readRequest(words, target, flags);
+  const calls = flags.calls ?? (duration ? UNLIMITED : DEFAULT_CALLS);
+  const plan = {
+    calls,
+    milliseconds: duration ?? UNLIMITED,
+    concurrency,
+    rate,
+    request,
+    expectation: expectationFrom(flags),
+  };
+  return withClient(target, async (first, options) => {
+    const clients = [
+      first,
+      ...Array.from({ length: connections - 1 }, () => connectTo(target.address, options)),
+    ];
+    // Connecting and learning types are not what is measured.
+    for (const client of clients) {
+      await client.dryRun(request.method, request.args, request.options);
+      await client.connect();
+    }
+    const warmup = flags.warmup && (await measure(clients, { ...plan, ...flags.warmup }, "warming up"));
+    if (warmup?.exitCode === EXIT.interrupted) return warmup.exitCode;
+    if (warmup?.summary.failed)
+      note(`${warmup.summary.failed} warm-up calls failed: ${warmup.summary.errors[0].error}`);
+    const { summary, exitCode } = await measure(clients, plan, "running");
+    print(flags.json ? await formatResult(summary, {}) : `${formatSummary(summary, paintFor("stdout"))}\n`);
+    if (rate && summary.callsPerSecond < rate * 0.9)
+      note(`the rate of ${rate} calls a second was not reached`);
+    return exitCode || (warmup?.exitCode ?? EXIT.ok);
+  });
+}

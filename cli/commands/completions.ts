@@ -1,0 +1,115 @@
+import type { Command } from "commander";
+import { readGoSource } from "../../lib/mod.ts";
+import { COMMANDS, loadCommand } from "../dispatch.ts";
+import { EXIT, usageError } from "../exit-code.ts";
+import type { ConnectionFlags } from "../input/flags.ts";
+import { serviceOf } from "../output/methods.ts";
+import { print } from "../output/streams.ts";
+import { clientOptions, connectTo, expectAtMost, takeAddress } from "../target.ts";
+
+const LISTING_TIMEOUT_MS = 1500;
+/** A name from a server goes on the user's command line, so only plain ones are offered. */
+const PLAIN_NAME = /^[\p{L}\p{N}_./-]+$/u;
+
+// Each script hands the words so far back to `rpc completions SHELL -- WORD...`, and falls back on file names.
+const SCRIPTS = new Map([
+  [
+    "bash",
+    `_rpc() {
+  local line=\${COMP_LINE:0:COMP_POINT} words candidate
+  read -ra words <<< "$line"
+  [[ $line == *' ' ]] && words+=('')
+  COMPREPLY=()
+  while IFS= read -r candidate; do
+    COMPREPLY+=("$candidate")
+  done < <(rpc completions bash -- "\${words[@]:1}" 2>/dev/null)
+}
+complete -o default -F _rpc rpc
+`,
+  ],
+  [
+    "zsh",
+    `#compdef rpc
+_rpc() {
+  local -a candidates
+  candidates=(\${(f)"$(rpc completions zsh -- "\${(@Q)words[2,CURRENT]}" 2>/dev/null)"})
+  if (( $#candidates )); then compadd -a candidates; else _files; fi
+}
+if [[ $funcstack[1] == _rpc ]]; then _rpc "$@"; else compdef _rpc rpc; fi
+`,
+  ],
+  [
+    "fish",
+    `function __rpc_candidates
+    set -l current (commandline -ct)
+    set -l candidates (rpc completions fish -- (commandline -opc)[2..] "$current" 2>/dev/null)
+    if set -q candidates[1]
+        printf '%s\\n' $candidates
+    else
+        __fish_complete_path "$current"
+    end
+end
+complete -c rpc -f -a '(__rpc_candidates)'
+`,
+  ],
+]);
+
+const EXAMPLES = `
+Examples:
+  source <(rpc completions bash)                   in ~/.bashrc
+  source <(rpc completions zsh)                    in ~/.zshrc, after compinit
+  rpc completions fish > ~/.config/fish/completions/rpc.fish`;
+
+export function define(command: Command): void {
+  command.usage("bash|zsh|fish").addHelpText("after", EXAMPLES);
+}
+
+async function methodNames(words: string[], flags: ConnectionFlags): Promise<string[]> {
+  const [target, rest] = takeAddress(words, flags);
+  // Pressing Tab must not start a program.
+  if (rest.length > 0 || /^[\w+]*stdio/i.test(target.address ?? "")) return [];
+  if (flags.go) return (await readGoSource(flags.go)).map(({ name }) => name);
+  const client = connectTo(target.address, {
+    ...(await clientOptions(target)),
+    timeout: LISTING_TIMEOUT_MS,
+    retry: 0,
+  });
+  return (await client.list())?.map(({ name }) => name) ?? [];
+}
+
+async function candidatesFor(before: string[], current: string): Promise<string[]> {
+  const at = before.findIndex((word) => Object.hasOwn(COMMANDS, word));
+  if (at < 0) return current.startsWith("-") ? ["--help", "--version"] : Object.keys(COMMANDS);
+  const name = before[at];
+  const { command } = await loadCommand(name);
+  const awaited = command.options.find(
+    ({ long, short, required }) => required && [long, short].includes(before.at(-1)),
+  );
+  if (awaited) return awaited.argChoices ?? [];
+  if (current.startsWith("-")) return [...command.options.map(({ long }) => long as string), "--help"];
+  if (name === "completions") return [...SCRIPTS.keys()];
+  if (!["call", "describe", "wait", "bench", "list"].includes(name)) return [];
+  const { operands } = command.parseOptions(before.filter((_, index) => index !== at));
+  const methods = await methodNames(operands, command.opts());
+  return name === "list" ? methods.map((method) => serviceOf({ name: method })) : methods;
+}
+
+export async function run(words: string[], _: object, afterDashes: number): Promise<number> {
+  if (afterDashes > 0) {
+    const typed = words.slice(-afterDashes).map((word) => word.replace(/^(["'])(.*)\1$/, "$2"));
+    const current = typed.pop() as string;
+    const candidates = await candidatesFor(typed, current).catch(() => []);
+    for (const name of new Set(candidates))
+      if (name.startsWith(current) && PLAIN_NAME.test(name)) print(`${name}\n`);
+    return EXIT.ok;
+  }
+  expectAtMost(1, words, "completions bash|zsh|fish");
+  const script = SCRIPTS.get(words[0]);
+  if (!script)
+    throw usageError(
+      words[0] ? `there is no script for ${words[0]}` : "no shell was given",
+      "choose bash, zsh or fish",
+    );
+  print(script);
+  return EXIT.ok;
+}

@@ -1,0 +1,46 @@
+import type { Command } from "commander";
+import { detect } from "../../lib/mod.ts";
+import { EXIT, usageError } from "../exit-code.ts";
+import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
+import { note } from "../output/messages.ts";
+import { formatResult } from "../output/result.ts";
+import { print } from "../output/streams.ts";
+import { clientOptions, expectAtMost, takeAddress } from "../target.ts";
+
+const DEFAULT_TIMEOUT_MS = 30_000;
+const EXAMPLES = `
+It prints the address to use. No method is run, and no Consul or Nomad selector byte is sent.
+
+Examples:
+  rpc detect :1234
+  export RPC_ADDR=$(rpc detect db.internal:9000)`;
+
+export function define(command: Command): void {
+  command
+    .usage("ADDRESS")
+    .option("--json", "print the protocol, the transport and the address as JSON")
+    .addHelpText("after", EXAMPLES);
+  defineConnectionFlags(command);
+}
+
+export async function run(given: string[], flags: ConnectionFlags & { json?: boolean }): Promise<number> {
+  const [target, words] = takeAddress(given, flags);
+  if (target.address === undefined)
+    throw usageError("no address was given", "write rpc detect host:port, or unix:///path");
+  expectAtMost(0, words, "detect ADDRESS");
+  const options = await clientOptions(target);
+  for (let retries = options.retry ?? 0; ; retries--) {
+    try {
+      const found = await detect(target.address, {
+        ...options,
+        timeout: options.timeout ?? DEFAULT_TIMEOUT_MS,
+      });
+      if (!flags.json) note(`it speaks ${found.protocol} over ${found.transport}`);
+      print(flags.json ? await formatResult(found, {}) : `${found.address}\n`);
+      return EXIT.ok;
+    } catch (error) {
+      if (retries === 0 || (error as { code?: string }).code !== "connection") throw error;
+      await new Promise((resolve) => setTimeout(resolve, 500));
+    }
+  }
+}

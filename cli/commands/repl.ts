@@ -1,0 +1,34 @@
+import type { Command } from "commander";
+import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../input/flags.ts";
+import { isTerminal } from "../output/streams.ts";
+import { expectAtMost, takeAddress } from "../target.ts";
+
+const EXAMPLES = `
+Examples:
+  rpc repl                              the built-in demo
+  rpc repl :1234 --go ./server          with full completion
+  echo 'Arith.Multiply A=7 B=8' | rpc repl :1234`;
+
+export function define(command: Command): void {
+  command.usage("[ADDRESS]").addHelpText("after", EXAMPLES);
+  defineTypeFlags(command);
+  defineConnectionFlags(command);
+}
+
+export async function run(given: string[], flags: ConnectionFlags): Promise<number> {
+  const [target, words] = takeAddress(given, flags);
+  expectAtMost(0, words, "repl [ADDRESS]");
+  if (!isTerminal("stdin") || !isTerminal("stdout") || process.env.TERM === "dumb") {
+    return (await import("../repl/piped.ts")).runPiped(target);
+  }
+  // Ink reads these as it loads: under CI it draws nothing, and under DEV it looks for a debugger.
+  const overrides = { CI: "false", CONTINUOUS_INTEGRATION: "false", DEV: "false" };
+  const original = { ...process.env };
+  Object.assign(process.env, overrides);
+  const { runInteractive } = await import("../repl/interactive.ts");
+  for (const name of Object.keys(overrides)) {
+    if (original[name] === undefined) delete process.env[name];
+    else process.env[name] = original[name];
+  }
+  return runInteractive(target);
+}

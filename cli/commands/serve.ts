@@ -1,0 +1,188 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import type { Command } from "commander";
+import { type Context, demoServer, type Plugin, Server, type ServerOptions } from "../../lib/mod.ts";
+import { EXIT, usageError } from "../exit-code.ts";
+import { collect, parseCount, parseMilliseconds, parseSize } from "../input/flags.ts";
+import { onInterrupt } from "../interrupt.ts";
+import { messageOf, note } from "../output/messages.ts";
+import { print } from "../output/streams.ts";
+import { formatMilliseconds } from "../output/style.ts";
+import { registerCanned } from "../serve/canned.ts";
+import { runCommand } from "../serve/command.ts";
+import { exportedServer, importModule, registerExports } from "../serve/module.ts";
+import { expectAtMost, readPem } from "../target.ts";
+
+interface Flags
+  extends Pick<
+    ServerOptions,
+    "readTimeout" | "writeTimeout" | "idleTimeout" | "maxCalls" | "maxMessageSize"
+  > {
+  listen?: string[];
+  cert?: string;
+  key?: string;
+  cacert?: string;
+  codec?: string;
+  token?: string;
+  origin?: string[];
+  capitalize?: boolean;
+  positional?: boolean;
+  drainTimeout?: number;
+  quiet?: boolean;
+}
+
+const USAGE = "[MODULE] [--listen ADDRESS]... [-- COMMAND...]";
+const DEFAULT_DRAIN_MS = 30_000;
+const STDIO = /^(?:(\w+)\+)?stdio:/;
+const EXAMPLES = `
+MODULE is a TypeScript or JavaScript module, or a JSON file of canned replies; without it, the demo is served.
+
+Examples:
+  rpc serve --listen :1234
+  rpc serve service.ts --listen :1234 --listen jsonrpc2+http://:8080
+  rpc serve replies.json -- go test ./...     the command finds the server in RPC_ADDR`;
+
+export function define(command: Command): void {
+  command
+    .usage(USAGE)
+    .option(
+      "-l, --listen <address>",
+      "repeatable; with no host, loopback only (default: :1234, or a free port for a COMMAND)",
+      collect,
+    )
+    .option("--cert <file>", "the certificate for tls, https and wss addresses")
+    .option("--key <file>", "its private key")
+    .option("--cacert <file>", "demand a client certificate from this authority")
+    .option("--token <token>", "refuse calls without this rpcx token or Authorization header")
+    .option("--origin <origin>", "a web origin that may call from a browser; repeatable", collect)
+    .option("--codec <name>", "qtalk and duplex: json or cbor, for calls that the server starts")
+    .option("--capitalize", "serve multiply as Multiply")
+    .option("--positional", "functions take their parameters from an array")
+    .option("--read-timeout <time>", "for a request to arrive whole", parseMilliseconds)
+    .option("--write-timeout <time>", "for a client to take its replies", parseMilliseconds)
+    .option("--idle-timeout <time>", "for a connection with nothing to do", parseMilliseconds)
+    .option("--drain-timeout <time>", "for calls to finish after SIGTERM (default: 30s)", parseMilliseconds)
+    .option("--max-calls <count>", "calls in flight over all connections", parseCount(1))
+    .option("--max-message-size <size>", "(default: 64MiB)", parseSize)
+    .option("-q, --quiet", "log no calls")
+    .addHelpText("after", EXAMPLES);
+}
+
+function tokenCheck(expected: string): ServerOptions["auth"] {
+  const digest = (text: string) => createHash("sha256").update(text).digest();
+  return (token = "") =>
+    [token, token.replace(/^Bearer /i, "")].some((given) => timingSafeEqual(digest(given), digest(expected)));
+}
+
+function callLog(): Plugin {
+  const started = new WeakMap<Context, number>();
+  return {
+    afterRead: (context) => void started.set(context, performance.now()),
+    afterWrite(context, { error }) {
+      const took = formatMilliseconds(performance.now() - (started.get(context) ?? performance.now()));
+      // A call to no method is how clients ask whether we are here.
+      if (context.method)
+        note(
+          `${context.peerAddress || "local"} ${context.method} ${took} ${error === undefined ? "ok" : `error: ${error}`}`,
+        );
+    },
+  };
+}
+
+async function createServer(path: string | undefined, flags: Flags): Promise<Server> {
+  const { readTimeout, writeTimeout, idleTimeout, maxCalls, maxMessageSize, token, quiet } = flags;
+  if (token === "") throw usageError("--token is empty");
+  const settings = {
+    readTimeout,
+    writeTimeout,
+    idleTimeout,
+    maxCalls,
+    maxMessageSize,
+    auth: token ? tokenCheck(token) : undefined,
+  };
+  const options = {
+    ...settings,
+    onError: quiet ? undefined : (error: unknown) => note(`dropped: ${messageOf(error)}`),
+  };
+  if (path === undefined) return demoServer(options);
+  const server = new Server(options);
+  if (/\.json[c5]?$/i.test(path)) registerCanned(server, path);
+  else {
+    const module = await importModule(path);
+    const own = exportedServer(module);
+    if (own && Object.values(settings).some(Boolean))
+      throw usageError(`${path} exports its own Server`, "set tokens, timeouts and limits there");
+    if (own) return own;
+    const mapName = flags.capitalize ? (name: string) => name[0].toUpperCase() + name.slice(1) : undefined;
+    registerExports(server, module, { mapName, positional: flags.positional });
+  }
+  if (server.methods.length === 0)
+    throw usageError(`${path} has nothing to serve`, "export an object with methods, or a function");
+  return server;
+}
+
+async function listenAll(server: Server, addresses: string[], flags: Flags): Promise<string[]> {
+  const tls = { cert: readPem(flags.cert), key: readPem(flags.key), ca: readPem(flags.cacert) };
+  const isSecure = (address: string) => /^[\w+]*(tls|https|wss)[\w+]*(:\/\/|@)/i.test(address);
+  const bound: string[] = [];
+  for (const address of addresses) {
+    // With no secure address at all, the library says why the certificate is of no use.
+    const usesTls = isSecure(address) || !addresses.some(isSecure);
+    const codec = /^(qtalk|duplex)/i.test(address) ? flags.codec : undefined;
+    bound.push(
+      await server.listen(address, { tls: usesTls ? tls : undefined, codec, origins: flags.origin }),
+    );
+  }
+  return bound;
+}
+
+function untilSignal(): Promise<number> {
+  return new Promise((resolve) => {
+    process.on("SIGTERM", () => resolve(EXIT.ok));
+    onInterrupt(() => resolve(EXIT.interrupted));
+  });
+}
+
+export async function run(words: string[], flags: Flags, afterDashes: number): Promise<number> {
+  const [own, command] = [
+    words.slice(0, words.length - afterDashes),
+    words.slice(words.length - afterDashes),
+  ];
+  // `--listen A B` is as good as `--listen A --listen B`.
+  const isAddress = (word: string) => /:\d+$|:\/\/|^\w+@/.test(word);
+  const modules = own.filter((word) => !isAddress(word));
+  expectAtMost(1, modules, `serve ${USAGE}`);
+  const addresses = [...(flags.listen ?? []), ...own.filter(isAddress)];
+  if (addresses.length === 0) addresses.push(command.length > 0 ? ":0" : ":1234");
+  const stdio = addresses.map((address) => STDIO.exec(address)).find(Boolean);
+  if (stdio && addresses.length + command.length > 1)
+    throw usageError("stdio cannot be combined with another address or a command");
+  // Stdout is the connection, so what the module prints must go elsewhere.
+  if (stdio) console.log = console.info = console.debug = console.error;
+  const server = await createServer(modules[0], flags);
+  if (!flags.quiet) server.addPlugin(callLog());
+  // A handler's stray promise or timer is no reason to drop every client.
+  process.removeAllListeners("uncaughtException");
+  for (const event of ["uncaughtException", "unhandledRejection"])
+    process.on(event, (error) => note(`uncaught: ${messageOf(error)}`));
+  try {
+    if (stdio) {
+      const served = server.serveConnection(
+        { input: process.stdin, output: process.stdout },
+        { protocol: stdio[1], codec: flags.codec },
+      );
+      return await Promise.race([served.then(() => EXIT.ok), untilSignal()]);
+    }
+    const signalled = command.length === 0 ? untilSignal() : undefined;
+    const bound = await listenAll(server, addresses, flags);
+    if (!flags.quiet)
+      note(`serving ${server.methods.length} methods of ${modules[0] ?? "the demo"} on ${bound.join(", ")}`);
+    if (!signalled) return await runCommand(command, bound[0]);
+    print(`${bound.join("\n")}\n`);
+    return await signalled;
+  } finally {
+    const limit = flags.drainTimeout ?? DEFAULT_DRAIN_MS;
+    await server
+      .shutdown(limit ? AbortSignal.timeout(Math.ceil(limit)) : undefined)
+      .catch(() => note("some calls did not finish in time"));
+  }
+}

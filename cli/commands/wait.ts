@@ -1,0 +1,101 @@
+import type { Command } from "commander";
+import { type Client, RpcError } from "../../lib/mod.ts";
+import { EXIT, usageError } from "../exit-code.ts";
+import {
+  defineExpectFlags,
+  type Expectation,
+  type ExpectFlags,
+  expectationFrom,
+  judgeError,
+  judgeReply,
+} from "../expectation.ts";
+import { defineConnectionFlags, parseMilliseconds } from "../input/flags.ts";
+import { isStream } from "../output/events.ts";
+import { messageOf } from "../output/messages.ts";
+import { formatResult } from "../output/result.ts";
+import { print } from "../output/streams.ts";
+import { formatMilliseconds } from "../output/style.ts";
+import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
+import { connectTo, takeAddress, withClient } from "../target.ts";
+
+interface Flags extends RequestFlags, ExpectFlags {
+  interval?: number;
+}
+
+const DEFAULT_TIMEOUT_MS = 30_000;
+const DEFAULT_INTERVAL_MS = 200;
+/** A proxy may accept a connection that it will never serve, so a silent one is given up and made anew. */
+const FIRST_PATIENCE_MS = 2000;
+const EXAMPLES = `
+With no METHOD, nothing is run. With one, it is called again and again until it succeeds.
+Here --timeout is for the whole wait; when it passes, the exit code is 4.
+
+Examples:
+  rpc wait :1234 --timeout 1m
+  rpc wait :1234 Health.Check --expect '{"Ready":true}'`;
+
+export function define(command: Command): void {
+  command
+    .usage("[ADDRESS] [METHOD [ARG...]]")
+    .option("--interval <time>", "pause between tries (default: 200ms)", parseMilliseconds)
+    .addHelpText("after", EXAMPLES);
+  defineExpectFlags(command);
+  defineRequestFlags(command);
+  defineConnectionFlags(command);
+}
+
+/** Resolves to why the wait must go on, or to undefined. */
+async function tryCall(
+  client: Client,
+  request: Request,
+  expectation: Expectation,
+  timeout: number,
+): Promise<unknown> {
+  const { reply, error } = await client.go(request.method, request.args, { ...request.options, timeout })
+    .done;
+  if (error) return judgeError(expectation, error);
+  if (isStream(reply)) reply.close();
+  const result = isStream(reply) ? reply.initial : reply;
+  const failure = judgeReply(expectation, result);
+  if (!failure) print(await formatResult(result, {}));
+  return failure;
+}
+
+export async function run(given: string[], flags: Flags): Promise<number> {
+  const [target, words] = takeAddress(given, flags);
+  const request = words.length > 0 ? await readRequest(words, target, flags) : undefined;
+  const expectation = expectationFrom(flags);
+  if (expectation && !request) throw usageError("an expectation needs a METHOD to call");
+  return withClient(target, async (first, options) => {
+    const total = options.timeout ?? DEFAULT_TIMEOUT_MS;
+    const deadline = performance.now() + (total || Number.POSITIVE_INFINITY);
+    const left = () => Math.ceil(deadline - performance.now());
+    let [client, patience] = [first, FIRST_PATIENCE_MS];
+    let reason: unknown;
+    try {
+      do {
+        const problem: unknown = request
+          ? await tryCall(client, request, expectation, Math.max(1, left()))
+          : await client.ping({ timeout: Math.max(1, Math.min(patience, left())) }).catch((error) => error);
+        if (!problem) return EXIT.ok;
+        const code = problem instanceof RpcError ? problem.code : undefined;
+        if (code === "input") throw problem;
+        // A last try that the deadline cut short says less than the one before it.
+        if (code !== "timeout" || left() > 0 || !reason) reason = problem;
+        options.onTrace?.(`not yet: ${messageOf(problem)}`);
+        if (code === "timeout") {
+          await client.close();
+          [client, patience] = [connectTo(target.address, options), patience * 2];
+        }
+        await new Promise((resolve) =>
+          setTimeout(resolve, Math.max(0, Math.min(flags.interval ?? DEFAULT_INTERVAL_MS, left()))),
+        );
+      } while (left() > 0);
+    } finally {
+      await client.close();
+    }
+    throw new RpcError("timeout", `timed out after ${formatMilliseconds(total)}: ${messageOf(reason)}`, {
+      hint: (reason as RpcError).hint,
+    });
+  });
+}

@@ -1,0 +1,92 @@
+import stringWidth from "string-width";
+import { isObject } from "../input/path.ts";
+import { colourJson, formatJson } from "../output/json.ts";
+import { formatError } from "../output/messages.ts";
+import { defuseLine, formatMilliseconds, type Paint } from "../output/style.ts";
+import { formatTable } from "../output/table.ts";
+import type { Entry } from "./entry.ts";
+import { startOf } from "./fold.ts";
+
+/** A result up to this long is shown whole; of a longer one, only the start. */
+const MAX_LINES = 200;
+const FOLDED_LINES = 24;
+const MAX_TABLE_ROWS = 200;
+const MAX_ERROR_LENGTH = 8000;
+const CLEAR_SCREEN = "\x1b[H\x1b[2J";
+
+/** Breaks prose between words, where a terminal would break it inside them. */
+function wrap(text: string, width: number): string {
+  const wrapLine = (line: string) => {
+    const indent = /^ */.exec(line)?.[0] ?? "";
+    const rows: string[] = [];
+    for (const word of line.slice(indent.length).split(" ")) {
+      const longer = `${rows.at(-1)} ${word}`;
+      if (rows.length > 0 && stringWidth(longer) <= width) rows[rows.length - 1] = longer;
+      else rows.push((rows.length > 0 ? indent || "  " : indent) + word);
+    }
+    return rows.join("\n");
+  };
+  return text
+    .split("\n")
+    .map((line) => (stringWidth(line) > width ? wrapLine(line) : line))
+    .join("\n");
+}
+
+function foldNote(value: unknown): string {
+  const size = Array.isArray(value) ? ` of ${value.length} elements` : "";
+  return `… folded${size}: save FILE writes it whole, and a path such as $_${Array.isArray(value) ? "[0]" : ".Field"} shows a part`;
+}
+
+function formatRows(value: unknown, width: number, paint: Paint): string[] {
+  const rows = Array.isArray(value)
+    ? value.slice(0, MAX_TABLE_ROWS).map((row) => startOf(row, MAX_LINES / 2).value)
+    : startOf(value, MAX_LINES).value;
+  const isCut = Array.isArray(value) && value.length > MAX_TABLE_ROWS;
+  return [formatTable(rows, paint, width), ...(isCut ? [paint("dim", wrap(foldNote(value), width))] : [])];
+}
+
+function formatValue(value: unknown, width: number, paint: Paint): string[] {
+  if (startOf(value, MAX_LINES).folded)
+    return [
+      formatJson(startOf(value, FOLDED_LINES).value, 2, paint),
+      paint("dim", wrap(foldNote(value), width)),
+    ];
+  const compact = formatJson(value);
+  return [stringWidth(compact) <= width ? colourJson(compact, paint) : formatJson(value, 2, paint)];
+}
+
+/** An entry as it goes into a terminal's scrollback. */
+export function formatEntry(entry: Entry, width: number, paint: Paint): string {
+  const label = "label" in entry && entry.label ? paint("blue", `${defuseLine(entry.label)} `) : "";
+  switch (entry.kind) {
+    case "clear":
+      return CLEAR_SCREEN;
+    case "text":
+      return `${entry.text}\n`;
+    case "note":
+      return `${paint("dim", wrap(defuseLine(entry.text), width))}\n`;
+    case "error": {
+      const text = formatError(entry.error, paint);
+      return `${wrap(label + text.slice(0, MAX_ERROR_LENGTH), width)}${text.length > MAX_ERROR_LENGTH ? ` … ${text.length - MAX_ERROR_LENGTH} more characters` : ""}\n`;
+    }
+    case "event": {
+      const { value, folded } = startOf(entry.value, MAX_LINES);
+      return `${label}${formatJson(value, 0, paint)}${folded ? paint("dim", " … folded") : ""}\n`;
+    }
+    case "result": {
+      const { value, milliseconds, table } = entry;
+      const lines = (table ? formatRows : formatValue)(value, width, paint);
+      const couldBeTable = !table && Array.isArray(value) && value.length > 1 && isObject(value[0]);
+      const remarks = [
+        milliseconds !== undefined && `(${formatMilliseconds(milliseconds)})`,
+        couldBeTable && "table shows it as rows",
+      ].filter(Boolean);
+      const isOneLine =
+        lines.length === 1 &&
+        !lines[0].includes("\n") &&
+        stringWidth(label + lines[0] + remarks.join(" ")) + 2 <= width;
+      const footer = remarks.length === 0 ? "" : (isOneLine ? "  " : "\n") + paint("dim", remarks.join(" "));
+      return `${label}${label && !isOneLine ? "\n" : ""}${lines.join("\n")}${footer}\n`;
+    }
+  }
+}

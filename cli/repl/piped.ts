@@ -1,0 +1,57 @@
+import { EXIT, exitCodeOf } from "../exit-code.ts";
+import { notText, readChunks, readLines } from "../input/text.ts";
+import { onInterrupt } from "../interrupt.ts";
+import { note, reportError } from "../output/messages.ts";
+import { formatResult } from "../output/result.ts";
+import { print } from "../output/streams.ts";
+import { DEMO_NOTE, type Target } from "../target.ts";
+import type { Entry } from "./entry.ts";
+import { Session } from "./session.ts";
+import { StatementJoiner } from "./statements.ts";
+
+async function show(entry: Entry): Promise<void> {
+  if (entry.kind === "result" || entry.kind === "event") {
+    print(
+      await formatResult(entry.value, { output: entry.kind === "result" && entry.table ? "table" : "json" }),
+    );
+  } else if (entry.kind === "text") print(`${entry.text}\n`);
+  else if (entry.kind === "note") note(entry.text);
+  else if (entry.kind === "error") {
+    if (entry.label) note(`${entry.label} failed`);
+    reportError(entry.error);
+  }
+}
+
+async function runLines(session: Session): Promise<void> {
+  const joiner = new StatementJoiner();
+  for await (const lines of readLines(readChunks("-"), "stdin")) {
+    for (const line of lines) {
+      if (line === undefined) {
+        reportError(notText("a line of stdin"));
+        session.exitCode ||= exitCodeOf(notText(""));
+        // The rest of a statement would be run without this part of it.
+        if (joiner.isOpen) return;
+      }
+      const statement = line === undefined ? undefined : joiner.add(line);
+      // Here indentation is only layout, with no history to keep a line out of.
+      if (statement !== undefined) await session.execute(statement.trimStart());
+      if (session.finished) return;
+    }
+  }
+  if (joiner.isOpen) await session.execute(joiner.unfinished);
+}
+
+/** Runs the lines of stdin with plain output. The exit code is that of the first line that failed. */
+export async function runPiped(target: Target): Promise<number> {
+  const session = await Session.create(target, { show });
+  if (target.address === undefined) note(DEMO_NOTE);
+  onInterrupt(() => {
+    session.finished = true;
+    session.exitCode = EXIT.interrupted;
+    void session.close().then(() => process.exit(EXIT.interrupted));
+  });
+  await runLines(session);
+  await session.settled();
+  await session.close();
+  return session.exitCode;
+}

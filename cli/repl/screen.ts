@@ -1,0 +1,137 @@
+import { type Instance, render } from "ink";
+import { createElement } from "react";
+import stringWidth from "string-width";
+import { print } from "../output/streams.ts";
+import { App } from "./app.tsx";
+import type { Frame } from "./frame.ts";
+import { type Key, KeyReader } from "./keys.ts";
+
+const [MARK_PASTES, PLAIN_PASTES, SHOW_CURSOR, HIDE_CURSOR] = ["?2004h", "?2004l", "?25h", "?25l"].map(
+  (mode) => `\x1b[${mode}`,
+);
+const ESCAPE_WAIT_MS = 40;
+const MAX_UNWRITTEN = 16 * 1024;
+const EXIT_SIGNALS = { SIGTERM: 143, SIGHUP: 129, SIGQUIT: 131 };
+
+/** The terminal: keys in, scrollback and an Ink frame out. However the process ends, it is put back as it was. */
+export class Screen {
+  readonly #frame: () => Frame;
+  #ink: Instance | undefined;
+  #write: (text: string) => void = print;
+  #unwritten = "";
+  #drawing: Promise<void> | undefined;
+  #drawn: string[] = [];
+  #columns = this.columns;
+
+  constructor(frame: () => Frame) {
+    this.#frame = frame;
+  }
+
+  get columns(): number {
+    return process.stdout.columns || 80;
+  }
+
+  get rows(): number {
+    return process.stdout.rows || 24;
+  }
+
+  open(onKeys: (keys: Key[]) => void, onEnd: () => void): void {
+    const reader = new KeyReader();
+    let escapeTimer: ReturnType<typeof setTimeout> | undefined;
+    process.on("exit", () => this.#restore());
+    for (const [signal, code] of Object.entries(EXIT_SIGNALS)) process.on(signal, () => process.exit(code));
+    this.#takeOver();
+    process.stdin.setEncoding("utf8").on("end", onEnd).on("error", onEnd);
+    process.stdin.on("data", (chunk: string) => {
+      clearTimeout(escapeTimer);
+      onKeys(reader.read(chunk));
+      if (reader.isUndecided) escapeTimer = setTimeout(() => onKeys(reader.flush()), ESCAPE_WAIT_MS);
+    });
+    // Before Ink's own listener, which erases the frame.
+    process.stdout.on("resize", () => this.#resized());
+    this.#ink = render(this.#element(), { exitOnCtrlC: false, patchConsole: false, maxFps: 120 });
+  }
+
+  /** Adds to the scrollback. The promise is there when the writer should wait for the screen to catch up. */
+  append(text: string): Promise<void> | undefined {
+    this.#unwritten += text;
+    this.refresh();
+    return this.#unwritten.length > MAX_UNWRITTEN ? this.#drawing : undefined;
+  }
+
+  refresh(): void {
+    this.#drawing ??= new Promise((resolve) => {
+      setImmediate(() => {
+        this.#drawing = undefined;
+        this.#ink?.rerender(this.#element());
+        this.#flush();
+        resolve();
+      });
+    });
+  }
+
+  /** For Ctrl-Z, which a terminal in raw mode does not act on by itself. */
+  suspend(): void {
+    this.#restore();
+    process.kill(0, "SIGTSTP");
+    setTimeout(() => {
+      this.#takeOver();
+      // The shell has written below the old frame; these rows are what Ink will erase in its place.
+      print("\n".repeat(this.#drawn.length));
+      this.#write("");
+    }, 50);
+  }
+
+  close(): void {
+    this.#flush();
+    const ink = this.#ink;
+    this.#ink = undefined;
+    ink?.rerender(null);
+    ink?.clear();
+    ink?.unmount();
+    this.#write = print;
+    this.#restore();
+  }
+
+  #flush(): void {
+    if (this.#unwritten) this.#write(this.#unwritten);
+    this.#unwritten = "";
+  }
+
+  readonly #onReady = (write: (text: string) => void) => {
+    this.#write = write;
+  };
+
+  #element() {
+    const frame = this.#frame();
+    this.#drawn = [...frame.input, ...frame.assistance, frame.status];
+    return createElement(App, { frame, onReady: this.#onReady });
+  }
+
+  /** A narrower terminal has wrapped the frame's rows, so there are more to erase than Ink knows of. */
+  #resized(): void {
+    const { columns } = this;
+    const rewraps = columns < this.#columns && !process.env.XTERM_VERSION && process.env.TERM !== "linux";
+    const extra = this.#drawn.reduce(
+      (sum, row) => sum + Math.max(0, Math.ceil(stringWidth(row) / columns) - 1),
+      0,
+    );
+    if (rewraps && extra > 0) process.stdout.write(`\x1b[${extra}A\x1b[J`);
+    this.#columns = columns;
+    this.#ink?.rerender(this.#element());
+  }
+
+  #takeOver(): void {
+    process.stdin.setRawMode(true);
+    print(MARK_PASTES + HIDE_CURSOR);
+  }
+
+  #restore(): void {
+    try {
+      process.stdin.setRawMode(false);
+      print(PLAIN_PASTES + SHOW_CURSOR);
+    } catch {
+      // The terminal has gone.
+    }
+  }
+}

@@ -1,0 +1,245 @@
+import { type Client, type ClientOptions, type ClientState, RpcError, type Stream } from "../../lib/mod.ts";
+import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
+import { type ArgumentSyntax, parseArguments } from "../input/arguments.ts";
+import { parseStatement, type Statement, Variables } from "../input/line.ts";
+import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.ts";
+import { noPaint, type Paint } from "../output/style.ts";
+import { clientOptions, connectTo, syntaxFor, type Target } from "../target.ts";
+import { COMMANDS, findCommand } from "./commands.ts";
+import type { Entry } from "./entry.ts";
+import { Knowledge } from "./knowledge.ts";
+
+/** A call that has not ended. */
+export interface Job {
+  /** Only background calls are numbered. */
+  id: number | undefined;
+  method: string;
+  started: number;
+  cancel(): void;
+  done: Promise<void>;
+}
+
+export interface Status {
+  address: string;
+  protocol: string;
+  state: ClientState;
+  inFlight: number;
+}
+
+export interface SessionView {
+  /** May return a promise, to hold a stream back. */
+  show(entry: Entry): void | Promise<void>;
+  /** The status, or what is known of the server, has changed. */
+  changed?(): void;
+  columns?(): number;
+  paint?: Paint;
+}
+
+/** A stream's values are all shown, but only this many are kept as its result. */
+const MAX_KEPT_VALUES = 100_000;
+
+/** The state and behaviour of a REPL, with no terminal in it. */
+export class Session {
+  readonly variables = new Variables();
+  readonly jobs = new Set<Job>();
+  /** The calls so far, as lines for `rpc batch`. */
+  readonly transcript: { line(): string; failed: boolean }[] = [];
+  readonly view: SessionView;
+  /** That of the first line that failed. */
+  exitCode = EXIT.ok;
+  finished = false;
+  timeout: number | undefined;
+  target!: Target;
+  client!: Client;
+  knowledge!: Knowledge;
+  #lastJob = 0;
+  #foreground: AbortController | undefined;
+  readonly #callback = callbackMaker((value) => this.view.show({ kind: "event", value }));
+
+  private constructor(view: SessionView) {
+    this.view = view;
+  }
+
+  /** Makes no connection yet. Fails with an input error if the address or a flag is bad. */
+  static async create(target: Target, view: SessionView): Promise<Session> {
+    const session = new Session(view);
+    session.adopt(target, await session.clientFor(target));
+    return session;
+  }
+
+  get paint(): Paint {
+    return this.view.paint ?? noPaint;
+  }
+
+  get status(): Status {
+    const { address, protocol, state } = this.client;
+    return {
+      address: this.target.address === undefined ? "demo" : address,
+      protocol,
+      state,
+      inFlight: this.jobs.size,
+    };
+  }
+
+  /** For the options of a command's own requests. */
+  get signal(): AbortSignal | undefined {
+    return this.#foreground?.signal;
+  }
+
+  async clientFor(target: Target): Promise<Client> {
+    const options: ClientOptions = {
+      ...(await clientOptions(target)),
+      onPush: (message) => void this.view.show({ kind: "event", value: pushFields(message) }),
+      onStateChange: (state) => {
+        if (state === "connected" && wasDown) this.knowledge.askAgain();
+        wasDown = state === "disconnected" || (wasDown && state !== "connected");
+        this.view.changed?.();
+      },
+    };
+    let wasDown = false;
+    if (options.onTrace) options.onTrace = (text) => void this.view.show({ kind: "note", text });
+    this.timeout = target.flags.timeout ?? this.timeout ?? options.timeout;
+    return connectTo(target.address, options);
+  }
+
+  adopt(target: Target, client: Client): void {
+    this.target = target;
+    this.client = client;
+    this.knowledge = new Knowledge(client);
+  }
+
+  /** Learns what can be learnt without calling anything that a catch-all handler could take for a call. */
+  async survey(): Promise<void> {
+    if (this.client.protocol === "gob" || this.target.flags.go) await this.knowledge.loadList();
+    this.view.changed?.();
+  }
+
+  /** Runs one line and shows what comes of it. Never rejects. */
+  async execute(line: string): Promise<void> {
+    this.#foreground = new AbortController();
+    try {
+      const statement = parseStatement(line);
+      if (statement) await this.#run(statement, /^\s/.test(line));
+    } catch (error) {
+      await this.#fail(error);
+    } finally {
+      this.#foreground = undefined;
+      this.view.changed?.();
+    }
+  }
+
+  /** Gives up on the line that is running. */
+  interrupt(): void {
+    this.#foreground?.abort();
+  }
+
+  async settled(): Promise<void> {
+    await Promise.all([...this.jobs].map((job) => job.done));
+  }
+
+  async close(): Promise<void> {
+    for (const job of this.jobs) job.cancel();
+    await this.settled();
+    await this.client.close();
+  }
+
+  get syntax(): ArgumentSyntax {
+    return { ...syntaxFor(this.target), keepsQuotes: true, variable: this.variables.resolve };
+  }
+
+  async #run(statement: Statement, isPrivate: boolean): Promise<void> {
+    const { head, words, variable, background } = statement;
+    const command = findCommand(head);
+    if (command === "call") {
+      if (words.length === 0) throw usageError("no method was given", `write ${COMMANDS.call.usage}`);
+      return this.#call({ ...statement, head: words[0], words: words.slice(1) }, isPrivate);
+    }
+    if (command) {
+      if (variable || background)
+        throw usageError(`${command} is a command: it has no result and cannot run in the background`);
+      return COMMANDS[command].run(this, words);
+    }
+    if (!/^[$@{[<"'\d-]/.test(head)) return this.#call(statement, isPrivate);
+    if (words.length > 0 && !words.every((word) => word.includes("=")))
+      throw usageError(`${head} is not a method's name`, "try help");
+    const { value } = parseArguments([head, ...words], { ...this.syntax, positional: false });
+    if (variable) this.variables.set(variable, value);
+    await this.view.show(
+      variable ? { kind: "note", text: `$${variable} is set` } : { kind: "result", value },
+    );
+  }
+
+  async #call({ head: method, words, variable, background }: Statement, isPrivate: boolean): Promise<void> {
+    const { client, knowledge, syntax } = this;
+    const { value: args, frozen } = parseArguments(words, {
+      ...syntax,
+      callback: syntax.positional ? this.#callback : undefined,
+    });
+    const controller = background ? new AbortController() : (this.#foreground as AbortController);
+    const id = background ? ++this.#lastJob : undefined;
+    const label = background ? `[${id}] ${method}` : undefined;
+    const record = { line: () => `${method} ${frozen()}`.trimEnd(), failed: true };
+    if (!isPrivate) this.transcript.push(record);
+    const started = performance.now();
+    const perform = async () => {
+      const reply = await client.call(method, args, { timeout: this.timeout, signal: controller.signal });
+      const value = isStream(reply) ? await this.#follow(reply, controller.signal, label) : reply;
+      const milliseconds = performance.now() - started;
+      record.failed = false;
+      for (const name of variable ? ["_", variable] : ["_"]) this.variables.set(name, value);
+      knowledge.remember(method, args);
+      if (!isStream(reply)) await this.view.show({ kind: "result", value, milliseconds, label });
+    };
+    const job: Job = {
+      id,
+      method,
+      started,
+      cancel: () => controller.abort(),
+      done: perform()
+        .catch((error) => this.#fail(this.#withHint(error, method), label))
+        .finally(() => {
+          this.jobs.delete(job);
+          this.view.changed?.();
+        }),
+    };
+    this.jobs.add(job);
+    this.view.changed?.();
+    await (background ? this.view.show({ kind: "note", text: `${label} started` }) : job.done);
+  }
+
+  async #follow(stream: Stream, signal: AbortSignal, label: string | undefined): Promise<unknown[]> {
+    const values: unknown[] = [];
+    let count = 0;
+    signal.addEventListener("abort", () => stream.close());
+    for await (const value of valuesOf(stream)) {
+      if (signal.aborted) break;
+      if (count++ < MAX_KEPT_VALUES) values.push(value);
+      await this.view.show({ kind: "event", value, label });
+    }
+    const kept = count > MAX_KEPT_VALUES ? `; $_ has the first ${MAX_KEPT_VALUES}` : "";
+    const text = `${label ?? "the stream"} ${signal.aborted ? "was cancelled" : "ended"} after ${count} values${kept}`;
+    await this.view.show({ kind: "note", text });
+    return values;
+  }
+
+  #withHint(error: unknown, method: string): unknown {
+    if (
+      !(error instanceof RpcError) ||
+      error.code !== "remote" ||
+      error.hint ||
+      !/find|found|ill-formed/.test(error.message)
+    )
+      return error;
+    const twin = [...this.knowledge.methods.keys()].find(
+      (name) => name !== method && `.${name}`.toLowerCase().endsWith(`.${method}`.toLowerCase()),
+    );
+    const hint = twin ? `did you mean ${twin}?` : "list shows the methods, and help the commands";
+    return new RpcError("remote", error.message, { hint, remoteCode: error.remoteCode, data: error.data });
+  }
+
+  async #fail(error: unknown, label?: string): Promise<void> {
+    // A call that the user cancelled is no failure of theirs.
+    if (exitCodeOf(error) !== EXIT.interrupted) this.exitCode ||= exitCodeOf(error);
+    await this.view.show({ kind: "error", error, label });
+  }
+}

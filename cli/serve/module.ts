@@ -1,0 +1,75 @@
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import * as library from "../../lib/mod.ts";
+import manifest from "../../package.json" with { type: "json" };
+import { usageError } from "../exit-code.ts";
+import { isObject } from "../input/path.ts";
+import { readBytes } from "../input/text.ts";
+import { messageOf } from "../output/messages.ts";
+
+export async function importModule(path: string): Promise<Record<string, unknown>> {
+  readBytes(path);
+  // The module gets the very library that serves it, whether or not one is installed beside it.
+  if (typeof Bun !== "undefined") {
+    Bun.plugin({
+      name: manifest.name,
+      setup: (build) => void build.module(manifest.name, () => ({ exports: library, loader: "object" })),
+    });
+  }
+  try {
+    return await import(pathToFileURL(resolve(path)).href);
+  } catch (error) {
+    const needsTypeScript =
+      (error as { code?: string }).code === "ERR_UNKNOWN_FILE_EXTENSION" && /\.[cm]?tsx?$/.test(path);
+    const hint = needsTypeScript
+      ? "this Node cannot load TypeScript: use Node 22.18 or later, Bun, Deno or the compiled rpc"
+      : undefined;
+    throw usageError(`cannot load ${path}: ${messageOf(error)}`, hint);
+  }
+}
+
+/** A module's own server, from any copy of the library. */
+export function exportedServer({ default: value }: Record<string, unknown>): library.Server | undefined {
+  return typeof (value as library.Server | undefined)?.serveConnection === "function"
+    ? (value as library.Server)
+    : undefined;
+}
+
+function isClass(value: unknown): value is new () => object {
+  return typeof value === "function" && /^class\b/.test(Function.prototype.toString.call(value));
+}
+
+/** Whether `value` has something to call. Lists, maps and the like are a module's data, not its services. */
+function isServable(value: unknown): value is object {
+  if (typeof value === "function") return true;
+  if (Object.prototype.toString.call(value) !== "[object Object]") return false;
+  try {
+    return new library.Server().register("trial", value as object).methods.length > 0;
+  } catch {
+    return false;
+  }
+}
+
+/** An exported object or class is a service, and an exported function a function. */
+export function registerExports(
+  server: library.Server,
+  module: Record<string, unknown>,
+  options: library.RegisterOptions,
+): void {
+  const { default: main, ...named } = module;
+  const mainName = typeof main === "function" ? main.name : (main as object | undefined)?.constructor?.name;
+  const exported = { ...(isObject(main) ? main : main ? { [mainName ?? "default"]: main } : {}), ...named };
+  const instantiated = new Set(
+    Object.values(exported).map((value) => (value as object | undefined)?.constructor),
+  );
+  for (const [name, value] of Object.entries(exported)) {
+    if (name.startsWith("_") || (isClass(value) && (value.length > 0 || instantiated.has(value)))) continue;
+    const service = isClass(value) ? new value() : value;
+    if (isServable(service))
+      server.register(
+        typeof service === "function" ? (options.mapName?.(name) ?? name) : name,
+        service,
+        options,
+      );
+  }
+}
