@@ -1,0 +1,87 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { describe, test } from "node:test";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** The user's own settings must not reach a test. */
+export function cleanEnv(extra = {}) {
+  const kept = Object.entries(process.env).filter(
+    ([name]) => !/^(RPC_|NO_COLOR|FORCE_COLOR|TMUX)/.test(name),
+  );
+  return { ...Object.fromEntries(kept), ...extra };
+}
+
+/** Starts a program. `output` grows as it prints, and `result` resolves when it has ended. */
+export function start([program, ...args], { env, cwd, input } = {}) {
+  const child = spawn(program, args, { env: cleanEnv(env), cwd });
+  const [out, err] = [[], []];
+  child.stdout.on("data", (chunk) => out.push(chunk));
+  child.stderr.on("data", (chunk) => err.push(chunk));
+  child.stdin.on("error", () => {});
+  if (input !== undefined) child.stdin.end(input);
+  const output = () => ({
+    bytes: Buffer.concat(out),
+    stdout: Buffer.concat(out).toString(),
+    stderr: Buffer.concat(err).toString(),
+  });
+  const result = once(child, "close").then(([code]) => ({ code, ...output() }));
+  let ended = false;
+  result.then(() => {
+    ended = true;
+  });
+  const stop = async () => {
+    if (!ended) child.kill("SIGKILL");
+    await result;
+  };
+  const lines = async (count) => {
+    await until(() => ended || output().stdout.split("\n").length > count);
+    if (output().stdout.split("\n").length <= count)
+      throw new Error(`${program} ended early: ${output().stderr}`);
+    return output().stdout.split("\n").slice(0, count);
+  };
+  return { child, output, result, lines, stop, [Symbol.asyncDispose]: stop };
+}
+
+export function run(command, options = {}) {
+  return start(command, { input: "", ...options }).result;
+}
+
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Polls until `holds` gives something truthy, and returns that. */
+export async function until(holds, explain = () => String(holds)) {
+  for (const deadline = Date.now() + 30_000; Date.now() < deadline; await sleep(5)) {
+    const value = await holds();
+    if (value) return value;
+  }
+  throw new Error(`gave up waiting for ${await explain()}`);
+}
+
+export function tempDir(files = {}) {
+  const path = mkdtempSync(join(tmpdir(), "rpc-"));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(path, name), content);
+  return {
+    path,
+    file: (name) => join(path, name),
+    [Symbol.dispose]: () => rmSync(path, { recursive: true, force: true }),
+  };
+}
+
+const installed = new Map();
+
+/** A group of tests that need other programs. Without them it is skipped, loudly; in CI it fails. */
+export function describeWith(tools, name, define) {
+  for (const tool of tools)
+    if (!installed.has(tool)) installed.set(tool, spawnSync("sh", ["-c", `command -v ${tool}`]).status === 0);
+  const missing = tools.filter((tool) => !installed.get(tool));
+  if (missing.length === 0) return describe(name, define);
+  const reason = `SKIPPED, because ${missing.join(" and ")} is not installed: ${name}`;
+  if (process.env.TEST_NO_SKIPS) throw new Error(reason);
+  console.error(reason);
+  test(name, { skip: reason }, () => {});
+}
