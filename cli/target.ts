@@ -63,6 +63,7 @@ export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
 function settingsFor({ address = "", flags }: Target): ConnectionFlags {
   const scheme = /^[\w+]+(?=:\/\/|@)/.exec(address)?.[0].toLowerCase() ?? "";
 
+  const isBare = address !== "" && scheme === "";
   const {
     cacert,
     cert,
@@ -80,8 +81,8 @@ function settingsFor({ address = "", flags }: Target): ConnectionFlags {
   } = flagsFromEnvironment();
   return {
     ...general,
-    ...(/tls|https|wss/.test(scheme) && { cacert, cert, key, servername, insecure }),
-    ...(/http|ws/.test(scheme) && { path, header }),
+    ...((isBare || /tls|https|wss/.test(scheme)) && { cacert, cert, key, servername, insecure }),
+    ...((isBare || /http|ws/.test(scheme)) && { path, header }),
     ...(isRpcx(address) && { meta, token, gzip, heartbeat }),
     ...((isRpcx(address) || isPositional(address)) && { codec }),
     ...flags,

@@ -108,6 +108,7 @@ export async function* readLines(
     let text =
       utf16?.decode(chunk, { stream: true }) ??
       Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString("latin1");
+    if (text === "") continue;
     if (afterReturn && text.startsWith("\n")) text = text.slice(1);
     afterReturn = text.endsWith("\r");
     const lines = text.split(/\r\n|\r|\n/);

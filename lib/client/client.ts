@@ -294,7 +294,7 @@ export class Client implements AsyncDisposable {
     const { stage, protocol, current } = this.#connector;
     const doing = call.connection ? "waiting for the reply" : (stage ?? "preparing the call");
     const silence =
-      protocol?.hints?.silence ?? (current?.greeting ? undefined : "rpc detect tells what a port speaks");
+      protocol?.hints?.silence ?? (current?.understood ? undefined : "rpc detect tells what a port speaks");
     const hint = [
       call.connection && "the method may still be running",
       "--timeout waits longer",

@@ -24,7 +24,9 @@ export class Connection {
   /** Why it ended. */
   cause: RpcError | undefined;
   /** The first few bytes that the server sent. */
-  greeting = "";
+  #greeting = "";
+  /** The server has answered a request, so it speaks the protocol. */
+  understood = false;
   /** The server has refused a request and then answered another. */
   survivesRefusals = false;
   onEnd: ((cause: RpcError) => void) | undefined;
@@ -42,8 +44,12 @@ export class Connection {
     this.codec = protocol.client(
       this.wire,
       {
-        reply: (seq, value, metadata) => this.#take(seq)?.resolve(value, metadata),
+        reply: (seq, value, metadata) => {
+          this.understood = true;
+          this.#take(seq)?.resolve(value, metadata);
+        },
         fail: (seq, error, metadata) => {
+          this.understood = true;
           const waiter = this.#take(seq);
           waiter?.reject(error, metadata);
           if (waiter && protocol.hangsUpAfterError) this.retire();
@@ -62,7 +68,7 @@ export class Connection {
   }
 
   get answeredHttp(): boolean {
-    return this.greeting === HTTP_GREETING;
+    return this.#greeting === HTTP_GREETING;
   }
 
   /** Whether a request can be written now. A server that hangs up after an error would lose pipelined ones. */
@@ -145,7 +151,7 @@ export class Connection {
   #receive(chunk: Uint8Array): void {
     if (this.cause) return;
     try {
-      if (this.greeting.length < HTTP_GREETING.length) this.#checkGreeting(chunk);
+      if (this.#greeting.length < HTTP_GREETING.length) this.#checkGreeting(chunk);
       this.codec.receive(chunk);
     } catch (thrown) {
       const error = toRpcError(thrown, "protocol");
@@ -157,11 +163,11 @@ export class Connection {
   }
 
   #checkGreeting(chunk: Uint8Array): void {
-    this.greeting += String.fromCharCode(...chunk.subarray(0, HTTP_GREETING.length - this.greeting.length));
+    this.#greeting += String.fromCharCode(...chunk.subarray(0, HTTP_GREETING.length - this.#greeting.length));
     const scheme = this.#protocol.name === "gob" ? "" : `${this.#protocol.name}+`;
     if (this.answeredHttp)
       throw protocolError("the server answered in HTTP", `use ${scheme}http://${this.#place}`);
-    if (this.greeting.startsWith(TLS_ALERT)) {
+    if (this.#greeting.startsWith(TLS_ALERT)) {
       throw protocolError("the server answered in TLS", `use ${scheme}tls://${this.#place}`);
     }
   }
@@ -170,7 +176,7 @@ export class Connection {
     const waiting = this.#pending.size > 0;
     const silent =
       "it may expect TLS (tls://), a client certificate (--cert) or another protocol: try rpc detect";
-    const hint = waiting ? (this.greeting ? this.#protocol.hints?.hangUp : silent) : undefined;
+    const hint = waiting ? (this.understood ? this.#protocol.hints?.hangUp : silent) : undefined;
     const hungUp = !error || /ECONNRESET|EPIPE/.test(`${(error as { code?: string }).code}`);
     if (!hungUp) return explainFailure(`the connection to ${this.#place} failed`, error, hint);
     const message = `the server at ${this.#place} hung up${waiting ? " instead of replying" : ""}`;

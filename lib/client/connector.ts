@@ -138,13 +138,13 @@ export class Connector {
     }
     if (!connection.answeredHttp && second.reason.code !== "connection") throw second.reason;
     attempt.enter(connection.answeredHttp ? "it is HTTP" : "it hung up");
-    this.hangsUpAfterRefusal = first.status === "fulfilled";
+    this.hangsUpAfterRefusal ||= first.status === "fulfilled";
     const settled: Address = { ...address, http: connection.answeredHttp ? "http" : "none" };
     const again = await openLink(settled, protocol, this.options, attempt).catch((error) => {
       throw connection.answeredHttp ? error : second.reason;
     });
-    // A server that said nothing has not shown what it is: ask again next time.
-    if (connection.greeting) this.address = settled;
+    // Otherwise it has not shown what it is: ask again next time.
+    if (connection.answeredHttp || connection.understood) this.address = settled;
     return new Connection(again, protocol, placeOf(address), this.options);
   }
 

@@ -27,7 +27,7 @@ export class Prober implements ProbeChannel {
       while (answers.length < probes.length) {
         const loss = await this.#round(method, probes.slice(answers.length), answers);
         if (!loss) continue;
-        if (loss.code !== "connection" || connector.hangsUpAfterRefusal) throw loss;
+        if (loss.code !== "connection" || connector.hangsUpAfterRefusal || firstLoss) throw loss;
         connector.hangsUpAfterRefusal = true;
         firstLoss = loss;
       }

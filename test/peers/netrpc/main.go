@@ -24,6 +24,7 @@ var (
 	hangUp   = flag.Bool("hangup", false, "close the connection after a request that is refused")
 	reword   = flag.String("reword", "", "a format for the texts of decoding errors; %s is Go's")
 	selector = flag.String("selector", "", "consul or nomad: read its selector byte first")
+	chunk    = flag.Int("chunk", 0, "write at most this many bytes at a time")
 	scenario = flag.String("scenario", "checks", "as a client: checks, crowd, drain or untyped")
 )
 
@@ -68,6 +69,9 @@ func serverCodec(conn io.ReadWriteCloser) rpc.ServerCodec {
 }
 
 func serve(conn net.Conn) {
+	if *chunk > 0 {
+		conn = chunked{conn}
+	}
 	switch {
 	case *hangUp || *selector != "":
 		defer conn.Close()

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"net/rpc"
+	"slices"
 	"strings"
 
 	"peers/internal/peer"
@@ -35,6 +36,17 @@ func (c gobCodec) ReadRequestBody(body any) error {
 
 func (c gobCodec) WriteResponse(header *rpc.Response, body any) error {
 	return errors.Join(c.out.Encode(header), c.out.Encode(body))
+}
+
+type chunked struct{ net.Conn }
+
+func (c chunked) Write(data []byte) (int, error) {
+	for piece := range slices.Chunk(data, *chunk) {
+		if _, err := c.Conn.Write(piece); err != nil {
+			return 0, err
+		}
+	}
+	return len(data), nil
 }
 
 // serveSelected shares a port between protocols by a first byte, as Consul and Nomad do.

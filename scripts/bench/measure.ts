@@ -1,0 +1,44 @@
+import { closeSync, openSync } from "node:fs";
+
+export interface Sample {
+  seconds: number;
+  cpuSeconds: number;
+  peakBytes: number;
+  stdout: string;
+}
+
+/** Runs a program to its end. With `outputFile`, stdout goes there. */
+export async function measure(command: string[], outputFile?: string): Promise<Sample> {
+  const descriptor = outputFile === undefined ? undefined : openSync(outputFile, "w");
+  const start = performance.now();
+  const child = Bun.spawn(command, { stdin: "ignore", stdout: descriptor ?? "pipe", stderr: "inherit" });
+  const code = await child.exited;
+  const seconds = (performance.now() - start) / 1000;
+  if (descriptor !== undefined) closeSync(descriptor);
+  const usage = child.resourceUsage();
+  if (code !== 0 || !usage) throw new Error(`${command.join(" ")} exited with ${code}`);
+  const stdout = descriptor === undefined ? await new Response(child.stdout as ReadableStream).text() : "";
+  return { seconds, cpuSeconds: Number(usage.cpuTime.total) / 1e6, peakBytes: usage.maxRSS, stdout };
+}
+
+/** Starts a server that prints its address first. */
+export async function startServer(command: string[]): Promise<{ address: string } & Disposable> {
+  const child = Bun.spawn(command, { stdin: "pipe", stdout: "pipe", stderr: "inherit" });
+  const { value } = await child.stdout.getReader().read();
+  return { address: new TextDecoder().decode(value).trim(), [Symbol.dispose]: () => child.kill() };
+}
+
+function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** Runs two things in turn, swapping which goes first, and gives the median of a figure's ratio: first over second. */
+export async function alternate(rounds: number, first: () => Promise<Sample>, second: () => Promise<Sample>) {
+  const pairs: [Sample, Sample][] = [];
+  for (let round = 0; round < rounds; round++) {
+    const early = round % 2 ? await second() : undefined;
+    pairs.push([await first(), early ?? (await second())]);
+  }
+  return (figure: (sample: Sample) => number) => median(pairs.map(([a, b]) => figure(a) / figure(b)));
+}

@@ -1,0 +1,124 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { describe, test } from "node:test";
+import { complete, hintFor } from "../../../cli/repl/completion.ts";
+import { formatEntry } from "../../../cli/repl/format-entry.ts";
+import { Session } from "../../../cli/repl/session.ts";
+import { rpc, succeeds } from "../../support/command.ts";
+import { describeGo, sharedPeer } from "../../support/go.ts";
+import { tempDir } from "../../support/process.ts";
+
+const plain = (_, text) => text;
+
+async function open(address) {
+  const shown = [];
+  const session = await Session.create({ address, flags: {} }, { show: (entry) => void shown.push(entry) });
+  const say = async (line) => {
+    shown.length = 0;
+    await session.execute(line);
+    return shown
+      .map((entry) => formatEntry({ ...entry, milliseconds: undefined }, 200, plain))
+      .join("")
+      .trimEnd();
+  };
+  const offers = async (line) => (await complete(session, line)).candidates.map(({ text }) => text);
+  return { session, shown, say, offers, [Symbol.asyncDispose]: () => session.close() };
+}
+
+describe("a REPL session", () => {
+  test("results go into variables, and a failure keeps the last one", async () => {
+    await using repl = await open();
+    await repl.say("$q = Arith.Divide A=17 B=5");
+    assert.equal(await repl.say("Arith.Multiply {A: $q.Quo, B: $_.Rem}"), "6");
+    assert.match(await repl.say("Arith.Divide"), /divide by zero/);
+    assert.deepEqual(
+      [await repl.say("$_"), await repl.say("vars"), repl.session.exitCode],
+      ["6", "$_ $q", 1],
+    );
+  });
+
+  test("background calls can be listed, cancelled and awaited", async () => {
+    await using repl = await open();
+    await repl.say("Clock.Sleep For=1m &");
+    await repl.say("$t = Clock.Sleep For=200ms &");
+    assert.match(await repl.say("jobs"), /^\[1\] Clock.Sleep .*\n\[2\] Clock.Sleep/);
+    assert.equal(repl.session.status.inFlight, 2);
+    assert.match(await repl.say("cancel 1"), /^\[1\] Clock.Sleep error: .*cancelled/);
+    assert.match(await repl.say("wait"), /^\[2\] Clock.Sleep "20/);
+    assert.deepEqual([repl.session.variables.has("t"), repl.session.exitCode], [true, 0]);
+  });
+
+  test("an interrupt or a timeout ends the wait, not the session", async () => {
+    await using repl = await open();
+    const waiting = repl.say("Clock.Sleep For=1m");
+    repl.session.interrupt();
+    assert.match(await waiting, /cancelled/);
+    await repl.say("timeout 30ms");
+    assert.match(await repl.say("Clock.Sleep For=1m"), /timed out after 30 ms/);
+  });
+
+  test("completion and hints", async () => {
+    await using repl = await open();
+    await repl.say("Arith.Divide A=1 B=1");
+    for (const [line, expected] of [
+      ["c", ["connect ", "cancel ", "call ", "clear "]],
+      ["$x = geo.d", ["Geo.Distance "]],
+      ["describe mul", ["Arith.Multiply "]],
+      ["Arith.Divide A=1 ", ["B="]],
+      ["Geo.Distance From.L", ["From.Lat=", "From.Lon="]],
+      ['Geo.Distance {"From": {Lat: 1}, "To": {"Lon": 2, ', ['"Lat": ']],
+      ["Arith.Divide A=$_.Q", ["$_.Quo"]],
+    ]) {
+      assert.deepEqual(await repl.offers(line), expected, line);
+    }
+    assert.equal(hintFor(repl.session, "Arith.Div"), "Arith.Divide(A int64, B int64) Quotient");
+  });
+
+  test("piped lines have plain output and the first failure's exit code", async () => {
+    const { code, stdout } = await rpc("repl", {
+      input: "Arith.Multiply {\n A: 2, # two\n B: 3\n}\nArith.Divide\n$_\nArith.Multiply A=$_ B=2 &\n",
+    });
+    assert.deepEqual([code, stdout], [1, "6\n6\n12\n"]);
+  });
+});
+
+describeGo("a REPL session against Go", () => {
+  const go = sharedPeer("netrpc");
+
+  test("methods come from earlier calls, and fields from probes", async () => {
+    await using repl = await open(go.address);
+    await repl.say("Types.Person HomeURL=x");
+    assert.deepEqual(
+      [await repl.offers("Ty"), await repl.offers("Types.Person H"), await repl.offers("Arith.Multiply ")],
+      [["Types.Person "], ["HomeURL="], ["A=", "B="]],
+    );
+  });
+
+  test("a huge reply is folded, and saved whole", async () => {
+    using dir = tempDir();
+    await using repl = await open(go.address);
+    const text = await repl.say("Test.Rows N=20000");
+    assert.ok(text.split("\n").length < 50 && /folded of 20000 elements/.test(text), text);
+    await repl.say(`save ${dir.file("rows.json")}`);
+    assert.equal(JSON.parse(readFileSync(dir.file("rows.json"), "utf8")).length, 20_000);
+    assert.match(await repl.say(`save ${dir.file("rows.json")} $_[0]`), /exists/);
+  });
+
+  test("an exported session gives the same results in rpc batch", async () => {
+    using dir = tempDir();
+    await using repl = await open();
+    await repl.say(`connect ${go.address}`);
+    for (const line of [
+      "Arith.Divide {A: 9,\n B: 2}",
+      "Test.Tag Zip=01234 UserID=$_.Quo",
+      "Arith.Divide",
+      " Types.Text private",
+    ])
+      await repl.say(line);
+    await repl.say(`export ${dir.file("calls")}`);
+    const results = (await succeeds("batch", go.address, dir.file("calls")))
+      .split("\n")
+      .map((line) => JSON.parse(line).result);
+    assert.deepEqual(results, [{ Quo: 4, Rem: 1 }, "{UserID:4 Zip:01234}"]);
+  });
+});

@@ -1,0 +1,74 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+import { succeeds } from "../../support/command.ts";
+import { startPeer } from "../../support/go.ts";
+import { describeWith, until } from "../../support/process.ts";
+import { portOf } from "../../support/servers.ts";
+import { openTerminal } from "../../support/terminal.ts";
+
+async function expectRestored(terminal, exitCode) {
+  await terminal.shows(/\n\$$/);
+  terminal.press("echo exit=$? $(stty -a | grep -oE -- '-?(icanon|echo) ')", "Enter");
+  await terminal.shows(new RegExp(`exit=${exitCode} icanon echo`));
+  assert.equal(terminal.tmux(["display", "-p", "#{cursor_flag}"]), "1\n");
+}
+
+describeWith(["go", "tmux"], "the REPL in a terminal", () => {
+  test("a session against Go, through a restart", async () => {
+    await using go = await startPeer("netrpc", "-http");
+    using terminal = openTerminal(80, 24);
+    const { press, shows } = terminal;
+    press(`rpc repl ${go.address}`, "Enter");
+    await shows(/rpc>\n● http:.* · gob · connected$/);
+
+    press("Arith.Mu", "Tab", "Tab");
+    await shows(/rpc> Arith.Multiply\n +A +int\n +B +int/);
+    press("A=7 B=8");
+    await shows(/Arith.Multiply\(A int, B int\) int/);
+    press("Enter");
+    await shows(/\n56 +\([\d.]+ m?s\)\n/);
+
+    press("Test.Sleep Ms=60000", "Enter");
+    await shows(/1 in flight/);
+    press("C-c");
+    await shows(/was cancelled[\s\S]*connected$/);
+
+    press("Test.Sleep Ms=60000 Key=lost &", "Enter");
+    await until(async () => (await succeeds("call", go.address, "Test.Peek", "Key=lost")) === "1");
+    await go.stop();
+    await shows(/\[1\] Test.Sleep error: .* hung up[\s\S]*disconnected$/);
+    await using _restarted = await startPeer("netrpc", "-http", "-port", `${portOf(go.address)}`);
+    press("Test.Peek Key=lost", "Enter");
+    await shows(/\n0 +\(.*\)\nrpc>\n.* connected$/);
+
+    terminal.paste(`Test.Echo {Tags: [\n${'"世界",\n'.repeat(5000)}]}`);
+    press("Enter");
+    await shows(/folded/);
+    assert.match(terminal.screen("-S", "-"), /\n56 +\(/);
+    press("C-d");
+    await expectRestored(terminal, 0);
+    assert.match(readFileSync(terminal.file("rpc-state/rpc/history"), "utf8"), /^"Arith.Multiply A=7 B=8"\n/);
+  });
+
+  test("bare rpc opens the demo; history lasts, resizing leaves no debris, and a signal restores the terminal", async () => {
+    using terminal = openTerminal(80, 24);
+    const { press, shows } = terminal;
+    press("rpc", "Enter");
+    await shows(/Try Arith.Multiply A=7 B=8[\s\S]*connected$/);
+    press("Geo.Cities Country=PT", "Enter", "quit", "Enter");
+    await shows(/Porto[\s\S]*\n\$$/);
+    press("clear; sh -c 'echo $$ > pid; exec rpc'", "Enter");
+    await shows(/connected$/);
+    press("Ge");
+    await shows(/rpc> Geo.Cities Country=PT\n/);
+    press("Right", ` ${"世".repeat(20)}`);
+    await shows(/世{20}/);
+    terminal.tmux(["resize-window", "-x", "40"]);
+    await shows(/● demo gob connected$/);
+    assert.equal(terminal.screen("-S", "-").split("Ctrl-D leaves").at(-1).match(/rpc>/g).length, 1);
+    process.kill(Number(readFileSync(terminal.file("pid"), "utf8")));
+    terminal.tmux(["resize-window", "-x", "80"]);
+    await expectRestored(terminal, 143);
+  });
+});
