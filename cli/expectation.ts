@@ -1,5 +1,5 @@
-import type { Command } from "commander";
 import { Decimal, RpcError } from "../lib/mod.ts";
+import type { CommandLine } from "./command-line.ts";
 import { ExpectationError, usageError } from "./exit-code.ts";
 import { parseJsonFile, parseUserJson } from "./input/arguments.ts";
 import { asPrinted, formatPath, isObject, type Step } from "./input/path.ts";
@@ -16,10 +16,10 @@ export interface ExpectFlags {
 
 const MAX_DIFFERENCES = 20;
 
-export function defineExpectFlags(command: Command): void {
+export function defineExpectFlags(command: CommandLine): void {
   command
-    .option("--expect <json>", "exit 5 unless the reply matches; objects match as subsets; also @file")
-    .option("--expect-error <text>", "exit 5 unless the server answers with an error that contains this");
+    .flag("--expect <json>", "exit 5 unless the reply matches; objects match as subsets; also @file")
+    .flag("--expect-error <text>", "exit 5 unless the server answers with an error that contains this");
 }
 
 export function expectationFrom({ expect, expectError }: ExpectFlags): Expectation {

@@ -1,5 +1,5 @@
-import type { Command } from "commander";
 import { type CallOptions, parseType } from "../lib/mod.ts";
+import type { CommandLine } from "./command-line.ts";
 import { usageError } from "./exit-code.ts";
 import { parseArguments, wantsStdin } from "./input/arguments.ts";
 import { type ConnectionFlags, defineTypeFlags } from "./input/flags.ts";
@@ -19,10 +19,10 @@ export interface Request {
   options: CallOptions;
 }
 
-export function defineRequestFlags(command: Command): void {
-  command.option("--type <type>", "the argument's Go type, such as 'struct{A uint; B []float64}'");
+export function defineRequestFlags(command: CommandLine): void {
+  command.flag("--type <type>", "the argument's Go type, such as 'struct{A uint; B []float64}'");
   defineTypeFlags(command);
-  command.option("--no-wrap", "qtalk and duplex: send the argument as it is, not as a list of parameters");
+  command.flag("--no-wrap", "qtalk and duplex: send the argument as it is, not as a list of parameters");
 }
 
 /** Reads `METHOD [ARG...]`. */

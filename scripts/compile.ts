@@ -1,7 +1,11 @@
 // Writes dist/rpc, an executable that needs nothing installed.
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { BunPlugin } from "bun";
 import { embedWasm } from "./embed-wasm.ts";
+import { lazyBuiltins } from "./lazy-builtins.ts";
 
 process.chdir(join(import.meta.dir, ".."));
 
@@ -12,15 +16,40 @@ const withoutDevtools: BunPlugin = {
     void build.onLoad({ filter: /ink[\\/]build[\\/]devtools\.js$/ }, () => ({ contents: "" })),
 };
 
-await Bun.build({
-  entrypoints: ["cli/main.ts"],
-  // A folder's .env or bunfig.toml must not steer a command that happens to run there.
-  compile: { outfile: "dist/rpc", autoloadDotenv: false, autoloadBunfig: false, autoloadPackageJson: true },
-  format: "esm",
-  splitting: true,
-  bytecode: true,
-  minify: { syntax: true, whitespace: true },
-  define: { "process.env.NODE_ENV": '"production"' },
-  jsx: { runtime: "automatic", development: false },
-  plugins: [embedWasm("tree-sitter-go", "web-tree-sitter"), withoutDevtools],
-});
+function compile(bytecodeOrder?: string): Promise<unknown> {
+  return Bun.build({
+    entrypoints: ["cli/main.ts"],
+    compile: {
+      outfile: "dist/rpc",
+      // A folder's .env or bunfig.toml must not steer a command that happens to run there.
+      autoloadDotenv: false,
+      autoloadBunfig: false,
+      // For the imports of a module that is served.
+      autoloadPackageJson: true,
+      // cli/main.ts lifts this once a command has run for a moment.
+      jitPolicy: 50,
+      bytecodeOrder,
+    },
+    format: "esm",
+    splitting: true,
+    bytecode: true,
+    minify: { syntax: true, whitespace: true },
+    define: { "process.env.NODE_ENV": '"production"' },
+    jsx: { runtime: "automatic", development: false },
+    plugins: [embedWasm("tree-sitter-go", "web-tree-sitter"), withoutDevtools, lazyBuiltins],
+  });
+}
+
+// Twice: a call made with the first build shows which code to keep together, so that a call touches fewer pages.
+const scratch = mkdtempSync(join(tmpdir(), "rpc-compile-"));
+try {
+  await compile();
+  const profile = join(scratch, "order");
+  execFileSync("dist/rpc", ["call", "Arith.Multiply", '{"A":7,"B":8}'], {
+    stdio: "ignore",
+    env: { BUN_BYTECODE_ORDER_OUT: profile },
+  });
+  await compile(profile);
+} finally {
+  rmSync(scratch, { recursive: true });
+}

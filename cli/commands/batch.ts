@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import type { Command } from "commander";
 import type { Client } from "../../lib/mod.ts";
 import { JunitReport } from "../batch/junit.ts";
 import { BatchRunner, type Outcome } from "../batch/runner.ts";
+import type { CommandLine } from "../command-line.ts";
 import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags, parseCount } from "../input/flags.ts";
 import { readChunks, readLines } from "../input/text.ts";
@@ -16,7 +16,7 @@ import { paintFor } from "../output/style.ts";
 import { expectAtMost, syntaxFor, type Target, takeAddress, withClient } from "../target.ts";
 
 interface Flags extends ConnectionFlags {
-  concurrency: number;
+  concurrency?: number;
   failFast?: boolean;
   junit?: string;
 }
@@ -34,12 +34,12 @@ Examples:
 
 The exit code is that of the first line that failed.`;
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command
     .usage(USAGE)
-    .option("-c, --concurrency <count>", "calls in flight", parseCount(1), 1)
-    .option("--fail-fast", "start no more calls after a failure")
-    .option("--junit <file>", "also write a JUnit XML report")
+    .flag("-c, --concurrency <count>", "calls in flight (default: 1)", { parse: parseCount(1) })
+    .flag("--fail-fast", "start no more calls after a failure")
+    .flag("--junit <file>", "also write a JUnit XML report")
     .addHelpText("after", EXAMPLES);
   defineTypeFlags(command);
   defineConnectionFlags(command);
@@ -71,7 +71,7 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
   const output: LineWriter = new LineWriter(() => sharesScreen && progress.clear());
   const paint = paintFor("stdout");
   const runner = new BatchRunner(client, {
-    concurrency: flags.concurrency,
+    concurrency: flags.concurrency ?? 1,
     failFast: flags.failFast === true,
     syntax: syntaxFor(target),
     backpressure: () => (output.isFull ? output.flushed() : undefined),

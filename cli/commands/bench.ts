@@ -1,7 +1,7 @@
-import { type Command, InvalidArgumentError } from "commander";
 import type { Client } from "../../lib/mod.ts";
 import { type Extent, Load, type Plan } from "../bench/load.ts";
 import { formatSummary, Statistics } from "../bench/statistics.ts";
+import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { defineExpectFlags, type ExpectFlags, expectationFrom } from "../expectation.ts";
 import { defineConnectionFlags, parseCount, parseMilliseconds } from "../input/flags.ts";
@@ -19,7 +19,7 @@ interface Flags extends RequestFlags, ExpectFlags {
   concurrency?: number;
   duration?: number;
   rate?: number;
-  connections: number;
+  connections?: number;
   warmup?: Extent;
   json?: boolean;
 }
@@ -34,7 +34,7 @@ Examples:
 
 function parseRate(text: string): number {
   if (!(Number(text) > 0 && Number.isFinite(Number(text))))
-    throw new InvalidArgumentError("Write a number of calls a second.");
+    throw new Error("Write a number of calls a second.");
   return Number(text);
 }
 
@@ -44,16 +44,18 @@ function parseExtent(text: string): Extent {
     : { calls: UNLIMITED, milliseconds: parseMilliseconds(text) };
 }
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command
     .usage("[ADDRESS] METHOD [ARG...]")
-    .option("-n, --calls <count>", "how many calls (default: 200, unless --duration is given)", parseCount(1))
-    .option("-c, --concurrency <count>", "calls in flight (default: 50)", parseCount(1))
-    .option("--duration <time>", "start calls for this long", parseMilliseconds)
-    .option("--rate <number>", "calls a second; latency counts from when a call was due", parseRate)
-    .option("--connections <count>", "spread the calls over this many", parseCount(1), 1)
-    .option("--warmup <count|time>", "unmeasured calls before the run (default: none)", parseExtent)
-    .option("--json", "print JSON")
+    .flag("-n, --calls <count>", "how many calls (default: 200, unless --duration is given)", {
+      parse: parseCount(1),
+    })
+    .flag("-c, --concurrency <count>", "calls in flight (default: 50)", { parse: parseCount(1) })
+    .flag("--duration <time>", "start calls for this long", { parse: parseMilliseconds })
+    .flag("--rate <number>", "calls a second; latency counts from when a call was due", { parse: parseRate })
+    .flag("--connections <count>", "spread the calls over this many (default: 1)", { parse: parseCount(1) })
+    .flag("--warmup <count|time>", "unmeasured calls before the run (default: none)", { parse: parseExtent })
+    .flag("--json", "print JSON")
     .addHelpText("after", EXAMPLES);
   defineExpectFlags(command);
   defineRequestFlags(command);
@@ -83,7 +85,7 @@ async function measure(clients: Client[], plan: Plan, label: string) {
 
 export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, words] = takeAddress(given, flags);
-  const { connections, duration, rate, concurrency = Math.max(DEFAULT_CONCURRENCY, connections) } = flags;
+  const { connections = 1, duration, rate, concurrency = Math.max(DEFAULT_CONCURRENCY, connections) } = flags;
   if (connections > concurrency)
     throw usageError(`${connections} connections need as many calls in flight`, `add -c ${connections}`);
   if (duration === 0) throw usageError("--duration must be more than 0");

@@ -1,5 +1,5 @@
-import type { Command } from "commander";
 import { type Client, type ClientOptions, declareTypes, type Stream } from "../../lib/mod.ts";
+import type { CommandLine } from "../command-line.ts";
 import { EXIT, ExpectationError, usageError } from "../exit-code.ts";
 import {
   defineExpectFlags,
@@ -16,7 +16,7 @@ import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.
 import { formatJson } from "../output/json.ts";
 import { note } from "../output/messages.ts";
 import { defineOutputFlags, formatResult, type OutputFlags } from "../output/result.ts";
-import { print } from "../output/streams.ts";
+import { print, printResult } from "../output/streams.ts";
 import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
 import { isRpcx, takeAddress, withClient } from "../target.ts";
 
@@ -36,16 +36,16 @@ Examples:
 
 Exit codes: 0 success, 1 server error, 2 bad input (nothing ran), 3 connection, 4 timeout, 5 expectation.`;
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command.usage("[ADDRESS] METHOD [ARG...]").addHelpText("after", EXAMPLES);
   defineOutputFlags(command);
-  command.option("--select <path>", "print one part of the reply, such as Items[0].Name");
+  command.flag("--select <path>", "print one part of the reply, such as Items[0].Name");
   defineExpectFlags(command);
-  command.option("--dry-run", "show the Go type and the value that would be sent, and run nothing");
+  command.flag("--dry-run", "show the Go type and the value that would be sent, and run nothing");
   defineRequestFlags(command);
   command
-    .option("--oneway", "ask for no reply (jsonrpc2, rpcx)")
-    .option("--follow", "stay connected, and print pushed messages and callbacks");
+    .flag("--oneway", "ask for no reply (jsonrpc2, rpcx)")
+    .flag("--follow", "stay connected, and print pushed messages and callbacks");
   defineConnectionFlags(command);
 }
 
@@ -110,7 +110,7 @@ async function callOnce(
   }
   if (flags.oneway) return;
   const result = isStream(reply) ? await printStream(reply, handling) : pick(reply);
-  if (!isStream(reply)) print(await formatResult(result, flags));
+  if (!isStream(reply)) await printResult(await formatResult(result, flags));
   const failure = judgeReply(expectation, result);
   if (failure) throw failure;
 }

@@ -1,10 +1,11 @@
-import type { Command } from "commander";
 import { readGoSource } from "../../lib/mod.ts";
-import { COMMANDS, loadCommand } from "../dispatch.ts";
+import type { CommandLine } from "../command-line.ts";
+import { COMMANDS } from "../command-table.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import type { ConnectionFlags } from "../input/flags.ts";
 import { serviceOf } from "../output/methods.ts";
 import { print } from "../output/streams.ts";
+import { buildCommand } from "../parse-flags.ts";
 import { clientOptions, connectTo, expectAtMost, takeAddress } from "../target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
@@ -60,7 +61,7 @@ Examples:
   source <(rpc completions zsh)                    in ~/.zshrc, after compinit
   rpc completions fish > ~/.config/fish/completions/rpc.fish`;
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command.usage("bash|zsh|fish").addHelpText("after", EXAMPLES);
 }
 
@@ -81,7 +82,7 @@ async function candidatesFor(before: string[], current: string): Promise<string[
   const at = before.findIndex((word) => Object.hasOwn(COMMANDS, word));
   if (at < 0) return current.startsWith("-") ? ["--help", "--version"] : Object.keys(COMMANDS);
   const name = before[at];
-  const { command } = await loadCommand(name);
+  const command = buildCommand(name, await COMMANDS[name].load());
   const awaited = command.options.find(
     ({ long, short, required }) => required && [long, short].includes(before.at(-1)),
   );

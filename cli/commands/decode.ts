@@ -1,5 +1,5 @@
-import type { Command } from "commander";
 import { declareTypes, GobDecoder, type GoType, RpcError, Tagged } from "../../lib/mod.ts";
+import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { parseSize } from "../input/flags.ts";
 import { isObject } from "../input/path.ts";
@@ -21,11 +21,11 @@ Examples:
   rpc decode cache.gob
   gunzip < dump.gob.gz | rpc decode - --types`;
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command
     .usage("[FILE|-]")
-    .option("--types", "print the Go declarations instead of the values")
-    .option("--max-message-size <size>", "(default: 64MiB)", parseSize)
+    .flag("--types", "print the Go declarations instead of the values")
+    .flag("--max-message-size <size>", "(default: 64MiB)", { parse: parseSize })
     .addHelpText("after", EXAMPLES);
 }
 

@@ -1,5 +1,5 @@
-import type { Command } from "commander";
 import { type Description, RpcError } from "../../lib/mod.ts";
+import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
 import { note } from "../output/messages.ts";
@@ -22,11 +22,11 @@ Examples:
   rpc describe :1234 Geo.Route Stops.Altitude Vehicle
   rpc describe --go ./server Geo.Route --template > route.json`;
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command
     .usage("[ADDRESS] METHOD [FIELD...]")
-    .option("--template", "print a JSON argument to edit")
-    .option("--json", "print JSON")
+    .flag("--template", "print a JSON argument to edit")
+    .flag("--json", "print JSON")
     .addHelpText("after", EXAMPLES);
   defineConnectionFlags(command);
 }

@@ -1,5 +1,5 @@
-import type { Command } from "commander";
 import { detect } from "../../lib/mod.ts";
+import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
 import { note } from "../output/messages.ts";
@@ -15,10 +15,10 @@ Examples:
   rpc detect :1234
   export RPC_ADDR=$(rpc detect db.internal:9000)`;
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command
     .usage("ADDRESS")
-    .option("--json", "print the protocol, the transport and the address as JSON")
+    .flag("--json", "print the protocol, the transport and the address as JSON")
     .addHelpText("after", EXAMPLES);
   defineConnectionFlags(command);
 }

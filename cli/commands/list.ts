@@ -1,5 +1,5 @@
-import type { Command } from "commander";
 import { readGoSource } from "../../lib/mod.ts";
+import type { CommandLine } from "../command-line.ts";
 import { EXIT } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
 import { note } from "../output/messages.ts";
@@ -15,8 +15,8 @@ Examples:
   rpc list http://localhost:1234     from the server's /debug/rpc page
   rpc list --go ./server Arith       from Go source, with no server`;
 
-export function define(command: Command): void {
-  command.usage(USAGE).option("--json", "print JSON").addHelpText("after", EXAMPLES);
+export function define(command: CommandLine): void {
+  command.usage(USAGE).flag("--json", "print JSON").addHelpText("after", EXAMPLES);
   defineConnectionFlags(command);
 }
 

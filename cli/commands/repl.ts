@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import type { CommandLine } from "../command-line.ts";
 import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../input/flags.ts";
 import { isTerminal } from "../output/streams.ts";
 import { expectAtMost, takeAddress } from "../target.ts";
@@ -9,7 +9,7 @@ Examples:
   rpc repl :1234 --go ./server          with full completion
   echo 'Arith.Multiply A=7 B=8' | rpc repl :1234`;
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command.usage("[ADDRESS]").addHelpText("after", EXAMPLES);
   defineTypeFlags(command);
   defineConnectionFlags(command);

@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import type { Command } from "commander";
 import { type Context, demoServer, type Plugin, Server, type ServerOptions } from "../../lib/mod.ts";
+import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { collect, parseCount, parseMilliseconds, parseSize } from "../input/flags.ts";
 import { onInterrupt } from "../interrupt.ts";
@@ -41,29 +41,31 @@ Examples:
   rpc serve service.ts --listen :1234 --listen jsonrpc2+http://:8080
   rpc serve replies.json -- go test ./...     the command finds the server in RPC_ADDR`;
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command
     .usage(USAGE)
-    .option(
+    .flag(
       "-l, --listen <address>",
       "repeatable; with no host, loopback only (default: :1234, or a free port for a COMMAND)",
-      collect,
+      { parse: collect },
     )
-    .option("--cert <file>", "the certificate for tls, https and wss addresses")
-    .option("--key <file>", "its private key")
-    .option("--cacert <file>", "demand a client certificate from this authority")
-    .option("--token <token>", "refuse calls without this rpcx token or Authorization header")
-    .option("--origin <origin>", "a web origin that may call from a browser; repeatable", collect)
-    .option("--codec <name>", "qtalk and duplex: json or cbor, for calls that the server starts")
-    .option("--capitalize", "serve multiply as Multiply")
-    .option("--positional", "functions take their parameters from an array")
-    .option("--read-timeout <time>", "for a request to arrive whole", parseMilliseconds)
-    .option("--write-timeout <time>", "for a client to take its replies", parseMilliseconds)
-    .option("--idle-timeout <time>", "for a connection with nothing to do", parseMilliseconds)
-    .option("--drain-timeout <time>", "for calls to finish after SIGTERM (default: 30s)", parseMilliseconds)
-    .option("--max-calls <count>", "calls in flight over all connections", parseCount(1))
-    .option("--max-message-size <size>", "(default: 64MiB)", parseSize)
-    .option("-q, --quiet", "log no calls")
+    .flag("--cert <file>", "the certificate for tls, https and wss addresses")
+    .flag("--key <file>", "its private key")
+    .flag("--cacert <file>", "demand a client certificate from this authority")
+    .flag("--token <token>", "refuse calls without this rpcx token or Authorization header")
+    .flag("--origin <origin>", "a web origin that may call from a browser; repeatable", { parse: collect })
+    .flag("--codec <name>", "qtalk and duplex: json or cbor, for calls that the server starts")
+    .flag("--capitalize", "serve multiply as Multiply")
+    .flag("--positional", "functions take their parameters from an array")
+    .flag("--read-timeout <time>", "for a request to arrive whole", { parse: parseMilliseconds })
+    .flag("--write-timeout <time>", "for a client to take its replies", { parse: parseMilliseconds })
+    .flag("--idle-timeout <time>", "for a connection with nothing to do", { parse: parseMilliseconds })
+    .flag("--drain-timeout <time>", "for calls to finish after SIGTERM (default: 30s)", {
+      parse: parseMilliseconds,
+    })
+    .flag("--max-calls <count>", "calls in flight over all connections", { parse: parseCount(1) })
+    .flag("--max-message-size <size>", "(default: 64MiB)", { parse: parseSize })
+    .flag("-q, --quiet", "log no calls")
     .addHelpText("after", EXAMPLES);
 }
 

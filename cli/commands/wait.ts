@@ -1,5 +1,5 @@
-import type { Command } from "commander";
 import { type Client, RpcError } from "../../lib/mod.ts";
+import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import {
   defineExpectFlags,
@@ -34,10 +34,10 @@ Examples:
   rpc wait :1234 --timeout 1m
   rpc wait :1234 Health.Check --expect '{"Ready":true}'`;
 
-export function define(command: Command): void {
+export function define(command: CommandLine): void {
   command
     .usage("[ADDRESS] [METHOD [ARG...]]")
-    .option("--interval <time>", "pause between tries (default: 200ms)", parseMilliseconds)
+    .flag("--interval <time>", "pause between tries (default: 200ms)", { parse: parseMilliseconds })
     .addHelpText("after", EXAMPLES);
   defineExpectFlags(command);
   defineRequestFlags(command);

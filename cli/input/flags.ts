@@ -1,18 +1,18 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
 import { parseDuration } from "../../lib/mod.ts";
+import type { CommandLine } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
 
 export function parseMilliseconds(text: string): number {
   const nanoseconds = parseDuration(/^\d*\.?\d+$/.test(text) ? `${text}s` : text);
   if (nanoseconds === undefined || nanoseconds < 0n)
-    throw new InvalidArgumentError("Write a time such as 500ms, 10s or 2m.");
+    throw new Error("Write a time such as 500ms, 10s or 2m.");
   return Number(nanoseconds) / 1e6;
 }
 
 export function parseCount(least: number): (text: string) => number {
   return (text) => {
     if (!/^\d{1,15}$/.test(text) || Number(text) < least)
-      throw new InvalidArgumentError(`Write a whole number, ${least} or more.`);
+      throw new Error(`Write a whole number, ${least} or more.`);
     return Number(text);
   };
 }
@@ -20,8 +20,7 @@ export function parseCount(least: number): (text: string) => number {
 export function parseSize(text: string): number {
   const [, digits, unit = ""] = /^(\d{1,10}) ?(?:([kmg])i?)?b?$/i.exec(text) ?? [];
   const size = Number(digits) * 1024 ** (unit ? "kmg".indexOf(unit.toLowerCase()) + 1 : 0);
-  if (!(size > 0 && size <= 2 ** 30))
-    throw new InvalidArgumentError("Write a size such as 512KiB or 256MiB, up to 1GiB.");
+  if (!(size > 0 && size <= 2 ** 30)) throw new Error("Write a size such as 512KiB or 256MiB, up to 1GiB.");
   return size;
 }
 
@@ -77,6 +76,8 @@ const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
   ["--go <path>", "the server's Go source, a file or folder; repeatable", collect],
 ];
 
+const CONNECTION_GROUP = "Connection (also from RPC_ADDR, RPC_TIMEOUT and so on):";
+
 /** Flags of single commands that take a value. */
 const OTHER_VALUE_FLAGS =
   /^(-[ocnl]|--(output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate))$/;
@@ -88,20 +89,17 @@ export function takesValue(flag: string): boolean {
   return OTHER_VALUE_FLAGS.test(flag) || CONNECTION_FLAGS.some(matches);
 }
 
-export function defineConnectionFlags(command: Command): void {
-  command.option("-v, --verbose", "show stages and timings on stderr");
+export function defineConnectionFlags(command: CommandLine): void {
+  command.flag("-v, --verbose", "show stages and timings on stderr");
   for (const [spelling, help, parse] of CONNECTION_FLAGS) {
-    const option = new Option(spelling, help).helpGroup(
-      "Connection (also from RPC_ADDR, RPC_TIMEOUT and so on):",
-    );
-    command.addOption(parse ? option.argParser(parse as (text: string) => unknown) : option);
+    command.flag(spelling, help, { parse, group: CONNECTION_GROUP });
   }
 }
 
-export function defineTypeFlags(command: Command): void {
+export function defineTypeFlags(command: CommandLine): void {
   command
-    .option("--no-probe", "send the type inferred from the value, without asking the server")
-    .option("--allow-unknown-fields", "send fields that the server lacks");
+    .flag("--no-probe", "send the type inferred from the value, without asking the server")
+    .flag("--allow-unknown-fields", "send fields that the server lacks");
 }
 
 /** The connection flags that the environment sets. A variable that is empty counts as unset, but for the address. */
@@ -128,6 +126,6 @@ export function flagsFromEnvironment(): ConnectionFlags {
 }
 
 function parseSwitch(text: string): boolean {
-  if (!/^(1|true|yes|on|0|false|no|off)$/i.test(text)) throw new InvalidArgumentError("Write 1 or 0.");
+  if (!/^(1|true|yes|on|0|false|no|off)$/i.test(text)) throw new Error("Write 1 or 0.");
   return /^(1|true|yes|on)$/i.test(text);
 }

@@ -1,5 +1,5 @@
-import { type Command, Option } from "commander";
 import { RawString, Time } from "../../lib/mod.ts";
+import type { CommandLine } from "../command-line.ts";
 import { formatJson } from "./json.ts";
 import { isTerminal } from "./streams.ts";
 import { defuse, paintFor } from "./style.ts";
@@ -9,11 +9,11 @@ export interface OutputFlags {
   raw?: boolean;
 }
 
-export function defineOutputFlags(command: Command): void {
+export function defineOutputFlags(command: CommandLine): void {
   const format = "one line, indented, or a table (default: pretty on a terminal, else json)";
   command
-    .addOption(new Option("-o, --output <format>", format).choices(["json", "pretty", "table"]))
-    .option("-r, --raw", "print a string without quotes, and bytes as bytes");
+    .flag("-o, --output <format>", format, { choices: ["json", "pretty", "table"] })
+    .flag("-r, --raw", "print a string without quotes, and bytes as bytes");
 }
 
 function rawForm(value: unknown): string | Uint8Array | undefined {

@@ -5,6 +5,8 @@ import { isatty } from "node:tty";
 
 const DESCRIPTORS = { stdin: 0, stdout: 1, stderr: 2 };
 const FULL_PIPE_PAUSE_MS = 2;
+/** Even at three bytes a character, a pipe takes this much whole or not at all. */
+const SHORT_OUTPUT = 1024;
 
 export type StreamName = keyof typeof DESCRIPTORS;
 
@@ -36,6 +38,17 @@ function writeAll(descriptor: number, data: string | Uint8Array): void {
 /** Writes to stdout, all of it, before returning. */
 export function print(data: string | Uint8Array): void {
   writeAll(DESCRIPTORS.stdout, data);
+}
+
+/** As `print`, for a command's one result. On Bun a short one is written without loading `node:fs`. */
+export async function printResult(data: string | Uint8Array): Promise<void> {
+  if (typeof Bun === "undefined" || data.length > SHORT_OUTPUT) return print(data);
+  try {
+    await Bun.stdout.write(data);
+  } catch (error) {
+    handleWriteError(error);
+    print(data);
+  }
 }
 
 export function printToStderr(text: string): void {

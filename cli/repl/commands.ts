@@ -1,7 +1,8 @@
 import { statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { Command, CommanderError } from "commander";
+import { CommanderError } from "commander";
 import { RpcError, stringifyJson } from "../../lib/mod.ts";
+import { CommandLine } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
 import { parseUserJson } from "../input/arguments.ts";
 import {
@@ -69,11 +70,7 @@ function writeFile(words: string[], name: string, content: (rest: string[]) => s
 }
 
 function parseConnectFlags(words: string[]): { address: string | undefined; flags: ConnectionFlags } {
-  const command = new Command()
-    .exitOverride()
-    .helpOption(false)
-    .allowExcessArguments()
-    .configureOutput({ writeErr() {} });
+  const command = new CommandLine("connect", words).allowExcessArguments();
   defineConnectionFlags(command);
   defineTypeFlags(command);
   try {
@@ -81,10 +78,10 @@ function parseConnectFlags(words: string[]): { address: string | undefined; flag
   } catch (error) {
     throw error instanceof CommanderError ? usageError(error.message.replace(/^error: /, "")) : error;
   }
-  const given = Object.entries(command.opts()).filter(([key]) => command.getOptionValueSource(key) === "cli");
+
   return {
     address: atMost(1, command.args, "connect")[0] ?? command.opts().addr,
-    flags: Object.fromEntries(given),
+    flags: command.opts(),
   };
 }
 

@@ -29,7 +29,7 @@ export class Wire {
     if (this.link.framed || this.out.length >= FLUSH_SIZE) this.flush();
     else if (!this.#scheduled) {
       this.#scheduled = true;
-      process.nextTick(this.#flushScheduled);
+      setImmediate(this.#flushScheduled);
     }
   }
 
@@ -56,7 +56,7 @@ export class Wire {
 
   /** Resolves once what was committed has been handed to the system, or the link has closed. */
   async flushed(): Promise<void> {
-    await new Promise((resolve) => process.nextTick(resolve));
+    await new Promise((resolve) => setImmediate(resolve));
     await this.writable();
   }
 }

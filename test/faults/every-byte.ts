@@ -61,15 +61,16 @@ async function converse(plan) {
   );
   const first = calls.map(({ reply, error }) => [reply, error]);
   await client.close();
-  calls.forEach(({ reply, error }, index) => {
+  for (const [index, { reply, error }] of calls.entries()) {
     assert.deepEqual([reply, error], first[index], `${Key}: settled twice`);
-    if (!error) return assert.equal(reply, wanted[index][2], `${Key}: another call's reply`);
+    assert.equal(reply, error ? undefined : wanted[index][2], `${Key}: another call's reply`);
+    if (!error) continue;
     assert.ok(
       error instanceof RpcError && ["connection", "timeout"].includes(error.code) && plan.fault !== "dribble",
       `${Key}: ${error.stack}`,
     );
     assert.doesNotMatch(error.message, /20000 ms/, `${Key}: the fault went unnoticed`);
-  });
+  }
   assert.equal(client.pending, 0);
   return { Key, count: calls[1], passed: proxy.passed, failed: calls.some(({ error }) => error) };
 }

@@ -1,0 +1,35 @@
+import type { CommandLine } from "./command-line.ts";
+
+/** A subcommand's file exports these. `run` may get no flags at all, so it has the defaults. */
+export interface CommandModule {
+  /** Adds its arguments, flags and examples. */
+  define(command: CommandLine): void;
+  /** Resolves to the exit code. `afterDashes` is how many of `words` followed `--`. */
+  run(words: string[], flags: never, afterDashes: number): Promise<number>;
+}
+
+export const COMMANDS: Record<string, { summary: string; load(): Promise<CommandModule> }> = {
+  call: { summary: "call a method and print its reply", load: () => import("./commands/call.ts") },
+  list: { summary: "list services and their methods", load: () => import("./commands/list.ts") },
+  describe: {
+    summary: "show a method's types, or a template for its argument",
+    load: () => import("./commands/describe.ts"),
+  },
+  repl: { summary: "explore a server interactively", load: () => import("./commands/repl.ts") },
+  batch: { summary: "run a call for each line of a file", load: () => import("./commands/batch.ts") },
+  wait: {
+    summary: "wait until a server answers, or a call meets its expectation",
+    load: () => import("./commands/wait.ts"),
+  },
+  bench: { summary: "load-test a method", load: () => import("./commands/bench.ts") },
+  serve: { summary: "serve the demo, a module or canned replies", load: () => import("./commands/serve.ts") },
+  detect: { summary: "find out which protocol a port speaks", load: () => import("./commands/detect.ts") },
+  decode: {
+    summary: "turn a gob file or stream into JSON lines",
+    load: () => import("./commands/decode.ts"),
+  },
+  completions: {
+    summary: "print a shell's completion script",
+    load: () => import("./commands/completions.ts"),
+  },
+};

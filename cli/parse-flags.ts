@@ -1,0 +1,56 @@
+import { CommanderError } from "commander";
+import { CommandLine } from "./command-line.ts";
+import { COMMANDS, type CommandModule } from "./command-table.ts";
+import { usageError } from "./exit-code.ts";
+
+const EXAMPLES = `
+Examples:
+  rpc call Arith.Multiply '{"A":7,"B":8}'     try the built-in demo
+  rpc call :1234 Arith.Multiply A=7 B=8       call a server on this machine
+  rpc repl :1234                              explore it
+  rpc call --help                             see a command's flags`;
+
+/** With `words`, the command knows only the flags among them. */
+export function buildCommand(name: string, module: CommandModule, words?: string[]): CommandLine {
+  const { summary } = COMMANDS[name];
+  const command = new CommandLine(`rpc ${name}`, words).description(
+    `${summary[0].toUpperCase()}${summary.slice(1)}.`,
+  );
+  module.define(command);
+  return command.flag("--json-errors", "write errors to stderr as JSON").allowExcessArguments();
+}
+
+/** Undefined if the words asked for help or the version, which has then been printed. */
+function parseWith(command: CommandLine, words: string[]): CommandLine | undefined {
+  try {
+    return command.parse(words, { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return undefined;
+    const [problem, suggestion] = error.message.replace(/^error: /, "").split("\n");
+    throw usageError(
+      problem,
+      suggestion?.slice(1, -1).replace("Did", "did") ?? `see ${command.name()} --help`,
+    );
+  }
+}
+
+export function parseFlags(name: string, module: CommandModule, words: string[]): CommandLine | undefined {
+  try {
+    return parseWith(buildCommand(name, module, words), words);
+  } catch {
+    // Help, and "did you mean", need every flag.
+    return parseWith(buildCommand(name, module), words);
+  }
+}
+
+/** Prints the help or the version, or fails over an unknown command. */
+export function answerWithoutCommand(words: string[]): void {
+  const program = new CommandLine("rpc")
+    .description("Call Go net/rpc servers and their family with plain JSON and no schema.")
+    .usage("COMMAND [ADDRESS] ...")
+    .helpCommand(false)
+    .addHelpText("after", EXAMPLES);
+  for (const [name, { summary }] of Object.entries(COMMANDS)) program.command(name).description(summary);
+  parseWith(program, words);
+}
