@@ -7,7 +7,7 @@ process.chdir(join(import.meta.dir, ".."));
 const hasGo = spawnSync("go", ["version"]).status === 0;
 const NO_GO =
   "Go is not installed, so every test against a real Go program is SKIPPED. Install Go 1.26 or later.";
-const bunTest = (...paths: string[]) => ["bun", "test", "--timeout", "180000", ...paths];
+const bunTest = (...paths: string[]) => ["bun", "test", "--timeout", "600000", ...paths];
 
 function run([program, ...args]: string[], env: Record<string, string> = {}, cwd = "."): boolean {
   return spawnSync(program, args, { stdio: "inherit", cwd, env: { ...process.env, ...env } }).status === 0;

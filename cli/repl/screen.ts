@@ -10,6 +10,8 @@ const [MARK_PASTES, PLAIN_PASTES, SHOW_CURSOR, HIDE_CURSOR] = ["?2004h", "?2004l
   (mode) => `\x1b[${mode}`,
 );
 const ESCAPE_WAIT_MS = 40;
+/** Lets a quick call finish first, so that its latency does not include the drawing. */
+const DRAW_DELAY_MS = 12;
 const MAX_UNWRITTEN = 16 * 1024;
 const EXIT_SIGNALS = { SIGTERM: 143, SIGHUP: 129, SIGQUIT: 131 };
 
@@ -61,12 +63,12 @@ export class Screen {
 
   refresh(): void {
     this.#drawing ??= new Promise((resolve) => {
-      setImmediate(() => {
+      setTimeout(() => {
         this.#drawing = undefined;
         this.#ink?.rerender(this.#element());
         this.#flush();
         resolve();
-      });
+      }, DRAW_DELAY_MS);
     });
   }
 
