@@ -19,6 +19,21 @@ export interface Target {
   flags: ConnectionFlags;
 }
 
+/** Flags that are client options as they stand. */
+const SAME_NAME = [
+  "timeout",
+  "connectTimeout",
+  "retry",
+  "path",
+  "codec",
+  "token",
+  "gzip",
+  "heartbeat",
+  "maxMessageSize",
+  "probe",
+  "allowUnknownFields",
+] as const;
+
 export const DEMO_NOTE = "no address was given, so this is the built-in demo server";
 
 /** Takes the address from the first word, `-a` or `RPC_ADDR`, and returns the words that remain. */
@@ -106,41 +121,20 @@ export function readPem(path: string | undefined): string | undefined {
   return path === undefined ? undefined : decodeText(readBytes(path), path);
 }
 
+/** The methods in the Go source that `--go` or `RPC_GO` names, if any. */
+export async function readSchema(target: Target): Promise<MethodInfo[] | undefined> {
+  const { go } = settingsFor(target);
+  return go && readGoSource(go);
+}
+
 export async function clientOptions(target: Target): Promise<ClientOptions> {
-  const { cacert, cert, key, servername, insecure, header, meta, go, verbose, ...rest } = settingsFor(target);
-  const {
-    timeout,
-    connectTimeout,
-    retry,
-    path,
-    codec,
-    token,
-    gzip,
-    heartbeat,
-    maxMessageSize,
-    probe,
-    allowUnknownFields,
-  } = rest;
-  let schema: MethodInfo[] | undefined;
-  if (go) schema = await readGoSource(go);
+  const { cacert, cert, key, servername, insecure, header, meta, verbose, ...sameName } = settingsFor(target);
   return {
-    ...{
-      timeout,
-      connectTimeout,
-      retry,
-      path,
-      codec,
-      token,
-      gzip,
-      heartbeat,
-      maxMessageSize,
-      probe,
-      allowUnknownFields,
-    },
+    ...Object.fromEntries(SAME_NAME.map((name) => [name, sameName[name]])),
     tls: { ca: readPem(cacert), cert: readPem(cert), key: readPem(key), servername, insecure },
     headers: pairs(header, ":", "--header"),
     metadata: meta && pairs(meta, "=", "--meta"),
-    schema,
+    schema: await readSchema(target),
     exactNumbers: true,
     onTrace: verbose ? createTracer() : undefined,
   };

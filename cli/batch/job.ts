@@ -63,6 +63,12 @@ export function isBlank(line: string): boolean {
 /** Reads a line that is a JSON object or a call in the REPL's syntax. */
 export function parseJob(line: string, syntax: ArgumentSyntax): Job {
   if (/^\s*[{<]/.test(line)) return fromJson(line, syntax);
+  if (/^\s*["[\]}]/.test(line)) {
+    throw usageError(
+      "this is part of a JSON document, not one call",
+      "for an array of calls, make lines with jq -c '.[]'",
+    );
+  }
   const statement = parseStatement(line);
   if (!statement || !/^[\p{L}_/][^\s"'{}[\],=]*$/u.test(statement.head)) {
     throw usageError(

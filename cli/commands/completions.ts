@@ -1,4 +1,3 @@
-import { readGoSource } from "../../lib/mod.ts";
 import type { CommandLine } from "../command-line.ts";
 import { COMMANDS } from "../command-table.ts";
 import { EXIT, usageError } from "../exit-code.ts";
@@ -69,7 +68,7 @@ async function methodNames(words: string[], flags: ConnectionFlags): Promise<str
   const [target, rest] = takeAddress(words, flags);
   // Pressing Tab must not start a program.
   if (rest.length > 0 || /^[\w+]*stdio/i.test(target.address ?? "")) return [];
-  if (flags.go) return (await readGoSource(flags.go)).map(({ name }) => name);
+
   const client = connectTo(target.address, {
     ...(await clientOptions(target)),
     timeout: LISTING_TIMEOUT_MS,

@@ -1,4 +1,4 @@
-import { type Description, RpcError } from "../../lib/mod.ts";
+import { Client, type Description, loopbackPair, type RpcError, Server } from "../../lib/mod.ts";
 import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
@@ -7,7 +7,7 @@ import { argumentTemplate, descriptionFields, formatDescription } from "../outpu
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
-import { clientOptions, connectTo, type Target, takeAddress, withClient } from "../target.ts";
+import { readSchema, type Target, takeAddress, withClient } from "../target.ts";
 
 interface Flags extends ConnectionFlags {
   json?: boolean;
@@ -31,33 +31,24 @@ export function define(command: CommandLine): void {
   defineConnectionFlags(command);
 }
 
-/** With source and no address there is no server to fall back on, least of all the demo. */
-async function describeFromSource(target: Target, method: string, fields: string[]): Promise<Description> {
-  const options = await clientOptions(target);
-  const names = options.schema?.map(({ name }) => name) ?? [];
-  const client = connectTo(undefined, options);
-  try {
-    const description = await client.describe(method, fields);
-    if (names.includes(method)) return description;
-    throw usageError(`the Go source has no method ${method}`);
-  } catch (error) {
-    if (!(error instanceof RpcError) || names.includes(method)) throw error;
+async function describe(target: Target, method: string, fields: string[]): Promise<Description> {
+  const schema = target.address === undefined ? await readSchema(target) : undefined;
+  if (!schema) return withClient(target, (client) => client.describe(method, fields));
+  // With source and no address there is no server to fall back on, least of all the demo.
+  const [near, far] = loopbackPair();
+  void new Server().serveConnection(far);
+  return new Client(near, { schema }).describe(method, fields).catch((error: RpcError) => {
     throw usageError(
       `the Go source has no method ${method}`,
       error.hint ?? "rpc list --go shows its methods",
     );
-  } finally {
-    await client.close();
-  }
+  });
 }
 
 export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, [method, ...fields]] = takeAddress(given, flags);
   if (!method) throw usageError("no method was given", "write rpc describe [ADDRESS] METHOD [FIELD...]");
-  const description =
-    flags.go && target.address === undefined
-      ? await describeFromSource(target, method, fields)
-      : await withClient(target, (client) => client.describe(method, fields));
+  const description = await describe(target, method, fields);
   if (flags.template)
     print(await formatResult(argumentTemplate(description), { output: flags.json ? undefined : "pretty" }));
   else if (flags.json) print(await formatResult(descriptionFields(description), {}));

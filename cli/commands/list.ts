@@ -1,4 +1,3 @@
-import { readGoSource } from "../../lib/mod.ts";
 import type { CommandLine } from "../command-line.ts";
 import { EXIT } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
@@ -7,7 +6,7 @@ import { chooseMethods, formatMethodList, methodFields } from "../output/methods
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
-import { expectAtMost, takeAddress, withClient } from "../target.ts";
+import { expectAtMost, readSchema, takeAddress, withClient } from "../target.ts";
 
 const USAGE = "[ADDRESS] [SERVICE]";
 const EXAMPLES = `
@@ -23,9 +22,7 @@ export function define(command: CommandLine): void {
 export async function run(given: string[], flags: ConnectionFlags & { json?: boolean }): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   expectAtMost(1, words, `list ${USAGE}`);
-  const listed = flags.go
-    ? await readGoSource(flags.go)
-    : await withClient(target, (client) => client.list());
+  const listed = (await readSchema(target)) ?? (await withClient(target, (client) => client.list()));
   const methods = chooseMethods(listed, words[0]);
   if (flags.json) print(await formatResult(methods.map(methodFields), {}));
   else if (methods.length === 0) note("the server has no methods");

@@ -43,6 +43,11 @@ export function parseUserJson(text: string, syntax: ArgumentSyntax = {}): unknow
   return parseJson(text, { relaxed: true, exactNumbers: true, placeholder });
 }
 
+/** A word of a line, without the quotes that let it hold spaces. */
+export function unquote(word: string): string {
+  return /^["']/.test(word) ? String(parseUserJson(word)) : word;
+}
+
 /** The JSON in a file's bytes; an error names the file. */
 export function parseJsonFile(bytes: Uint8Array, source: string, syntax?: ArgumentSyntax): unknown {
   const text = decodeText(bytes, source);

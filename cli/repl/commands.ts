@@ -1,20 +1,12 @@
-import { statSync, writeFileSync } from "node:fs";
-import { homedir } from "node:os";
-import { CommanderError } from "commander";
-import { RpcError, stringifyJson } from "../../lib/mod.ts";
-import { CommandLine } from "../command-line.ts";
+import { stringifyJson } from "../../lib/mod.ts";
 import { usageError } from "../exit-code.ts";
-import { parseUserJson } from "../input/arguments.ts";
-import {
-  type ConnectionFlags,
-  defineConnectionFlags,
-  defineTypeFlags,
-  parseMilliseconds,
-} from "../input/flags.ts";
-import { fileError } from "../input/text.ts";
+import { parseMilliseconds } from "../input/flags.ts";
 import { chooseMethods, formatDescription, formatMethodList } from "../output/methods.ts";
 import { defuseLine, formatMilliseconds } from "../output/style.ts";
+import { connect } from "./connect.ts";
+import { formatHelp } from "./help.ts";
 import type { Session } from "./session.ts";
+import { writeFile } from "./write-file.ts";
 
 interface ReplCommand {
   usage: string;
@@ -22,22 +14,6 @@ interface ReplCommand {
   run(session: Session, words: string[]): void | Promise<void>;
 }
 
-const CALL_HELP = [
-  ["Arith.Multiply A=7 B=8", "call with items"],
-  ["Arith.Multiply {A: 7, B: 8}", "or with JSON"],
-  ["From.Lat=1 Tags:=[1,2]", "nested items; := for JSON"],
-  ["$q = Arith.Divide A=9 B=2", "name a result; $_ is the last"],
-  ["Arith.Multiply A=$q.Quo B=2", "use part of one"],
-  ["Clock.Sleep For=2s &", "call in the background"],
-];
-const KEY_HELP = [
-  ["Tab", "complete"],
-  ["Up, Ctrl-R", "history, search"],
-  ["Ctrl-C", "cancel the wait, or clear the line"],
-  ["Ctrl-D", "leave"],
-];
-
-const unquote = (word: string) => (/^["']/.test(word) ? String(parseUserJson(word)) : word);
 const note = (session: Session, text: string) => session.view.show({ kind: "note", text });
 const text = (session: Session, lines: string) => session.view.show({ kind: "text", text: lines });
 
@@ -48,82 +24,6 @@ function atMost(count: number, words: string[], name: string): string[] {
 
 function resultNamed(session: Session, reference = "$_"): unknown {
   return session.variables.resolve(reference.startsWith("$") ? reference : `$${reference}`);
-}
-
-/** Writes the file that `words` name. One that has something in it is kept, unless they include `--force`. */
-function writeFile(words: string[], name: string, content: (rest: string[]) => string): string {
-  const [file, ...rest] = words
-    .filter((word) => word !== "--force")
-    .sort((a, b) => Number(a[0] === "$") - Number(b[0] === "$"));
-  if (!file || file.startsWith("$")) throw usageError("no file was given", `write ${COMMANDS[name].usage}`);
-  const path = unquote(file).replace(/^~(?=\/)/, homedir());
-  const data = content(rest);
-  try {
-    const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing?.isFile() && existing.size > 0 && !words.includes("--force"))
-      throw usageError(`${path} exists`, "add --force to replace it");
-    writeFileSync(path, data);
-  } catch (error) {
-    throw error instanceof RpcError ? error : fileError(`write ${path}`, error);
-  }
-  return path;
-}
-
-function parseConnectFlags(words: string[]): { address: string | undefined; flags: ConnectionFlags } {
-  const command = new CommandLine("connect", words).allowExcessArguments();
-  defineConnectionFlags(command);
-  defineTypeFlags(command);
-  try {
-    command.parse(words.map(unquote), { from: "user" });
-  } catch (error) {
-    throw error instanceof CommanderError ? usageError(error.message.replace(/^error: /, "")) : error;
-  }
-
-  return {
-    address: atMost(1, command.args, "connect")[0] ?? command.opts().addr,
-    flags: command.opts(),
-  };
-}
-
-async function connect(session: Session, words: string[]): Promise<void> {
-  const { address = session.target.address, flags } = parseConnectFlags(words);
-  const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go } = session.target.flags;
-  // Tokens, headers and certificates were meant for the old server.
-  const kept =
-    address === session.target.address
-      ? session.target.flags
-      : { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go };
-  const target = {
-    address: address === "demo" ? undefined : address,
-    flags: { ...kept, timeout: undefined, ...flags },
-  };
-  const client = await session.clientFor(target);
-  const giveUp = () => void client.close();
-  session.signal?.addEventListener("abort", giveUp);
-  // The old server is let go first: later lines must never reach it by mistake, and it may take only one client.
-  const [previous, jobs] = [session.client, [...session.jobs]];
-  session.adopt(target, client);
-  const closing = Promise.all(jobs.map((job) => job.done)).then(() => previous.close());
-  if (jobs.length === 0) await closing;
-  try {
-    await client.connect();
-  } finally {
-    if (session.signal?.aborted) session.adopt(target, await session.clientFor(target));
-    session.signal?.removeEventListener("abort", giveUp);
-  }
-  await note(session, `connected to ${session.status.address}`);
-  if (session.view.changed) void session.survey();
-}
-
-function help(session: Session): string {
-  const commands = Object.values(COMMANDS).map(({ usage, summary }) => [usage, summary]);
-  const width = Math.max(...[...CALL_HELP, ...commands].map(([left]) => left.length));
-  const isNarrow = (session.view.columns?.() ?? 80) < width + 42;
-  const row = ([left, right]: string[]) =>
-    isNarrow
-      ? `${left}\n  ${session.paint("dim", right)}`
-      : `${left.padEnd(width)}  ${session.paint("dim", right)}`;
-  return [CALL_HELP, commands, KEY_HELP].map((rows) => rows.map(row).join("\n")).join("\n\n");
 }
 
 export const COMMANDS: Record<string, ReplCommand> = {
@@ -169,7 +69,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
     run: (session, words) =>
       note(
         session,
-        `saved to ${writeFile(words, "save", (rest) => `${stringifyJson(resultNamed(session, atMost(1, rest, "save")[0]), 2)}\n`)}`,
+        `saved to ${writeFile(words, COMMANDS.save.usage, (rest) => `${stringifyJson(resultNamed(session, atMost(1, rest, "save")[0]), 2)}\n`)}`,
       ),
   },
   export: {
@@ -179,7 +79,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
       const lines = session.transcript.map(({ line, failed }) =>
         failed ? `# did not succeed: ${line()}` : line(),
       );
-      const path = writeFile(words, "export", (rest) =>
+      const path = writeFile(words, COMMANDS.export.usage, (rest) =>
         [...atMost(0, rest, "export"), ...lines, ""].join("\n"),
       );
       return note(
@@ -258,7 +158,11 @@ export const COMMANDS: Record<string, ReplCommand> = {
     summary: "clear the screen",
     run: (session) => session.view.show({ kind: "clear" }),
   },
-  help: { usage: "help", summary: "show this", run: (session) => text(session, help(session)) },
+  help: {
+    usage: "help",
+    summary: "show this",
+    run: (session) => text(session, formatHelp(session, Object.values(COMMANDS))),
+  },
   quit: {
     usage: "quit",
     summary: "leave",

@@ -1,20 +1,18 @@
-import { UNREADABLE } from "../codec/gob/compile-encoder.ts";
 import { amend, RpcError, toRpcError } from "../error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
-import type { CodecOptions, Probe, Protocol } from "../protocol/protocol.ts";
+import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
 import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table.ts";
+import { GREETING } from "../schema/probe.ts";
 import { type Address, formatAddress } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
 import { Attempt, placeOf, withinTimeout } from "../transport/open-socket.ts";
 import { type Connectable, toLink } from "../transport/stream-link.ts";
-import { EMPTY_STRUCT } from "../value/types.ts";
+
 import { Connection } from "./connection.ts";
 import { checkFeatures } from "./features.ts";
 import { openLink, withTransportOptions } from "./open-link.ts";
 import { type ClientOptions, type ClientState, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
 
-/** Names no method and cannot be decoded, but any net/rpc server answers it. */
-export const GREETING: Probe = { type: EMPTY_STRUCT, value: UNREADABLE };
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 2000;
 

@@ -3,6 +3,7 @@ import { DESCRIBE_METHOD, REFLECTION_METHOD } from "../protocol/protocol.ts";
 import { parseCatalog } from "../schema/catalog.ts";
 import { parseDebugPage } from "../schema/debug-page.ts";
 import { type Description, type MethodInfo, withMissing } from "../schema/method-info.ts";
+import { GREETING } from "../schema/probe.ts";
 import { parseReflection } from "../schema/reflection.ts";
 import type { ArgumentResolver } from "../schema/resolver.ts";
 import { exchange, hostHeader, requestHead } from "../transport/http-client.ts";
@@ -10,7 +11,7 @@ import { HttpReader, mergeHeaders } from "../transport/http-message.ts";
 import { Attempt, openSocket } from "../transport/open-socket.ts";
 import { didYouMean } from "../value/suggest.ts";
 import type { PendingCall } from "./call.ts";
-import { type Connector, GREETING } from "./connector.ts";
+import type { Connector } from "./connector.ts";
 import { Prober } from "./prober.ts";
 
 interface Calls {

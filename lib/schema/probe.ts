@@ -1,7 +1,7 @@
 import { UNREADABLE } from "../codec/gob/compile-encoder.ts";
 import { signature } from "../codec/gob/sent-types.ts";
 import type { Probe } from "../protocol/protocol.ts";
-import { copyType, type GoType, partsOf, withoutPointers } from "../value/types.ts";
+import { copyType, EMPTY_STRUCT, type GoType, partsOf, withoutPointers } from "../value/types.ts";
 import { opaqueFormat } from "../value/well-known.ts";
 import { Opaque, Tagged } from "../value/wrappers.ts";
 import { zeroValue } from "../value/zero.ts";
@@ -24,6 +24,9 @@ export type Slot =
 
 /** gob never uses a text marshaler, so this fits no Go type, and every refusal of it names the real one. */
 export const MISFIT: GoType = { kind: "opaque", encoding: "text" };
+
+/** Sent under no name, it is refused by any net/rpc server, which shows that one is there. */
+export const GREETING: Probe = { type: EMPTY_STRUCT, value: UNREADABLE };
 
 /** `container` with nothing in its structs, but for `holder`, which becomes `filled`. Any struct fits an empty one. */
 function skeleton(container: GoType, holder?: GoType, filled?: GoType): GoType {

@@ -1,8 +1,9 @@
-import { amend, inputError, RpcError } from "../error.ts";
+import { amend, inputError, type RpcError } from "../error.ts";
 import type { Probe, Protocol } from "../protocol/protocol.ts";
 import { conform } from "../value/conform.ts";
 import { inferType } from "../value/infer.ts";
-import { parseType } from "../value/parse-type.ts";
+import { checkExported, parseType } from "../value/parse-type.ts";
+import { UnknownKind } from "../value/path.ts";
 import { mapLeaves } from "../value/shapes.ts";
 import { didYouMean } from "../value/suggest.ts";
 import type { GoType } from "../value/types.ts";
@@ -49,6 +50,7 @@ export class ArgumentResolver {
   readonly #defaults: Options;
   readonly #stated: Map<string, MethodInfo>;
   readonly #parsed = new Map<string, GoType>();
+  readonly #checked = new WeakSet<GoType>();
   readonly #discoveries = new Map<string, Discovery>();
   /** From a server that describes itself; undefined where it declares no type. */
   readonly #described = new Map<string, GoType | undefined>();
@@ -75,7 +77,11 @@ export class ArgumentResolver {
     const stated = options.type === undefined ? undefined : this.#parse(options.type);
     const source = this.hasSchema ? this.stated(method) : undefined;
     if (!protocol.typed) return this.#untyped(protocol, args, stated, source, lenient);
-    if (stated) return typed(args, stated, lenient);
+    if (stated) {
+      if (!this.#checked.has(stated)) checkExported(stated);
+      this.#checked.add(stated);
+      return typed(args, stated, lenient);
+    }
     if (!(options.probe ?? this.#defaults.probe ?? true))
       return typed(args, source?.args ?? inferType(args), lenient);
     const type = this.#discoveries.get(method)?.type;
@@ -110,8 +116,7 @@ export class ArgumentResolver {
       if (type) return typed(value, type, lenient);
     } catch (error) {
       const sourceKnowsMore =
-        error instanceof UnreadableAnswer ||
-        (error instanceof RpcError && /cannot tell what kind/.test(error.message));
+        error instanceof UnreadableAnswer || (error as RpcError).cause instanceof UnknownKind;
       if (!sourceKnowsMore || !source?.args) throw error;
       this.#described.set(method, source.args);
       this.#discoveries.delete(method);

@@ -12,7 +12,7 @@ import {
 import { concreteOf } from "./dynamic.ts";
 import { type FieldRoute, findField, unknownField } from "./find-field.ts";
 import { formatType } from "./format-type.ts";
-import { located, Mismatch, under } from "./path.ts";
+import { located, Mismatch, UnknownKind, under } from "./path.ts";
 import {
   asEntries,
   asList,
@@ -95,7 +95,7 @@ function convert(value: unknown, type: GoType, options: ConformOptions, depth: n
       throw wrongKind(value, type, "gob cannot send a nil pointer inside a slice, array or map");
     case "unknown":
       if (options.untagged) return value;
-      throw new Mismatch(
+      throw new UnknownKind(
         `cannot tell what kind of type ${type.name} is`,
         "state it with --type, or use --go",
       );

@@ -60,7 +60,10 @@ class JsonParser {
     if (placeholder && (char === "$" || char === "@")) return placeholder(this.#match(PLACEHOLDER) as string);
     const word = this.#match(WORD);
     if (word !== undefined && CONSTANTS.has(word)) return CONSTANTS.get(word);
+    // As Python and others write them.
+    if (relaxed && word !== undefined && /^(NaN|-?Infinity)$/.test(word)) return Number(word);
     this.#at = start;
+    if (word?.startsWith("```")) this.#expected("a value", "remove the Markdown fence round the JSON");
     return this.#expected(
       "a value",
       word && "text needs quotes; if the shell removed them, put the whole argument in '...'",

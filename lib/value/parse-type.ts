@@ -1,5 +1,5 @@
 import { inputError } from "../error.ts";
-import { ANY, copyType, type Field, type GoType, isExportedName, PREDECLARED, sliceOf } from "./types.ts";
+import { ANY, type Field, type GoType, isExportedName, PREDECLARED, partsOf, sliceOf } from "./types.ts";
 import { STANDARD_TYPES } from "./well-known.ts";
 
 const MAX_DEPTH = 200;
@@ -173,14 +173,22 @@ export function parseType(text: string): GoType {
     if (node.kind !== "unknown") continue;
     throw inputError(`the type ${name} is not declared`, `spell it out, or start with "type ${name} ...;"`);
   }
-  return copyType(type, (part) => {
-    const hidden = part.kind === "struct" && part.fields.find((field) => !isExportedName(field.name));
-    if (!hidden) return undefined;
-    throw inputError(
-      `the field ${hidden.name} is not exported, so Go would drop it`,
-      "start it with a capital",
-    );
-  });
+  checkExported(type);
+  return type;
+}
+
+/** Fails with an input error if Go would drop one of the type's fields. */
+export function checkExported(root: GoType): void {
+  const types = new Set([root]);
+  for (const type of types) {
+    const hidden = type.kind === "struct" && type.fields.find((field) => !isExportedName(field.name));
+    if (hidden)
+      throw inputError(
+        `the field ${hidden.name} is not exported, so Go would drop it`,
+        "start it with a capital",
+      );
+    for (const part of partsOf(type)) types.add(part);
+  }
 }
 
 /** A type as a Go program printed it. What cannot be read, such as a channel, is unknown under that text. */

@@ -22,6 +22,9 @@ export class Mismatch extends Error {
   }
 }
 
+/** The value may well fit, but only the name of its type is known. */
+export class UnknownKind extends Mismatch {}
+
 /** Notes that `thrown` happened under `step`, and returns it to be thrown again. */
 export function under(thrown: unknown, step: string | number): unknown {
   if (thrown instanceof Mismatch) thrown.path.unshift(step);
@@ -35,5 +38,6 @@ export function located(thrown: unknown): unknown {
   return new RpcError("input", path ? `${path}: ${thrown.message}` : thrown.message, {
     path,
     hint: thrown.hint,
+    cause: thrown,
   });
 }

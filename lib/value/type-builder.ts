@@ -1,3 +1,4 @@
+import { inputError } from "../error.ts";
 import type { Time } from "./time.ts";
 import { ANY, BYTES, type GoType, PREDECLARED, sliceOf } from "./types.ts";
 import { STANDARD_TYPES } from "./well-known.ts";
@@ -28,6 +29,11 @@ type MapOf<Key, Item> = [Key] extends [string]
     : [Key, Item][];
 
 type StructOf<Shape> = { [Name in keyof Shape]: Infer<Shape[Name]> };
+
+function checkIdentifier(name: string): void {
+  if (!/^[\p{L}_][\p{L}\p{Nd}_]*$/u.test(name))
+    throw inputError(`${JSON.stringify(name)} is not a Go name`, "for other keys, use t.map");
+}
 
 const named = <T>(name: string) => (PREDECLARED.get(name) ?? STANDARD_TYPES.get(name)) as GoType<T>;
 
@@ -70,6 +76,7 @@ export const t = {
   pointer: <T>(elem: GoType<T>): GoType<T | null> => ({ kind: "pointer", elem }),
 
   struct<Shape extends Record<string, GoType>>(shape: Shape, name?: string): GoType<StructOf<Shape>> {
+    for (const each of [...Object.keys(shape), ...(name?.split(".") ?? [])]) checkIdentifier(each);
     return { kind: "struct", name, fields: Object.entries(shape).map(([name, type]) => ({ name, type })) };
   },
 

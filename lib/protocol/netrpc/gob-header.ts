@@ -43,11 +43,11 @@ export class MessageWriter {
     this.#writer = writer;
     this.#out = out;
     this.#headerId = writer.types.idOf(header);
+    writer.define(out);
   }
 
   write(method: string | RawString, seq: number | bigint, error?: string): void {
     const out = this.#out;
-    this.#writer.define(out);
     const start = openBlock(out);
     writeInt(out, this.#headerId);
     out.byte(1);

@@ -146,6 +146,10 @@ describeGo("type discovery", () => {
       code: "remote",
       message: /wrong type \(uint64\)/,
     });
+    await assert.rejects(client.call("Test.Echo", { big: 1 }, { type: t.struct({ big: t.uint }) }), {
+      code: "input",
+      message: /not exported/,
+    });
     assert.deepEqual(client.rounds, []);
   });
 

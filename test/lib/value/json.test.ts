@@ -45,6 +45,7 @@ describe("JSON", () => {
     const text = `<a: 'it\\'s <b>', "b": [1, 2,], /* c */ c: <>, # note\n>`;
     assert.deepEqual(parseJson(text, { relaxed: true }), { a: "it's <b>", b: [1, 2], c: {} });
     assert.throws(() => parseJson(text), { code: "input" });
+    assert.deepEqual(parseJson("[NaN, -Infinity]", { relaxed: true }), [Number.NaN, -Infinity]);
   });
 
   for (const [text, message] of [

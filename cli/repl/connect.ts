@@ -1,0 +1,52 @@
+import { CommanderError } from "commander";
+import { CommandLine } from "../command-line.ts";
+import { usageError } from "../exit-code.ts";
+import { unquote } from "../input/arguments.ts";
+import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../input/flags.ts";
+import type { Session } from "./session.ts";
+
+function parseConnectFlags(words: string[]): { address: string | undefined; flags: ConnectionFlags } {
+  const command = new CommandLine("connect", words.map(unquote)).allowExcessArguments();
+  defineConnectionFlags(command);
+  defineTypeFlags(command);
+  try {
+    command.parse(words.map(unquote), { from: "user" });
+  } catch (error) {
+    throw error instanceof CommanderError ? usageError(error.message.replace(/^error: /, "")) : error;
+  }
+
+  return {
+    address: command.args[0] ?? command.opts().addr,
+    flags: command.opts(),
+  };
+}
+
+export async function connect(session: Session, words: string[]): Promise<void> {
+  const { address = session.target.address, flags } = parseConnectFlags(words);
+  const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go } = session.target.flags;
+  // Tokens, headers and certificates were meant for the old server.
+  const kept =
+    address === session.target.address
+      ? session.target.flags
+      : { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go };
+  const target = {
+    address: address === "demo" ? undefined : address,
+    flags: { ...kept, timeout: undefined, ...flags },
+  };
+  const client = await session.clientFor(target);
+  const giveUp = () => void client.close();
+  session.signal?.addEventListener("abort", giveUp);
+  // The old server is let go first: later lines must never reach it by mistake, and it may take only one client.
+  const [previous, jobs] = [session.client, [...session.jobs]];
+  session.adopt(target, client);
+  const closing = Promise.all(jobs.map((job) => job.done)).then(() => previous.close());
+  if (jobs.length === 0) await closing;
+  try {
+    await client.connect();
+  } finally {
+    if (session.signal?.aborted) session.adopt(target, await session.clientFor(target));
+    session.signal?.removeEventListener("abort", giveUp);
+  }
+  await session.view.show({ kind: "note", text: `connected to ${session.status.address}` });
+  if (session.view.changed) void session.survey();
+}
