@@ -58,7 +58,9 @@ export class JunitReport {
     this.#closed = true;
     this.#buffered += "</testsuite>\n</testsuites>\n";
     this.#flush();
-    writeSync(this.#descriptor, this.#head(), 0);
+    // As bytes: Deno ignores the position of a string.
+    const head = Buffer.from(this.#head());
+    writeSync(this.#descriptor, head, 0, head.length, 0);
     closeSync(this.#descriptor);
   }
 

@@ -8,23 +8,33 @@ import { readBytes } from "../input/text.ts";
 
 const DIRECTIONS = ["$reply", "$error", "$delay", "$type"];
 
+const VALUE_TAGS = ["$type", "$value", "$string", "$bytes", "$opaque", "$time", "$map", "$ext", "$tag"];
+
 function isDirections(entry: unknown): entry is Record<string, unknown> {
-  return isObject(entry) && ("$reply" in entry || "$error" in entry);
+  return (
+    isObject(entry) && Object.keys(entry).some((key) => key.startsWith("$") && !VALUE_TAGS.includes(key))
+  );
 }
 
 function handlerFor(entry: unknown) {
   const directions = isDirections(entry) ? entry : { $reply: entry };
   const stray = Object.keys(directions).find((key) => !DIRECTIONS.includes(key));
   if (stray)
-    throw usageError(`unknown key ${stray}`, `beside $reply or $error, the keys are $delay and $type`);
+    throw usageError(
+      `unknown key ${stray}`,
+      `the keys are ${DIRECTIONS.join(", ")}; put a reply with keys like this under $reply`,
+    );
   const { $reply, $error, $delay = "0", $type } = directions;
   const delay = parseMilliseconds(String($delay));
   const reply = $type === undefined ? undefined : parseType(String($type));
   // A reply that does not fit its type is reported now, not to the first caller.
   if (reply && $error === undefined) new GobEncoder().encode($reply, reply);
+  const failure = isObject($error) ? $error : { message: $error };
+  if ($error !== undefined && typeof failure.message !== "string")
+    throw usageError('$error must be text, or {"message", "code", "data"}');
   return method({ reply, raw: true }, async (_, { signal }) => {
     if (delay > 0) await sleep(delay, undefined, { signal });
-    if ($error !== undefined) throw new Error(String($error));
+    if ($error !== undefined) throw failure;
     return $reply;
   });
 }

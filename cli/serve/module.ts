@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { stripVTControlCharacters } from "node:util";
 import * as library from "../../lib/mod.ts";
 import manifest from "../../package.json" with { type: "json" };
 import { usageError } from "../exit-code.ts";
@@ -24,7 +25,7 @@ export async function importModule(path: string): Promise<Record<string, unknown
     const hint = needsTypeScript
       ? "this Node cannot load TypeScript: use Node 22.18 or later, Bun, Deno or the compiled rpc"
       : undefined;
-    throw usageError(`cannot load ${path}: ${messageOf(error)}`, hint);
+    throw usageError(`cannot load ${path}: ${stripVTControlCharacters(messageOf(error))}`, hint);
   }
 }
 
@@ -41,8 +42,8 @@ function isClass(value: unknown): value is new () => object {
 
 /** Whether `value` has something to call. Lists, maps and the like are a module's data, not its services. */
 function isServable(value: unknown): value is object {
-  if (typeof value === "function") return true;
-  if (Object.prototype.toString.call(value) !== "[object Object]") return false;
+  if (typeof value !== "function" && Object.prototype.toString.call(value) !== "[object Object]")
+    return false;
   try {
     return new library.Server().register("trial", value as object).methods.length > 0;
   } catch {
@@ -56,7 +57,7 @@ export function registerExports(
   module: Record<string, unknown>,
   options: library.RegisterOptions,
 ): void {
-  const { default: main, ...named } = module;
+  const { default: main, "module.exports": _, ...named } = module;
   const mainName = typeof main === "function" ? main.name : (main as object | undefined)?.constructor?.name;
   const exported = { ...(isObject(main) ? main : main ? { [mainName ?? "default"]: main } : {}), ...named };
   const instantiated = new Set(
@@ -64,10 +65,12 @@ export function registerExports(
   );
   for (const [name, value] of Object.entries(exported)) {
     if (name.startsWith("_") || (isClass(value) && (value.length > 0 || instantiated.has(value)))) continue;
-    const service = isClass(value) ? new value() : value;
+    const instance = isClass(value) ? new value() : value;
+    // A class with only static methods is itself the service.
+    const service = isServable(instance) ? instance : value;
     if (isServable(service))
       server.register(
-        typeof service === "function" ? (options.mapName?.(name) ?? name) : name,
+        typeof value === "function" && !isClass(value) ? (options.mapName?.(name) ?? name) : name,
         service,
         options,
       );

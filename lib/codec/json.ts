@@ -6,10 +6,13 @@ import { stringifyJson } from "../value/stringify-json.ts";
 import { ByteQueue } from "./byte-queue.ts";
 import { MAX_MESSAGE_NESTING, type PayloadCodec, type PayloadOptions } from "./payload.ts";
 
-const [QUOTE, BACKSLASH, DOT, ZERO, NINE, SPACE] = [...'"\\.09 '].map((char) => char.charCodeAt(0));
+const [QUOTE, BACKSLASH, DOT, ZERO, NINE, SPACE, PLUS, MINUS] = [...'"\\.09 +-'].map((char) =>
+  char.charCodeAt(0),
+);
 const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = [..."{}[]"].map((char) => char.charCodeAt(0));
 const LOWER_E = 0x65;
 const SAFE_DIGITS = 15;
+const SAFE_EXPONENT_DIGITS = 2;
 
 /** One pass over a JSON value that finds its end, applies the limits, and notes numbers that need care. */
 class Scan {
@@ -20,6 +23,7 @@ class Scan {
   #inString = false;
   #escaped = false;
   #digits = 0;
+  #inExponent = false;
 
   /** Reads on; returns where the outermost object or array ends, or -1. */
   advance(bytes: Uint8Array, from: number, to: number): number {
@@ -29,9 +33,12 @@ class Scan {
         if (byte === QUOTE && !this.#escaped) this.#inString = false;
         this.#escaped = byte === BACKSLASH && !this.#escaped;
       } else if (byte >= ZERO && byte <= NINE) {
-        if (++this.#digits > SAFE_DIGITS) this.hasLongNumber = true;
+        if (++this.#digits > (this.#inExponent ? SAFE_EXPONENT_DIGITS : SAFE_DIGITS))
+          this.hasLongNumber = true;
       } else {
         if (this.#digits > 0 && (byte === DOT || (byte | SPACE) === LOWER_E)) this.hasFraction = true;
+        this.#inExponent =
+          (byte | SPACE) === LOWER_E || (this.#inExponent && (byte === PLUS || byte === MINUS));
         this.#digits = 0;
         if (byte === QUOTE) this.#inString = true;
         else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {

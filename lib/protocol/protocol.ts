@@ -2,6 +2,7 @@ import type { RpcError } from "../error.ts";
 import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import type { GoType } from "../value/types.ts";
+import type { Dialect } from "../value/wire-forms.ts";
 import type { Wire } from "./wire.ts";
 
 export type Metadata = Record<string, string>;
@@ -113,8 +114,10 @@ export interface IncomingCall {
   readonly unreadable?: string;
   /** Whether an array in `args` is a list of parameters rather than one argument. */
   readonly positional?: "always" | "maybe";
-  /** A string given for bytes is the bytes themselves, not base64. */
-  readonly textIsBytes?: boolean;
+  /** The format that the argument came in and the reply goes in, where that bears on times and bytes. */
+  readonly dialect?: Dialect;
+  /** The caller wants no reply, and need not stay for one. */
+  readonly oneway?: boolean;
   readonly metadata?: Metadata;
   readonly token?: string;
   /** Milliseconds that the caller will wait. */

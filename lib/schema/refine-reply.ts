@@ -1,10 +1,10 @@
-import { utf8 } from "../value/bytes.ts";
 import { fieldRoutes } from "../value/find-field.ts";
 import { formatIp } from "../value/ip.ts";
 import { asEntries, collectEntries, isRecord, revive } from "../value/shapes.ts";
 import { type GoType, taggedName, withoutPointers } from "../value/types.ts";
 import { readOpaque } from "../value/well-known.ts";
-import { Opaque, RawString, Tagged } from "../value/wrappers.ts";
+import { bytesIn, isByteArray } from "../value/wire-forms.ts";
+import { Opaque, Tagged } from "../value/wrappers.ts";
 
 /** How the reply's protocol spells things. */
 export interface WireStyle {
@@ -21,12 +21,14 @@ function shortFloat32(value: number): number {
   return value;
 }
 
-function refineBytes(given: unknown, type: GoType, style: WireStyle): unknown {
-  let value = revive(given);
-  if (value instanceof RawString) value = value.bytes;
-  else if (typeof value === "string" && style.textIsBytes && !type.customEncoding) value = utf8(value);
-  if (!(value instanceof Uint8Array)) return given;
-  return (type.name === "net.IP" && style.tags.length === 0 ? formatIp(value) : undefined) ?? value;
+function refineBytes(value: unknown, type: GoType, style: WireStyle): unknown {
+  const bytes = typeof value === "string" && !style.textIsBytes ? undefined : bytesIn(value);
+  if (!bytes) return value;
+  const isPlainBytes = style.tags.length === 0 || style.textIsBytes;
+  if (type.name === "net.IP" && isPlainBytes) return formatIp(bytes) ?? bytes;
+  // Such a value goes back unchecked, so it must keep the form that it came in.
+  if (type.customEncoding) return value;
+  return type.kind === "array" ? [...bytes] : bytes;
 }
 
 /** Makes readable what only the Go type explains, such as the bytes of a `*big.Int`. It changes `value` in place. */
@@ -35,7 +37,7 @@ export function refineReply(value: unknown, declared: GoType, style: WireStyle):
   if (type.name === "time.Time" && isRecord(value)) return revive(value);
   if (type.kind === "opaque" && value instanceof Opaque) return readOpaque(type, value.bytes);
   if (type.kind === "float" && type.bits === 32 && typeof value === "number") return shortFloat32(value);
-  if (type.kind === "bytes") return refineBytes(value, type, style);
+  if (type.kind === "bytes" || isByteArray(type)) return refineBytes(value, type, style);
   if (type.kind === "interface" && value instanceof Tagged) {
     const concrete = type.concrete?.get(value.$type);
     return concrete

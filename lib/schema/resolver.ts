@@ -11,7 +11,7 @@ import { Untyped } from "../value/wrappers.ts";
 import { parseCatalog } from "./catalog.ts";
 import { Discovery, UnreadableAnswer } from "./discovery.ts";
 import type { MethodInfo } from "./method-info.ts";
-import { refineReply } from "./refine-reply.ts";
+import { refineReply, type WireStyle } from "./refine-reply.ts";
 import { Wanted } from "./samples.ts";
 import { withUnknownFields } from "./unknown-fields.ts";
 import { applyWireNames } from "./wire-names.ts";
@@ -139,11 +139,8 @@ export class ArgumentResolver {
 
   refineReply(protocol: Protocol | undefined, method: string, reply: unknown): unknown {
     const type = this.stated(method)?.reply;
-    const style = {
-      tags: protocol?.fieldTags?.(this.#defaults.codec) ?? [],
-      textIsBytes: protocol?.textIsBytes === true,
-    };
-    return type ? refineReply(reply, type, style) : reply;
+
+    return type ? refineReply(reply, type, this.#styleOf(protocol)) : reply;
   }
 
   /** Adds "did you mean" to the refusal of a method that the schema lacks too. */
@@ -183,7 +180,7 @@ export class ArgumentResolver {
     source: MethodInfo | undefined,
     lenient: boolean,
   ) {
-    const naming = { tags: protocol.fieldTags?.(this.#defaults.codec) ?? [], allowUnknownFields: lenient };
+    const naming = { ...this.#styleOf(protocol), allowUnknownFields: lenient };
     const type = stated ?? source?.args;
     const params = stated ? undefined : source?.params;
     let value = args;
@@ -192,6 +189,13 @@ export class ArgumentResolver {
       value = args.map((item, index) => (types[index] ? applyWireNames(item, types[index], naming) : item));
     } else if (type) value = applyWireNames(args, type, naming);
     return { type, value: mapLeaves(value, (leaf) => (leaf instanceof Untyped ? leaf.guess : leaf)) };
+  }
+
+  #styleOf(protocol: Protocol | undefined): WireStyle {
+    return {
+      tags: protocol?.fieldTags?.(this.#defaults.codec) ?? [],
+      textIsBytes: protocol?.textIsBytes === true,
+    };
   }
 
   #parse(type: GoType | string): GoType {

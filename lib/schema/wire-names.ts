@@ -20,11 +20,13 @@ import {
   taggedName,
   withoutPointers,
 } from "../value/types.ts";
+import { isByteArray } from "../value/wire-forms.ts";
 import { Float32, markFloat, RawString, Untyped } from "../value/wrappers.ts";
 
 export interface Naming {
   /** The struct tag that names a field, then one that the server may or may not honour. */
   tags: string[];
+  textIsBytes: boolean;
   allowUnknownFields: boolean;
 }
 
@@ -48,6 +50,10 @@ function rename(value: unknown, declared: GoType, naming: Naming, depth: number)
     value === undefined ||
     (value instanceof Untyped && type.kind !== "string" && value.guess === null);
   if (isNull) return value === undefined ? value : null;
+  const text = value instanceof Untyped ? value.text : value;
+  // These servers ignore its text form, and would take the characters for the address.
+  if (type.name === "net.IP" && naming.textIsBytes && typeof text === "string") return scalar(text, type);
+  if (isByteArray(type) && naming.tags[0] !== "json") return scalar(value, type);
   const isFree = type.customEncoding || type.kind === "interface" || type.kind === "unknown";
   if (isFree || (type.kind === "opaque" && type.name !== "time.Time") || typeof value === "function")
     return value;
@@ -72,7 +78,7 @@ function isRawTime(value: unknown): boolean {
 
 function scalar(value: unknown, type: GoType): unknown {
   try {
-    const checked = conform(value, type);
+    const checked = conform(value, type, { packsByteArrays: true });
     if (type.kind !== "float" || !Number.isFinite(checked)) return checked;
     return type.bits === 32
       ? new Float32(String(markFloat(checked as number)))
@@ -118,7 +124,12 @@ function renameFields(value: unknown, type: StructType, naming: Naming, depth: n
   const result: Fields = {};
   const put = (route: FieldRoute, item: unknown) => {
     const field = route[route.length - 1];
-    if (tagOf(field, naming) === "-") throw new Mismatch('the server ignores this field: its tag is "-"');
+    const tag = naming.tags.map((each) => taggedName(field, each)).find(Boolean);
+    if (tag === "-" && !naming.allowUnknownFields)
+      throw new Mismatch(
+        'a server may ignore this field: its tag is "-"',
+        "--allow-unknown-fields sends it anyway",
+      );
     let target = result;
     for (const outer of route.slice(0, -1).filter((each) => !isInlined(each, naming))) {
       const name = tagOf(outer, naming) ?? outer.name;

@@ -60,7 +60,7 @@ export class CallContext implements Context {
     if (this.#controller) return this.#controller.signal;
     const controller = new AbortController();
     this.#controller = controller;
-    if (!this.#caller.watching?.add(this)) this.abort();
+    if (!this.#call.oneway && !this.#caller.watching?.add(this)) this.abort();
     this.#call.onCancel?.(() =>
       controller.abort(new DOMException("the client cancelled the call", "AbortError")),
     );

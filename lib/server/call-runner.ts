@@ -7,6 +7,9 @@ import { type Dispatcher, failureOf, isCall } from "./dispatcher.ts";
 
 const FOR_UNTYPED_WIRE: ConformOptions = { fill: true, untagged: true };
 
+const FOR_BINARY_WIRE: ConformOptions = { ...FOR_UNTYPED_WIRE, packsByteArrays: true };
+const BRIEF_ERROR_LENGTH = 500;
+
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
 }
@@ -15,8 +18,12 @@ function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
   return typeof value === "object" && value !== null && Symbol.asyncIterator in value;
 }
 
-async function* conformEach(items: AsyncIterable<unknown>, type: GoType): AsyncIterable<unknown> {
-  for await (const item of items) yield conform(item, type, FOR_UNTYPED_WIRE);
+async function* conformEach(
+  items: AsyncIterable<unknown>,
+  type: GoType,
+  options: ConformOptions,
+): AsyncIterable<unknown> {
+  for await (const item of items) yield conform(item, type, options);
 }
 
 /** Runs the calls of one connection and writes exactly one answer to each, whatever the handler does. */
@@ -65,15 +72,12 @@ export class CallRunner {
     try {
       writing = failure
         ? call.fail(failure, metadata)
-        : call.reply(this.#prepare(reply, type), type, metadata);
+        : call.reply(this.#prepare(call, reply, type), type, metadata);
     } catch (error) {
       const message = `cannot encode the reply of ${call.method}: ${messageOf(error)}`;
       if (outcome) outcome.error = message;
-      // A failure's own text is kept when only its data or metadata is at fault.
-      writing = call.fail(
-        { reason: "failed", message: failure?.message.slice(0, 4096) ?? message },
-        undefined,
-      );
+      // A failure's own text is kept when only its length, data or metadata is at fault.
+      writing = this.#failBriefly(call, failure?.message ?? message);
     }
     if (!writing && !outcome) return;
     const after = () => {
@@ -83,12 +87,24 @@ export class CallRunner {
     return writing ? writing.catch((error) => dispatcher.report(error)).then(after) : after();
   }
 
-  #prepare(reply: unknown, type: GoType | undefined): unknown {
+  /** If even this cannot be written, only hanging up tells the caller that no answer will come. */
+  #failBriefly(call: IncomingCall, text: string): void | Promise<void> {
+    const message = text.length > BRIEF_ERROR_LENGTH ? `${text.slice(0, BRIEF_ERROR_LENGTH)}...` : text;
+    try {
+      return call.fail({ reason: "failed", message }, undefined);
+    } catch (error) {
+      this.#dispatcher.report(error);
+      this.#caller.connection?.close();
+    }
+  }
+
+  #prepare(call: IncomingCall, reply: unknown, type: GoType | undefined): unknown {
+    const options = call.dialect ? FOR_BINARY_WIRE : FOR_UNTYPED_WIRE;
     if (isAsyncIterable(reply)) {
       if (!this.#protocol.features?.includes("stream"))
         throw new Error(`${this.#protocol.name} cannot carry a stream`);
-      return type ? conformEach(reply, type) : reply;
+      return type ? conformEach(reply, type, options) : reply;
     }
-    return type && !this.#protocol.typed ? conform(reply, type, FOR_UNTYPED_WIRE) : reply;
+    return type && !this.#protocol.typed ? conform(reply, type, options) : reply;
   }
 }

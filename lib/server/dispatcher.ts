@@ -3,12 +3,12 @@ import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
 import { formatCatalog } from "../schema/catalog.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
-import { argumentFor, spreads } from "./parameters.ts";
+import { argumentFor, invoke } from "./parameters.ts";
 import type { Plugin } from "./plugin.ts";
 import { type Entry, infoOf, Registry } from "./registry.ts";
 
 export interface DispatchOptions {
-  /** Runs before every call. Returning false, or throwing, refuses it. */
+  /** Runs before every call. The call is refused unless it returns something truthy. */
   auth?: (token: string | undefined, context: Context) => unknown;
   /** False hides the list of methods: no `/debug/rpc` and no `rpc.Describe`. */
   describe?: boolean;
@@ -81,7 +81,7 @@ export class Dispatcher {
     const { auth } = this.options;
     let message = "not authorized";
     try {
-      if (!auth || (await auth(context.token, context)) !== false) return;
+      if (!auth || (await auth(context.token, context))) return;
     } catch (error) {
       message = messageOf(error) || message;
     }
@@ -126,14 +126,4 @@ export class Dispatcher {
 /** Whether plugins hear of a request. Probes and requests for the list of methods are not calls. */
 export function isCall({ method, unreadable }: CallDetails): boolean {
   return unreadable === undefined && method !== DESCRIBE_METHOD;
-}
-
-function invoke(entry: Entry, call: CallDetails, args: unknown, context: Context): unknown {
-  const handler = entry.handler as (...params: unknown[]) => unknown;
-  entry.calls++;
-  if (!spreads(entry, call)) return handler.call(entry.self, args, context);
-  return handler.apply(
-    entry.self,
-    entry.params && entry.takesContext ? [...(args as unknown[]), context] : (args as unknown[]),
-  );
 }

@@ -1,60 +1,69 @@
 import { inputError } from "../error.ts";
 import { type ConformOptions, conform } from "../value/conform.ts";
-import { describeValue } from "../value/describe-value.ts";
 import { asList, isRecord } from "../value/shapes.ts";
 import { withoutPointers } from "../value/types.ts";
+import type { Arity } from "./arity.ts";
 import type { CallDetails } from "./call-context.ts";
+import type { Context } from "./context.ts";
 import type { Entry } from "./registry.ts";
 
 /** As in Go, a field that the handler's type lacks is no error: a newer client must reach an older server. */
 const FOR_HANDLER: ConformOptions = { fill: true, untagged: true, onUnknownField() {} };
-const FOR_HANDLER_FROM_MSGPACK: ConformOptions = { ...FOR_HANDLER, textIsBytes: true };
+const LIST_KINDS = ["slice", "array", "interface", "bytes"];
 
-function wrongCount({ name }: Entry, expected: number, given: number) {
-  return inputError(
-    `too ${given < expected ? "few" : "many"} arguments: ${name} takes ${expected}, got ${given}`,
-  );
+function checkCount({ name }: Entry, { min, max }: Omit<Arity, "context">, given: number): void {
+  if (given >= min && given <= max) return;
+  const expected = min === max ? min : given < min ? `at least ${min}` : `at most ${max}`;
+  throw inputError(`too ${given < min ? "few" : "many"} arguments: ${name} takes ${expected}, got ${given}`);
 }
 
-/** Whether the call's argument is spread over the handler's parameters. */
-export function spreads(entry: Entry, call: CallDetails): boolean {
-  if (entry.params) return true;
-  if (call.positional !== "always" || entry.raw || entry.args || !Array.isArray(call.args)) return false;
-  // Two parameters could be an argument and the context, but not when the caller gives exactly two.
-  return call.args.length > 1 && call.args.length === entry.handler.length;
+/** Whether the call's argument is a list to spread over the handler's parameters. */
+function spreads({ params, arity, positional, raw }: Entry, call: CallDetails): boolean {
+  if (params || positional) return true;
+  if (!call.positional || !arity || raw || !Array.isArray(call.args)) return false;
+  return call.positional === "always" ? arity.max > 0 : arity.max > 1;
 }
 
-/** The handler's one argument, or the list of its parameters if it `spreads`. Fails with an input error. */
+function listOf(args: unknown, takesOne: boolean): unknown[] {
+  const isEmptyStruct = !takesOne && isRecord(args) && Object.keys(args).length === 0;
+  return args === null || args === undefined || isEmptyStruct ? [] : (asList(args) ?? [args]);
+}
+
+/** The handler's one argument, or the list of its parameters. Fails with an input error. */
 export function argumentFor(entry: Entry, call: CallDetails): unknown {
-  const options = call.textIsBytes ? FOR_HANDLER_FROM_MSGPACK : FOR_HANDLER;
+  const options = call.dialect ? { ...FOR_HANDLER, from: call.dialect } : FOR_HANDLER;
+  const { params, arity } = entry;
   let { args } = call;
-  if (entry.params) {
-    const isNothing =
-      args === null || args === undefined || (isRecord(args) && Object.keys(args).length === 0);
-    const list =
-      isNothing && entry.params.length !== 1
-        ? []
-        : (asList(args) ?? (args === null || args === undefined ? [] : undefined));
-    if (!list)
-      throw inputError(
-        `${entry.name} takes an array of ${entry.params.length} arguments, not ${describeValue(args)}`,
-      );
-    if (list.length !== entry.params.length) throw wrongCount(entry, entry.params.length, list.length);
-    return entry.params.map((type, index) => {
+  if (spreads(entry, call)) {
+    const range = params ? { min: params.length, max: params.length } : (arity as Arity);
+    const list = listOf(args, range.min === 1);
+    checkCount(entry, { ...range, max: range.max + Number(arity?.context === "maybe") }, list.length);
+    return list.map((item, index) => {
       try {
-        return conform(list[index], type, options);
+        return params ? conform(item, params[index], options) : item;
       } catch (error) {
         throw inputError(`argument ${index + 1}: ${(error as Error).message}`);
       }
     });
   }
-  if (call.positional && Array.isArray(args) && !entry.raw && !spreads(entry, call)) {
-    const kind = entry.args && withoutPointers(entry.args).kind;
-    const listIsWrapper =
-      call.positional === "always" || (kind && !["slice", "array", "interface", "bytes"].includes(kind));
-    if (listIsWrapper && args.length > 1)
-      throw wrongCount(entry, entry.args ? 1 : entry.handler.length, args.length);
-    if (listIsWrapper) args = args[0];
+  if (call.positional && Array.isArray(args) && !entry.raw) {
+    const takesNoList = entry.args && !LIST_KINDS.includes(withoutPointers(entry.args).kind);
+    if (call.positional === "always" || takesNoList) {
+      checkCount(entry, { min: 0, max: 1 }, args.length);
+      args = args[0];
+    }
   }
   return entry.args ? conform(args, entry.args, options) : args;
+}
+
+/** Runs the handler with what `argumentFor` gave, or a plugin put in its place. */
+export function invoke(entry: Entry, call: CallDetails, args: unknown, context: Context): unknown {
+  const handler = entry.handler as (...params: unknown[]) => unknown;
+  entry.calls++;
+  if (!spreads(entry, call)) return handler.call(entry.self, args, context);
+  const list = [...(args as unknown[])];
+  const position =
+    entry.params?.length ?? (entry.arity?.context === "no" ? -1 : (entry.arity?.max as number));
+  if (position >= list.length) list[position] = context;
+  return handler.apply(entry.self, list);
 }

@@ -2,6 +2,7 @@ import { inputError } from "../error.ts";
 import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { ANY } from "../value/types.ts";
+import { type Arity, arityOf } from "./arity.ts";
 import { type Declaration, declarationOf, type Handler } from "./method.ts";
 
 export interface RegisterOptions {
@@ -11,7 +12,7 @@ export interface RegisterOptions {
   mapName?: (name: string) => string;
   /** The methods to expose, by their own names: a list or a test. */
   expose?: string[] | ((name: string) => boolean);
-  /** Undeclared functions take a list of exactly as many parameters as they name, and no context. */
+  /** Undeclared functions take their parameters from an array, on every protocol. */
   positional?: boolean;
 }
 
@@ -21,7 +22,9 @@ export interface Entry extends Declaration {
   owner: string;
   handler: Handler;
   self: unknown;
-  takesContext: boolean;
+  /** Only of an undeclared function. */
+  arity: Arity | undefined;
+  positional: boolean;
   calls: number;
 }
 
@@ -30,8 +33,9 @@ function canonical(name: string): string {
   return name.includes("/") ? name.replaceAll("/", ".").replace(/^\./, "") : name;
 }
 
-export function infoOf({ name, args, params, reply, doc, calls }: Entry): MethodInfo {
-  return { name, source: "server", args, params, reply, doc, calls };
+export function infoOf({ name, args, params, reply, doc, calls, arity, positional }: Entry): MethodInfo {
+  const inferred = positional ? Array(arity?.min).fill(ANY) : undefined;
+  return { name, source: "server", args, params: params ?? inferred, reply, doc, calls };
 }
 
 /** The functions of an object and its classes. Getters are not run, and what every object has is left out. */
@@ -57,8 +61,17 @@ export function isHandler(value: unknown): value is Handler {
 
 function entryFor(name: string, owner: string, handler: Handler, self: unknown, positional = false): Entry {
   const declaration = declarationOf(handler);
-  const params = positional && !declaration ? Array(handler.length).fill(ANY) : undefined;
-  return { params, ...declaration, name, owner, handler, self, takesContext: !params, calls: 0 };
+  const arity = declaration ? undefined : arityOf(handler);
+  return {
+    ...declaration,
+    name,
+    owner,
+    handler,
+    self,
+    arity,
+    positional: positional && !declaration,
+    calls: 0,
+  };
 }
 
 /** The methods that a server answers to. */

@@ -41,6 +41,7 @@ export class Server implements AsyncDisposable {
   readonly #shutdownCallbacks: (() => unknown)[] = [];
   #clock: ReturnType<typeof setInterval> | undefined;
   #stopped = false;
+  #isClosed = false;
   #shutdown: Promise<void> | undefined;
 
   constructor(options: ServerOptions = {}) {
@@ -186,7 +187,7 @@ export class Server implements AsyncDisposable {
   async shutdown(signal?: AbortSignal): Promise<void> {
     let cutShort = false;
     const abort = () => {
-      cutShort = this.#sessions.size > 0;
+      cutShort = this.#sessions.size + this.#shared.callsInFlight > 0;
       void this.close();
     };
     signal?.addEventListener("abort", abort);
@@ -199,6 +200,8 @@ export class Server implements AsyncDisposable {
 
   /** Closes listeners and connections at once. Calls in flight get no reply, and their signals abort. */
   async close(): Promise<void> {
+    this.#isClosed = true;
+    this.#shared.onIdle?.();
     this.#stopListening();
     for (const session of this.#sessions.keys()) session.connection.close();
     await Promise.all(this.#sessions.values());
@@ -219,6 +222,12 @@ export class Server implements AsyncDisposable {
     this.#stopListening();
     for (const session of this.#sessions.keys()) session.drain();
     await Promise.all(this.#sessions.values());
+    // A handler may outlive its connection.
+    if (this.#shared.callsInFlight > 0 && !this.#isClosed) {
+      await new Promise<void>((resolve) => {
+        this.#shared.onIdle = resolve;
+      });
+    }
     for (const callback of this.#shutdownCallbacks) {
       try {
         await callback();

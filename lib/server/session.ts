@@ -27,6 +27,8 @@ export interface Shared {
   /** Sessions that have calls waiting for `maxCalls`. */
   readonly starved: Set<Session>;
   lastId: number;
+  /** Told whenever the last call in flight ends. */
+  onIdle?: () => void;
 }
 
 /** The server's side of one connection: admits calls as far as the caps allow, and ends in good order. */
@@ -232,6 +234,7 @@ export class Session implements ServerHost, Caller {
         session.advance();
       }
       this.advance();
+      if (shared.callsInFlight === 0) shared.onIdle?.();
     });
   }
 
@@ -252,9 +255,10 @@ export class Session implements ServerHost, Caller {
   }
 
   #hangUp(): void {
-    this.#backlog = [];
-    this.#shared.starved.delete(this);
+    // Leaving is what the sender of a one-way call is expected to do.
+    this.#backlog = this.#backlog.filter((call) => call.oneway);
     this.#abortCalls();
+    this.advance();
   }
 
   #peer<Name extends "push" | "call">(name: Name, what: string): NonNullable<ServerCodec[Name]> {

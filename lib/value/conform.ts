@@ -31,6 +31,7 @@ import {
   type StructType,
   withoutPointers,
 } from "./types.ts";
+import { bytesIn, type Dialect, isByteArray, timeFrom } from "./wire-forms.ts";
 import { Tagged, Untyped } from "./wrappers.ts";
 import { emptyMap, hasScalarKeys, zeroValue } from "./zero.ts";
 
@@ -39,8 +40,10 @@ export interface ConformOptions {
   fill?: boolean;
   /** The value is not bound for gob: interfaces hold anything, and lists may hold nil pointers. */
   untagged?: boolean;
-  /** A string given for bytes is the bytes themselves, as in MessagePack, rather than base64. */
-  textIsBytes?: boolean;
+  /** The value was decoded from this format. */
+  from?: Dialect;
+  /** The value is bound for a format in which Go takes an array of bytes only as bytes. */
+  packsByteArrays?: boolean;
   /** Keeps a field that its struct lacks, instead of refusing it. */
   onUnknownField?: (struct: StructType, key: string, value: unknown) => void;
 }
@@ -86,9 +89,12 @@ function convert(value: unknown, type: GoType, options: ConformOptions, depth: n
     case "complex":
       return conformComplex(value, type);
     case "opaque":
-      return conformOpaque(value, type);
+      return conformOpaque(
+        options.from && type.name === "time.Time" ? timeFrom(options.from, value, type) : value,
+        type,
+      );
     case "bytes":
-      return conformBytes(value ?? [], type, options.textIsBytes);
+      return conformBytes(value ?? [], type, options.from === "msgpack");
     case "pointer":
       if (!isNil(value)) return convert(value, type.elem, options, depth);
       if (options.untagged) return null;
@@ -108,8 +114,10 @@ function convert(value: unknown, type: GoType, options: ConformOptions, depth: n
   return conformList(value, type as ListType, options, depth + 1);
 }
 
-function conformList(value: unknown, type: ListType, options: ConformOptions, depth: number): unknown[] {
-  const list = value instanceof Uint8Array ? [...value] : asList(value ?? []);
+function conformList(value: unknown, type: ListType, options: ConformOptions, depth: number): unknown {
+  const bytes = isByteArray(type) && (options.from || typeof value !== "string") ? bytesIn(value) : undefined;
+  const list =
+    bytes || value instanceof Uint8Array ? [...(bytes ?? (value as Uint8Array))] : asList(value ?? []);
   if (!list)
     throw wrongKind(value, type, value instanceof Untyped ? "give it as JSON: Name:=[1,2]" : undefined);
   if (type.kind === "array" && list.length !== type.length) {
@@ -121,7 +129,7 @@ function conformList(value: unknown, type: ListType, options: ConformOptions, de
   } catch (error) {
     throw under(error, result.length);
   }
-  return result;
+  return options.packsByteArrays && isByteArray(type) ? Uint8Array.from(result as number[]) : result;
 }
 
 function conformMap(value: unknown, type: MapType, options: ConformOptions, depth: number): unknown {

@@ -1,5 +1,6 @@
 import { RpcError } from "../error.ts";
 import { tooDeep } from "../limits.ts";
+import { floatLosesValue } from "./numbers.ts";
 import { type Fields, setField } from "./shapes.ts";
 import { MAX_JSON_NESTING } from "./stringify-json.ts";
 import { Decimal, exactNumber } from "./wrappers.ts";
@@ -10,7 +11,7 @@ export interface ParseJsonOptions {
    * brackets for braces. A key given twice is then an error.
    */
   relaxed?: boolean;
-  /** Keep numbers such as `7.0` as `Decimal`s rather than rounding them to a number. */
+  /** Keep numbers such as `7.0` as `Decimal`s rather than as numbers. One past the range of a float always is. */
   exactNumbers?: boolean;
   /** Gives the value of a bare word that starts with `$` or `@`. */
   placeholder?: (word: string) => unknown;
@@ -73,7 +74,9 @@ class JsonParser {
   #number(digits: string): unknown {
     if (digits.length > MAX_DIGITS) this.#fail(`a number has more than ${MAX_DIGITS} digits`);
     const number = exactNumber(digits);
-    return number instanceof Decimal && !this.#options.exactNumbers ? number.valueOf() : number;
+    const mayRound =
+      number instanceof Decimal && !this.#options.exactNumbers && !floatLosesValue(number, Number(number));
+    return mayRound ? Number(number) : number;
   }
 
   #array(depth: number): unknown[] {

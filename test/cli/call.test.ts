@@ -239,7 +239,7 @@ describeGo("rpc call against Go", () => {
   test("Ctrl-C exits 130 and says that the call was sent", async () => {
     await using call = startRpc("call", go.address, "Test.Sleep", "Ms=20000", "-v");
     await until(() => call.output().stderr.includes("sent Test.Sleep"));
-    call.child.kill("SIGINT");
+    process.kill(call.child.pid, "SIGINT");
     const { code, stderr } = await call.result;
     assert.equal(code, 130);
     assert.match(stderr, /may have run/);

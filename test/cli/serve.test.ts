@@ -10,6 +10,7 @@ const MODULE = `
 export const Greeter = { hello: ({ Name }) => "hello " + Name, _secret() {} };
 export class Counter { #n = 0; next() { return ++this.#n; } }
 export function stray() { Promise.reject(new Error("stray")); return 1; }
+export class Maths { static one() { return 1; } }
 export const settings = { port: 1 };
 `;
 
@@ -23,7 +24,7 @@ describe("rpc serve", () => {
     await using client = await dial(addresses[0]);
     const slow = client.go("Clock.Sleep", { For: "300ms" });
     await until(async () => (await client.describe("Clock.Sleep")).calls === 1);
-    serving.child.kill("SIGTERM");
+    process.kill(serving.child.pid, "SIGTERM");
     assert.equal((await slow.done).error, undefined);
     const { code, stderr } = await serving.result;
     assert.equal(code, 0);
@@ -34,7 +35,10 @@ describe("rpc serve", () => {
     using shell = shellWithRpc({ "service.mjs": MODULE });
     const calls = "rpc list; rpc call Greeter.Hello Name=Go; rpc call Stray; rpc call Counter.Next; exit 7";
     const { code, stdout } = await shell.run(`rpc serve service.mjs --capitalize -- sh -c '${calls}'`);
-    assert.deepEqual([code, stdout], [7, 'Counter.Next(?)\nGreeter.Hello(?)\nStray(?)\n"hello Go"\n1\n1\n']);
+    assert.deepEqual(
+      [code, stdout],
+      [7, 'Counter.Next(?)\nGreeter.Hello(?)\nMaths.One(?)\nStray(?)\n"hello Go"\n1\n1\n'],
+    );
   });
 
   test("canned replies", async () => {
@@ -42,6 +46,7 @@ describe("rpc serve", () => {
       '{"A.Get": {"Items": [], "N": 2.0}, "B": {"Fail": {"$error": "no"}, "Typed": {"$reply": {"n": 1}, "$type": "struct{N, M uint}"}}}';
     using shell = shellWithRpc({
       "replies.json": replies,
+      "typo.json": '{"A.B": {"$replay": 1}}',
       "bad.json": '{"A.B": {"$reply": -1, "$type": "uint"}}',
     });
     const { stdout, stderr } = await shell.run(
@@ -49,6 +54,7 @@ describe("rpc serve", () => {
     );
     assert.deepEqual([stdout, stderr], ['{"Items":[],"N":2}\n{"N":1,"M":0}\n', "server error: no\n"]);
     await fails(2, /bad.json, A.B: -1 is out of range/, "serve", shell.file("bad.json"));
+    await fails(2, /unknown key \$replay/, "serve", shell.file("typo.json"));
   });
 
   test("bad modules, busy ports and missing commands are named", async () => {

@@ -43,6 +43,11 @@ export function testServer(options) {
         await sleep(Ms);
         return Key;
       }),
+      Stamp: method(
+        { args: t.struct({ When: t.time, Hash: t.array(2, t.uint8) }) },
+        ({ When, Hash }) => `${When} ${Hash}`,
+      ),
+      Hash: method({ reply: t.array(2, t.uint8) }, () => [1, 255]),
       Rows: ({ N }) => Array.from({ length: N }, (_, i) => ({ ID: i + 1, Name: `row-${i}` })),
     })
     .register("Extra", {

@@ -1,19 +1,11 @@
-import type { Buffer } from "node:buffer";
 import { protocolError } from "../../error.ts";
 import { asBuffer, decodeString, toBase64 } from "../../value/bytes.ts";
-import { isPrintable, Time } from "../../value/time.ts";
+import { readTimestamp } from "../../value/wire-forms.ts";
 import { narrow } from "../../value/wrappers.ts";
 import { type PayloadOptions, ValueBuilder } from "../payload.ts";
 import { FORMATS, TIMESTAMP_TYPE } from "./formats.ts";
 
 // The npm decoders read 1.0 as 1, and give a string that is not UTF-8 either garbled or the same as bytes.
-
-function readTimestamp(data: Buffer): Time | undefined {
-  if (data.length === 4) return new Time(data.readUInt32BE(0));
-  if (data.length === 8)
-    return new Time((data[3] & 3) * 2 ** 32 + data.readUInt32BE(4), data.readUInt32BE(0) >>> 2);
-  return data.length === 12 ? new Time(Number(data.readBigInt64BE(4)), data.readUInt32BE(0)) : undefined;
-}
 
 /** Reads exactly one MessagePack value. Fails with a protocol error. */
 export function decodeMsgpack(source: Uint8Array, options: PayloadOptions): unknown {
@@ -54,7 +46,7 @@ export function decodeMsgpack(source: Uint8Array, options: PayloadOptions): unkn
         const type = bytes.readInt8(skip(1));
         const data = bytes.subarray(skip(length), at);
         const time = type === TIMESTAMP_TYPE ? readTimestamp(data) : undefined;
-        return time && isPrintable(time) ? builder.time(time) : { $ext: type, $bytes: toBase64(data) };
+        return time ? builder.time(time) : { $ext: type, $bytes: toBase64(data) };
       }
       default:
         throw protocolError("bad MessagePack: the byte 0xc1 starts no value");

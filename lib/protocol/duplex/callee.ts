@@ -24,24 +24,28 @@ export class ChannelCall implements IncomingCall {
   readonly args: unknown;
   readonly unreadable: string | undefined;
   readonly stream: ValueStream;
-  readonly #dialect: Dialect;
+  readonly #keys: Dialect;
   readonly #onEnd: () => void;
   #begun: Promise<void> | undefined;
 
   constructor(
     stream: ValueStream,
-    dialect: Dialect,
+    keys: Dialect,
     request: Pick<IncomingCall, "method" | "args" | "unreadable">,
     onEnd: () => void,
   ) {
     this.stream = stream;
-    this.#dialect = dialect;
+    this.#keys = keys;
     this.#onEnd = onEnd;
     ({ method: this.method, args: this.args, unreadable: this.unreadable } = request);
     stream.begin = (initial) => {
       this.#begun ??= this.#answer(null, true, [initial]);
       return this.#begun;
     };
+  }
+
+  get dialect() {
+    return this.stream.values.dialect;
   }
 
   onCancel(callback: () => void): void {
@@ -69,31 +73,36 @@ export class ChannelCall implements IncomingCall {
 
   /** Encodes everything first, so that a value that cannot be encoded leaves room for an error. */
   #answer(error: string | null, continues: boolean, results: unknown[]): Promise<void> {
-    const header = { [this.#dialect.error]: error, [this.#dialect.continues]: continues };
+    const header = { [this.#keys.error]: error, [this.#keys.continues]: continues };
     const frames = [header, ...results].map((value) => frameOf(this.stream.values.encode(value)));
     return Promise.all(frames.map((frame) => this.stream.channel.write(frame))).then(() => {});
   }
 
   async #relay(items: AsyncIterator<unknown>): Promise<void> {
-    const closed = new Promise<IteratorResult<unknown>>((resolve) =>
-      this.onCancel(() => resolve({ done: true, value: undefined })),
-    );
-    let next = items.next();
+    let giveUp = () => {};
+    this.onCancel(() => giveUp());
+    // A generator may be waiting for something that never comes; a caller that has left must not wait with it.
+    const pull = () =>
+      new Promise<IteratorResult<unknown> | undefined>((resolve, reject) => {
+        giveUp = () => resolve(undefined);
+        if (this.stream.channel.closed) giveUp();
+        else items.next().then(resolve, reject);
+      });
+    let next = pull();
     try {
-      // A generator that fails before it waits for anything can still be an ordinary error.
-      await Promise.race([next, closed, new Promise((resolve) => setImmediate(resolve))]);
+      // One that fails before it waits for anything can still be an ordinary error.
+      await Promise.race([next, new Promise((resolve) => setImmediate(resolve))]);
     } catch (error) {
       if (!this.#begun) return this.#answer(messageOf(error).toWellFormed(), false, [null]);
     }
     try {
       await this.stream.open();
-      for (let item = await next; !item.done; item = await next) {
+      for (let item = await next; item && !item.done; item = await next) {
         await this.stream.send(item.value);
-        next = items.next();
+        next = pull();
       }
     } finally {
-      next.catch(() => {});
-      await items.return?.();
+      items.return?.().catch(() => {});
     }
   }
 

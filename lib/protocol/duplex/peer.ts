@@ -83,6 +83,7 @@ export class Peer implements ServerCodec {
     const options = this.#options;
     return {
       maxSize: options.maxMessageSize,
+      dialect: codec === CBOR_PAYLOAD ? "cbor" : undefined,
       encode: (value) => withinLimit(codec.encode(this.#pointers.replace(value)), options),
       decode: (bytes) => {
         const value = codec.decode(bytes, options);

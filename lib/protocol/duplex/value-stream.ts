@@ -8,6 +8,7 @@ import type { Channel } from "./channel.ts";
 /** How values become bytes on one channel. */
 export interface Values {
   readonly maxSize: number;
+  readonly dialect: "cbor" | undefined;
   encode(value: unknown): Uint8Array;
   decode(bytes: Uint8Array): unknown;
   /** Accounts for bytes of values that have partly arrived; throws if the connection holds too many. */

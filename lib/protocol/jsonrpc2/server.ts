@@ -34,15 +34,18 @@ function isRequest(message: unknown): message is Fields & { method: string } {
 function handleOne(request: unknown, host: ServerHost, options: CodecOptions, respond: Respond): void {
   if (!isRequest(request)) return void respond(errorResponse(INVALID_REQUEST, "Invalid Request", options));
   const { id, method, params } = request;
+  const oneway = id === undefined;
   const answer = (member: Fields) =>
-    respond(id === undefined ? undefined : encodeMessage({ jsonrpc: "2.0", id, ...member }, options));
+    oneway ? undefined : respond(encodeMessage({ jsonrpc: "2.0", id, ...member }, options));
   host.dispatch({
     method,
     args: params,
     positional: "maybe",
+    oneway,
     reply: (value) => answer({ result: value ?? null }),
     fail: ({ reason, code = CODES[reason], message, data }) => answer({ error: { code, message, data } }),
   });
+  if (oneway) respond(undefined);
 }
 
 function handle(message: unknown, host: ServerHost, options: CodecOptions, respond: Respond): void {

@@ -91,7 +91,7 @@ export const MSGPACK: Protocol = {
         host.dispatch({
           method,
           args,
-          textIsBytes: true,
+          dialect: "msgpack",
           reply: (value) => respond(value, ""),
           fail: (failure) => respond({}, goErrorText(method, failure)),
         });

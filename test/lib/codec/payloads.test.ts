@@ -47,6 +47,12 @@ describe("MessagePack and CBOR", () => {
 });
 
 describe("a JSON stream", () => {
+  test("a number past the range of a float is not turned into another", () => {
+    const stream = new JsonStream({ maxMessageSize: 100 });
+    stream.push(Buffer.from("[1e999,1e-999,1e-99]"));
+    assert.equal(stringifyJson(stream.next()), "[1e999,1e-999,1e-99]");
+  });
+
   test("values may be split across reads, or share one", () => {
     const bytes = Buffer.from('{"a":"}\\"é"}\n[9007199254740993]{"b":1.50}');
     for (let cut = 0; cut <= bytes.length; cut++) {

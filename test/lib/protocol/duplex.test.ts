@@ -117,6 +117,11 @@ describe("our duplex server", () => {
     for await (const _ of await client.call("forever")) break;
     await until(() => server.connections[0].callsInFlight === 0);
     assert.deepEqual(events, ["aborted", "ended"]);
+    server.register("idle", async function* () {
+      yield await new Promise(() => {});
+    });
+    (await client.call("idle")).close();
+    await until(() => server.connections[0].callsInFlight === 0);
   });
 
   test("a stream that fails or is cut off never looks complete", async () => {

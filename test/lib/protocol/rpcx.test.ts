@@ -7,6 +7,7 @@ import { portOf, rawServer, testServer } from "../../support/servers.ts";
 
 function requireToken(token) {
   if (token !== "sesame") throw new Error("invalid token");
+  return true;
 }
 
 describeGo("rpcx", () => {

@@ -98,6 +98,28 @@ describe("the registry", () => {
     assert.equal(server.lookup("nope"), undefined);
   });
 
+  test("where arguments are a list, a function's own parameters say how many it takes", async () => {
+    const server = new Server().register("F", {
+      add: (a, b) => a + b,
+      greet: (name, context) => `${name} ${context.method}`,
+      scale: (a, by = 2) => a * by,
+      count: (...all) => all.length,
+      both: (a, b, { method }) => [a, b, method],
+    });
+    await using client = await inMemory(server, { protocol: "duplex" });
+    for (const [name, args, expected] of [
+      ["add", [1, 2], 3],
+      ["add", [1], "too few arguments: F.add takes 2, got 1"],
+      ["greet", ["a"], "a F.greet"],
+      ["greet", ["a", "b"], "too many arguments: F.greet takes 1, got 2"],
+      ["scale", [4], 8],
+      ["count", [1, 2, 3], 3],
+      ["both", [1, 2], [1, 2, "F.both"]],
+    ]) {
+      assert.deepEqual(await client.call(`F.${name}`, args).catch(({ message }) => message), expected);
+    }
+  });
+
   for (const protocol of ["gob", "jsonrpc", "jsonrpc2", "msgpack", "rpcx", "duplex"]) {
     test(`positional functions and undeclared values on ${protocol}`, async () => {
       const server = new Server()
@@ -105,6 +127,7 @@ describe("the registry", () => {
         .register("echo", (value) => value);
       await using client = await inMemory(server, { protocol });
       assert.equal(await client.call("add", [1, 2]), 3);
+      await assert.rejects(client.call("add", 1), { message: /too few/ });
       await assert.rejects(client.call("add", [1]), { message: "too few arguments: add takes 2, got 1" });
       await assert.rejects(client.call("add", [1, 2, 3]), {
         message: "too many arguments: add takes 2, got 3",

@@ -154,7 +154,7 @@ describe("serving", () => {
       aroundCall: async (_, args, next) => (await next(args + 1)) * 2,
       afterWrite: () => Promise.reject("oops"),
     };
-    const server = new Server({ auth: log("auth"), onError: (error) => errors.push(error) })
+    const server = new Server({ auth: () => events.push("auth"), onError: (error) => errors.push(error) })
       .register("echo", (n) => events.push("call") && sleep(1).then(() => n))
       .addPlugin(Object.fromEntries(hooks.map((name) => [name, log(name)])))
       .addPlugin(doubler);
@@ -177,7 +177,7 @@ describe("serving", () => {
   });
 
   test("accept and auth may refuse", async () => {
-    await using server = testServer({ auth: (token) => token === "Bearer good" });
+    await using server = testServer({ auth: (token) => token?.endsWith(" good") });
     const address = await server.listen("http://:0");
     const callAs = async (Authorization) => {
       await using client = new Client(address, { headers: { Authorization } });
@@ -263,6 +263,23 @@ describe("serving", () => {
     assert.deepEqual(errors.slice(0, 2), ["read timeout", "idle timeout"]);
   });
 
+  test("a one-way call outlives its connection, and a shutdown waits for it", async () => {
+    for (const scheme of ["rpcx+ws", "jsonrpc2+http"]) {
+      const [events, gate] = [[], Promise.withResolvers()];
+      const server = new Server().register(
+        "work",
+        (_, { signal }) => events.push("began") && gate.promise.then(() => events.push(signal.aborted)),
+      );
+      const client = await dial(await server.listen(`${scheme}://:0`));
+      await client.call("work", {}, { oneway: true });
+      await client.close();
+      await until(() => events.length === 1);
+      setTimeout(gate.resolve, 50);
+      await server.shutdown();
+      assert.deepEqual(events, ["began", false]);
+    }
+  });
+
   test("a shutdown that runs out of time closes at once, and still runs its callbacks", async () => {
     const events = [];
     const server = new Server()
@@ -295,6 +312,9 @@ describe("serving", () => {
       await assert.rejects(client.call("big"), { code: "remote", message: /over the limit/ });
       await assert.rejects(client.call("size", big), { message: /over the limit|hung up|413/ });
       assert.equal(server.lookup("size").calls, 0);
+      server.register("longError", () => Promise.reject(new Error(big)));
+      await using again = new Client(server.addresses[0]);
+      await assert.rejects(again.call("longError"), { code: "remote", message: /^xxx/ });
     });
   }
 });

@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"strings"
 	"sync"
+	"time"
 
 	"peers/internal/peer"
 	"peers/internal/service"
@@ -48,6 +49,13 @@ func Run(call Call, notFound string) {
 	var got service.Record
 	peer.Check(call("Test.Echo", sent, &got))
 	Equal("Echo", got, sent)
+
+	var stamp string
+	peer.Check(call("Test.Stamp", service.Stamp{When: time.Unix(1e9, 0).UTC(), Hash: [2]byte{1, 0xff}}, &stamp))
+	Equal("Stamp", stamp, "2001-09-09T01:46:40Z 1,255")
+	var hash [2]byte
+	peer.Check(call("Test.Hash", service.Key{}, &hash))
+	Equal("Hash", hash, [2]byte{1, 0xff})
 
 	var group sync.WaitGroup
 	for i := range 50 {

@@ -4,6 +4,7 @@ package service
 import (
 	"errors"
 	"fmt"
+	"net"
 	"reflect"
 	"sync"
 	"time"
@@ -50,6 +51,14 @@ type Blob struct {
 	When   time.Time
 	Small  float32
 	ByCode map[int]string
+	IP     net.IP
+	Hash   [2]byte
+}
+
+// Stamp has what each codec sends in a form of its own.
+type Stamp struct {
+	When time.Time
+	Hash [2]byte
 }
 
 type Tagged struct {
@@ -121,7 +130,7 @@ func (Test) Rows(args Size, reply *[]Row) error {
 
 func (Test) Tag(args Tagged, reply *string) error { *reply = fmt.Sprintf("%+v", args); return nil }
 
-var sampleBlob = Blob{[]byte{0xc0, 0xa8, 0, 0x16}, time.Unix(1700000000, 123456789).UTC(), 0.1, map[int]string{-1: "a", 7: "b"}}
+var sampleBlob = Blob{[]byte{0xc0, 0xa8, 0, 0x16}, time.Unix(1700000000, 123456789).UTC(), 0.1, map[int]string{-1: "a", 7: "b"}, net.IPv4(1, 2, 3, 4), [2]byte{1, 0xff}}
 
 func (Test) Blob(_ Key, reply *Blob) error { *reply = sampleBlob; return nil }
 
