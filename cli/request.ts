@@ -30,7 +30,7 @@ export async function readRequest(
   [method, ...words]: string[],
   target: Target,
   flags: RequestFlags,
-  callback?: () => unknown,
+  callback: () => unknown = () => () => {},
 ): Promise<Request> {
   if (!method)
     throw usageError(

@@ -23,6 +23,7 @@ export { declareTypes, formatType } from "./value/format-type.ts";
 export { parseJson } from "./value/parse-json.ts";
 export { parseType } from "./value/parse-type.ts";
 export { stringifyJson } from "./value/stringify-json.ts";
+export { didYouMean } from "./value/suggest.ts";
 export { Time } from "./value/time.ts";
 export { type Infer, t } from "./value/type-builder.ts";
 export type { GoType } from "./value/types.ts";

@@ -3,7 +3,7 @@ import { judgeError, judgeReply } from "../expectation.ts";
 import type { ArgumentSyntax } from "../input/arguments.ts";
 import { Variables } from "../input/line.ts";
 import { notText } from "../input/text.ts";
-import { isStream, valuesOf } from "../output/events.ts";
+import { callbackMaker, isStream, valuesOf } from "../output/events.ts";
 import { isBlank, type Job, parseJob } from "./job.ts";
 
 /** What one line came to. */
@@ -11,6 +11,8 @@ export interface Outcome {
   line: number;
   job?: Job;
   result?: unknown;
+  /** The invocations of its callbacks, up to the reply. */
+  callbacks?: unknown[];
   /** The call's own error, expected or not. */
   error?: unknown;
   /** Why the line counts as failed. */
@@ -96,9 +98,13 @@ export class BatchRunner {
 
   async #perform(text: string | undefined, outcome: Outcome): Promise<void> {
     const started = performance.now();
+    const served: (() => unknown)[] = [];
     try {
       if (text === undefined) throw notText("the line");
-      outcome.job = parseJob(text, this.#syntax);
+      outcome.job = parseJob(
+        text,
+        this.#syntax.positional ? this.#withCallbacks(outcome, served) : this.#syntax,
+      );
       const reply = await this.#client.call(outcome.job.method, outcome.job.args, outcome.job.options);
       outcome.result = reply;
       if (isStream(reply)) {
@@ -111,12 +117,21 @@ export class BatchRunner {
       outcome.error = error;
       outcome.failure = judgeError(outcome.job?.expectation, error);
     }
+    for (const callback of served) this.#client.release(callback);
     outcome.milliseconds = performance.now() - started;
     outcome.done = true;
     this.#inFlight--;
     if (outcome.failure && this.#options.failFast) this.stop();
     while (this.#window[0]?.done) this.#report(this.#window.shift() as Outcome);
     this.#wake?.();
+  }
+
+  #withCallbacks(outcome: Outcome, served: (() => unknown)[]): ArgumentSyntax {
+    const make = callbackMaker((event) => {
+      outcome.callbacks ??= [];
+      outcome.callbacks.push(event);
+    });
+    return { ...this.#syntax, callback: () => served[served.push(make() as () => unknown) - 1] };
   }
 
   #report(outcome: Outcome): void {

@@ -17,6 +17,8 @@ export interface Plan extends Extent {
   expectation: Expectation;
 }
 
+const TOLERATED_LATENESS_MS = 20;
+
 /** Starts calls as a plan says, and tells `record` how each one went. */
 export class Load {
   started = 0;
@@ -25,6 +27,7 @@ export class Load {
   readonly #record: (milliseconds: number, failure: unknown) => void;
   readonly #origin = performance.now();
   #stopped = false;
+  #lateness = 0;
 
   constructor(clients: Client[], plan: Plan, record: (milliseconds: number, failure: unknown) => void) {
     this.#clients = clients;
@@ -34,6 +37,17 @@ export class Load {
 
   get elapsed(): number {
     return performance.now() - this.#origin;
+  }
+
+  /** The time that the calls took. At a rate, the last one's interval counts in full. */
+  get span(): number {
+    const { rate } = this.#plan;
+    return Math.max(this.elapsed, rate ? (this.started * 1000) / rate : 0);
+  }
+
+  /** Whether the last call started much later than it was due. */
+  get fellBehind(): boolean {
+    return this.#lateness > Math.max(TOLERATED_LATENESS_MS, this.span / 10);
   }
 
   stop(): void {
@@ -90,6 +104,7 @@ export class Load {
       else if (free.length === 0) await freed();
       else {
         const client = free.shift() as Client;
+        this.#lateness = now - due;
         this.started++;
         void client
           .call(method, args, options)

@@ -44,7 +44,9 @@ export class Statistics {
   summarise(milliseconds: number): Summary {
     const { calls, failed } = this;
     const times = this.#microseconds;
-    const toMs = (microseconds: number) => (calls === 0 ? 0 : Math.round(microseconds) / 1000);
+    // A percentile is the top of its bucket, which may lie past the largest value.
+    const toMs = (microseconds: number) =>
+      calls === 0 ? 0 : Math.round(Math.min(microseconds, times.maxValue)) / 1000;
     const percentiles = PERCENTILES.map((percentile) => [
       `p${percentile}`,
       toMs(times.getValueAtPercentile(percentile)),

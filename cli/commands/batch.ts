@@ -1,3 +1,4 @@
+import { fstatSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Client } from "../../lib/mod.ts";
 import { JunitReport } from "../batch/junit.ts";
@@ -10,7 +11,7 @@ import { onInterrupt } from "../interrupt.ts";
 import { formatJson } from "../output/json.ts";
 import { LineWriter } from "../output/line-writer.ts";
 import { errorFields, hasUnknownOutcome, note } from "../output/messages.ts";
-import { Progress } from "../output/progress.ts";
+import { clearProgress, showProgress } from "../output/progress.ts";
 import { isTerminal } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
 import { expectAtMost, syntaxFor, type Target, takeAddress, withClient } from "../target.ts";
@@ -45,10 +46,11 @@ export function define(command: CommandLine): void {
   defineConnectionFlags(command);
 }
 
-function fieldsOf({ line, job, result, error, failure }: Outcome): Record<string, unknown> {
+function fieldsOf({ line, job, result, callbacks, error, failure }: Outcome): Record<string, unknown> {
   const fields: Record<string, unknown> = { line, method: job?.method ?? null };
   if (job?.id !== undefined) fields.id = job.id;
   if (result !== undefined) fields.result = result;
+  if (callbacks) fields.callbacks = callbacks;
   if (!failure && !error) return fields;
   const problem = errorFields(failure ?? error);
   // The parser saw this line alone, so its own count of lines would mislead.
@@ -62,13 +64,14 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
   const junit = flags.junit === undefined ? undefined : new JunitReport(flags.junit, source);
   process.on("exit", () => junit?.close());
   const tally = { calls: 0, failed: 0, unknown: 0, unknownLines: [] as number[], exitCode: EXIT.ok };
-  const sharesScreen = isTerminal("stdout");
-  const progress = new Progress(() =>
-    sharesScreen && output.isBusy
+  // A pipe may well lead to the same screen.
+  const sharesScreen = !fstatSync(1).isFile();
+  const stopProgress = showProgress(() =>
+    isTerminal("stdout") && output.isBusy
       ? undefined
       : `${tally.calls} done, ${tally.failed} failed, ${client.pending} in flight`,
   );
-  const output: LineWriter = new LineWriter(() => sharesScreen && progress.clear());
+  const output: LineWriter = new LineWriter(() => sharesScreen && clearProgress());
   const paint = paintFor("stdout");
   const runner = new BatchRunner(client, {
     concurrency: flags.concurrency ?? 1,
@@ -95,7 +98,7 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
     await runner.run(readLines(readChunks(path), source));
   } finally {
     await output.flushed();
-    progress.stop();
+    stopProgress();
     junit?.close();
   }
   if (tally.failed > 0)

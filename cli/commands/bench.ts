@@ -7,7 +7,7 @@ import { defineExpectFlags, type ExpectFlags, expectationFrom } from "../expecta
 import { defineConnectionFlags, parseCount, parseMilliseconds } from "../input/flags.ts";
 import { onInterrupt } from "../interrupt.ts";
 import { note } from "../output/messages.ts";
-import { Progress } from "../output/progress.ts";
+import { showProgress } from "../output/progress.ts";
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
@@ -69,16 +69,18 @@ async function measure(clients: Client[], plan: Plan, label: string) {
   onInterrupt(() => {
     interrupted = true;
     load.stop();
+    note(`waiting for ${load.started - statistics.calls} in flight; Ctrl-C again quits`);
   });
-  const progress = new Progress(() => {
+  const stopProgress = showProgress(() => {
     const { calls, failed } = statistics;
     const share = Math.min(1, Math.max(calls / plan.calls, load.elapsed / plan.milliseconds));
     return `${label} ${Math.floor(share * 100)}%  ${calls} calls  ${Math.round((calls / load.elapsed) * 1000)}/s  ${failed} failed`;
   });
   await load.run();
-  progress.stop();
+  stopProgress();
   return {
-    summary: statistics.summarise(load.elapsed),
+    summary: statistics.summarise(load.span),
+    fellBehind: load.fellBehind,
     exitCode: interrupted ? EXIT.interrupted : statistics.exitCode,
   };
 }
@@ -113,10 +115,9 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     if (warmup?.exitCode === EXIT.interrupted) return warmup.exitCode;
     if (warmup?.summary.failed)
       note(`${warmup.summary.failed} warm-up calls failed: ${warmup.summary.errors[0].error}`);
-    const { summary, exitCode } = await measure(clients, plan, "running");
+    const { summary, fellBehind, exitCode } = await measure(clients, plan, "running");
     print(flags.json ? await formatResult(summary, {}) : `${formatSummary(summary, paintFor("stdout"))}\n`);
-    if (rate && summary.callsPerSecond < rate * 0.9)
-      note(`the rate of ${rate} calls a second was not reached`);
+    if (fellBehind) note(`the rate of ${rate} calls a second was not kept up; a higher -c may help`);
     return exitCode || (warmup?.exitCode ?? EXIT.ok);
   });
 }

@@ -85,6 +85,8 @@ function readValue(word: string, syntax: ArgumentSyntax): Part {
     return { value: syntax.bytes ? bytes : parseJsonFile(bytes, source, syntax) };
   }
   if (word.startsWith("$") && syntax.variable) return { value: syntax.variable(word) };
+  // JSON in the quotes that a shell would have removed, as pasted into the REPL or passed on by cmd.exe.
+  if (/^'(\{.*\}|\[.*\])'$/s.test(word)) return { value: parseUserJson(word.slice(1, -1), syntax) };
   return JSON_START.test(word)
     ? { value: parseUserJson(word, syntax) }
     : { value: new Untyped(word), spelling: word };
@@ -150,7 +152,7 @@ function combine(parts: Part[], words: string[], { positional }: ArgumentSyntax)
     const expanded = words.every((word) => /^"?\w+"?:/.test(word));
     const hint = expanded
       ? `the shell seems to have split your JSON; put it in single quotes: '{${words.join(",")}}'`
-      : "give one JSON value in single quotes, or Field=value items";
+      : "give one JSON value, or Field=value items";
     throw usageError(`a method takes one argument, but ${parts.length} words were given`, hint);
   }
   return applyItems(values[0], items);

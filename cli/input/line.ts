@@ -67,7 +67,7 @@ export function parseStatement(line: string): Statement | undefined {
   const [assignment = "", variable] = /^\s*\$?([A-Za-z_]\w*)\s*=\s*/.exec(line) ?? [];
   const words = splitWords(line.slice(assignment.length)).words.map(({ text }) => text);
   const last = words.at(-1) ?? "";
-  const background = last === "&" || /[}\]"'>]&$/.test(last);
+  const background = last === "&" || /([}\]"'>]|=[\d.]+[a-zµ]{0,2})&$/.test(last);
   if (background) words.splice(-1, 1, ...(last === "&" ? [] : [last.slice(0, -1)]));
   if (words.length === 0 && (variable || background))
     throw usageError(`nothing ${variable ? "follows =" : "comes before &"}`);

@@ -1,5 +1,6 @@
 import { RpcError, stringifyJson } from "../../lib/mod.ts";
 import { ExpectationError, exitCodeOf } from "../exit-code.ts";
+import { clearProgress } from "./progress.ts";
 import { printToStderr } from "./streams.ts";
 import { defuse, defuseLine, type Paint, paintFor } from "./style.ts";
 
@@ -44,12 +45,14 @@ export function formatError(error: unknown, paint: Paint): string {
 }
 
 export function reportError(error: unknown): void {
+  clearProgress();
   const json = () => defuse(stringifyJson({ ...errorFields(error), exitCode: exitCodeOf(error) }));
   printToStderr(`${asJson ? json() : formatError(error, paintFor("stderr"))}\n`);
 }
 
 /** One line on stderr that is not an error. */
 export function note(text: string): void {
+  clearProgress();
   printToStderr(
     `${asJson ? defuse(stringifyJson({ note: text })) : paintFor("stderr")("dim", defuseLine(text))}\n`,
   );

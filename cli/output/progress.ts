@@ -3,29 +3,29 @@ import { isTerminal, printToStderr } from "./streams.ts";
 const REFRESH_MS = 200;
 const CLEAR_LINE = "\r\x1b[K";
 
-/** A status line on a terminal's stderr. It appears only once a run has lasted long enough to need one. */
-export class Progress {
-  readonly #timer: ReturnType<typeof setInterval> | undefined;
-  #shown = false;
+let isShown = false;
 
-  /** `describe` gives undefined while the line should stay away. */
-  constructor(describe: () => string | undefined) {
-    if (!isTerminal("stderr")) return;
-    this.#timer = setInterval(() => {
-      const text = describe();
-      if (text === undefined) return;
-      this.#shown = true;
-      printToStderr(CLEAR_LINE + text.slice(0, (process.stderr.columns || 80) - 1));
-    }, REFRESH_MS);
-  }
+/** Takes the progress line away, so that something else can be written. It returns at the next refresh. */
+export function clearProgress(): void {
+  if (isShown) printToStderr(CLEAR_LINE);
+  isShown = false;
+}
 
-  clear(): void {
-    if (this.#shown) printToStderr(CLEAR_LINE);
-    this.#shown = false;
-  }
-
-  stop(): void {
-    clearInterval(this.#timer);
-    this.clear();
-  }
+/**
+ * Shows a status line on a terminal's stderr, once a run has lasted long enough to need one, until the
+ * returned function is called. `describe` gives undefined while the line should stay away.
+ */
+export function showProgress(describe: () => string | undefined): () => void {
+  if (!isTerminal("stderr")) return () => {};
+  const timer = setInterval(() => {
+    const text = describe();
+    if (text === undefined) return;
+    isShown = true;
+    printToStderr(`${CLEAR_LINE}${text.slice(0, (process.stderr.columns || 80) - 1)}\r`);
+  }, REFRESH_MS);
+  process.on("exit", clearProgress);
+  return () => {
+    clearInterval(timer);
+    clearProgress();
+  };
 }

@@ -5,7 +5,7 @@ import { formatJson } from "./json.ts";
 import { defuseLine, type Paint } from "./style.ts";
 
 const GAP = "  ";
-const NARROWEST_COLUMN = 4;
+const NARROWEST_COLUMN = 12;
 
 type Row = Map<string, unknown>;
 
@@ -31,27 +31,47 @@ export function clip(text: string, width: number): string {
   return `${kept}…`;
 }
 
-/** A list as one row an element, or anything else as one row. Cells are cut only if `maxWidth` is given. */
+/** A list has a row an element, and a map of objects a row a key. Anything else is one row. */
+export function rowsOf(value: unknown): unknown[] {
+  if (Array.isArray(value)) return value;
+  const entries = value instanceof Map ? [...value] : isObject(value) ? Object.entries(value) : [];
+  const isKeyed = entries.length > 1 && entries.every(([, item]) => isObject(item) && !("(key)" in item));
+  return isKeyed ? entries.map(([key, item]) => ({ "(key)": key, ...item })) : [value];
+}
+
+function columnOf(name: string, rows: Row[], maxWidth: number) {
+  const values = rows.map((row) => row.get(name));
+  const text = (item: unknown) =>
+    item === undefined ? "" : typeof item === "string" ? defuseLine(item) : formatJson(item);
+  const cells = [defuseLine(name), ...values.map(text)];
+  const numeric = values.every(
+    (item) => typeof item === "number" || typeof item === "bigint" || item instanceof Decimal,
+  );
+  const width = Math.min(
+    maxWidth,
+    cells.reduce((widest, cell) => Math.max(widest, stringWidth(cell)), 0),
+  );
+  // A number that is cut is another number.
+  return { cells, numeric, width, least: numeric ? width : Math.min(width, NARROWEST_COLUMN) };
+}
+
+/** With `maxWidth`, long text is cut, and the columns that still do not fit are left out and counted. */
 export function formatTable(value: unknown, paint: Paint, maxWidth = Number.POSITIVE_INFINITY): string {
-  const printed = asPrinted(value);
-  const rows = (Array.isArray(printed) ? printed : [printed]).map((item) => flatten(item));
+  const rows = (asPrinted(rowsOf(value)) as unknown[]).map((item) => flatten(item));
   const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
-  if (names.length === 0) return formatJson(printed);
-  const columns = names.map((name) => {
-    const values = rows.map((row) => row.get(name));
-    const text = (item: unknown) =>
-      item === undefined ? "" : typeof item === "string" ? defuseLine(item) : formatJson(item);
-    const cells = [defuseLine(name), ...values.map(text)];
-    const numeric = values.every(
-      (item) => typeof item === "number" || typeof item === "bigint" || item instanceof Decimal,
-    );
-    return { cells, numeric, width: cells.reduce((width, cell) => Math.max(width, stringWidth(cell)), 0) };
-  });
-  let excess = columns.reduce((sum, { width }) => sum + width + GAP.length, -GAP.length) - maxWidth;
-  for (; excess > 0; excess--) {
-    const widest = columns.reduce((a, b) => (b.width > a.width ? b : a));
-    if (widest.width <= NARROWEST_COLUMN) break;
-    widest.width--;
+  if (names.length === 0) return formatJson(value);
+  const columns: ReturnType<typeof columnOf>[] = [];
+  let room = maxWidth + GAP.length;
+  for (const name of names) {
+    const column = columnOf(name, rows, maxWidth);
+    if (columns.length > 0 && column.least + GAP.length > room) break;
+    room -= column.least + GAP.length;
+    columns.push(column);
+  }
+  for (const column of columns) {
+    const extra = Math.max(0, Math.min(column.width - column.least, room));
+    column.width = column.least + extra;
+    room -= extra;
   }
   const line = (index: number) => {
     const cells = columns.map(({ cells, numeric, width }) => {
@@ -61,5 +81,7 @@ export function formatTable(value: unknown, paint: Paint, maxWidth = Number.POSI
     });
     return cells.join(GAP).trimEnd();
   };
-  return [paint("bold", line(0)), ...rows.map((_, index) => line(index + 1))].join("\n");
+  const omitted =
+    columns.length < names.length ? [paint("dim", `… ${columns.length} of ${names.length} columns fit`)] : [];
+  return [paint("bold", line(0)), ...rows.map((_, index) => line(index + 1)), ...omitted].join("\n");
 }

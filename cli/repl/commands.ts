@@ -1,7 +1,8 @@
 import { stringifyJson } from "../../lib/mod.ts";
 import { usageError } from "../exit-code.ts";
 import { parseMilliseconds } from "../input/flags.ts";
-import { chooseMethods, formatDescription, formatMethodList } from "../output/methods.ts";
+import { formatJson } from "../output/json.ts";
+import { argumentTemplate, chooseMethods, formatDescription, formatMethodList } from "../output/methods.ts";
 import { defuseLine, formatMilliseconds } from "../output/style.ts";
 import { connect } from "./connect.ts";
 import { formatHelp } from "./help.ts";
@@ -14,6 +15,8 @@ interface ReplCommand {
   run(session: Session, words: string[]): void | Promise<void>;
 }
 
+const shellWord = (word: string) =>
+  /^[\w@+:./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 const note = (session: Session, text: string) => session.view.show({ kind: "note", text });
 const text = (session: Session, lines: string) => session.view.show({ kind: "text", text: lines });
 
@@ -38,16 +41,19 @@ export const COMMANDS: Record<string, ReplCommand> = {
     },
   },
   describe: {
-    usage: "describe METHOD [FIELD...]",
-    summary: "show a method's types",
-    async run(session, [method, ...fields]) {
+    usage: "describe METHOD [--template]",
+    summary: "show its types; FIELDs may follow",
+    async run(session, words) {
+      const [method, ...fields] = words.filter((word) => word !== "--template");
       if (!method) throw usageError("no method was given", `write ${COMMANDS.describe.usage}`);
       const description = await session.client.describe(method, fields, {
         timeout: session.timeout,
         signal: session.signal,
       });
       session.knowledge.add(description);
-      await text(session, formatDescription(description, session.paint));
+      const template =
+        words.includes("--template") && formatJson(argumentTemplate(description), 0, session.paint);
+      await text(session, template || formatDescription(description, session.paint));
       if (description.missing.length > 0)
         throw usageError(`the argument has no field ${description.missing.join(", ")}`);
     },
@@ -64,7 +70,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
       }),
   },
   save: {
-    usage: "save FILE [$NAME]",
+    usage: "save FILE [$NAME] [--force]",
     summary: "write a result, whole, as JSON",
     run: (session, words) =>
       note(
@@ -73,7 +79,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
       ),
   },
   export: {
-    usage: "export FILE",
+    usage: "export FILE [--force]",
     summary: "write the calls for rpc batch",
     run(session, words) {
       const lines = session.transcript.map(({ line, failed }) =>
@@ -84,7 +90,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
       );
       return note(
         session,
-        `exported; run it with rpc batch ${[session.target.address ?? [], path].flat().join(" ")}`,
+        `exported; run it with rpc batch ${[session.target.address ?? [], path].flat().map(shellWord).join(" ")}`,
       );
     },
   },

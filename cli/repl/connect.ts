@@ -5,10 +5,15 @@ import { unquote } from "../input/arguments.ts";
 import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../input/flags.ts";
 import type { Session } from "./session.ts";
 
-function parseConnectFlags(words: string[]): { address: string | undefined; flags: ConnectionFlags } {
-  const command = new CommandLine("connect", words.map(unquote)).allowExcessArguments();
+function connectCommand(words?: string[]): CommandLine {
+  const command = new CommandLine("connect", words).usage("[ADDRESS|demo] [FLAG...]").allowExcessArguments();
   defineConnectionFlags(command);
   defineTypeFlags(command);
+  return command;
+}
+
+function parseConnectFlags(words: string[]): { address: string | undefined; flags: ConnectionFlags } {
+  const command = connectCommand(words.map(unquote));
   try {
     command.parse(words.map(unquote), { from: "user" });
   } catch (error) {
@@ -22,6 +27,10 @@ function parseConnectFlags(words: string[]): { address: string | undefined; flag
 }
 
 export async function connect(session: Session, words: string[]): Promise<void> {
+  if (words.includes("--help"))
+    return session.view.show({ kind: "text", text: connectCommand().helpInformation().trimEnd() });
+  // Until this works, later lines must not run on the old server.
+  session.isAdrift = true;
   const { address = session.target.address, flags } = parseConnectFlags(words);
   const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go } = session.target.flags;
   // Tokens, headers and certificates were meant for the old server.
@@ -36,7 +45,7 @@ export async function connect(session: Session, words: string[]): Promise<void> 
   const client = await session.clientFor(target);
   const giveUp = () => void client.close();
   session.signal?.addEventListener("abort", giveUp);
-  // The old server is let go first: later lines must never reach it by mistake, and it may take only one client.
+  // The old connection is closed first: a server may take only one client.
   const [previous, jobs] = [session.client, [...session.jobs]];
   session.adopt(target, client);
   const closing = Promise.all(jobs.map((job) => job.done)).then(() => previous.close());

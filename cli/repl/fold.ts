@@ -7,12 +7,13 @@ const CHARACTERS_PER_LINE = 80;
 /** The start of `value`, about `lines` long, found without looking at the rest. `folded` says whether there was more. */
 export function startOf(value: unknown, lines: number): { value: unknown; folded: boolean } {
   let [left, folded] = [lines, false];
-  const take = <Item>(items: Iterable<Item>, convert: (item: Item) => Item): Item[] => {
+  const take = <Item>(items: Iterable<Item>, convert: (item: Item) => Item, mark: Item): Item[] => {
     const taken: Item[] = [];
     for (const item of items) {
       folded ||= left <= 0;
-      if (left <= 0) break;
-      taken.push(convert(item));
+      const isSpent = left <= 0;
+      taken.push(isSpent ? mark : convert(item));
+      if (isSpent) break;
     }
     left--;
     return taken;
@@ -33,9 +34,9 @@ export function startOf(value: unknown, lines: number): { value: unknown; folded
           ? `${item.slice(0, room)}…`
           : item.subarray(0, room);
     }
-    if (Array.isArray(item)) return take(item, clip);
-    if (item instanceof Map) return new Map(take(item, entry));
-    if (isObject(item)) return Object.fromEntries(take(lazyEntries(item), entry));
+    if (Array.isArray(item)) return take(item, clip, "…");
+    if (item instanceof Map) return new Map(take(item, entry, ["…", "…"]));
+    if (isObject(item)) return Object.fromEntries(take(lazyEntries(item), entry, ["…", "…"]));
     const json =
       item instanceof Tagged || (item as { bytes?: unknown } | null)?.bytes
         ? (item as Tagged).toJSON()

@@ -3,7 +3,7 @@ import { isObject } from "../input/path.ts";
 import { colourJson, formatJson } from "../output/json.ts";
 import { formatError } from "../output/messages.ts";
 import { defuseLine, formatMilliseconds, type Paint } from "../output/style.ts";
-import { formatTable } from "../output/table.ts";
+import { formatTable, rowsOf } from "../output/table.ts";
 import type { Entry } from "./entry.ts";
 import { startOf } from "./fold.ts";
 
@@ -38,11 +38,15 @@ function foldNote(value: unknown): string {
 }
 
 function formatRows(value: unknown, width: number, paint: Paint): string[] {
-  const rows = Array.isArray(value)
-    ? value.slice(0, MAX_TABLE_ROWS).map((row) => startOf(row, MAX_LINES / 2).value)
-    : startOf(value, MAX_LINES).value;
-  const isCut = Array.isArray(value) && value.length > MAX_TABLE_ROWS;
-  return [formatTable(rows, paint, width), ...(isCut ? [paint("dim", wrap(foldNote(value), width))] : [])];
+  const all = rowsOf(value);
+  const rows = all.slice(0, MAX_TABLE_ROWS).map((row) => startOf(row, MAX_LINES / 2));
+  const isCut = all.length > rows.length || rows.some((row) => row.folded);
+  const table = formatTable(
+    rows.map((row) => row.value),
+    paint,
+    width,
+  );
+  return isCut ? [table, paint("dim", wrap(foldNote(value), width))] : [table];
 }
 
 function formatValue(value: unknown, width: number, paint: Paint): string[] {
@@ -67,7 +71,10 @@ export function formatEntry(entry: Entry, width: number, paint: Paint): string {
       return `${paint("dim", wrap(defuseLine(entry.text), width))}\n`;
     case "error": {
       const text = formatError(entry.error, paint);
-      return `${wrap(label + text.slice(0, MAX_ERROR_LENGTH), width)}${text.length > MAX_ERROR_LENGTH ? ` … ${text.length - MAX_ERROR_LENGTH} more characters` : ""}\n`;
+      const start = text.slice(0, MAX_ERROR_LENGTH).split("\n").slice(0, MAX_LINES).join("\n");
+      const rest = text.length > start.length ? ` … ${text.length - start.length} more characters` : "";
+      // Here the timeout is set by a command, not by a flag.
+      return `${wrap(label + start.replace("--timeout waits", "the timeout command waits"), width)}${rest}\n`;
     }
     case "event": {
       const { value, folded } = startOf(entry.value, MAX_LINES);

@@ -54,21 +54,24 @@ function statusRow({ address, protocol, state, inFlight }: Status, width: number
   return `${paint(STATE_STYLES[state], "●")} ${paint("dim", clip([place, ...facts].join(separator), width - 2))}`;
 }
 
+/** `queued` is how many lines wait for the one that is running, if one is. */
 export function buildFrame(
   session: Session,
   prompt: Prompt,
-  isWaiting: boolean,
+  queued: number | undefined,
   columns: number,
   rows: number,
 ): Frame {
   const { paint } = session;
   const { editor, menu, search, suggestion } = prompt;
   const width = Math.max(8, columns - 1);
-  // Ink wipes the scrollback if a frame is as tall as the terminal.
+  // Rows that scroll off the top cannot be erased.
   const room = Math.max(2, rows - 3);
+  const waiting =
+    queued === undefined ? undefined : `waiting${queued ? `, ${queued} queued` : ""}; Ctrl-C cancels`;
   const hint = search
     ? `${search.failing ? "no match" : "search"}: ${search.query}`
-    : (hintFor(session, editor.text) ?? (isWaiting ? "waiting; Ctrl-C cancels" : undefined));
+    : (hintFor(session, editor.text) ?? waiting);
   const hintRows =
     hint === undefined ? [] : [paint(search ? "yellow" : "dim", clip(`  ${defuseLine(hint)}`, width))];
   const assistance = menu ? menuRows(menu, width, Math.min(MAX_MENU_ROWS, room - 1), paint) : hintRows;

@@ -21,7 +21,7 @@ class Repl {
     buildFrame(
       this.#session,
       this.#prompt,
-      this.#running !== undefined,
+      this.#running && this.#statements.length,
       this.#screen.columns,
       this.#screen.rows,
     ),
@@ -121,7 +121,7 @@ class Repl {
     this.#keys = [];
     if (this.#running) {
       if (this.#statements.length > 0)
-        this.#show({ kind: "note", text: `${this.#statements.length} more lines were not run` });
+        this.#show({ kind: "note", text: `not run: ${this.#statements.length} queued` });
       this.#statements = [];
       this.#session.interrupt();
     } else if (this.#prompt.editor.text === "" && !this.#prompt.search && !this.#prompt.menu) {

@@ -158,7 +158,13 @@ export class Prompt {
     const { start, candidates } = await this.#host.complete(text.slice(0, cursor));
     if (candidates.length === 0 || editor.text !== text) return;
     const shared = commonPrefix(candidates.map((candidate) => candidate.text));
-    if (candidates.length === 1 || shared.length >= cursor - start) editor.replace(start, cursor, shared);
+    // One match also replaces the rest of the name, and the space or = that it ends in.
+    const rest = candidates.length === 1 ? (/^[\w.]*/.exec(text.slice(cursor))?.[0].length ?? 0) : 0;
+    const end =
+      cursor +
+      rest +
+      Number(candidates.length === 1 && /\W$/.test(shared) && text[cursor + rest] === shared.at(-1));
+    if (candidates.length === 1 || shared.length >= cursor - start) editor.replace(start, end, shared);
     if (candidates.length > 1) this.menu = { start, candidates, selected: -1 };
   }
 }

@@ -15,6 +15,16 @@ const DRAW_DELAY_MS = 12;
 const MAX_UNWRITTEN = 16 * 1024;
 const EXIT_SIGNALS = { SIGTERM: 143, SIGHUP: 129, SIGQUIT: 131 };
 
+/** Ink wipes the scrollback whenever a frame is as tall as the terminal, as it is for a moment after a resize. */
+function endlessStdout(): NodeJS.WriteStream {
+  return new Proxy(process.stdout, {
+    get(stdout, key) {
+      const value = key === "rows" ? Number.MAX_SAFE_INTEGER : Reflect.get(stdout, key);
+      return typeof value === "function" ? value.bind(stdout) : value;
+    },
+  });
+}
+
 /** The terminal: keys in, scrollback and an Ink frame out. However the process ends, it is put back as it was. */
 export class Screen {
   readonly #frame: () => Frame;
@@ -42,6 +52,7 @@ export class Screen {
     let escapeTimer: ReturnType<typeof setTimeout> | undefined;
     process.on("exit", () => this.#restore());
     for (const [signal, code] of Object.entries(EXIT_SIGNALS)) process.on(signal, () => process.exit(code));
+    process.on("SIGCONT", () => this.#resume());
     this.#takeOver();
     process.stdin.setEncoding("utf8").on("end", onEnd).on("error", onEnd);
     process.stdin.on("data", (chunk: string) => {
@@ -51,7 +62,12 @@ export class Screen {
     });
     // Before Ink's own listener, which erases the frame.
     process.stdout.on("resize", () => this.#resized());
-    this.#ink = render(this.#element(), { exitOnCtrlC: false, patchConsole: false, maxFps: 120 });
+    this.#ink = render(this.#element(), {
+      stdout: endlessStdout(),
+      exitOnCtrlC: false,
+      patchConsole: false,
+      maxFps: 120,
+    });
   }
 
   /** Adds to the scrollback. The promise is there when the writer should wait for the screen to catch up. */
@@ -76,12 +92,8 @@ export class Screen {
   suspend(): void {
     this.#restore();
     process.kill(0, "SIGTSTP");
-    setTimeout(() => {
-      this.#takeOver();
-      // The shell has written below the old frame; these rows are what Ink will erase in its place.
-      print("\n".repeat(this.#drawn.length));
-      this.#write("");
-    }, 50);
+    // With no shell to stop it, no SIGCONT comes.
+    setTimeout(() => process.stdin.isRaw || this.#takeOver(), 100);
   }
 
   close(): void {
@@ -93,6 +105,15 @@ export class Screen {
     ink?.unmount();
     this.#write = print;
     this.#restore();
+  }
+
+  #resume(): void {
+    // The shell has reset the terminal, which the runtime does not know.
+    process.stdin.setRawMode(false);
+    this.#takeOver();
+    // It has also written below the old frame; these rows are what Ink will erase in its place.
+    print("\n".repeat(this.#drawn.length));
+    this.#write("");
   }
 
   #flush(): void {

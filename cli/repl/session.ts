@@ -1,4 +1,11 @@
-import { type Client, type ClientOptions, type ClientState, RpcError, type Stream } from "../../lib/mod.ts";
+import {
+  type Client,
+  type ClientOptions,
+  type ClientState,
+  didYouMean,
+  RpcError,
+  type Stream,
+} from "../../lib/mod.ts";
 import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
 import { type ArgumentSyntax, parseArguments } from "../input/arguments.ts";
 import { parseStatement, type Statement, Variables } from "../input/line.ts";
@@ -48,6 +55,8 @@ export class Session {
   /** That of the first line that failed. */
   exitCode = EXIT.ok;
   finished = false;
+  /** The last `connect` could not be understood, so there is no telling which server is meant. */
+  isAdrift = false;
   timeout: number | undefined;
   target!: Target;
   client!: Client;
@@ -103,6 +112,13 @@ export class Session {
   }
 
   adopt(target: Target, client: Client): void {
+    if (this.transcript.length > 0 && target.address !== this.target.address) {
+      this.transcript.push({
+        line: () => `# from here on, the server was ${target.address ?? "the demo"}`,
+        failed: false,
+      });
+    }
+    this.isAdrift = false;
     this.target = target;
     this.client = client;
     this.knowledge = new Knowledge(client);
@@ -157,9 +173,12 @@ export class Session {
     if (command) {
       if (variable || background)
         throw usageError(`${command} is a command: it has no result and cannot run in the background`);
+      const flag = words.find((word) => word.startsWith("--") && !COMMANDS[command].usage.includes(word));
+      if (flag && command !== "connect")
+        throw usageError(`${command} has no ${flag}`, `write ${COMMANDS[command].usage}`);
       return COMMANDS[command].run(this, words);
     }
-    if (!/^[$@{[<"'\d-]/.test(head)) return this.#call(statement, isPrivate);
+    if (!/^[$@{[<"'\d-]|^(true|false|null)$|=/.test(head)) return this.#call(statement, isPrivate);
     if (words.length > 0 && !words.every((word) => word.includes("=")))
       throw usageError(`${head} is not a method's name`, "try help");
     const { value } = parseArguments([head, ...words], { ...this.syntax, positional: false });
@@ -170,6 +189,11 @@ export class Session {
   }
 
   async #call({ head: method, words, variable, background }: Statement, isPrivate: boolean): Promise<void> {
+    if (this.isAdrift)
+      throw usageError(
+        "not run: the last connect failed",
+        "connect again; with no address, to the server before",
+      );
     const { client, knowledge, syntax } = this;
     const { value: args, frozen } = parseArguments(words, {
       ...syntax,
@@ -217,7 +241,7 @@ export class Session {
       await this.view.show({ kind: "event", value, label });
     }
     const kept = count > MAX_KEPT_VALUES ? `; $_ has the first ${MAX_KEPT_VALUES}` : "";
-    const text = `${label ?? "the stream"} ${signal.aborted ? "was cancelled" : "ended"} after ${count} values${kept}`;
+    const text = `${label ?? "the stream"} ${signal.aborted ? "was cancelled" : "ended"} after ${count} value${count === 1 ? "" : "s"}${kept}`;
     await this.view.show({ kind: "note", text });
     return values;
   }
@@ -230,10 +254,11 @@ export class Session {
       !/find|found|ill-formed/.test(error.message)
     )
       return error;
-    const twin = [...this.knowledge.methods.keys()].find(
-      (name) => name !== method && `.${name}`.toLowerCase().endsWith(`.${method}`.toLowerCase()),
-    );
-    const hint = twin ? `did you mean ${twin}?` : "list shows the methods, and help the commands";
+    const names = [...this.knowledge.methods.keys()];
+    const bare = names.find((name) => name.toLowerCase().endsWith(`.${method.toLowerCase()}`));
+    const hint = names.includes(method)
+      ? undefined
+      : didYouMean(bare ?? method, [...names, ...Object.keys(COMMANDS)]);
     return new RpcError("remote", error.message, { hint, remoteCode: error.remoteCode, data: error.data });
   }
 

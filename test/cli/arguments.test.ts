@@ -19,6 +19,7 @@ describe("the argument syntax", () => {
     ["A=$_.Quo B:={n: $_.List[0].N} P=$5", '{"A":3,"B":{"n":1},"P":"$5"}'],
     ["$_ Quo=4", '{"Quo":4,"List":[{"N":1}]}'],
     ["-5", "-5"],
+    [`'{"A":7}'`, '{"A":7}'],
     ["1 two [3] K=v", '[1,"two",[3],{"K":"v"}]', { positional: true }],
     ["[1, 2]", "[1,2]", { positional: true }],
   ]) {

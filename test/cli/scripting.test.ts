@@ -175,6 +175,7 @@ describeGo("rpc bench", () => {
   test("at a rate, waiting for a free lane counts as latency", async () => {
     const { latencyMs } = await bench("Test.Sleep", "Ms=50", "-n", "10", "-c", "1", "--rate", "1000");
     assert.ok(latencyMs.max >= 480, `${latencyMs.max}`);
+    assert.ok((await bench("Arith.Multiply", "-n", "2", "--rate", "10")).callsPerSecond <= 10);
   });
 
   test("failures are counted by kind and set the exit code", async () => {

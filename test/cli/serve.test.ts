@@ -146,6 +146,10 @@ describeGo("the command on other protocols", () => {
       await succeeds(...call, "visit", "Each=@callback"),
       /^\{"callback":1,"args":\["a",1\]\}\n\{"callback":1,"args":\["b",1\]\}\n\["\w{20}",null,null\]$/,
     );
+    assert.equal(
+      JSON.parse(await succeeds("batch", call[1], { input: "visit Each=@callback" })).callbacks.length,
+      2,
+    );
     assert.match(await succeeds(...call, "counter"), /^\{"Add":\{"\$fnptr":"\w+"\}\}$/);
     assert.match(await succeeds("repl", call[1], { input: "count 1\nadd $_[1] 2\n" }), /^"start"\n1\n3$/);
   });

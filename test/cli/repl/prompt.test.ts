@@ -61,11 +61,18 @@ describe("history", () => {
     using dir = tempDir();
     const path = dir.file("state/history");
     const [first, second] = [new History(path), new History(path)];
-    for (const line of ["a {\n}", " hidden", "connect rpcx://h:1 --token t"]) first.add(line);
+    for (const line of [
+      "a {\n}",
+      " hidden",
+      "connect rpcx://h:1 --token t",
+      "connect h:1 -vH 'A: b'",
+      "connect ws://u:p@h",
+    ])
+      first.add(line);
     appendFileSync(path, '"half a li');
     second.add("b");
-    first.add("c");
-    assert.deepEqual(new History(path).entries, ["a {\n}", "b", "c"]);
+    first.add('c K="a -Hello"');
+    assert.deepEqual(new History(path).entries, ["a {\n}", "b", 'c K="a -Hello"']);
     assert.equal(statSync(path).mode & 0o777, 0o600);
   });
 

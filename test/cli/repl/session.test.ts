@@ -57,6 +57,35 @@ describe("a REPL session", () => {
     assert.match(await repl.say("Clock.Sleep For=1m"), /timed out after 30 ms/);
   });
 
+  test("after a connect that fails, nothing runs on the server before", async () => {
+    await using repl = await open();
+    for (const line of ["connect nonsense://x", "connect :1 --tokn x"]) {
+      await repl.say(line);
+      assert.match(await repl.say("Arith.Multiply A=1 B=1"), /not run/);
+      await repl.say("connect");
+      assert.equal(await repl.say("Arith.Multiply A=1 B=1"), "1");
+    }
+  });
+
+  test("values can be named, and a slip gets a suggestion", async () => {
+    await using repl = await open();
+    await repl.session.survey();
+    await repl.say("$args = A=2 B=3");
+    assert.equal(await repl.say("Arith.Multiply $args"), "6");
+    assert.match(await repl.say("Arith.Multply"), /did you mean Arith.Multiply/);
+    assert.match(await repl.say("hlep"), /did you mean help/);
+  });
+
+  test("a table says what it leaves out, and cuts no number", () => {
+    const row = Object.fromEntries(Array.from({ length: 15 }, (_, i) => [`F${i}`, 123_456_789]));
+    const value = Object.fromEntries(Array.from({ length: 300 }, (_, i) => [`k${i}`, row]));
+    const text = formatEntry({ kind: "result", value, table: true }, 40, plain);
+    assert.match(
+      text,
+      /^\(key\) +F0 +F1 +F2\nk0 +123456789 {2}123456789 {2}123456789\n[\s\S]*4 of 16 columns fit\n… folded/,
+    );
+  });
+
   test("completion and hints", async () => {
     await using repl = await open();
     await repl.say("Arith.Divide A=1 B=1");
