@@ -30,7 +30,11 @@ function parseWith(command: CommandLine, words: string[]): CommandLine | undefin
     const [problem, suggestion] = error.message.replace(/^error: /, "").split("\n");
     throw usageError(
       problem,
-      suggestion?.slice(1, -1).replace("Did", "did") ?? `see ${command.name()} --help`,
+      suggestion?.slice(1, -1).replace("Did", "did") ??
+        (/unknown option '-[\d.]/.test(problem)
+          ? "put -- before an argument that starts with -"
+          : undefined) ??
+        `see ${command.name()} --help`,
     );
   }
 }

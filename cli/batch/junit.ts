@@ -53,8 +53,14 @@ export class JunitReport {
     if (this.#buffered.length > FLUSH_SIZE) this.#flush();
   }
 
-  close(): void {
+  /** Unless `isWhole`, the report gets an error of its own: a run that was cut short must not look green. */
+  close(isWhole: boolean): void {
     if (this.#closed) return;
+    if (!isWhole) {
+      this.#totals.tests++;
+      this.#totals.errors++;
+      this.#buffered += `<testcase classname="${this.#suite}" name="the whole input"><error message="the run ended early"/></testcase>\n`;
+    }
     this.#closed = true;
     this.#buffered += "</testsuite>\n</testsuites>\n";
     this.#flush();

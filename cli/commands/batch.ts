@@ -1,5 +1,5 @@
-import { fstatSync } from "node:fs";
-import { resolve } from "node:path";
+import { fstatSync, statSync } from "node:fs";
+
 import type { Client } from "../../lib/mod.ts";
 import { JunitReport } from "../batch/junit.ts";
 import { BatchRunner, type Outcome } from "../batch/runner.ts";
@@ -62,7 +62,7 @@ function fieldsOf({ line, job, result, callbacks, error, failure }: Outcome): Re
 async function runBatch(client: Client, target: Target, path: string, flags: Flags): Promise<number> {
   const source = path === "-" ? "stdin" : path;
   const junit = flags.junit === undefined ? undefined : new JunitReport(flags.junit, source);
-  process.on("exit", () => junit?.close());
+  process.on("exit", () => junit?.close(false));
   const tally = { calls: 0, failed: 0, unknown: 0, unknownLines: [] as number[], exitCode: EXIT.ok };
   // A pipe may well lead to the same screen.
   const sharesScreen = !fstatSync(1).isFile();
@@ -89,18 +89,21 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
     },
   });
   let interrupted = false;
-  onInterrupt(() => {
+  const windDown = () => {
     interrupted = true;
     runner.stop();
     void client.close();
-  });
+  };
+  onInterrupt(windDown);
+  // As when a CI job runs out of time.
+  process.once("SIGTERM", windDown);
   try {
     await runner.run(readLines(readChunks(path), source));
   } finally {
     await output.flushed();
     stopProgress();
-    junit?.close();
   }
+  junit?.close(!interrupted);
   if (tally.failed > 0)
     note(
       `${tally.failed} of ${tally.calls} calls failed${runner.stopped ? "; the lines after these were not run" : ""}`,
@@ -113,13 +116,20 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
   return interrupted ? EXIT.interrupted : tally.exitCode;
 }
 
+function isSameFile(report: string, input: string): boolean {
+  const [a, b] = [report, input].map((path) =>
+    path === "-" ? fstatSync(0) : statSync(path, { throwIfNoEntry: false }),
+  );
+  return a?.isFile() === true && a.ino === b?.ino && a.dev === b.dev;
+}
+
 export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   expectAtMost(1, words, `batch ${USAGE}`);
   if (words.length === 0 && isTerminal("stdin"))
     throw usageError("no file was given", "name one, or - to type the calls");
   const path = words[0]?.replace(/^@(?=.)/, "") ?? "-";
-  if (flags.junit !== undefined && resolve(flags.junit) === resolve(path))
+  if (flags.junit !== undefined && isSameFile(flags.junit, path))
     throw usageError("--junit would overwrite the input");
   return withClient(target, (client) => runBatch(client, target, path, flags));
 }

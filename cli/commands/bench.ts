@@ -116,6 +116,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     if (warmup?.summary.failed)
       note(`${warmup.summary.failed} warm-up calls failed: ${warmup.summary.errors[0].error}`);
     const { summary, fellBehind, exitCode } = await measure(clients, plan, "running");
+    process.exitCode = exitCode;
     print(flags.json ? await formatResult(summary, {}) : `${formatSummary(summary, paintFor("stdout"))}\n`);
     if (fellBehind) note(`the rate of ${rate} calls a second was not kept up; a higher -c may help`);
     return exitCode || (warmup?.exitCode ?? EXIT.ok);

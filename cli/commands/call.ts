@@ -110,14 +110,18 @@ async function callOnce(
   }
   if (flags.oneway) return;
   const result = isStream(reply) ? await printStream(reply, handling) : pick(reply);
-  if (!isStream(reply)) await printResult(await formatResult(result, flags));
   const failure = judgeReply(expectation, result);
+  // Set first: a closed pipe ends the command as it prints.
+  if (failure) process.exitCode = EXIT.expectation;
+  if (!isStream(reply)) await printResult(await formatResult(result, flags));
   if (failure) throw failure;
 }
 
 /** One line a value, as they come. They are kept only if an expectation needs them, as a list. */
 async function printStream(stream: Stream, { flags, expectation, pick }: Handling): Promise<unknown[]> {
   const values: unknown[] = [];
+  // An expectation has not held until the stream has ended.
+  if (expectation) process.exitCode = EXIT.expectation;
   for await (const value of valuesOf(stream)) {
     const picked = pick(value);
     if (expectation || flags.output === "table") values.push(picked);

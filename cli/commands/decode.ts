@@ -52,7 +52,11 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     throw usageError("no file was given", "name one, or pipe a gob stream in");
   const [path = "-"] = words;
   const source = path === "-" ? "stdin" : path;
-  const decoder = new GobDecoder({ exactNumbers: true, maxMessageSize: flags.maxMessageSize });
+  const decoder = new GobDecoder({
+    exactNumbers: true,
+    concatenated: true,
+    maxMessageSize: flags.maxMessageSize,
+  });
   const output = new LineWriter();
   const paint = paintFor("stdout");
   const [roots, concrete] = [new Set<GoType>(), new Set<GoType>()];
@@ -64,9 +68,10 @@ export async function run(words: string[], flags: Flags): Promise<number> {
       decoder.push(chunk);
       for (let item = decoder.next(); item; item = decoder.next()) {
         count++;
-        roots.add(item.type);
-        if (flags.types) collectConcrete(item.value, concrete);
-        else output.add(formatJson(item.value, 0, paint));
+        if (flags.types) {
+          roots.add(item.type);
+          collectConcrete(item.value, concrete);
+        } else output.add(formatJson(item.value, 0, paint));
         if (output.isFull) await output.flushed();
       }
     }

@@ -74,9 +74,11 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     let reason: unknown;
     try {
       do {
-        const problem: unknown = request
-          ? await tryCall(client, request, expectation, Math.max(1, left()))
-          : await client.ping({ timeout: Math.max(1, Math.min(patience, left())) }).catch((error) => error);
+        const silence = await client
+          .ping({ timeout: Math.max(1, Math.min(patience, left())) })
+          .catch((error) => error);
+        const problem: unknown =
+          silence ?? (request && (await tryCall(client, request, expectation, Math.max(1, left()))));
         if (!problem) return EXIT.ok;
         const code = problem instanceof RpcError ? problem.code : undefined;
         if (code === "input") throw problem;

@@ -55,7 +55,12 @@ export function parseJsonFile(bytes: Uint8Array, source: string, syntax?: Argume
   try {
     return parseUserJson(text, syntax);
   } catch (error) {
-    throw error instanceof RpcError ? usageError(`${source}: ${error.message}`, error.hint) : error;
+    throw error instanceof RpcError
+      ? usageError(
+          `${source}: ${error.message}`,
+          error.hint?.replace(/; if the shell.*/, ": the file is read as JSON"),
+        )
+      : error;
   }
 }
 

@@ -8,6 +8,7 @@ export type Answer =
   | { kind: "type"; text: string; isStruct: boolean }
   | { kind: "absent" }
   | { kind: "out of range" }
+  | { kind: "not assignable" }
   | { kind: "no method"; text: string }
   | { kind: "unreadable"; text: string };
 
@@ -25,6 +26,7 @@ export function readAnswer(text: string): Answer {
   if (text.includes(BAD_UINT.replace("gob: ", ""))) return { kind: "accepted" };
   if (/can't find (service|method)|request ill-formed/.test(text)) return { kind: "no method", text };
   if (/no fields matched|name not registered for interface/.test(text)) return { kind: "absent" };
+  if (text.includes("is not assignable to type")) return { kind: "not assignable" };
   const struct = /want struct type (.+); got non-struct/s.exec(text);
   const type = struct ?? TYPE_TEXTS.map((pattern) => pattern.exec(text)).find(Boolean);
   if (type) return { kind: "type", text: type[1], isStruct: struct !== null };

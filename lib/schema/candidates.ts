@@ -91,6 +91,10 @@ function kindsFor(allValues: unknown[], depth: number, blindLevels = 2): Candida
     const lengths = list ? [list.length] : COMMON_LENGTHS;
     for (const { type: elem, cost } of items) {
       found.push({ type: { kind: "slice", elem }, cost: base + cost });
+      // Other lengths only let the error say which one is right.
+      if (list && depth === 0 && cost < 1.5)
+        for (const length of COMMON_LENGTHS)
+          found.push({ type: { kind: "array", length, elem }, cost: UNLIKELY + 2 + cost });
       for (const length of lengths)
         found.push({ type: { kind: "array", length, elem }, cost: base + cost + (blind ? 3 : 0.5) });
     }

@@ -4,11 +4,20 @@ import { conformFloat, conformInteger } from "../value/conform-scalar.ts";
 import { dynamicName, preregistered } from "../value/dynamic.ts";
 import { typeFromText } from "../value/parse-type.ts";
 import { plainMeaning } from "../value/shapes.ts";
-import { copyType, type GoType, isExportedName, type NumberType, type StructType } from "../value/types.ts";
+import {
+  copyType,
+  type GoType,
+  INT,
+  type InterfaceType,
+  isExportedName,
+  type NumberType,
+  type StructType,
+  withoutPointers,
+} from "../value/types.ts";
 import { Tagged } from "../value/wrappers.ts";
 import { candidatesFor } from "./candidates.ts";
 import { COMMON_FIELDS } from "./common-fields.ts";
-import { canCarryNumber, MISFIT, reachable, type Slot } from "./probe.ts";
+import { canCarryNumber, canReach, MISFIT, reachable, type Slot } from "./probe.ts";
 import { Questions } from "./questions.ts";
 import { columnsOf, informative, partsWithValues, Wanted } from "./samples.ts";
 import { spellingsOf } from "./spellings.ts";
@@ -79,7 +88,7 @@ export class Discovery {
     if (this.#unmeasured.has(type)) this.#measure(type as NumberType, values);
     if (values.length === 0) return;
     if (type.kind === "struct") this.#visitStruct(type, values, depth);
-    else if (type.kind === "interface") this.#visitInterface(type, values, depth);
+    else if (type.kind === "interface" && type.partial) this.#visitInterface(type, values, depth);
     else {
       // A type that contains itself would pass a Wanted down for ever.
       const real = depth > 32 ? informative(values) : values;
@@ -137,7 +146,11 @@ export class Discovery {
     return fields[0];
   }
 
-  #visitInterface(holder: GoType, values: unknown[], depth: number): void {
+  #visitInterface(holder: InterfaceType, values: unknown[], depth: number): void {
+    if (holder.hasMethods && informative(values).some((value) => !(value instanceof Tagged))) {
+      const answer = this.questions.ask(this.#slotOf(holder, "int"), INT, { at: INT, value: 1 });
+      if (answer && answer.kind !== "not assignable") [holder.hasMethods, this.#copy] = [false, undefined];
+    }
     const groups = new Map<string, unknown[]>();
     for (const value of informative(values).map(plainMeaning)) {
       const name = dynamicName(value);
@@ -180,7 +193,8 @@ export class Discovery {
       this.#copy = undefined;
       return ABSENT;
     }
-    const pattern = copyType(typeFromText(text));
+    // The server decodes into a pointer to the argument, whatever the method takes.
+    const pattern = copyType(slot ? typeFromText(text) : withoutPointers(typeFromText(text)));
     const answer = this.questions.ask(slot, MISFIT);
     const named = pattern.kind === "unknown" && answer?.kind === "type" && answer.isStruct;
     const type: GoType | undefined = named
@@ -248,7 +262,14 @@ export class Discovery {
     for (const type of reachable(container)) {
       if (this.#origins.has(type)) continue;
       this.#origins.set(type, { slot, container });
-      if (type.kind === "interface") Object.assign(type, { concrete: this.#concrete, partial: true });
+      if (type.kind === "interface" && canReach(slot, container)) {
+        // A named one counts as having methods until a plain value makes it worth asking.
+        Object.assign(type, {
+          concrete: this.#concrete,
+          partial: true,
+          hasMethods: type.name !== undefined && canCarryNumber(slot, container, type),
+        });
+      }
       if (type.kind === "struct") {
         if (type.fields.length > 0)
           this.#spelledFields.set(type, type.fields.map(({ name }) => name).filter(isExportedName));
@@ -256,8 +277,8 @@ export class Discovery {
       }
       const isNumber = type.kind === "int" || type.kind === "uint" || type.kind === "float";
       if (!isNumber || (type.name && stated.has(type.name))) continue;
-      if (!canCarryNumber(slot, container, type)) type.doc = "Its size cannot be probed.";
-      else {
+      type.unsized = true;
+      if (canCarryNumber(slot, container, type)) {
         type.bits = SIZE_TESTS[type.kind as keyof typeof SIZE_TESTS][0].bits;
         this.#unmeasured.add(type);
       }
@@ -265,12 +286,14 @@ export class Discovery {
   }
 
   #measure(type: NumberType, values: unknown[]): void {
-    if (!this.thorough && informative(values).every((value) => fits(value, type))) return;
+    // Only when a value needs it: unlike other probes these reach the field, which for a promoted one can panic.
+    if (informative(values).every((value) => fits(value, type))) return;
     const { slot, container } = this.#origins.get(type) as Origin;
     const tests = SIZE_TESTS[type.kind as keyof typeof SIZE_TESTS];
     const answers = tests.map(({ value }) => this.questions.ask(slot, container, { at: type, value }));
     if (answers.includes(undefined)) return;
     type.bits = tests.find((_, index) => answers[index]?.kind === "out of range")?.bits ?? 64;
+    type.unsized = answers.some((answer) => answer?.kind !== "out of range" && answer?.kind !== "accepted");
     this.#unmeasured.delete(type);
     this.#copy = undefined;
   }

@@ -2,7 +2,7 @@ import { UNREADABLE } from "../codec/gob/compile-encoder.ts";
 import { signature } from "../codec/gob/sent-types.ts";
 import type { Probe } from "../protocol/protocol.ts";
 import { copyType, EMPTY_STRUCT, type GoType, partsOf, withoutPointers } from "../value/types.ts";
-import { opaqueFormat } from "../value/well-known.ts";
+import { opaqueFormat, STANDARD_TYPES } from "../value/well-known.ts";
 import { Opaque, Tagged } from "../value/wrappers.ts";
 import { zeroValue } from "../value/zero.ts";
 import { PROBE_STRUCT } from "./answers.ts";
@@ -76,8 +76,15 @@ function place(root: GoType, target: GoType, value: unknown): unknown {
   ];
 }
 
+/** Whether a value can lead into `slot` without made-up bytes on the way, which the server's own unmarshalers would get. */
+export function canReach(slot: Slot, container: GoType): boolean {
+  const isSafe = (type: GoType) => type.kind !== "opaque" || STANDARD_TYPES.has(type.name ?? "");
+  return [...reachable(container)].every(isSafe) && (!slot || canReach(slot.parent, slot.container));
+}
+
 /** Whether something follows a number at `target` in `slot`. If nothing does, a probe with it could be decoded. */
 export function canCarryNumber(slot: Slot, container: GoType, target: GoType): boolean {
+  if (!canReach(slot, container)) return false;
   for (let step = slot; step; step = step.parent) if (step.holder.kind === "struct") return true;
   const pads = (type: GoType) =>
     type.kind === "slice" || type.kind === "map" || (type.kind === "array" && type.length > 1);

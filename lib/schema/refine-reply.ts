@@ -1,5 +1,6 @@
 import { fieldRoutes } from "../value/find-field.ts";
 import { formatIp } from "../value/ip.ts";
+import { shortFloat32 } from "../value/numbers.ts";
 import { asEntries, collectEntries, isRecord, revive } from "../value/shapes.ts";
 import { type GoType, taggedName, withoutPointers } from "../value/types.ts";
 import { readOpaque } from "../value/well-known.ts";
@@ -10,15 +11,6 @@ import { Opaque, Tagged } from "../value/wrappers.ts";
 export interface WireStyle {
   tags: string[];
   textIsBytes: boolean;
-}
-
-/** The fewest digits that give this float32 back, as Go prints one. */
-function shortFloat32(value: number): number {
-  for (let digits = 1; digits < 10 && Math.fround(value) === value && value !== 0; digits++) {
-    const short = Number(value.toPrecision(digits));
-    if (Math.fround(short) === value) return short;
-  }
-  return value;
 }
 
 function refineBytes(value: unknown, type: GoType, style: WireStyle): unknown {

@@ -110,7 +110,15 @@ export class ArgumentResolver {
       return known;
     const lenient = options.allowUnknownFields ?? this.#defaults.allowUnknownFields ?? false;
     const source = this.stated(method);
-    const value = source ? inSourceTerms(args, source, lenient) : args;
+    let value = args;
+    try {
+      if (source) value = inSourceTerms(args, source, lenient);
+    } catch (refusal) {
+      // The source may be out of date. If the server does not take the value either, the source explains it better.
+      const type = await this.#discover(method, args, channel, thorough).catch(() => undefined);
+      if (!type || !fitsType(args, type)) throw refusal;
+      return typed(args, type, lenient);
+    }
     try {
       const type = await this.#discover(method, value, channel, thorough);
       if (type) return typed(value, type, lenient);
@@ -203,6 +211,15 @@ export class ArgumentResolver {
     if (this.#parsed.size > MAX_PARSED_TYPES) this.#parsed.clear();
     if (!this.#parsed.has(type)) this.#parsed.set(type, parseType(type));
     return this.#parsed.get(type) as GoType;
+  }
+}
+
+function fitsType(value: unknown, type: GoType): boolean {
+  try {
+    conform(value, type);
+    return true;
+  } catch {
+    return false;
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Socket } from "node:net";
 import type { Duplex, Readable, Writable } from "node:stream";
+import { inputError } from "../error.ts";
 import { formatHostPort } from "./address.ts";
 import { Link } from "./link.ts";
 
@@ -8,6 +9,9 @@ export type Connectable = Link | Duplex | { input: Readable; output: Writable };
 
 export function toLink(connection: Connectable): Link {
   if (connection instanceof Link) return connection;
+  if (Object(connection) !== connection || !("input" in connection || "on" in connection)) {
+    throw inputError(`expected an address such as ":1234", or a stream, but got ${typeof connection}`);
+  }
   return "input" in connection
     ? new StreamLink(connection.input, connection.output)
     : new StreamLink(connection);

@@ -3,17 +3,24 @@ import { describeValue } from "./describe-value.ts";
 import { parseDuration } from "./duration.ts";
 import { explainType } from "./format-type.ts";
 import { parseIp } from "./ip.ts";
-import { fitsInteger, floatLosesValue, integerRange, toFloat, toInteger } from "./numbers.ts";
+import { fitsInteger, floatLosesValue, integerRange, shortFloat32, toFloat, toInteger } from "./numbers.ts";
 import { Mismatch } from "./path.ts";
 import { asList, isRecord, revive } from "./shapes.ts";
+import { stringifyJson } from "./stringify-json.ts";
 import { Time } from "./time.ts";
 import type { GoType, NumberType, OpaqueType } from "./types.ts";
 import { opaqueFormat, readOpaque, writeOpaque } from "./well-known.ts";
+import { bytesIn } from "./wire-forms.ts";
 import { Complex, Decimal, exactNumber, RawString, Untyped } from "./wrappers.ts";
 
 const MAX_FLOAT32 = 3.4028234663852886e38;
 
-export function wrongKind(value: unknown, type: GoType, hint?: string): Mismatch {
+export function wrongKind(value: unknown, type: GoType, given?: string): Mismatch {
+  const isItem =
+    isRecord(value) &&
+    Object.values(value).some((item) => item instanceof Untyped) &&
+    (type.kind === "string" || type.kind === "bytes");
+  const hint = isItem ? `a word with = is read as Field=value; for text, give JSON: '"a=b"'` : given;
   return new Mismatch(`cannot use ${describeValue(value)} as ${explainType(type)}`, hint);
 }
 
@@ -27,6 +34,9 @@ function numericWord({ text }: Untyped): unknown {
 
 export function conformInteger(value: unknown, type: NumberType): number | bigint {
   let source = value instanceof Untyped ? numericWord(value) : value;
+  if (value instanceof Untyped && /^-?0+[1-7][0-7]+$/.test(value.text)) {
+    throw wrongKind(value, type, "Go would read a leading 0 as octal; write the number in plain decimal");
+  }
   const isDuration = type.name === "time.Duration";
   // Inside a named slice or map, probing cannot see that an integer is a Duration.
   const mayBeDuration = isDuration || (type.kind === "int" && type.name === undefined);
@@ -58,7 +68,8 @@ export function conformFloat(value: unknown, type: NumberType, bits = type.bits)
   }
   if (bits !== 32 || !Number.isFinite(float)) return float;
   const rounded = Math.fround(float);
-  if (!Number.isFinite(rounded) || (rounded === 0 && float !== 0)) {
+  const isWhole = Number.isSafeInteger(source) && rounded !== float && shortFloat32(rounded) !== float;
+  if (!Number.isFinite(rounded) || (rounded === 0 && float !== 0) || isWhole) {
     throw new Mismatch(`${describeValue(value)} is out of range for ${explainType(type)}`);
   }
   // The shortest digits of the largest float32 lie just above it, and gob would refuse them.
@@ -88,6 +99,7 @@ export function conformString(value: unknown, type: GoType): string | RawString 
   if (source instanceof RawString) return source;
   if (typeof source !== "string") {
     const numeric = typeof value === "number" || typeof value === "bigint" || value instanceof Decimal;
+    if (numeric && type.name === "json.Number") return String(value);
     throw wrongKind(value, type, numeric ? "put it in quotes" : undefined);
   }
   if (!source.isWellFormed())
@@ -96,6 +108,14 @@ export function conformString(value: unknown, type: GoType): string | RawString 
 }
 
 export function conformBytes(value: unknown, type: GoType, textIsBytes = false): Uint8Array {
+  // A string stays base64, because that is how a reply prints one.
+  if (
+    type.name === "json.RawMessage" &&
+    typeof value !== "string" &&
+    !bytesIn(value instanceof Untyped ? value.bytes : value)
+  ) {
+    return utf8(value instanceof Untyped ? value.text : stringifyJson(value));
+  }
   const source = value instanceof Untyped ? (value.bytes ?? value.text) : revive(value);
   if (source instanceof Uint8Array) return source;
   if (source instanceof RawString) return source.bytes;

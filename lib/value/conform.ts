@@ -94,7 +94,7 @@ function convert(value: unknown, type: GoType, options: ConformOptions, depth: n
         type,
       );
     case "bytes":
-      return conformBytes(value ?? [], type, options.from === "msgpack");
+      return conformBytes(value ?? new Uint8Array(), type, options.from === "msgpack");
     case "pointer":
       if (!isNil(value)) return convert(value, type.elem, options, depth);
       if (options.untagged) return null;
@@ -110,7 +110,7 @@ function convert(value: unknown, type: GoType, options: ConformOptions, depth: n
   if (type.kind === "struct") return conformStruct(value, type, options, depth + 1);
   if (type.kind === "map") return conformMap(value ?? {}, type, options, depth + 1);
   if (type.kind === "interface")
-    return options.untagged ? value : conformDynamic(value, type, options, depth);
+    return (options.untagged ? conformIfKnown : conformDynamic)(value, type, options, depth);
   return conformList(value, type as ListType, options, depth + 1);
 }
 
@@ -119,7 +119,11 @@ function conformList(value: unknown, type: ListType, options: ConformOptions, de
   const list =
     bytes || value instanceof Uint8Array ? [...(bytes ?? (value as Uint8Array))] : asList(value ?? []);
   if (!list)
-    throw wrongKind(value, type, value instanceof Untyped ? "give it as JSON: Name:=[1,2]" : undefined);
+    throw wrongKind(
+      value,
+      type,
+      value instanceof Untyped ? "give it as JSON, with := in place of =" : undefined,
+    );
   if (type.kind === "array" && list.length !== type.length) {
     throw new Mismatch(`${formatType(type)} takes exactly ${type.length} elements, not ${list.length}`);
   }
@@ -143,14 +147,25 @@ function conformMap(value: unknown, type: MapType, options: ConformOptions, dept
   const result = entries.map(([key, item], index): [unknown, unknown] => {
     try {
       const typedKey = convert(keysAreWords ? new Untyped(key as string) : key, keyType, options, depth);
-      if (seen.has(typedKey) && !Number.isNaN(typedKey)) throw new Mismatch("this key is given twice");
-      seen.add(typedKey);
+      const identity = typeof typedKey === "object" ? stringifyJson(withoutZeros(typedKey)) : typedKey;
+      if (seen.has(identity) && !Number.isNaN(typedKey)) throw new Mismatch("this key is given twice");
+      seen.add(identity);
       return [typedKey, convert(item, type.elem, options, depth)];
     } catch (error) {
       throw under(error, typeof key === "string" || typeof key === "number" ? key : index);
     }
   });
   return hasScalarKeys(keyType) ? collectEntries(result) : result;
+}
+
+/** Two struct keys are the same key whether their zero fields are given or left out. */
+function withoutZeros(key: unknown): unknown {
+  if (!isRecord(key)) return key;
+  const given = Object.keys(key)
+    .sort()
+    .map((name) => [name, withoutZeros(key[name])])
+    .filter(([, item]) => item);
+  return given.length > 0 ? given : null;
 }
 
 function isEmpty(value: unknown): boolean {
@@ -206,6 +221,24 @@ function placePromoted(struct: Fields, route: FieldRoute, value: unknown, option
     throw under(new Mismatch(`is also given inside ${route[0].name}`), name);
   }
   setField(target, name, value);
+}
+
+/** Off gob an interface holds anything; only a tagged value of a known type is checked. */
+function conformIfKnown(
+  value: unknown,
+  type: InterfaceType,
+  options: ConformOptions,
+  depth: number,
+): unknown {
+  const tagged = type.concrete?.size ? plainMeaning(value) : undefined;
+  const concrete = tagged instanceof Tagged && type.concrete?.get(tagged.$type);
+  return concrete
+    ? new Tagged(
+        tagged.$type,
+        convert(tagged.$value ?? zeroValue(concrete), concrete, options, depth),
+        concrete,
+      )
+    : value;
 }
 
 function conformDynamic(

@@ -10,6 +10,9 @@ import { Complex, Decimal, RawString, Tagged } from "./wrappers.ts";
 export const ANY_LIST = "[]interface {}";
 export const ANY_MAP = "map[string]interface {}";
 
+const NAME_A_TYPE =
+  'name a type that the server passed to gob.Register: {"$type": "main.Circle", "$value": ...}';
+
 /** The type behind a name that gob registers by itself: basic types and slices of them. */
 export function preregistered(name: string): GoType | undefined {
   const basic = PREDECLARED.get(name.replace(/^\[\]/, ""));
@@ -44,12 +47,14 @@ function uniformListName(list: unknown[]): string | undefined {
 export function concreteOf(value: unknown, type: InterfaceType): { name: string; concrete: GoType } {
   let name = dynamicName(value);
   if (name === undefined) throw new Mismatch(`cannot put ${describeValue(value)} in a Go interface`);
+  if (type.hasMethods && !(value instanceof Tagged) && name !== "time.Time") {
+    throw new Mismatch(`cannot use ${describeValue(value)} as the interface ${type.name}`, NAME_A_TYPE);
+  }
   if (type.concrete?.get(name) === null) name = uniformListName(asList(value) ?? []) ?? name;
   const known = preregistered(name) ?? type.concrete?.get(name);
   if (known) return { name, concrete: known };
   if (known === null || type.partial) {
-    const hint = 'name a type that it passed to gob.Register: {"$type": "main.Circle", "$value": ...}';
-    throw new Mismatch(`the server has not registered ${name} for use in an interface`, hint);
+    throw new Mismatch(`the server has not registered ${name} for use in an interface`, NAME_A_TYPE);
   }
   const stated = value instanceof Tagged ? value.concrete : undefined;
   const concrete = stated ?? containerOf(name, type) ?? STANDARD_TYPES.get(name.replace(/^\*(math\/)?/, ""));

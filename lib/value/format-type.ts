@@ -18,7 +18,7 @@ function literal(type: GoType, names: Names, open: Set<GoType>): string {
     case "uint":
     case "float":
     case "complex":
-      return `${type.kind}${type.bits}`;
+      return type.unsized ? type.kind.replace("float", "float64") : `${type.kind}${type.bits}`;
     case "bytes":
       return "[]byte";
     case "pointer":
@@ -32,7 +32,7 @@ function literal(type: GoType, names: Names, open: Set<GoType>): string {
     case "struct":
       return `struct{${type.fields.map((field) => `${field.name} ${inner(field.type)}`).join("; ")}}`;
     case "interface":
-      return "any";
+      return type.hasMethods ? "interface{ /* methods */ }" : "any";
     case "opaque":
       return OPAQUE_INTERFACES[type.encoding];
     default:
@@ -103,7 +103,8 @@ export function declareTypes(roots: GoType[]): { declarations: string[]; referen
   const refer = (type: GoType) => names.get(type) ?? type.name ?? literal(type, names, new Set());
   const declare = (type: GoType) => {
     const body = type.kind === "struct" ? structBody(type, refer) : literal(type, names, new Set());
-    return [...comment(type.doc), `type ${names.get(type)} ${body}`].join("\n");
+    const remark = "unsized" in type && type.unsized ? " // of a size that was not probed" : "";
+    return [...comment(type.doc), `type ${names.get(type)} ${body}${remark}`].join("\n");
   };
   return { declarations: declared.map(declare), references: roots.map(refer) };
 }

@@ -59,3 +59,12 @@ export function floatLosesValue(written: unknown, float: number): boolean {
     (BigInt(float) !== written && toInteger(new Decimal(String(float))) !== written)
   );
 }
+
+/** The fewest digits that give this float32 back, as Go prints one. */
+export function shortFloat32(value: number): number {
+  for (let digits = 1; digits < 10 && Math.fround(value) === value && value !== 0; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return value;
+}

@@ -171,7 +171,10 @@ class JsonParser {
     const char = this.#text.codePointAt(this.#at);
     const found = char === undefined ? "the end" : JSON.stringify(String.fromCodePoint(char));
     const curly = /[“”‘’]/.test(found) ? 'these are typographic quotes: use "' : undefined;
-    return this.#fail(`expected ${what}, found ${found}`, curly ?? hint);
+    const escaped = this.#text.startsWith('\\"', this.#at)
+      ? "inside '...', quotes need no backslash"
+      : undefined;
+    return this.#fail(`expected ${what}, found ${found}`, curly ?? escaped ?? hint);
   }
 
   #fail(problem: string, hint?: string): never {

@@ -30,6 +30,8 @@ export interface InterfaceType extends Common {
   kind: "interface";
   /** Concrete types by their registered name; `null` marks a name that the server lacks. */
   concrete?: Map<string, GoType | null>;
+  /** It has methods, so no basic value, list or map can be put in it. */
+  hasMethods?: boolean;
   /** Learnt by probing: a name missing from `concrete` has not been asked about yet. */
   partial?: boolean;
 }
@@ -37,6 +39,8 @@ export interface InterfaceType extends Common {
 export interface NumberType extends Common {
   kind: "int" | "uint" | "float" | "complex";
   bits: number;
+  /** Learnt by probing: `bits` is only what has been assumed so far. */
+  unsized?: boolean;
 }
 
 export interface OpaqueType extends Common {

@@ -123,6 +123,7 @@ export const STANDARD_TYPES: ReadonlyMap<string, GoType> = new Map(
       { kind: "opaque", name: "netip.AddrPort", encoding: "binary" },
       { kind: "opaque", name: "netip.Prefix", encoding: "binary" },
       { kind: "int", name: "time.Duration", bits: 64 },
+      { kind: "string", name: "json.Number", customEncoding: true },
       { kind: "bytes", name: "net.IP", customEncoding: true },
       { kind: "bytes", name: "json.RawMessage", customEncoding: true },
     ] as GoType[]

@@ -234,6 +234,7 @@ describeGo("rpc call against Go", () => {
     assert.equal((await shell.run(`${rows} | (sleep 0.5; wc -l)`)).stdout.trim(), "350002");
     const { code, stdout, stderr } = await shell.run(`set -o pipefail; ${rows} | head -1`);
     assert.deepEqual({ code, stdout, stderr }, { code: 0, stdout: "[\n", stderr: "" });
+    assert.equal((await shell.run(`set -o pipefail; ${rows} --expect 1 | head -1`)).code, 5);
   });
 
   test("Ctrl-C exits 130 and says that the call was sent", async () => {

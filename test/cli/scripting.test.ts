@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, symlinkSync } from "node:fs";
 import { describe, test } from "node:test";
 import { fails, rpc, shellWithRpc, startRpc, succeeds } from "../support/command.ts";
 import { describeGo, peerPath, sharedPeer, startPeer } from "../support/go.ts";
@@ -62,6 +62,20 @@ describeGo("rpc batch", () => {
       xml,
       /<testsuite name="stdin" tests="7" failures="2" errors="2"[\s\S]*message="&#60;&#38;\\u0000&#62;"[\s\S]*<\/testsuites>\n$/,
     );
+  });
+
+  test("a run that is cut short leaves a report that says so, and never overwrites its input", async () => {
+    using dir = tempDir({ calls: "Arith.Multiply\nTest.Sleep Ms=20000\n" });
+    await using running = startRpc("batch", go.address, dir.file("calls"), "--junit", dir.file("r.xml"));
+    await running.lines(1);
+    process.kill(running.child.pid, "SIGTERM");
+    assert.equal((await running.result).code, 130);
+    assert.match(
+      readFileSync(dir.file("r.xml"), "utf8"),
+      /the run ended early"\/><\/testcase>\n<\/testsuite>/,
+    );
+    symlinkSync(dir.file("calls"), dir.file("link"));
+    await fails(2, /would overwrite/, "batch", go.address, dir.file("link"), "--junit", dir.file("calls"));
   });
 
   test("--fail-fast starts nothing more", async () => {
@@ -133,6 +147,7 @@ describeGo("rpc decode", () => {
       await succeeds("decode", "-", "--types", { input: bytes }),
       /type List struct \{\n\tValue any\n\tNext {2}List\n\}/,
     );
+    assert.equal(parseLines(await succeeds("decode", { input: Buffer.concat([bytes, bytes]) })).length, 80);
     const cut = await rpc("decode", { input: bytes.subarray(0, -1) });
     assert.deepEqual([cut.code, parseLines(cut.stdout).length], [2, 39]);
     assert.match(cut.stderr, /ends in the middle of value 40/);

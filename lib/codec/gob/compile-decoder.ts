@@ -24,7 +24,7 @@ const SCALARS: Partial<Record<GoType["kind"], Decode>> = {
 
 /** Prepares one function a type. They are closures over data: no text from a peer becomes code. */
 export class DecoderCompiler {
-  readonly #compiled = new Map<GoType, Decode>();
+  readonly #compiled = new WeakMap<GoType, Decode>();
   readonly #readInterface: Decode;
 
   constructor(readInterface: Decode) {

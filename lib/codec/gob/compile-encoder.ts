@@ -88,14 +88,20 @@ function compileStruct(type: StructType): Encode {
   const fields = sentFields(type);
   const names = fields.map((field) => field.name);
   const encoders = fields.map((field) => encoderFor(field.type));
+  // A pointer given 0 must not arrive as nil, so a zero is left out only where probing showed no pointer. There it
+  // must be: the field may be promoted, and would wipe what was given inside its embedded struct.
+  const omitsZero = fields.map(
+    (field) => type.partial === true && field.type.kind !== "pointer" && field.type.kind !== "opaque",
+  );
   const shadowsObject = names.some((name) => name in Object.prototype);
   return (out, record: Fields, types) => {
     let previous = -1;
     for (let i = 0; i < names.length; i++) {
       const value = record[names[i]];
-      // Go would omit zeros too, but then a pointer field given 0 would arrive as nil.
+
       if (value === undefined || value === null || (shadowsObject && !Object.hasOwn(record, names[i])))
         continue;
+      if (omitsZero[i] && (value === "" || value === false || Object.is(value, 0))) continue;
       writeUint(out, i - previous);
       encoders[i](out, value as never, types);
       previous = i;

@@ -17,6 +17,8 @@ export interface GobDecoderOptions {
   exactNumbers?: boolean;
   /** Give every value inside an interface as `Tagged`, basic ones too, so that it can be written back as it was. */
   tagInterfaces?: boolean;
+  /** Let a type be defined again, as in a file that several encoders have appended to. */
+  concatenated?: boolean;
 }
 
 export interface GobValue {
@@ -42,7 +44,7 @@ export class GobDecoder {
   readonly #maxSize: number;
   readonly #queue = new ByteQueue();
   readonly #reader = new GobReader();
-  readonly #types = new ReceivedTypes();
+  readonly #types: ReceivedTypes;
   readonly #compiler = new DecoderCompiler(() => this.#readInterface());
   /** Where in the current value its types were defined, so that reading it again is no redefinition. */
   #definedUpTo = 0;
@@ -53,6 +55,7 @@ export class GobDecoder {
 
   constructor(options: GobDecoderOptions = {}) {
     this.#options = options;
+    this.#types = new ReceivedTypes(options.concatenated === true);
     this.#maxSize = options.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE;
   }
 

@@ -12,7 +12,12 @@ const LITERAL_NAME = /^(\[|map\[|struct ?\{|\*)/;
 export class ReceivedTypes {
   readonly #definitions = new Map<number, Definition>();
   readonly #types = new Map<number, GoType>(BUILTIN_TYPES.map((type, index) => [index + 1, type]));
+  readonly #mayRedefine: boolean;
   #bytes = 0;
+
+  constructor(mayRedefine: boolean) {
+    this.#mayRedefine = mayRedefine;
+  }
 
   /** Refuses a definition of `size` bytes before it is read. */
   admit(size: number): void {
@@ -28,9 +33,12 @@ export class ReceivedTypes {
 
   define(id: number, definition: Definition, size: number): void {
     this.admit(size);
-    if (id < LOWEST_USER_ID || this.#definitions.has(id)) throw badData(`type ${id} is defined twice`);
+    const isNew = !this.#definitions.has(id);
+    if (id < LOWEST_USER_ID || (!isNew && !this.#mayRedefine)) throw badData(`type ${id} is defined twice`);
+    if (!isNew)
+      for (const known of this.#types.keys()) if (known >= LOWEST_USER_ID) this.#types.delete(known);
     this.#definitions.set(id, definition);
-    this.#bytes += size;
+    if (isNew) this.#bytes += size;
   }
 
   /** Definitions may refer ahead, so they are linked only when a value needs them. */
@@ -56,6 +64,7 @@ export class ReceivedTypes {
     if (kind === "slice") return Object.assign(type, { kind, elem: part(elem) });
     if (kind === "array") return Object.assign(type, { kind, length, elem: part(elem) });
     if (kind === "map") return Object.assign(type, { kind, key: part(key), elem: part(elem) });
+    if (kind === "gob" && name === "Time") type.name = "time.Time";
     if (kind !== "struct") return Object.assign(type, { kind: "opaque", encoding: kind });
     return Object.assign(type, {
       kind,

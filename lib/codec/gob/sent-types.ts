@@ -12,7 +12,10 @@ function isSendable(type: GoType, seen = new Set<GoType>()): boolean {
 
 /** A field whose type is unknown can only be empty, and gob lets such a field be left out. */
 export function sentFields(type: StructType): Field[] {
-  return type.fields.filter((field) => isSendable(field.type));
+  const fields = type.fields.filter((field) => isSendable(field.type));
+  // A field named as its type may be an embedded pointer, which must exist before a field that it promotes is set.
+  const mayBeEmbedded = (field: Field) => Number(wireName(withoutPointers(field.type)) === field.name);
+  return type.partial ? fields.sort((a, b) => mayBeEmbedded(b) - mayBeEmbedded(a)) : fields;
 }
 
 function wireName({ name = "" }: GoType): string {

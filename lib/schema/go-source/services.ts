@@ -123,7 +123,13 @@ export class ServiceReader {
     const found = this.#packages.lookUp(bareType(node).text, file);
     if (!found || found.node.type === "type_spec") return found;
     const result = parameterTypes(field(found.node, "result"))[0];
-    return follow(result ?? field(found.node, "type") ?? field(found.node, "value"), found.file);
+    const declared = follow(result ?? field(found.node, "type") ?? field(found.node, "value"), found.file);
+    if (declared && field(declared.node, "type")?.type !== "interface_type") return declared;
+    // A constructor that returns an interface shows the real type in what it returns.
+    const returned = found.node
+      .descendantsOfType("return_statement")
+      .map((each) => follow(childrenOf(each)[0], found.file));
+    return returned.find(Boolean);
   }
 }
 

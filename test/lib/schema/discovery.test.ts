@@ -1,7 +1,15 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { declareTypes, dial, parseJson, readGoSource, stringifyJson, t } from "../../../lib/mod.ts";
+import {
+  declareTypes,
+  dial,
+  parseJson,
+  readGoSource,
+  stringifyJson,
+  t,
+  templateOf,
+} from "../../../lib/mod.ts";
 import { describeGo, PEERS, sharedPeer, startPeer } from "../../support/go.ts";
 
 const source = () => readGoSource([join(PEERS, "netrpc")]);
@@ -98,6 +106,7 @@ describeGo("type discovery", () => {
       { Shape: { $type: "main.Circle", $value: { Radius: 1 } } },
       /^Shape.Radius: no such field in main.Circle/,
     ],
+    [{ Shape: { R: 1 } }, /^Shape: cannot use an object as the interface main.Shape/],
     [7, /cannot use 7 as main.Person/],
     [[70_000], /^\[0\]: 70000 is out of range/, "Types.Levels"],
     [{ 70000: "00000000-0000-0000-0000-000000000000" }, /out of range for main.Level/, "Types.Ids"],
@@ -117,6 +126,43 @@ describeGo("type discovery", () => {
     await assert.rejects(client.person({ Levels: [40_000] }), { code: "input" });
   });
 
+  test("looking at a struct with an embedded pointer does not make the server panic", async () => {
+    await using client = await traced(go.address);
+    await client.dryRun("Types.ByPointer", { ID: 1 });
+    const template = templateOf((await client.describe("Types.ByPointer", ["ID"])).args);
+    assert.equal(await client.call("Types.ByPointer", { ...template, ID: 7 }), '{"ID":7,"Name":""}');
+  });
+
+  test("a promoted field survives, whichever of its two places a template was edited in", async () => {
+    await using client = await traced(go.address);
+    for (const args of [
+      { ID: 7, Meta: { ID: 0 } },
+      { Meta: { ID: 7 }, ID: 0 },
+    ]) {
+      assert.equal(await client.call("Types.ByValue", args), '{"ID":7,"Name":""}');
+    }
+  });
+
+  test("probes give no bytes to the server's own unmarshalers; JSON's own types take JSON", async () => {
+    await using client = await traced(go.address);
+    const args = { M: [[{ $opaque: "", $bytes: "AQ==" }, 255]], Raw: { a: [1] }, Num: 12.5 };
+    assert.equal(await client.call("Types.Odd", args), 'map[{1}:255] {"a":[1]} 12.5');
+    await assert.rejects(client.call("Types.Odd", { M: [[args.M[0][0], 300]] }), {
+      code: "remote",
+      message: /out of range/,
+    });
+  });
+
+  test("the server overrules source that is out of date", async () => {
+    const schema = [{ name: "Arith.Multiply", source: "go", args: t.struct({ A: t.int8 }) }];
+    await using client = await traced(go.address, { schema });
+    assert.equal(await client.call("Arith.Multiply", { A: 300, B: 2 }), 600);
+    await assert.rejects(client.call("Arith.Multiply", { C: 1 }), {
+      code: "input",
+      hint: /its fields are A/,
+    });
+  });
+
   test("unknown fields are sent only when allowed", async () => {
     await using client = await traced(go.address);
     assert.equal(
@@ -133,7 +179,7 @@ describeGo("type discovery", () => {
     assert.deepEqual(value, { UserID: 1, Levels: [1], Wait: 1e9 });
     assert.match(
       declareTypes([type]).declarations.join("\n"),
-      /UserID int\n.*Levels \[\]main.Level[\s\S]*type main.Level int16/,
+      /UserID int\n.*Levels \[\]main.Level[\s\S]*type main.Level int \/\/ of a size/,
     );
     assert.equal(await client.shown(), before);
   });

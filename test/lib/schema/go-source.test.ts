@@ -32,7 +32,9 @@ func (s *store) Page(ctx context.Context, a m.Box[elsewhere.Key], r *[]m.Box[int
 func (s *store) helper(a int, r *int) error { return nil }
 func (s *store) NotRPC(a int) error { return nil }
 
-func newStore() (*store, error) { return &store{}, nil }
+type API interface{}
+
+func newStore() (API, error) { return &store{}, nil }
 
 func main() {
 	s, _ := newStore()

@@ -33,6 +33,8 @@ describe("fitting a value to a type", () => {
     ["-1", "uint", /out of range for uint: 0 to 18446744073709551615/],
     ["9007199254740993", "float64", /cannot hold it/],
     ["1e39", "float32", /out of range/],
+    ["16777217", "float32", /out of range/],
+    ['[[{"X":1},1],[{"X":1,"Y":0},2]]', "map[struct{X, Y int}]int", /given twice/],
     ["1e-400", "float64", /out of range/],
     ['"7"', "int", /cannot use the string "7" as int/],
     ['"not base64"', "[]byte", /cannot use/],
@@ -50,10 +52,11 @@ describe("fitting a value to a type", () => {
   }
 
   test("a word takes its type from where it lands", () => {
+    assert.throws(() => conform(new Untyped("0644"), parseType("uint32")), { hint: /octal/ });
     const as = (text, type) => conform(new Untyped(text), parseType(type));
     assert.deepEqual(
-      [as("01234", "string"), as("01234", "int"), as("null", "string"), as("true", "bool")],
-      ["01234", 1234, "null", true],
+      [as("01234", "string"), as("007", "int"), as("null", "string"), as("true", "bool")],
+      ["01234", 7, "null", true],
     );
   });
 });

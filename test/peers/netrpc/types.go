@@ -60,6 +60,32 @@ type Person struct {
 	Url, URL string
 }
 
+type (
+	Meta struct {
+		ID   Level
+		Name string
+	}
+	ByValue   struct{ Meta }
+	ByPointer struct{ *Meta }
+	// Strict panics on bytes that it did not write.
+	Strict struct{ n byte }
+	Odd    struct {
+		M   map[Strict]Grade
+		Raw json.RawMessage
+		Num json.Number
+	}
+)
+
+func (s Strict) MarshalBinary() ([]byte, error)     { return []byte{s.n}, nil }
+func (s *Strict) UnmarshalBinary(data []byte) error { s.n = data[0]; return nil }
+
+func (Types) ByValue(args ByValue, reply *string) error     { return show(args, reply) }
+func (Types) ByPointer(args ByPointer, reply *string) error { return show(args, reply) }
+func (Types) Odd(args Odd, reply *string) error {
+	*reply = fmt.Sprint(args.M, " ", string(args.Raw), " ", args.Num)
+	return nil
+}
+
 // Everything has a field of each kind that gob can send.
 type Everything struct {
 	Min      int64
