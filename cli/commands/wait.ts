@@ -72,16 +72,17 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     const left = () => Math.ceil(deadline - performance.now());
     let [client, patience] = [first, FIRST_PATIENCE_MS];
     let reason: unknown;
+    let answers = false;
     try {
       do {
-        const silence = await client
-          .ping({ timeout: Math.max(1, Math.min(patience, left())) })
-          .catch((error) => error);
+        const timeout = Math.max(1, Math.min(patience, left()));
+        const silence: unknown = answers ? undefined : await client.ping({ timeout }).catch((error) => error);
         const problem: unknown =
           silence ?? (request && (await tryCall(client, request, expectation, Math.max(1, left()))));
         if (!problem) return EXIT.ok;
         const code = problem instanceof RpcError ? problem.code : undefined;
         if (code === "input") throw problem;
+        answers = code === undefined || code === "remote";
         // A last try that the deadline cut short says less than the one before it.
         if (code !== "timeout" || left() > 0 || !reason) reason = problem;
         options.onTrace?.(`not yet: ${messageOf(problem)}`);

@@ -136,7 +136,9 @@ export class Discovery {
       const known = struct.fields.find((field) => field.name === name);
       if (known) return [known];
       this.#copy = undefined;
-      return [struct.fields[struct.fields.push({ name, type: { kind: "unknown", name: text } }) - 1]];
+      return [
+        struct.fields[struct.fields.push({ name, type: { kind: "unknown", name: text, unasked: true } }) - 1],
+      ];
     });
     if (fields.length !== 1) return undefined;
     if (fields[0].name !== key) {
@@ -200,7 +202,9 @@ export class Discovery {
     const type: GoType | undefined = named
       ? { kind: "struct", name: text, fields: [] }
       : this.#settle(slot, pattern, values);
-    if (!type || isUnsettled(type)) return type && { kind: "unknown", name: text };
+    if (!type) return undefined;
+    this.#copy = undefined;
+    if (isUnsettled(type)) return { kind: "unknown", name: text };
     const linked = this.#linkRecursion(slot, type, text);
     if (linked) this.#adopt(slot, linked, pattern);
     return linked;
@@ -255,7 +259,6 @@ export class Discovery {
   }
 
   #adopt(slot: Slot, container: GoType, pattern: GoType): void {
-    this.#copy = undefined;
     const stated = new Set(
       [...reachable(pattern)].flatMap((type) => (type.kind === "unknown" ? [] : [type.name])),
     );

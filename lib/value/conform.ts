@@ -197,7 +197,12 @@ function conformStruct(value: unknown, type: StructType, options: ConformOptions
           throw new Mismatch(`means the same field as ${rival}`);
         renamed.set(route, key);
       }
-      if (isNil(item) ? !isText(item, field.type) : field.type.kind === "unknown" && isEmpty(item)) continue;
+      if (
+        isNil(item)
+          ? !isText(item, field.type)
+          : field.type.kind === "unknown" && !field.type.unasked && isEmpty(item)
+      )
+        continue;
       const converted = convert(item, field.type, options, depth);
       if (route.length === 1) setField(result, field.name, converted);
       else promoted = [...(promoted ?? []), [route, converted]];

@@ -56,8 +56,8 @@ export type MapType = Common & { kind: "map"; key: GoType; elem: GoType };
 export type GoType<T = unknown> = { readonly [described]?: T } & (
   | (Common & { kind: "bool" | "string" | "bytes" })
   | (Common & { kind: "pointer"; elem: GoType })
-  /** Only the name is known. */
-  | (Common & { kind: "unknown" })
+  /** Only the name is known. If `unasked`, probing may yet find out more. */
+  | (Common & { kind: "unknown"; unasked?: boolean })
   | NumberType
   | ListType
   | MapType

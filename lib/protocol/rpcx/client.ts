@@ -49,9 +49,10 @@ export class RpcxClient implements ClientCodec {
 
   send({ seq, method, args, metadata: given, oneway, timeout }: Request): void {
     const { codec = "msgpack", token, gzip } = this.#options;
-    // The list of methods must be readable even when calls are raw bytes.
-    const serializer =
-      method === DESCRIBE_METHOD || method === REFLECTION_METHOD ? JSON_ID : SERIALIZERS.indexOf(codec);
+    // The client's own questions must work even when calls are raw bytes.
+    const serializer = ["", DESCRIBE_METHOD, REFLECTION_METHOD].includes(method)
+      ? JSON_ID
+      : SERIALIZERS.indexOf(codec);
     const { payload, flags } = compress(encodePayload(args, serializer, this.#options), gzip);
     const metadata = { ...given };
     if (token) metadata[META.token] = token;

@@ -78,6 +78,7 @@ describeGo("rpcx", () => {
 
   test("list and describe use the reflection service", async () => {
     await using client = await connect({ codec: "raw" });
+    await client.ping();
     assert.ok((await client.list()).some(({ name }) => name === "Extra.Reverse"));
     assert.deepEqual(
       (await client.describe("Extra.Push")).args.fields.map(({ name }) => name),

@@ -119,6 +119,13 @@ describeGo("type discovery", () => {
     });
   }
 
+  test("a field that was first given as null is learnt when it gets a value, even an empty one", async () => {
+    await using client = await traced(go.address);
+    await client.person({ Friend: null, Grade: null });
+    assert.equal((await client.person({ Friend: {} })).Friend.Zip, "");
+    await assert.rejects(client.person({ Grade: [] }), { code: "input" });
+  });
+
   test("a size that was not needed at first is measured when it is", async () => {
     await using client = await traced(go.address);
     assert.deepEqual((await client.person({ Levels: [1] })).Levels, [1]);

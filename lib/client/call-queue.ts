@@ -1,0 +1,159 @@
+import { inputError, RpcError, toRpcError } from "../error.ts";
+import { MAX_HEADER_SIZE } from "../limits.ts";
+import type { Protocol } from "../protocol/protocol.ts";
+import type { Argument, ArgumentResolver } from "../schema/resolver.ts";
+import { formatType } from "../value/format-type.ts";
+import { snapshot } from "../value/shapes.ts";
+import type { PendingCall } from "./call.ts";
+import type { Connection } from "./connection.ts";
+import type { Connector } from "./connector.ts";
+import { checkFeatures } from "./features.ts";
+import { DEFAULT_TIMEOUT_MS } from "./options.ts";
+import { Prober } from "./prober.ts";
+import { Unsettled } from "./unsettled.ts";
+
+/** Sends each call once, in order: at once if it can, else after waiting for a connection, a type or room to write. */
+export class CallQueue {
+  readonly unsettled = new Unsettled((call) => this.#expire(call));
+  readonly #connector: Connector;
+  readonly #resolver: ArgumentResolver;
+  #queue: (PendingCall | undefined)[] = [];
+  #pumping: Promise<void> | undefined;
+
+  constructor(connector: Connector, resolver: ArgumentResolver) {
+    this.#connector = connector;
+    this.#resolver = resolver;
+  }
+
+  async emptied(): Promise<void> {
+    await this.#pumping;
+  }
+
+  start(call: PendingCall): void {
+    const { current, options, state } = this.#connector;
+    call.timeout = call.options.timeout ?? options.timeout ?? DEFAULT_TIMEOUT_MS;
+    this.unsettled.add(call);
+    if (call.settled) return;
+    try {
+      if (state === "closed") throw new RpcError("connection", "the client is closed");
+      if (typeof call.method !== "string" || call.method.length > MAX_HEADER_SIZE / 4) {
+        throw inputError("a method's name must be a short string");
+      }
+      if (!this.#pumping && current?.ready && !call.task) {
+        const argument = this.#resolver.known(
+          this.#connector.protocol as Protocol,
+          call.method,
+          call.args,
+          call.options,
+        );
+        if (argument) {
+          this.#send(current, call, argument);
+          return;
+        }
+      }
+      // The caller may change its argument before the call's turn comes.
+      call.args = snapshot(call.args);
+      this.#queue.push(call);
+      this.#pumping ??= this.#pump();
+    } catch (error) {
+      call.reject(toRpcError(error, "input"));
+    }
+  }
+
+  #send(connection: Connection, call: PendingCall, { value, type }: Argument): void {
+    const { options, protocol } = this.#connector;
+    const { metadata, oneway, stream } = call.options;
+    if (metadata || oneway || stream) checkFeatures(protocol as Protocol, { metadata, oneway, stream });
+    const request = {
+      seq: 0,
+      method: call.method,
+      args: value,
+      type,
+      metadata: metadata ? { ...options.metadata, ...metadata } : options.metadata,
+      oneway,
+      timeout: call.timeout > 0 && !protocol?.typed ? call.deadline - performance.now() : undefined,
+      stream,
+    };
+    connection.send(request, call);
+    call.connection = connection;
+    call.seq = request.seq;
+    call.args = undefined;
+    options.onTrace?.(`sent ${call.method}${type ? `(${formatType(type)})` : ""}`);
+  }
+
+  async #pump(): Promise<void> {
+    // Lets `#pumping` be set, and the rest of this tick's calls join the queue.
+    await undefined;
+    for (let index = 0; index < this.#queue.length; index++) {
+      const call = this.#queue[index] as PendingCall;
+      this.#queue[index] = undefined;
+      if (index > 1024 && index * 2 > this.#queue.length) {
+        this.#queue = this.#queue.slice(index);
+        index = 0;
+      }
+      try {
+        const work = call.settled ? undefined : this.#advance(call);
+        if (!work) continue;
+        await new Promise((resolve, reject) => {
+          call.whenAbandoned(resolve);
+          work.then(resolve, reject);
+        });
+      } catch (thrown) {
+        const error = toRpcError(thrown, "input");
+        call.reject(error);
+        // The calls behind it were waiting for the same connection.
+        const unreachable =
+          this.#connector.state === "disconnected" &&
+          !error.sent &&
+          error.code !== "input" &&
+          error.code !== "remote";
+        if (unreachable) for (const waiting of this.#queue) waiting?.reject(error);
+      }
+    }
+    this.#queue = [];
+    this.#pumping = undefined;
+  }
+
+  /** Sends the call at once if it can, so that queued calls still share one write. */
+  #advance(call: PendingCall): Promise<void> | undefined {
+    if (call.task) return call.task(call).then((result) => call.resolve(result));
+    const { current, protocol } = this.#connector;
+    const argument =
+      current?.ready && this.#resolver.known(protocol as Protocol, call.method, call.args, call.options);
+    if (!argument) return this.#prepareAndSend(call);
+    this.#send(current, call, argument);
+    return undefined;
+  }
+
+  async #prepareAndSend(call: PendingCall): Promise<void> {
+    const argument = await this.resolve(call, false);
+    while (!call.settled) {
+      const connection = await this.#connector.connect();
+      if (call.settled) return;
+      if (connection.ready) return this.#send(connection, call, argument);
+      if (connection.usable) await connection.changed();
+    }
+  }
+
+  async resolve(call: PendingCall, thorough: boolean): Promise<Argument> {
+    const protocol = await this.#connector.loadProtocol();
+    checkFeatures(protocol, call.options);
+    const channel = new Prober(this.#connector, call);
+    return this.#resolver.resolve(protocol, call.method, call.args, call.options, channel, thorough);
+  }
+
+  #expire(call: PendingCall): void {
+    const { stage, protocol, current } = this.#connector;
+    const doing = call.connection ? "waiting for the reply" : (stage ?? "preparing the call");
+    const silence =
+      protocol?.hints?.silence ?? (current?.understood ? undefined : "rpc detect tells what a port speaks");
+    const hint = [
+      call.connection && "the method may still be running",
+      "--timeout waits longer",
+      silence,
+    ].filter(Boolean);
+    call.abandon("timeout", `${call.method} timed out after ${call.timeout} ms while ${doing}`, {
+      hint: hint.join("; "),
+    });
+  }
+}
