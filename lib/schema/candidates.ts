@@ -52,7 +52,10 @@ function likelyLeaves(value: unknown): Leaf[] {
 }
 
 function cheapest(candidates: Candidate[]): Candidate[] {
-  return candidates.sort((a, b) => a.cost - b.cost).slice(0, MAX_CANDIDATES);
+  // The plain kinds always stay: finding none would let an empty list pass for a number.
+  return candidates
+    .sort((a, b) => a.cost - b.cost)
+    .filter(({ type }, rank) => rank < MAX_CANDIDATES || !("elem" in type));
 }
 
 function leavesFor(sample: unknown): Candidate[] {
@@ -131,7 +134,7 @@ export function candidatesFor(pattern: GoType, values: unknown[]): GoType[] {
       .slice(0, 40)
       .flatMap((choice) => kinds.map(({ type, cost }) => ({ choice, type, cost: choice.cost + cost })))
       .sort((a, b) => a.cost - b.cost)
-      .slice(0, MAX_CANDIDATES)
+      .slice(0, MAX_CANDIDATES + Object.keys(LEAVES).length)
       .map(({ choice, type, cost }) => ({ kinds: new Map(choice.kinds).set(unknown, type), cost }));
   }
   const build = (kinds: Map<GoType, GoType>, asBytes: boolean) =>
