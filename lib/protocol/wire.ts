@@ -14,6 +14,7 @@ export class Wire {
   /** Told when `congested` turns true. */
   onCongested: (() => void) | undefined;
   #scheduled = false;
+  #lengthSeen = 0;
   #waiting: (() => void)[] = [];
 
   constructor(link: Link) {
@@ -29,7 +30,8 @@ export class Wire {
     if (this.link.framed || this.out.length >= FLUSH_SIZE) this.flush();
     else if (!this.#scheduled) {
       this.#scheduled = true;
-      setImmediate(this.#flushScheduled);
+      this.#lengthSeen = -1;
+      queueMicrotask(this.#flushWhenQuiet);
     }
   }
 
@@ -39,7 +41,12 @@ export class Wire {
     this.onCongested?.();
   }
 
-  readonly #flushScheduled = () => {
+  /** Goes to the back of the microtask queue for as long as others in it keep writing. */
+  readonly #flushWhenQuiet = () => {
+    if (this.out.length > this.#lengthSeen) {
+      this.#lengthSeen = this.out.length;
+      return queueMicrotask(this.#flushWhenQuiet);
+    }
     this.#scheduled = false;
     this.flush();
   };

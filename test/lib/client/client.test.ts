@@ -129,7 +129,10 @@ describe("Client", () => {
   test("the requests of one tick share one write", async () => {
     const { stream, writes } = recorder(1e6);
     await using client = await dial(stream, { probe: false });
-    for (let i = 0; i < 100; i++) client.go("S.Method", i);
+    for (let i = 0; i < 100; i++) {
+      client.go("S.Method", i);
+      if (i % 10 === 0) await null;
+    }
     await sleep(5);
     assert.equal(writes.length, 1);
     assert.equal(writes[0].chunk.toString("latin1").split("S.Method").length - 1, 100);
