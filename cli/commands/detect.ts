@@ -1,13 +1,12 @@
 import { detect } from "../../lib/mod.ts";
 import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
-import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
+import { type ConnectionFlags, DEFAULT_TIMEOUT_MS, defineConnectionFlags } from "../input/flags.ts";
 import { note } from "../output/messages.ts";
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { clientOptions, expectAtMost, takeAddress } from "../target.ts";
 
-const DEFAULT_TIMEOUT_MS = 30_000;
 const EXAMPLES = `
 It prints the address to use. No method is run, and no Consul or Nomad selector byte is sent.
 

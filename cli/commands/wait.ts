@@ -9,7 +9,7 @@ import {
   judgeError,
   judgeReply,
 } from "../expectation.ts";
-import { defineConnectionFlags, parseMilliseconds } from "../input/flags.ts";
+import { DEFAULT_TIMEOUT_MS, defineConnectionFlags, parseMilliseconds } from "../input/flags.ts";
 import { isStream } from "../output/events.ts";
 import { messageOf } from "../output/messages.ts";
 import { formatResult } from "../output/result.ts";
@@ -22,7 +22,6 @@ interface Flags extends RequestFlags, ExpectFlags {
   interval?: number;
 }
 
-const DEFAULT_TIMEOUT_MS = 30_000;
 const DEFAULT_INTERVAL_MS = 200;
 /** A proxy may accept a connection that it will never serve, so a silent one is given up and made anew. */
 const FIRST_PATIENCE_MS = 2000;

@@ -2,6 +2,9 @@ import { parseDuration } from "../../lib/mod.ts";
 import type { CommandLine } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
 
+/** What `--timeout` is when it is not given. */
+export const DEFAULT_TIMEOUT_MS = 30_000;
+
 export function parseMilliseconds(text: string): number {
   const nanoseconds = parseDuration(/^\d*\.?\d+$/.test(text) ? `${text}s` : text);
   if (nanoseconds === undefined || nanoseconds < 0n)

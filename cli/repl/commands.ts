@@ -1,6 +1,6 @@
 import { stringifyJson } from "../../lib/mod.ts";
 import { usageError } from "../exit-code.ts";
-import { parseMilliseconds } from "../input/flags.ts";
+import { DEFAULT_TIMEOUT_MS, parseMilliseconds } from "../input/flags.ts";
 import { formatJson } from "../output/json.ts";
 import { argumentTemplate, chooseMethods, formatDescription, formatMethodList } from "../output/methods.ts";
 import { defuseLine, formatMilliseconds } from "../output/style.ts";
@@ -154,7 +154,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
         session,
         session.timeout === 0
           ? "calls have no timeout"
-          : `calls time out after ${formatMilliseconds(session.timeout ?? 30_000)}`,
+          : `calls time out after ${formatMilliseconds(session.timeout ?? DEFAULT_TIMEOUT_MS)}`,
       );
     },
   },

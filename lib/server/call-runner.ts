@@ -1,6 +1,7 @@
 import { messageOf } from "../error.ts";
 import { DESCRIBE_METHOD, type Failure, type IncomingCall, type Protocol } from "../protocol/protocol.ts";
 import { type ConformOptions, conform } from "../value/conform.ts";
+import { isAsyncIterable } from "../value/shapes.ts";
 import type { GoType } from "../value/types.ts";
 import { CallContext, type Caller } from "./call-context.ts";
 import { type Dispatcher, failureOf, isCall } from "./dispatcher.ts";
@@ -12,10 +13,6 @@ const BRIEF_ERROR_LENGTH = 500;
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
-}
-
-function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
-  return typeof value === "object" && value !== null && Symbol.asyncIterator in value;
 }
 
 async function* conformEach(

@@ -13,6 +13,10 @@ export function isRecord(value: unknown): value is Fields {
   return !(value instanceof Wrapper) && Object.prototype.toString.call(value) === "[object Object]";
 }
 
+export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
+  return typeof value === "object" && value !== null && Symbol.asyncIterator in value;
+}
+
 /** The elements of an array, a Set or a typed array other than bytes. */
 export function asList(value: unknown): unknown[] | undefined {
   if (Array.isArray(value)) return value;

@@ -1,4 +1,5 @@
 import { messageOf, toRpcError } from "../../error.ts";
+import { isAsyncIterable } from "../../value/shapes.ts";
 import type { Failure, IncomingCall } from "../protocol.ts";
 import { Results } from "./results.ts";
 import { frameOf, type ValueStream } from "./value-stream.ts";
@@ -53,9 +54,7 @@ export class ChannelCall implements IncomingCall {
   }
 
   reply(value: unknown): Promise<void> {
-    if (typeof value === "object" && value !== null && Symbol.asyncIterator in value) {
-      return this.#finish(this.#relay((value as AsyncIterable<unknown>)[Symbol.asyncIterator]()));
-    }
+    if (isAsyncIterable(value)) return this.#finish(this.#relay(value[Symbol.asyncIterator]()));
     if (this.#begun)
       return this.#finish(value === undefined || value === null ? this.#begun : this.stream.send(value));
     return this.#finish(
