@@ -1,11 +1,4 @@
-import {
-  Client,
-  type ClientOptions,
-  demoServer,
-  loopbackPair,
-  type MethodInfo,
-  readGoSource,
-} from "../lib/mod.ts";
+import { Client, type ClientOptions, loopbackPair, type MethodInfo, readGoSource } from "../lib/mod.ts";
 import { usageError } from "./exit-code.ts";
 import type { ArgumentSyntax } from "./input/arguments.ts";
 import { type ConnectionFlags, flagsFromEnvironment } from "./input/flags.ts";
@@ -143,7 +136,7 @@ export async function clientOptions(target: Target): Promise<ClientOptions> {
 export function connectTo(address: string | undefined, options: ClientOptions): Client {
   if (address !== undefined) return new Client(address, options);
   const [near, far] = loopbackPair();
-  void demoServer().serveConnection(far);
+  void import("./demo.ts").then(({ serveDemo }) => serveDemo(far));
   return new Client(near, options);
 }
 

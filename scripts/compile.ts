@@ -1,11 +1,12 @@
 // Writes dist/rpc, an executable that needs nothing installed.
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { copyFileSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { BunPlugin } from "bun";
+import { startServer } from "./bench/measure.ts";
 import { embedWasm } from "./embed-wasm.ts";
-import { lazyBuiltins } from "./lazy-builtins.ts";
+import { quickStart } from "./quick-start.ts";
 
 process.chdir(join(import.meta.dir, ".."));
 
@@ -16,11 +17,11 @@ const withoutDevtools: BunPlugin = {
     void build.onLoad({ filter: /ink[\\/]build[\\/]devtools\.js$/ }, () => ({ contents: "" })),
 };
 
-function compile(bytecodeOrder?: string): Promise<unknown> {
+function compile(outfile: string, bytecodeOrder?: string): Promise<unknown> {
   return Bun.build({
     entrypoints: ["cli/main.ts"],
     compile: {
-      outfile: "dist/rpc",
+      outfile,
       // A folder's .env or bunfig.toml must not steer a command that happens to run there.
       autoloadDotenv: false,
       autoloadBunfig: false,
@@ -36,20 +37,25 @@ function compile(bytecodeOrder?: string): Promise<unknown> {
     minify: { syntax: true, whitespace: true },
     define: { "process.env.NODE_ENV": '"production"' },
     jsx: { runtime: "automatic", development: false },
-    plugins: [embedWasm("tree-sitter-go", "web-tree-sitter"), withoutDevtools, lazyBuiltins],
+    plugins: [embedWasm("tree-sitter-go", "web-tree-sitter"), withoutDevtools, quickStart],
   });
 }
 
-// Twice: a call made with the first build shows which code to keep together, so that a call touches fewer pages.
 const scratch = mkdtempSync(join(tmpdir(), "rpc-compile-"));
 try {
-  await compile();
-  const profile = join(scratch, "order");
-  execFileSync("dist/rpc", ["call", "Arith.Multiply", '{"A":7,"B":8}'], {
+  // Twice: a call made with the first build shows which code to keep together, so that a call touches fewer pages.
+  const [draft, profile, final] = ["draft", "order", "rpc"].map((name) => join(scratch, name));
+  await compile(draft);
+  using server = await startServer([draft, "serve", "--quiet", "--listen", "127.0.0.1:0"]);
+  execFileSync(draft, ["call", server.address, "Arith.Multiply", '{"A":7,"B":8}'], {
     stdio: "ignore",
     env: { BUN_BYTECODE_ORDER_OUT: profile },
   });
-  await compile(profile);
+  await compile(final, profile);
+  // Copied, as an install would: on Linux the file that Bun has just patched starts 5% slower than a copy of it.
+  mkdirSync("dist", { recursive: true });
+  rmSync("dist/rpc", { force: true });
+  copyFileSync(final, "dist/rpc");
 } finally {
   rmSync(scratch, { recursive: true });
 }

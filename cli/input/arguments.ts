@@ -160,7 +160,7 @@ function combine(parts: Part[], words: string[], { positional }: ArgumentSyntax)
       : "give one JSON value, or Field=value items";
     throw usageError(`a method takes one argument, but ${parts.length} words were given`, hint);
   }
-  return applyItems(values[0], items);
+  return items.length > 0 ? applyItems(values[0], items) : values[0];
 }
 
 /**

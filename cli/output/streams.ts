@@ -44,7 +44,8 @@ export function print(data: string | Uint8Array): void {
 export async function printResult(data: string | Uint8Array): Promise<void> {
   if (typeof Bun === "undefined" || data.length > SHORT_OUTPUT) return print(data);
   try {
-    await Bun.stdout.write(data);
+    // By its number: through `Bun.stdout`, a write to a file starts two threads.
+    await Bun.write(DESCRIPTORS.stdout as unknown as string, data);
   } catch (error) {
     handleWriteError(error);
     print(data);

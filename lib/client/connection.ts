@@ -163,7 +163,8 @@ export class Connection {
   }
 
   #checkGreeting(chunk: Uint8Array): void {
-    this.#greeting += String.fromCharCode(...chunk.subarray(0, HTTP_GREETING.length - this.#greeting.length));
+    for (let i = 0; i < chunk.length && this.#greeting.length < HTTP_GREETING.length; i++)
+      this.#greeting += String.fromCharCode(chunk[i]);
     const scheme = this.#protocol.name === "gob" ? "" : `${this.#protocol.name}+`;
     if (this.answeredHttp)
       throw protocolError("the server answered in HTTP", `use ${scheme}http://${this.#place}`);

@@ -16,6 +16,8 @@ import { type ClientOptions, type ClientState, DEFAULT_CONNECT_TIMEOUT_MS } from
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 2000;
 
+type SendAlong = (connection: Connection) => void;
+
 /** Keeps a client connected: dials, retries, and dials again after a loss. */
 export class Connector {
   state: ClientState = "idle";
@@ -63,12 +65,16 @@ export class Connector {
     return protocol;
   }
 
-  connect(): Promise<Connection> {
+  /**
+   * `sendAlong` may add probes to those that ask a bare address whether it is raw or HTTP. Their answers count
+   * only if this resolves to the connection that they went on.
+   */
+  connect(sendAlong?: SendAlong): Promise<Connection> {
     if (this.current?.usable) return Promise.resolve(this.current);
     if (this.#final) return Promise.reject(this.#final);
     this.#connecting ??= new Promise<Connection>((resolve, reject) => {
       this.#interrupt = reject;
-      this.#connectWithRetries().then(resolve, reject);
+      this.#connectWithRetries(sendAlong).then(resolve, reject);
     }).finally(() => {
       this.#connecting = this.#attempt = undefined;
     });
@@ -84,7 +90,7 @@ export class Connector {
     await Promise.all([...this.#all].map((connection) => connection.close(cause)));
   }
 
-  async #connectWithRetries(): Promise<Connection> {
+  async #connectWithRetries(sendAlong: SendAlong | undefined): Promise<Connection> {
     const protocol = await this.loadProtocol();
     const { retry = 0, connectTimeout = DEFAULT_CONNECT_TIMEOUT_MS, onTrace } = this.options;
     for (let tries = 0; ; tries++) {
@@ -95,7 +101,8 @@ export class Connector {
       try {
         const hint = () =>
           attempt.stage.startsWith("connecting") ? undefined : "rpc detect tells what a port speaks";
-        return this.#adopt(await withinTimeout(attempt, connectTimeout, this.#open(protocol, attempt), hint));
+        const opening = this.#open(protocol, attempt, sendAlong);
+        return this.#adopt(await withinTimeout(attempt, connectTimeout, opening, hint));
       } catch (thrown) {
         const error = amend(toRpcError(thrown, "connection"), { sent: false });
         if (tries >= retry || error.code === "input" || this.#final) {
@@ -111,7 +118,7 @@ export class Connector {
     }
   }
 
-  async #open(protocol: Protocol, attempt: Attempt): Promise<Connection> {
+  async #open(protocol: Protocol, attempt: Attempt, sendAlong: SendAlong | undefined): Promise<Connection> {
     const { address } = this;
     const link = address ? await openLink(address, protocol, this.options, attempt) : this.#given;
     this.#given = undefined;
@@ -125,10 +132,9 @@ export class Connector {
     if (address?.http !== "auto" || !connection.codec.probe) return connection;
     attempt.enter(`asking ${placeOf(address)} whether it is raw or HTTP`);
     // The second answer shows that the server stays on the line after a refusal.
-    const [first, second] = await Promise.allSettled([
-      connection.probe("", GREETING),
-      connection.probe("", GREETING),
-    ]);
+    const greetings = Promise.allSettled([connection.probe("", GREETING), connection.probe("", GREETING)]);
+    sendAlong?.(connection);
+    const [first, second] = await greetings;
     if (second.status === "fulfilled") {
       address.http = "none";
       connection.survivesRefusals = true;

@@ -1,10 +1,10 @@
 import { inputError } from "../error.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
 import type { Address } from "../transport/address.ts";
-import { requestTunnel } from "../transport/http-client.ts";
+
 import type { Link } from "../transport/link.ts";
 import { Attempt, openSocket, withinTimeout } from "../transport/open-socket.ts";
-import { PostLink } from "../transport/post-link.ts";
+
 import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
 
 /**
@@ -56,6 +56,7 @@ export async function openLink(
     }
     if (http?.connected) {
       attempt.enter(`waiting for the answer to CONNECT ${path}`);
+      const { requestTunnel } = await import("../transport/http-client.ts");
       await requestTunnel(socket, address, path, headers);
       return socket;
     }
@@ -69,6 +70,7 @@ export async function openLink(
         openSocket(address, tls, another),
       );
     };
+    const { PostLink } = await import("../transport/post-link.ts");
     return new PostLink(socket, { address, path, headers, maxMessageSize, open });
   } catch (error) {
     socket.destroy();

@@ -3,7 +3,11 @@ import { DESCRIBE_METHOD, type Probe } from "../protocol/protocol.ts";
 import type { ProbeChannel } from "../schema/resolver.ts";
 import { STRING } from "../value/types.ts";
 import type { PendingCall } from "./call.ts";
+import type { Connection } from "./connection.ts";
 import type { Connector } from "./connector.ts";
+
+/** Few enough for an HTTP server to take in one read: closing over unread bytes could lose its answer. */
+const MAX_EARLY_PROBES = 12;
 
 /** Carries probes to the server on behalf of one call. Probes run nothing, so they alone may be sent again. */
 export class Prober implements ProbeChannel {
@@ -45,14 +49,20 @@ export class Prober implements ProbeChannel {
 
   /** Sends what one connection can take and adds the answers. Returns the error if the connection ended first. */
   async #round(method: string, probes: Probe[], answers: string[]): Promise<RpcError | undefined> {
-    const connection = await this.#connector.connect();
+    const send = (on: Connection, batch: Probe[]) =>
+      Promise.allSettled(batch.map((probe) => on.probe(method, probe)));
+    let early: { on: Connection; results: ReturnType<typeof send> } | undefined;
+    const connection = await this.#connector.connect((on) => {
+      if (probes.length <= MAX_EARLY_PROBES && !this.#call.settled) early = { on, results: send(on, probes) };
+    });
     if (this.#call.settled) throw new RpcError("cancelled", "the call was given up");
-    const single = this.#connector.hangsUpAfterRefusal;
+    const sent = early?.on === connection ? early.results : undefined;
+    const single = this.#connector.hangsUpAfterRefusal && !sent;
     const wanted = single ? probes.slice(0, 1) : probes;
     // One more answer than is needed shows that the real call will not meet a closing connection.
     const batch =
       single || connection.survivesRefusals || wanted.length > 1 ? wanted : [wanted[0], wanted[0]];
-    const results = await Promise.allSettled(batch.map((probe) => connection.probe(method, probe)));
+    const results = await (sent ?? send(connection, batch));
     this.peerDescribesItself = connection.codec.peerDescribesItself === true;
     if (single) connection.retire();
     for (const [index, result] of results.entries()) {

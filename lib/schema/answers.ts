@@ -15,20 +15,32 @@ export type Answer =
 /** The name of every struct in a probe, which some refusals quote. */
 export const PROBE_STRUCT = "Probe";
 
-const TYPE_TEXTS = [
-  new RegExp(`wrong type \\((.+)\\) for received field ${PROBE_STRUCT}\\.`, "s"),
-  /decoding into local type (.+?), received remote type/s,
-  /local interface type (.+?) can only be decoded/s,
+/** The words that stand before and after a Go type in a refusal. */
+const AROUND_STRUCT = ["want struct type ", "; got non-struct"];
+const AROUND_TYPE = [
+  AROUND_STRUCT,
+  ["wrong type (", `) for received field ${PROBE_STRUCT}.`],
+  ["decoding into local type ", ", received remote type"],
+  ["local interface type ", " can only be decoded"],
 ];
+
+function between(text: string, before: string, after: string): string | undefined {
+  const start = text.indexOf(before) + before.length;
+  const end = text.lastIndexOf(after);
+  return start >= before.length && end > start ? text.slice(start, end) : undefined;
+}
 
 /** Texts are matched anywhere, since some servers wrap them. */
 export function readAnswer(text: string): Answer {
-  if (text.includes(BAD_UINT.replace("gob: ", ""))) return { kind: "accepted" };
-  if (/can't find (service|method)|request ill-formed/.test(text)) return { kind: "no method", text };
-  if (/no fields matched|name not registered for interface/.test(text)) return { kind: "absent" };
-  if (text.includes("is not assignable to type")) return { kind: "not assignable" };
-  const struct = /want struct type (.+); got non-struct/s.exec(text);
-  const type = struct ?? TYPE_TEXTS.map((pattern) => pattern.exec(text)).find(Boolean);
-  if (type) return { kind: "type", text: type[1], isStruct: struct !== null };
+  const says = (...phrases: string[]) => phrases.some((phrase) => text.includes(phrase));
+  if (says(BAD_UINT.slice("gob: ".length))) return { kind: "accepted" };
+  if (says("can't find service", "can't find method", "request ill-formed"))
+    return { kind: "no method", text };
+  if (says("no fields matched", "name not registered for interface")) return { kind: "absent" };
+  if (says("is not assignable to type")) return { kind: "not assignable" };
+  for (const words of AROUND_TYPE) {
+    const type = between(text, words[0], words[1]);
+    if (type) return { kind: "type", text: type, isStruct: words === AROUND_STRUCT };
+  }
   return /value for ".*" out of range/s.test(text) ? { kind: "out of range" } : { kind: "unreadable", text };
 }

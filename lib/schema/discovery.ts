@@ -16,7 +16,7 @@ import {
 } from "../value/types.ts";
 import { Tagged } from "../value/wrappers.ts";
 import { candidatesFor } from "./candidates.ts";
-import { COMMON_FIELDS } from "./common-fields.ts";
+import { commonFields } from "./common-fields.ts";
 import { canCarryNumber, canReach, MISFIT, reachable, type Slot } from "./probe.ts";
 import { Questions } from "./questions.ts";
 import { columnsOf, informative, partsWithValues, Wanted } from "./samples.ts";
@@ -118,7 +118,7 @@ export class Discovery {
     for (let slot = this.#origins.get(struct)?.slot; slot; slot = slot.parent) level++;
     // Depth also counts slices, and keeps growing round a recursive type.
     if (level >= GUESSED_LEVELS || depth > GUESSED_LEVELS * 3) return [];
-    return this.#spelledFields.get(struct) ?? COMMON_FIELDS;
+    return this.#spelledFields.get(struct) ?? commonFields();
   }
 
   /** Adds the fields that `key` may mean, and returns the field if there is just one. */

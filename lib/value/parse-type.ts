@@ -11,6 +11,10 @@ const MARKERS = new Map<string, GoType>([
   ["encoding.BinaryMarshaler", { kind: "opaque", encoding: "binary" }],
 ]);
 
+function builtIn(name: string): GoType | undefined {
+  return PREDECLARED.get(name) ?? STANDARD_TYPES.get(name) ?? MARKERS.get(name);
+}
+
 class TypeParser {
   /** One node a name, so that a name used twice is one type. */
   readonly named = new Map<string, GoType>();
@@ -71,7 +75,7 @@ class TypeParser {
 
   #named(): GoType {
     const name = this.#name();
-    return PREDECLARED.get(name) ?? STANDARD_TYPES.get(name) ?? MARKERS.get(name) ?? this.#reference(name);
+    return builtIn(name) ?? this.#reference(name);
   }
 
   #reference(name: string): GoType {
@@ -193,6 +197,12 @@ export function checkExported(root: GoType): void {
 
 /** A type as a Go program printed it. What cannot be read, such as a channel, is unknown under that text. */
 export function typeFromText(text: string): GoType {
+  // Most are one name, and warming the parser up for it is a fiftieth of a command's time.
+  const [, star, name] = /^(\*?)([\w.]+)$/.exec(text) ?? [];
+  if (name) {
+    const type = builtIn(name) ?? { kind: "unknown", name };
+    return star ? { kind: "pointer", elem: type } : type;
+  }
   try {
     const [type, ...rest] = parseTypeList(text);
     if (type && rest.length === 0) return type;

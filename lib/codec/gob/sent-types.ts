@@ -18,8 +18,10 @@ export function sentFields(type: StructType): Field[] {
   return type.partial ? fields.sort((a, b) => mayBeEmbedded(b) - mayBeEmbedded(a)) : fields;
 }
 
+/** Without its package. Dots in type arguments stay. */
 function wireName({ name = "" }: GoType): string {
-  return name.replace(/^[^[]*\./, "");
+  const end = name.includes("[") ? name.indexOf("[") : name.length;
+  return name.slice(name.lastIndexOf(".", end) + 1);
 }
 
 /** Equal for types that the wire cannot tell apart. */
