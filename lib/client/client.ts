@@ -4,6 +4,7 @@ import { type Argument, ArgumentResolver } from "../schema/resolver.ts";
 import type { Connectable } from "../transport/stream-link.ts";
 import { type Call, PendingCall } from "./call.ts";
 import { CallQueue } from "./call-queue.ts";
+import type { Waiter } from "./connection.ts";
 import { Connector } from "./connector.ts";
 import type { CallOptions, ClientOptions, ClientState } from "./options.ts";
 
@@ -138,7 +139,13 @@ export class Client implements AsyncDisposable {
     });
   }
 
-  #pendingCall(...[method, args, options, resolve, reject]: CallParts): PendingCall {
+  #pendingCall(
+    method: string,
+    args: unknown,
+    options: CallOptions,
+    resolve: Waiter["resolve"],
+    reject: Waiter["reject"],
+  ): PendingCall {
     const resolver = this.#resolver;
     if (!resolver.hasSchema)
       return new PendingCall(this.#queue.unsettled, method, args, options, resolve, reject);
@@ -174,8 +181,6 @@ export class Client implements AsyncDisposable {
     });
   }
 }
-
-type CallParts = ConstructorParameters<typeof PendingCall> extends [unknown, ...infer Rest] ? Rest : never;
 
 /**
  * Connects to an address, or takes over an open connection. Rejects with an `RpcError` that names the stage.

@@ -4,6 +4,7 @@ import { Wire } from "../protocol/wire.ts";
 import { explainFailure } from "../transport/explain.ts";
 import type { Link } from "../transport/link.ts";
 import type { ClientOptions } from "./options.ts";
+import { SeqTable } from "./seq-table.ts";
 
 export interface Waiter {
   resolve(value: unknown, metadata?: Metadata): void;
@@ -32,7 +33,7 @@ export class Connection {
   onEnd: ((cause: RpcError) => void) | undefined;
   readonly #protocol: Protocol;
   readonly #place: string;
-  readonly #pending = new Map<number, Waiter>();
+  readonly #pending = new SeqTable<Waiter>();
   #nextSeq = 1;
   #sentOneway = false;
   #onIdle: (() => void) | undefined;
@@ -140,8 +141,7 @@ export class Connection {
   }
 
   #take(seq: number): Waiter | undefined {
-    const waiter = this.#pending.get(seq);
-    this.#pending.delete(seq);
+    const waiter = this.#pending.take(seq);
     if (this.#pending.size > 0) return waiter;
     this.#onIdle?.();
     if (!this.usable && !this.cause) this.wire.link.destroy();
@@ -188,8 +188,7 @@ export class Connection {
     if (this.cause) return;
     this.cause = cause;
     this.usable = false;
-    const waiters = [...this.#pending.values()];
-    this.#pending.clear();
+    const waiters = this.#pending.takeAll();
     const lost = amend(cause, { sent: true });
     for (const waiter of waiters) waiter.reject(lost);
     this.codec.close?.(lost);

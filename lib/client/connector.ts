@@ -138,7 +138,8 @@ export class Connector {
     if (second.status === "fulfilled") {
       address.http = "none";
       connection.survivesRefusals = true;
-      return connection;
+      // It may have hung up on a probe that was sent along.
+      return connection.cause ? this.#open(protocol, attempt, undefined) : connection;
     }
     if (!connection.answeredHttp && second.reason.code !== "connection") throw second.reason;
     attempt.enter(connection.answeredHttp ? "it is HTTP" : "it hung up");

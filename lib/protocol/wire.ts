@@ -36,9 +36,16 @@ export class Wire {
   }
 
   flush(): void {
-    if (this.out.length === 0 || this.link.write(this.out.take()) || this.congested) return;
+    if (this.out.length === 0 || this.#write() || this.congested) return;
     this.congested = true;
     this.onCongested?.();
+  }
+
+  #write(): boolean {
+    const { bytes, length } = this.out;
+    if (length >= FLUSH_SIZE) return this.link.write(this.out.take());
+    this.out.clear();
+    return this.link.writeCopy(bytes, length);
   }
 
   /** Goes to the back of the microtask queue for as long as others in it keep writing. */

@@ -33,6 +33,13 @@ export class BunLink extends Link {
     return written === bytes.length;
   }
 
+  override writeCopy(buffer: Uint8Array, size: number): boolean {
+    if (this.isClosed || this.#ending || this.#unsent.length > 0) return super.writeCopy(buffer, size);
+    const written = Math.max(0, this.#socket?.write(buffer, 0, size) ?? 0);
+    if (written < size) this.#unsent.push(new Uint8Array(buffer.subarray(written, size)));
+    return written === size;
+  }
+
   pause(): void {
     this.#socket?.pause();
   }

@@ -1,3 +1,5 @@
+import { Buffer } from "node:buffer";
+
 export interface LinkListener {
   data(chunk: Uint8Array): void;
   /** Everything written has been handed on. */
@@ -34,6 +36,11 @@ export abstract class Link {
   /** Sends what is buffered, then tells the peer that no more follows. */
   protected abstract endWrites(): void;
   protected abstract release(): void;
+
+  /** As `write`, for the first `size` bytes of a buffer that the caller goes on using. */
+  writeCopy(buffer: Uint8Array, size: number): boolean {
+    return this.write(Buffer.from(buffer.subarray(0, size)));
+  }
 
   get isClosed(): boolean {
     return this.#outcome !== undefined;

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
 import { describe, test } from "node:test";
 import manifest from "../../package.json" with { type: "json" };
 import { fails, rpc, shellWithRpc, startRpc, succeeds } from "../support/command.ts";
@@ -235,6 +236,20 @@ describeGo("rpc call against Go", () => {
     const { code, stdout, stderr } = await shell.run(`set -o pipefail; ${rows} | head -1`);
     assert.deepEqual({ code, stdout, stderr }, { code: 0, stdout: "[\n", stderr: "" });
     assert.equal((await shell.run(`set -o pipefail; ${rows} --expect 1 | head -1`)).code, 5);
+  });
+
+  test("a result goes after what its file holds", async () => {
+    using shell = shellWithRpc({ log: "before\n" });
+    const call = `rpc call ${go.address}`;
+    const script = `{ ${call} Arith.Multiply A=7 B=8; ${call} Types.Bytes '""' --raw; echo after; } >> log; cat log`;
+    assert.equal((await shell.run(script)).stdout, "before\n56\nafter\n");
+  });
+
+  test("a result that cannot be written is an error", { skip: !existsSync("/dev/full") }, async () => {
+    using shell = shellWithRpc();
+    const { code, stderr } = await shell.run(`rpc call ${go.address} Arith.Multiply > /dev/full`);
+    assert.equal(code, 3);
+    assert.match(stderr, /cannot write the output/);
   });
 
   test("Ctrl-C exits 130 and says that the call was sent", async () => {

@@ -4,7 +4,7 @@ import type { GoType, ListType, MapType, StructType } from "../../value/types.ts
 import { readOpaque } from "../../value/well-known.ts";
 import { Complex } from "../../value/wrappers.ts";
 import { emptyMap, hasScalarKeys, zeroValue } from "../../value/zero.ts";
-import { badData, type GobReader } from "./reader.ts";
+import { badData, type GobReader, SHORT_STRING } from "./reader.ts";
 
 export type Decode = (reader: GobReader) => unknown;
 
@@ -50,7 +50,9 @@ export class DecoderCompiler {
 
   #struct(type: StructType): Decode {
     const names = type.fields.map((field) => field.name);
-    const decoders = type.fields.map((field) => this.get(field.type));
+    const decoders = type.fields.map((field) =>
+      field.type.kind === "string" ? stringField() : this.get(field.type),
+    );
     const blank: Fields = {};
     for (const field of type.fields) setField(blank, field.name, omittedValue(field.type));
     const sliceNames = type.fields.filter((field) => field.type.kind === "slice").map((field) => field.name);
@@ -98,6 +100,16 @@ export class DecoderCompiler {
       return hasScalarKeys(type.key) ? collectEntries(entries.sort(byKey)) : entries;
     };
   }
+}
+
+/** A field often has the text that it had last time, as a header's method does, and making a string is slow. */
+function stringField(): Decode {
+  let last = "";
+  return (reader) => {
+    const text = reader.string(last);
+    if (typeof text === "string" && text.length <= SHORT_STRING) last = text;
+    return text;
+  };
 }
 
 function byKey([a]: [unknown, unknown], [b]: [unknown, unknown]): number {

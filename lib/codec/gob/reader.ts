@@ -6,7 +6,7 @@ import { narrow, type RawString } from "../../value/wrappers.ts";
 
 const floatBytes = new Uint8Array(8);
 const floatView = new DataView(floatBytes.buffer);
-const SHORT_STRING = 64;
+export const SHORT_STRING = 128;
 
 export const BAD_UINT = "gob: encoded unsigned integer out of range";
 
@@ -70,15 +70,20 @@ export class GobReader {
     return this.bytes.subarray(this.at - size, this.at);
   }
 
-  string(): string | RawString {
+  /** `likely` is returned if it is the same text. */
+  string(likely = ""): string | RawString {
     const size = this.count();
     const { bytes, at } = this;
     const end = at + size;
     this.at = end;
     if (size <= SHORT_STRING) {
       let bits = 0;
-      for (let i = at; i < end; i++) bits |= bytes[i];
-      if (bits < 0x80) return bytes.toString("latin1", at, end);
+      let same = size === likely.length;
+      for (let i = 0; i < size; i++) {
+        bits |= bytes[at + i];
+        same &&= bytes[at + i] === likely.charCodeAt(i);
+      }
+      if (bits < 0x80) return same ? likely : bytes.toString("latin1", at, end);
     }
     return decodeString(bytes.subarray(at, end));
   }

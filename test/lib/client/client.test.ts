@@ -44,6 +44,29 @@ describeGo("Client against Go", () => {
     assert.equal(await client.call("Test.Connections"), before + 1);
   });
 
+  test("a slow call that thousands overtake still gets its own reply", async () => {
+    await using client = await connectToGo();
+    const slow = ["a", "b"].map((Key) => client.call("Test.Sleep", { Ms: 300, Key }));
+    const numbers = Array.from({ length: 3000 }, (_, A) => A);
+    const quick = numbers.map((A) => client.call("Arith.Multiply", { A, B: 1 }));
+    assert.deepEqual(await Promise.all([...slow, ...quick]), ["a", "b", ...numbers]);
+  });
+
+  test("requests that the socket takes only in part arrive whole", async () => {
+    await using peer = await startPeer("netrpc");
+    await using client = await dial(`tcp://${peer.address}`);
+    await client.call("Types.Text", "");
+    const texts = Array.from({ length: 40 }, (_, i) => `${i},`.repeat(150_000));
+    const calls = [];
+    process.kill(peer.child.pid, "SIGSTOP");
+    for (const text of texts) {
+      calls.push(client.call("Types.Text", text));
+      await sleep(1);
+    }
+    process.kill(peer.child.pid, "SIGCONT");
+    assert.ok((await Promise.all(calls)).every((reply, i) => reply === texts[i]));
+  });
+
   test("an argument that changes after the call is sent as it was", async () => {
     await using client = await connectToGo();
     const args = { A: 0, B: 1 };

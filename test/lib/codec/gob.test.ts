@@ -5,6 +5,7 @@ import {
   GobDecoder,
   GobEncoder,
   parseType,
+  RawString,
   stringifyJson,
   Tagged,
   Time,
@@ -109,6 +110,12 @@ describe("gob", () => {
       stringifyJson(roundTrip({}, type)),
       '{"Z":0,"S":"","L":[],"M":null,"P":null,"T":"0001-01-01T00:00:00Z","B":""}',
     );
+  });
+
+  test("a field's text is not taken for the one before it", () => {
+    const raw = new RawString(Uint8Array.of(0xe9));
+    const rows = ["ab", "ab", "ac", "bc", "b", "é", raw, "é", "", "ab"].map((Text) => ({ Text }));
+    assert.deepEqual(roundTrip(rows, t.slice(t.struct({ Text: t.string }))), rows);
   });
 
   test("field names and keys are data", () => {

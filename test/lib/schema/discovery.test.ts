@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { test } from "node:test";
 import {
+  Client,
   declareTypes,
   dial,
   parseJson,
@@ -10,7 +12,8 @@ import {
   t,
   templateOf,
 } from "../../../lib/mod.ts";
-import { describeGo, PEERS, sharedPeer, startPeer } from "../../support/go.ts";
+import { certificates, describeGo, PEERS, sharedPeer, startPeer } from "../../support/go.ts";
+import { portOf, rawServer } from "../../support/servers.ts";
 
 const source = () => readGoSource([join(PEERS, "netrpc")]);
 
@@ -234,6 +237,32 @@ describeGo("type discovery", () => {
       await assert.rejects(client.call("Test.Count", { Kee: "k" }), { code: "input" });
     }
   });
+
+  test("on a bare address, the first probes share a round trip with the raw-or-HTTP question", async () => {
+    const turns = [];
+    await using relay = await rawServer((socket) => {
+      const upstream = connect(portOf(go.address), "127.0.0.1").on("error", () => {});
+      socket.on("data", () => turns.push("client")).pipe(upstream);
+      upstream.on("data", () => turns.push("server")).pipe(socket);
+      socket.on("close", () => upstream.destroy());
+    });
+    await using client = new Client(relay.address);
+    assert.equal(await client.call("Arith.Multiply", { A: 7, B: 8 }), 56);
+    assert.equal(turns.filter((turn, i) => turn === "client" && turns[i - 1] !== "client").length, 2);
+  });
+
+  for (const kind of ["-http", "-hangup", "-touchy"]) {
+    test(`those first probes may be lost on a ${kind} server, and the call still runs once`, async () => {
+      using certs = certificates();
+      for (const tls of [undefined, { ca: certs.ca }]) {
+        await using peer = await startPeer("netrpc", kind, ...(tls ? ["-tls", certs.path] : []));
+        for (const count of [1, 2, 3]) {
+          await using client = new Client(peer.address, { tls });
+          assert.equal(await client.call("Test.Count", { Key: "k" }), count);
+        }
+      }
+    });
+  }
 
   test("wrapped texts are understood; unknown ones are a clear error, unless the type is given", async () => {
     await using wrapping = await startPeer("netrpc", "-reword", "bad request (%s).");

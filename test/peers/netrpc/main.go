@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/rpc"
 	"net/rpc/jsonrpc"
+	"strings"
 
 	msgpack1 "github.com/hashicorp/net-rpc-msgpackrpc"
 	msgpack2 "github.com/hashicorp/net-rpc-msgpackrpc/v2"
@@ -22,6 +23,7 @@ var (
 	path     = flag.String("path", rpc.DefaultRPCPath, "the path for CONNECT")
 	header   = flag.String("authorization", "", "refuse a CONNECT without this header")
 	hangUp   = flag.Bool("hangup", false, "close the connection after a request that is refused")
+	touchy   = flag.Bool("touchy", false, "close the connection after an argument that cannot be decoded")
 	reword   = flag.String("reword", "", "a format for the texts of decoding errors; %s is Go's")
 	selector = flag.String("selector", "", "consul or nomad: read its selector byte first")
 	chunk    = flag.Int("chunk", 0, "write at most this many bytes at a time")
@@ -76,6 +78,13 @@ func serve(conn net.Conn) {
 	case *hangUp || *selector != "":
 		defer conn.Close()
 		for codec := serverCodec(conn); rpc.ServeRequest(codec) == nil; {
+		}
+	case *touchy:
+		defer conn.Close()
+		for codec := serverCodec(conn); ; {
+			if err := rpc.ServeRequest(codec); err != nil && !strings.HasPrefix(err.Error(), "rpc: service/method") {
+				return
+			}
 		}
 	case *codec == "gob" && *reword == "":
 		rpc.ServeConn(conn)
