@@ -1,5 +1,5 @@
 import type { CommandLine } from "./command-line.ts";
-import * as call from "./commands/call.ts";
+import { define, run } from "./commands/call.ts";
 
 /** A subcommand's file exports these. `run` may get no flags at all, so it has the defaults. */
 export interface CommandModule {
@@ -11,7 +11,7 @@ export interface CommandModule {
 
 export const COMMANDS: Record<string, { summary: string; load(): Promise<CommandModule> }> = {
   // Loaded with the entry point: it is the command whose start-up time counts.
-  call: { summary: "call a method and print its reply", load: async () => call },
+  call: { summary: "call a method and print its reply", load: async () => ({ define, run }) },
   list: { summary: "list services and their methods", load: () => import("./commands/list.ts") },
   describe: {
     summary: "show a method's types, or a template for its argument",

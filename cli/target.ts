@@ -63,14 +63,18 @@ export function isRpcx(address: string | undefined): boolean {
 
 /** How words are read as an argument for this server. */
 export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
-  const bytes = /^(raw|protobuf|thrift)$/.test(settingsFor(target).codec ?? "");
+  const bytes = ["raw", "protobuf", "thrift"].includes(settingsFor(target).codec ?? "");
   return { positional: wrap && isPositional(target.address), bytes };
 }
 
-/** A flag must be usable with the address; a variable that is set for other servers' sake is passed over. */
 function settingsFor({ address = "", flags }: Target): ConnectionFlags {
-  const scheme = /^[\w+]+(?=:\/\/|@)/.exec(address)?.[0].toLowerCase() ?? "";
+  const variables = flagsFromEnvironment();
+  return Object.keys(variables).length === 0 ? flags : { ...usableWith(address, variables), ...flags };
+}
 
+/** A flag must be usable with the address; a variable that is set for other servers' sake is passed over. */
+function usableWith(address: string, variables: ConnectionFlags): ConnectionFlags {
+  const scheme = /^[\w+]+(?=:\/\/|@)/.exec(address)?.[0].toLowerCase() ?? "";
   const isBare = address !== "" && scheme === "";
   const {
     cacert,
@@ -86,18 +90,17 @@ function settingsFor({ address = "", flags }: Target): ConnectionFlags {
     gzip,
     heartbeat,
     ...general
-  } = flagsFromEnvironment();
+  } = variables;
   return {
     ...general,
     ...((isBare || /tls|https|wss/.test(scheme)) && { cacert, cert, key, servername, insecure }),
     ...((isBare || /http|ws/.test(scheme)) && { path, header }),
     ...(isRpcx(address) && { meta, token, gzip, heartbeat }),
     ...((isRpcx(address) || isPositional(address)) && { codec }),
-    ...flags,
   };
 }
 
-function pairs(lines: string[] = [], separator: string, flag: string): Record<string, string> {
+function pairs(lines: string[], separator: string, flag: string): Record<string, string> {
   const result = new Map<string, string>();
   for (const line of lines) {
     const at = line.indexOf(separator);
@@ -121,11 +124,14 @@ export async function readSchema(target: Target): Promise<MethodInfo[] | undefin
 }
 
 export async function clientOptions(target: Target): Promise<ClientOptions> {
-  const { cacert, cert, key, servername, insecure, header, meta, verbose, ...sameName } = settingsFor(target);
+  const settings = settingsFor(target);
+  const { cacert, cert, key, servername, insecure, header, meta, verbose } = settings;
+  const sameName: Record<string, unknown> = {};
+  for (const name of SAME_NAME) sameName[name] = settings[name];
   return {
-    ...Object.fromEntries(SAME_NAME.map((name) => [name, sameName[name]])),
+    ...sameName,
     tls: { ca: readPem(cacert), cert: readPem(cert), key: readPem(key), servername, insecure },
-    headers: pairs(header, ":", "--header"),
+    headers: header && pairs(header, ":", "--header"),
     metadata: meta && pairs(meta, "=", "--meta"),
     schema: await readSchema(target),
     exactNumbers: true,

@@ -126,6 +126,8 @@ function rejoin(words: string[], syntax: ArgumentSyntax): string[] {
 
 function readParts(words: string[], syntax: ArgumentSyntax): Part[] {
   return rejoin(words, syntax).map((word) => {
+    // The usual case, before the patterns that tell the others apart have to be compiled.
+    if (word.startsWith("{")) return { value: parseUserJson(word, syntax) };
     const item = ITEM.exec(word);
     return item ? readItem(item, syntax) : readValue(word, syntax);
   });

@@ -6,6 +6,7 @@ import { typeFromText } from "../value/parse-type.ts";
 import { plainMeaning } from "../value/shapes.ts";
 import {
   copyType,
+  type Field,
   type GoType,
   INT,
   type InterfaceType,
@@ -130,22 +131,25 @@ export class Discovery {
       this.questions.guessAhead(this.#slotOf(struct, spellings[0]), values);
       return undefined;
     }
-    const fields = spellings.flatMap((name, index) => {
-      const text = texts[index];
-      if (!text) return [];
-      const known = struct.fields.find((field) => field.name === name);
-      if (known) return [known];
-      this.#copy = undefined;
-      return [
-        struct.fields[struct.fields.push({ name, type: { kind: "unknown", name: text, unasked: true } }) - 1],
-      ];
-    });
+    const fields = spellings
+      .filter((_, index) => texts[index])
+      .map((name) => this.#fieldOf(struct, name, texts[spellings.indexOf(name)] as string));
     if (fields.length !== 1) return undefined;
     if (fields[0].name !== key) {
       fields[0].aliases = [...(fields[0].aliases ?? []), key];
       this.#copy = undefined;
     }
     return fields[0];
+  }
+
+  /** The field that the server calls `name`, added if it is new. `text` is the name of its type. */
+  #fieldOf(struct: StructType, name: string, text: string): Field {
+    const known = struct.fields.find((field) => field.name === name);
+    if (known) return known;
+    const field: Field = { name, type: { kind: "unknown", name: text, unasked: true } };
+    struct.fields.push(field);
+    this.#copy = undefined;
+    return field;
   }
 
   #visitInterface(holder: InterfaceType, values: unknown[], depth: number): void {
@@ -259,9 +263,7 @@ export class Discovery {
   }
 
   #adopt(slot: Slot, container: GoType, pattern: GoType): void {
-    const stated = new Set(
-      [...reachable(pattern)].flatMap((type) => (type.kind === "unknown" ? [] : [type.name])),
-    );
+    const stated = [...reachable(pattern)].filter((type) => type.kind !== "unknown").map((type) => type.name);
     for (const type of reachable(container)) {
       if (this.#origins.has(type)) continue;
       this.#origins.set(type, { slot, container });
@@ -279,7 +281,7 @@ export class Discovery {
         Object.assign(type, { fields: [], partial: true });
       }
       const isNumber = type.kind === "int" || type.kind === "uint" || type.kind === "float";
-      if (!isNumber || (type.name && stated.has(type.name))) continue;
+      if (!isNumber || (type.name && stated.includes(type.name))) continue;
       type.unsized = true;
       if (canCarryNumber(slot, container, type)) {
         type.bits = SIZE_TESTS[type.kind as keyof typeof SIZE_TESTS][0].bits;

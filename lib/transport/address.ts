@@ -29,6 +29,7 @@ const TRANSPORTS = new Map<string, Partial<Address>>([
   ["wss", { http: "ws", tls: true }],
 ]);
 const RPCX_SPELLING = /^(tcp|unix|http|wss?)@/;
+const SCHEME_AND_REST = /^([a-z][a-z\d+]*):\/\/(.*)$/is;
 const HOST_PORT = /^(?:\[([\da-fA-F:.]+(?:%[\w.-]+)?)\]|([^\s:/@[\]]*))(?::(\d*))?$/;
 const EXAMPLES = "write host:port, :port, unix:///path, or a URL such as tls://host:port";
 
@@ -39,8 +40,8 @@ export function formatHostPort(host: string, port: number): string {
 /** Splits an address into its parts. Fails with an input error that says what is wrong. */
 export function splitAddress(text: string): Address {
   if (text.trim() === "") throw inputError("the address is empty", EXAMPLES);
-  const url = text.replace(RPCX_SPELLING, "rpcx+$1://");
-  const [, scheme, rest = url] = /^([a-z][a-z\d+]*):\/\/(.*)$/is.exec(url) ?? [];
+  const url = text.includes("@") ? text.replace(RPCX_SPELLING, "rpcx+$1://") : text;
+  const [, scheme, rest = url] = (url.includes("://") && SCHEME_AND_REST.exec(url)) || [];
   const address: Address = {
     text,
     protocol: "gob",

@@ -67,7 +67,8 @@ export function narrow(value: bigint): number | bigint {
 /** Reads a JSON number without losing a digit. */
 export function exactNumber(text: string): number | bigint | Decimal {
   const value = Number(text);
-  if (!/[.eE]/.test(text)) return Number.isSafeInteger(value) ? value : BigInt(text);
+  if (!text.includes(".") && !text.includes("e") && !text.includes("E"))
+    return Number.isSafeInteger(value) ? value : BigInt(text);
   return String(value) === text ? value : new Decimal(text);
 }
 
