@@ -37,7 +37,7 @@ export async function readRequest(
       "no method was given",
       "write [ADDRESS] METHOD [ARG...], as in :1234 Arith.Multiply A=7 B=8",
     );
-  if (/^[{[<]|=/.test(method))
+  if ("{[<".includes(method[0]) || method.includes("="))
     throw usageError(`${method} is not a method's name`, "the method comes before its argument");
   const positional = isPositional(target.address);
   const { value } = parseArguments(words, {

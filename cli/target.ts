@@ -52,13 +52,25 @@ export function expectAtMost(count: number, words: string[], usage: string): voi
     throw usageError(`unexpected ${JSON.stringify(words[count])}`, `the usage is rpc ${usage}`);
 }
 
-/** Whether arguments are a list of parameters. */
-export function isPositional(address: string | undefined): boolean {
-  return /^(qtalk|duplex)[+:]/i.test(address ?? "");
+/** The first word of an address's scheme, such as `rpcx` or `tls`. Empty for a bare address, whatever its host is called. */
+function protocolOf(address = ""): string {
+  if (address.includes("@") && /^\w+@/.test(address)) return "rpcx";
+  const schemeLength = Math.max(0, address.indexOf("://"));
+  return address.slice(0, schemeLength).toLowerCase().split("+")[0];
 }
 
-export function isRpcx(address: string | undefined): boolean {
-  return /^(rpcx[+:]|\w+@)/i.test(address ?? "");
+/** Whether arguments are a list of parameters. */
+export function isPositional(address: string | undefined): boolean {
+  return ["qtalk", "duplex"].includes(protocolOf(address));
+}
+
+function isRpcx(address: string): boolean {
+  return protocolOf(address) === "rpcx";
+}
+
+/** Whether the server can push messages or call back. */
+export function speaksUnasked(address: string | undefined): boolean {
+  return ["rpcx", "qtalk", "duplex", "jsonrpc2"].includes(protocolOf(address));
 }
 
 /** How words are read as an argument for this server. */

@@ -18,7 +18,7 @@ import { note } from "../output/messages.ts";
 import { defineOutputFlags, formatResult, type OutputFlags } from "../output/result.ts";
 import { print, printResult } from "../output/streams.ts";
 import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
-import { isRpcx, takeAddress, withClient } from "../target.ts";
+import { speaksUnasked, takeAddress, withClient } from "../target.ts";
 
 interface Flags extends RequestFlags, OutputFlags, ExpectFlags {
   select?: string;
@@ -57,11 +57,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const path = parsePath(flags.select ?? "");
   if (flags.oneway && (expectation || flags.select))
     throw usageError("a one-way call has no reply to check or select from");
-  if (
-    flags.follow &&
-    !isRpcx(target.address) &&
-    !/^(qtalk|duplex|jsonrpc2)[+:]/i.test(target.address ?? "")
-  ) {
+  if (flags.follow && !speaksUnasked(target.address)) {
     throw usageError("--follow needs a server that speaks unasked: rpcx, qtalk, duplex or jsonrpc2");
   }
   const pick = (reply: unknown) =>

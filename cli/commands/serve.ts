@@ -10,7 +10,7 @@ import { formatMilliseconds } from "../output/style.ts";
 import { registerCanned } from "../serve/canned.ts";
 import { runCommand } from "../serve/command.ts";
 import { exportedServer, importModule, registerExports } from "../serve/module.ts";
-import { expectAtMost, readPem } from "../target.ts";
+import { expectAtMost, isPositional, readPem } from "../target.ts";
 
 interface Flags
   extends Pick<
@@ -129,7 +129,7 @@ async function listenAll(server: Server, addresses: string[], flags: Flags): Pro
   for (const address of addresses) {
     // With no secure address at all, the library says why the certificate is of no use.
     const usesTls = isSecure(address) || !addresses.some(isSecure);
-    const codec = /^(qtalk|duplex)/i.test(address) ? flags.codec : undefined;
+    const codec = isPositional(address) ? flags.codec : undefined;
     bound.push(
       await server.listen(address, { tls: usesTls ? tls : undefined, codec, origins: flags.origin }),
     );

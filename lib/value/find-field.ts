@@ -8,7 +8,8 @@ export type FieldRoute = Field[];
 
 interface FieldIndex {
   exact: Map<string, FieldRoute>;
-  folded: Map<string, FieldRoute[]>;
+  /** Made when a key first matches no name exactly. */
+  folded: Map<string, FieldRoute[]> | undefined;
 }
 
 const indexes = new WeakMap<StructType, FieldIndex>();
@@ -28,22 +29,28 @@ export function fieldRoutes(type: StructType): FieldRoute[] {
 }
 
 function buildIndex(type: StructType): FieldIndex {
-  const index: FieldIndex = { exact: new Map(), folded: new Map() };
+  const exact = new Map<string, FieldRoute>();
   const routes = fieldRoutes(type);
   const goNames = (field: Field) => [field.name];
   const otherNames = (field: Field) => [...(field.aliases ?? []), taggedName(field, "json") ?? "-"];
   for (const namesOf of [goNames, otherNames]) {
     for (const route of routes) {
-      for (const name of namesOf(route[route.length - 1])) {
-        if (name === "-" || index.exact.has(name)) continue;
-        index.exact.set(name, route);
-        const others = index.folded.get(fold(name)) ?? [];
-        if (!others.includes(route)) index.folded.set(fold(name), [...others, route]);
-      }
+      for (const name of namesOf(route[route.length - 1]))
+        if (name !== "-" && !exact.has(name)) exact.set(name, route);
     }
   }
+  const index = { exact, folded: undefined };
   indexes.set(type, index);
   return index;
+}
+
+function byFoldedName(exact: FieldIndex["exact"]): Map<string, FieldRoute[]> {
+  const folded = new Map<string, FieldRoute[]>();
+  for (const [name, route] of exact) {
+    const others = folded.get(fold(name)) ?? [];
+    if (!others.includes(route)) folded.set(fold(name), [...others, route]);
+  }
+  return folded;
 }
 
 /** The field that `key` means: its name, its `json` tag, or the only one spelt alike. */
@@ -51,6 +58,7 @@ export function findField(type: StructType, key: string): FieldRoute | undefined
   const index = indexes.get(type) ?? buildIndex(type);
   const exact = index.exact.get(key);
   if (exact) return exact;
+  index.folded ??= byFoldedName(index.exact);
   const matches = index.folded.get(fold(key)) ?? [];
   if (matches.length > 1) {
     const names = matches.map((route) => route[route.length - 1].name);

@@ -6,7 +6,7 @@ import { BUILTIN_TYPES, type Definition, LOWEST_USER_ID } from "./wire.ts";
 
 const MAX_DEFINITION_BYTES = 16 * 1024 * 1024;
 /** Go names a slice, array or map after its own spelling, which says nothing new. */
-const LITERAL_NAME = /^(\[|map\[|struct ?\{|\*)/;
+const LITERAL_STARTS = ["[", "map[", "struct{", "struct {", "*"];
 
 /** The types that a peer has defined on one stream. */
 export class ReceivedTypes {
@@ -58,7 +58,8 @@ export class ReceivedTypes {
     if (!definition) throw badData(`type ${id} was never defined`);
     if (depth > MAX_NESTING) throw tooDeep("protocol");
     const { kind, name, elem, key, length, fields } = definition;
-    const type: GoType = name && !LITERAL_NAME.test(name) ? { kind: "unknown", name } : { kind: "unknown" };
+    const isNamed = name && !LITERAL_STARTS.some((start) => name.startsWith(start));
+    const type: GoType = isNamed ? { kind: "unknown", name } : { kind: "unknown" };
     linked.set(id, type);
     const part = (partId: number) => this.#link(partId, linked, depth + 1);
     if (kind === "slice") return Object.assign(type, { kind, elem: part(elem) });
