@@ -1,4 +1,5 @@
 import { inputError, RpcError } from "../error.ts";
+import { canonical } from "../protocol/method-name.ts";
 import { DESCRIBE_METHOD, REFLECTION_METHOD } from "../protocol/protocol.ts";
 import { parseCatalog } from "../schema/catalog.ts";
 import { parseDebugPage } from "../schema/debug-page.ts";
@@ -54,7 +55,7 @@ export class Inquiry {
     if (stated) return withMissing(stated, fields);
     const { typed } = await this.#connector.loadProtocol();
     const listed = await this.#listRemote();
-    const canonical = (name: string) => name.replace(/^\//, "").replaceAll("/", ".");
+
     const entry = listed?.find(({ name }) => canonical(name) === canonical(method));
     if (typed && entry?.source !== "server" && !this.#connector.current?.codec.peerDescribesItself) {
       const explore = (call: PendingCall) =>

@@ -1,4 +1,5 @@
 import { inputError } from "../error.ts";
+import { canonical } from "../protocol/method-name.ts";
 import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { ANY } from "../value/types.ts";
@@ -26,11 +27,6 @@ export interface Entry extends Declaration {
   arity: Arity | undefined;
   positional: boolean;
   calls: number;
-}
-
-/** qtalk and duplex make no difference between dots and slashes. */
-function canonical(name: string): string {
-  return name.includes("/") ? name.replaceAll("/", ".").replace(/^\./, "") : name;
 }
 
 export function infoOf({ name, args, params, reply, doc, calls, arity, positional }: Entry): MethodInfo {

@@ -64,10 +64,16 @@ const WORK: Record<string, (rpc: string[]) => Promise<Record<string, number>>> =
     return { "one at a time: time": 1 / ratio(rate) };
   },
   async process(rpc) {
-    const ours = () => measure([...rpc, "call", go.address, ...MULTIPLY], ourFile);
-    const ratio = await alternate(51, ours, () => measure(baseline(go.address, "once"), goFile));
-    expectSameOutput();
-    return { "one whole process: time": ratio(time) };
+    const ratioWith = async (...flags: string[]) => {
+      const ours = () => measure([...rpc, "call", go.address, ...MULTIPLY, ...flags], ourFile);
+      const ratio = await alternate(101, ours, () => measure(baseline(go.address, "once"), goFile));
+      expectSameOutput();
+      return ratio(time);
+    };
+    return {
+      "one whole process: time": await ratioWith(),
+      "one whole process with a flag: time": await ratioWith("--timeout", "5s"),
+    };
   },
   async rows(rpc) {
     const ratio = await alternate(11, rows(rpc, ROWS), () =>
