@@ -52,6 +52,14 @@ export function expectAtMost(count: number, words: string[], usage: string): voi
     throw usageError(`unexpected ${JSON.stringify(words[count])}`, `the usage is rpc ${usage}`);
 }
 
+function schemeOf(address: string): string {
+  return /^[\w+]+(?=:\/\/|@)/.exec(address)?.[0].toLowerCase() ?? "";
+}
+
+export function isSecure(address: string): boolean {
+  return /tls|https|wss/.test(schemeOf(address));
+}
+
 /** The first word of an address's scheme, such as `rpcx` or `tls`. Empty for a bare address, whatever its host is called. */
 function protocolOf(address = ""): string {
   if (address.includes("@") && /^\w+@/.test(address)) return "rpcx";
@@ -86,7 +94,7 @@ function settingsFor({ address = "", flags }: Target): ConnectionFlags {
 
 /** A flag must be usable with the address; a variable that is set for other servers' sake is passed over. */
 function usableWith(address: string, variables: ConnectionFlags): ConnectionFlags {
-  const scheme = /^[\w+]+(?=:\/\/|@)/.exec(address)?.[0].toLowerCase() ?? "";
+  const scheme = schemeOf(address);
   const isBare = address !== "" && scheme === "";
   const {
     cacert,
@@ -105,7 +113,7 @@ function usableWith(address: string, variables: ConnectionFlags): ConnectionFlag
   } = variables;
   return {
     ...general,
-    ...((isBare || /tls|https|wss/.test(scheme)) && { cacert, cert, key, servername, insecure }),
+    ...((isBare || isSecure(address)) && { cacert, cert, key, servername, insecure }),
     ...((isBare || /http|ws/.test(scheme)) && { path, header }),
     ...(isRpcx(address) && { meta, token, gzip, heartbeat }),
     ...((isRpcx(address) || isPositional(address)) && { codec }),

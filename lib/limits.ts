@@ -5,6 +5,10 @@ export const MAX_NESTING = 1000;
 export const MAX_TYPES_PER_CONNECTION = 20_000;
 /** Covers HTTP heads, request headers, method names and metadata. */
 export const MAX_HEADER_SIZE = 64 * 1024;
+/** A reply's header holds its error text, which may be a whole stack trace. */
+export const MAX_REPLY_HEADER_SIZE = MAX_HEADER_SIZE * 16;
+/** A timer set for longer fires at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export function tooLarge(what: string, size: number | bigint, limit: number, code: ErrorCode = "protocol") {
   return new RpcError(code, `${what} of ${size} bytes is over the limit of ${limit}`, {

@@ -3,7 +3,12 @@ import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
 import { note } from "../output/messages.ts";
-import { argumentTemplate, descriptionFields, formatDescription } from "../output/methods.ts";
+import {
+  argumentTemplate,
+  checkNoneMissing,
+  descriptionFields,
+  formatDescription,
+} from "../output/methods.ts";
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
@@ -56,7 +61,6 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const isPartial = description.args?.kind === "struct" && description.args.partial;
   if (isPartial && fields.length === 0)
     note("these fields were found by guessing; name others after the method, or use --go");
-  if (description.missing.length > 0)
-    throw usageError(`the argument has no field ${description.missing.join(", ")}`);
+  checkNoneMissing(description);
   return EXIT.ok;
 }

@@ -10,7 +10,7 @@ import { formatMilliseconds } from "../output/style.ts";
 import { registerCanned } from "../serve/canned.ts";
 import { runCommand } from "../serve/command.ts";
 import { exportedServer, importModule, registerExports } from "../serve/module.ts";
-import { expectAtMost, isPositional, readPem } from "../target.ts";
+import { expectAtMost, isPositional, isSecure, readPem } from "../target.ts";
 
 interface Flags
   extends Pick<
@@ -124,7 +124,7 @@ async function createServer(path: string | undefined, flags: Flags): Promise<Ser
 
 async function listenAll(server: Server, addresses: string[], flags: Flags): Promise<string[]> {
   const tls = { cert: readPem(flags.cert), key: readPem(flags.key), ca: readPem(flags.cacert) };
-  const isSecure = (address: string) => /^[\w+]*(tls|https|wss)[\w+]*(:\/\/|@)/i.test(address);
+
   const bound: string[] = [];
   for (const address of addresses) {
     // With no secure address at all, the library says why the certificate is of no use.

@@ -15,6 +15,9 @@ export interface Statement {
   background: boolean;
 }
 
+/** The `$name =` that a statement may start with. */
+export const ASSIGNMENT = /^\s*\$?([A-Za-z_]\w*)\s*=\s*/;
+
 /** Splits at spaces outside quotes and brackets. `depth` is how many brackets are still open at the end. */
 export function splitWords(line: string): { words: Word[]; depth: number } {
   const words: Word[] = [];
@@ -64,7 +67,7 @@ function opensObject(line: string, at: number): boolean {
 
 /** Undefined for a line that is blank or a comment. */
 export function parseStatement(line: string): Statement | undefined {
-  const [assignment = "", variable] = /^\s*\$?([A-Za-z_]\w*)\s*=\s*/.exec(line) ?? [];
+  const [assignment = "", variable] = ASSIGNMENT.exec(line) ?? [];
   const words = splitWords(line.slice(assignment.length)).words.map(({ text }) => text);
   const last = words.at(-1) ?? "";
   const background = last === "&" || /([}\]"'>]|=[\d.]+[a-zµ]{0,2})&$/.test(last);

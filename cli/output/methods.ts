@@ -72,6 +72,10 @@ export function argumentTemplate({ name, args, params }: MethodInfo): unknown {
   return templateOf(args);
 }
 
+export function checkNoneMissing({ missing }: Description): void {
+  if (missing.length > 0) throw usageError(`the argument has no field ${missing.join(", ")}`);
+}
+
 export function descriptionFields(description: Description) {
   const { args, params, missing } = description;
   const fieldsOf = (type: GoType | undefined): unknown => {

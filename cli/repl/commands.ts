@@ -2,7 +2,13 @@ import { stringifyJson } from "../../lib/mod.ts";
 import { usageError } from "../exit-code.ts";
 import { DEFAULT_TIMEOUT_MS, parseMilliseconds } from "../input/flags.ts";
 import { formatJson } from "../output/json.ts";
-import { argumentTemplate, chooseMethods, formatDescription, formatMethodList } from "../output/methods.ts";
+import {
+  argumentTemplate,
+  checkNoneMissing,
+  chooseMethods,
+  formatDescription,
+  formatMethodList,
+} from "../output/methods.ts";
 import { defuseLine, formatMilliseconds } from "../output/style.ts";
 import { connect } from "./connect.ts";
 import { formatHelp } from "./help.ts";
@@ -54,8 +60,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
       const template =
         words.includes("--template") && formatJson(argumentTemplate(description), 0, session.paint);
       await text(session, template || formatDescription(description, session.paint));
-      if (description.missing.length > 0)
-        throw usageError(`the argument has no field ${description.missing.join(", ")}`);
+      checkNoneMissing(description);
     },
   },
   connect: { usage: "connect [ADDRESS] [FLAG...]", summary: "switch server, or dial again", run: connect },

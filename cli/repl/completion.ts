@@ -1,5 +1,5 @@
 import { formatType } from "../../lib/mod.ts";
-import { splitWords } from "../input/line.ts";
+import { ASSIGNMENT, splitWords } from "../input/line.ts";
 import { isObject, parsePath } from "../input/path.ts";
 import { formatSignature, serviceOf } from "../output/methods.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
@@ -22,7 +22,6 @@ export interface Completion {
 const MAX_FLAT_METHODS = 24;
 /** A name from a server goes into the user's line, so only plain ones are offered. */
 const PLAIN_NAME = /^[\p{L}\p{N}_$./-]+$/u;
-const ASSIGNMENT = /^\s*\$?[A-Za-z_]\w*\s*=\s*/;
 
 /** The words of a line from its method or command on. */
 function wordsOf(line: string) {

@@ -1,6 +1,5 @@
+import { MAX_TIMER_MS } from "../limits.ts";
 import type { PendingCall } from "./call.ts";
-
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** A client's unsettled calls, and their deadlines and signals. One timer serves them all. */
 export class Unsettled {

@@ -1,3 +1,4 @@
+import { joinName, splitName } from "../protocol/method-name.ts";
 import { formatType } from "../value/format-type.ts";
 import { typeFromText } from "../value/parse-type.ts";
 import { type GoType, withoutPointers } from "../value/types.ts";
@@ -44,7 +45,7 @@ export function parseDebugPage(html: string): MethodInfo[] | undefined {
     const [args, reply] = splitParameters(unescapeHtml(parameters)).map((text) =>
       withoutPointers(typeFromText(text.trim())),
     );
-    const name = (service && `${service}.`) + unescapeHtml(method);
+    const name = joinName({ path: service, method: unescapeHtml(method) });
     methods.push({ name, source: "debug page", args, reply, calls: Number(calls) });
   }
   return methods;
@@ -55,9 +56,8 @@ export function formatDebugPage(methods: MethodInfo[]): string {
   const services = new Map<string, string[]>();
   const text = (type: GoType | undefined) => (type ? formatType(type) : "any");
   for (const { name, args, params, reply, calls = 0 } of methods) {
-    const dot = name.lastIndexOf(".");
-    const service = name.slice(0, Math.max(dot, 0));
-    const signature = `${name.slice(dot + 1)}(${params ? "[]any" : text(args)}, *${text(reply)}) error`;
+    const { path: service, method } = splitName(name);
+    const signature = `${method}(${params ? "[]any" : text(args)}, *${text(reply)}) error`;
     const row = `<tr><td>${escapeHtml(signature)}</td><td>${calls}</td></tr>`;
     services.set(service, [...(services.get(service) ?? []), row]);
   }

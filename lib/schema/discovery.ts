@@ -131,9 +131,9 @@ export class Discovery {
       this.questions.guessAhead(this.#slotOf(struct, spellings[0]), values);
       return undefined;
     }
-    const fields = spellings
-      .filter((_, index) => texts[index])
-      .map((name) => this.#fieldOf(struct, name, texts[spellings.indexOf(name)] as string));
+    const fields: Field[] = [];
+    for (const [index, text] of texts.entries())
+      if (text) fields.push(this.#fieldOf(struct, spellings[index], text));
     if (fields.length !== 1) return undefined;
     if (fields[0].name !== key) {
       fields[0].aliases = [...(fields[0].aliases ?? []), key];

@@ -1,3 +1,4 @@
+import { MAX_TIMER_MS } from "../limits.ts";
 import type { IncomingCall, Metadata, Stream } from "../protocol/protocol.ts";
 import type { Connection, Context } from "./context.ts";
 
@@ -68,7 +69,7 @@ export class CallContext implements Context {
       const expire = () => controller.abort(new DOMException("the client's deadline passed", "TimeoutError"));
       this.#timer = setTimeout(
         expire,
-        Math.max(0, Math.min(this.#deadline - performance.now(), 2 ** 31 - 1)),
+        Math.max(0, Math.min(this.#deadline - performance.now(), MAX_TIMER_MS)),
       );
     }
     return controller.signal;

@@ -27,17 +27,15 @@ export class BunLink extends Link {
   }
 
   write(bytes: Uint8Array): boolean {
-    if (this.isClosed || this.#ending) return true;
-    const written = this.#unsent.length > 0 ? 0 : Math.max(0, this.#socket?.write(bytes) ?? 0);
-    if (written < bytes.length) this.#unsent.push(bytes.subarray(written));
-    return written === bytes.length;
+    const taken = this.#offer(bytes, bytes.length);
+    if (taken < bytes.length) this.#unsent.push(bytes.subarray(taken));
+    return taken === bytes.length;
   }
 
   override writeCopy(buffer: Uint8Array, size: number): boolean {
-    if (this.isClosed || this.#ending || this.#unsent.length > 0) return super.writeCopy(buffer, size);
-    const written = Math.max(0, this.#socket?.write(buffer, 0, size) ?? 0);
-    if (written < size) this.#unsent.push(new Uint8Array(buffer.subarray(written, size)));
-    return written === size;
+    const taken = this.#offer(buffer, size);
+    if (taken < size) this.#unsent.push(new Uint8Array(buffer.subarray(taken, size)));
+    return taken === size;
   }
 
   pause(): void {
@@ -57,6 +55,12 @@ export class BunLink extends Link {
   protected release(): void {
     this.#unsent = [];
     this.#socket?.close();
+  }
+
+  /** How many of the first `size` bytes need not be kept for later. A link that is ending drops them all. */
+  #offer(buffer: Uint8Array, size: number): number {
+    if (this.isClosed || this.#ending) return size;
+    return this.#unsent.length > 0 ? 0 : Math.max(0, this.#socket?.write(buffer, 0, size) ?? 0);
   }
 
   #sendRest(): void {

@@ -1,5 +1,6 @@
 import type { Socket } from "node:net";
 import { inputError, messageOf, RpcError } from "../error.ts";
+import { MAX_TIMER_MS } from "../limits.ts";
 import { type Address, formatHostPort } from "./address.ts";
 import { BunLink } from "./bun-link.ts";
 import { explainFailure, explainHandshakeFailure } from "./explain.ts";
@@ -161,7 +162,7 @@ export function withinTimeout<T>(
       reject(error);
       attempt.stop(error);
     };
-    const timer = timeout > 0 ? setTimeout(expire, Math.min(timeout, 2 ** 31 - 1)) : undefined;
+    const timer = timeout > 0 ? setTimeout(expire, Math.min(timeout, MAX_TIMER_MS)) : undefined;
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }

@@ -1,13 +1,11 @@
 import { amend, protocolError, RpcError, toRpcError } from "../../error.ts";
-import { MAX_HEADER_SIZE, tooLarge } from "../../limits.ts";
+import { MAX_REPLY_HEADER_SIZE, tooLarge } from "../../limits.ts";
 import { isRecord } from "../../value/shapes.ts";
 import type { Request } from "../protocol.ts";
 import type { Mux } from "./mux.ts";
 import { Results } from "./results.ts";
 import { frameOf, ValueStream, type Values } from "./value-stream.ts";
 
-/** A reply's header holds its error text, which may be long. */
-const MAX_REPLY_HEADER_SIZE = MAX_HEADER_SIZE * 16;
 const RESULT_OVERHEAD = 64;
 
 export interface Outgoing {

@@ -1,6 +1,7 @@
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { amend, RpcError, toRpcError } from "../../error.ts";
-import { MAX_HEADER_SIZE } from "../../limits.ts";
+import { MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
+import { joinName, splitName } from "../method-name.ts";
 import {
   type ClientCodec,
   type ClientEvents,
@@ -10,7 +11,7 @@ import {
   type Request,
 } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { FLAG, type Frame, FrameReader, joinName, META, splitName, writeFrame } from "./frame.ts";
+import { FLAG, type Frame, FrameReader, META, writeFrame } from "./frame.ts";
 import {
   compress,
   decodePayload,
@@ -21,8 +22,6 @@ import {
   SERIALIZERS,
 } from "./payload.ts";
 
-/** A reply's metadata holds its error text, which may be a whole stack trace. */
-const MAX_REPLY_HEADER_SIZE = MAX_HEADER_SIZE * 16;
 const MISSED_HEARTBEATS = 3;
 
 /** MessagePack has kinds that JSON cannot ask for. The text only picks a hint; it is never acted on. */

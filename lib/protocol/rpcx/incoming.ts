@@ -1,6 +1,7 @@
 import { messageOf } from "../../error.ts";
+import { joinName } from "../method-name.ts";
 import type { CodecOptions, Failure, IncomingCall, Metadata } from "../protocol.ts";
-import { FLAG, type Frame, joinName, META } from "./frame.ts";
+import { FLAG, type Frame, META } from "./frame.ts";
 import { decodePayload, encodePayload, inflate, MSGPACK_ID, whyBytes } from "./payload.ts";
 
 /** How a request is answered: with a frame, or through the HTTP gateway. */

@@ -1,8 +1,9 @@
 import { MAX_HEADER_SIZE } from "../../limits.ts";
+import { splitName } from "../method-name.ts";
 import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Push, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { FLAG, type Frame, FrameReader, META, splitName, writeFrame } from "./frame.ts";
+import { FLAG, type Frame, FrameReader, META, writeFrame } from "./frame.ts";
 import { incomingCall } from "./incoming.ts";
 import { compress, RAW } from "./payload.ts";
 
