@@ -122,6 +122,7 @@ function isInlined(field: Field, naming: Naming): boolean {
 function renameFields(value: unknown, type: StructType, naming: Naming, depth: number): Fields {
   if (!isRecord(value)) throw wrongKind(value, type);
   const result: Fields = {};
+  const routes = fieldRoutes(type);
   const put = (route: FieldRoute, item: unknown) => {
     const field = route[route.length - 1];
     const tag = naming.tags.map((each) => taggedName(field, each)).find(Boolean);
@@ -153,15 +154,14 @@ function renameFields(value: unknown, type: StructType, naming: Naming, depth: n
     }
     // Under both names: the server drops the one that it does not know.
     const other = naming.tags[1] && !tagOf(field, naming) && taggedName(field, naming.tags[1]);
-    const isTaken = () => fieldRoutes(type).some((each) => each.at(-1)?.name === other);
+    const isTaken = () => routes.some((each) => each.at(-1)?.name === other);
     if (other && other !== "-" && !isTaken()) setField(target, other, renamed);
   };
   for (const [key, item] of Object.entries(value)) {
     if (item === undefined) continue;
     at(key, () => {
       const route =
-        fieldRoutes(type).find((each) => tagOf(each[each.length - 1], naming) === key) ??
-        findField(type, key);
+        routes.find((each) => tagOf(each[each.length - 1], naming) === key) ?? findField(type, key);
       if (route) put(route, item);
       else if (naming.allowUnknownFields) setField(result, key, item);
       else throw unknownField(type, key);

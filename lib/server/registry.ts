@@ -113,7 +113,7 @@ export class Registry {
     const [methods, fallbacks] = [this.#entries, this.#fallbacks].map((table) =>
       [...table].filter(([key, entry]) => matches(entry) && table.delete(key)).map(([, entry]) => entry),
     );
-    if (!this.list().some(({ owner }) => owner === this.#defaultService)) this.#defaultService = undefined;
+    if (!this.#hasOwner(this.#defaultService)) this.#defaultService = undefined;
     return methods.length + fallbacks.length > 0 ? methods : undefined;
   }
 
@@ -148,9 +148,12 @@ export class Registry {
     return [...this.#entries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
+  #hasOwner(owner: string | undefined): boolean {
+    return [...this.#entries.values()].some((entry) => entry.owner === owner);
+  }
+
   #add(owner: string, entries: Entry[]): Entry[] {
-    if (this.list().some((entry) => entry.owner === owner))
-      throw inputError(`${owner} is already registered`);
+    if (this.#hasOwner(owner)) throw inputError(`${owner} is already registered`);
     const keys = entries.map(({ name }) => canonical(name));
     const clash = keys.find(
       (key, index) => this.#entries.has(key) || keys.indexOf(key) < index || key === DESCRIBE_METHOD,

@@ -25,6 +25,11 @@ export interface GoPackage {
   methods: Map<string, Located[]>;
 }
 
+interface GoModule {
+  root: string;
+  path: string;
+}
+
 export function isSourceFile(name: string): boolean {
   return name.endsWith(".go") && !name.endsWith("_test.go") && !/^[._]/.test(name);
 }
@@ -56,6 +61,7 @@ export class Packages {
   readonly #parser: Parser;
   readonly #named: Set<string>;
   readonly #byDirectory = new Map<string, GoPackage[]>();
+  readonly #modules = new Map<string, GoModule | undefined>();
   readonly #trees: Tree[] = [];
 
   /** `named` files count even if a build would skip them, and win when two files declare one name. */
@@ -111,7 +117,7 @@ export class Packages {
   }
 
   importPathOf({ name, directory }: GoPackage): string {
-    const module = name === "main" ? undefined : findModule(directory);
+    const module = name === "main" ? undefined : this.#moduleOf(directory);
     return module
       ? [module.path, ...relative(module.root, directory).split(sep)].filter(Boolean).join("/")
       : name;
@@ -122,8 +128,13 @@ export class Packages {
     this.#parser.delete();
   }
 
+  #moduleOf(directory: string): GoModule | undefined {
+    if (!this.#modules.has(directory)) this.#modules.set(directory, findModule(directory));
+    return this.#modules.get(directory);
+  }
+
   #directoryOf(path: string, file: GoFile, mayBeVendored: boolean): string | undefined {
-    const module = findModule(file.package.directory);
+    const module = this.#moduleOf(file.package.directory);
     if (!module || path.split("/").includes("..")) return undefined;
     const isInside = path === module.path || path.startsWith(`${module.path}/`);
     const directory = isInside
@@ -154,7 +165,7 @@ export function withoutAlias(name: string, file: GoFile): string {
   return imported ? `${guessName(imported.path)}.${member}` : name;
 }
 
-function findModule(start: string): { root: string; path: string } | undefined {
+function findModule(start: string): GoModule | undefined {
   for (let root = start; ; root = dirname(root)) {
     const manifest = join(root, "go.mod");
     if (existsSync(manifest))
