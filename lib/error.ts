@@ -3,7 +3,7 @@
  * - `remote`: the server answered with an error.
  * - `input`: the caller's input is wrong; nothing was sent.
  * - `connection`: no connection could be made, or it ended.
- * - `protocol`: the peer sent bytes that break the protocol or a limit.
+ * - `protocol`: the peer's bytes break the protocol or a limit, or a value failed after the call was sent.
  * - `timeout`, `cancelled`: the caller stopped waiting.
  */
 export type ErrorCode = "remote" | "input" | "connection" | "protocol" | "timeout" | "cancelled";
@@ -14,7 +14,7 @@ export interface ErrorDetails {
   hint?: string;
   /** Where in the argument the fault is, such as `Items[2].Price`. */
   path?: string;
-  /** The request was written, so the method may have run. */
+  /** The method may have run. For a call's error, `decideOutcome` has the last word. */
   sent?: boolean;
   /** A JSON-RPC 2.0 error's `code`. */
   remoteCode?: number;
@@ -67,5 +67,33 @@ export function toRpcError(thrown: unknown, code: ErrorCode): RpcError {
 /** A copy of `error` with some details replaced. */
 export function amend(error: RpcError, details: ErrorDetails, message = error.message): RpcError {
   const { cause, hint, path, sent, remoteCode, data } = error;
-  return new RpcError(error.code, message, { cause, hint, path, sent, remoteCode, data, ...details });
+  const copy = new RpcError(error.code, message, { cause, hint, path, sent, remoteCode, data, ...details });
+  if (withProof.has(error) && !copy.sent) withProof.add(copy);
+  return copy;
+}
+
+const withProof = new WeakSet<RpcError>();
+
+/** For a codec that was handed a request, and has proof that the request reached no method. */
+export function provenNotRun(error: RpcError): RpcError {
+  const copy = amend(error, { sent: false });
+  withProof.add(copy);
+  return copy;
+}
+
+/**
+ * The one place that decides `sent`. Once a request has left, only proof makes it false, and no failure is an
+ * input error, since that code promises that nothing was sent.
+ */
+export function decideOutcome(error: RpcError, requestLeft: boolean): RpcError {
+  const sent = requestLeft && !withProof.has(error);
+  const code = sent && error.code === "input" ? "protocol" : error.code;
+  if (sent === error.sent && code === error.code) return error;
+  const { cause, hint, path, remoteCode, data } = error;
+  return new RpcError(code, error.message, { cause, hint, path, sent, remoteCode, data });
+}
+
+/** Whatever was thrown after a request left, as that call's error. */
+export function afterSend(thrown: unknown): RpcError {
+  return decideOutcome(toRpcError(thrown, "protocol"), true);
 }
