@@ -1,6 +1,6 @@
 import { Decimal, RpcError } from "../lib/mod.ts";
 import type { CommandLine } from "./command-line.ts";
-import { ExpectationError, usageError } from "./exit-code.ts";
+import { afterSend, ExpectationError, usageError } from "./exit-code.ts";
 import { parseJsonFile, parseUserJson } from "./input/arguments.ts";
 import { asPrinted, formatPath, isObject, type Step } from "./input/path.ts";
 import { readBytes } from "./input/text.ts";
@@ -40,10 +40,16 @@ function numberKey(value: unknown): string | undefined {
   const [, sign, whole, fraction = "", exponent = "0"] =
     /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/i.exec(`${value}`) ?? [];
   const digits = (whole + fraction).replace(/^0+/, "");
-  const significant = digits.replace(/0+$/, "");
-  return significant
-    ? `${sign}${significant}e${Number(exponent) - fraction.length + digits.length - significant.length}`
-    : "0";
+  // A pattern for the trailing zeros would try again from every zero in the middle.
+  let length = digits.length;
+  while (digits[length - 1] === "0") length--;
+  if (length === 0) return "0";
+  return `${sign}${digits.slice(0, length)}e${BigInt(exponent) + BigInt(digits.length - length - fraction.length)}`;
+}
+
+function isSameNumber(a: unknown, b: unknown): boolean {
+  const key = numberKey(a);
+  return key !== undefined && key === numberKey(b);
 }
 
 function brief(value: unknown): string {
@@ -52,7 +58,7 @@ function brief(value: unknown): string {
 }
 
 function* differences(expected: unknown, actual: unknown, path: Step[]): Generator<string> {
-  const where = formatPath(path) || "reply";
+  const where = () => formatPath(path) || "reply";
   if (isObject(expected) && isObject(actual)) {
     for (const [key, item] of Object.entries(expected)) {
       if (Object.hasOwn(actual, key)) yield* differences(item, actual[key], [...path, key]);
@@ -60,17 +66,24 @@ function* differences(expected: unknown, actual: unknown, path: Step[]): Generat
     }
   } else if (Array.isArray(expected) && Array.isArray(actual)) {
     if (expected.length !== actual.length)
-      yield `${where}: expected ${expected.length} elements, got ${actual.length}`;
+      yield `${where()}: expected ${expected.length} elements, got ${actual.length}`;
     for (let i = 0; i < Math.min(expected.length, actual.length); i++)
       yield* differences(expected[i], actual[i], [...path, i]);
-  } else if (numberKey(expected) ? numberKey(expected) !== numberKey(actual) : expected !== actual) {
-    yield `${where}: expected ${brief(expected)}, got ${brief(actual)}`;
+  } else if (expected !== actual && !isSameNumber(expected, actual)) {
+    yield `${where()}: expected ${brief(expected)}, got ${brief(actual)}`;
   }
 }
 
 /** Why a reply does not meet the expectation; undefined if it does. */
 export function judgeReply(expectation: Expectation, reply: unknown): ExpectationError | undefined {
-  if (!expectation) return undefined;
+  try {
+    return expectation && compareReply(expectation, reply);
+  } catch (error) {
+    throw afterSend(error);
+  }
+}
+
+function compareReply(expectation: NonNullable<Expectation>, reply: unknown): ExpectationError | undefined {
   if ("error" in expectation) {
     return new ExpectationError(
       `expected an error containing ${JSON.stringify(expectation.error)}, but got ${brief(reply)}`,

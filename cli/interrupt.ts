@@ -1,17 +1,43 @@
+import { leftovers } from "../lib/mod.ts";
 import { EXIT } from "./exit-code.ts";
 
-let handler: (() => void) | undefined;
+/** The signals that end a command, with the exit codes that shells report for them. */
+const EXIT_CODES = { SIGINT: EXIT.interrupted, SIGTERM: 143, SIGHUP: 129, SIGQUIT: 131 };
 
-export function watchForInterrupt(): void {
-  process.on("SIGINT", () => {
-    const once = handler;
-    handler = undefined;
-    if (once) once();
-    else process.exit(EXIT.interrupted);
+export type EndSignal = keyof typeof EXIT_CODES;
+export const END_SIGNALS = Object.keys(EXIT_CODES) as EndSignal[];
+
+const windDowns = new Map<EndSignal, () => void>();
+const caught = new Set<EndSignal>();
+
+function catchSignal(signal: EndSignal): void {
+  if (caught.has(signal)) return;
+  caught.add(signal);
+  process.on(signal, () => {
+    const windDown = windDowns.get(signal);
+    windDowns.delete(signal);
+    if (windDown) windDown();
+    else process.exit(EXIT_CODES[signal]);
   });
 }
 
-/** Lets a command wind down on the next Ctrl-C. One more ends the process. */
+/** Turns the signals that would kill the process into an exit, so that what is due at exit gets done. */
+export function catchEndSignals(): void {
+  for (const signal of END_SIGNALS) catchSignal(signal);
+}
+
+/** Signals other than Ctrl-C are left alone until there is something to clean up: uncaught, they end even a busy process. */
+export function watchForSignals(): void {
+  catchSignal("SIGINT");
+  leftovers.onFirst = catchEndSignals;
+}
+
+/** Lets a command wind down on the next such signal. One more ends the process. */
+export function onSignal(signal: EndSignal, windDown: () => void): void {
+  catchSignal(signal);
+  windDowns.set(signal, windDown);
+}
+
 export function onInterrupt(windDown: () => void): void {
-  handler = windDown;
+  onSignal("SIGINT", windDown);
 }

@@ -1,19 +1,39 @@
 #!/usr/bin/env node
+import { leftovers } from "../lib/mod.ts";
 import { dispatch } from "./dispatch.ts";
-import { exitCodeOf } from "./exit-code.ts";
-import { watchForInterrupt } from "./interrupt.ts";
+import { asFinalError, exitCodeOf } from "./exit-code.ts";
+import { watchForSignals } from "./interrupt.ts";
 import { reportError, switchToJsonMessages } from "./output/messages.ts";
 
-function fail(error: unknown): never {
-  reportError(error);
-  process.exit(exitCodeOf(error));
+/** Reports an error that ends the command, and returns the exit code. */
+function report(thrown: unknown): number {
+  const error = asFinalError(thrown);
+  try {
+    reportError(error);
+  } catch (unprintable) {
+    reportError(asFinalError(unprintable));
+  }
+  return exitCodeOf(error);
+}
+
+function crash(error: unknown): never {
+  process.exit(report(error));
+}
+
+async function main(words: string[]): Promise<never> {
+  const code = await dispatch(words).catch(report);
+  await leftovers.settled();
+  // All output has been written by the time a command returns, so nothing is cut short.
+  process.exit(code);
 }
 
 const words = process.argv.slice(2);
 if (words.includes("--json-errors")) switchToJsonMessages();
-watchForInterrupt();
+watchForSignals();
 // The executable starts with its JIT held back, which suits only a command that is soon over.
 if (typeof Bun !== "undefined") setTimeout(() => Bun.unsafe.setJITPolicy?.(1), 15).unref();
-process.on("uncaughtException", fail);
-// All output has been written by the time a command returns, so nothing is cut short.
-dispatch(words).then((code) => process.exit(code), fail);
+process.on("uncaughtException", crash);
+process.on("unhandledRejection", crash);
+// With nothing left to wait for, the runtime would exit with 0.
+process.on("beforeExit", () => crash(new Error("the command is waiting for something that cannot happen")));
+void main(words);

@@ -17,7 +17,9 @@ export type { Listener, ListenOptions, ServerOptions } from "./server/options.ts
 export type { Plugin } from "./server/plugin.ts";
 export type { RegisterOptions } from "./server/registry.ts";
 export { Server } from "./server/server.ts";
+export { leftovers } from "./transport/leftovers.ts";
 export { loopbackPair } from "./transport/loopback.ts";
+export { ProcessTree } from "./transport/process-tree.ts";
 export { parseDuration } from "./value/duration.ts";
 export { declareTypes, formatType } from "./value/format-type.ts";
 export { parseJson } from "./value/parse-json.ts";

@@ -1,4 +1,5 @@
 import type { Client } from "../../lib/mod.ts";
+import { afterSend } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import { isStream } from "../output/events.ts";
 import type { Request } from "../request.ts";
@@ -123,7 +124,11 @@ export class Load {
   async #drain(stream: AsyncIterable<unknown>): Promise<unknown> {
     const { expectation } = this.#plan;
     const values: unknown[] = [];
-    for await (const value of stream) if (expectation) values.push(value);
+    try {
+      for await (const value of stream) if (expectation) values.push(value);
+    } catch (error) {
+      throw afterSend(error);
+    }
     return judgeReply(expectation, values);
   }
 

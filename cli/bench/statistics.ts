@@ -1,5 +1,5 @@
 import { build } from "hdr-histogram-js";
-import { exitCodeOf } from "../exit-code.ts";
+import { exitCodeOf, recordCall } from "../exit-code.ts";
 import { errorFields } from "../output/messages.ts";
 import { defuseLine, formatMilliseconds, type Paint } from "../output/style.ts";
 
@@ -30,6 +30,7 @@ export class Statistics {
 
   readonly record = (milliseconds: number, failure: unknown): void => {
     this.calls++;
+    recordCall(failure);
     this.#microseconds.recordValue(Math.max(1, Math.round(milliseconds * 1000)));
     if (!failure) return;
     if (this.failed++ === 0) this.exitCode = exitCodeOf(failure);

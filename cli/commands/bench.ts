@@ -116,9 +116,11 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     if (warmup?.summary.failed)
       note(`${warmup.summary.failed} warm-up calls failed: ${warmup.summary.errors[0].error}`);
     const { summary, fellBehind, exitCode } = await measure(clients, plan, "running");
-    process.exitCode = exitCode;
+    // Set first: a closed pipe ends the command as it prints.
+    const firstFailure = exitCode || (warmup?.exitCode ?? EXIT.ok);
+    process.exitCode = firstFailure;
     print(flags.json ? await formatResult(summary, {}) : `${formatSummary(summary, paintFor("stdout"))}\n`);
     if (fellBehind) note(`the rate of ${rate} calls a second was not kept up; a higher -c may help`);
-    return exitCode || (warmup?.exitCode ?? EXIT.ok);
+    return firstFailure;
   });
 }

@@ -1,6 +1,6 @@
 import { type Client, type ClientOptions, declareTypes, type Stream } from "../../lib/mod.ts";
 import type { CommandLine } from "../command-line.ts";
-import { EXIT, ExpectationError, usageError } from "../exit-code.ts";
+import { EXIT, ExpectationError, recordCall, usageError } from "../exit-code.ts";
 import {
   defineExpectFlags,
   type Expectation,
@@ -96,6 +96,7 @@ async function callOnce(
   let cancel = () => call.cancel();
   onInterrupt(() => cancel());
   const { reply, error, metadata } = await call.done;
+  recordCall(error);
   cancel = () => process.exit(EXIT.interrupted);
   if (!error || error.code === "remote") trace?.(flags.oneway ? "written" : "got the reply");
   for (const [key, value] of Object.entries(metadata ?? {})) trace?.(`reply metadata: ${key}=${value}`);

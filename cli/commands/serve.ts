@@ -3,7 +3,7 @@ import { type Context, demoServer, type Plugin, Server, type ServerOptions } fro
 import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { collect, parseCount, parseMilliseconds, parseSize } from "../input/flags.ts";
-import { onInterrupt } from "../interrupt.ts";
+import { onInterrupt, onSignal } from "../interrupt.ts";
 import { messageOf, note } from "../output/messages.ts";
 import { print } from "../output/streams.ts";
 import { formatMilliseconds } from "../output/style.ts";
@@ -60,7 +60,7 @@ export function define(command: CommandLine): void {
     .flag("--read-timeout <time>", "for a request to arrive whole", { parse: parseMilliseconds })
     .flag("--write-timeout <time>", "for a client to take its replies", { parse: parseMilliseconds })
     .flag("--idle-timeout <time>", "for a connection with nothing to do", { parse: parseMilliseconds })
-    .flag("--drain-timeout <time>", "for calls to finish after SIGTERM (default: 30s)", {
+    .flag("--drain-timeout <time>", "for calls, or the COMMAND, to finish after SIGTERM (default: 30s)", {
       parse: parseMilliseconds,
     })
     .flag("--max-calls <count>", "calls in flight over all connections", { parse: parseCount(1) })
@@ -139,7 +139,12 @@ async function listenAll(server: Server, addresses: string[], flags: Flags): Pro
 
 function untilSignal(): Promise<number> {
   return new Promise((resolve) => {
-    process.on("SIGTERM", () => resolve(EXIT.ok));
+    // A repeated SIGTERM does not cut the drain short.
+    const drain = () => {
+      onSignal("SIGTERM", drain);
+      resolve(EXIT.ok);
+    };
+    onSignal("SIGTERM", drain);
     onInterrupt(() => resolve(EXIT.interrupted));
   });
 }
@@ -163,9 +168,9 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
   const server = await createServer(modules[0], flags);
   if (!flags.quiet) server.addPlugin(callLog());
   // A handler's stray promise or timer is no reason to drop every client.
-  process.removeAllListeners("uncaughtException");
   for (const event of ["uncaughtException", "unhandledRejection"])
-    process.on(event, (error) => note(`uncaught: ${messageOf(error)}`));
+    process.removeAllListeners(event).on(event, (error) => note(`uncaught: ${messageOf(error)}`));
+  const limit = flags.drainTimeout ?? DEFAULT_DRAIN_MS;
   try {
     if (stdio) {
       const served = server.serveConnection(
@@ -178,11 +183,10 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
     const bound = await listenAll(server, addresses, flags);
     if (!flags.quiet)
       note(`serving ${server.methods.length} methods of ${modules[0] ?? "the demo"} on ${bound.join(", ")}`);
-    if (!signalled) return await runCommand(command, bound[0]);
+    if (!signalled) return await runCommand(command, bound[0], limit);
     print(`${bound.join("\n")}\n`);
     return await signalled;
   } finally {
-    const limit = flags.drainTimeout ?? DEFAULT_DRAIN_MS;
     await server
       .shutdown(limit ? AbortSignal.timeout(Math.ceil(limit)) : undefined)
       .catch(() => note("some calls did not finish in time"));

@@ -1,6 +1,6 @@
 import { type Client, RpcError } from "../../lib/mod.ts";
 import type { CommandLine } from "../command-line.ts";
-import { EXIT, usageError } from "../exit-code.ts";
+import { EXIT, recordCall, usageError } from "../exit-code.ts";
 import {
   defineExpectFlags,
   type Expectation,
@@ -35,7 +35,7 @@ Examples:
 
 export function define(command: CommandLine): void {
   command
-    .usage("[ADDRESS] [METHOD [ARG...]]")
+    .usage("ADDRESS [METHOD [ARG...]]")
     .flag("--interval <time>", "pause between tries (default: 200ms)", { parse: parseMilliseconds })
     .addHelpText("after", EXAMPLES);
   defineExpectFlags(command);
@@ -52,6 +52,7 @@ async function tryCall(
 ): Promise<unknown> {
   const { reply, error } = await client.go(request.method, request.args, { ...request.options, timeout })
     .done;
+  recordCall(error);
   if (error) return judgeError(expectation, error);
   if (isStream(reply)) reply.close();
   const result = isStream(reply) ? reply.initial : reply;
@@ -62,6 +63,9 @@ async function tryCall(
 
 export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, words] = takeAddress(given, flags);
+  // The demo always answers, so an unset shell variable would pass for a server that is up.
+  if (target.address === undefined)
+    throw usageError("no address was given", "write rpc wait host:port, or set RPC_ADDR");
   const request = words.length > 0 ? await readRequest(words, target, flags) : undefined;
   const expectation = expectationFrom(flags);
   if (expectation && !request) throw usageError("an expectation needs a METHOD to call");

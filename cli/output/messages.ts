@@ -1,13 +1,19 @@
 import { RpcError, stringifyJson } from "../../lib/mod.ts";
-import { ExpectationError, exitCodeOf } from "../exit-code.ts";
+import { exitCodeOf, verdictOn } from "../exit-code.ts";
 import { clearProgress } from "./progress.ts";
 import { printToStderr } from "./streams.ts";
 import { defuse, defuseLine, type Paint, paintFor } from "./style.ts";
 
 let asJson = false;
+let showNote: ((text: string) => void) | undefined;
 
 export function switchToJsonMessages(): void {
   asJson = true;
+}
+
+/** While a screen is drawn on the terminal, notes have to go through it. Undefined ends that. */
+export function divertNotes(show: ((text: string) => void) | undefined): void {
+  showNote = show;
 }
 
 export function messageOf(error: unknown): string {
@@ -16,16 +22,14 @@ export function messageOf(error: unknown): string {
 
 /** Whether the method may or may not have run. */
 export function hasUnknownOutcome(error: unknown): boolean {
-  return error instanceof RpcError && error.sent && error.code !== "remote";
+  return verdictOn(error).outcome === "unknown";
 }
 
 /** An error as JSON fields, for `--json-errors` and `rpc batch`. */
 export function errorFields(error: unknown): Record<string, unknown> {
-  if (!(error instanceof RpcError)) {
-    return { error: messageOf(error), code: error instanceof ExpectationError ? error.code : "internal" };
-  }
-  const { message, code, path, hint, remoteCode, data, sent } = error;
-  const outcome = hasUnknownOutcome(error) ? "unknown" : sent ? undefined : "not run";
+  const { code, outcome } = verdictOn(error);
+  if (!(error instanceof RpcError)) return { error: messageOf(error), code };
+  const { message, path, hint, remoteCode, data } = error;
   return { error: message, code, outcome, path, hint, remoteCode, data };
 }
 
@@ -50,12 +54,16 @@ export function reportError(error: unknown): void {
   printToStderr(`${asJson ? json() : formatError(error, paintFor("stderr"))}\n`);
 }
 
-/** One line on stderr that is not an error. */
-export function note(text: string): void {
+function printNote(text: string): void {
   clearProgress();
   printToStderr(
     `${asJson ? defuse(stringifyJson({ note: text })) : paintFor("stderr")("dim", defuseLine(text))}\n`,
   );
+}
+
+/** One line on stderr that is not an error. */
+export function note(text: string): void {
+  (showNote ?? printNote)(text);
 }
 
 /** Notes with the time since they began, for `-v`. */

@@ -1,6 +1,7 @@
 import { type Instance, render } from "ink";
 import { createElement } from "react";
 import stringWidth from "string-width";
+import { catchEndSignals } from "../interrupt.ts";
 import { print } from "../output/streams.ts";
 import { App } from "./app.tsx";
 import type { Frame } from "./frame.ts";
@@ -13,7 +14,6 @@ const ESCAPE_WAIT_MS = 40;
 /** Lets a quick call finish first, so that its latency does not include the drawing. */
 const DRAW_DELAY_MS = 12;
 const MAX_UNWRITTEN = 16 * 1024;
-const EXIT_SIGNALS = { SIGTERM: 143, SIGHUP: 129, SIGQUIT: 131 };
 
 /** Ink wipes the scrollback whenever a frame is as tall as the terminal, as it is for a moment after a resize. */
 function endlessStdout(): NodeJS.WriteStream {
@@ -51,7 +51,7 @@ export class Screen {
     const reader = new KeyReader();
     let escapeTimer: ReturnType<typeof setTimeout> | undefined;
     process.on("exit", () => this.#restore());
-    for (const [signal, code] of Object.entries(EXIT_SIGNALS)) process.on(signal, () => process.exit(code));
+    catchEndSignals();
     process.on("SIGCONT", () => this.#resume());
     this.#takeOver();
     process.stdin.setEncoding("utf8").on("end", onEnd).on("error", onEnd);

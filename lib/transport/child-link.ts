@@ -2,14 +2,18 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { RpcError } from "../error.ts";
 import type { Link } from "./link.ts";
+import { ProcessTree } from "./process-tree.ts";
 import { StreamLink } from "./stream-link.ts";
 
 const EXIT_GRACE_MS = 500;
 
-/** Runs a shell command and talks over its stdin and stdout. Closing the link ends the command. */
+/** Runs a shell command and talks over its stdin and stdout. Closing the link ends it and its descendants. */
 export async function spawnLink(command: string): Promise<Link> {
   const grouped = process.platform !== "win32";
-  const child = spawn(command, { shell: true, detached: grouped, stdio: ["pipe", "pipe", "inherit"] });
+  const tree = new ProcessTree(() =>
+    spawn(command, { shell: true, detached: grouped, stdio: ["pipe", "pipe", "inherit"] }),
+  );
+  const { child } = tree;
   await once(child, "spawn");
   const exited = once(child, "close");
 
@@ -28,17 +32,14 @@ export async function spawnLink(command: string): Promise<Link> {
     }
 
     protected override release(): void {
+      // First, so that its descendants are counted before the end of its input lets the command exit.
+      void tree.end(EXIT_GRACE_MS);
       super.release();
-      if (child.exitCode !== null || child.signalCode !== null) return;
-      const timer = setTimeout(() => {
-        try {
-          process.kill(grouped ? -(child.pid as number) : (child.pid as number));
-        } catch {
-          // It exited in the meantime.
-        }
-        child.unref();
-      }, EXIT_GRACE_MS);
-      void exited.then(() => clearTimeout(timer));
+    }
+
+    override async closed(): Promise<void> {
+      await super.closed();
+      await tree.end();
     }
   }
   return new ChildLink(child.stdout, child.stdin);
