@@ -16,6 +16,11 @@ export function tooLarge(what: string, size: number | bigint, limit: number, cod
   });
 }
 
+/** Whether `error` refuses something for being past a limit, rather than for being malformed. */
+export function isLimit({ message }: RpcError): boolean {
+  return /\b(over|past|than) the limit\b/.test(message);
+}
+
 export function tooDeep(code: ErrorCode): RpcError {
   return new RpcError(code, `the value is nested deeper than the limit of ${MAX_NESTING} levels`);
 }

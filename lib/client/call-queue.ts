@@ -32,6 +32,7 @@ export class CallQueue {
   start(call: PendingCall): void {
     const { current, options, state } = this.#connector;
     call.timeout = call.options.timeout ?? options.timeout ?? DEFAULT_TIMEOUT_MS;
+    call.explainHangUp = this.#explainHangUp;
     this.unsettled.add(call);
     if (call.settled) return;
     try {
@@ -103,10 +104,7 @@ export class CallQueue {
         call.reject(error);
         // The calls behind it were waiting for the same connection.
         const unreachable =
-          this.#connector.state === "disconnected" &&
-          !error.sent &&
-          error.code !== "input" &&
-          error.code !== "remote";
+          this.#connector.state === "disconnected" && error.code !== "input" && error.code !== "remote";
         if (unreachable) for (const waiting of this.#queue) waiting?.reject(error);
       }
     }
@@ -142,6 +140,17 @@ export class CallQueue {
     return this.#resolver.resolve(protocol, call.method, call.args, call.options, channel, thorough);
   }
 
+  readonly #explainHangUp = async (call: PendingCall, error: RpcError): Promise<RpcError> => {
+    if (!this.#connector.protocol?.hints?.hangUp) return error;
+    const request = {
+      connection: (call.connection ?? call.probedOn) as Connection,
+      isProbe: !call.connection,
+      hasSchema: this.#resolver.stated(call.method) !== undefined,
+    };
+    const { explainHangUp } = await import("./hang-up.ts");
+    return explainHangUp(error, this.#connector, request).catch(() => error);
+  };
+
   #expire(call: PendingCall): void {
     const { stage, protocol, current } = this.#connector;
     const doing = call.connection ? "waiting for the reply" : (stage ?? "preparing the call");
@@ -149,6 +158,8 @@ export class CallQueue {
       protocol?.hints?.silence ?? (current?.understood ? undefined : "rpc detect tells what a port speaks");
     const hint = [
       call.connection && "the method may still be running",
+      call.probeMayHaveRun?.() &&
+        "only a probe was sent, which runs nothing unless the server ignores decoding errors",
       "--timeout waits longer",
       silence,
     ].filter(Boolean);

@@ -1,4 +1,4 @@
-import { RpcError } from "../error.ts";
+import { decideOutcome, RpcError } from "../error.ts";
 import type { Metadata } from "../protocol/protocol.ts";
 import type { Connection, Waiter } from "./connection.ts";
 import type { CallOptions } from "./options.ts";
@@ -30,6 +30,12 @@ export class PendingCall implements Waiter {
   deadline = Number.POSITIVE_INFINITY;
   /** Set once the request is written. */
   connection: Connection | undefined;
+  /** Set while probes are out on its behalf. */
+  probedOn: Connection | undefined;
+  /** Set while a probe is with a server that is not known to refuse probes. */
+  probeMayHaveRun: (() => boolean) | undefined;
+  /** Finds out why the server hung up on it. It never rejects. */
+  explainHangUp: ((call: PendingCall, error: RpcError) => Promise<RpcError>) | undefined;
   seq = -1;
   settled = false;
   /** Its neighbours in the client's list of unsettled calls. */
@@ -56,18 +62,26 @@ export class PendingCall implements Waiter {
     this.#reject = reject;
   }
 
+  get mayHaveRun(): boolean {
+    return this.connection !== undefined || this.probeMayHaveRun?.() === true;
+  }
+
   resolve(value: unknown, metadata?: Metadata): void {
     if (this.#settle()) this.#resolve(value, metadata);
   }
 
   reject(error: RpcError, metadata?: Metadata): void {
-    if (this.#settle()) this.#reject(error, metadata);
+    if (!this.#settle()) return;
+    const decided = decideOutcome(error, this.mayHaveRun);
+    const wasHungUpOn = error.code === "connection" && (this.connection ?? this.probedOn)?.hungUp;
+    if (wasHungUpOn && this.explainHangUp) void this.explainHangUp(this, decided).then(this.#reject);
+    else this.#reject(decided, metadata);
   }
 
   /** Gives up on the call; a reply that still comes is dropped. */
   abandon(code: RpcError["code"], message: string, details: { hint?: string; cause?: unknown } = {}): void {
     if (this.settled) return;
-    const error = new RpcError(code, message, { ...details, sent: this.connection !== undefined });
+    const error = new RpcError(code, message, details);
     this.reject(error);
     this.connection?.abandon(this.seq);
     for (const interrupt of this.#onAbandon ?? []) interrupt(error);

@@ -1,4 +1,4 @@
-import { RpcError } from "../error.ts";
+import { afterSend, amend, RpcError } from "../error.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
 import { type Argument, ArgumentResolver } from "../schema/resolver.ts";
 import type { Connectable } from "../transport/stream-link.ts";
@@ -149,14 +149,20 @@ export class Client implements AsyncDisposable {
     const resolver = this.#resolver;
     if (!resolver.hasSchema)
       return new PendingCall(this.#queue.unsettled, method, args, options, resolve, reject);
-    return new PendingCall(
-      this.#queue.unsettled,
-      method,
-      args,
-      options,
-      (reply, metadata) => resolve(resolver.refineReply(this.#connector.protocol, method, reply), metadata),
-      (error, metadata) => reject(resolver.explainError(method, error), metadata),
-    );
+    const refine: Waiter["resolve"] = (reply, metadata) => {
+      let refined: unknown;
+      try {
+        refined = resolver.refineReply(this.#connector.protocol, method, reply);
+      } catch (thrown) {
+        const error = afterSend(thrown);
+        const message = `the reply of ${method} cannot be read as its schema says: ${error.message}`;
+        return reject(amend(error, { hint: "without --go, a reply is shown as it came" }, message), metadata);
+      }
+      resolve(refined, metadata);
+    };
+    const explain: Waiter["reject"] = (error, metadata) =>
+      reject(resolver.explainError(method, error), metadata);
+    return new PendingCall(this.#queue.unsettled, method, args, options, refine, explain);
   }
 
   /** Runs `task` as a call would run: in order, and under its timeout and signal. */

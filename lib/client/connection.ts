@@ -1,4 +1,5 @@
-import { amend, protocolError, RpcError, toRpcError } from "../error.ts";
+import { afterSend, amend, protocolError, RpcError, toRpcError } from "../error.ts";
+import { isLimit } from "../limits.ts";
 import type { ClientCodec, CodecOptions, Metadata, Probe, Protocol, Request } from "../protocol/protocol.ts";
 import { Wire } from "../protocol/wire.ts";
 import { explainFailure } from "../transport/explain.ts";
@@ -30,6 +31,10 @@ export class Connection {
   understood = false;
   /** The server has refused a request and then answered another. */
   survivesRefusals = false;
+  /** What the server does with a request that cannot be decoded. */
+  probes: "untried" | "refused" | "accepted" = "untried";
+  /** The server closed it, or died. */
+  hungUp = false;
   onEnd: ((cause: RpcError) => void) | undefined;
   readonly #protocol: Protocol;
   readonly #place: string;
@@ -72,6 +77,10 @@ export class Connection {
     return this.#greeting === HTTP_GREETING;
   }
 
+  get answeredAnotherProtocol(): boolean {
+    return this.answeredHttp || this.#greeting.startsWith(TLS_ALERT);
+  }
+
   /** Whether a request can be written now. A server that hangs up after an error would lose pipelined ones. */
   get ready(): boolean {
     return (
@@ -111,8 +120,7 @@ export class Connection {
       this.codec.probe?.(seq, method, probe);
       this.#pending.set(seq, {
         resolve: () => resolve(undefined),
-        reject: (error) =>
-          error.code === "remote" ? resolve(error.message) : reject(amend(error, { sent: false })),
+        reject: (error) => (error.code === "remote" ? resolve(error.message) : reject(error)),
       });
     });
   }
@@ -134,7 +142,11 @@ export class Connection {
     const { link } = this.wire;
     this.#end(cause);
     this.wire.flush();
-    if (!this.#sentOneway) return link.destroy();
+    if (!this.#sentOneway) {
+      link.destroy();
+      // A command that was started for the connection takes a moment to end.
+      return link.closed();
+    }
     const timer = setTimeout(() => link.destroy(), CLOSE_GRACE_MS);
     await link.finish();
     clearTimeout(timer);
@@ -155,8 +167,10 @@ export class Connection {
       this.codec.receive(chunk);
     } catch (thrown) {
       const error = toRpcError(thrown, "protocol");
-      const hint =
-        error.hint ?? `if it is not a ${this.#protocol.name} server, rpc detect tells what it speaks`;
+      // Whoever has answered in the protocol, or has only sent too much of it, needs no detecting.
+      const mayBeAnother = !this.understood && !isLimit(error);
+      const detect = `if it is not a ${this.#protocol.name} server, rpc detect tells what it speaks`;
+      const hint = error.hint ?? (mayBeAnother ? detect : undefined);
       this.#end(amend(error, { hint }, `bad reply from ${this.#place}: ${error.message}`));
       this.wire.link.destroy();
     }
@@ -180,6 +194,7 @@ export class Connection {
     const hint = waiting ? (this.understood ? this.#protocol.hints?.hangUp : silent) : undefined;
     const hungUp = !error || /ECONNRESET|EPIPE/.test(`${(error as { code?: string }).code}`);
     if (!hungUp) return explainFailure(`the connection to ${this.#place} failed`, error, hint);
+    this.hungUp = !this.cause;
     const message = `the server at ${this.#place} hung up${waiting ? " instead of replying" : ""}`;
     return new RpcError("connection", message, { cause: error, hint });
   }
@@ -189,9 +204,8 @@ export class Connection {
     this.cause = cause;
     this.usable = false;
     const waiters = this.#pending.takeAll();
-    const lost = amend(cause, { sent: true });
-    for (const waiter of waiters) waiter.reject(lost);
-    this.codec.close?.(lost);
+    for (const waiter of waiters) waiter.reject(cause);
+    this.codec.close?.(afterSend(cause));
     this.wire.drained();
     this.#onIdle?.();
     this.onEnd?.(cause);

@@ -1,19 +1,33 @@
-import { RpcError } from "../error.ts";
+import { inputError, protocolError, RpcError } from "../error.ts";
 import { DESCRIBE_METHOD, type Probe } from "../protocol/protocol.ts";
+import { readAnswer } from "../schema/answers.ts";
+import { GREETING } from "../schema/probe.ts";
 import type { ProbeChannel } from "../schema/resolver.ts";
 import { STRING } from "../value/types.ts";
 import type { PendingCall } from "./call.ts";
 import type { Connection } from "./connection.ts";
 import type { Connector } from "./connector.ts";
 
-/** Few enough for an HTTP server to take in one read: closing over unread bytes could lose its answer. */
-const MAX_EARLY_PROBES = 12;
+const WITHOUT_PROBES = "call this server with --type or --no-probe";
+/** No server has a method of this name. */
+const GREETING_METHOD = "";
 
-/** Carries probes to the server on behalf of one call. Probes run nothing, so they alone may be sent again. */
+interface Opening {
+  connection: Connection;
+  /** The refusal of the probe that went alone, if one did. */
+  loneAnswer?: Promise<string>;
+}
+
+/**
+ * Carries probes to the server on behalf of one call. A server that ignores decoding errors runs the method for
+ * each probe, so one goes alone until the server has refused it. After that, probes may be sent again.
+ */
 export class Prober implements ProbeChannel {
   peerDescribesItself = false;
   readonly #connector: Connector;
   readonly #call: PendingCall;
+  /** The server has refused a probe, on a connection that this call has used. */
+  #hasRefused = false;
 
   constructor(connector: Connector, call: PendingCall) {
     this.#connector = connector;
@@ -27,18 +41,21 @@ export class Prober implements ProbeChannel {
     );
     const answers: string[] = [];
     let firstLoss: RpcError | undefined;
-    try {
-      while (answers.length < probes.length) {
-        const loss = await this.#round(method, probes.slice(answers.length), answers);
-        if (!loss) continue;
-        if (loss.code !== "connection" || connector.hangsUpAfterRefusal || firstLoss) throw loss;
+    while (answers.length < probes.length) {
+      try {
+        await this.#round(method, probes.slice(answers.length), answers);
+      } catch (thrown) {
+        const error = thrown as RpcError;
+        if (firstLoss) {
+          connector.hangsUpAfterRefusal = false;
+          throw error.code === "connection" ? firstLoss : error;
+        }
+        if (!this.#mayTryAgain(error)) throw error;
         connector.hangsUpAfterRefusal = true;
-        firstLoss = loss;
+        firstLoss = error;
       }
-    } catch (error) {
-      if (firstLoss) connector.hangsUpAfterRefusal = false;
-      throw firstLoss && (error as RpcError).code === "connection" ? firstLoss : error;
     }
+    this.#call.probedOn = undefined;
     return answers;
   }
 
@@ -47,36 +64,83 @@ export class Prober implements ProbeChannel {
     return connection.request({ method: DESCRIBE_METHOD, args: method, type: STRING });
   }
 
-  /** Sends what one connection can take and adds the answers. Returns the error if the connection ended first. */
-  async #round(method: string, probes: Probe[], answers: string[]): Promise<RpcError | undefined> {
-    const send = (on: Connection, batch: Probe[]) =>
-      Promise.allSettled(batch.map((probe) => on.probe(method, probe)));
-    let early: { on: Connection; results: ReturnType<typeof send> } | undefined;
-    const connection = await this.#connector.connect((on) => {
-      if (probes.length <= MAX_EARLY_PROBES && !this.#call.settled) early = { on, results: send(on, probes) };
-    });
-    if (this.#call.settled) throw new RpcError("cancelled", "the call was given up");
-    const sent = early?.on === connection ? early.results : undefined;
-    const single = this.#connector.hangsUpAfterRefusal && !sent;
-    const wanted = single ? probes.slice(0, 1) : probes;
+  /** Whether the failure may be only that the server hangs up after each refusal. */
+  #mayTryAgain({ code }: RpcError): boolean {
+    const wasCutOff = code === "connection" && this.#call.probedOn?.cause !== undefined;
+    return wasCutOff && !this.#call.mayHaveRun && !this.#connector.hangsUpAfterRefusal;
+  }
+
+  /** Sends what one connection can take, and adds the answers. */
+  async #round(method: string, probes: Probe[], answers: string[]): Promise<void> {
+    const [first, ...others] = probes;
+    const { connection, loneAnswer } = await this.#connect(method, first);
+    if (!loneAnswer) return this.#sendTogether(connection, method, probes, answers);
+    const text = await loneAnswer;
+    const isTrusted = connection.probes === "refused";
+    // The others would only be refused in the same words, or else run the method.
+    answers.push(...(isTrusted ? [text] : probes.map(() => text)));
+    if (this.#connector.hangsUpAfterRefusal) return connection.retire();
+    if (isTrusted && others.length > 0) return this.#sendTogether(connection, method, others, answers);
+    if (method === GREETING_METHOD && connection.survivesRefusals) return;
     // One more answer than is needed shows that the real call will not meet a closing connection.
-    const batch =
-      single || connection.survivesRefusals || wanted.length > 1 ? wanted : [wanted[0], wanted[0]];
-    const results = await (sent ?? send(connection, batch));
-    this.peerDescribesItself = connection.codec.peerDescribesItself === true;
-    if (single) connection.retire();
-    for (const [index, result] of results.entries()) {
-      if (result.status === "rejected") return result.reason;
-      if (result.value === undefined) {
-        const hint = "it may have run the method; call this server with --type or --no-probe";
-        throw new RpcError("protocol", "the server accepted a probe that cannot be decoded", {
-          hint,
-          sent: true,
-        });
-      }
-      if (index < wanted.length) answers.push(result.value);
+    if (isTrusted) await this.#sendTogether(connection, method, [first], []);
+    else await this.#sendTogether(connection, GREETING_METHOD, [GREETING], []);
+  }
+
+  /** Connects, and sends `probe` alone unless that connection has refused one before. */
+  async #connect(method: string, probe: Probe): Promise<Opening> {
+    let early: Opening | undefined;
+    const connection = await this.#connector.connect((on) => {
+      if (this.#call.settled) return;
+      // It follows the questions that tell raw from HTTP, so only a server that answers those gets to it.
+      early = { connection: on, loneAnswer: this.#sendAlone(on, method, probe, () => on.survivesRefusals) };
+      early.loneAnswer?.catch(() => {});
+    });
+    if (early?.connection.survivesRefusals) return early;
+    if (connection.probes === "refused") return { connection };
+    if (connection.probes === "accepted" && method !== GREETING_METHOD)
+      throw inputError("this server ignores decoding errors, so it is not probed again", WITHOUT_PROBES);
+    const mayBeRead = () => !connection.answeredAnotherProtocol;
+    return { connection, loneAnswer: this.#sendAlone(connection, method, probe, mayBeRead) };
+  }
+
+  async #sendAlone(on: Connection, method: string, probe: Probe, mayBeRead: () => boolean): Promise<string> {
+    this.#beginOn(on);
+    const call = this.#call;
+    if (method !== GREETING_METHOD && on.usable && !this.#hasRefused) call.probeMayHaveRun = mayBeRead;
+    const text = this.#refusalIn(on, await on.probe(method, probe));
+    call.probeMayHaveRun = undefined;
+    this.peerDescribesItself = on.codec.peerDescribesItself === true;
+    // Any other text may be the error of a method that ran.
+    const isFromDecoder = !["unreadable", "no method"].includes(readAnswer(text).kind);
+    if (isFromDecoder || this.peerDescribesItself) on.probes = "refused";
+    return text;
+  }
+
+  async #sendTogether(on: Connection, method: string, probes: Probe[], answers: string[]): Promise<void> {
+    this.#beginOn(on);
+    const results = await Promise.allSettled(probes.map((probe) => on.probe(method, probe)));
+    this.peerDescribesItself = on.codec.peerDescribesItself === true;
+    for (const result of results) {
+      if (result.status === "rejected") throw result.reason;
+      answers.push(this.#refusalIn(on, result.value));
     }
-    connection.survivesRefusals = !single;
-    return undefined;
+    on.survivesRefusals = true;
+  }
+
+  #beginOn(connection: Connection): void {
+    if (this.#call.settled) throw new RpcError("cancelled", "the call was given up");
+    this.#hasRefused ||= [this.#call.probedOn, connection].some((used) => used?.probes === "refused");
+    this.#call.probedOn = connection;
+  }
+
+  #refusalIn(connection: Connection, answer: string | undefined): string {
+    if (answer !== undefined) return answer;
+    connection.probes = "accepted";
+    this.#call.probeMayHaveRun = () => true;
+    throw protocolError(
+      "the server accepted a probe that cannot be decoded",
+      `it may have run the method; ${WITHOUT_PROBES}`,
+    );
   }
 }

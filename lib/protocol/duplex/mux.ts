@@ -1,5 +1,5 @@
 import { ByteQueue } from "../../codec/byte-queue.ts";
-import { protocolError, RpcError } from "../../error.ts";
+import { protocolError, provenNotRun, RpcError } from "../../error.ts";
 import type { Wire } from "../wire.ts";
 import { type Carrier, Channel, MAX_PACKET, MESSAGE, WINDOW } from "./channel.ts";
 
@@ -97,7 +97,7 @@ export class Mux implements Carrier {
         throw protocolError("the peer's packet size is too small");
       this.#opening.delete(id);
       if (type === MESSAGE.confirm) opening.resolve(this.#add(id, fields.slice(1)));
-      else opening.reject(new RpcError("connection", "the peer refused to open a channel"));
+      else opening.reject(provenNotRun(new RpcError("connection", "the peer refused to open a channel")));
     } else {
       const channel = this.#channels.get(id);
       if (type === MESSAGE.close) this.#channels.delete(id);

@@ -1,7 +1,7 @@
 import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
-import { messageOf, protocolError, RpcError } from "../../error.ts";
+import { afterSend, messageOf, protocolError, RpcError } from "../../error.ts";
 import { MAX_HEADER_SIZE } from "../../limits.ts";
 import { asBuffer } from "../../value/bytes.ts";
 import { isRecord } from "../../value/shapes.ts";
@@ -56,17 +56,17 @@ export class Peer implements ServerCodec {
   }
 
   async call(method: string, args: unknown, signal?: AbortSignal): Promise<unknown> {
-    const cancelled = () =>
-      new RpcError("cancelled", `${method} was cancelled`, { cause: signal?.reason, sent: true });
+    const cancelled = () => new RpcError("cancelled", `${method} was cancelled`, { cause: signal?.reason });
     if (signal?.aborted) throw cancelled();
     const { result, cancel } = this.start({ method, args });
     return new Promise((resolve, reject) => {
+      const fail = (error: unknown) => reject(afterSend(error));
       const abort = () => {
-        reject(cancelled());
+        fail(cancelled());
         cancel();
       };
       signal?.addEventListener("abort", abort);
-      result.then(resolve, reject).finally(() => signal?.removeEventListener("abort", abort));
+      result.then(resolve, fail).finally(() => signal?.removeEventListener("abort", abort));
     });
   }
 

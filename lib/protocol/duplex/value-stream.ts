@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { ByteQueue } from "../../codec/byte-queue.ts";
-import { RpcError } from "../../error.ts";
+import { afterSend, protocolError, type RpcError } from "../../error.ts";
 import { tooLarge } from "../../limits.ts";
 import type { Stream } from "../protocol.ts";
 import type { Channel } from "./channel.ts";
@@ -67,8 +67,12 @@ export class ValueStream implements Stream {
   }
 
   async send(value: unknown): Promise<void> {
-    const frame = frameOf(this.values.encode(value));
-    await Promise.all([this.open(), this.channel.write(frame)]);
+    try {
+      const frame = frameOf(this.values.encode(value));
+      await Promise.all([this.open(), this.channel.write(frame)]);
+    } catch (error) {
+      throw afterSend(error);
+    }
   }
 
   async write(bytes: Uint8Array): Promise<void> {
@@ -87,7 +91,7 @@ export class ValueStream implements Stream {
   /** The protocol cannot fail a stream, so the peer is given half a value: it must not take this for a clean end. */
   async abort(cause: RpcError): Promise<void> {
     if (!this.raw) await this.channel.write(HALF_A_VALUE).catch(() => {});
-    this.channel.lost ??= cause;
+    this.channel.lost ??= afterSend(cause);
     this.close();
   }
 
@@ -97,6 +101,8 @@ export class ValueStream implements Stream {
     try {
       for (let item = await next(); item; item = await next()) yield item[0];
       finished = true;
+    } catch (error) {
+      throw afterSend(error);
     } finally {
       if (!finished && !this.begin) this.close();
     }
@@ -109,8 +115,7 @@ export class ValueStream implements Stream {
       while (queue.size < size) {
         const chunk = await this.channel.read(size - queue.size);
         if (!chunk && mayEnd && queue.size === 0) return undefined;
-        if (!chunk)
-          throw new RpcError("protocol", "the stream broke off in the middle of a value", { sent: true });
+        if (!chunk) throw protocolError("the stream broke off in the middle of a value");
         queue.push(chunk);
         values.hold(chunk.length);
       }

@@ -1,5 +1,5 @@
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
-import { amend, RpcError, toRpcError } from "../../error.ts";
+import { RpcError, toRpcError } from "../../error.ts";
 import { MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
 import { joinName, splitName } from "../method-name.ts";
 import {
@@ -101,7 +101,7 @@ export class RpcxClient implements ClientCodec {
       reply = decodePayload(inflate(frame, this.#options), frame.serializer, this.#options);
     } catch (error) {
       // Frames have their own lengths, so a bad payload harms no other call.
-      return void this.#events.fail(seq, amend(toRpcError(error, "protocol"), { sent: true }));
+      return void this.#events.fail(seq, toRpcError(error, "protocol"));
     }
     this.#events.reply(seq, reply, metadata);
   }

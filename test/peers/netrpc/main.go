@@ -25,6 +25,7 @@ var (
 	hangUp   = flag.Bool("hangup", false, "close the connection after a request that is refused")
 	touchy   = flag.Bool("touchy", false, "close the connection after an argument that cannot be decoded")
 	reword   = flag.String("reword", "", "a format for the texts of decoding errors; %s is Go's")
+	lenient  = flag.Bool("lenient", false, "ignore decoding errors, so that the method runs anyway")
 	selector = flag.String("selector", "", "consul or nomad: read its selector byte first")
 	chunk    = flag.Int("chunk", 0, "write at most this many bytes at a time")
 	scenario = flag.String("scenario", "checks", "as a client: checks, crowd, drain or untyped")
@@ -38,6 +39,7 @@ func main() {
 	}
 	peer.Check(rpc.Register(service.Arith{}))
 	peer.Check(rpc.Register(service.Test{}))
+	peer.Check(rpc.Register(Fragile{}))
 	registerTypes()
 	switch {
 	case *useHTTP:
@@ -86,7 +88,7 @@ func serve(conn net.Conn) {
 				return
 			}
 		}
-	case *codec == "gob" && *reword == "":
+	case *codec == "gob" && *reword == "" && !*lenient:
 		rpc.ServeConn(conn)
 	default:
 		rpc.ServeCodec(serverCodec(conn))

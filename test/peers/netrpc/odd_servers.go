@@ -28,6 +28,9 @@ func (c gobCodec) ReadRequestHeader(header *rpc.Request) error { return c.in.Dec
 
 func (c gobCodec) ReadRequestBody(body any) error {
 	err := c.in.Decode(body)
+	if *lenient {
+		return nil
+	}
 	if err != nil && *reword != "" {
 		return errors.New(strings.ReplaceAll(*reword, "%s", err.Error()))
 	}

@@ -1,0 +1,69 @@
+import { amend, RpcError } from "../error.ts";
+import { GREETING } from "../schema/probe.ts";
+import type { Connection } from "./connection.ts";
+import { Connector } from "./connector.ts";
+
+const PATIENCE_MS = 1000;
+const GONE = "the server is gone: it crashed or was stopped, so see its log";
+const ON_A_PROBE = "it hung up on a probe: see its log, or send none with --type or --no-probe";
+
+type Fate = "serving" | "gone" | "unknown";
+
+export interface LostRequest {
+  connection: Connection;
+  isProbe: boolean;
+  hasSchema: boolean;
+}
+
+/** One inquiry serves all the calls that a connection lost. */
+const fates = new WeakMap<Connection, Promise<Fate>>();
+
+/** Greets, on a new connection, a server that has hung up. That runs no method. */
+async function fateOfServer({ address, description, options }: Connector, lost: Connection): Promise<Fate> {
+  // Dialling a command would start another server.
+  if (!address || address.network === "stdio") return "unknown";
+  const settings = { ...options, retry: 0, onStateChange: undefined, onTrace: undefined };
+  const witness = new Connector(description, settings, () => {});
+  witness.address = { ...address, http: address.http === "auto" ? "none" : address.http };
+  const stop = () => void witness.close(new RpcError("timeout", "the server did not answer"));
+  const timer = setTimeout(stop, PATIENCE_MS);
+  let connection: Connection | undefined;
+  try {
+    connection = await witness.connect();
+    await connection.probe("", GREETING);
+    return "serving";
+  } catch (error) {
+    if ((error as RpcError).code !== "connection") return "unknown";
+    // A tunnel, or a process that is ending, still takes connections; but so does a server of another protocol.
+    return !connection || lost.understood || !(await takesConnections(witness)) ? "gone" : "unknown";
+  } finally {
+    clearTimeout(timer);
+    stop();
+  }
+}
+
+function takesConnections(connector: Connector): Promise<boolean> {
+  return connector.connect().then(
+    () => true,
+    (error: RpcError) => error.code !== "connection",
+  );
+}
+
+/** `error` with the hint that fits what became of the server. */
+export async function explainHangUp(
+  error: RpcError,
+  connector: Connector,
+  { connection, isProbe, hasSchema }: LostRequest,
+): Promise<RpcError> {
+  const hints: { hangUp?: string; died?: string } = connector.protocol?.hints ?? {};
+  if (!fates.has(connection)) fates.set(connection, fateOfServer(connector, connection));
+  const fate = await fates.get(connection);
+  if (fate === "gone")
+    return amend(error, { hint: hasSchema || !hints.died ? GONE : `${GONE}. ${hints.died}` });
+  if (fate === "unknown" && !connection.understood) return error;
+  // A probe gets no reply from the method, so none can have failed to encode.
+  if (isProbe) return amend(error, { hint: ON_A_PROBE });
+  return amend(error, {
+    hint: fate === "serving" ? hints.hangUp : `it may have ended; if not, ${hints.hangUp}`,
+  });
+}
