@@ -9,45 +9,73 @@ import { MAX_MESSAGE_NESTING, type PayloadCodec, type PayloadOptions } from "./p
 const [QUOTE, BACKSLASH, DOT, ZERO, NINE, SPACE, PLUS, MINUS] = [...'"\\.09 +-'].map((char) =>
   char.charCodeAt(0),
 );
+const [COLON, COMMA] = [...":,"].map((char) => char.charCodeAt(0));
 const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = [..."{}[]"].map((char) => char.charCodeAt(0));
 const LOWER_E = 0x65;
 const SAFE_DIGITS = 15;
 const SAFE_EXPONENT_DIGITS = 2;
 
+/** What may follow a string, besides space. */
+const AFTER_STRING = new Set([COLON, COMMA, CLOSE_BRACE, CLOSE_BRACKET]);
+
 /** One pass over a JSON value that finds its end, applies the limits, and notes numbers that need care. */
 class Scan {
-  depth = 0;
   containers = 0;
   hasLongNumber = false;
   hasFraction = false;
+  /** The byte that closes each open object or array. */
+  readonly #closers: number[] = [];
   #inString = false;
+  #afterString = false;
   #escaped = false;
   #digits = 0;
   #inExponent = false;
 
-  /** Reads on; returns where the outermost object or array ends, or -1. */
+  /**
+   * Reads on; returns where the outermost object or array ends, or -1. A stray quote or bracket ends it too, for
+   * the parser to report: on a stream, waiting for a proper end would be waiting for ever.
+   */
   advance(bytes: Uint8Array, from: number, to: number): number {
     for (let at = from; at < to; at++) {
       const byte = bytes[at];
-      if (this.#inString) {
-        if (byte === QUOTE && !this.#escaped) this.#inString = false;
-        this.#escaped = byte === BACKSLASH && !this.#escaped;
-      } else if (byte >= ZERO && byte <= NINE) {
-        if (++this.#digits > (this.#inExponent ? SAFE_EXPONENT_DIGITS : SAFE_DIGITS))
-          this.hasLongNumber = true;
-      } else {
-        if (this.#digits > 0 && (byte === DOT || (byte | SPACE) === LOWER_E)) this.hasFraction = true;
-        this.#inExponent =
-          (byte | SPACE) === LOWER_E || (this.#inExponent && (byte === PLUS || byte === MINUS));
-        this.#digits = 0;
-        if (byte === QUOTE) this.#inString = true;
-        else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {
-          this.containers++;
-          if (++this.depth > MAX_MESSAGE_NESTING) throw tooDeep("protocol");
-        } else if ((byte === CLOSE_BRACE || byte === CLOSE_BRACKET) && --this.depth === 0) return at + 1;
-      }
+      const ends = this.#inString ? this.#readInString(byte) : this.#readOutsideString(byte);
+      if (ends) return at + 1;
     }
     return -1;
+  }
+
+  #readInString(byte: number): boolean {
+    if (byte === QUOTE && !this.#escaped) {
+      this.#inString = false;
+      this.#afterString = true;
+    }
+    this.#escaped = byte === BACKSLASH && !this.#escaped;
+    return byte < SPACE;
+  }
+
+  #readOutsideString(byte: number): boolean {
+    if (this.#afterString && byte > SPACE) {
+      if (!AFTER_STRING.has(byte)) return true;
+      this.#afterString = false;
+    }
+    if (byte >= ZERO && byte <= NINE) {
+      if (++this.#digits > (this.#inExponent ? SAFE_EXPONENT_DIGITS : SAFE_DIGITS)) this.hasLongNumber = true;
+      return false;
+    }
+    if (this.#digits > 0 && (byte === DOT || (byte | SPACE) === LOWER_E)) this.hasFraction = true;
+    this.#inExponent = (byte | SPACE) === LOWER_E || (this.#inExponent && (byte === PLUS || byte === MINUS));
+    this.#digits = 0;
+    if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET)
+      return this.#closers.pop() !== byte || this.#closers.length === 0;
+    if (byte === QUOTE) this.#inString = true;
+    else if (byte === OPEN_BRACE) this.#open(CLOSE_BRACE);
+    else if (byte === OPEN_BRACKET) this.#open(CLOSE_BRACKET);
+    return false;
+  }
+
+  #open(closer: number): void {
+    this.containers++;
+    if (this.#closers.push(closer) > MAX_MESSAGE_NESTING) throw tooDeep("protocol");
   }
 
   parse(bytes: Uint8Array, { maxMessageSize, exactNumbers }: PayloadOptions): unknown {

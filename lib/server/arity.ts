@@ -1,4 +1,6 @@
+import { nameOf, sourceOf } from "./function-source.ts";
 import type { Handler } from "./method.ts";
+import { mayBeArgsAndContext, type SoleParameter, soleParameterOf } from "./parameter-use.ts";
 
 /** How many parameters an undeclared function takes from its caller. */
 export interface Arity {
@@ -6,34 +8,31 @@ export interface Arity {
   max: number;
   /** Whether the context follows them. A destructured last parameter may be either. */
   context: "yes" | "no" | "maybe";
-}
-
-const TOKEN = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`|\/\*[\s\S]*?\*\/|\/\/.*|[\s\S]/g;
-
-/** The text of each parameter. `length` alone shows neither defaults, nor a rest parameter, nor the context. */
-function parametersOf(handler: Handler): string[] {
-  const source = Function.prototype.toString.call(handler);
-  const bare = /^(?:async\s+)?([\w$]+)\s*=>/.exec(source);
-  if (bare) return [bare[1]];
-  const parameters = [""];
-  let depth = 0;
-  for (const [token] of source.slice(source.indexOf("(") + 1).matchAll(TOKEN)) {
-    depth += Number("([{".includes(token)) - Number(")]}".includes(token));
-    if (depth < 0) break;
-    if (token === "," && depth === 0) parameters.push("");
-    else if (!/^\/[/*]/.test(token)) parameters[parameters.length - 1] += token;
-  }
-  const named = parameters.map((text) => text.trim()).filter(Boolean);
-  // A bound function shows no source.
-  return named.length < handler.length ? Array(handler.length).fill("{") : named;
+  /** Set if it takes exactly one. */
+  sole: SoleParameter | undefined;
+  /** Set if it takes several, which may really be one argument and the context. */
+  mayTakeWhole: boolean;
 }
 
 export function arityOf(handler: Handler): Arity {
-  const parameters = parametersOf(handler);
+  const source = sourceOf(handler);
+  const { parameters } = source;
   const last = parameters.at(-1) ?? "";
   const isNamed = /^_?(ctx|context)\b/.test(last);
   const context = parameters.length < 2 ? "no" : isNamed ? "yes" : last.startsWith("{") ? "maybe" : "no";
   const own = context === "no" ? parameters : parameters.slice(0, -1);
-  const required = own.slice(0, handler.length).findLastIndex((text) => !text.startsWith("_")) + 1;
-  return { min: required, max: last.startsWith("...") ? Number.POSITIVE_INFINITY : own.length, context };
+  const min = own.slice(0, handler.length).findLastIndex((text) => !text.startsWith("_")) + 1;
+  const max = last.startsWith("...") ? Number.POSITIVE_INFINITY : own.length;
+  return {
+    min,
+    max,
+    context,
+    sole: max === 1 ? soleParameterOf(source, min === 0) : undefined,
+    mayTakeWhole: max > 1 && mayBeArgsAndContext(source),
+  };
+}
+
+/** By position; a destructured parameter has none. */
+export function parameterNamesOf(handler: Handler): (string | undefined)[] {
+  return sourceOf(handler).parameters.map(nameOf);
 }

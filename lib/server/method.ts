@@ -15,6 +15,7 @@ export interface Declaration {
 
 /** Shared by every copy of this library that a program loads. */
 export const DECLARATION = Symbol.for("netrpc-cli.declaration");
+const WRAPPED = Symbol.for("netrpc-cli.wrapped");
 
 type Result<Reply> = Input<Reply> | Promise<Input<Reply>> | AsyncIterable<Input<Reply>>;
 type InferEach<Params> = { [Index in keyof Params]: Infer<Params[Index]> };
@@ -39,9 +40,14 @@ export function method(declaration: Declaration, handler: Handler): Handler {
     return handler.apply(this, params);
   }
   Object.defineProperty(declared, "name", { value: handler.name });
-  return Object.assign(declared, { [DECLARATION]: declaration });
+  return Object.assign(declared, { [DECLARATION]: declaration, [WRAPPED]: handler });
 }
 
 export function declarationOf(handler: Handler): Declaration | undefined {
   return (handler as { [DECLARATION]?: Declaration })[DECLARATION];
+}
+
+/** The function as its author wrote it. */
+export function unwrapped(handler: Handler): Handler {
+  return (handler as { [WRAPPED]?: Handler })[WRAPPED] ?? handler;
 }

@@ -1,51 +1,106 @@
 import { inputError } from "../error.ts";
 import { type ConformOptions, conform } from "../value/conform.ts";
-import { asList, isRecord } from "../value/shapes.ts";
+import { asList, type Fields, isRecord } from "../value/shapes.ts";
 import { withoutPointers } from "../value/types.ts";
-import type { Arity } from "./arity.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
+import type { SoleParameter } from "./parameter-use.ts";
 import type { Entry } from "./registry.ts";
 
 /** As in Go, a field that the handler's type lacks is no error: a newer client must reach an older server. */
 const FOR_HANDLER: ConformOptions = { fill: true, untagged: true, onUnknownField() {} };
 const LIST_KINDS = ["slice", "array", "interface", "bytes"];
 
-function checkCount({ name }: Entry, { min, max }: Omit<Arity, "context">, given: number): void {
+interface Range {
+  min: number;
+  max: number;
+}
+
+function checkCount({ name }: Entry, { min, max }: Range, given: number): void {
   if (given >= min && given <= max) return;
   const expected = min === max ? min : given < min ? `at least ${min}` : `at most ${max}`;
   throw inputError(`too ${given < min ? "few" : "many"} arguments: ${name} takes ${expected}, got ${given}`);
 }
 
-/** Whether the call's argument is a list to spread over the handler's parameters. */
-function spreads({ params, arity, positional, raw }: Entry, call: CallDetails): boolean {
-  if (params || positional) return true;
-  if (!call.positional || !arity || raw || !Array.isArray(call.args)) return false;
-  return call.positional === "always" ? arity.max > 0 : arity.max > 1;
+function rangeOf({ params, arity }: Entry): Range {
+  if (params) return { min: params.length, max: params.length };
+  return { min: arity?.min ?? 0, max: (arity?.max ?? 0) + Number(arity?.context === "maybe") };
 }
 
-function listOf(args: unknown, takesOne: boolean): unknown[] {
-  const isEmptyStruct = !takesOne && isRecord(args) && Object.keys(args).length === 0;
-  return args === null || args === undefined || isEmptyStruct ? [] : (asList(args) ?? [args]);
+/** Why `fields` are not the handler's parameters by name; undefined if they are. */
+function misnamed(entry: Entry, fields: Fields): string | undefined {
+  const { names } = entry;
+  const unknown = Object.keys(fields).find((key) => !names.includes(key));
+  if (unknown !== undefined) return `has no parameter ${JSON.stringify(unknown)}`;
+  const { min } = rangeOf(entry);
+  const missing = names.slice(0, min).findIndex((name) => name === undefined || !Object.hasOwn(fields, name));
+  return missing < 0 ? undefined : `lacks its parameter ${names[missing] ?? missing + 1}`;
+}
+
+function namesParameters(entry: Entry, args: unknown): args is Fields {
+  return isRecord(args) && Object.keys(args).length > 0 && misnamed(entry, args) === undefined;
+}
+
+function byName(entry: Entry, fields: Fields): unknown[] {
+  const problem = misnamed(entry, fields);
+  if (problem) throw inputError(`${entry.name}(${entry.names.join(", ")}) ${problem}`);
+  return entry.names.map((name) => (name && Object.hasOwn(fields, name) ? fields[name] : undefined));
+}
+
+/** Whether the call's argument is spread over the handler's parameters. */
+function spreads(entry: Entry, { positional, args }: CallDetails): boolean {
+  const { arity } = entry;
+  if (entry.params || entry.positional) return true;
+  if (!positional || !arity || entry.raw) return false;
+  if (positional === "always") return Array.isArray(args) && arity.max > 0;
+  if (arity.max < 2) return false;
+  return Array.isArray(args) || !arity.mayTakeWhole || namesParameters(entry, args);
+}
+
+function listOf(entry: Entry, { positional, args }: CallDetails): unknown[] {
+  if (args === null || args === undefined) return [];
+  if (!isRecord(args)) return asList(args) ?? [args];
+  const { min, max } = rangeOf(entry);
+  if (Object.keys(args).length === 0 && min !== 1) return [];
+  if (positional !== "maybe") return [args];
+  // A function that can do with one parameter may want the object as that one.
+  const mayBeOne = (entry.params || entry.positional) && min <= 1 && max >= 1;
+  return mayBeOne && !namesParameters(entry, args) ? [args] : byName(entry, args);
+}
+
+function parametersFor(entry: Entry, call: CallDetails, options: ConformOptions): unknown[] {
+  const { params } = entry;
+  const list = listOf(entry, call);
+  checkCount(entry, rangeOf(entry), list.length);
+  if (!params) return list;
+  return list.map((item, index) => {
+    try {
+      return conform(item, params[index], options);
+    } catch (error) {
+      throw inputError(`argument ${index + 1}: ${(error as Error).message}`);
+    }
+  });
+}
+
+/** The argument of an undeclared function of one parameter, where `args` may hold it by position or by name. */
+function soleArgument(entry: Entry, { takes, isRequired }: SoleParameter, args: unknown): unknown {
+  const range = { min: Number(isRequired), max: 1 };
+  if (takes === "whole") return args;
+  if (args === undefined) checkCount(entry, range, 0);
+  if (namesParameters(entry, args) || (isRecord(args) && takes === "scalar")) return byName(entry, args)[0];
+  if (!Array.isArray(args) || takes === "list") return args;
+  if (takes === "anything" && args.length !== 1) return args;
+  checkCount(entry, range, args.length);
+  return args[0];
 }
 
 /** The handler's one argument, or the list of its parameters. Fails with an input error. */
 export function argumentFor(entry: Entry, call: CallDetails): unknown {
   const options = call.dialect ? { ...FOR_HANDLER, from: call.dialect } : FOR_HANDLER;
-  const { params, arity } = entry;
+  if (spreads(entry, call)) return parametersFor(entry, call, options);
   let { args } = call;
-  if (spreads(entry, call)) {
-    const range = params ? { min: params.length, max: params.length } : (arity as Arity);
-    const list = listOf(args, range.min === 1);
-    checkCount(entry, { ...range, max: range.max + Number(arity?.context === "maybe") }, list.length);
-    return list.map((item, index) => {
-      try {
-        return params ? conform(item, params[index], options) : item;
-      } catch (error) {
-        throw inputError(`argument ${index + 1}: ${(error as Error).message}`);
-      }
-    });
-  }
+  const sole = call.positional === "maybe" && !entry.raw && entry.arity?.sole;
+  if (sole) return soleArgument(entry, sole, args);
   if (call.positional && Array.isArray(args) && !entry.raw) {
     const takesNoList = entry.args && !LIST_KINDS.includes(withoutPointers(entry.args).kind);
     if (call.positional === "always" || takesNoList) {

@@ -3,8 +3,8 @@ import { canonical } from "../protocol/method-name.ts";
 import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { ANY } from "../value/types.ts";
-import { type Arity, arityOf } from "./arity.ts";
-import { type Declaration, declarationOf, type Handler } from "./method.ts";
+import { type Arity, arityOf, parameterNamesOf } from "./arity.ts";
+import { type Declaration, declarationOf, type Handler, unwrapped } from "./method.ts";
 
 export interface RegisterOptions {
   /** Also answer to the methods' bare names. One service can be the default. */
@@ -25,6 +25,8 @@ export interface Entry extends Declaration {
   self: unknown;
   /** Only of an undeclared function. */
   arity: Arity | undefined;
+  /** Of the parameters that a caller fills. */
+  names: (string | undefined)[];
   positional: boolean;
   calls: number;
 }
@@ -65,6 +67,7 @@ function entryFor(name: string, owner: string, handler: Handler, self: unknown, 
     handler,
     self,
     arity,
+    names: parameterNamesOf(unwrapped(handler)).slice(0, declaration?.params?.length ?? arity?.max ?? 0),
     positional: positional && !declaration,
     calls: 0,
   };
