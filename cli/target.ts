@@ -143,6 +143,20 @@ export async function readSchema(target: Target): Promise<MethodInfo[] | undefin
   return go && readGoSource(go);
 }
 
+const MAX_REMEMBERED_NOTES = 1000;
+const rememberedNotes = new Set<string>();
+
+/** A batch would otherwise repeat a note on every line. The oldest is forgotten first, so no new one is lost. */
+function noteOnce(message: string): void {
+  if (rememberedNotes.has(message)) return;
+  if (rememberedNotes.size === MAX_REMEMBERED_NOTES) {
+    const [oldest] = rememberedNotes;
+    rememberedNotes.delete(oldest);
+  }
+  rememberedNotes.add(message);
+  note(message);
+}
+
 export async function clientOptions(target: Target): Promise<ClientOptions> {
   const settings = settingsFor(target);
   const { cacert, cert, key, servername, insecure, header, meta, verbose } = settings;
@@ -155,6 +169,7 @@ export async function clientOptions(target: Target): Promise<ClientOptions> {
     metadata: meta && pairs(meta, "=", "--meta"),
     schema: await readSchema(target),
     exactNumbers: true,
+    onNote: noteOnce,
     onTrace: verbose ? createTracer() : undefined,
   };
 }

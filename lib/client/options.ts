@@ -62,6 +62,8 @@ export interface ClientOptions extends SharedOptions, Partial<CodecOptions> {
   onPush?: (message: Push) => void;
   /** `cause` is given when a connection ends or cannot be made. */
   onStateChange?: (state: ClientState, cause?: Error) => void;
+  /** Told what was assumed about a value, or left unchecked. */
+  onNote?: (message: string) => void;
   /** Told each stage of connecting and calling. Tokens and header values are never in it. */
   onTrace?: (message: string) => void;
 }
