@@ -46,6 +46,11 @@ function formatTypes(roots: Set<GoType>, concrete: Set<GoType>): string {
   return `${colourGo([summary, ...declarations].join("\n\n"), paintFor("stdout"))}\n`;
 }
 
+/** No flag lifts the limit past 1 GiB, and such a size is most likely other data, misread. */
+function statesImpossibleSize({ message }: RpcError): boolean {
+  return Number(/ of (\d+) bytes/.exec(message)?.[1]) > 2 ** 30;
+}
+
 export async function run(words: string[], flags: Flags): Promise<number> {
   expectAtMost(1, words, "decode [FILE|-]");
   if (words.length === 0 && isTerminal("stdin"))
@@ -76,8 +81,11 @@ export async function run(words: string[], flags: Flags): Promise<number> {
       }
     }
   } catch (error) {
+    // Set first: a closed pipe ends the command as it prints the values before this one.
+    process.exitCode = EXIT.input;
     if (!(error instanceof RpcError) || error.code === "input") throw error;
-    throw usageError(`${source}, value ${count + 1}: ${error.message}`, hint() ?? error.hint);
+    const remedy = statesImpossibleSize(error) ? hint() : (error.hint ?? hint());
+    throw usageError(`${source}, value ${count + 1}: ${error.message}`, remedy);
   } finally {
     await output.flushed();
     if (flags.types && count > 0) print(formatTypes(roots, concrete));

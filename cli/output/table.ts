@@ -2,16 +2,22 @@ import stringWidth from "string-width";
 import { Decimal } from "../../lib/mod.ts";
 import { asPrinted, isObject } from "../input/path.ts";
 import { formatJson } from "./json.ts";
+import { note } from "./messages.ts";
 import { defuseLine, type Paint } from "./style.ts";
 
 const GAP = "  ";
 const NARROWEST_COLUMN = 12;
+/** A longer cell overflows its column, and a longer name is not split into columns: either would be repeated in bulk. */
+const WIDEST_COLUMN = 200;
+/** A table with more cells than this, of which most are empty, is listed a cell a line. */
+const MAX_SPARSE_CELLS = 20_000;
+const MAX_CELLS_PER_VALUE = 8;
 
 type Row = Map<string, unknown>;
 
 /** Nested objects become dotted columns. */
 function flatten(value: unknown, row: Row = new Map(), prefix = ""): Row {
-  if (!isObject(value) || (prefix && Object.keys(value).length === 0))
+  if (!isObject(value) || prefix.length > WIDEST_COLUMN || (prefix && Object.keys(value).length === 0))
     return row.set(prefix || "value", value);
   for (const [key, item] of Object.entries(value)) {
     const name = prefix ? `${prefix}.${key}` : key;
@@ -47,9 +53,11 @@ function columnOf(name: string, rows: Row[], maxWidth: number) {
   const numeric = values.every(
     (item) => typeof item === "number" || typeof item === "bigint" || item instanceof Decimal,
   );
+  const widths = cells.map((cell) => stringWidth(cell));
+  const aligned = Number.isFinite(maxWidth) ? widths : widths.filter((width) => width <= WIDEST_COLUMN);
   const width = Math.min(
     maxWidth,
-    cells.reduce((widest, cell) => Math.max(widest, stringWidth(cell)), 0),
+    aligned.reduce((widest, width) => Math.max(widest, width), 0),
   );
   // A number that is cut is another number.
   return { cells, numeric, width, least: numeric ? width : Math.min(width, NARROWEST_COLUMN) };
@@ -60,6 +68,22 @@ export function formatTable(value: unknown, paint: Paint, maxWidth = Number.POSI
   const rows = (asPrinted(rowsOf(value)) as unknown[]).map((item) => flatten(item));
   const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
   if (names.length === 0) return formatJson(value);
+  if (Number.isFinite(maxWidth) || !isSparse(rows, names)) return layOut(rows, names, paint, maxWidth);
+  note(
+    `the ${rows.length} rows share few of their ${names.length} columns, so each value has a line of its own`,
+  );
+  const cells = rows.flatMap((row, index) =>
+    [...row].map(([column, cell]): Row => new Map(Object.entries({ row: index, column, value: cell }))),
+  );
+  return layOut(cells, ["row", "column", "value"], paint, maxWidth);
+}
+
+function isSparse(rows: Row[], names: string[]): boolean {
+  const values = rows.reduce((count, row) => count + row.size, 0);
+  return rows.length * names.length > Math.max(MAX_SPARSE_CELLS, values * MAX_CELLS_PER_VALUE);
+}
+
+function layOut(rows: Row[], names: string[], paint: Paint, maxWidth: number): string {
   const columns: ReturnType<typeof columnOf>[] = [];
   let room = maxWidth + GAP.length;
   for (const name of names) {
@@ -75,7 +99,7 @@ export function formatTable(value: unknown, paint: Paint, maxWidth = Number.POSI
   }
   const line = (index: number) => {
     const cells = columns.map(({ cells, numeric, width }) => {
-      const cell = clip(cells[index], width);
+      const cell = Number.isFinite(maxWidth) ? clip(cells[index], width) : cells[index];
       const padding = " ".repeat(Math.max(0, width - stringWidth(cell)));
       return numeric ? padding + cell : cell + padding;
     });
