@@ -4,6 +4,7 @@ import { usageError } from "./exit-code.ts";
 import { parseArguments, wantsStdin } from "./input/arguments.ts";
 import { type ConnectionFlags, defineTypeFlags } from "./input/flags.ts";
 import { readStdin } from "./input/text.ts";
+import { note } from "./output/messages.ts";
 import { isPositional, syntaxFor, type Target } from "./target.ts";
 
 export interface RequestFlags extends ConnectionFlags {
@@ -39,6 +40,8 @@ export async function readRequest(
     );
   if ("{[<".includes(method[0]) || method.includes("="))
     throw usageError(`${method} is not a method's name`, "the method comes before its argument");
+  if (words.length === 0 && (await import("./input/unread-stdin.ts")).stdinHasInput())
+    note("stdin was not read, so the argument is the zero value; to send stdin, put - after the method");
   const positional = isPositional(target.address);
   const { value } = parseArguments(words, {
     ...syntaxFor(target, flags.wrap),

@@ -13,8 +13,6 @@ export interface Job {
   expectation?: Expectation;
   /** Copied to the line's result. */
   id?: unknown;
-  /** The variable that gets the result. */
-  variable?: string;
 }
 
 const KEYS = ["method", "args", "expect", "expectError", "type", "oneway", "meta", "id"];
@@ -56,13 +54,17 @@ function fromJson(line: string, syntax: ArgumentSyntax): Job {
   };
 }
 
+function isJson(line: string): boolean {
+  return /^\s*[{<]/.test(line);
+}
+
 export function isBlank(line: string): boolean {
   return /^\s*(?:$|#|\/\/)/.test(line);
 }
 
 /** Reads a line that is a JSON object or a call in the REPL's syntax. */
 export function parseJob(line: string, syntax: ArgumentSyntax): Job {
-  if (/^\s*[{<]/.test(line)) return fromJson(line, syntax);
+  if (isJson(line)) return fromJson(line, syntax);
   if (/^\s*["[\]}]/.test(line)) {
     throw usageError(
       "this is part of a JSON document, not one call",
@@ -76,9 +78,11 @@ export function parseJob(line: string, syntax: ArgumentSyntax): Job {
       'write one call a line: METHOD ARG... or {"method": ..., "args": ...}',
     );
   }
-  return {
-    method: statement.head,
-    args: parseArguments(statement.words, syntax).value,
-    variable: statement.variable,
-  };
+  return { method: statement.head, args: parseArguments(statement.words, syntax).value };
+}
+
+/** Whether a line may use a variable. In JSON, one stands only where a value does. */
+export function usesVariable(line: string): boolean {
+  if (!line.includes("$")) return false;
+  return isJson(line) ? /[\s:,[/]\$[A-Za-z_]/.test(line) : /\$\{|(?<!["'])\$[A-Za-z_]/.test(line);
 }

@@ -3,7 +3,7 @@ import { ExpectationError, usageError } from "../exit-code.ts";
 import { fileError } from "../input/text.ts";
 import { errorFields, messageOf } from "../output/messages.ts";
 import { defuse } from "../output/style.ts";
-import type { Outcome } from "./runner.ts";
+import type { Outcome } from "./outcome.ts";
 
 /** The totals come first in the file but are known last, so room is left for them. */
 const TOTALS_WIDTH = 120;
@@ -16,14 +16,17 @@ function escapeXml(text: string): string {
 
 /** A JUnit XML report, written as it goes. */
 export class JunitReport {
+  readonly #path: string;
   readonly #descriptor: number;
   readonly #suite: string;
   readonly #started = performance.now();
   readonly #totals = { tests: 0, failures: 0, errors: 0 };
   #buffered = "";
   #closed = false;
+  #isTorn = false;
 
   constructor(path: string, suite: string) {
+    this.#path = path;
     try {
       this.#descriptor = openSync(path, "w");
     } catch (error) {
@@ -32,11 +35,13 @@ export class JunitReport {
     if (!fstatSync(this.#descriptor).isFile())
       throw usageError(`--junit needs a regular file, and ${path} is not one`);
     this.#suite = escapeXml(suite);
+    // Written now, so that a full disk shows before any call is made.
     this.#buffered = this.#head();
+    this.#flush();
   }
 
-  add({ line, job, failure, milliseconds }: Outcome): void {
-    const name = escapeXml(`line ${line}: ${job?.method ?? "unreadable"}`);
+  add({ line, method, failure, milliseconds }: Outcome): void {
+    const name = escapeXml(`line ${line}: ${method ?? "unreadable"}`);
     let detail = "";
     this.#totals.tests++;
     if (failure) {
@@ -53,20 +58,20 @@ export class JunitReport {
     if (this.#buffered.length > FLUSH_SIZE) this.#flush();
   }
 
-  /** Unless `isWhole`, the report gets an error of its own: a run that was cut short must not look green. */
-  close(isWhole: boolean): void {
+  /** A `problem` with the run as a whole is an error of its own: a run that was cut short or empty must not look green. */
+  close(problem?: string): void {
     if (this.#closed) return;
-    if (!isWhole) {
+    if (problem) {
       this.#totals.tests++;
       this.#totals.errors++;
-      this.#buffered += `<testcase classname="${this.#suite}" name="the whole input"><error message="the run ended early"/></testcase>\n`;
+      this.#buffered += `<testcase classname="${this.#suite}" name="the whole input"><error message="${escapeXml(problem)}"/></testcase>\n`;
     }
     this.#closed = true;
     this.#buffered += "</testsuite>\n</testsuites>\n";
     this.#flush();
     // As bytes: Deno ignores the position of a string.
     const head = Buffer.from(this.#head());
-    writeSync(this.#descriptor, head, 0, head.length, 0);
+    this.#writing(() => writeSync(this.#descriptor, head, 0, head.length, 0));
     closeSync(this.#descriptor);
   }
 
@@ -80,7 +85,21 @@ export class JunitReport {
   }
 
   #flush(): void {
-    writeSync(this.#descriptor, this.#buffered);
+    const bytes = Buffer.from(this.#buffered);
     this.#buffered = "";
+    // Once a write has failed, the rest would only make a torn report look whole.
+    if (this.#isTorn) return;
+    this.#writing(() => {
+      for (let done = 0; done < bytes.length; ) done += writeSync(this.#descriptor, bytes, done);
+    });
+  }
+
+  #writing(write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      this.#isTorn = true;
+      throw fileError(`write ${this.#path}`, error);
+    }
   }
 }

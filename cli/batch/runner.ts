@@ -1,25 +1,14 @@
-import type { Client } from "../../lib/mod.ts";
+import type { Client, RpcError } from "../../lib/mod.ts";
+import { afterSend, recordCall } from "../exit-code.ts";
 import { judgeError, judgeReply } from "../expectation.ts";
 import type { ArgumentSyntax } from "../input/arguments.ts";
-import { Variables } from "../input/line.ts";
-import { notText } from "../input/text.ts";
+import { assignedBy } from "../input/line.ts";
+import { type Line, notText } from "../input/text.ts";
+import { LAST, Variables } from "../input/variables.ts";
 import { callbackMaker, isStream, valuesOf } from "../output/events.ts";
-import { isBlank, type Job, parseJob } from "./job.ts";
-
-/** What one line came to. */
-export interface Outcome {
-  line: number;
-  job?: Job;
-  result?: unknown;
-  /** The invocations of its callbacks, up to the reply. */
-  callbacks?: unknown[];
-  /** The call's own error, expected or not. */
-  error?: unknown;
-  /** Why the line counts as failed. */
-  failure?: unknown;
-  milliseconds: number;
-  done: boolean;
-}
+import { note } from "../output/messages.ts";
+import { isBlank, type Job, parseJob, usesVariable } from "./job.ts";
+import { type Attempt, type Outcome, outcomeOf } from "./outcome.ts";
 
 export interface RunOptions {
   concurrency: number;
@@ -31,8 +20,14 @@ export interface RunOptions {
   backpressure(): Promise<void> | undefined;
 }
 
-/** How many finished calls may wait behind a slow one. This keeps memory flat. */
+/** How many finished calls may wait behind a slow one, and how much output. This keeps memory flat. */
 const MAX_WAITING = 4096;
+const MAX_WAITING_CHARACTERS = 32 * 1024 * 1024;
+
+/** A line's place in the output. It is empty until the line has ended. */
+interface Slot {
+  outcome?: Outcome;
+}
 
 /** Runs lines with a bounded number of calls in flight. */
 export class BatchRunner {
@@ -42,7 +37,10 @@ export class BatchRunner {
   readonly #options: RunOptions;
   readonly #variables = new Variables();
   readonly #syntax: ArgumentSyntax;
-  readonly #window: Outcome[] = [];
+  readonly #window: Slot[] = [];
+  #waitingCharacters = 0;
+  /** What the first report that failed threw. */
+  #reportFailure: unknown;
   #inFlight = 0;
   #lineNumber = 0;
   #wake: (() => void) | undefined;
@@ -51,7 +49,13 @@ export class BatchRunner {
   constructor(client: Client, options: RunOptions) {
     this.#client = client;
     this.#options = options;
-    this.#syntax = { ...options.syntax, keepsQuotes: true, variable: this.#variables.resolve };
+    this.#syntax = {
+      ...options.syntax,
+      keepsQuotes: true,
+      variable: this.#variables.resolve,
+      isVariable: this.#variables.knows,
+      takesAsText: (doubt) => this.#takesAsText(doubt),
+    };
   }
 
   stop(): void {
@@ -59,88 +63,128 @@ export class BatchRunner {
     this.#onStop?.();
   }
 
-  async run(groups: AsyncIterator<(string | undefined)[]>): Promise<void> {
+  async run(groups: AsyncIterator<Line[]>): Promise<void> {
     try {
       while (!this.stopped) {
         // The input may be a pipe that stays open, and must not keep a stopped run waiting.
-        const group = await new Promise<IteratorResult<(string | undefined)[]> | undefined>(
-          (resolve, reject) => {
-            this.#onStop = () => resolve(undefined);
-            groups.next().then(resolve, reject);
-          },
-        );
+        const group = await new Promise<IteratorResult<Line[]> | undefined>((resolve, reject) => {
+          this.#onStop = () => resolve(undefined);
+          groups.next().then(resolve, reject);
+        });
         if (!group || group.done) break;
         await this.#runLines(group.value);
       }
     } finally {
       while (this.#window.length > 0) await this.#changed();
     }
+    if (this.#reportFailure) throw this.#reportFailure;
   }
 
-  async #runLines(lines: (string | undefined)[]): Promise<void> {
-    const { concurrency, backpressure } = this.#options;
-    for (const text of lines) {
+  async #runLines(lines: Line[]): Promise<void> {
+    for (const line of lines) {
       this.#lineNumber++;
-      if (text !== undefined && isBlank(text)) continue;
-      // A line that uses a result waits for the lines above it.
-      const limit =
-        text?.includes("$") && /(^|[\s=:,[])\$[A-Za-z_]/.test(text) ? 0 : concurrency + MAX_WAITING;
-      while (this.#inFlight >= concurrency || this.#window.length > limit) await this.#changed();
-      const wait = backpressure();
+      if (typeof line === "string" && isBlank(line)) continue;
+      const needsResults = typeof line === "string" && usesVariable(line);
+      while (needsResults ? this.#window.length > 0 : this.#isFull()) await this.#changed();
+      const wait = this.#options.backpressure();
       if (wait) await wait;
       if (this.stopped) return;
-      this.#inFlight++;
-      const outcome: Outcome = { line: this.#lineNumber, milliseconds: 0, done: false };
-      this.#window.push(outcome);
-      void this.#perform(text, outcome);
+      void this.#runLine(line);
     }
   }
 
-  async #perform(text: string | undefined, outcome: Outcome): Promise<void> {
+  #isFull(): boolean {
+    const { concurrency } = this.#options;
+    return (
+      this.#inFlight >= concurrency ||
+      this.#window.length > concurrency + MAX_WAITING ||
+      this.#waitingCharacters > MAX_WAITING_CHARACTERS
+    );
+  }
+
+  async #runLine(line: Line): Promise<void> {
+    const slot: Slot = {};
+    this.#window.push(slot);
+    this.#inFlight++;
     const started = performance.now();
+    const attempt: Attempt = { line: this.#lineNumber };
     const served: (() => unknown)[] = [];
-    try {
-      if (text === undefined) throw notText("the line");
-      outcome.job = parseJob(
-        text,
-        this.#syntax.positional ? this.#withCallbacks(outcome, served) : this.#syntax,
-      );
-      const reply = await this.#client.call(outcome.job.method, outcome.job.args, outcome.job.options);
-      outcome.result = reply;
-      if (isStream(reply)) {
-        const values: unknown[] = [];
-        outcome.result = values;
-        for await (const value of valuesOf(reply)) values.push(value);
-      }
-      outcome.failure = judgeReply(outcome.job.expectation, outcome.result);
-    } catch (error) {
-      outcome.error = error;
-      outcome.failure = judgeError(outcome.job?.expectation, error);
-    }
+    const job = this.#read(line, attempt, served);
+    // Only now, since the line may use the values that it replaces.
+    const claim = this.#variables.claim([
+      LAST,
+      ...assignedBy(typeof line === "string" ? line : line.garbled),
+    ]);
+    if (job) await this.#call(job, attempt);
+    if (attempt.error) claim.fail();
+    else claim.fulfil(attempt.result);
     for (const callback of served) this.#client.release(callback);
-    outcome.milliseconds = performance.now() - started;
-    outcome.done = true;
+    slot.outcome = outcomeOf(attempt, performance.now() - started);
+    this.#waitingCharacters += slot.outcome.text.length;
     this.#inFlight--;
-    if (outcome.failure && this.#options.failFast) this.stop();
-    while (this.#window[0]?.done) this.#report(this.#window.shift() as Outcome);
+    if (slot.outcome.failure && this.#options.failFast) this.stop();
+    this.#reportInOrder();
     this.#wake?.();
   }
 
-  #withCallbacks(outcome: Outcome, served: (() => unknown)[]): ArgumentSyntax {
+  #read(line: Line, attempt: Attempt, served: (() => unknown)[]): Job | undefined {
+    try {
+      if (typeof line !== "string") throw notText("the line");
+      attempt.job = parseJob(
+        line,
+        this.#syntax.positional ? this.#withCallbacks(attempt, served) : this.#syntax,
+      );
+    } catch (error) {
+      attempt.error = attempt.failure = error;
+    }
+    return attempt.job;
+  }
+
+  async #call({ method, args, options, expectation }: Job, attempt: Attempt): Promise<void> {
+    let isAnswered = false;
+    try {
+      const reply = await this.#client.call(method, args, options);
+      isAnswered = true;
+      attempt.result = reply;
+      if (isStream(reply)) {
+        const values: unknown[] = [];
+        attempt.result = values;
+        for await (const value of valuesOf(reply)) values.push(value);
+      }
+      attempt.failure = judgeReply(expectation, attempt.result);
+    } catch (error) {
+      attempt.error = isAnswered ? afterSend(error) : error;
+      attempt.failure = judgeError(expectation, attempt.error);
+    }
+    recordCall(attempt.error);
+  }
+
+  #withCallbacks(attempt: Attempt, served: (() => unknown)[]): ArgumentSyntax {
     const make = callbackMaker((event) => {
-      outcome.callbacks ??= [];
-      outcome.callbacks.push(event);
+      attempt.callbacks ??= [];
+      attempt.callbacks.push(event);
     });
     return { ...this.#syntax, callback: () => served[served.push(make() as () => unknown) - 1] };
   }
 
-  #report(outcome: Outcome): void {
-    // After a failure the variable is unset: a later line must not run with an older result.
-    for (const name of outcome.job?.variable ? ["_", outcome.job.variable] : ["_"]) {
-      if (outcome.error) this.#variables.delete(name);
-      else this.#variables.set(name, outcome.result);
+  /** An exported session names no variable, and may hold such words as they were typed and sent. */
+  #takesAsText({ message, hint }: RpcError): boolean {
+    if (this.#variables.hasNames) return false;
+    note(`line ${this.#lineNumber}: ${message}, so it is sent as text; ${hint}`);
+    return true;
+  }
+
+  #reportInOrder(): void {
+    for (let next = this.#window[0]?.outcome; next; next = this.#window[0]?.outcome) {
+      this.#window.shift();
+      this.#waitingCharacters -= next.text.length;
+      try {
+        this.#options.report(next);
+      } catch (error) {
+        this.#reportFailure ??= error;
+        this.stop();
+      }
     }
-    this.#options.report(outcome);
   }
 
   #changed(): Promise<void> {

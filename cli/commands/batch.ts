@@ -2,18 +2,16 @@ import { fstatSync, statSync } from "node:fs";
 
 import type { Client } from "../../lib/mod.ts";
 import { JunitReport } from "../batch/junit.ts";
-import { BatchRunner, type Outcome } from "../batch/runner.ts";
+import { BatchRunner } from "../batch/runner.ts";
 import type { CommandLine } from "../command-line.ts";
 import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags, parseCount } from "../input/flags.ts";
 import { readChunks, readLines } from "../input/text.ts";
-import { onInterrupt } from "../interrupt.ts";
-import { formatJson } from "../output/json.ts";
+import { catchEndSignals, onInterrupt, onSignal } from "../interrupt.ts";
 import { LineWriter } from "../output/line-writer.ts";
-import { errorFields, hasUnknownOutcome, note } from "../output/messages.ts";
+import { messageOf, note } from "../output/messages.ts";
 import { clearProgress, showProgress } from "../output/progress.ts";
 import { isTerminal } from "../output/streams.ts";
-import { paintFor } from "../output/style.ts";
 import { expectAtMost, syntaxFor, type Target, takeAddress, withClient } from "../target.ts";
 
 interface Flags extends ConnectionFlags {
@@ -23,6 +21,7 @@ interface Flags extends ConnectionFlags {
 }
 
 const USAGE = "[ADDRESS] [FILE|-]";
+const ENDED_EARLY = "the run ended early";
 const MAX_LINES_NAMED = 10;
 const EXAMPLES = `
 Each line is a call, in either form; blank lines and # comments are skipped:
@@ -46,23 +45,24 @@ export function define(command: CommandLine): void {
   defineConnectionFlags(command);
 }
 
-function fieldsOf({ line, job, result, callbacks, error, failure }: Outcome): Record<string, unknown> {
-  const fields: Record<string, unknown> = { line, method: job?.method ?? null };
-  if (job?.id !== undefined) fields.id = job.id;
-  if (result !== undefined) fields.result = result;
-  if (callbacks) fields.callbacks = callbacks;
-  if (!failure && !error) return fields;
-  const problem = errorFields(failure ?? error);
-  // The parser saw this line alone, so its own count of lines would mislead.
-  if (!job)
-    problem.error = `line ${line}: ${String(problem.error).replace("at line 1, ", "at ").split("\n")[0]}`;
-  return { ...fields, ...problem, expected: failure ? undefined : true };
+/** A run that ends in any other way than by reaching its last line says so in its report. */
+function openReport(path: string, source: string): JunitReport {
+  const report = new JunitReport(path, source);
+  catchEndSignals();
+  process.on("exit", () => {
+    try {
+      report.close(ENDED_EARLY);
+    } catch (error) {
+      note(messageOf(error));
+      process.exitCode ||= EXIT.connection;
+    }
+  });
+  return report;
 }
 
 async function runBatch(client: Client, target: Target, path: string, flags: Flags): Promise<number> {
   const source = path === "-" ? "stdin" : path;
-  const junit = flags.junit === undefined ? undefined : new JunitReport(flags.junit, source);
-  process.on("exit", () => junit?.close(false));
+  const junit = flags.junit === undefined ? undefined : openReport(flags.junit, source);
   const tally = { calls: 0, failed: 0, unknown: 0, unknownLines: [] as number[], exitCode: EXIT.ok };
   // A pipe may well lead to the same screen.
   const sharesScreen = !fstatSync(1).isFile();
@@ -72,7 +72,6 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
       : `${tally.calls} done, ${tally.failed} failed, ${client.pending} in flight`,
   );
   const output: LineWriter = new LineWriter(() => sharesScreen && clearProgress());
-  const paint = paintFor("stdout");
   const runner = new BatchRunner(client, {
     concurrency: flags.concurrency ?? 1,
     failFast: flags.failFast === true,
@@ -82,9 +81,8 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
       tally.calls++;
       if (outcome.failure && tally.failed++ === 0)
         process.exitCode = tally.exitCode = exitCodeOf(outcome.failure);
-      if (hasUnknownOutcome(outcome.error) && tally.unknown++ < MAX_LINES_NAMED)
-        tally.unknownLines.push(outcome.line);
-      output.add(formatJson(fieldsOf(outcome), 0, paint));
+      if (outcome.isUnanswered && tally.unknown++ < MAX_LINES_NAMED) tally.unknownLines.push(outcome.line);
+      output.add(outcome.text);
       junit?.add(outcome);
     },
   });
@@ -96,14 +94,19 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
   };
   onInterrupt(windDown);
   // As when a CI job runs out of time.
-  process.once("SIGTERM", windDown);
+  onSignal("SIGTERM", windDown);
   try {
     await runner.run(readLines(readChunks(path), source));
   } finally {
     await output.flushed();
     stopProgress();
   }
-  junit?.close(!interrupted);
+  const isEmpty = tally.calls === 0 && !interrupted;
+  if (isEmpty && junit) {
+    junit.close(`${source} has no calls`);
+    throw usageError(`${source} has no calls`);
+  }
+  junit?.close(interrupted ? ENDED_EARLY : undefined);
   if (tally.failed > 0)
     note(
       `${tally.failed} of ${tally.calls} calls failed${runner.stopped ? "; the lines after these were not run" : ""}`,
@@ -112,7 +115,7 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
     const more = tally.unknown > MAX_LINES_NAMED ? ` and ${tally.unknown - MAX_LINES_NAMED} more` : "";
     note(`the outcome is unknown for line ${tally.unknownLines.join(", ")}${more}: sent, but never answered`);
   }
-  if (tally.calls === 0 && !interrupted) note(`${source} has no calls`);
+  if (isEmpty) note(`${source} has no calls`);
   return interrupted ? EXIT.interrupted : tally.exitCode;
 }
 

@@ -1,4 +1,4 @@
-import { type Client, type ClientOptions, declareTypes, type Stream } from "../../lib/mod.ts";
+import type { Client, ClientOptions, Stream } from "../../lib/mod.ts";
 import type { CommandLine } from "../command-line.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../exit-code.ts";
 import {
@@ -10,7 +10,7 @@ import {
   judgeReply,
 } from "../expectation.ts";
 import { defineConnectionFlags } from "../input/flags.ts";
-import { isObject, parsePath, select } from "../input/path.ts";
+import { parsePath, select } from "../input/path.ts";
 import { onInterrupt } from "../interrupt.ts";
 import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.ts";
 import { formatJson } from "../output/json.ts";
@@ -32,6 +32,7 @@ Examples:
   rpc call :1234 Arith.Divide A=17 B=5               items in place of JSON
   rpc call tls://db:443 Store.Put @record.json       the argument from a file (- for stdin)
   rpc call :1234 Store.Put Key=logo Data=@logo.png   a field from a file
+  rpc call :1234 Store.Put Key=k Data:text=hello     bytes as text; also :hex= and :base64=
   rpc call :1234 Arith.Divide A=17 B=5 --select Quo --expect 3
 
 Exit codes: 0 success, 1 server error, 2 bad input (nothing ran), 3 connection, 4 timeout, 5 expectation.`;
@@ -129,29 +130,6 @@ async function printStream(stream: Stream, { flags, expectation, pick }: Handlin
 }
 
 async function printDryRun(client: Client, { method, args, options }: Request, flags: Flags): Promise<void> {
-  const { type, value } = await client.dryRun(method, args, options);
-  const { declarations, references } = declareTypes(type ? [type] : []);
-  const oneLine = (declaration: string) =>
-    declaration
-      .replace(/\s*\/\/.*\n?/g, "\n")
-      .trim()
-      .replace(/\s*\n\s*/g, "; ")
-      .replace(/\{; ?/, "{")
-      .replace(/; \}$/, "}")
-      .replace(/ +/g, " ");
-  const shown = {
-    method,
-    type: references[0],
-    declarations: declarations.length > 0 ? declarations.map(oneLine) : undefined,
-    value: withoutFunctions(value),
-  };
-  print(await formatResult(shown, flags));
-}
-
-function withoutFunctions(value: unknown): unknown {
-  if (typeof value === "function") return "@callback";
-  if (Array.isArray(value)) return value.map(withoutFunctions);
-  return isObject(value)
-    ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutFunctions(item)]))
-    : (value ?? null);
+  const { dryRunFields } = await import("../output/dry-run.ts");
+  print(await formatResult(dryRunFields(method, await client.dryRun(method, args, options)), flags));
 }

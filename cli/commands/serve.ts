@@ -1,5 +1,12 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import { type Context, demoServer, type Plugin, Server, type ServerOptions } from "../../lib/mod.ts";
+import {
+  type Context,
+  demoServer,
+  type Plugin,
+  RpcError,
+  Server,
+  type ServerOptions,
+} from "../../lib/mod.ts";
 import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { collect, parseCount, parseMilliseconds, parseSize } from "../input/flags.ts";
@@ -90,6 +97,11 @@ function callLog(): Plugin {
   };
 }
 
+function withHint(error: unknown): string {
+  const hint = error instanceof RpcError ? error.hint : undefined;
+  return hint ? `${messageOf(error)}; ${hint}` : messageOf(error);
+}
+
 async function createServer(path: string | undefined, flags: Flags): Promise<Server> {
   const { readTimeout, writeTimeout, idleTimeout, maxCalls, maxMessageSize, token, quiet } = flags;
   if (token === "") throw usageError("--token is empty");
@@ -103,7 +115,7 @@ async function createServer(path: string | undefined, flags: Flags): Promise<Ser
   };
   const options = {
     ...settings,
-    onError: quiet ? undefined : (error: unknown) => note(`dropped: ${messageOf(error)}`),
+    onError: quiet ? undefined : (error: unknown) => note(`dropped: ${withHint(error)}`),
   };
   if (path === undefined) return demoServer(options);
   const server = new Server(options);

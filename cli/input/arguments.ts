@@ -1,18 +1,20 @@
-import { parseJson, RpcError, stringifyJson, Untyped } from "../../lib/mod.ts";
+import { parseJson, RpcError, Untyped } from "../../lib/mod.ts";
 import { usageError } from "../exit-code.ts";
+import { shellWord } from "../output/shell-word.ts";
+import { type BytesForm, fromBase64, statedBytes, toHex } from "./bytes.ts";
+import { freeze } from "./freeze.ts";
+import { asText, fillIn, type LineRules, refuseFlag, withoutVariables } from "./line-words.ts";
 import { assign, EACH, formatPath, parsePath, type Step } from "./path.ts";
 import { decodeText, readBytes, textIfAny } from "./text.ts";
 
-export interface ArgumentSyntax {
+export interface ArgumentSyntax extends LineRules {
   /** The protocol takes a list of parameters. */
   positional?: boolean;
   /** The words come from a line, so no shell has removed their quotes. */
   keepsQuotes?: boolean;
-  /** The value of a reference such as `$_.Quo`. Without this, `$` is ordinary text. */
-  variable?: (reference: string) => unknown;
   /** Makes the function that `@callback` stands for. */
   callback?: () => unknown;
-  /** The argument is bytes, so a file is not read as JSON. */
+  /** The argument is bytes, so a word is base64 and a file is not read as JSON. */
   bytes?: boolean;
   /** What `-` stands for. */
   stdin?: Uint8Array;
@@ -22,13 +24,14 @@ export interface ArgumentSyntax {
 interface Part {
   path?: Step[];
   value: unknown;
-  /** How to write it again, where its JSON would not do. */
+  /** How to write it again, where that is as it was typed. */
   spelling?: string;
 }
 
 const CALLBACK = "@callback";
 const ITEM =
-  /^((?:[^\s=:"'{<[@$]|\[(?:\d*|"(?:[^"\\]|\\.)*")\])(?:[^\s=:"'{}<>[\]]|\[(?:\d*|"(?:[^"\\]|\\.)*")\])*)(:?=)(.*)$/s;
+  /^((?:[^\s=:"'{<[@$]|\[(?:\d*|"(?:[^"\\]|\\.)*")\])(?:[^\s=:"'{}<>[\]]|\[(?:\d*|"(?:[^"\\]|\\.)*")\])*)(:?=|:(?:text|hex|base64)=)(.*)$/s;
+const WHOLE_BYTES = /^:(text|hex|base64)=(.*)$/s;
 const JSON_START = /^\s*(?:[{["']|<\s*(?:>|["']|[^\s<>:]+\s*:(?!\/\/)))/;
 
 export function parseUserJson(text: string, syntax: ArgumentSyntax = {}): unknown {
@@ -75,12 +78,27 @@ function callbackFor({ callback }: ArgumentSyntax): unknown {
 
 function contentOf(
   word: string,
-  { stdin }: ArgumentSyntax,
+  syntax: ArgumentSyntax,
   hint?: string,
 ): { bytes: Uint8Array; source: string } {
-  if (word !== "-" && word !== "@-") return { bytes: readBytes(word.slice(1), hint), source: word.slice(1) };
-  if (!stdin) throw usageError("stdin is not available here", "use @file");
-  return { bytes: stdin, source: "stdin" };
+  if (word !== "-" && word !== "@-") {
+    const source = fillIn(word.slice(1), syntax);
+    return { bytes: readBytes(source, hint), source };
+  }
+  if (!syntax.stdin) throw usageError("stdin is not available here", "use @file");
+  return { bytes: syntax.stdin, source: "stdin" };
+}
+
+/** Whether text is a variable as a whole, such as `$job.ID`, rather than a word with one in it. */
+function isReference(text: string, syntax: ArgumentSyntax): boolean {
+  return syntax.variable !== undefined && /^\$[A-Za-z_]/.test(text);
+}
+
+/** Text that takes its type from where it lands. `word` is what it was typed in. */
+function readText(text: string, word: string, syntax: ArgumentSyntax): Part {
+  const filled = fillIn(text, syntax);
+  // Whether a `$` is text depends on the variables of the session that reads it.
+  return { value: new Untyped(filled), spelling: text.includes("$") ? undefined : word };
 }
 
 function readValue(word: string, syntax: ArgumentSyntax): Part {
@@ -89,12 +107,28 @@ function readValue(word: string, syntax: ArgumentSyntax): Part {
     const { bytes, source } = contentOf(word, syntax);
     return { value: syntax.bytes ? bytes : parseJsonFile(bytes, source, syntax) };
   }
-  if (word.startsWith("$") && syntax.variable) return { value: syntax.variable(word) };
+  if (word.startsWith("$") && !word.startsWith("${") && syntax.variable)
+    return { value: syntax.variable(word) };
   // JSON in the quotes that a shell would have removed, as pasted into the REPL or passed on by cmd.exe.
   if (/^'(\{.*\}|\[.*\])'$/s.test(word)) return { value: parseUserJson(word.slice(1, -1), syntax) };
-  return JSON_START.test(word)
-    ? { value: parseUserJson(word, syntax) }
-    : { value: new Untyped(word), spelling: word };
+  return JSON_START.test(word) ? { value: parseUserJson(word, syntax) } : readText(word, word, syntax);
+}
+
+/** What follows `Field:text=`, `Field:hex=` or `Field:base64=`. */
+function readStatedBytes(field: string, form: BytesForm, text: string, syntax: ArgumentSyntax): Uint8Array {
+  if (text.startsWith("@")) {
+    const literal = `for text that starts with @, write ${field}:hex=${toHex(Buffer.from(text))}`;
+    const { bytes, source } = contentOf(text, syntax, form === "text" ? literal : undefined);
+    const content = textIfAny(bytes);
+    if (content !== undefined) return statedBytes(form, content, field);
+    throw usageError(`${source} is not text`, field && `for its bytes as they are, write ${field}=${text}`);
+  }
+  if (isReference(text, syntax)) {
+    const value = syntax.variable?.(text);
+    return value instanceof Uint8Array ? value : statedBytes(form, asText(value, text), field);
+  }
+  const isQuoted = syntax.keepsQuotes && /^["']/.test(text);
+  return statedBytes(form, isQuoted ? unquote(text) : fillIn(text, syntax), field);
 }
 
 function readItem([word, key, operator, text]: RegExpExecArray, syntax: ArgumentSyntax): Part {
@@ -104,15 +138,46 @@ function readItem([word, key, operator, text]: RegExpExecArray, syntax: Argument
       path,
       value: text.startsWith("@") ? readValue(text, syntax).value : parseUserJson(text, syntax),
     };
+  if (operator !== "=")
+    return { path, value: readStatedBytes(key, operator.slice(1, -1) as BytesForm, text, syntax) };
   if (text === CALLBACK) return { path, value: callbackFor(syntax), spelling: word };
   if (text.startsWith("@")) {
-    const { bytes } = contentOf(text, syntax, `for text that starts with @, write ${key}:='"${text}"'`);
+    const json = syntax.keepsQuotes ? JSON.stringify(text) : shellWord(JSON.stringify(text));
+    const { bytes, source } = contentOf(text, syntax, `for text that starts with @, write ${key}:=${json}`);
     const content = textIfAny(bytes);
-    return { path, value: content === undefined ? bytes : new Untyped(content, bytes), spelling: word };
+    const value = content === undefined ? bytes : new Untyped(content, bytes);
+    return { path, value, spelling: `${key}=@${source}` };
   }
-  if (syntax.variable && /^\$[A-Za-z_]/.test(text)) return { path, value: syntax.variable(text) };
+  if (isReference(text, syntax)) return { path, value: syntax.variable?.(text) };
   if (syntax.keepsQuotes && JSON_START.test(text)) return { path, value: parseUserJson(text, syntax) };
-  return { path, value: new Untyped(text), spelling: word };
+  return { path, ...readText(text, word, syntax) };
+}
+
+/** A variable in a field's name would be sent as that name, or make the item one word of text. */
+function refuseVariableInKey(word: string, syntax: ArgumentSyntax): void {
+  if (!word.includes("$")) return;
+  // A key in quotes is text.
+  const unquoted = word.replace(/\["(?:[^"\\]|\\.)*"\]/g, "[0]");
+  const key = ITEM.exec(withoutVariables(unquoted, syntax))?.[1];
+  if (key === undefined || unquoted.startsWith(key)) return;
+  throw usageError(
+    `a variable cannot stand in a field's name: ${word}`,
+    'write the name out; for a name with $ in it, write ["a$b"]=1',
+  );
+}
+
+function readWord(word: string, syntax: ArgumentSyntax): Part {
+  // The usual case, before the patterns that tell the others apart have to be compiled.
+  if (word.startsWith("{")) return { value: parseUserJson(word, syntax) };
+  if (syntax.keepsQuotes && word.startsWith("-")) refuseFlag(word, syntax);
+  // Its padding would make it look like an item.
+  const payload = syntax.bytes && /^[A-Za-z\d+/]+=*$/.test(word) ? fromBase64(word) : undefined;
+  if (payload && word.length % 4 === 0) return { value: payload };
+  const stated = word.startsWith(":") ? WHOLE_BYTES.exec(word) : undefined;
+  if (stated) return { value: readStatedBytes("", stated[1] as BytesForm, stated[2], syntax) };
+  refuseVariableInKey(word, syntax);
+  const item = ITEM.exec(word);
+  return item ? readItem(item, syntax) : readValue(word, syntax);
 }
 
 /** JSON that was not quoted reaches us cut at its spaces. */
@@ -124,28 +189,25 @@ function rejoin(words: string[], syntax: ArgumentSyntax): string[] {
   return quotesPairUp(words[0]) && opens(bare(words[0])) <= 0 ? words : [words.join(" ")];
 }
 
-function readParts(words: string[], syntax: ArgumentSyntax): Part[] {
-  return rejoin(words, syntax).map((word) => {
-    // The usual case, before the patterns that tell the others apart have to be compiled.
-    if (word.startsWith("{")) return { value: parseUserJson(word, syntax) };
-    const item = ITEM.exec(word);
-    return item ? readItem(item, syntax) : readValue(word, syntax);
-  });
-}
-
 function applyItems(base: unknown, items: Part[]): unknown {
+  // Every path that was given, and every path on the way to one.
   const given = new Set<string>();
   const own = new WeakSet<object>();
   return items.reduce((root, { path = [], value }) => {
     const name = formatPath(path);
-    const clash = [...given].find(
-      (other) => other === name || other.startsWith(`${name}.`) || other.startsWith(`${name}[`),
-    );
-    if (clash && !path.includes(EACH))
+    if (given.has(name) && !path.includes(EACH))
       throw usageError(`${name} is given twice`, `for a list, write ${name}[]=a ${name}[]=b`);
-    given.add(name);
+    for (let length = 1; length <= path.length; length++) given.add(formatPath(path.slice(0, length)));
     return assign(root, path, value, own);
   }, base);
+}
+
+/** A shell that splits `{"Name":"bob","N":1}` also takes the quotes from its text. */
+function withQuotesBack(pair: string): string {
+  const colon = pair.indexOf(":");
+  const value = pair.slice(colon + 1);
+  const isText = typeof new Untyped(value).guess === "string" && !JSON_START.test(value);
+  return isText ? `${pair.slice(0, colon)}:${JSON.stringify(value)}` : pair;
 }
 
 function combine(parts: Part[], words: string[], { positional }: ArgumentSyntax): unknown {
@@ -158,7 +220,7 @@ function combine(parts: Part[], words: string[], { positional }: ArgumentSyntax)
   if (values.length > 1 || (values[0] instanceof Untyped && items.length > 0)) {
     const expanded = words.every((word) => /^"?\w+"?:/.test(word));
     const hint = expanded
-      ? `the shell seems to have split your JSON; put it in single quotes: '{${words.join(",")}}'`
+      ? `the shell seems to have split your JSON; put it in single quotes: ${shellWord(`{${words.map(withQuotesBack).join(",")}}`)}`
       : "give one JSON value, or Field=value items";
     throw usageError(`a method takes one argument, but ${parts.length} words were given`, hint);
   }
@@ -173,13 +235,13 @@ export function parseArguments(
   words: string[],
   syntax: ArgumentSyntax,
 ): { value: unknown; frozen(): string } {
-  const parts = readParts(words, syntax);
-  const freeze = ({ path, value, spelling }: Part, index: number) => {
+  const parts = rejoin(words, syntax).map((word) => readWord(word, syntax));
+  const frozenPart = ({ path, value, spelling }: Part, index: number) => {
     if (spelling !== undefined) return spelling;
-    if (words[index].includes(CALLBACK)) return words[index].replace(/\s*\n\s*/g, " ");
-    return (path ? `${formatPath(path)}:=` : "") + stringifyJson(value);
+    const hasCallback = syntax.callback && !(value instanceof Uint8Array) && words[index].includes(CALLBACK);
+    return hasCallback ? words[index].replace(/\s*\n\s*/g, " ") : freeze(value, path);
   };
-  return { value: combine(parts, words, syntax), frozen: () => parts.map(freeze).join(" ") };
+  return { value: combine(parts, words, syntax), frozen: () => parts.map(frozenPart).join(" ") };
 }
 
 /** Whether the words ask for stdin, which is never read otherwise. */

@@ -1,5 +1,4 @@
 import { usageError } from "../exit-code.ts";
-import { parsePath, select } from "./path.ts";
 
 export interface Word {
   text: string;
@@ -17,6 +16,11 @@ export interface Statement {
 
 /** The `$name =` that a statement may start with. */
 export const ASSIGNMENT = /^\s*\$?([A-Za-z_]\w*)\s*=\s*/;
+
+/** The variable that a line sets, even if the rest of it cannot be read. */
+export function assignedBy(line: string): string[] {
+  return ASSIGNMENT.exec(line)?.slice(1) ?? [];
+}
 
 /** Splits at spaces outside quotes and brackets. `depth` is how many brackets are still open at the end. */
 export function splitWords(line: string): { words: Word[]; depth: number } {
@@ -84,21 +88,5 @@ export function parseStatement(line: string): Statement | undefined {
       ? splitWords(words.join(" ").slice(head.length)).words.map(({ text }) => text)
       : words.slice(1),
     background,
-  };
-}
-
-/** Results by name; `_` is the last one. */
-export class Variables extends Map<string, unknown> {
-  /** The value of a reference such as `$_.Items[0]`. */
-  readonly resolve = (reference: string): unknown => {
-    const [, name, path] = /^\$(\w*)(.*)$/s.exec(reference) as RegExpExecArray;
-    if (!this.has(name)) {
-      const hint =
-        name === "_"
-          ? "no call has succeeded yet"
-          : `set it with $${name} = METHOD ...; for text, use quotes`;
-      throw usageError(`$${name} is not set`, hint);
-    }
-    return select(this.get(name), parsePath(path), (problem) => usageError(`in $${name}, ${problem}`));
   };
 }

@@ -98,6 +98,12 @@ export function assign(
     own.add(list);
     return list;
   }
+  if (step !== EACH && isObject(root) && own.has(root)) {
+    const child = Object.hasOwn(root, step) ? root[step] : undefined;
+    // Defined rather than assigned, since the key may be __proto__.
+    const field = { value: assign(child, steps, value, own, done + 1), enumerable: true, writable: true };
+    return Object.defineProperty(root, step, { ...field, configurable: true });
+  }
   const children =
     root === undefined || root === null
       ? new Map()
@@ -105,7 +111,7 @@ export function assign(
         ? childrenOf(root)
         : undefined;
   if (!children || step === EACH) throw fail(`${parent} is not ${step === EACH ? "a list" : "an object"}`);
-  return Object.fromEntries(
-    children.set(String(step), assign(children.get(String(step)), steps, value, own, done + 1)),
-  );
+  const copy = Object.fromEntries(children);
+  own.add(copy);
+  return assign(copy, steps, value, own, done);
 }

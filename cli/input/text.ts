@@ -80,22 +80,20 @@ export function decodeText(bytes: Uint8Array, source: string): string {
   throw notText(`line ${readable.split("\n").length} of ${source}`);
 }
 
-/**
- * The lines of a text stream, in groups as they arrive. They end in LF, CRLF or CR. A line that is not
- * valid text is undefined, so that it alone fails.
- */
-export async function* readLines(
-  chunks: AsyncIterable<Uint8Array>,
-  source: string,
-): AsyncGenerator<(string | undefined)[]> {
+/** A line that is not valid text comes as what can be read of it, so that it alone fails. */
+export type Line = string | { garbled: string };
+
+/** The lines of a text stream, in groups as they arrive. They end in LF, CRLF or CR. */
+export async function* readLines(chunks: AsyncIterable<Uint8Array>, source: string): AsyncGenerator<Line[]> {
   let start: Buffer | undefined = Buffer.alloc(0);
   let utf16: TextDecoder | undefined;
   let partial = "";
   let afterReturn = false;
   // UTF-8 is split as Latin-1, so that each line can be checked alone. UTF-16 is decoded first.
-  const finish = (line: string) => {
-    if (utf16) return line.includes("\ufffd") ? undefined : line.replace(/^\ufeff/, "");
-    return /[\x80-\xff]/.test(line) ? decode(Buffer.from(line, "latin1"), "utf-8") : line;
+  const finish = (line: string): Line => {
+    if (utf16) return line.includes("\ufffd") ? { garbled: line } : line.replace(/^\ufeff/, "");
+    if (!/[\x80-\xff]/.test(line)) return line;
+    return decode(Buffer.from(line, "latin1"), "utf-8") ?? { garbled: line };
   };
   for await (let chunk of chunks) {
     if (start) {

@@ -9,6 +9,7 @@ import {
   formatDescription,
   formatMethodList,
 } from "../output/methods.ts";
+import { shellWord } from "../output/shell-word.ts";
 import { defuseLine, formatMilliseconds } from "../output/style.ts";
 import { connect } from "./connect.ts";
 import { formatHelp } from "./help.ts";
@@ -21,8 +22,6 @@ interface ReplCommand {
   run(session: Session, words: string[]): void | Promise<void>;
 }
 
-const shellWord = (word: string) =>
-  /^[\w@+:./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 const note = (session: Session, text: string) => session.view.show({ kind: "note", text });
 const text = (session: Session, lines: string) => session.view.show({ kind: "text", text: lines });
 
@@ -31,8 +30,33 @@ function atMost(count: number, words: string[], name: string): string[] {
   return words;
 }
 
-function resultNamed(session: Session, reference = "$_"): unknown {
-  return session.variables.resolve(reference.startsWith("$") ? reference : `$${reference}`);
+function referenceTo(word = "$_"): string {
+  return word.startsWith("$") ? word : `$${word}`;
+}
+
+function save(session: Session, words: string[]) {
+  const path = writeFile(words, COMMANDS.save.usage, (rest) => {
+    const reference = referenceTo(atMost(1, rest, "save")[0]);
+    const json = stringifyJson(session.variables.resolve(reference), 2);
+    return { text: `${json}\n`, isPrivate: session.variables.isPrivate(reference) };
+  });
+  return note(session, `saved to ${path}`);
+}
+
+function exportCalls(session: Session, words: string[]) {
+  const { transcript } = session;
+  const path = writeFile(words, COMMANDS.export.usage, (rest) => {
+    atMost(0, rest, "export");
+    return { text: [...transcript.lines(), ""].join("\n"), isPrivate: true };
+  });
+  const command = [transcript.address ?? [], path].flat().map(shellWord).join(" ");
+  const leftOut =
+    transcript.withheld > 0 ? `, but for ${transcript.withheld} that used a private variable` : "";
+  // They are not spelt out, since they may be secret.
+  const { addr: _, probe, ...flags } = session.target.flags;
+  const needsFlags = probe === false || Object.values(flags).some((value) => value !== undefined);
+  const how = needsFlags ? "add this connection's flags to" : "run it with";
+  return note(session, `exported${leftOut}; ${how} rpc batch ${command}`);
 }
 
 export const COMMANDS: Record<string, ReplCommand> = {
@@ -70,35 +94,16 @@ export const COMMANDS: Record<string, ReplCommand> = {
     run: (session, words) =>
       session.view.show({
         kind: "result",
-        value: resultNamed(session, atMost(1, words, "table")[0]),
+        value: session.variables.resolve(referenceTo(atMost(1, words, "table")[0])),
         table: true,
       }),
   },
   save: {
     usage: "save FILE [$NAME] [--force]",
     summary: "write a result, whole, as JSON",
-    run: (session, words) =>
-      note(
-        session,
-        `saved to ${writeFile(words, COMMANDS.save.usage, (rest) => `${stringifyJson(resultNamed(session, atMost(1, rest, "save")[0]), 2)}\n`)}`,
-      ),
+    run: save,
   },
-  export: {
-    usage: "export FILE [--force]",
-    summary: "write the calls for rpc batch",
-    run(session, words) {
-      const lines = session.transcript.map(({ line, failed }) =>
-        failed ? `# did not succeed: ${line()}` : line(),
-      );
-      const path = writeFile(words, COMMANDS.export.usage, (rest) =>
-        [...atMost(0, rest, "export"), ...lines, ""].join("\n"),
-      );
-      return note(
-        session,
-        `exported; run it with rpc batch ${[session.target.address ?? [], path].flat().map(shellWord).join(" ")}`,
-      );
-    },
-  },
+  export: { usage: "export FILE [--force]", summary: "write the calls for rpc batch", run: exportCalls },
   vars: {
     usage: "vars",
     summary: "list the variables",
@@ -121,11 +126,13 @@ export const COMMANDS: Record<string, ReplCommand> = {
   wait: {
     usage: "wait",
     summary: "wait for them all",
-    run: (session) =>
-      Promise.race([
+    run(session) {
+      session.variables.expectLateResults();
+      return Promise.race([
         session.settled(),
         new Promise<void>((resolve) => session.signal?.addEventListener("abort", () => resolve())),
-      ]),
+      ]);
+    },
   },
   cancel: {
     usage: "cancel [NUMBER|all]",

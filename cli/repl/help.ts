@@ -6,6 +6,9 @@ const CALL_HELP = [
   ["From.Lat=1 Tags:=[1,2]", "nested items; := for JSON"],
   ["$q = Arith.Divide A=9 B=2", "name a result; $_ is the last"],
   ["Arith.Multiply A=$q.Quo B=2", "use part of one"],
+  // biome-ignore lint/suspicious/noTemplateCurlyInString: it is the REPL's own syntax
+  ["Key=job:${q.Quo}", "or put it inside a word"],
+  ["Data:text=hello", "bytes; also :hex= and :base64="],
   ["Clock.Sleep For=2s &", "call in the background"],
 ];
 const KEY_HELP = [

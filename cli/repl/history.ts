@@ -10,13 +10,13 @@ import {
 } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
+import { mayHoldSecret } from "./secrets.ts";
 
 const MAX_FILE_BYTES = 1024 * 1024;
 const MAX_ENTRY_LENGTH = 32 * 1024;
 const STALE_LOCK_MS = 2000;
 const PRIVATE_FILE = 0o600;
 const PRIVATE_FOLDER = 0o700;
-const MAY_HOLD_A_SECRET = /--token\b|__AUTH|^\W?connect\b.*(\s["']?(--header|--meta|-\w*H)|\/\/[^\s/]*@)/s;
 
 export function historyPath(): string {
   const state = process.env.XDG_STATE_HOME;
@@ -49,7 +49,7 @@ export class History {
   }
 
   add(line: string): void {
-    if (/^\s|^$/.test(line) || MAY_HOLD_A_SECRET.test(line) || line === this.entries.at(-1)) return;
+    if (/^\s|^$/.test(line) || mayHoldSecret(line) || line === this.entries.at(-1)) return;
     this.entries.push(line);
     const path = this.#path;
     if (path && line.length <= MAX_ENTRY_LENGTH) this.#attempt(() => this.#append(path, line));

@@ -1,6 +1,7 @@
 import manifest from "../../package.json" with { type: "json" };
 import { EXIT } from "../exit-code.ts";
 import { onInterrupt } from "../interrupt.ts";
+import { divertNotes } from "../output/messages.ts";
 import { paintFor } from "../output/style.ts";
 import type { Target } from "../target.ts";
 import { complete } from "./completion.ts";
@@ -57,6 +58,7 @@ class Repl {
       leave: () => this.#leaveWhenIdle(),
     });
     screen.open((keys) => this.#receive(keys), this.#leave);
+    divertNotes((text) => void this.#show({ kind: "note", text }));
     this.#watchSignal();
     session.client.connect().then(
       () => session.survey(),
@@ -64,6 +66,7 @@ class Repl {
     );
     await left;
     await session.close();
+    divertNotes(undefined);
     screen.close();
     return EXIT.ok;
   }
@@ -144,9 +147,12 @@ class Repl {
   }
 
   async #runStatements(): Promise<void> {
+    // Only the first was entered with every earlier result on the screen.
+    let isUnattended = false;
     for (let next = this.#statements.shift(); next !== undefined; next = this.#statements.shift()) {
       this.#screen.append(`${echoOf(next, this.#paint)}\n`);
-      await this.#session.execute(next);
+      await this.#session.execute(next, { isUnattended });
+      isUnattended = true;
       if (this.#session.finished) return this.#leave();
     }
   }

@@ -1,4 +1,6 @@
-import { EXIT, exitCodeOf } from "../exit-code.ts";
+import { RpcError } from "../../lib/mod.ts";
+import { EXIT } from "../exit-code.ts";
+import { splitWords } from "../input/line.ts";
 import { notText, readChunks, readLines } from "../input/text.ts";
 import { onInterrupt } from "../interrupt.ts";
 import { note, reportError } from "../output/messages.ts";
@@ -8,6 +10,8 @@ import { DEMO_NOTE, type Target } from "../target.ts";
 import type { Entry } from "./entry.ts";
 import { Session } from "./session.ts";
 import { StatementJoiner } from "./statements.ts";
+
+const UNATTENDED = { isUnattended: true };
 
 async function show(entry: Entry): Promise<void> {
   if (entry.kind === "result" || entry.kind === "event") {
@@ -26,24 +30,34 @@ async function runLines(session: Session): Promise<void> {
   const joiner = new StatementJoiner();
   for await (const lines of readLines(readChunks("-"), "stdin")) {
     for (const line of lines) {
-      if (line === undefined) {
-        reportError(notText("a line of stdin"));
-        session.exitCode ||= exitCodeOf(notText(""));
+      if (typeof line !== "string") {
+        await session.reject(line.garbled, notText("a line of stdin"));
         // The rest of a statement would be run without this part of it.
-        if (joiner.isOpen) return;
+        if (joiner.isOpen || splitWords(line.garbled).depth > 0) return;
+        continue;
       }
-      const statement = line === undefined ? undefined : joiner.add(line);
+      const statement = joiner.add(line);
       // Here indentation is only layout, with no history to keep a line out of.
-      if (statement !== undefined) await session.execute(statement.trimStart());
+      if (statement !== undefined) await session.execute(statement.trimStart(), UNATTENDED);
       if (session.finished) return;
     }
   }
-  if (joiner.isOpen) await session.execute(joiner.unfinished);
+  if (joiner.isOpen) await session.execute(joiner.unfinished, UNATTENDED);
 }
 
 /** Runs the lines of stdin with plain output. The exit code is that of the first line that failed. */
 export async function runPiped(target: Target): Promise<number> {
-  const session = await Session.create(target, { show });
+  const session: Session = await Session.create(target, {
+    show(entry) {
+      // Set first: a closed pipe ends the command as it prints.
+      process.exitCode = session.exitCode;
+      return show(entry).catch((error) => {
+        // With nowhere to write their results, no more lines are run.
+        session.finished ||= !(error instanceof RpcError);
+        throw error;
+      });
+    },
+  });
   if (target.address === undefined) note(DEMO_NOTE);
   onInterrupt(() => {
     session.finished = true;

@@ -6,15 +6,19 @@ import {
   RpcError,
   type Stream,
 } from "../../lib/mod.ts";
-import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
+import { afterSend, EXIT, exitCodeOf, recordCall, usageError } from "../exit-code.ts";
 import { type ArgumentSyntax, parseArguments } from "../input/arguments.ts";
-import { parseStatement, type Statement, Variables } from "../input/line.ts";
+import { assignedBy, parseStatement, type Statement } from "../input/line.ts";
+import { refuseFlag } from "../input/line-words.ts";
+import { LAST } from "../input/variables.ts";
 import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.ts";
 import { noPaint, type Paint } from "../output/style.ts";
 import { clientOptions, connectTo, syntaxFor, type Target } from "../target.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
 import type { Entry } from "./entry.ts";
 import { Knowledge } from "./knowledge.ts";
+import { SessionVariables } from "./session-variables.ts";
+import { Transcript } from "./transcript.ts";
 
 /** A call that has not ended. */
 export interface Job {
@@ -47,10 +51,9 @@ const MAX_KEPT_VALUES = 100_000;
 
 /** The state and behaviour of a REPL, with no terminal in it. */
 export class Session {
-  readonly variables = new Variables();
+  readonly variables = new SessionVariables();
   readonly jobs = new Set<Job>();
-  /** The calls so far, as lines for `rpc batch`. */
-  readonly transcript: { line(): string; failed: boolean }[] = [];
+  readonly transcript = new Transcript();
   readonly view: SessionView;
   /** That of the first line that failed. */
   exitCode = EXIT.ok;
@@ -62,6 +65,10 @@ export class Session {
   client!: Client;
   knowledge!: Knowledge;
   #lastJob = 0;
+  /** The running line has a leading space. */
+  #isPrivate = false;
+  /** The running line has not turned out to be a command or a value, which leave `$_` alone. */
+  #mayBeCall = true;
   #foreground: AbortController | undefined;
   readonly #callback = callbackMaker((value) => this.view.show({ kind: "event", value }));
 
@@ -112,12 +119,8 @@ export class Session {
   }
 
   adopt(target: Target, client: Client): void {
-    if (this.transcript.length > 0 && target.address !== this.target.address) {
-      this.transcript.push({
-        line: () => `# from here on, the server was ${target.address ?? "the demo"}`,
-        failed: false,
-      });
-    }
+    if (!this.target || target.address !== this.target.address)
+      this.transcript.switchServer(target.address, this.#isPrivate);
     this.isAdrift = false;
     this.target = target;
     this.client = client;
@@ -131,17 +134,27 @@ export class Session {
   }
 
   /** Runs one line and shows what comes of it. Never rejects. */
-  async execute(line: string): Promise<void> {
+  async execute(line: string, { isUnattended = false } = {}): Promise<void> {
     this.#foreground = new AbortController();
+    this.#isPrivate = /^\s/.test(line);
+    this.#mayBeCall = true;
+    this.variables.beginLine(this.#isPrivate, isUnattended);
     try {
       const statement = parseStatement(line);
-      if (statement) await this.#run(statement, /^\s/.test(line));
+      if (statement) await this.#run(statement);
     } catch (error) {
-      await this.#fail(error);
+      await this.reject(line, error, this.#mayBeCall);
     } finally {
       this.#foreground = undefined;
+      this.variables.endLine();
       this.view.changed?.();
     }
+  }
+
+  /** Fails a line that did not get as far as a call. What it was to set must not keep an older value. */
+  reject(line: string, error: unknown, mayBeCall = true): Promise<void> {
+    this.variables.claim([...assignedBy(line), ...(mayBeCall ? [LAST] : [])]).fail();
+    return this.#fail(error);
   }
 
   /** Gives up on the line that is running. */
@@ -160,17 +173,19 @@ export class Session {
   }
 
   get syntax(): ArgumentSyntax {
-    return { ...syntaxFor(this.target), keepsQuotes: true, variable: this.variables.resolve };
+    const { use, knows } = this.variables;
+    return { ...syntaxFor(this.target), keepsQuotes: true, variable: use, isVariable: knows };
   }
 
-  async #run(statement: Statement, isPrivate: boolean): Promise<void> {
+  async #run(statement: Statement): Promise<void> {
     const { head, words, variable, background } = statement;
     const command = findCommand(head);
     if (command === "call") {
       if (words.length === 0) throw usageError("no method was given", `write ${COMMANDS.call.usage}`);
-      return this.#call({ ...statement, head: words[0], words: words.slice(1) }, isPrivate);
+      return this.#call({ ...statement, head: words[0], words: words.slice(1) });
     }
     if (command) {
+      this.#mayBeCall = false;
       if (variable || background)
         throw usageError(`${command} is a command: it has no result and cannot run in the background`);
       const flag = words.find((word) => word.startsWith("--") && !COMMANDS[command].usage.includes(word));
@@ -178,23 +193,25 @@ export class Session {
         throw usageError(`${command} has no ${flag}`, `write ${COMMANDS[command].usage}`);
       return COMMANDS[command].run(this, words);
     }
-    if (!/^[$@{[<"'\d-]|^(true|false|null)$|=/.test(head)) return this.#call(statement, isPrivate);
+    if (!/^[$@{[<"'\d-]|^(true|false|null)$|=/.test(head)) return this.#call(statement);
     if (words.length > 0 && !words.every((word) => word.includes("=")))
       throw usageError(`${head} is not a method's name`, "try help");
-    const { value } = parseArguments([head, ...words], { ...this.syntax, positional: false });
-    if (variable) this.variables.set(variable, value);
+    this.#mayBeCall = false;
+    const { value } = parseArguments([head, ...words], { ...this.syntax, positional: false, bytes: false });
+    if (variable) this.variables.claim([variable]).fulfil(value);
     await this.view.show(
       variable ? { kind: "note", text: `$${variable} is set` } : { kind: "result", value },
     );
   }
 
-  async #call({ head: method, words, variable, background }: Statement, isPrivate: boolean): Promise<void> {
+  async #call({ head: method, words, variable, background }: Statement): Promise<void> {
     if (this.isAdrift)
       throw usageError(
         "not run: the last connect failed",
         "connect again; with no address, to the server before",
       );
     const { client, knowledge, syntax } = this;
+    refuseFlag(method, syntax);
     const { value: args, frozen } = parseArguments(words, {
       ...syntax,
       callback: syntax.positional ? this.#callback : undefined,
@@ -203,16 +220,25 @@ export class Session {
     const id = background ? ++this.#lastJob : undefined;
     const label = background ? `[${id}] ${method}` : undefined;
     const record = { line: () => `${method} ${frozen()}`.trimEnd(), failed: true };
-    if (!isPrivate) this.transcript.push(record);
+    if (!this.#isPrivate) this.transcript.add(this.variables.usesPrivate ? { withheld: method } : record);
+    const claim = this.variables.claim(variable ? [LAST, variable] : [LAST]);
     const started = performance.now();
+    let isAnswered = false;
     const perform = async () => {
       const reply = await client.call(method, args, { timeout: this.timeout, signal: controller.signal });
+      isAnswered = true;
+      recordCall();
       const value = isStream(reply) ? await this.#follow(reply, controller.signal, label) : reply;
       const milliseconds = performance.now() - started;
       record.failed = false;
-      for (const name of variable ? ["_", variable] : ["_"]) this.variables.set(name, value);
+      claim.fulfil(value);
       knowledge.remember(method, args);
       if (!isStream(reply)) await this.view.show({ kind: "result", value, milliseconds, label });
+    };
+    const fail = (error: unknown) => {
+      claim.fail();
+      recordCall(error);
+      return this.#fail(isAnswered ? afterSend(error) : this.#withHint(error, method), label);
     };
     const job: Job = {
       id,
@@ -220,7 +246,7 @@ export class Session {
       started,
       cancel: () => controller.abort(),
       done: perform()
-        .catch((error) => this.#fail(this.#withHint(error, method), label))
+        .catch(fail)
         .finally(() => {
           this.jobs.delete(job);
           this.view.changed?.();

@@ -1,23 +1,30 @@
-import { statSync, writeFileSync } from "node:fs";
+import { chmodSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { RpcError } from "../../lib/mod.ts";
 import { usageError } from "../exit-code.ts";
 import { unquote } from "../input/arguments.ts";
 import { fileError } from "../input/text.ts";
 
+const OWNER_ONLY = 0o600;
+
 /** Writes the file that `words` name. One that has something in it is kept, unless they include `--force`. */
-export function writeFile(words: string[], usage: string, content: (rest: string[]) => string): string {
+export function writeFile(
+  words: string[],
+  usage: string,
+  content: (rest: string[]) => { text: string; isPrivate: boolean },
+): string {
   const [file, ...rest] = words
     .filter((word) => word !== "--force")
     .sort((a, b) => Number(a[0] === "$") - Number(b[0] === "$"));
   if (!file || file.startsWith("$")) throw usageError("no file was given", `write ${usage}`);
   const path = unquote(file).replace(/^~(?=\/)/, homedir());
-  const data = content(rest);
+  const { text, isPrivate } = content(rest);
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing?.isFile() && existing.size > 0 && !words.includes("--force"))
       throw usageError(`${path} exists`, "add --force to replace it");
-    writeFileSync(path, data);
+    if (isPrivate && existing?.isFile()) chmodSync(path, OWNER_ONLY);
+    writeFileSync(path, text, isPrivate ? { mode: OWNER_ONLY } : {});
   } catch (error) {
     throw error instanceof RpcError ? error : fileError(`write ${path}`, error);
   }

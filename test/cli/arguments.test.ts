@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { parseArguments } from "../../cli/input/arguments.ts";
-import { parseStatement, Variables } from "../../cli/input/line.ts";
+import { parseStatement } from "../../cli/input/line.ts";
 import { readLines } from "../../cli/input/text.ts";
+import { Variables } from "../../cli/input/variables.ts";
 import { stringifyJson } from "../../lib/mod.ts";
 
 const variable = new Variables([["_", { Quo: 3, List: [{ N: 1 }] }]]).resolve;

@@ -105,7 +105,8 @@ describe("a REPL session", () => {
 
   test("piped lines have plain output and the first failure's exit code", async () => {
     const { code, stdout } = await rpc("repl", {
-      input: "Arith.Multiply {\n A: 2, # two\n B: 3\n}\nArith.Divide\n$_\nArith.Multiply A=$_ B=2 &\n",
+      input:
+        "Arith.Multiply {\n A: 2, # two\n B: 3\n}\n$_\n$n = $_\nArith.Divide\nArith.Multiply A=$n B=2 &\n",
     });
     assert.deepEqual([code, stdout], [1, "6\n6\n12\n"]);
   });

@@ -1,0 +1,60 @@
+import { afterSend, verdictOn } from "../exit-code.ts";
+import { formatJson } from "../output/json.ts";
+import { errorFields } from "../output/messages.ts";
+import { type Paint, paintFor } from "../output/style.ts";
+import type { Job } from "./job.ts";
+
+/** All that is known of a line while it runs. */
+export interface Attempt {
+  line: number;
+  job?: Job;
+  result?: unknown;
+  /** The invocations of its callbacks, up to the reply. */
+  callbacks?: unknown[];
+  /** The call's own error, expected or not. */
+  error?: unknown;
+  /** Why the line counts as failed. */
+  failure?: unknown;
+}
+
+/** What a line came to. It holds no argument or reply, so its text tells what it costs to keep. */
+export interface Outcome {
+  line: number;
+  method: string | undefined;
+  /** Its line of output. */
+  text: string;
+  failure: unknown;
+  /** It was sent and never answered. */
+  isUnanswered: boolean;
+  milliseconds: number;
+}
+
+let paint: Paint | undefined;
+
+function fieldsOf({ line, job, result, callbacks, error, failure }: Attempt): Record<string, unknown> {
+  const fields: Record<string, unknown> = { line, method: job?.method ?? null };
+  if (job?.id !== undefined) fields.id = job.id;
+  if (result !== undefined) fields.result = result;
+  if (callbacks) fields.callbacks = callbacks;
+  if (!failure && !error) return fields;
+  const problem = errorFields(failure ?? error);
+  // The parser saw this line alone, so its own count of lines would mislead.
+  if (!job)
+    problem.error = `line ${line}: ${String(problem.error).replace("at line 1, ", "at ").split("\n")[0]}`;
+  return { ...fields, ...problem, expected: failure ? undefined : true };
+}
+
+export function outcomeOf(attempt: Attempt, milliseconds: number): Outcome {
+  const { line, job, error } = attempt;
+  paint ??= paintFor("stdout");
+  let { failure } = attempt;
+  let text: string;
+  try {
+    text = formatJson(fieldsOf(attempt), 0, paint);
+  } catch (unprintable) {
+    failure = afterSend(unprintable);
+    text = formatJson(fieldsOf({ line, job, failure }), 0, paint);
+  }
+  const isUnanswered = error !== undefined && verdictOn(error).outcome === "unknown";
+  return { line, method: job?.method, text, failure, isUnanswered, milliseconds };
+}

@@ -1,0 +1,77 @@
+import { usageError } from "../exit-code.ts";
+import { parsePath, select } from "./path.ts";
+
+/** The name of the last result. */
+export const LAST = "_";
+
+/** A line's right to set some variables. A later line that sets one of them takes that right away. */
+export interface Claim {
+  /** Returns the names that got the value. */
+  fulfil(value: unknown): string[];
+  fail(): void;
+}
+
+/** The name in a reference such as `$job.ID`. */
+export function nameIn(reference: string): string {
+  return /^\$(\w*)/.exec(reference)?.[1] ?? "";
+}
+
+/** Results by name. From when a line sets out to replace one until it has, the old value cannot be used. */
+export class Variables extends Map<string, unknown> {
+  /** The user has seen how the lines before this one ended, so `$_` may be the last result that was shown. */
+  isWatched = false;
+  /** The claims that have not brought a value, by variable. */
+  readonly #unmet = new Map<string, { failed: boolean }>();
+  readonly #named = new Set<string>();
+
+  /** Whether any line has tried to set a variable other than `$_`. */
+  get hasNames(): boolean {
+    return this.#named.size > 0;
+  }
+
+  /** Whether `name` is a variable's, even if it has no value now. */
+  readonly knows = (name: string): boolean => name === LAST || this.#named.has(name);
+
+  claim(names: string[]): Claim {
+    const state = { failed: false };
+    for (const name of names) {
+      this.#unmet.set(name, state);
+      if (name === LAST) continue;
+      this.#named.add(name);
+      this.delete(name);
+    }
+    return {
+      fulfil: (value) => {
+        const stillOurs = names.filter((name) => this.#unmet.get(name) === state);
+        for (const name of stillOurs) {
+          this.#unmet.delete(name);
+          this.set(name, value);
+        }
+        return stillOurs;
+      },
+      fail: () => {
+        state.failed = true;
+      },
+    };
+  }
+
+  /** The value of a reference such as `$_.Items[0]`. */
+  readonly resolve = (reference: string): unknown => {
+    const name = nameIn(reference);
+    this.#checkUsable(name);
+    const path = parsePath(reference.slice(name.length + 1));
+    return select(this.get(name), path, (problem) => usageError(`in $${name}, ${problem}`));
+  };
+
+  #checkUsable(name: string): void {
+    if (name === "") throw usageError("$ needs a name after it", "write $name.Path; for text, use quotes");
+    const unmet = name === LAST && this.isWatched ? undefined : this.#unmet.get(name);
+    if (unmet?.failed) throw usageError(`$${name} is not set: the line that was to set it failed`);
+    if (unmet)
+      throw usageError(`$${name} is not set yet: its call is still running`, "put wait before this line");
+    if (this.has(name)) return;
+    const hint =
+      name === LAST ? "no call has succeeded yet" : `set it with $${name} = METHOD ...; for text, use quotes`;
+    throw usageError(`$${name} is not set`, hint);
+  }
+}

@@ -1,0 +1,14 @@
+/** These count even inside quotes. */
+const CREDENTIAL = /--token\b|__AUTH|\/\/[^\s/:]*:[^\s/]*@/;
+/** On a call's line too: a flag that is refused there has still been typed. */
+const SECRET_FLAG = /\s["']?(--(user|proxy|header|meta|[\w-]*pass[\w-]*)\b|-\w*[uH])/;
+/** A line that names a server: `connect`, or a shell's command typed in the wrong place. */
+const NAMES_SERVER = /^\W?(connect|rpc)\b/;
+/** A user, a password with no scheme, or a query. */
+const SECRET_ADDRESS = /\/\/[^\s/]*@|:[^\s:]*@|\?/;
+
+export function mayHoldSecret(line: string): boolean {
+  if (CREDENTIAL.test(line)) return true;
+  if (NAMES_SERVER.test(line)) return SECRET_FLAG.test(line) || SECRET_ADDRESS.test(line);
+  return SECRET_FLAG.test(line.replace(/"[^"]*"|'[^']*'/g, ""));
+}
