@@ -67,8 +67,9 @@ export async function serveFront(link: Link, session: Session, site: Site, httpO
 }
 
 async function serveHttp(reader: HttpReader, link: Link, session: Session, site: Site): Promise<void> {
+  let nextByte = reader.peek(1);
   for (let keepAlive = true; keepAlive; ) {
-    if (!/[A-Z]/.test(await reader.peek(1))) throw protocolError("this port expects HTTP");
+    if (!/[A-Z]/.test(await nextByte)) throw protocolError("this port expects HTTP");
     session.reading(true);
     const { line, headers } = await reader.readHead();
     const [method, path, version] = line;
@@ -81,7 +82,11 @@ async function serveHttp(reader: HttpReader, link: Link, session: Session, site:
       link.write(formatHead("HTTP/1.1 100 Continue", {}));
     const body = await reader.readBody({ line, headers }, site.codecOptions.maxMessageSize);
     session.reading(false);
-    const response = await session.hold(site.respond({ method, path, headers, body }, session));
+    const responding = site.respond({ method, path, headers, body }, session);
+    // Reading ahead is how a client is seen to leave while its call runs.
+    nextByte = reader.peek(1);
+    nextByte.catch(() => session.clientLeft());
+    const response = await session.hold(responding);
     keepAlive = keepsAlive(version, headers) && !session.draining;
     await session.hold(reader.write(formatResponse(response, keepAlive, method !== "HEAD")), true);
   }

@@ -5,8 +5,9 @@ import type { DispatchOptions } from "./dispatcher.ts";
 
 export const DEFAULT_MAX_CALLS_PER_CONNECTION = 1024;
 export const DEFAULT_MAX_CALLS = 65_536;
+export const DEFAULT_ABANDON_TIMEOUT_MS = 30_000;
 
-/** Timeouts are in milliseconds, and off by default. One that passes closes the connection. */
+/** Timeouts are in milliseconds, and off unless a default is given. One that passes closes the connection. */
 export interface ServerOptions extends DispatchOptions {
   /** From a request's first byte to its last. */
   readTimeout?: number;
@@ -14,6 +15,11 @@ export interface ServerOptions extends DispatchOptions {
   writeTimeout?: number;
   /** With no call in flight and nothing received. */
   idleTimeout?: number;
+  /**
+   * For a call to end once its client has left or stopped writing. Past it, the connection's calls no longer count
+   * towards `maxCalls`. Default 30,000, or `idleTimeout` if that is shorter; 0 for no limit.
+   */
+  abandonTimeout?: number;
   /** Past this, the connection is not read until a call ends. Default 1,024. */
   maxCallsPerConnection?: number;
   /** The same, over all connections. Default 65,536. */
@@ -29,7 +35,7 @@ export interface ServeOptions {
   codec?: string;
   /** The HTTP path, if not the address's or the protocol's. */
   path?: string;
-  /** Web origins that may call from a browser, besides the server's own and this machine's. */
+  /** Web origins that may call from a browser, besides this machine's and, off loopback, the server's own. */
   origins?: string[];
 }
 

@@ -1,4 +1,5 @@
 import type { Server as HttpServer } from "node:http";
+import type { AddressInfo } from "node:net";
 import { inputError, RpcError } from "../error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import type { Metadata, Protocol, ServerCodec, ServerHost } from "../protocol/protocol.ts";
@@ -17,6 +18,7 @@ import { serveFront } from "./front.ts";
 import type { Handler } from "./method.ts";
 import { mountOn } from "./mount.ts";
 import type { Listener, ListenOptions, ServeOptions, ServerOptions } from "./options.ts";
+import { isLoopback } from "./origins.ts";
 import type { Plugin } from "./plugin.ts";
 import { infoOf, isHandler, type RegisterOptions } from "./registry.ts";
 import { Session, type Shared } from "./session.ts";
@@ -46,7 +48,14 @@ export class Server implements AsyncDisposable {
 
   constructor(options: ServerOptions = {}) {
     this.#dispatcher = new Dispatcher(options);
-    this.#shared = { dispatcher: this.#dispatcher, options, callsInFlight: 0, starved: new Set(), lastId: 0 };
+    this.#shared = {
+      dispatcher: this.#dispatcher,
+      options,
+      callsInFlight: 0,
+      writtenOff: 0,
+      starved: new Set(),
+      lastId: 0,
+    };
   }
 
   /** Where it listens, with the ports that were really bound. */
@@ -155,6 +164,7 @@ export class Server implements AsyncDisposable {
       options.tls ?? {},
       (link) => void this.#accept(link, site, httpOnly),
     );
+    site.isOnLoopback = () => isLoopback(bound.ip);
     return this.#keep({
       address: formatAddress({ ...bound.address, httpPath: httpOnly ? path : undefined }),
       close: bound.close,
@@ -164,13 +174,16 @@ export class Server implements AsyncDisposable {
   /** Serves one open connection. Resolves when it has ended. */
   async serveConnection(connection: Connectable, options: ServeOptions = {}): Promise<void> {
     const link = toLink(connection);
-    await this.#accept(link, await this.#site(options), false);
+    const site = await this.#site(options);
+    site.isOnLoopback = () => link.peerAddress === "" || isLoopback(link.peerAddress);
+    await this.#accept(link, site, false);
     await link.closed();
   }
 
   /** Serves the protocol's path and `/debug/rpc` on your HTTP server, which keeps all other requests. */
   async mount(http: HttpServer, options: ServeOptions = {}): Promise<void> {
     const site = await this.#site(options);
+    site.isOnLoopback = () => isLoopback((http.address() as AddressInfo | null)?.address ?? "");
     this.#keep({ close: mountOn(http, site, (link, serve) => this.#admit(link, site.protocol, serve)) });
   }
 

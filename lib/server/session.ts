@@ -1,4 +1,6 @@
+import { clearTimeout, setTimeout } from "node:timers";
 import { inputError, RpcError } from "../error.ts";
+import { MAX_TIMER_MS } from "../limits.ts";
 import type {
   CodecOptions,
   IncomingCall,
@@ -14,7 +16,12 @@ import type { CallContext, Caller } from "./call-context.ts";
 import { CallRunner } from "./call-runner.ts";
 import type { Connection } from "./context.ts";
 import type { Dispatcher } from "./dispatcher.ts";
-import { DEFAULT_MAX_CALLS, DEFAULT_MAX_CALLS_PER_CONNECTION, type ServerOptions } from "./options.ts";
+import {
+  DEFAULT_ABANDON_TIMEOUT_MS,
+  DEFAULT_MAX_CALLS,
+  DEFAULT_MAX_CALLS_PER_CONNECTION,
+  type ServerOptions,
+} from "./options.ts";
 
 /** In bytes. Past it, `push` fails rather than fill the server's memory. */
 const MAX_UNREAD_PUSHES = 16 * 1024 * 1024;
@@ -24,6 +31,8 @@ export interface Shared {
   readonly dispatcher: Dispatcher;
   readonly options: ServerOptions;
   callsInFlight: number;
+  /** How many of those have outlasted `abandonTimeout`, and so take no room. */
+  writtenOff: number;
   /** Sessions that have calls waiting for `maxCalls`. */
   readonly starved: Set<Session>;
   lastId: number;
@@ -56,6 +65,8 @@ export class Session implements ServerHost, Caller {
   #readingSince: number | undefined;
   #congestedSince = 0;
   #unreadPushes = 0;
+  #abandonTimer: ReturnType<typeof setTimeout> | undefined;
+  #isWrittenOff = false;
 
   constructor(shared: Shared, link: Link, protocol: Protocol) {
     this.#shared = shared;
@@ -102,7 +113,7 @@ export class Session implements ServerHost, Caller {
       end: () => {
         // Replies are still owed to a client that has only finished writing.
         if (this.protocol.multiplexed) return link.destroy();
-        this.#abortCalls();
+        this.clientLeft();
         this.drain();
       },
       close: (cause) => {
@@ -120,7 +131,7 @@ export class Session implements ServerHost, Caller {
 
   dispatch(call: IncomingCall): void {
     this.#readingSince = undefined;
-    if (this.draining)
+    if (this.draining || this.#isWrittenOff)
       void call.fail({ reason: "failed", message: "the server is shutting down" }, undefined);
     else if (this.#backlog.length === 0 && this.#hasRoom()) this.#start(call);
     else {
@@ -158,6 +169,14 @@ export class Session implements ServerHost, Caller {
   drain(): void {
     this.draining = true;
     this.advance();
+  }
+
+  /** The client has gone, or has stopped writing, which looks the same. */
+  clientLeft(): void {
+    const watching = this.watching;
+    this.watching = undefined;
+    for (const context of watching ?? []) context.abort();
+    if (!this.#abandonTimer) this.#awaitAbandonedCalls();
   }
 
   /** Starts the calls that now have room, and closes a draining connection that has none left. */
@@ -211,7 +230,8 @@ export class Session implements ServerHost, Caller {
   #hasRoom(): boolean {
     if (this.#inFlight >= this.maxCallsInFlight || this.#wire?.congested) return false;
     const shared = this.#shared;
-    if (shared.callsInFlight < (shared.options.maxCalls ?? DEFAULT_MAX_CALLS)) return true;
+    if (shared.callsInFlight - shared.writtenOff < (shared.options.maxCalls ?? DEFAULT_MAX_CALLS))
+      return true;
     shared.starved.add(this);
     return false;
   }
@@ -229,13 +249,44 @@ export class Session implements ServerHost, Caller {
     void running.then(() => {
       this.#inFlight--;
       shared.callsInFlight--;
-      for (const session of shared.starved.size > 0 ? [...shared.starved] : []) {
-        shared.starved.delete(session);
-        session.advance();
-      }
+      if (this.#isWrittenOff) shared.writtenOff--;
+      this.#feedStarved();
       this.advance();
+      if (!this.watching) this.#awaitAbandonedCalls();
       if (shared.callsInFlight === 0) shared.onIdle?.();
     });
+  }
+
+  #feedStarved(): void {
+    const { starved } = this.#shared;
+    if (starved.size === 0) return;
+    for (const session of [...starved]) {
+      starved.delete(session);
+      session.advance();
+    }
+  }
+
+  /** Starts the clock of `abandonTimeout` anew, so that a connection whose calls keep ending is not cut off. */
+  #awaitAbandonedCalls(): void {
+    clearTimeout(this.#abandonTimer);
+    const { idleTimeout, abandonTimeout } = this.#shared.options;
+    const limit = abandonTimeout ?? Math.min(idleTimeout || MAX_TIMER_MS, DEFAULT_ABANDON_TIMEOUT_MS);
+    if (!limit || this.#isWrittenOff || this.#inFlight + this.#backlog.length === 0) return;
+    this.#abandonTimer = setTimeout(() => this.#writeOff(), Math.min(limit, MAX_TIMER_MS)).unref();
+  }
+
+  /** A handler cannot be stopped, but its socket and its place can be taken back. */
+  #writeOff(): void {
+    const calls = this.#inFlight + this.#backlog.length;
+    if (calls === 0) return;
+    const message = `connection ${this.connection.id}: gave up on ${calls} call${calls > 1 ? "s" : ""} whose client has left`;
+    const hint = "--abandon-timeout (abandonTimeout) waits longer";
+    this.#shared.dispatcher.report(new RpcError("timeout", message, { hint }));
+    this.#isWrittenOff = true;
+    this.#shared.writtenOff += this.#inFlight;
+    this.#backlog = [];
+    this.#link.destroy();
+    this.#feedStarved();
   }
 
   #throttle(): void {
@@ -248,16 +299,10 @@ export class Session implements ServerHost, Caller {
     else this.#link.resume();
   }
 
-  #abortCalls(): void {
-    const watching = this.watching;
-    this.watching = undefined;
-    for (const context of watching ?? []) context.abort();
-  }
-
   #hangUp(): void {
     // Leaving is what the sender of a one-way call is expected to do.
     this.#backlog = this.#backlog.filter((call) => call.oneway);
-    this.#abortCalls();
+    this.clientLeft();
     this.advance();
   }
 

@@ -5,11 +5,12 @@ import type { Link } from "../transport/link.ts";
 import { CallContext } from "./call-context.ts";
 import { type Dispatcher, failureOf } from "./dispatcher.ts";
 import type { ServeOptions } from "./options.ts";
+import { OriginPolicy } from "./origins.ts";
 import { infoOf } from "./registry.ts";
 import type { Session } from "./session.ts";
 
 const DEBUG_PAGE = "/debug/rpc";
-const LOOPBACK_HOST = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+const FOREIGN_ORIGIN = "403 this origin may not call the server; --origin (origins) allows one";
 
 type Head = Omit<HttpRequest, "body">;
 
@@ -21,6 +22,9 @@ export function plainText(status: number, text: string): HttpResponse {
 export class Site {
   readonly protocol: Protocol;
   readonly codecOptions: CodecOptions;
+  /** Whether only this machine can reach the listener. Where that is not known, it is taken to be so. */
+  isOnLoopback = () => true;
+  readonly #origins: OriginPolicy;
   readonly #dispatcher: Dispatcher;
   readonly #options: ServeOptions;
 
@@ -29,6 +33,7 @@ export class Site {
     this.protocol = protocol;
     this.codecOptions = codecOptions;
     this.#options = options;
+    this.#origins = new OriginPolicy(options.origins);
   }
 
   /** Whether `target` is where the protocol is served. */
@@ -44,7 +49,7 @@ export class Site {
 
   /** Whether the request turns its connection into a stream of the protocol. */
   opensStream(head: Head): boolean {
-    if (!this.isEndpoint(head.path) || !this.#trustsOrigin(head)) return false;
+    if (!this.isEndpoint(head.path) || !this.#origins.admits(head, this.isOnLoopback())) return false;
     if (head.method === "CONNECT") return this.protocol.http?.connected !== undefined;
     return /^websocket$/i.test(head.headers.get("upgrade") ?? "") && head.headers.has("sec-websocket-key");
   }
@@ -66,9 +71,18 @@ export class Site {
   }
 
   async respond(request: HttpRequest, session: Session): Promise<HttpResponse> {
+    const origins = this.#origins;
+    if (!origins.admits(request, this.isOnLoopback())) return plainText(403, FOREIGN_ORIGIN);
+    const response = origins.answerPreflight(request) ?? (await this.#answer(request, session));
+    const sharing = origins.sharingHeaders(request);
+    return sharing ? { ...response, headers: { ...response.headers, ...sharing } } : response;
+  }
+
+  async #answer(request: HttpRequest, session: Session): Promise<HttpResponse> {
     session.token = request.headers.get("authorization");
-    if (!this.#trustsOrigin(request)) return plainText(403, "403 this origin may not call the server");
     if (this.isDebugPage(request)) return this.#debugPage(session);
+    if (request.method === "GET" && !this.#origins.admitsGet(request, this.isOnLoopback()))
+      return plainText(403, FOREIGN_ORIGIN);
     const { http } = this.protocol;
     const isEndpoint = this.isEndpoint(request.path);
     const mayAnswer = request.method !== "CONNECT" && (isEndpoint || http?.anyPath);
@@ -89,14 +103,5 @@ export class Site {
     }
     const body = formatDebugPage(this.#dispatcher.registry.list().map(infoOf));
     return { status: 200, headers: { "Content-Type": "text/html; charset=utf-8" }, body };
-  }
-
-  /** Any web page may make a browser call a port on this machine; the Origin header gives such a call away. */
-  #trustsOrigin({ headers }: Head): boolean {
-    const origin = headers.get("origin");
-    if (origin === undefined || this.#options.origins?.includes(origin)) return true;
-    if (!URL.canParse(origin)) return false;
-    const { host, hostname } = new URL(origin);
-    return LOOPBACK_HOST.test(hostname) || host === headers.get("host")?.replace(/:(80|443)$/, "");
   }
 }

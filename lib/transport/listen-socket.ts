@@ -1,19 +1,24 @@
 import { lstatSync, unlinkSync } from "node:fs";
 import { type AddressInfo, connect, createServer, type Server, type Socket } from "node:net";
+import { clearInterval, setInterval } from "node:timers";
 import type { TLSSocket } from "node:tls";
 import { inputError } from "../error.ts";
 import type { Address } from "./address.ts";
 import { explainFailure } from "./explain.ts";
 import type { Link } from "./link.ts";
 import { checkTlsOptions, placeOf, type TlsOptions } from "./open-socket.ts";
+import { ownSocketFile } from "./socket-file.ts";
 import { StreamLink } from "./stream-link.ts";
 
 const BACKLOG = 4096;
+const RELISTEN_INTERVAL_MS = 250;
 const HANDSHAKE_TIMEOUT_MS = 10_000;
 
 export interface BoundSocket {
   /** With the host and port that were really bound. */
   address: Address;
+  /** The number that the host stood for; empty for a Unix socket. */
+  ip: string;
   close(): void;
 }
 
@@ -43,16 +48,31 @@ export async function listenSocket(
     const target = address.network === "unix" ? { path: address.location } : { host, port: address.port };
     server.listen({ ...target, backlog: BACKLOG }, resolve);
   });
+  const isUnix = address.network === "unix";
+  const removeFile = isUnix ? ownSocketFile(address.location) : undefined;
+  const { address: ip = "", port } = server.address() as AddressInfo;
+  const stopWatching = keepAccepting(server);
   return {
-    address:
-      address.network === "unix"
-        ? address
-        : { ...address, host, port: (server.address() as AddressInfo).port },
+    address: isUnix ? address : { ...address, host, port },
+    ip,
     close() {
+      stopWatching();
       server.close();
+      removeFile?.();
       for (const socket of handshaking) socket.destroy();
     },
   };
+}
+
+/**
+ * Once Deno has run out of descriptors, it never polls the listener again, and tells nobody. Listening again on
+ * the same handle resumes that, and otherwise changes nothing. Returns what stops this.
+ */
+function keepAccepting(server: Server): () => void {
+  if (!("Deno" in globalThis)) return () => {};
+  const { _handle: handle } = server as { _handle?: { listen?(backlog: number): void } };
+  const timer = setInterval(() => handle?.listen?.(BACKLOG), RELISTEN_INTERVAL_MS).unref();
+  return () => clearInterval(timer);
 }
 
 async function createSecureServer(
