@@ -40,6 +40,10 @@ export class JunitReport {
     this.#flush();
   }
 
+  get isClosed(): boolean {
+    return this.#closed;
+  }
+
   add({ line, method, failure, milliseconds }: Outcome): void {
     const name = escapeXml(`line ${line}: ${method ?? "unreadable"}`);
     let detail = "";
@@ -60,7 +64,6 @@ export class JunitReport {
 
   /** A `problem` with the run as a whole is an error of its own: a run that was cut short or empty must not look green. */
   close(problem?: string): void {
-    if (this.#closed) return;
     if (problem) {
       this.#totals.tests++;
       this.#totals.errors++;

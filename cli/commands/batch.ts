@@ -49,12 +49,14 @@ export function define(command: CommandLine): void {
 function openReport(path: string, source: string): JunitReport {
   const report = new JunitReport(path, source);
   catchEndSignals();
-  process.on("exit", () => {
+  process.on("exit", (code) => {
+    if (report.isClosed) return;
+    // A closed pipe is no failure in itself, but the exit code must not contradict the report.
+    if (!code) process.exitCode = EXIT.connection;
     try {
       report.close(ENDED_EARLY);
     } catch (error) {
       note(messageOf(error));
-      process.exitCode ||= EXIT.connection;
     }
   });
   return report;

@@ -22,7 +22,7 @@ import { expectAtMost, isPositional, isSecure, readPem } from "../target.ts";
 interface Flags
   extends Pick<
     ServerOptions,
-    "readTimeout" | "writeTimeout" | "idleTimeout" | "maxCalls" | "maxMessageSize"
+    "readTimeout" | "writeTimeout" | "idleTimeout" | "abandonTimeout" | "maxCalls" | "maxMessageSize"
   > {
   listen?: string[];
   cert?: string;
@@ -67,6 +67,9 @@ export function define(command: CommandLine): void {
     .flag("--read-timeout <time>", "for a request to arrive whole", { parse: parseMilliseconds })
     .flag("--write-timeout <time>", "for a client to take its replies", { parse: parseMilliseconds })
     .flag("--idle-timeout <time>", "for a connection with nothing to do", { parse: parseMilliseconds })
+    .flag("--abandon-timeout <time>", "for the calls of a client that has left (default: 30s)", {
+      parse: parseMilliseconds,
+    })
     .flag("--drain-timeout <time>", "for calls, or the COMMAND, to finish after SIGTERM (default: 30s)", {
       parse: parseMilliseconds,
     })
@@ -103,12 +106,14 @@ function withHint(error: unknown): string {
 }
 
 async function createServer(path: string | undefined, flags: Flags): Promise<Server> {
-  const { readTimeout, writeTimeout, idleTimeout, maxCalls, maxMessageSize, token, quiet } = flags;
+  const { readTimeout, writeTimeout, idleTimeout, abandonTimeout, maxCalls, maxMessageSize, token, quiet } =
+    flags;
   if (token === "") throw usageError("--token is empty");
   const settings = {
     readTimeout,
     writeTimeout,
     idleTimeout,
+    abandonTimeout,
     maxCalls,
     maxMessageSize,
     auth: token ? tokenCheck(token) : undefined,

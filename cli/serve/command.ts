@@ -17,6 +17,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const MARK = "RPC_SERVE_RUN";
 
 interface Witness {
+  end(): Promise<void>;
   hasDied(): boolean;
   /** Waits a moment, since its death is reported after our own signal. */
   wasSignalled(): Promise<boolean>;
@@ -28,16 +29,18 @@ interface Witness {
  */
 function startWitness(): Witness {
   const id = randomUUID();
-  const { child } = new ProcessTree(
+  const tree = new ProcessTree(
     () => spawn("cat", { stdio: ["pipe", "ignore", "ignore"], env: { PATH: process.env.PATH, [MARK]: id } }),
     `${MARK}=${id}`,
   );
+  const { child } = tree;
   const died = new Promise<boolean>((resolve) => {
     child.on("exit", () => resolve(true));
     // Windows has no cat, and gives Ctrl-C to every process of a console.
     child.on("error", () => resolve(process.platform === "win32"));
   });
   return {
+    end: () => tree.end(),
     hasDied: () => child.signalCode !== null,
     wasSignalled: () => Promise.race([died, sleep(WITNESS_WAIT_MS, false)]),
   };
@@ -58,14 +61,18 @@ function relaySignals(command: ProcessTree, witness: Witness, patience: number):
   for (const signal of END_SIGNALS) onSignal(signal, () => void relay(signal));
 }
 
-/** Runs a command with `RPC_ADDR` set, and resolves to its exit code. What it leaves running ends when we exit. */
-export function runCommand([program, ...args]: string[], address: string, patience: number): Promise<number> {
+/** Runs a command with `RPC_ADDR` set, and resolves to its exit code. What it leaves running is ended first. */
+export async function runCommand(
+  [program, ...args]: string[],
+  address: string,
+  patience: number,
+): Promise<number> {
   const id = randomUUID();
   const env = { ...process.env, RPC_ADDR: address, [MARK]: id };
   const witness = startWitness();
   const command = new ProcessTree(() => spawn(program, args, { stdio: "inherit", env }), `${MARK}=${id}`);
   relaySignals(command, witness, patience);
-  return new Promise((resolve) => {
+  const exitCode = await new Promise<number>((resolve) => {
     command.child.on("error", (error: NodeJS.ErrnoException) => {
       reportError(
         usageError(`cannot run ${program}: ${error.code === "ENOENT" ? "no such command" : error.message}`),
@@ -78,4 +85,6 @@ export function runCommand([program, ...args]: string[], address: string, patien
       resolve(code ?? SIGNALLED + constants.signals[signal as NodeJS.Signals]);
     });
   });
+  await Promise.all([command.end(), witness.end()]);
+  return exitCode;
 }

@@ -1,4 +1,5 @@
 import { type ChildProcess, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import { type Ending, type Leftover, leftovers } from "./leftovers.ts";
 import { type RunningProcess, runningProcesses, wasStartedWith } from "./process-table.ts";
 
@@ -47,8 +48,18 @@ export class ProcessTree<Child extends ChildProcess = ChildProcess> {
 
   /** Gives them `patience` milliseconds to exit, then one SIGTERM, and at last SIGKILL. */
   end(patience = 0): Promise<void> {
-    this.#ended ??= this.#end(this.#waitForExit(patience));
+    this.#ended ??= this.#end(this.#waitForExit(patience)).then(() => this.#collected());
     return this.#ended;
+  }
+
+  get #rootRuns(): boolean {
+    return this.child.pid !== undefined && this.child.exitCode === null && this.child.signalCode === null;
+  }
+
+  /** Until the runtime has collected the child's exit code, the system still lists it. */
+  async #collected(): Promise<void> {
+    if (!this.#rootRuns) return;
+    await once(this.child, "exit", { signal: AbortSignal.timeout(KILL_GRACE_MS) }).catch(() => {});
   }
 
   *#signalThenKill(): Ending {
@@ -72,7 +83,7 @@ export class ProcessTree<Child extends ChildProcess = ChildProcess> {
     // There is no child if `start` threw, and no id if the program could not be run.
     const root = this.child?.pid;
     if (root === undefined) return [];
-    const rootRuns = this.child.exitCode === null && this.child.signalCode === null;
+    const rootRuns = this.#rootRuns;
     const all = runningProcesses();
     if (!all) {
       const hasGroup = this.#mark === undefined && process.platform !== "win32";

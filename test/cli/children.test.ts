@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { describe, test } from "node:test";
+import { dial } from "../../lib/mod.ts";
 import { RPC, rpc, startRpc } from "../support/command.ts";
 import { describeWith, start, tempDir, until } from "../support/process.ts";
 import { openTerminal } from "../support/terminal.ts";
@@ -58,6 +59,14 @@ describe("a stdio command and its descendants end before rpc does", () => {
   }
 });
 
+test("client.close() resolves when its stdio command has ended", async () => {
+  using child = scene("echo $$ > pids; exec sleep 60");
+  const client = await dial(`jsonrpc2+stdio://cd ${child.path}; exec bash child.sh`);
+  const pid = Number(await child.started());
+  await client.close();
+  assert.throws(() => process.kill(pid, 0));
+});
+
 describe("the command of rpc serve gets one signal, and ends before rpc does", () => {
   const SERVE = ["serve", "-q", "--", "bash", "child.sh"];
 
@@ -85,6 +94,20 @@ describe("the command of rpc serve gets one signal, and ends before rpc does", (
     using child = scene("sleep 60 > /dev/null 2>&1 & echo $! > pids; exit 7");
     assert.deepEqual([(await rpc(...SERVE, child.options)).code, child.survivors()], [7, []]);
   });
+});
+
+describe("the socket file of rpc serve is removed", () => {
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]) {
+    test(`after ${signal}`, async () => {
+      using dir = tempDir();
+      await using serving = startRpc("serve", "--listen", `unix://${dir.file("s")}`);
+      await serving.lines(1);
+      assert.ok(existsSync(dir.file("s")));
+      process.kill(serving.child.pid, signal);
+      await serving.result;
+      assert.ok(!existsSync(dir.file("s")));
+    });
+  }
 });
 
 describeWith(["tmux"], "the command of rpc serve on a terminal", () => {

@@ -99,6 +99,15 @@ describeGo("outcomes against Go", () => {
     assert.equal(code, 1);
   });
 
+  test("a run with a report does not exit 0 when the reader has cut it short", async () => {
+    using shell = shellWithRpc({ lines: "Test.Rows N=5000\n".repeat(5) });
+    const { code } = await shell.run(
+      `set -o pipefail; rpc batch ${go.address} lines --junit r.xml | head -c 1`,
+    );
+    assert.match(readFileSync(shell.file("r.xml"), "utf8"), /ended early/);
+    assert.equal(code, 3);
+  });
+
   test("an empty run is an error in its report", async () => {
     using dir = tempDir();
     await fails(2, /stdin has no calls/, "batch", go.address, "--junit", dir.file("r.xml"), {
