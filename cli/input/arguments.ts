@@ -46,9 +46,9 @@ export function parseUserJson(text: string, syntax: ArgumentSyntax = {}): unknow
   return parseJson(text, { relaxed: true, exactNumbers: true, placeholder });
 }
 
-/** A word of a line, without the quotes that let it hold spaces. */
-export function unquote(word: string): string {
-  return /^["']/.test(word) ? String(parseUserJson(word)) : word;
+/** A word of a line as text: what is in its quotes as it stands, or else with its variables filled in. */
+export function textOf(word: string, rules: LineRules): string {
+  return /^["']/.test(word) ? String(parseUserJson(word)) : fillIn(word, rules);
 }
 
 /** The JSON in a file's bytes; an error names the file. */
@@ -127,8 +127,7 @@ function readStatedBytes(field: string, form: BytesForm, text: string, syntax: A
     const value = syntax.variable?.(text);
     return value instanceof Uint8Array ? value : statedBytes(form, asText(value, text), field);
   }
-  const isQuoted = syntax.keepsQuotes && /^["']/.test(text);
-  return statedBytes(form, isQuoted ? unquote(text) : fillIn(text, syntax), field);
+  return statedBytes(form, syntax.keepsQuotes ? textOf(text, syntax) : text, field);
 }
 
 function readItem([word, key, operator, text]: RegExpExecArray, syntax: ArgumentSyntax): Part {

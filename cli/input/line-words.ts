@@ -57,7 +57,7 @@ export function fillIn(text: string, rules: LineRules): string {
     if (name === undefined) {
       if (!isVariable?.(bareName)) return whole;
       throw usageError(
-        `${whole} inside a word is not filled in`,
+        `${whole} is not filled in here`,
         `for its value, write \${${bareName}${barePath}}; ${inQuotes(text)}`,
       );
     }

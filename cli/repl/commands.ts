@@ -35,7 +35,7 @@ function referenceTo(word = "$_"): string {
 }
 
 function save(session: Session, words: string[]) {
-  const path = writeFile(words, COMMANDS.save.usage, (rest) => {
+  const path = writeFile(words, session.syntax, COMMANDS.save.usage, (rest) => {
     const reference = referenceTo(atMost(1, rest, "save")[0]);
     const json = stringifyJson(session.variables.resolve(reference), 2);
     return { text: `${json}\n`, isPrivate: session.variables.isPrivate(reference) };
@@ -45,7 +45,7 @@ function save(session: Session, words: string[]) {
 
 function exportCalls(session: Session, words: string[]) {
   const { transcript } = session;
-  const path = writeFile(words, COMMANDS.export.usage, (rest) => {
+  const path = writeFile(words, session.syntax, COMMANDS.export.usage, (rest) => {
     atMost(0, rest, "export");
     return { text: [...transcript.lines(), ""].join("\n"), isPrivate: true };
   });

@@ -1,7 +1,7 @@
 import { CommanderError } from "commander";
 import { CommandLine } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
-import { unquote } from "../input/arguments.ts";
+import { textOf } from "../input/arguments.ts";
 import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../input/flags.ts";
 import type { Session } from "./session.ts";
 
@@ -13,9 +13,9 @@ function connectCommand(words?: string[]): CommandLine {
 }
 
 function parseConnectFlags(words: string[]): { address: string | undefined; flags: ConnectionFlags } {
-  const command = connectCommand(words.map(unquote));
+  const command = connectCommand(words);
   try {
-    command.parse(words.map(unquote), { from: "user" });
+    command.parse(words, { from: "user" });
   } catch (error) {
     throw error instanceof CommanderError ? usageError(error.message.replace(/^error: /, "")) : error;
   }
@@ -31,7 +31,9 @@ export async function connect(session: Session, words: string[]): Promise<void> 
     return session.view.show({ kind: "text", text: connectCommand().helpInformation().trimEnd() });
   // Until this works, later lines must not run on the old server.
   session.isAdrift = true;
-  const { address = session.target.address, flags } = parseConnectFlags(words);
+  const { address = session.target.address, flags } = parseConnectFlags(
+    words.map((word) => textOf(word, session.syntax)),
+  );
   const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go } = session.target.flags;
   // Tokens, headers and certificates were meant for the old server.
   const kept =

@@ -120,7 +120,7 @@ export class Session {
 
   adopt(target: Target, client: Client): void {
     if (!this.target || target.address !== this.target.address)
-      this.transcript.switchServer(target.address, this.#isPrivate);
+      this.transcript.switchServer(target.address, this.#isPrivate || this.variables.usesPrivate);
     this.isAdrift = false;
     this.target = target;
     this.client = client;

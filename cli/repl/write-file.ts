@@ -2,22 +2,26 @@ import { chmodSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { RpcError } from "../../lib/mod.ts";
 import { usageError } from "../exit-code.ts";
-import { unquote } from "../input/arguments.ts";
+import { textOf } from "../input/arguments.ts";
+import type { LineRules } from "../input/line-words.ts";
 import { fileError } from "../input/text.ts";
 
 const OWNER_ONLY = 0o600;
 
+const isVariable = (word: string) => /^\$(?!\{)/.test(word);
+
 /** Writes the file that `words` name. One that has something in it is kept, unless they include `--force`. */
 export function writeFile(
   words: string[],
+  rules: LineRules,
   usage: string,
   content: (rest: string[]) => { text: string; isPrivate: boolean },
 ): string {
   const [file, ...rest] = words
     .filter((word) => word !== "--force")
-    .sort((a, b) => Number(a[0] === "$") - Number(b[0] === "$"));
-  if (!file || file.startsWith("$")) throw usageError("no file was given", `write ${usage}`);
-  const path = unquote(file).replace(/^~(?=\/)/, homedir());
+    .sort((a, b) => Number(isVariable(a)) - Number(isVariable(b)));
+  if (!file || isVariable(file)) throw usageError("no file was given", `write ${usage}`);
+  const path = textOf(file, rules).replace(/^~(?=\/)/, homedir());
   const { text, isPrivate } = content(rest);
   try {
     const existing = statSync(path, { throwIfNoEntry: false });

@@ -77,6 +77,15 @@ describeGo("no line runs with a stale value, a flag or a variable's name", () =>
     assert.match(stderr, /\$a is not set yet.*\n.*put wait before/);
   });
 
+  test("a command's words follow the same rules", async () => {
+    using shell = shellWithRpc({
+      lines: `$at = "${go.address}"\nconnect $at\nconnect \${at}\n$n = Types.Text hi\nsave \${n}.json\n`,
+    });
+    const { stdout, stderr } = await shell.run("rpc repl < lines; cat hi.json");
+    assert.equal(stdout, '"hi"\n"hi"\n');
+    assert.match(stderr, /\$at is not filled in here/);
+  });
+
   test("words that an exported session may hold as text still run", async () => {
     const texts = ["US$5", "job:$j.ID", "x${HOME}/bin", "-rf"];
     const { code, stdout, stderr } = await rpc("batch", go.address, {
