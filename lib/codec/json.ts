@@ -1,9 +1,11 @@
 import { protocolError } from "../error.ts";
-import { CONTAINER_COST, expandsTooFar, expansionBudget, tooDeep, tooLarge } from "../limits.ts";
+import { tooDeep, tooLarge } from "../limits.ts";
 import { decodeString, utf8 } from "../value/bytes.ts";
 import { parseJson } from "../value/parse-json.ts";
 import { stringifyJson } from "../value/stringify-json.ts";
+import { Budget } from "./budget.ts";
 import { ByteQueue } from "./byte-queue.ts";
+import { chargeForJson } from "./json-cost.ts";
 import { MAX_MESSAGE_NESTING, type PayloadCodec, type PayloadOptions } from "./payload.ts";
 
 const [QUOTE, BACKSLASH, DOT, ZERO, NINE, SPACE, PLUS, MINUS] = [...'"\\.09 +-'].map((char) =>
@@ -20,7 +22,6 @@ const AFTER_STRING = new Set([COLON, COMMA, CLOSE_BRACE, CLOSE_BRACKET]);
 
 /** One pass over a JSON value that finds its end, applies the limits, and notes numbers that need care. */
 class Scan {
-  containers = 0;
   hasLongNumber = false;
   hasFraction = false;
   /** The byte that closes each open object or array. */
@@ -74,13 +75,11 @@ class Scan {
   }
 
   #open(closer: number): void {
-    this.containers++;
     if (this.#closers.push(closer) > MAX_MESSAGE_NESTING) throw tooDeep("protocol");
   }
 
   parse(bytes: Uint8Array, { maxMessageSize, exactNumbers }: PayloadOptions): unknown {
-    if (this.containers * CONTAINER_COST > expansionBudget(bytes.length, maxMessageSize))
-      throw expandsTooFar();
+    chargeForJson(bytes, new Budget(bytes.length, maxMessageSize), exactNumbers === true);
     const text = decodeString(bytes);
     if (typeof text !== "string") throw protocolError("bad JSON: it is not UTF-8");
     try {

@@ -1,8 +1,9 @@
-import { CONTAINER_COST, expandsTooFar, expansionBudget, MAX_NESTING, tooDeep } from "../limits.ts";
+import { MAX_NESTING, tooDeep } from "../limits.ts";
 import { toBase64 } from "../value/bytes.ts";
 import { collectEntries, looksTagged } from "../value/shapes.ts";
 import type { Time } from "../value/time.ts";
 import { markFloat } from "../value/wrappers.ts";
+import { Budget, COST, costOfLeaf } from "./budget.ts";
 
 export interface PayloadOptions {
   maxMessageSize: number;
@@ -26,51 +27,65 @@ export const MAX_MESSAGE_NESTING = MAX_NESTING + 3;
  */
 export class ValueBuilder {
   readonly #exact: boolean;
-  #budget: number;
+  readonly #budget: Budget;
   #depth = 0;
 
   constructor(size: number, options: PayloadOptions) {
     this.#exact = options.exactNumbers === true;
-    this.#budget = expansionBudget(size, options.maxMessageSize);
+    this.#budget = new Budget(size, options.maxMessageSize);
   }
 
   float(value: number): unknown {
-    return this.#exact ? markFloat(value) : value;
+    return this.#exact && Number.isInteger(value) ? this.wrapper(markFloat(value)) : value;
   }
 
   time(time: Time): unknown {
-    return this.#exact ? { $time: time.toString() } : time;
+    return this.wrapper(this.#exact ? this.wrapper({ $time: time.toString() }) : time);
   }
 
   bytes(bytes: Uint8Array): unknown {
-    this.#spend(CONTAINER_COST * 2);
-    return this.#exact ? { $bytes: toBase64(bytes) } : new Uint8Array(bytes);
+    return this.#exact ? this.wrapper({ $bytes: toBase64(bytes) }) : new Uint8Array(bytes);
+  }
+
+  /** Accounts for an object that stands for one value. */
+  wrapper(value: unknown): unknown {
+    this.#budget.spend(COST.wrapper);
+    return value;
   }
 
   /** Collects what `next` gives for as long as `more` says. */
   list<Item>(more: (count: number) => boolean, next: () => Item): Item[] {
-    if (++this.#depth > MAX_MESSAGE_NESTING) throw tooDeep("protocol");
-    this.#spend(CONTAINER_COST);
+    this.#enter(COST.list);
     const items: Item[] = [];
-    while (more(items.length)) items.push(next());
+    while (more(items.length)) {
+      const item = next();
+      this.#budget.spend(COST.item + costOfLeaf(item) + (items.length === 0 ? COST.firstItem : 0));
+      items.push(item);
+    }
     this.#depth--;
     return items;
   }
 
   map(more: (count: number) => boolean, next: () => unknown): unknown {
-    const entries = this.list(more, (): [unknown, unknown] => {
-      this.#spend(CONTAINER_COST / 2);
-      return [next(), next()];
-    });
+    this.#enter(COST.object);
+    const entries: [unknown, unknown][] = [];
+    while (more(entries.length)) {
+      const key = next();
+      const item = next();
+      this.#budget.spend(COST.pair + costOfLeaf(key) + costOfLeaf(item));
+      entries.push([key, item]);
+    }
+    this.#depth--;
+    this.#budget.spendOnMap(entries);
     const map = collectEntries(entries);
     const needsTag =
       map instanceof Map ? this.#exact : Array.isArray(map) || looksTagged(map) || looksLikeExtra(map);
-    return needsTag ? { $map: entries } : map;
+    return needsTag ? this.wrapper({ $map: entries }) : map;
   }
 
-  #spend(cost: number): void {
-    this.#budget -= cost;
-    if (this.#budget < 0) throw expandsTooFar();
+  #enter(cost: number): void {
+    if (++this.#depth > MAX_MESSAGE_NESTING) throw tooDeep("protocol");
+    this.#budget.spend(cost);
   }
 }
 

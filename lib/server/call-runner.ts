@@ -1,4 +1,4 @@
-import { messageOf } from "../error.ts";
+import { refusalText } from "../limits.ts";
 import { DESCRIBE_METHOD, type Failure, type IncomingCall, type Protocol } from "../protocol/protocol.ts";
 import { type ConformOptions, conform } from "../value/conform.ts";
 import { isAsyncIterable } from "../value/shapes.ts";
@@ -71,7 +71,7 @@ export class CallRunner {
         ? call.fail(failure, metadata)
         : call.reply(this.#prepare(call, reply, type), type, metadata);
     } catch (error) {
-      const message = `cannot encode the reply of ${call.method}: ${messageOf(error)}`;
+      const message = `cannot encode the reply of ${call.method}: ${refusalText(error)}`;
       if (outcome) outcome.error = message;
       // A failure's own text is kept when only its length, data or metadata is at fault.
       writing = this.#failBriefly(call, failure?.message ?? message);

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { messageOf, protocolError } from "../error.ts";
+import { refusalText } from "../limits.ts";
 import {
   EndOfStream,
   formatHead,
@@ -59,7 +60,7 @@ export async function serveFront(link: Link, session: Session, site: Site, httpO
     if (error instanceof EndOfStream) return link.destroy();
     const status = /over the limit/.test(messageOf(error)) ? 413 : 400;
     if (!site.protocol.selector)
-      link.write(formatResponse(plainText(status, `${status} ${messageOf(error)}`), false));
+      link.write(formatResponse(plainText(status, `${status} ${refusalText(error)}`), false));
     link.listen({ data() {}, close() {} });
     void link.finish();
     throw error;

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Server as HttpServer, IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
+import { RAISE_MESSAGE_SIZE } from "../limits.ts";
 import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import { loopbackPair } from "../transport/loopback.ts";
@@ -61,7 +62,7 @@ export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void 
         await send(
           body
             ? await site.respond({ ...head, body }, session)
-            : plainText(413, "413 the body is over the limit"),
+            : plainText(413, `413 the body is over the limit; on the server, ${RAISE_MESSAGE_SIZE}`),
         );
       };
       await session.hold(answer());

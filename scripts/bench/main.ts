@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { measureSamples } from "./growth.ts";
 import { alternate, measure, type Sample, startServer } from "./measure.ts";
 
 process.chdir(join(import.meta.dir, "../.."));
@@ -103,6 +104,7 @@ const WORK: Record<string, (rpc: string[]) => Promise<Record<string, number>>> =
       "10x the reply: memory": larger(memory),
       "10x the reply, in 512-byte chunks: time": chunked(time),
       "10x the reply, in 512-byte chunks: memory": chunked(memory),
+      ...(await measureSamples(rpc, go.address, scratch)),
     };
   },
   async endurance(rpc) {

@@ -21,11 +21,25 @@ export async function measure(command: string[], outputFile?: string): Promise<S
   return { seconds, cpuSeconds: Number(usage.cpuTime.total) / 1e6, peakBytes: usage.maxRSS, stdout };
 }
 
+interface RunningServer extends Disposable {
+  address: string;
+  /** Ends it, and gives the most memory that it had. */
+  peakBytes(): Promise<number>;
+}
+
 /** Starts a server that prints its address first. */
-export async function startServer(command: string[]): Promise<{ address: string } & Disposable> {
+export async function startServer(command: string[]): Promise<RunningServer> {
   const child = Bun.spawn(command, { stdin: "pipe", stdout: "pipe", stderr: "inherit" });
   const { value } = await child.stdout.getReader().read();
-  return { address: new TextDecoder().decode(value).trim(), [Symbol.dispose]: () => child.kill() };
+  return {
+    address: new TextDecoder().decode(value).trim(),
+    async peakBytes() {
+      child.kill();
+      await child.exited;
+      return child.resourceUsage()?.maxRSS ?? Number.NaN;
+    },
+    [Symbol.dispose]: () => child.kill(),
+  };
 }
 
 function median(values: number[]): number {

@@ -3,12 +3,16 @@ import { RpcError } from "../../error.ts";
 import { expandsTooFar, MAX_NESTING, tooDeep } from "../../limits.ts";
 import { decodeString } from "../../value/bytes.ts";
 import { narrow, type RawString } from "../../value/wrappers.ts";
+import { Budget, COST, costOfLeaf } from "../budget.ts";
 
 const floatBytes = new Uint8Array(8);
 const floatView = new DataView(floatBytes.buffer);
 export const SHORT_STRING = 128;
 
 export const BAD_UINT = "gob: encoded unsigned integer out of range";
+
+/** For what is read between values, which has limits of its own. */
+export const UNCOUNTED = new Budget(Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY);
 
 export function badData(problem: string): RpcError {
   return new RpcError("protocol", `gob: bad data: ${problem}`);
@@ -21,7 +25,9 @@ export class GobReader {
   end = 0;
   depth = 0;
   /** What is left of the expansion budget. */
-  budget = 0;
+  budget = Number.POSITIVE_INFINITY;
+  /** What the value being read may take. */
+  memory = UNCOUNTED;
 
   /** A number where that is exact, else a bigint. */
   uint(): number | bigint {
@@ -34,6 +40,7 @@ export class GobReader {
     let value = 0;
     while (at < end) value = value * 256 + bytes[at++];
     if (value <= Number.MAX_SAFE_INTEGER) return value;
+    this.memory.spend(COST.bigint);
     return size === 8
       ? bytes.readBigUInt64BE(end - 8)
       : bytes.readBigUInt64BE(end - 8) & 0xff_ffff_ffff_ffffn;
@@ -50,6 +57,7 @@ export class GobReader {
   /** A float is sent as an integer with its bytes reversed, which makes round numbers short. */
   float(): number {
     const size = this.#width();
+    this.memory.spend(COST.float);
     floatView.setFloat64(0, 0);
     if (size === 0) floatBytes[7] = this.bytes[this.at - 1];
     for (let i = 8 - size; i < 8; i++) floatBytes[i] = this.bytes[this.at++];
@@ -83,9 +91,9 @@ export class GobReader {
         bits |= bytes[at + i];
         same &&= bytes[at + i] === likely.charCodeAt(i);
       }
-      if (bits < 0x80) return same ? likely : bytes.toString("latin1", at, end);
+      if (bits < 0x80) return same ? likely : this.#counted(bytes.toString("latin1", at, end));
     }
-    return decodeString(bytes.subarray(at, end));
+    return this.#counted(decodeString(bytes.subarray(at, end)));
   }
 
   /** The index of a struct's next field after `previous`, or -1 at its end. */
@@ -99,8 +107,14 @@ export class GobReader {
   /** Accounts for going into a container; the caller lowers `depth` on the way out. */
   enter(cost: number): void {
     if (++this.depth > MAX_NESTING) throw tooDeep("protocol");
+    this.memory.spend(cost);
     this.budget -= cost;
     if (this.budget < 0) throw expandsTooFar();
+  }
+
+  #counted<Text>(text: Text): Text {
+    this.memory.spend(costOfLeaf(text));
+    return text;
   }
 
   /** Takes an integer's first byte, and tells how many more it has. */

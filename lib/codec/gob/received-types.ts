@@ -1,10 +1,11 @@
 import { protocolError } from "../../error.ts";
-import { MAX_NESTING, MAX_TYPES_PER_CONNECTION, tooDeep } from "../../limits.ts";
+import { MAX_DEFINITION_BYTES, MAX_NESTING, MAX_TYPES_PER_CONNECTION, tooDeep } from "../../limits.ts";
 import type { GoType } from "../../value/types.ts";
 import { badData } from "./reader.ts";
 import { BUILTIN_TYPES, type Definition, LOWEST_USER_ID } from "./wire.ts";
 
-const MAX_DEFINITION_BYTES = 16 * 1024 * 1024;
+/** Defining this type promises that no earlier one is used again. To Go it is only a type that no value has. */
+export const FORGET_TYPES: GoType = { kind: "struct", name: "forget earlier types", fields: [] };
 /** Go names a slice, array or map after its own spelling, which says nothing new. */
 const LITERAL_STARTS = ["[", "map[", "struct{", "struct {", "*"];
 
@@ -33,10 +34,15 @@ export class ReceivedTypes {
 
   define(id: number, definition: Definition, size: number): void {
     this.admit(size);
+    if (definition.name === FORGET_TYPES.name) {
+      this.#definitions.clear();
+      this.#bytes = 0;
+      this.#unlink();
+      return;
+    }
     const isNew = !this.#definitions.has(id);
     if (id < LOWEST_USER_ID || (!isNew && !this.#mayRedefine)) throw badData(`type ${id} is defined twice`);
-    if (!isNew)
-      for (const known of this.#types.keys()) if (known >= LOWEST_USER_ID) this.#types.delete(known);
+    if (!isNew) this.#unlink();
     this.#definitions.set(id, definition);
     if (isNew) this.#bytes += size;
   }
@@ -49,6 +55,10 @@ export class ReceivedTypes {
     const type = this.#link(id, linked, 0);
     for (const entry of linked) this.#types.set(...entry);
     return type;
+  }
+
+  #unlink(): void {
+    for (const known of this.#types.keys()) if (known >= LOWEST_USER_ID) this.#types.delete(known);
   }
 
   #link(id: number, linked: Map<number, GoType>, depth: number): GoType {

@@ -46,7 +46,7 @@ export function decodeMsgpack(source: Uint8Array, options: PayloadOptions): unkn
         const type = bytes.readInt8(skip(1));
         const data = bytes.subarray(skip(length), at);
         const time = type === TIMESTAMP_TYPE ? readTimestamp(data) : undefined;
-        return time ? builder.time(time) : { $ext: type, $bytes: toBase64(data) };
+        return time ? builder.time(time) : builder.wrapper({ $ext: type, $bytes: toBase64(data) });
       }
       default:
         throw protocolError("bad MessagePack: the byte 0xc1 starts no value");

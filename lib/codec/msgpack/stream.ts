@@ -19,7 +19,7 @@ export class MsgpackStream {
   }
 
   /** The bytes of the next value, or undefined until more arrive. A stated length past `maxSize` fails at once. */
-  next(maxSize: number): Uint8Array | undefined {
+  next(maxSize: number, refuse = tooLarge): Uint8Array | undefined {
     const queue = this.#queue;
     const missing = this.#missing;
     while (missing.length > 0) {
@@ -32,7 +32,7 @@ export class MsgpackStream {
       const children = kind === "array" ? length : kind === "map" ? length * 2 : 0;
       this.#scanned += 1 + width + data;
       if (this.#scanned + children > maxSize)
-        throw tooLarge("a MessagePack message", this.#scanned + children, maxSize);
+        throw refuse("a MessagePack message", this.#scanned + children, maxSize);
       missing[missing.length - 1]--;
       if (children > 0 && missing.push(children) > MAX_MESSAGE_NESTING + 1) throw tooDeep("protocol");
       while (missing[missing.length - 1] === 0) missing.pop();

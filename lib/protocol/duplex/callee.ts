@@ -1,4 +1,5 @@
 import { messageOf, toRpcError } from "../../error.ts";
+import { headerTooLarge, MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
 import { isAsyncIterable } from "../../value/shapes.ts";
 import type { Failure, IncomingCall } from "../protocol.ts";
 import { Results } from "./results.ts";
@@ -74,6 +75,8 @@ export class ChannelCall implements IncomingCall {
   #answer(error: string | null, continues: boolean, results: unknown[]): Promise<void> {
     const header = { [this.#keys.error]: error, [this.#keys.continues]: continues };
     const frames = [header, ...results].map((value) => frameOf(this.stream.values.encode(value)));
+    if (frames[0].length > MAX_REPLY_HEADER_SIZE)
+      throw headerTooLarge("a header", frames[0].length, MAX_REPLY_HEADER_SIZE, "input");
     return Promise.all(frames.map((frame) => this.stream.channel.write(frame))).then(() => {});
   }
 

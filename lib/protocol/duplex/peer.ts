@@ -2,7 +2,7 @@ import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
 import { afterSend, messageOf, protocolError, RpcError } from "../../error.ts";
-import { MAX_HEADER_SIZE } from "../../limits.ts";
+import { MAX_HEADER_SIZE, RAISE_MESSAGE_SIZE, refusalText } from "../../limits.ts";
 import { asBuffer } from "../../value/bytes.ts";
 import { isRecord } from "../../value/shapes.ts";
 import { withinLimit } from "../outgoing.ts";
@@ -94,7 +94,10 @@ export class Peer implements ServerCodec {
       hold: (size) => {
         this.#partialBytes += size;
         if (size > 0 && this.#partialBytes > options.maxMessageSize * MAX_PARTIAL_MESSAGES) {
-          throw protocolError("the values being received at once are over the limit for one connection");
+          throw protocolError(
+            "the values being received at once are over the limit for one connection",
+            RAISE_MESSAGE_SIZE,
+          );
         }
       },
     };
@@ -134,7 +137,7 @@ export class Peer implements ServerCodec {
       if (!bytes) return undefined;
       request.args = stream.values.decode(bytes);
     } catch (error) {
-      request.unreadable = messageOf(error);
+      request.unreadable = refusalText(error);
     }
     return new ChannelCall(stream, dialect, request, () =>
       stream.channel.whenClosed(() => this.#mux.release()),

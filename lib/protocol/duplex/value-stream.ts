@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { ByteQueue } from "../../codec/byte-queue.ts";
 import { afterSend, protocolError, type RpcError } from "../../error.ts";
-import { tooLarge } from "../../limits.ts";
+import { headerTooLarge, tooLarge } from "../../limits.ts";
 import type { Stream } from "../protocol.ts";
 import type { Channel } from "./channel.ts";
 
@@ -39,12 +39,13 @@ export class ValueStream implements Stream {
     this.values = values;
   }
 
-  /** The bytes of the next value, or undefined at a clean end. */
-  async readFrame(maxSize = this.values.maxSize): Promise<Uint8Array | undefined> {
+  /** The bytes of the next value, or undefined at a clean end. A header has a limit of its own. */
+  async readFrame(maxHeaderSize?: number): Promise<Uint8Array | undefined> {
     const prefix = await this.#read(4, true);
     if (!prefix) return undefined;
     const size = prefix.readUInt32BE(0);
-    if (size > maxSize) throw tooLarge("a value", size, maxSize);
+    if (maxHeaderSize && size > maxHeaderSize) throw headerTooLarge("a header", size, maxHeaderSize);
+    if (!maxHeaderSize && size > this.values.maxSize) throw tooLarge("a value", size, this.values.maxSize);
     return this.#read(size, false);
   }
 

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
-import { messageOf } from "../../error.ts";
+import { inputError } from "../../error.ts";
+import { RAISE_MESSAGE_SIZE, refusalText } from "../../limits.ts";
 import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts";
 import { type Fields, isRecord } from "../../value/shapes.ts";
 import { encodeMessage, JsonReader } from "../json-messages.ts";
@@ -61,7 +62,7 @@ function handle(message: unknown, host: ServerHost, options: CodecOptions, respo
     handleOne(request, host, options, (response) => {
       // Throwing turns this reply into a short error.
       if (response && response.length > 1024 && size + response.length > options.maxMessageSize) {
-        throw new Error("the batch's replies are over the limit on a message's size");
+        throw inputError("the batch's replies are over the limit on a message's size", RAISE_MESSAGE_SIZE);
       }
       size += response?.length ?? 0;
       responses[index] = response?.subarray(0, -1);
@@ -79,7 +80,7 @@ function handleBytes(bytes: Uint8Array, host: ServerHost, options: CodecOptions,
   try {
     message = JSON_PAYLOAD.decode(bytes, options);
   } catch (error) {
-    return void respond(errorResponse(PARSE_ERROR, messageOf(error), options));
+    return void respond(errorResponse(PARSE_ERROR, refusalText(error), options));
   }
   handle(message, host, options, respond);
 }
@@ -97,7 +98,7 @@ export function createServer(wire: Wire, host: ServerHost, options: CodecOptions
         reader.receive(chunk);
       } catch (error) {
         // On a stream there is no telling where the next message starts.
-        respond(errorResponse(PARSE_ERROR, messageOf(error), options));
+        respond(errorResponse(PARSE_ERROR, refusalText(error), options));
         throw error;
       }
     },

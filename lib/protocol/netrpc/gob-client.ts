@@ -1,17 +1,16 @@
 import { GobDecoder } from "../../codec/gob/decoder.ts";
-import { GobValueWriter } from "../../codec/gob/value-writer.ts";
 import { RpcError } from "../../error.ts";
 import type { GoType } from "../../value/types.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Probe, Request } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { asHeader, type Header, MessageWriter, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
+import { asHeader, type Header, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
+import { MessageWriter } from "./gob-writer.ts";
 
 export class GobClient implements ClientCodec {
   peerDescribesItself = false;
   readonly #wire: Wire;
   readonly #events: ClientEvents;
   readonly #decoder: GobDecoder;
-  readonly #body: GobValueWriter;
   readonly #messages: MessageWriter;
   /** The header whose body comes next. */
   #header: Header | undefined;
@@ -20,18 +19,17 @@ export class GobClient implements ClientCodec {
     this.#wire = wire;
     this.#events = events;
     this.#decoder = new GobDecoder(options);
-    this.#body = new GobValueWriter(options.maxMessageSize);
-    this.#messages = new MessageWriter(this.#body, wire.out, REQUEST_HEADER);
+    this.#messages = new MessageWriter(wire.out, REQUEST_HEADER, options.maxMessageSize);
   }
 
   send({ seq, method, args, type }: Request): void {
-    this.#body.stage(args, type as GoType);
+    this.#messages.stage(args, type as GoType);
     this.#messages.write(method, seq);
     this.#wire.commit();
   }
 
   probe(seq: number, method: string, { type, value }: Probe): void {
-    this.#body.stageUnreadable(value, type);
+    this.#messages.stageUnreadable(value, type);
     this.#messages.write(method, seq);
     this.#wire.commit();
   }

@@ -1,14 +1,18 @@
-import { GobDecoder } from "../../codec/gob/decoder.ts";
-import { GobValueWriter } from "../../codec/gob/value-writer.ts";
-import { messageOf } from "../../error.ts";
-import { MAX_HEADER_SIZE } from "../../limits.ts";
+import { Buffer } from "node:buffer";
+import { GobDecoder, type GobValue } from "../../codec/gob/decoder.ts";
+import { amend, toRpcError } from "../../error.ts";
+import { MAX_HEADER_SIZE, refusalText, tooLarge } from "../../limits.ts";
 import { conform } from "../../value/conform.ts";
 import { inferType } from "../../value/infer.ts";
 import { EMPTY_STRUCT, type GoType } from "../../value/types.ts";
 import type { CodecOptions, Failure, IncomingCall, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { asHeader, type Header, MessageWriter, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
+import { asHeader, type Header, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
+import { MessageWriter } from "./gob-writer.ts";
 import { goErrorText } from "./refusal.ts";
+
+/** At most what a header takes besides its two texts. */
+const HEADER_OVERHEAD = 32;
 
 class GobCall implements IncomingCall {
   readonly method: string;
@@ -31,25 +35,29 @@ class GobCall implements IncomingCall {
   }
 
   fail(failure: Failure): void {
-    this.#server.respond(this.method, this.#header, {}, EMPTY_STRUCT, goErrorText(this.method, failure));
+    const text = goErrorText(this.method, failure);
+    const size = Buffer.byteLength(this.method + text) + HEADER_OVERHEAD;
+    const limit = Math.max(this.#server.maxMessageSize, MAX_HEADER_SIZE);
+    if (size > limit) throw tooLarge("an error", size, limit, "input");
+    this.#server.respond(this.method, this.#header, {}, EMPTY_STRUCT, text);
   }
 }
 
 export class GobServer implements ServerCodec {
   peerNeedsNoSchema = false;
+  readonly maxMessageSize: number;
   readonly #wire: Wire;
   readonly #host: ServerHost;
   readonly #decoder: GobDecoder;
-  readonly #body: GobValueWriter;
   readonly #messages: MessageWriter;
   #header: Header | undefined;
 
   constructor(wire: Wire, host: ServerHost, options: CodecOptions) {
     this.#wire = wire;
     this.#host = host;
+    this.maxMessageSize = options.maxMessageSize;
     this.#decoder = new GobDecoder(options);
-    this.#body = new GobValueWriter(options.maxMessageSize);
-    this.#messages = new MessageWriter(this.#body, wire.out, RESPONSE_HEADER);
+    this.#messages = new MessageWriter(wire.out, RESPONSE_HEADER, options.maxMessageSize);
   }
 
   get midRequest(): boolean {
@@ -65,14 +73,23 @@ export class GobServer implements ServerCodec {
   }
 
   respond(method: string, { Seq }: Header, value: unknown, type: GoType, error?: string): void {
-    this.#body.stage(value, type);
+    this.#messages.stage(value, type);
     this.#messages.write(method, Seq, error);
     this.#wire.commit();
   }
 
+  #nextHeader(): GobValue | undefined {
+    try {
+      return this.#decoder.next(MAX_HEADER_SIZE);
+    } catch (error) {
+      // No flag lifts the limit on a header.
+      throw amend(toRpcError(error, "protocol"), { hint: undefined });
+    }
+  }
+
   #nextCall(): GobCall | undefined {
     if (!this.#header) {
-      const item = this.#decoder.next(MAX_HEADER_SIZE);
+      const item = this.#nextHeader();
       if (!item) return undefined;
       this.#header = asHeader(item);
       this.peerNeedsNoSchema = item.type.name === REQUEST_HEADER.name;
@@ -81,9 +98,9 @@ export class GobServer implements ServerCodec {
       const body = this.#decoder.next();
       return body && new GobCall(this, this.#header, body.value);
     } catch (error) {
-      if (!this.#decoder.broken) return new GobCall(this, this.#header, undefined, messageOf(error));
+      if (!this.#decoder.broken) return new GobCall(this, this.#header, undefined, refusalText(error));
       // Say why before hanging up.
-      this.respond("", this.#header, {}, EMPTY_STRUCT, messageOf(error));
+      this.respond("", this.#header, {}, EMPTY_STRUCT, refusalText(error));
       throw error;
     }
   }

@@ -1,8 +1,8 @@
 import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
-import { protocolError, RpcError } from "../../error.ts";
-import { MAX_HEADER_SIZE } from "../../limits.ts";
+import { protocolError, RpcError, toRpcError } from "../../error.ts";
+import { headerTooLarge, MAX_HEADER_SIZE, refusalText } from "../../limits.ts";
 import { type Fields, isRecord } from "../../value/shapes.ts";
 import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Protocol } from "../protocol.ts";
@@ -10,21 +10,19 @@ import type { Wire } from "../wire.ts";
 import { GO_RPC_HTTP } from "./gob.ts";
 import { goErrorText } from "./refusal.ts";
 
+/** `fault` says why the body, though whole, could not be read. */
+type Handle = (header: Fields, body: unknown, fault?: RpcError) => void;
+
 /** Reads and writes a header map and the body after it. */
 class Messages {
   readonly #wire: Wire;
   readonly #options: CodecOptions;
-  readonly #maxHeaderSize: number;
-  readonly #handle: (header: Fields, body: unknown) => void;
+  readonly #maxHeaderSize: number | undefined;
+  readonly #handle: Handle;
   readonly #stream = new MsgpackStream();
   #header: Fields | undefined;
 
-  constructor(
-    wire: Wire,
-    options: CodecOptions,
-    maxHeaderSize: number,
-    handle: (header: Fields, body: unknown) => void,
-  ) {
+  constructor(wire: Wire, options: CodecOptions, maxHeaderSize: number | undefined, handle: Handle) {
     this.#wire = wire;
     this.#options = options;
     this.#maxHeaderSize = maxHeaderSize;
@@ -39,12 +37,25 @@ class Messages {
     this.#stream.push(chunk);
     for (;;) {
       const header = this.#header;
-      const bytes = this.#stream.next(header ? this.#options.maxMessageSize : this.#maxHeaderSize);
+      const bytes =
+        header || !this.#maxHeaderSize
+          ? this.#stream.next(this.#options.maxMessageSize)
+          : this.#stream.next(this.#maxHeaderSize, headerTooLarge);
       if (!bytes) return;
-      const value = decodeMsgpack(bytes, this.#options);
-      this.#header = header ? undefined : asHeader(value);
-      if (header) this.#handle(header, value);
+      this.#header = header ? undefined : asHeader(decodeMsgpack(bytes, this.#options));
+      if (header) this.#deliver(header, bytes);
     }
+  }
+
+  #deliver(header: Fields, bytes: Uint8Array): void {
+    let body: unknown;
+    let fault: RpcError | undefined;
+    try {
+      body = decodeMsgpack(bytes, this.#options);
+    } catch (error) {
+      fault = toRpcError(error, "protocol");
+    }
+    this.#handle(header, body, fault);
   }
 
   write(header: Fields, body: unknown): void {
@@ -70,8 +81,9 @@ export const MSGPACK: Protocol = {
   fieldTags: () => ["codec", "json"],
   client(wire, events, options) {
     // A reply's header holds the error text, which may be long.
-    const messages = new Messages(wire, options, options.maxMessageSize, ({ Seq, Error: text }, body) => {
+    const messages = new Messages(wire, options, undefined, ({ Seq, Error: text }, body, fault) => {
       if (text) events.fail(Number(Seq), new RpcError("remote", String(text)));
+      else if (fault) events.fail(Number(Seq), fault);
       else events.reply(Number(Seq), body);
     });
     return {
@@ -84,13 +96,14 @@ export const MSGPACK: Protocol = {
       wire,
       options,
       MAX_HEADER_SIZE,
-      ({ ServiceMethod, Seq }, args) => {
+      ({ ServiceMethod, Seq }, args, fault) => {
         const method = String(ServiceMethod ?? "");
         const respond = (body: unknown, text: string) =>
           messages.write({ ServiceMethod: method, Seq, Error: text }, body);
         host.dispatch({
           method,
           args,
+          unreadable: fault && refusalText(fault),
           dialect: "msgpack",
           reply: (value) => respond(value, ""),
           fail: (failure) => respond({}, goErrorText(method, failure)),

@@ -1,6 +1,6 @@
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { RpcError, toRpcError } from "../../error.ts";
-import { MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
+import { MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
 import { joinName, splitName } from "../method-name.ts";
 import {
   type ClientCodec,
@@ -74,6 +74,7 @@ export class RpcxClient implements ClientCodec {
       if (frame.flags & FLAG.heartbeat) continue;
       // By its flags first: a push's number may equal a pending call's.
       if (frame.flags & FLAG.response) this.#settle(frame);
+      else if (frame.fault) throw frame.fault;
       else
         this.#events.push({
           method: joinName(frame),
@@ -89,6 +90,7 @@ export class RpcxClient implements ClientCodec {
 
   #settle(frame: Frame): void {
     const seq = Number(frame.seq);
+    if (frame.fault) return void this.#events.fail(seq, frame.fault);
     const { [META.error]: text, ...metadata } = frame.metadata;
     if (frame.flags & FLAG.error)
       return void this.#events.fail(
@@ -125,7 +127,9 @@ export class RpcxClient implements ClientCodec {
   }
 
   #write(frame: Frame): void {
-    writeFrame(this.#wire.out, frame);
+    const isBeat = frame.flags & FLAG.heartbeat;
+    const limits = isBeat ? undefined : { frame: this.#options.maxMessageSize, header: MAX_HEADER_SIZE };
+    writeFrame(this.#wire.out, frame, limits);
     this.#wire.commit();
   }
 }

@@ -1,8 +1,8 @@
 import type { Buffer } from "node:buffer";
 import { ByteQueue } from "../../codec/byte-queue.ts";
 import type { ByteWriter } from "../../codec/byte-writer.ts";
-import { protocolError } from "../../error.ts";
-import { tooLarge } from "../../limits.ts";
+import { protocolError, type RpcError } from "../../error.ts";
+import { headerTooLarge, tooLarge } from "../../limits.ts";
 import { utf8 } from "../../value/bytes.ts";
 import { setField } from "../../value/shapes.ts";
 import type { Metadata } from "../protocol.ts";
@@ -28,15 +28,29 @@ export interface Frame {
   method: string;
   metadata: Metadata;
   payload: Uint8Array;
+  /** Set on a frame whose names and metadata were too large to read. Its length is known, so others can follow. */
+  fault?: RpcError;
 }
 
+export interface FrameLimits {
+  frame: number;
+  header: number;
+}
+
+/** Fails with an input error, having written nothing, if a peer with these limits would refuse the frame. */
 export function writeFrame(
   out: ByteWriter,
   { flags, serializer, seq, path, method, metadata, payload }: Frame,
+  limits?: FrameLimits,
 ): void {
   const pairs = Object.entries(metadata).flatMap(([key, value]) => [utf8(key), utf8(String(value))]);
   const names = [utf8(path), utf8(method)];
   const sizeOf = (blocks: Uint8Array[]) => blocks.reduce((size, block) => size + 4 + block.length, 0);
+  const size = sizeOf([...names, ...pairs, payload]) + 4;
+  const headerSize = names[0].length + names[1].length + sizeOf(pairs);
+  if (limits && headerSize > limits.header)
+    throw headerTooLarge("an rpcx header", headerSize, limits.header, "input");
+  if (limits && size > limits.frame) throw tooLarge("a message", size, limits.frame, "input");
   const writeBlock = (block: Uint8Array) => {
     out.uint32(block.length);
     out.append(block);
@@ -44,7 +58,7 @@ export function writeFrame(
   out.uint32(((MAGIC << 24) | (flags << 8) | (serializer << 4)) >>> 0);
   out.uint32(typeof seq === "bigint" ? Number(seq >> 32n) : Math.floor(seq / 2 ** 32));
   out.uint32(typeof seq === "bigint" ? Number(seq & 0xffff_ffffn) : seq >>> 0);
-  out.uint32(sizeOf([...names, ...pairs, payload]) + 4);
+  out.uint32(size);
   names.forEach(writeBlock);
   out.uint32(sizeOf(pairs));
   pairs.forEach(writeBlock);
@@ -94,20 +108,18 @@ export class FrameReader {
     const [path, method, pairs, payload] = blocksOf(bytes.subarray(FIXED_SIZE), 4);
     if (!payload) throw protocolError("an rpcx frame lacks one of its four parts");
     const headerSize = path.length + method.length + pairs.length;
-    if (headerSize > this.#maxHeaderSize) throw tooLarge("an rpcx header", headerSize, this.#maxHeaderSize);
+    const seq = bytes.readUInt32BE(4) === 0 ? bytes.readUInt32BE(8) : bytes.readBigUInt64BE(4);
+    const flags = bytes[2];
+    const serializer = bytes[3] >> 4;
+    if (headerSize > this.#maxHeaderSize) {
+      const what = flags & FLAG.error ? "the server's error text" : "an rpcx header";
+      const fault = headerTooLarge(what, headerSize, this.#maxHeaderSize);
+      return { flags, serializer, seq, path: "", method: "", metadata: {}, payload, fault };
+    }
     const texts = blocksOf(pairs).map(String);
     if (texts.length % 2) throw protocolError("rpcx metadata has a key with no value");
     const metadata: Metadata = {};
     for (let i = 0; i < texts.length; i += 2) setField(metadata, texts[i], texts[i + 1]);
-    const seq = bytes.readUInt32BE(4) === 0 ? bytes.readUInt32BE(8) : bytes.readBigUInt64BE(4);
-    return {
-      flags: bytes[2],
-      serializer: bytes[3] >> 4,
-      seq,
-      path: path.toString(),
-      method: method.toString(),
-      metadata,
-      payload,
-    };
+    return { flags, serializer, seq, path: path.toString(), method: method.toString(), metadata, payload };
   }
 }

@@ -1,4 +1,4 @@
-import { messageOf } from "../../error.ts";
+import { refusalText } from "../../limits.ts";
 import { joinName } from "../method-name.ts";
 import type { CodecOptions, Failure, IncomingCall, Metadata } from "../protocol.ts";
 import { FLAG, type Frame, META } from "./frame.ts";
@@ -10,7 +10,8 @@ export interface Answerer {
   fail(text: string, reason: Failure["reason"], metadata: Metadata): void;
 }
 
-function errorText({ path, method, serializer }: Frame, { reason, message }: Failure): string {
+function errorText({ path, method, serializer, fault }: Frame, { reason, message }: Failure): string {
+  if (fault) return fault.message;
   if (reason === "no-service") return `rpcx: can't find service ${path}`;
   if (reason === "no-method") return `rpcx: can't find method ${method}`;
   const why = reason === "bad-argument" && whyBytes(serializer);
@@ -23,9 +24,10 @@ export function incomingCall(request: Frame, options: CodecOptions, answerer: An
   let args: unknown;
   let unreadable: string | undefined;
   try {
+    if (request.fault) throw request.fault;
     args = decodePayload(inflate(request, options), serializer, options);
   } catch (error) {
-    unreadable = messageOf(error);
+    unreadable = refusalText(error);
   }
   return {
     method: joinName(request),

@@ -4,6 +4,7 @@ import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
 import { inputError, messageOf, protocolError } from "../../error.ts";
+import { RAISE_MESSAGE_SIZE } from "../../limits.ts";
 import { conformBytes } from "../../value/conform-scalar.ts";
 import { describeValue } from "../../value/describe-value.ts";
 import { BYTES } from "../../value/types.ts";
@@ -72,9 +73,6 @@ export function inflate({ flags, payload }: Frame, { maxMessageSize }: CodecOpti
   } catch (error) {
     if ((error as { code?: string }).code !== "ERR_BUFFER_TOO_LARGE")
       throw protocolError(`bad gzip data: ${messageOf(error)}`);
-    throw protocolError(
-      `the payload inflates past the limit of ${maxMessageSize} bytes`,
-      "raise it with --max-message-size (maxMessageSize)",
-    );
+    throw protocolError(`the payload inflates past the limit of ${maxMessageSize} bytes`, RAISE_MESSAGE_SIZE);
   }
 }

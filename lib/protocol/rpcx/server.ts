@@ -1,6 +1,5 @@
-import { MAX_HEADER_SIZE } from "../../limits.ts";
+import { MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
 import { splitName } from "../method-name.ts";
-import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Push, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
 import { FLAG, type Frame, FrameReader, META, writeFrame } from "./frame.ts";
@@ -37,7 +36,6 @@ export class RpcxServer implements ServerCodec {
   }
 
   push({ method, payload, metadata }: Push): void {
-    withinLimit(payload, this.#options);
     this.#write({
       ...splitName(method),
       flags: FLAG.oneway,
@@ -68,7 +66,7 @@ export class RpcxServer implements ServerCodec {
   }
 
   #write(frame: Frame): void {
-    writeFrame(this.#wire.out, frame);
+    writeFrame(this.#wire.out, frame, { frame: this.#options.maxMessageSize, header: MAX_REPLY_HEADER_SIZE });
     this.#wire.commit();
   }
 }

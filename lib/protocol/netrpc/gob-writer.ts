@@ -1,0 +1,113 @@
+import type { ByteWriter } from "../../codec/byte-writer.ts";
+import { GobReader } from "../../codec/gob/reader.ts";
+import { FORGET_TYPES } from "../../codec/gob/received-types.ts";
+import { SentTypes } from "../../codec/gob/sent-types.ts";
+import { GobValueWriter } from "../../codec/gob/value-writer.ts";
+import { closeBlock, openBlock, writeInt, writeString, writeUint } from "../../codec/gob/writer.ts";
+import { inputError } from "../../error.ts";
+import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION } from "../../limits.ts";
+import type { GoType } from "../../value/types.ts";
+import type { RawString } from "../../value/wrappers.ts";
+
+/** What stays free under the limits, for the definition that makes the peer forget the others. */
+const RESERVE = { types: 1, bytes: 64 };
+
+function countBlocks({ bytes, length }: ByteWriter): number {
+  const reader = Object.assign(new GobReader(), { bytes, end: length });
+  let count = 0;
+  for (; reader.at < reader.end; count++) reader.block();
+  return count;
+}
+
+/**
+ * Writes net/rpc's messages: a body is staged, which may fail, and then written after its header. Before the types
+ * on the connection would pass the limit, it starts afresh with new ids, so a connection can last for ever.
+ */
+export class MessageWriter {
+  readonly #body: GobValueWriter;
+  readonly #out: ByteWriter;
+  readonly #header: GoType;
+  #types: SentTypes;
+  #headerId = 0;
+  /** What the peer has been told since the last fresh start. */
+  #defined = { types: 0, bytes: 0 };
+
+  constructor(out: ByteWriter, header: GoType, maxMessageSize: number) {
+    this.#body = new GobValueWriter(maxMessageSize);
+    this.#out = out;
+    this.#header = header;
+    this.#types = this.#body.types;
+    this.#defineHeader();
+  }
+
+  stage(value: unknown, type: GoType): void {
+    this.#body.stage(value, type, this.#types);
+    if (!this.#hasRoom()) this.#stageAfresh(() => this.#body.stage(value, type, this.#types));
+  }
+
+  /** Stages a value that no reader can finish. */
+  stageUnreadable(value: unknown, type: GoType): void {
+    this.#body.stageUnreadable(value, type);
+    if (!this.#hasRoom()) this.#stageAfresh(() => this.#body.stageUnreadable(value, type));
+  }
+
+  write(method: string | RawString, seq: number | bigint, error?: string): void {
+    const out = this.#out;
+    const start = openBlock(out);
+    writeInt(out, this.#headerId);
+    out.byte(1);
+    writeString(out, method);
+    out.byte(1);
+    writeUint(out, seq);
+    if (error !== undefined) {
+      out.byte(1);
+      writeString(out, error);
+    }
+    out.byte(0);
+    closeBlock(out, start);
+    this.#define();
+    this.#body.commit(out);
+  }
+
+  /** Whether the peer can take the definitions that are due. */
+  #hasRoom(): boolean {
+    const { unsent } = this.#types;
+    if (unsent.length === 0) return true;
+    return (
+      this.#defined.types + countBlocks(unsent) + RESERVE.types <= MAX_TYPES_PER_CONNECTION &&
+      this.#defined.bytes + unsent.length + RESERVE.bytes <= MAX_DEFINITION_BYTES
+    );
+  }
+
+  #stageAfresh(stage: () => void): void {
+    this.#startAfresh();
+    stage();
+    if (this.#hasRoom()) return;
+    this.#startAfresh();
+    throw inputError(
+      `the value's types are over the limit of ${MAX_TYPES_PER_CONNECTION}, or of ${MAX_DEFINITION_BYTES} bytes`,
+    );
+  }
+
+  #startAfresh(): void {
+    this.#types.unsent.clear();
+    this.#types = new SentTypes(this.#body.types);
+    this.#types.idOf(FORGET_TYPES);
+    this.#define();
+    this.#defined = { types: 0, bytes: 0 };
+    this.#defineHeader();
+  }
+
+  #defineHeader(): void {
+    this.#headerId = this.#types.idOf(this.#header);
+    this.#define();
+  }
+
+  #define(): void {
+    const { unsent } = this.#types;
+    if (unsent.length === 0) return;
+    this.#defined.types += countBlocks(unsent);
+    this.#defined.bytes += unsent.length;
+    this.#body.define(this.#out);
+  }
+}

@@ -1,0 +1,91 @@
+// Inputs that once took more than linear time or memory. Each is run at two sizes, and the ratio is the figure.
+import { Buffer } from "node:buffer";
+import { once } from "node:events";
+import { writeFileSync } from "node:fs";
+import { connect } from "node:net";
+import { join } from "node:path";
+import { encodeMsgpack } from "../../lib/codec/msgpack/encode.ts";
+import { alternate, measure, type Sample, startServer } from "./measure.ts";
+
+const ROUNDS = 3;
+const MIB = 2 ** 20;
+
+type Figures = Record<string, number>;
+/** Prepares one run of the given size. */
+type Work = (size: number) => () => Promise<Sample>;
+
+const range = (count: number) => Array.from({ length: count }, (_, index) => index);
+
+/** Go structs that all point at each other. */
+function tangledSource(count: number): string {
+  const fields = range(count).map((index) => `F${index} *T${index}`);
+  const types = range(count).map((index) => `type T${index} struct { ${fields.join("; ")} }`);
+  return `package main\n${types.join("\n")}\ntype S struct{}\nfunc (S) M(args T0, reply *int) error { return nil }\n`;
+}
+
+/** Sends one request that is a list of empty maps, and gives the peak memory of the server that took it. */
+async function serverPeak(rpc: string[], megabytes: number): Promise<number> {
+  using server = await startServer([...rpc, "serve", "--quiet", "--listen", "msgpack://:0"]);
+  const socket = connect(Number(server.address.split(":").at(-1)), "127.0.0.1");
+  const count = megabytes * 1e6;
+  const [ARRAY_32, EMPTY_MAP] = [0xdd, 0x80];
+  const body = Buffer.alloc(5 + count, EMPTY_MAP);
+  body.writeUInt32BE(count, body.writeUInt8(ARRAY_32));
+  socket.write(Buffer.concat([encodeMsgpack({ ServiceMethod: "Arith.Multiply", Seq: 1 }, "legacy"), body]));
+  await once(socket, "data");
+  socket.destroy();
+  return server.peakBytes();
+}
+
+export async function measureSamples(rpc: string[], goAddress: string, scratch: string): Promise<Figures> {
+  const output = join(scratch, "sample-output");
+  const figures: Figures = {};
+  const file = (name: string, text: string) => {
+    writeFileSync(join(scratch, name), text);
+    return join(scratch, name);
+  };
+  const run =
+    (...words: string[]) =>
+    () =>
+      measure([...rpc, ...words], output);
+  const compare = async (label: string, size: number, factor: number, work: Work) => {
+    const ratio = await alternate(ROUNDS, work(size * factor), work(size));
+    figures[`${factor}x ${label}: time`] = ratio(({ seconds }) => seconds);
+    figures[`${factor}x ${label}: memory`] = ratio(({ peakBytes }) => peakBytes);
+  };
+
+  await compare("the replies behind a 6 s batch line", 1250, 4, (count) => {
+    const quick = `Types.Text ${"x".repeat(100_000)}\n`;
+    return run(
+      "batch",
+      goAddress,
+      file(`behind-${count}`, `Test.Sleep Ms=6000\n${quick.repeat(count)}`),
+      "-c",
+      "8",
+    );
+  });
+  await compare("the structs that point at each other, in --template", 10, 2, (count) =>
+    run("describe", goAddress, "S.M", "--template", "--go", file(`tangle-${count}.go`, tangledSource(count))),
+  );
+
+  const echo = file("echo.mjs", "export const echo = (args) => args;\n");
+  using ours = await startServer([...rpc, "serve", echo, "--quiet", "-l", ":0"]);
+  using json = await startServer([...rpc, "serve", echo, "--quiet", "-l", "jsonrpc://:0"]);
+  await compare("the digits, in --expect", 10_000, 10, (count) => {
+    const number = `1${"0".repeat(count)}1`;
+    return run("call", json.address, "echo", `@${file(`digits-${count}`, number)}`, "--expect", number);
+  });
+  await compare("the rows with different keys, in -o table", 3000, 10, (count) => {
+    const rows = JSON.stringify(range(count).map((index) => ({ [`k${index}`]: index })));
+    return run("call", json.address, "echo", `@${file(`rows-${count}`, rows)}`, "-o", "table");
+  });
+  await compare("the batch lines with different keys", 6000, 10, (count) => {
+    const lines = range(count).map((index) => `echo K${index}=1\n`);
+    return run("batch", ours.address, file(`keys-${count}`, lines.join("")), "-c", "128");
+  });
+
+  for (const megabytes of [2, 10])
+    figures[`our server, sent ${megabytes} MB of empty msgpack maps: MiB`] =
+      (await serverPeak(rpc, megabytes)) / MIB;
+  return figures;
+}
