@@ -24,6 +24,8 @@ export class Channel {
   closed = false;
   /** Why the connection ended under it. */
   lost: RpcError | undefined;
+  /** Go's libraries announce other sizes than we do. */
+  readonly peerIsOurs: boolean;
   readonly #carrier: Carrier;
   readonly #peerId: number;
   readonly #maxPacket: number;
@@ -40,6 +42,7 @@ export class Channel {
   #writes: Promise<unknown> = Promise.resolve();
 
   constructor(carrier: Carrier, peerId: number, peerWindow: number, maxPacket: number) {
+    this.peerIsOurs = peerWindow === WINDOW && maxPacket === MAX_PACKET;
     this.#carrier = carrier;
     this.#peerId = peerId;
     this.#peerWindow = peerWindow;

@@ -55,6 +55,13 @@ export class Peer implements ServerCodec {
     return startCall(this.#mux, this.#values, request);
   }
 
+  /** Opens a channel and closes it unused, so that no handler runs. Tells whether the peer is ours. */
+  async greet(): Promise<boolean> {
+    const channel = await this.#mux.open();
+    channel.close();
+    return channel.peerIsOurs;
+  }
+
   async call(method: string, args: unknown, signal?: AbortSignal): Promise<unknown> {
     const cancelled = () => new RpcError("cancelled", `${method} was cancelled`, { cause: signal?.reason });
     if (signal?.aborted) throw cancelled();
