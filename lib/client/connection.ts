@@ -16,6 +16,8 @@ const HTTP_GREETING = "HTTP/";
 const TLS_ALERT = "\x15\x03";
 /** How long `close` waits for a server to take the one-way calls that are still buffered. */
 const CLOSE_GRACE_MS = 5000;
+/** In bytes. Few servers have a limit below this. */
+const LARGE_REQUEST = 64 * 1024;
 
 /** One connection: its codec, and who waits for which sequence number. When it ends, they all fail once. */
 export class Connection {
@@ -189,14 +191,19 @@ export class Connection {
 
   #explainClose(error: Error | undefined): RpcError {
     const waiting = this.#pending.size > 0;
-    const silent =
-      "it may expect TLS (tls://), a client certificate (--cert) or another protocol: try rpc detect";
-    const hint = waiting ? (this.understood ? this.#protocol.hints?.hangUp : silent) : undefined;
+    const hint = waiting ? this.#whyUnanswered() : undefined;
     const hungUp = !error || /ECONNRESET|EPIPE/.test(`${(error as { code?: string }).code}`);
     if (!hungUp) return explainFailure(`the connection to ${this.#place} failed`, error, hint);
     this.hungUp = !this.cause;
     const message = `the server at ${this.#place} hung up${waiting ? " instead of replying" : ""}`;
     return new RpcError("connection", message, { cause: error, hint });
+  }
+
+  #whyUnanswered(): string | undefined {
+    if (this.wire.largestSent > LARGE_REQUEST)
+      return `a request of ${this.wire.largestSent} bytes may be over its limit; rpc serve has --max-message-size`;
+    if (this.understood) return this.#protocol.hints?.hangUp;
+    return "it may expect TLS (tls://), a client certificate (--cert) or another protocol: try rpc detect";
   }
 
   #end(cause: RpcError): void {

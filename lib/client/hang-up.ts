@@ -58,8 +58,11 @@ export async function explainHangUp(
   const hints: { hangUp?: string; died?: string } = connector.protocol?.hints ?? {};
   if (!fates.has(connection)) fates.set(connection, fateOfServer(connector, connection));
   const fate = await fates.get(connection);
+  // The hints are about Go's server.
+  const isOurs = connection.codec.peerDescribesItself;
   if (fate === "gone")
-    return amend(error, { hint: hasSchema || !hints.died ? GONE : `${GONE}. ${hints.died}` });
+    return amend(error, { hint: hasSchema || isOurs || !hints.died ? GONE : `${GONE}. ${hints.died}` });
+  if (isOurs) return amend(error, { hint: "see the server's log" });
   if (fate === "unknown" && !connection.understood) return error;
   // A probe gets no reply from the method, so none can have failed to encode.
   if (isProbe) return amend(error, { hint: ON_A_PROBE });

@@ -13,6 +13,8 @@ export class Wire {
   congested = false;
   /** Told when `congested` turns true. */
   onCongested: (() => void) | undefined;
+  /** The size of the largest message that has been given to `send`. */
+  largestSent = 0;
   #scheduled = false;
   #lengthSeen = 0;
   #waiting: (() => void)[] = [];
@@ -22,6 +24,7 @@ export class Wire {
   }
 
   send(message: Uint8Array): void {
+    this.largestSent = Math.max(this.largestSent, message.length);
     this.out.append(message);
     this.commit();
   }

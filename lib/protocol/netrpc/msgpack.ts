@@ -10,7 +10,7 @@ import type { Wire } from "../wire.ts";
 import { GO_RPC_HTTP } from "./gob.ts";
 import { goErrorText } from "./refusal.ts";
 
-/** `fault` says why the body, though whole, could not be read. */
+/** `fault` says why the body could not be read. */
 type Handle = (header: Fields, body: unknown, fault?: RpcError) => void;
 
 /** Reads and writes a header map and the body after it. */
@@ -37,13 +37,25 @@ class Messages {
     this.#stream.push(chunk);
     for (;;) {
       const header = this.#header;
-      const bytes =
-        header || !this.#maxHeaderSize
-          ? this.#stream.next(this.#options.maxMessageSize)
-          : this.#stream.next(this.#maxHeaderSize, headerTooLarge);
+      const bytes = header ? this.#nextBody(header) : this.#nextHeader();
       if (!bytes) return;
       this.#header = header ? undefined : asHeader(decodeMsgpack(bytes, this.#options));
       if (header) this.#deliver(header, bytes);
+    }
+  }
+
+  #nextHeader(): Uint8Array | undefined {
+    if (this.#maxHeaderSize) return this.#stream.next(this.#maxHeaderSize, headerTooLarge);
+    return this.#stream.next(this.#options.maxMessageSize);
+  }
+
+  #nextBody(header: Fields): Uint8Array | undefined {
+    try {
+      return this.#stream.next(this.#options.maxMessageSize);
+    } catch (error) {
+      // The stream cannot go on, but this call can still be told why.
+      this.#handle(header, undefined, toRpcError(error, "protocol"));
+      throw error;
     }
   }
 

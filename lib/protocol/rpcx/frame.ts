@@ -92,6 +92,13 @@ export class FrameReader {
     return this.#queue.size > 0;
   }
 
+  /** The flags and number of the frame that is being read, once they have arrived. */
+  get current(): Pick<Frame, "flags" | "seq"> | undefined {
+    const { bytes, start, size } = this.#queue;
+    if (size < FIXED_SIZE || bytes[start] !== MAGIC) return undefined;
+    return { flags: bytes[start + 2], seq: bytes.readBigUInt64BE(start + 4) };
+  }
+
   push(chunk: Uint8Array): void {
     this.#queue.push(chunk);
   }

@@ -1,4 +1,5 @@
-import { MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
+import { toRpcError } from "../../error.ts";
+import { isLimit, MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE, refusalText } from "../../limits.ts";
 import { splitName } from "../method-name.ts";
 import type { CodecOptions, Push, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
@@ -26,7 +27,7 @@ export class RpcxServer implements ServerCodec {
 
   receive(chunk: Uint8Array): void {
     this.#reader.push(chunk);
-    for (let frame = this.#reader.next(); frame; frame = this.#reader.next()) {
+    for (let frame = this.#nextFrame(); frame; frame = this.#nextFrame()) {
       if (!(frame.flags & FLAG.heartbeat)) this.#dispatch(frame);
       else {
         this.#host.heartbeat();
@@ -44,6 +45,29 @@ export class RpcxServer implements ServerCodec {
       metadata,
       payload,
     });
+  }
+
+  #nextFrame(): Frame | undefined {
+    try {
+      return this.#reader.next();
+    } catch (error) {
+      // Say why before hanging up. Only a frame that was refused for its size is still the current one.
+      const refused = isLimit(toRpcError(error, "protocol")) ? this.#reader.current : undefined;
+      if (refused) this.#refuse(refused, refusalText(error));
+      throw error;
+    }
+  }
+
+  #refuse({ flags, seq }: Pick<Frame, "flags" | "seq">, text: string): void {
+    if (flags & FLAG.oneway) return;
+    const empty = { serializer: RAW, path: "", method: "", payload: new Uint8Array() };
+    writeFrame(this.#wire.out, {
+      ...empty,
+      flags: FLAG.response | FLAG.error,
+      seq,
+      metadata: { [META.error]: text },
+    });
+    this.#wire.commit();
   }
 
   #dispatch(request: Frame): void {

@@ -58,6 +58,15 @@ for (const scheme of SCHEMES) {
       assert.deepEqual([...outcomes], ["taken", "input"]);
     });
 
+    test("a request too large for the server names the server's flag", async () => {
+      const { message, hint } = await attempt(
+        "size",
+        { Text: "x".repeat(SMALL + 1) },
+        { server: { maxMessageSize: SMALL } },
+      );
+      assert.match(`${message} ${hint}`, /(on the server, |rpc serve has ).*--max-message-size|413/);
+    });
+
     test("a reply too large for the server says whose flag lifts it", async () => {
       const { message } = await attempt("text", { N: SMALL + 1 }, { server: { maxMessageSize: SMALL } });
       assert.match(message, /on the server, .*--max-message-size/);
