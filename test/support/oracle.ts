@@ -1,0 +1,106 @@
+// Sends each case of a Go oracle (test/peers/internal/oracle) through our client, and sorts the outcomes.
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { createInterface } from "node:readline";
+import { Client, parseJson, stringifyJson } from "../../lib/mod.ts";
+import { seeded } from "./random.ts";
+
+export const SEED = Number(process.env.TEST_SEED ?? 1);
+
+/** The oracle's protocol, and whether we have its types. */
+export const MODES = [
+  ["gob", false],
+  ["gob", true],
+  ["jsonrpc", true],
+  ["msgpack", true],
+  ["msgpack2", true],
+  ["rpcx", true],
+];
+
+const SCHEMES = { gob: "tcp", msgpack2: "msgpack" };
+const read = (text) => parseJson(text, { exactNumbers: true });
+
+function shuffled(value, random) {
+  if (Array.isArray(value)) return value.map((item) => shuffled(item, random));
+  if (value === null || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const entries = Object.entries(value).map(([key, item]) => [random.below(1000), key, shuffled(item, random)]);
+  return Object.fromEntries(entries.sort((a, b) => a[0] - b[0]).map(([, key, item]) => [key, item]));
+}
+
+function outcomeOf(error, { runs, panics, difference }) {
+  if (panics > 0) return "panicked";
+  if (runs > 1 || (runs === 0 && !error)) return "miscounted";
+  if (difference) return "wrong";
+  if (!error) return "delivered";
+  return error.code === "input" && runs === 0 ? "refused" : "failed";
+}
+
+/** Resolves to each case with its `outcome`, `problem` and `notes`. All calls share a connection while it lasts. */
+export async function consultOracle(program, protocol, schema, values) {
+  const flags = ["-protocol", protocol, "-seed", `${SEED}`, "-values", `${values}`];
+  const oracle = spawn(program, flags, { stdio: ["pipe", "pipe", "inherit"] });
+  const lines = createInterface({ input: oracle.stdout })[Symbol.asyncIterator]();
+  const nextLine = async () => JSON.parse((await lines.next()).value);
+  const random = seeded(SEED);
+  const results = [];
+  let notes = [];
+  let printedReply;
+  let client;
+  try {
+    const { address, cases } = await nextLine();
+    const options = { schema, exactNumbers: true, onNote: (note) => notes.push(note) };
+    const connect = () => new Client(`${SCHEMES[protocol] ?? protocol}://${address}`, options);
+    client = connect();
+    for (const [index, each] of cases.entries()) {
+      const json = each.form === "reply" ? printedReply : each.json;
+      if (json === undefined) continue;
+      notes = [];
+      const args = shuffled(read(json), random);
+      const { reply, error } = await client.go(each.method, args).done;
+      if (error?.code === "remote") {
+        // A MessagePack server that refuses an argument has lost its place in the stream.
+        await client.close();
+        client = connect();
+      }
+      printedReply = error ? undefined : stringifyJson(reply);
+      oracle.stdin.write(`${index}\n`);
+      const verdict = await nextLine();
+      const problem = verdict.difference || error?.message;
+      results.push({ ...each, json: stringifyJson(args), outcome: outcomeOf(error, verdict), problem, notes });
+    }
+    return results;
+  } finally {
+    await client?.close();
+    oracle.kill();
+  }
+}
+
+/** What may happen, by docs/values.md and docs/type-discovery.md, to a case that is not delivered. */
+function isStatedLimit({ outcome, form, lossy, problem, notes }, hasSchema) {
+  if (outcome === "wrong" && notes.some((note) => /has a text form of its own/.test(note)))
+    return form === "printed";
+  // Nothing on the wire tells a nil pointer from a zero, nor shows that a field is promoted.
+  if (outcome === "wrong") return !hasSchema && form === "reply" && /\(pointer\) is "set"/.test(problem);
+  if (outcome === "panicked") return !hasSchema && form === "printed";
+  if (outcome !== "refused") return false;
+  // The share of printed values that is accepted is checked apart: a type's own MarshalJSON can print anything.
+  if (lossy || form === "printed") return true;
+  if (hasSchema) return /go-msgpack|cannot carry/.test(problem);
+  return /cannot tell what kind of type|format is not known/.test(problem);
+}
+
+/** Fails unless each case was delivered as Go's client delivers it, or met a stated limit. */
+export function assertFaithful(results, hasSchema, leastShares) {
+  const faults = results.filter((each) => each.outcome !== "delivered" && !isStatedLimit(each, hasSchema));
+  const describe = ({ outcome, method, form, problem, json }) =>
+    `${outcome}: ${method} (${form}): ${problem}\n    ${json.slice(0, 400)}`;
+  assert.ok(
+    faults.length === 0,
+    `${faults.length} of ${results.length} cases, with TEST_SEED=${SEED}:\n${faults.slice(0, 20).map(describe).join("\n")}`,
+  );
+  for (const [form, least] of Object.entries(leastShares)) {
+    const cases = results.filter((each) => each.form === form && !each.lossy);
+    const share = cases.filter(({ outcome }) => outcome === "delivered").length / cases.length;
+    assert.ok(share >= least, `only ${share} of ${cases.length} values in the form "${form}" were delivered`);
+  }
+}
