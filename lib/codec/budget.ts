@@ -10,13 +10,15 @@ export const COST = {
   /** A place in a list. */
   item: 5,
   object: 14,
+  /** An object that is built from a list of pairs. */
+  map: 20,
   list: 14,
   /** A list that was grown has room to spare. */
   firstItem: 16,
   float: 2,
   string: 4,
   bigint: 10,
-  bytes: 36,
+  bytes: 54,
   /** A time, an exact number, or a tagged form. */
   wrapper: 16,
   /** A key and its value while they wait to be put in their map. */

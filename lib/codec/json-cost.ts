@@ -4,6 +4,8 @@ import { type Budget, COST } from "./budget.ts";
 const [QUOTE, BACKSLASH, COLON, COMMA, DOT] = [...'"\\:,.'].map((char) => char.charCodeAt(0));
 const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET] = [..."{}["].map((char) => char.charCodeAt(0));
 const [ZERO, NINE, LOWER_E, UPPER_E] = [..."09eE"].map((char) => char.charCodeAt(0));
+/** The engines' parsers take more for a string than ours do. */
+const STRING_COST = COST.string * 2;
 const SAFE_DIGITS = 15;
 /** No JSON costs more words than this for each of its bytes. */
 const WORST_COST_PER_BYTE = 20;
@@ -37,12 +39,12 @@ export function chargeForJson(source: Uint8Array, budget: Budget, wrapsNumbers: 
       openObjects.push([]);
     } else if (byte === CLOSE_BRACE) budget.spendOnKeys(openObjects.pop() ?? []);
     else if (byte === QUOTE) {
-      budget.spend(COST.string);
+      budget.spend(STRING_COST);
       lastString.start = at + 1;
       lastString.end = at = endOfString(bytes, at);
     } else if (byte === COLON) {
       // That string was a key, and its comma was not a list's: it is paid for when its object ends.
-      budget.spend(-COST.string - COST.item);
+      budget.spend(-STRING_COST - COST.item);
       const count = openObjects.at(-1)?.push(bytes.toString("latin1", lastString.start, lastString.end));
       budget.require((count ?? 0) * COST.hashedKey);
     }

@@ -67,7 +67,7 @@ export class ValueBuilder {
   }
 
   map(more: (count: number) => boolean, next: () => unknown): unknown {
-    this.#enter(COST.object);
+    this.#enter(COST.map);
     const entries: [unknown, unknown][] = [];
     while (more(entries.length)) {
       const key = next();

@@ -9,6 +9,11 @@ import { alternate, measure, type Sample, startServer } from "./measure.ts";
 
 const ROUNDS = 3;
 const MIB = 2 ** 20;
+const SERVICE = `
+export const echo = (args) => args;
+export const text = ({ Size }) => "x".repeat(Size);
+export const sleep = ({ Ms }) => new Promise((resolve) => setTimeout(resolve, Ms, Ms));
+`;
 
 type Figures = Record<string, number>;
 /** Prepares one run of the given size. */
@@ -54,23 +59,17 @@ export async function measureSamples(rpc: string[], goAddress: string, scratch: 
     figures[`${factor}x ${label}: memory`] = ratio(({ peakBytes }) => peakBytes);
   };
 
+  const service = file("service.mjs", SERVICE);
+  using ours = await startServer([...rpc, "serve", service, "--quiet", "-l", ":0"]);
+  using json = await startServer([...rpc, "serve", service, "--quiet", "-l", "jsonrpc://:0"]);
+
   await compare("the replies behind a 6 s batch line", 1250, 4, (count) => {
-    const quick = `Types.Text ${"x".repeat(100_000)}\n`;
-    return run(
-      "batch",
-      goAddress,
-      file(`behind-${count}`, `Test.Sleep Ms=6000\n${quick.repeat(count)}`),
-      "-c",
-      "8",
-    );
+    const lines = `sleep Ms=6000\n${"text Size=100000\n".repeat(count)}`;
+    return run("batch", ours.address, file(`behind-${count}`, lines), "-c", "8");
   });
   await compare("the structs that point at each other, in --template", 10, 2, (count) =>
     run("describe", goAddress, "S.M", "--template", "--go", file(`tangle-${count}.go`, tangledSource(count))),
   );
-
-  const echo = file("echo.mjs", "export const echo = (args) => args;\n");
-  using ours = await startServer([...rpc, "serve", echo, "--quiet", "-l", ":0"]);
-  using json = await startServer([...rpc, "serve", echo, "--quiet", "-l", "jsonrpc://:0"]);
   await compare("the digits, in --expect", 10_000, 10, (count) => {
     const number = `1${"0".repeat(count)}1`;
     return run("call", json.address, "echo", `@${file(`digits-${count}`, number)}`, "--expect", number);
