@@ -1,9 +1,13 @@
+import { existsSync } from "node:fs";
 import { Client, type ClientOptions, loopbackPair, type MethodInfo, readGoSource } from "../lib/mod.ts";
+import { withoutSecrets } from "../lib/transport/address.ts";
 import { usageError } from "./exit-code.ts";
 import type { ArgumentSyntax } from "./input/arguments.ts";
+import { authoritiesFromEnvironment } from "./input/authorities.ts";
 import { type ConnectionFlags, flagsFromEnvironment } from "./input/flags.ts";
 import { decodeText, readBytes } from "./input/text.ts";
 import { createTracer, note } from "./output/messages.ts";
+import { shellWord } from "./output/shell-word.ts";
 
 /** Which server a command talks to, and how. */
 export interface Target {
@@ -18,6 +22,9 @@ const SAME_NAME = [
   "connectTimeout",
   "retry",
   "path",
+  "debugPath",
+  "user",
+  "proxy",
   "codec",
   "token",
   "gzip",
@@ -34,22 +41,33 @@ export function takeAddress(words: string[], flags: ConnectionFlags): [Target, s
   const [first, second] = words;
   const isAddress =
     first !== undefined &&
-    (/^$|^\w+@|^[\w+]+:\/\/|^[^/\\]*:[^/\\]*$/.test(first.trim()) || /^(\d+|localhost|[\d.]+)$/.test(first));
+    (/^$|^\w+@|^[\w+]+:\/\/|^[^/\\]*:[^/\\]*$|^[^/\\]*:\d+[/?#]/.test(first.trim()) ||
+      /^(\d+|localhost|[\d.]+)$/.test(first));
   if (isAddress && flags.addr !== undefined)
-    throw usageError(`two addresses were given: ${JSON.stringify(first)} and ${JSON.stringify(flags.addr)}`);
+    throw usageError(
+      `two addresses were given: ${JSON.stringify(withoutSecrets(first))} and ${JSON.stringify(withoutSecrets(flags.addr))}`,
+    );
   const address = isAddress ? first : (flags.addr ?? process.env.RPC_ADDR);
   if (address === undefined && /^[A-Z]\w*\.[A-Z]\w*$/.test(second ?? "") && !/^[A-Z]\w*\.[A-Z]/.test(first)) {
-    const hint = first.includes("/")
-      ? `for a Unix socket write unix://${first}`
-      : "write host:port, or :port for this machine";
-    throw usageError(`${first} is not an address`, hint);
+    throw usageError(`${withoutSecrets(first)} is not an address`, hintForAddress(first));
   }
   return [{ address, flags }, isAddress ? words.slice(1) : words];
 }
 
+function hintForAddress(word: string): string {
+  if (!word.includes("/")) return "write host:port, or :port for this machine";
+  const isWebAddress = /^(localhost|\w[^/]*\.\w+)\//.test(word) && !existsSync(word);
+  return isWebAddress
+    ? `for HTTP write http://${withoutSecrets(word)}`
+    : `for a Unix socket write ${shellWord(`unix://${word}`)}`;
+}
+
 export function expectAtMost(count: number, words: string[], usage: string): void {
   if (words.length > count)
-    throw usageError(`unexpected ${JSON.stringify(words[count])}`, `the usage is rpc ${usage}`);
+    throw usageError(
+      `unexpected ${JSON.stringify(words[count].includes(":") ? withoutSecrets(words[count]) : words[count])}`,
+      `the usage is rpc ${usage}`,
+    );
 }
 
 function schemeOf(address: string): string {
@@ -96,6 +114,7 @@ function settingsFor({ address = "", flags }: Target): ConnectionFlags {
 function usableWith(address: string, variables: ConnectionFlags): ConnectionFlags {
   const scheme = schemeOf(address);
   const isBare = address !== "" && scheme === "";
+  const isWeb = /http|ws/.test(scheme);
   const {
     cacert,
     cert,
@@ -103,6 +122,8 @@ function usableWith(address: string, variables: ConnectionFlags): ConnectionFlag
     servername,
     insecure,
     path,
+    debugPath,
+    user,
     header,
     codec,
     meta,
@@ -114,7 +135,10 @@ function usableWith(address: string, variables: ConnectionFlags): ConnectionFlag
   return {
     ...general,
     ...((isBare || isSecure(address)) && { cacert, cert, key, servername, insecure }),
-    ...((isBare || /http|ws/.test(scheme)) && { path, header }),
+    ...((isBare || isWeb) && { path, header }),
+    ...(isWeb && { debugPath }),
+    // Scripts keep a bare user name in RPC_USER for other programs.
+    ...(isWeb && user?.includes(":") && { user }),
     ...(isRpcx(address) && { meta, token, gzip, heartbeat }),
     ...((isRpcx(address) || isPositional(address)) && { codec }),
   };
@@ -159,12 +183,20 @@ function noteOnce(message: string): void {
 
 export async function clientOptions(target: Target): Promise<ClientOptions> {
   const settings = settingsFor(target);
-  const { cacert, cert, key, servername, insecure, header, meta, verbose } = settings;
+  const { cacert, cert, key, keyPassword, servername, insecure, header, meta, verbose } = settings;
   const sameName: Record<string, unknown> = {};
   for (const name of SAME_NAME) sameName[name] = settings[name];
   return {
     ...sameName,
-    tls: { ca: readPem(cacert), cert: readPem(cert), key: readPem(key), servername, insecure },
+    tls: {
+      ca: readPem(cacert),
+      cert: readPem(cert),
+      extraCa: authoritiesFromEnvironment,
+      key: readPem(key),
+      passphrase: keyPassword,
+      servername,
+      insecure,
+    },
     headers: header && pairs(header, ":", "--header"),
     metadata: meta && pairs(meta, "=", "--meta"),
     schema: await readSchema(target),

@@ -39,9 +39,13 @@ export interface ConnectionFlags {
   cacert?: string;
   cert?: string;
   key?: string;
+  keyPassword?: string;
   servername?: string;
   insecure?: boolean;
   path?: string;
+  debugPath?: string;
+  user?: string;
+  proxy?: string;
   header?: string[];
   codec?: string;
   meta?: string[];
@@ -57,7 +61,7 @@ export interface ConnectionFlags {
 
 type Parse = (text: string, earlier: never) => unknown;
 
-/** Each has a twin in the environment: `--connect-timeout` is `RPC_CONNECT_TIMEOUT`. */
+/** Each but `--proxy` has a twin in the environment: `--connect-timeout` is `RPC_CONNECT_TIMEOUT`. */
 const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
   ["-a, --addr <address>", "the server, if not given as the first word"],
   ["--timeout <time>", "for each call; 0 for none (default: 30s)", parseMilliseconds],
@@ -66,9 +70,13 @@ const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
   ["--cacert <file>", "trust this certificate authority"],
   ["--cert <file>", "client certificate"],
   ["--key <file>", "its private key"],
+  ["--key-password <password>", "opens that key, if it is encrypted"],
   ["--servername <name>", "the name in the server's certificate"],
   ["--insecure", "accept any certificate"],
   ["--path <path>", "HTTP path (default: the protocol's, such as /_goRPC_)"],
+  ["--debug-path <path>", "HTTP path of the page that lists the methods (default: /debug/rpc)"],
+  ["-u, --user <name:password>", "HTTP basic authentication"],
+  ["--proxy <url>", "go through this http:// or socks5:// proxy; never taken from a variable"],
   ["-H, --header <line>", "HTTP header as 'Name: value'; repeatable", collect],
   ["--codec <name>", "rpcx: msgpack, json or raw; qtalk and duplex: json or cbor"],
   ["--meta <key=value>", "rpcx metadata; repeatable", collect],
@@ -110,6 +118,8 @@ export function flagsFromEnvironment(): ConnectionFlags {
   const flags: Record<string, unknown> = {};
   for (const [spelling, , parse] of CONNECTION_FLAGS) {
     const name = spelling.slice(spelling.indexOf("--") + 2).split(" ")[0];
+    // A script must not start going through a proxy because of a variable.
+    if (name === "proxy") continue;
     const variable = `RPC_${name.toUpperCase().replaceAll("-", "_")}`;
     const text = process.env[variable];
     if (text === undefined || (text === "" && name !== "addr")) continue;

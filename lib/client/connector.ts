@@ -3,9 +3,10 @@ import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
 import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table.ts";
 import { GREETING } from "../schema/probe.ts";
-import { type Address, formatAddress } from "../transport/address.ts";
+import { type Address, formatAddress, placeOf } from "../transport/address.ts";
+import { detectHint } from "../transport/address-hints.ts";
 import type { Link } from "../transport/link.ts";
-import { Attempt, placeOf, withinTimeout } from "../transport/open-socket.ts";
+import { Attempt, withinTimeout } from "../transport/open-socket.ts";
 import { type Connectable, toLink } from "../transport/stream-link.ts";
 
 import { Connection } from "./connection.ts";
@@ -99,8 +100,7 @@ export class Connector {
       const attempt = new Attempt(onTrace);
       this.#attempt = attempt;
       try {
-        const hint = () =>
-          attempt.stage.startsWith("connecting") ? undefined : "rpc detect tells what a port speaks";
+        const hint = () => (attempt.stage.startsWith("connecting") ? undefined : detectHint(this.address));
         const opening = this.#open(protocol, attempt, sendAlong);
         return this.#adopt(await withinTimeout(attempt, connectTimeout, opening, hint));
       } catch (thrown) {

@@ -2,27 +2,36 @@ import { inputError, RpcError } from "../error.ts";
 import { MAX_HEADER_SIZE } from "../limits.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
 import { DETECTABLE, loadProtocol, parseAddress } from "../protocol/table.ts";
-import { type Address, formatAddress } from "../transport/address.ts";
+import {
+  type Address,
+  formatAddress,
+  formatWithSecrets,
+  httpPartOf,
+  placeOf,
+  splitTarget,
+} from "../transport/address.ts";
+import { endpointOf } from "../transport/endpoint.ts";
 import { hostHeader, readResponseHead, requestHead } from "../transport/http-client.ts";
 import { HttpReader, mergeHeaders } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
-import { Attempt, openSocket, placeOf, withinTimeout } from "../transport/open-socket.ts";
+import { Attempt, openSocket, withinTimeout } from "../transport/open-socket.ts";
 import { PostLink } from "../transport/post-link.ts";
 import { Client } from "./client.ts";
-import { openLink } from "./open-link.ts";
+import { Evidence } from "./evidence.ts";
+import { checkProxyApplies, openLink } from "./open-link.ts";
 import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
 
 export interface Detection {
   protocol: string;
   /** Such as `tcp`, `tls`, `unix`, `http` or `ws`. */
   transport: string;
-  /** The address to use. */
+  /** The address to use, with any credentials and query that were given in it. */
   address: string;
 }
 
 export type DetectOptions = Pick<
   ClientOptions,
-  "timeout" | "connectTimeout" | "tls" | "path" | "headers" | "onTrace"
+  "timeout" | "connectTimeout" | "tls" | "path" | "headers" | "user" | "proxy" | "onTrace"
 >;
 
 const PATIENCE_MS = 1000;
@@ -30,26 +39,33 @@ const PATIENCE_MS = 1000;
 class Detector {
   readonly #options: DetectOptions & CodecOptions;
   readonly #protocols: Protocol[];
+  readonly evidence = new Evidence();
   #reached = false;
   #patience = PATIENCE_MS;
 
-  constructor(options: DetectOptions, protocols: Protocol[]) {
-    // Nothing secret is sent unless headers are given, so without them any certificate will do.
-    const insecure =
-      options.tls?.insecure || (!options.tls?.ca && Object.keys(options.headers ?? {}).length === 0);
+  constructor(address: Address, options: DetectOptions, protocols: Protocol[]) {
+    const secrets = [address.userinfo, address.query, options.user, ...Object.keys(options.headers ?? {})];
+    // With nothing secret to send, any certificate will do.
+    const insecure = options.tls?.insecure || (!options.tls?.ca && !secrets.some(Boolean));
     this.#options = { ...options, tls: { ...options.tls, insecure }, maxMessageSize: MAX_HEADER_SIZE * 16 };
     this.#protocols = protocols;
   }
 
   /** What answers at `base`, with TLS or without as it says. */
   async search(base: Address, httpOnly: boolean): Promise<Address | undefined> {
-    const raw: Address = { ...base, http: "none", httpPath: undefined };
+    const raw: Address = {
+      ...base,
+      http: "none",
+      httpPath: undefined,
+      query: undefined,
+      userinfo: undefined,
+    };
     // Consul and Nomad listen only on TCP, so on a Unix socket no first byte can be a selector.
     const isSafe = (protocol: Protocol) => !protocol.fingerprint || base.network === "unix";
     const [first, ...others] = httpOnly ? [] : this.#protocols.filter(isSafe);
     const early = first && (await this.#firstOf(raw, [first]));
     if (early) return early;
-    const page = await this.#try(raw, "HTTP", undefined, (link) => this.#getRoot(link, raw));
+    const page = await this.#try(raw, "HTTP", undefined, (link) => this.#getRoot(link, base));
     const marked = this.#protocols.filter(
       ({ fingerprint }) => fingerprint && page?.has(fingerprint) && !httpOnly,
     );
@@ -98,8 +114,11 @@ class Detector {
       "User-Agent": "netrpc-cli (rpc detect)",
       Accept: "*/*",
     };
-    link.write(requestHead("GET", "/", mergeHeaders(headers, this.#options.headers)));
-    return (await readResponseHead(reader, "GET /")).headers;
+    const given = endpointOf(address, "/", this.#options).headers;
+    link.write(requestHead("GET", { path: "/" }, mergeHeaders(headers, given)));
+    const head = await readResponseHead(reader, "GET /");
+    this.evidence.sawPage(head);
+    return head.headers;
   }
 
   /** Asks one question on a connection of its own. Only a port that cannot be reached at all is an error. */
@@ -110,6 +129,7 @@ class Detector {
     ask: (link: Link) => Promise<T>,
   ): Promise<T | undefined> {
     const options = this.#options;
+    if (this.evidence.stranger) return undefined;
     options.onTrace?.(`trying ${what} on ${transportOf(address)}`);
     const attempt = new Attempt();
     const started = performance.now();
@@ -117,12 +137,13 @@ class Detector {
     try {
       const opening = protocol
         ? openLink(address, protocol, options, attempt)
-        : openSocket(address, options.tls ?? {}, attempt);
+        : openSocket(address, options, attempt);
       link = await withinTimeout(
         attempt,
         this.#reached ? this.#patience * 2 : (options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT_MS),
         opening,
       );
+      if (address.http === "none") this.evidence.watch(link);
       if (!this.#reached) this.#patience += (performance.now() - started) * 4;
       this.#reached = true;
       return await withinTimeout(attempt, this.#patience, ask(link));
@@ -131,6 +152,7 @@ class Detector {
         `${(error as RpcError).hint} ${error}`,
       );
       if (!this.#reached || (error as RpcError).code === "input" || isAboutTrust) throw error;
+      this.evidence.sawFailure(error);
       return undefined;
     } finally {
       link?.destroy();
@@ -145,17 +167,25 @@ function transportOf(address: Address): string {
 export async function runDetection(text: string, options: DetectOptions): Promise<Detection> {
   const given = parseAddress(text);
   if (given.network === "stdio") throw inputError("detect needs a port or a socket");
-  const base = { ...given, httpPath: options.path ?? given.httpPath };
-  const detector = new Detector(options, await Promise.all(DETECTABLE.map(loadProtocol)));
-  const httpOnly = base.httpPath !== undefined;
-  const search = async () =>
-    (await detector.search(base, httpOnly)) ??
-    (base.tls ? undefined : detector.search({ ...base, tls: true }, httpOnly));
+  checkProxyApplies(given, options);
+  const target = options.path === undefined ? undefined : splitTarget(options.path);
+  const base = { ...given, httpPath: target?.path ?? given.httpPath, query: target?.query ?? given.query };
+  const detector = new Detector(base, options, await Promise.all(DETECTABLE.map(loadProtocol)));
+  const { evidence } = detector;
+  const httpOnly = httpPartOf(base) !== undefined;
+  const search = async () => {
+    const found = await detector.search(base, httpOnly);
+    if (found || base.tls || !evidence.maySpeakTls) return found;
+    return detector.search({ ...base, tls: true }, httpOnly);
+  };
   const attempt = new Attempt();
   attempt.enter(`finding out what ${placeOf(base)} speaks`);
   const found = await withinTimeout(attempt, options.timeout ?? 0, search());
   if (found)
-    return { protocol: found.protocol, transport: transportOf(found), address: formatAddress(found) };
+    return { protocol: found.protocol, transport: transportOf(found), address: formatWithSecrets(found) };
+  if (evidence.refusal) throw evidence.refusal;
+  if (evidence.stranger)
+    throw new RpcError("protocol", `${placeOf(base)} speaks ${evidence.stranger}, which rpc does not`);
   throw new RpcError("protocol", `${placeOf(base)} answers none of the protocols that can be detected`, {
     hint: "consul://, nomad:// and rpcx:// without its gateway are never guessed; for HTTP, give the path in the address",
   });

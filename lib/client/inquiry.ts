@@ -2,17 +2,14 @@ import { inputError, RpcError } from "../error.ts";
 import { canonical } from "../protocol/method-name.ts";
 import { DESCRIBE_METHOD, REFLECTION_METHOD } from "../protocol/protocol.ts";
 import { parseCatalog } from "../schema/catalog.ts";
-import { parseDebugPage } from "../schema/debug-page.ts";
 import { type Description, type MethodInfo, withMissing } from "../schema/method-info.ts";
 import { GREETING } from "../schema/probe.ts";
 import { parseReflection } from "../schema/reflection.ts";
 import type { ArgumentResolver } from "../schema/resolver.ts";
-import { exchange, hostHeader, requestHead } from "../transport/http-client.ts";
-import { HttpReader, mergeHeaders } from "../transport/http-message.ts";
-import { Attempt, openSocket } from "../transport/open-socket.ts";
 import { didYouMean } from "../value/suggest.ts";
 import type { PendingCall } from "./call.ts";
 import type { Connector } from "./connector.ts";
+import { DebugPages } from "./debug-pages.ts";
 import { Prober } from "./prober.ts";
 
 interface Calls {
@@ -25,16 +22,18 @@ export class Inquiry {
   readonly #connector: Connector;
   readonly #resolver: ArgumentResolver;
   readonly #calls: Calls;
+  readonly #pages: DebugPages;
 
   constructor(connector: Connector, resolver: ArgumentResolver, calls: Calls) {
     this.#connector = connector;
     this.#resolver = resolver;
     this.#calls = calls;
+    this.#pages = new DebugPages(connector, calls.inTurn);
   }
 
   /** Resolves to whether the server is known to be ours. */
   async ping(): Promise<boolean> {
-    const { typed, positional } = await this.#connector.loadProtocol();
+    const { typed, multiplexed, positional } = await this.#connector.loadProtocol();
     if (typed) {
       return this.#calls.inTurn("the greeting", async (call) => {
         const prober = new Prober(this.#connector, call);
@@ -42,20 +41,31 @@ export class Inquiry {
         return prober.peerDescribesItself;
       });
     }
+    if (multiplexed) {
+      const greet = async () => (await this.#connector.connect()).codec.greet?.();
+      const isOurs = await this.#calls.inTurn("the greeting", greet);
+      if (isOurs !== undefined) return isOurs;
+    }
     await this.#ask("", positional ? [] : {});
     return false;
   }
 
   async list(): Promise<MethodInfo[] | undefined> {
-    return this.#connector.options.schema ?? this.#listRemote();
+    const { schema, debugPath } = this.#connector.options;
+    if (schema) return schema;
+    if (debugPath !== undefined) return this.#pages.readNamed(debugPath);
+    try {
+      return await this.#listRemote(true);
+    } catch (error) {
+      return this.#pages.readInsteadOf(error);
+    }
   }
 
   async describe(method: string, fields: string[]): Promise<Description> {
     const stated = this.#resolver.stated(method);
     if (stated) return withMissing(stated, fields);
     const { typed } = await this.#connector.loadProtocol();
-    const listed = await this.#listRemote();
-
+    const listed = await this.#listRemote(false);
     const entry = listed?.find(({ name }) => canonical(name) === canonical(method));
     if (typed && entry?.source !== "server" && !this.#connector.current?.codec.peerDescribesItself) {
       const explore = (call: PendingCall) =>
@@ -76,14 +86,17 @@ export class Inquiry {
     throw new RpcError("remote", `the server lists no method ${method}`, { hint, sent: false });
   }
 
-  async #listRemote(): Promise<MethodInfo[] | undefined> {
+  /** A page that is locked is an error only when the list is `needed`, since probes can describe a method. */
+  async #listRemote(needed: boolean): Promise<MethodInfo[] | undefined> {
     const protocol = await this.#connector.loadProtocol();
-    if (!protocol.typed || (await this.ping())) {
-      const catalog = parseCatalog(await this.#ask(DESCRIBE_METHOD, protocol.positional ? [] : {}, true));
+    const canTellOurs = protocol.typed || protocol.multiplexed;
+    if (!canTellOurs || (await this.ping())) {
+      // Text in place of a list of parameters is an argument that no Go function can take.
+      const catalog = parseCatalog(await this.#ask(DESCRIBE_METHOD, protocol.positional ? "" : {}, true));
       if (catalog) return catalog;
     }
     if (protocol.reflection) return parseReflection(await this.#ask(REFLECTION_METHOD, "", true));
-    return protocol.http?.debugPage ? this.#readDebugPage(protocol.http.debugPage) : undefined;
+    return protocol.http?.debugPage ? this.#pages.find(protocol.http.debugPage, needed) : undefined;
   }
 
   /** The reply, or undefined if the server refuses. With `onlyIfAbsent`, any other refusal is thrown. */
@@ -97,31 +110,5 @@ export class Inquiry {
       if (onlyIfAbsent && !absent) throw error;
       return undefined;
     }
-  }
-
-  async #readDebugPage(path: string): Promise<MethodInfo[] | undefined> {
-    const { address, options } = this.#connector;
-    if (address?.http !== "http") return undefined;
-    return this.#calls.inTurn(`GET ${path}`, async (call) => {
-      const attempt = new Attempt(options.onTrace);
-      call.whenAbandoned((error) => attempt.stop(error));
-      const link = await openSocket(address, options.tls ?? {}, attempt);
-      try {
-        const head = requestHead(
-          "GET",
-          path,
-          mergeHeaders({ ...hostHeader(address), Connection: "close" }, options.headers),
-        );
-        const page = await exchange(
-          new HttpReader(link),
-          [head],
-          `GET ${path} failed`,
-          options.maxMessageSize,
-        );
-        return page.status === 200 ? parseDebugPage(page.body.toString()) : undefined;
-      } finally {
-        link.destroy();
-      }
-    });
   }
 }

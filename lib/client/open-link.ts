@@ -1,11 +1,20 @@
 import { inputError } from "../error.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
-import type { Address } from "../transport/address.ts";
-
+import { webTransportOf } from "../protocol/table.ts";
+import { type Address, httpPartOf } from "../transport/address.ts";
+import { spell, withTls } from "../transport/address-hints.ts";
 import type { Link } from "../transport/link.ts";
-import { Attempt, openSocket, withinTimeout } from "../transport/open-socket.ts";
+import { type Attempt, openSocket } from "../transport/open-socket.ts";
+import { asksForTls } from "../transport/tls.ts";
+import type { ClientOptions } from "./options.ts";
 
-import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
+function asksForHttp({ path, debugPath, user, headers = {} }: ClientOptions): boolean {
+  return (path ?? debugPath ?? user) !== undefined || Object.keys(headers).length > 0;
+}
+
+export function checkProxyApplies({ network, text }: Address, { proxy }: ClientOptions): void {
+  if (proxy && network !== "tcp") throw inputError(`a proxy was given, but ${text} is not on the network`);
+}
 
 /**
  * A bare address takes its transport from the settings. Any other must use them all: a certificate that is
@@ -13,20 +22,22 @@ import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
  */
 export function withTransportOptions(address: Address, options: ClientOptions): Address {
   const { text, tls, http, network, location } = address;
-  const wantsTls = Object.values(options.tls ?? {}).some(Boolean);
-  const wantsHttp = options.path !== undefined || Object.keys(options.headers ?? {}).length > 0;
+  const wantsTls = asksForTls(options.tls);
+  const wantsHttp = asksForHttp(options) || httpPartOf(address) !== undefined;
   if (http === "auto") return { ...address, tls: wantsTls, http: wantsHttp ? "http" : "auto" };
   if (network !== "tcp" && location === "") {
     throw inputError(`${text} names no ${network === "unix" ? "socket" : "command"}`);
   }
+  checkProxyApplies(address, options);
+  const canSuggest = network !== "stdio";
   if (wantsTls && !tls) {
-    throw inputError(`TLS settings were given, but ${text} does not use TLS`, "use tls:// or https://");
+    const hint = canSuggest ? `leave them out, or use ${withTls(address)}` : undefined;
+    throw inputError(`TLS settings were given, but ${text} does not use TLS`, hint);
   }
   if (wantsHttp && http === "none") {
-    throw inputError(
-      `an HTTP path or header was given, but ${text} does not use HTTP`,
-      "use http:// or https://",
-    );
+    const web = canSuggest ? webTransportOf(address.protocol) : undefined;
+    const hint = web && `leave it out, or use ${spell({ ...address, http: web })}`;
+    throw inputError(`an HTTP path, user or header was given, but ${text} does not use HTTP`, hint);
   }
   return address;
 }
@@ -38,42 +49,14 @@ export async function openLink(
   options: ClientOptions & CodecOptions,
   attempt: Attempt,
 ): Promise<Link> {
-  const { selector, http } = protocol;
-  const { headers, maxMessageSize, tls = {} } = options;
-  const socket = await openSocket(address, tls, attempt, selector && Uint8Array.of(selector.tls));
-  if (selector) socket.write(Uint8Array.of(selector.rpc));
-  if (address.http === "none" || address.http === "auto") return socket;
-  const path = options.path ?? address.httpPath ?? http?.path ?? "/";
-  try {
-    if (address.http === "ws") {
-      attempt.enter(`making the WebSocket handshake for ${path}`);
-      const { requestWebSocket } = await import("../transport/websocket.ts");
-      return await requestWebSocket(socket, address, path, {
-        headers,
-        maxMessageSize,
-        text: http?.text === true,
-      });
-    }
-    if (http?.connected) {
-      attempt.enter(`waiting for the answer to CONNECT ${path}`);
-      const { requestTunnel } = await import("../transport/http-client.ts");
-      await requestTunnel(socket, address, path, headers);
-      return socket;
-    }
-    if (!http?.respond)
-      throw inputError(`${protocol.name} does not run over HTTP`, `use ${protocol.name}+ws://`);
-    const open = () => {
-      const another = new Attempt();
-      return withinTimeout(
-        another,
-        options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT_MS,
-        openSocket(address, tls, another),
-      );
-    };
-    const { PostLink } = await import("../transport/post-link.ts");
-    return new PostLink(socket, { address, path, headers, maxMessageSize, open });
-  } catch (error) {
-    socket.destroy();
-    throw error;
+  const { selector } = protocol;
+  let link: Link;
+  if (address.http === "http" || address.http === "ws") {
+    link = await (await import("./open-http.ts")).openHttp(address, { protocol, options, attempt });
+  } else {
+    link = await openSocket(address, options, attempt, selector && Uint8Array.of(selector.tls));
+    if (selector) link.write(Uint8Array.of(selector.rpc));
   }
+  link.dialled = address;
+  return link;
 }

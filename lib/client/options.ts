@@ -9,7 +9,7 @@ import type {
 } from "../protocol/protocol.ts";
 import type { Wire } from "../protocol/wire.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
-import type { TlsOptions } from "../transport/open-socket.ts";
+import type { TlsOptions } from "../transport/tls.ts";
 import type { GoType } from "../value/types.ts";
 
 export const DEFAULT_TIMEOUT_MS = 30_000;
@@ -53,6 +53,12 @@ export interface ClientOptions extends SharedOptions, Partial<CodecOptions> {
   tls?: TlsOptions;
   /** The HTTP path, if not the address's or the protocol's. */
   path?: string;
+  /** The HTTP path of the page that lists the methods, if not `/debug/rpc`. */
+  debugPath?: string;
+  /** `name:password` for HTTP basic authentication, in place of any in the address. */
+  user?: string;
+  /** `http://[user:password@]host:port` or `socks5://…`. The environment is never asked for one. */
+  proxy?: string;
   /** The protocol on a given connection (default gob), or one of your own. */
   protocol?: string | Protocol;
   /** Methods as `readGoSource` gives them. */
@@ -64,6 +70,6 @@ export interface ClientOptions extends SharedOptions, Partial<CodecOptions> {
   onStateChange?: (state: ClientState, cause?: Error) => void;
   /** Told what was assumed about a value, or left unchecked. */
   onNote?: (message: string) => void;
-  /** Told each stage of connecting and calling. Tokens and header values are never in it. */
+  /** Told each stage of connecting and calling. Tokens, passwords, queries and header values are never in it. */
   onTrace?: (message: string) => void;
 }

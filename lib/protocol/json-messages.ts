@@ -1,4 +1,4 @@
-import { JsonStream } from "../codec/json.ts";
+import { JSON_PAYLOAD, JsonStream } from "../codec/json.ts";
 import { protocolError, RpcError } from "../error.ts";
 import { utf8 } from "../value/bytes.ts";
 import { type Fields, isRecord } from "../value/shapes.ts";
@@ -49,8 +49,18 @@ export function errorOf({ error }: Fields): RpcError | undefined {
   });
 }
 
-/** Hands a response to the call that it answers. One that names no call cannot be delivered, and is fatal. */
+/** Version 1.0 marks a notification with a null id, and a peer that sends one may not survive an answer. */
+export function isNotification(message: Fields): boolean {
+  return "method" in message && (message.id === undefined || message.id === null);
+}
+
+/** Hands a response to its call, or a notification to the listener. A response that names no call is fatal. */
 export function deliver(response: unknown, events: ClientEvents): void {
+  if (isRecord(response) && isNotification(response)) {
+    const { method, params } = response;
+    events.push({ method: String(method), payload: JSON_PAYLOAD.encode(params), metadata: {} });
+    return;
+  }
   if (!isRecord(response) || !("result" in response || "error" in response))
     throw protocolError("the message is not a JSON-RPC response");
   const error = errorOf(response);

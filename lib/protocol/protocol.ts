@@ -67,6 +67,8 @@ export interface ClientCodec {
   send(request: Request): void;
   /** Only on typed protocols. */
   probe?(seq: number, method: string, probe: Probe): void;
+  /** Only on multiplexed protocols. Gets an answer without making a call, and tells whether the server is ours. */
+  greet?(): Promise<boolean>;
   /** The caller no longer waits for `seq`. */
   cancel?(seq: number): void;
   /** Forgets a function that was sent as a callback; false if it was not known. */
@@ -195,6 +197,6 @@ export interface Protocol {
       options: CodecOptions,
     ): Promise<HttpResponse> | undefined;
   };
-  /** The likely cause when a server hangs up, or says nothing. */
-  readonly hints?: { hangUp?: string; silence?: string };
+  /** The likely cause when a server hangs up, says nothing, or is gone after a request that no schema guided. */
+  readonly hints?: { hangUp?: string; silence?: string; died?: string };
 }

@@ -1,5 +1,6 @@
 import { inputError } from "../error.ts";
-import { type Address, splitAddress } from "../transport/address.ts";
+import { type Address, httpPartOf, splitAddress } from "../transport/address.ts";
+import { spell } from "../transport/address-hints.ts";
 import { GOB } from "./netrpc/gob.ts";
 import type { Protocol } from "./protocol.ts";
 
@@ -7,18 +8,20 @@ interface Row {
   /** Lazy, so that a call loads only the protocol that it uses. */
   load(): Protocol | Promise<Protocol>;
   defaultPort?: number;
+  /** The transport to suggest for a server that speaks HTTP. */
+  web?: "http" | "ws";
 }
 
 const PROTOCOLS = new Map<string, Row>([
-  ["gob", { load: () => GOB }],
-  ["jsonrpc", { load: async () => (await import("./netrpc/jsonrpc.ts")).JSONRPC }],
-  ["jsonrpc2", { load: async () => (await import("./jsonrpc2/protocol.ts")).JSONRPC2 }],
-  ["msgpack", { load: async () => (await import("./netrpc/msgpack.ts")).MSGPACK }],
+  ["gob", { load: () => GOB, web: "http" }],
+  ["jsonrpc", { load: async () => (await import("./netrpc/jsonrpc.ts")).JSONRPC, web: "http" }],
+  ["jsonrpc2", { load: async () => (await import("./jsonrpc2/protocol.ts")).JSONRPC2, web: "http" }],
+  ["msgpack", { load: async () => (await import("./netrpc/msgpack.ts")).MSGPACK, web: "http" }],
   ["consul", { load: async () => (await import("./netrpc/msgpack.ts")).CONSUL, defaultPort: 8300 }],
   ["nomad", { load: async () => (await import("./netrpc/msgpack.ts")).NOMAD, defaultPort: 4647 }],
-  ["rpcx", { load: async () => (await import("./rpcx/protocol.ts")).RPCX }],
-  ["qtalk", { load: async () => (await import("./duplex/protocol.ts")).QTALK }],
-  ["duplex", { load: async () => (await import("./duplex/protocol.ts")).DUPLEX }],
+  ["rpcx", { load: async () => (await import("./rpcx/protocol.ts")).RPCX, web: "http" }],
+  ["qtalk", { load: async () => (await import("./duplex/protocol.ts")).QTALK, web: "ws" }],
+  ["duplex", { load: async () => (await import("./duplex/protocol.ts")).DUPLEX, web: "ws" }],
 ]);
 
 /** What `detect` tries, in order. Each of these also recognises its close kin. */
@@ -38,12 +41,30 @@ export function loadProtocol(protocol: string | Protocol = "gob"): Protocol | Pr
 /** Reads an address and fills in its protocol's default port. Fails with an input error. */
 export function parseAddress(text: string): Address {
   const address = splitAddress(text);
-  const { defaultPort } = rowOf(address.protocol);
+  const { defaultPort, web } = rowOf(address.protocol);
   if (address.network !== "tcp") return address;
   const port = address.port ?? defaultPort;
   if (port === undefined)
-    throw inputError(`the address ${text} has no port`, "write host:port, or :port for this machine");
+    throw inputError(`the address ${address.text} has no port`, "write host:port, or :port for this machine");
+  const httpPart = address.http === "none" ? httpPartOf(address) : undefined;
+  if (httpPart) {
+    const hint = web && `use ${spell({ ...address, port, http: web })}`;
+    throw inputError(`${address.text} has ${httpPart}, which only http and ws addresses take`, hint);
+  }
   return { ...address, port };
+}
+
+/** As `parseAddress`. A password that a listener ignored would pass for protection. */
+export function parseListenAddress(text: string): Address {
+  const address = parseAddress(text);
+  if (address.userinfo !== undefined || address.query !== undefined)
+    throw inputError("an address to listen on cannot hold a user, a password or a query");
+  return address;
+}
+
+/** How a protocol reaches a server that speaks HTTP, if it can. */
+export function webTransportOf(name: string): "http" | "ws" | undefined {
+  return PROTOCOLS.get(name)?.web;
 }
 
 /** Fails with an input error if `codec` is not one that the protocol offers. */

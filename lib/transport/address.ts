@@ -15,7 +15,12 @@ export interface Address {
   port: number | undefined;
   /** The socket's path, or the command to run. */
   location: string;
+  /** Percent-encoded, and without the query. */
   httpPath: string | undefined;
+  /** With its question mark. It may hold a key, so it is never shown. */
+  query?: string;
+  /** The `user:password` before the host, still percent-encoded. It is never shown. */
+  userinfo?: string;
 }
 
 const TRANSPORTS = new Map<string, Partial<Address>>([
@@ -30,18 +35,46 @@ const TRANSPORTS = new Map<string, Partial<Address>>([
 ]);
 const RPCX_SPELLING = /^(tcp|unix|http|wss?)@/;
 const SCHEME_AND_REST = /^([a-z][a-z\d+]*):\/\/(.*)$/is;
-const HOST_PORT = /^(?:\[([\da-fA-F:.]+(?:%[\w.-]+)?)\]|([^\s:/@[\]]*))(?::(\d*))?$/;
+const HOST_PORT = /^(?:\[([\da-fA-F:.]+(?:%[\w.-]+)?)\]|([^\s:/?#@[\]]*))(?::(\d*))?$/;
 const EXAMPLES = "write host:port, :port, unix:///path, or a URL such as tls://host:port";
 
 export function formatHostPort(host: string, port: number): string {
   return `${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
+/** An address as it may be shown or stored: without its user, password, query and fragment. */
+export function withoutSecrets(text: string): string {
+  const [prefix] = /^(?:[a-z][a-z\d+]*:\/\/|\w+@)?/i.exec(text) as RegExpExecArray;
+  if (/unix|stdio/i.test(prefix)) return text;
+  const rest = text.slice(prefix.length);
+  const [authority] = rest.split(/[/?#]/, 1);
+  const hostStart = authority.lastIndexOf("@") + 1;
+  // In a malformed address, a password with a slash in it may reach as far as the last @.
+  const start = HOST_PORT.test(authority.slice(hostStart)) ? hostStart : rest.lastIndexOf("@") + 1;
+  return prefix + rest.slice(start).split(/[?#]/, 1)[0];
+}
+
+/** Splits what follows the host. A fragment is dropped, and what HTTP cannot carry is percent-encoded. */
+export function splitTarget(target: string): { path: string; query: string | undefined } {
+  const [sent] = target.split("#", 1);
+  const encoded = sent.toWellFormed().replace(/[ \x80-\uffff]+/g, encodeURIComponent);
+  const mark = encoded.indexOf("?");
+  if (mark < 0) return { path: encoded, query: undefined };
+  return { path: encoded.slice(0, mark), query: encoded.slice(mark) };
+}
+
 /** Splits an address into its parts. Fails with an input error that says what is wrong. */
-export function splitAddress(text: string): Address {
-  if (text.trim() === "") throw inputError("the address is empty", EXAMPLES);
-  const url = text.includes("@") ? text.replace(RPCX_SPELLING, "rpcx+$1://") : text;
+export function splitAddress(given: string): Address {
+  if (given.trim() === "") throw inputError("the address is empty", EXAMPLES);
+  const url = given.includes("@") ? given.replace(RPCX_SPELLING, "rpcx+$1://") : given;
   const [, scheme, rest = url] = (url.includes("://") && SCHEME_AND_REST.exec(url)) || [];
+  const mayHoldSecrets = given.includes("@") || given.includes("?") || given.includes("#");
+  const address = readScheme(scheme, mayHoldSecrets ? withoutSecrets(given) : given);
+  if (address.network !== "tcp") return { ...address, location: rest };
+  return readPlace(address, rest);
+}
+
+function readScheme(scheme: string | undefined, text: string): Address {
   const address: Address = {
     text,
     protocol: "gob",
@@ -53,44 +86,57 @@ export function splitAddress(text: string): Address {
     location: "",
     httpPath: undefined,
   };
-  scheme
-    ?.toLowerCase()
-    .split("+")
-    .forEach((part, index) => {
-      if (TRANSPORTS.has(part)) Object.assign(address, TRANSPORTS.get(part));
-      else if (index === 0) address.protocol = part;
-      else
-        throw inputError(
-          `unknown transport "${part}" in ${text}`,
-          `use ${[...TRANSPORTS.keys()].join(", ")}`,
-        );
-    });
-  if (address.network !== "tcp") return { ...address, location: rest };
-  const slash = rest.includes("/") ? rest.indexOf("/") : rest.length;
-  const [authority, path] = [rest.slice(0, slash), rest.slice(slash)];
-  if (authority.includes("@")) {
-    throw inputError("an address cannot hold a user or password", "pass credentials with -H or --token");
+  for (const [index, part] of (scheme?.toLowerCase().split("+") ?? []).entries()) {
+    if (TRANSPORTS.has(part)) Object.assign(address, TRANSPORTS.get(part));
+    else if (index === 0) address.protocol = part;
+    else
+      throw inputError(`unknown transport "${part}" in ${text}`, `use ${[...TRANSPORTS.keys()].join(", ")}`);
   }
-  const [match, ipv6, name, digits] = HOST_PORT.exec(authority) ?? [];
-  if (!match) {
-    const hint = !scheme && path ? `for a Unix socket write unix://${text}` : EXAMPLES;
-    throw inputError(`bad address ${JSON.stringify(text)}`, hint);
-  }
-  const takesPath = address.http === "http" || address.http === "ws";
-  if (path.length > 1 && !takesPath)
-    throw inputError(`${text} has a path, which only http and ws addresses take`);
-  if (digits === "" || Number(digits) > 65_535)
-    throw inputError(`bad port in ${text}`, "a port is 0 to 65535");
-  const httpPort = takesPath ? (address.tls ? 443 : 80) : undefined;
-  return {
-    ...address,
-    host: ipv6 ?? name,
-    port: digits === undefined ? httpPort : Number(digits),
-    httpPath: takesPath && path.length > 1 ? path : undefined,
-  };
+  return address;
 }
 
-/** The address in its explicit spelling. */
+/** Adds what follows the scheme of a TCP address. */
+function readPlace(address: Address, rest: string): Address {
+  const { text, http, tls } = address;
+  const [authority] = rest.split(/[/?#]/, 1);
+  const target = rest.slice(authority.length);
+  const at = authority.lastIndexOf("@");
+  const userinfo = at < 0 ? undefined : authority.slice(0, at);
+  const [match, ipv6, name, digits] = HOST_PORT.exec(authority.slice(at + 1)) ?? [];
+  const isBare = http === "auto";
+  if (isBare && target.startsWith("/") && !authority.includes(":")) {
+    const isWebAddress = /^(localhost$|\w.*\.\w)/.test(authority);
+    const hint = isWebAddress ? `for HTTP write http://${text}` : `for a Unix socket write unix://${text}`;
+    throw inputError(`bad address ${JSON.stringify(text)}`, hint);
+  }
+  // With no scheme and no password, a word before an @ is one of rpcx's networks that we lack.
+  if (match === undefined || (isBare && userinfo?.includes(":") === false)) {
+    const hint = target.includes("@") ? "in a password, write / as %2F, ? as %3F and # as %23" : EXAMPLES;
+    throw inputError(`bad address ${JSON.stringify(text)}`, hint);
+  }
+  if (digits === "" || Number(digits) > 65_535)
+    throw inputError(`bad port in ${text}`, "a port is 0 to 65535");
+  const webPort = tls ? 443 : 80;
+  const defaultPort = http === "http" || http === "ws" ? webPort : undefined;
+  const place = { ...address, host: ipv6 ?? name, port: digits === undefined ? defaultPort : Number(digits) };
+  if (target === "" && userinfo === undefined) return place;
+  const { path, query } = splitTarget(target);
+  return { ...place, httpPath: path.length > 1 ? path : undefined, query, userinfo };
+}
+
+/** The first part of an address that only HTTP can carry, in words. */
+export function httpPartOf({ httpPath, query, userinfo }: Address): string | undefined {
+  if (httpPath !== undefined) return "a path";
+  if (query !== undefined) return "a query";
+  return userinfo === undefined ? undefined : "a user or password";
+}
+
+/** The host and port, the socket or the command, for a message. */
+export function placeOf({ network, host, port, location }: Address): string {
+  return network === "tcp" ? formatHostPort(host || "localhost", port ?? 0) : location;
+}
+
+/** The address in its explicit spelling, without secrets. */
 export function formatAddress(address: Address): string {
   const { protocol, network, tls, http, host, port, location, httpPath = "" } = address;
   const place = network === "tcp" ? formatHostPort(host, port ?? 0) + httpPath : location;
@@ -100,4 +146,12 @@ export function formatAddress(address: Address): string {
     .filter(Boolean)
     .join("+");
   return `${scheme || "tcp"}://${place}`;
+}
+
+/** As `formatAddress`, for an address that is to be used rather than shown. */
+export function formatWithSecrets(address: Address): string {
+  const { network, userinfo, query = "" } = address;
+  const text = formatAddress(address);
+  if (network !== "tcp") return text;
+  return (userinfo === undefined ? text : text.replace("://", () => `://${userinfo}@`)) + query;
 }

@@ -1,6 +1,8 @@
 import { messageOf, RpcError } from "../error.ts";
+import { type Address, placeOf } from "./address.ts";
+import { detectHint, withoutTls } from "./address-hints.ts";
 
-const NOT_TLS = "the server does not seem to speak TLS: try tcp:// or http://";
+const NOT_TLS = /WRONG.VERSION.NUMBER|packet length too long|corrupt message|InvalidContentType/i;
 
 /** System and TLS errors differ by runtime, so they are matched on code and text together. */
 const CAUSES: [RegExp, string | undefined, string][] = [
@@ -27,23 +29,45 @@ const CAUSES: [RegExp, string | undefined, string][] = [
     undefined,
     "trust its authority with --cacert FILE, or skip the check with --insecure",
   ],
+  // Before TLS 1.3, this alert is all that a server says of a missing client certificate.
   [
-    /WRONG.VERSION.NUMBER|packet length too long|corrupt message|InvalidContentType/i,
-    "the answer is not TLS",
-    NOT_TLS,
+    /alert.{1,2}handshake.?failure/i,
+    "the server refused it",
+    "it may want a client certificate: give one with --cert and --key",
+  ],
+  [
+    /alert.{1,2}protocol.?version|UNSUPPORTED_PROTOCOL/i,
+    "the server takes neither TLS 1.2 nor TLS 1.3",
+    "upgrade it",
   ],
 ];
+
+/** Several addresses of one host fail together, and the first speaks for all. */
+function rootOf(cause: unknown): unknown {
+  return cause instanceof AggregateError ? cause.errors[0] : cause;
+}
+
+function evidenceIn(cause: unknown): string {
+  return `${(cause as { code?: unknown } | undefined)?.code} ${messageOf(cause)}`;
+}
 
 /** A connection error that names the stage, the cause and the likely fix. */
 export function explainFailure(stage: string, cause: unknown, fallbackHint?: string): RpcError {
   if (cause instanceof RpcError) return cause;
-  const root = cause instanceof AggregateError ? cause.errors[0] : cause;
-  const text = messageOf(root);
-  const evidence = `${(root as { code?: unknown } | undefined)?.code} ${text}`;
+  const text = messageOf(rootOf(cause));
+  const evidence = evidenceIn(rootOf(cause));
   const [, plain, hint = fallbackHint] = CAUSES.find(([pattern]) => pattern.test(evidence)) ?? [];
   return new RpcError("connection", `${stage}: ${plain ?? text.trim()}`, { cause, hint });
 }
 
-export function explainHandshakeFailure(place: string, cause: unknown): RpcError {
-  return explainFailure(`TLS handshake with ${place} failed`, cause, NOT_TLS);
+export function explainHandshakeFailure(address: Address, cause: unknown): RpcError {
+  const stage = `TLS handshake with ${placeOf(address)} failed`;
+  if (NOT_TLS.test(evidenceIn(cause))) {
+    const hint = `the server does not seem to speak TLS: use ${withoutTls(address)}, with no TLS flags`;
+    return new RpcError("connection", `${stage}: the answer is not TLS`, { cause, hint });
+  }
+  // An alert is TLS, so only a server that sent none may be a plain one.
+  const isAlert = /alert/i.test(evidenceIn(cause));
+  const hint = `the server does not seem to speak TLS; ${detectHint({ ...address, tls: false })}`;
+  return explainFailure(stage, cause, isAlert ? undefined : hint);
 }

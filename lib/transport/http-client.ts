@@ -1,6 +1,8 @@
 import { Buffer } from "node:buffer";
-import { inputError, protocolError, RpcError } from "../error.ts";
-import type { Address } from "./address.ts";
+import { inputError, protocolError, type RpcError } from "../error.ts";
+import { type Address, placeOf } from "./address.ts";
+import { detectHint, withTls } from "./address-hints.ts";
+import { decodeBody } from "./content-encoding.ts";
 import { explainFailure } from "./explain.ts";
 import {
   EndOfStream,
@@ -10,55 +12,83 @@ import {
   HttpReader,
   mergeHeaders,
 } from "./http-message.ts";
+import { refusal } from "./http-refusal.ts";
 import type { Link } from "./link.ts";
-import { placeOf } from "./open-socket.ts";
+
+const TLS_ALERT = "\x15";
+const MAX_REFUSAL_SIZE = 1024 * 1024;
+const REFUSAL_PATIENCE_MS = 500;
 
 export function hostHeader(address: Address): Headers {
-  return { Host: address.network === "tcp" ? placeOf(address) : "localhost" };
+  if (address.network !== "tcp") return { Host: "localhost" };
+  return { Host: placeOf(address).replace(address.tls ? /:443$/ : /:80$/, "") };
 }
 
-export function requestHead(method: string, path: string, headers: Headers, version = "HTTP/1.1"): Buffer {
-  if (!/^\/[!-~]*$/.test(path))
-    throw inputError(`bad HTTP path ${JSON.stringify(path)}`, "it starts with / and has no spaces");
-  return formatHead(`${method} ${path} ${version}`, headers);
+export interface RequestTarget {
+  path: string;
+  query?: string;
+  /** A proxy needs the whole URL. */
+  origin?: string;
+}
+
+export function requestHead(
+  method: string,
+  target: RequestTarget,
+  headers: Headers,
+  version = "HTTP/1.1",
+): Buffer {
+  const { path, query = "", origin = "" } = target;
+  if (!/^\/[!-~]*$/.test(path + query))
+    throw inputError(
+      `bad HTTP path ${JSON.stringify(path)}`,
+      "it starts with / and has no control characters",
+    );
+  return formatHead(`${method} ${origin}${path}${query} ${version}`, headers);
 }
 
 /** Reads a response's head, past any informational ones. `stage` starts the message of a failure. */
-export async function readResponseHead(reader: HttpReader, stage: string): Promise<HttpHead> {
-  const notHttp = "if the server is raw, use tcp://; if it expects TLS, use https://; rpc detect tells which";
+export async function readResponseHead(
+  reader: HttpReader,
+  stage: string,
+  address?: Address,
+): Promise<HttpHead> {
   try {
+    if ((await reader.peek(1)) === TLS_ALERT && address?.tls === false)
+      throw protocolError(`${stage}: the server answered in TLS`, `use ${withTls(address)}`);
     for (let informational = 0; informational < 8; informational++) {
       if ((await reader.peek(1)) !== "H" || (await reader.peek(5)) !== "HTTP/") break;
       const head = await reader.readHead();
       if (!/^10[023]$/.test(head.line[1])) return head;
     }
-    throw protocolError(`${stage}: the answer is not HTTP`, notHttp);
+    throw protocolError(`${stage}: the answer is not HTTP`, detectHint(address));
   } catch (error) {
     if (!(error instanceof EndOfStream)) throw error;
-    throw explainFailure(
-      stage,
-      error.cause ?? new Error("the server hung up"),
-      error.started ? undefined : notHttp,
-    );
+    const hint = error.started ? undefined : detectHint(address);
+    throw explainFailure(stage, error.cause ?? new Error("the server hung up"), hint);
   }
 }
 
-/** An error for a response that is not the one wanted. */
-export function refusal(stage: string, { line: [, status, reason], headers }: HttpHead): RpcError {
-  const hints: Record<string, string> = {
-    400: "if the server expects TLS, use https://",
-    401: "pass credentials with -H 'Authorization: ...'",
-    403: "pass credentials with -H 'Authorization: ...'",
-    404: "check the path: give it in the address or with --path",
-    405: "this path takes another kind of request; rpc detect tells which",
-  };
-  const location = headers.get("location");
-  const hint = location ? `it redirects to ${location}` : hints[Number(status)];
-  return new RpcError(
-    "connection",
-    `${stage}: the server answered ${status} ${reason}`.trim().slice(0, 300),
-    { hint },
-  );
+async function readResponseBody(reader: HttpReader, head: HttpHead, maxSize: number): Promise<Buffer> {
+  if (head.line[1] === "204" || head.line[1] === "304") return Buffer.alloc(0);
+  return decodeBody(head, await reader.readBody(head, maxSize, true), maxSize);
+}
+
+/** The error for a refused handshake. Its body only explains, so one that is slow or broken is done without. */
+export async function readRefusal(
+  reader: HttpReader,
+  stage: string,
+  head: HttpHead,
+  address: Address,
+  path?: string,
+): Promise<RpcError> {
+  const body = await new Promise<Buffer>((resolve) => {
+    const doWithout = () => resolve(Buffer.alloc(0));
+    const timer = setTimeout(doWithout, REFUSAL_PATIENCE_MS);
+    void readResponseBody(reader, head, MAX_REFUSAL_SIZE)
+      .then(resolve, doWithout)
+      .finally(() => clearTimeout(timer));
+  });
+  return refusal(stage, head, body, address, path);
 }
 
 /** Turns an HTTP connection into a byte stream, as Go's `rpc.DialHTTPPath` does. */
@@ -66,17 +96,16 @@ export async function requestTunnel(
   link: Link,
   address: Address,
   path: string,
-  headers?: Headers,
+  given?: Headers,
 ): Promise<void> {
   const stage = `CONNECT ${path} at ${placeOf(address)} failed`;
   const reader = new HttpReader(link);
   // A raw gob server takes "C" for a length of 67 and would wait in silence for a shorter request.
   const filler = { "User-Agent": "netrpc-cli", Accept: "*/*", "Cache-Control": "no-store" };
-  link.write(
-    requestHead("CONNECT", path, mergeHeaders({ ...hostHeader(address), ...filler }, headers), "HTTP/1.0"),
-  );
-  const head = await readResponseHead(reader, stage);
-  if (head.line[1] !== "200") throw refusal(stage, head);
+  const headers = mergeHeaders({ ...hostHeader(address), ...filler }, given);
+  link.write(requestHead("CONNECT", { path, query: address.query }, headers, "HTTP/1.0"));
+  const head = await readResponseHead(reader, stage, address);
+  if (head.line[1] !== "200") throw await readRefusal(reader, stage, head, address, path);
   if (head.headers.has("content-type")) {
     throw protocolError(
       `${stage}: the server answered with a web page`,
@@ -92,20 +121,16 @@ export interface Fetched {
   body: Buffer;
 }
 
-/** One request and its response. */
+/** One request to `address`, and its response. */
 export async function exchange(
   reader: HttpReader,
   request: Uint8Array[],
-  stage: string,
-  maxSize: number,
+  { stage, address, maxSize }: { stage: string; address: Address; maxSize: number },
 ): Promise<Fetched> {
   void reader.write(Buffer.concat(request));
-  const head = await readResponseHead(reader, stage);
-  const status = Number(head.line[1]);
+  const head = await readResponseHead(reader, stage, address);
   try {
-    const body =
-      status === 204 || status === 304 ? Buffer.alloc(0) : await reader.readBody(head, maxSize, true);
-    return { head, status, body };
+    return { head, status: Number(head.line[1]), body: await readResponseBody(reader, head, maxSize) };
   } catch (error) {
     throw explainFailure(stage, error);
   }

@@ -32,6 +32,10 @@ export type Headers = Record<string, string>;
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const READ_AHEAD = 256 * 1024;
 
+export function isToken(text: string): boolean {
+  return TOKEN.test(text);
+}
+
 /** Fails with an input error if a header could break out of its line. */
 export function formatHead(line: string, headers: Headers): Buffer {
   let text = `${line}\r\n`;

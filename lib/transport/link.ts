@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import type { Address } from "./address.ts";
 
 export interface LinkListener {
   data(chunk: Uint8Array): void;
@@ -23,6 +24,10 @@ export abstract class Link {
   framed = false;
   /** The subject of the certificate that a TLS client showed. */
   peerCertificate: Record<string, unknown> | undefined;
+  /** The address that a client opened it for, from which hints are made. */
+  dialled: Address | undefined;
+  /** Sees what arrives, whoever listens. */
+  onReceive: ((chunk: Uint8Array) => void) | undefined;
   #listener: LinkListener | undefined;
   #early: Uint8Array[] = [];
   #ended = false;
@@ -90,6 +95,7 @@ export abstract class Link {
   }
 
   protected received(chunk: Uint8Array): void {
+    this.onReceive?.(chunk);
     if (this.#listener) this.#listener.data(chunk);
     else if (!this.#outcome) this.#early.push(chunk);
   }

@@ -1,22 +1,20 @@
 import type { Socket } from "node:net";
-import { inputError, messageOf, RpcError } from "../error.ts";
+import { RpcError } from "../error.ts";
 import { MAX_TIMER_MS } from "../limits.ts";
-import { type Address, formatHostPort } from "./address.ts";
+import { type Address, placeOf } from "./address.ts";
 import { BunLink } from "./bun-link.ts";
-import { explainFailure, explainHandshakeFailure } from "./explain.ts";
+import { explainFailure } from "./explain.ts";
 import type { Link } from "./link.ts";
+import type { ProxyServer } from "./proxy.ts";
 import { StreamLink } from "./stream-link.ts";
+import { checkTlsOptions, secure, type TlsOptions } from "./tls.ts";
 
-/** Certificates and keys are PEM text. */
-export interface TlsOptions {
-  /** Authorities to trust instead of the system's. On a server, clients must show a certificate from one. */
-  ca?: string;
-  cert?: string;
-  key?: string;
-  /** The name that the server's certificate must have, if not the address's host. */
-  servername?: string;
-  /** Accept any certificate. */
-  insecure?: boolean;
+export { checkTlsOptions, placeOf, type TlsOptions };
+
+/** What lies between a client and its address. */
+export interface Route {
+  tls?: TlsOptions;
+  proxy?: string;
 }
 
 /** One attempt to connect: what it is doing now, and how to stop it. */
@@ -48,14 +46,10 @@ export class Attempt {
   }
 }
 
-export function placeOf({ network, host, port, location }: Address): string {
-  return network === "tcp" ? formatHostPort(host || "localhost", port ?? 0) : location;
-}
-
-/** Opens the stream under an address: TCP, Unix, a child's stdio, and TLS on top, after `beforeTls`. */
+/** Opens the stream under an address: TCP, a proxy's tunnel, Unix or a child's stdio, and TLS on top, after `beforeTls`. */
 export async function openSocket(
   address: Address,
-  tls: TlsOptions,
+  route: Route,
   attempt: Attempt,
   beforeTls?: Uint8Array,
 ): Promise<Link> {
@@ -64,7 +58,8 @@ export async function openSocket(
   let link: Link;
   try {
     if (address.network === "stdio") link = await (await import("./child-link.ts")).spawnLink(place);
-    else if (address.tls) link = await secure(address, tls, attempt, beforeTls);
+    else if (address.tls) link = await connectSecurely(address, route, attempt, beforeTls);
+    else if (route.proxy) link = (await connectThrough(route.proxy, address, attempt)).link;
     else if (typeof Bun !== "undefined") link = await onAnyHost(address, (target) => connectOnBun(target));
     else link = new StreamLink(await onAnyHost(address, (target) => connectOnNode(target, attempt)));
   } catch (error) {
@@ -104,47 +99,39 @@ async function connectOnNode(target: Target, attempt: Attempt): Promise<Socket> 
   });
 }
 
-/** Fails with an input error if the certificates or the key cannot be used. */
-export async function checkTlsOptions({ ca, cert, key }: TlsOptions): Promise<void> {
-  for (const [what, pem] of Object.entries({ authority: ca, certificate: cert, key })) {
-    if (pem !== undefined && !pem.includes("-----BEGIN "))
-      throw inputError(`the TLS ${what} is not in PEM form`);
-  }
-  if (!cert !== !key)
-    throw inputError("a TLS certificate and its key must be given together", "use --cert and --key");
+/** A connection to the proxy itself. */
+export async function connectToProxy(proxy: ProxyServer, attempt: Attempt): Promise<Link> {
+  return new StreamLink(await reachProxy(proxy, attempt));
+}
+
+async function reachProxy({ address }: ProxyServer, attempt: Attempt): Promise<Socket> {
+  attempt.enter(`connecting to the proxy at ${placeOf(address)}`);
   try {
-    if (cert) (await import("node:tls")).createSecureContext({ cert, key });
+    return await onAnyHost(address, (target) => connectOnNode(target, attempt));
   } catch (error) {
-    throw inputError(`the TLS certificate and key cannot be used: ${messageOf(error)}`);
+    throw explainFailure(`cannot connect to the proxy at ${placeOf(address)}`, error);
   }
 }
 
-async function secure(
-  address: Address,
-  options: TlsOptions,
-  attempt: Attempt,
-  preamble?: Uint8Array,
-): Promise<Link> {
-  await checkTlsOptions(options);
-  const [tls, { isIP }] = await Promise.all([import("node:tls"), import("node:net")]);
-  const socket = await onAnyHost(address, (target) => connectOnNode(target, attempt));
+async function connectThrough(proxyText: string, address: Address, attempt: Attempt) {
+  const { parseProxy, tunnelThrough } = await import("./proxy.ts");
+  const proxy = parseProxy(proxyText);
+  const socket = await reachProxy(proxy, attempt);
+  attempt.enter(`connecting to ${placeOf(address)} through the proxy`);
+  const link = new StreamLink(socket);
+  await tunnelThrough(link, proxy, address);
+  return { socket, link };
+}
+
+async function connectSecurely(address: Address, route: Route, attempt: Attempt, preamble?: Uint8Array) {
+  const options = await checkTlsOptions(route.tls ?? {});
+  // From here on the socket's bytes belong to TLS, not to the link that spoke to the proxy.
+  const socket = route.proxy
+    ? (await connectThrough(route.proxy, address, attempt)).socket.removeAllListeners("data")
+    : await onAnyHost(address, (target) => connectOnNode(target, attempt));
   if (preamble) await new Promise((resolve) => socket.write(preamble, resolve));
   attempt.enter(`making the TLS handshake with ${placeOf(address)}`);
-  const { ca, cert, key, insecure } = options;
-  const host = options.servername ?? (address.host || "localhost");
-  const servername = isIP(host) ? undefined : host;
-  return new Promise((resolve, reject) => {
-    const fail = (cause: unknown) => {
-      socket.destroy();
-      reject(explainHandshakeFailure(placeOf(address), cause));
-    };
-    const secured = tls.connect({ socket, host, servername, ca, cert, key, rejectUnauthorized: !insecure });
-    const hungUp = () => fail(new Error("the server hung up"));
-    secured.on("error", fail).on("close", hungUp);
-    secured.once("secureConnect", () =>
-      resolve(new StreamLink(secured.off("error", fail).off("close", hungUp))),
-    );
-  });
+  return secure(socket, address, options);
 }
 
 /** Runs `work` as one attempt, stopping it after `timeout` ms (0 for no limit). */

@@ -1,9 +1,19 @@
-import { amend, RpcError, toRpcError } from "../error.ts";
-import type { Address } from "./address.ts";
-import { exchange, type Fetched, hostHeader, requestHead } from "./http-client.ts";
-import { type Headers, HttpReader, keepsAlive, mergeHeaders } from "./http-message.ts";
+import { provenNotRun, RpcError, toRpcError } from "../error.ts";
+import { placeOf } from "./address.ts";
+import { type Endpoint, headFor } from "./endpoint.ts";
+import { exchange, type Fetched } from "./http-client.ts";
+import { HttpReader, keepsAlive } from "./http-message.ts";
+import { refusal } from "./http-refusal.ts";
 import { Link } from "./link.ts";
-import { placeOf } from "./open-socket.ts";
+import { explainAfterRedirect, followRedirect, isRedirect } from "./redirect.ts";
+
+const JSON_HEADERS = { "Content-Type": "application/json", Accept: "application/json" };
+/** A server may redirect every request to a new origin. */
+const MAX_ORIGINS_KEPT = 8;
+const CHALLENGES = new Map([
+  [401, "www-authenticate"],
+  [407, "proxy-authenticate"],
+]);
 
 interface Socket {
   link: Link;
@@ -11,11 +21,32 @@ interface Socket {
 }
 
 export interface PostOptions {
-  address: Address;
-  path: string;
-  headers: Headers | undefined;
+  endpoint: Endpoint;
   maxMessageSize: number;
-  open(): Promise<Link>;
+  open(endpoint: Endpoint): Promise<Link>;
+  onTrace?(message: string): void;
+}
+
+export interface Answer extends Fetched {
+  /** The error for an answer that holds no reply. */
+  refusal(): RpcError;
+}
+
+/** A socket that has shown a client certificate is not shared with a request that may not show one. */
+function originOf({ address, isForeign }: Endpoint): string {
+  return `${isForeign} ${address.tls} ${placeOf(address)}`;
+}
+
+function stageOf({ path, address }: Endpoint): string {
+  return `POST ${path} at ${placeOf(address)} failed`;
+}
+
+/** A handler can answer any status after its work. Only a challenge says that the request was not applied. */
+function refusalOf({ head, status, body }: Fetched, endpoint: Endpoint): RpcError {
+  const { address, path, visited } = endpoint;
+  const error = explainAfterRedirect(refusal(stageOf(endpoint), head, body, address, path), endpoint);
+  const isChallenge = head.headers.has(CHALLENGES.get(status) ?? "");
+  return isChallenge && visited.length === 0 ? provenNotRun(error) : error;
 }
 
 /**
@@ -24,51 +55,26 @@ export interface PostOptions {
  */
 export class PostLink extends Link {
   readonly #options: PostOptions;
-  readonly #idle: Socket[];
+  /** By origin. */
+  readonly #idle = new Map<string, Socket[]>();
   readonly #all = new Set<Link>();
 
   constructor(first: Link, options: PostOptions) {
     super();
     this.#options = options;
-    this.#idle = [this.#adopt(first)];
+    this.#keep(this.#adopt(first), options.endpoint);
   }
 
-  /** Fails with an error whose `sent` says whether the request left. `signal` gives up on it. */
-  async post(body: Uint8Array, signal: AbortSignal): Promise<Fetched> {
-    const { address, path, headers, maxMessageSize } = this.#options;
-    const defaults = {
-      ...hostHeader(address),
-      "Content-Type": "application/json",
-      Accept: "application/json",
-    };
-    const head = requestHead(
-      "POST",
-      path,
-      mergeHeaders(mergeHeaders(defaults, headers), { "Content-Length": `${body.length}` }),
-    );
-    const socket = this.#reusable() ?? this.#adopt(await this.#options.open());
-    const abandon = () => socket.link.destroy();
-    if (signal.aborted || this.isClosed) {
-      abandon();
-      throw new RpcError("cancelled", "the call was cancelled");
+  /** Follows redirects. A failure before the request has left is `provenNotRun`. `signal` gives up on it. */
+  async post(body: Uint8Array, signal: AbortSignal): Promise<Answer> {
+    let { endpoint } = this.#options;
+    let response = await this.#postTo(endpoint, body, signal);
+    while (isRedirect(response.head)) {
+      endpoint = followRedirect(endpoint, response.head, stageOf(endpoint));
+      this.#options.onTrace?.(`redirected to ${endpoint.path} at ${placeOf(endpoint.address)}`);
+      response = await this.#postTo(endpoint, body, signal);
     }
-    signal.addEventListener("abort", abandon);
-    try {
-      const response = await exchange(
-        socket.reader,
-        [head, body],
-        `POST ${path} at ${placeOf(address)} failed`,
-        maxMessageSize,
-      );
-      if (keepsAlive(response.head.line[0], response.head.headers)) this.#idle.push(socket);
-      else abandon();
-      return response;
-    } catch (error) {
-      abandon();
-      throw amend(toRpcError(error, "connection"), { sent: true });
-    } finally {
-      signal.removeEventListener("abort", abandon);
-    }
+    return { ...response, refusal: () => refusalOf(response, endpoint) };
   }
 
   write(): boolean {
@@ -87,14 +93,53 @@ export class PostLink extends Link {
     for (const link of this.#all) link.destroy();
   }
 
+  async #postTo(endpoint: Endpoint, body: Uint8Array, signal: AbortSignal): Promise<Fetched> {
+    let head: Uint8Array;
+    let socket: Socket;
+    try {
+      head = headFor("POST", endpoint, JSON_HEADERS, { "Content-Length": `${body.length}` });
+      socket = this.#reusable(endpoint) ?? this.#adopt(await this.#options.open(endpoint));
+    } catch (thrown) {
+      const error = toRpcError(thrown, "connection");
+      throw endpoint.visited.length === 0 ? provenNotRun(error) : error;
+    }
+    const abandon = () => socket.link.destroy();
+    signal.addEventListener("abort", abandon);
+    try {
+      if (signal.aborted || this.isClosed) throw new RpcError("cancelled", "the call was cancelled");
+      const response = await exchange(socket.reader, [head, body], {
+        stage: stageOf(endpoint),
+        address: endpoint.address,
+        maxSize: this.#options.maxMessageSize,
+      });
+      if (keepsAlive(response.head.line[0], response.head.headers)) this.#keep(socket, endpoint);
+      else abandon();
+      return response;
+    } catch (error) {
+      abandon();
+      throw error;
+    } finally {
+      signal.removeEventListener("abort", abandon);
+    }
+  }
+
   #adopt(link: Link): Socket {
     this.#all.add(link);
     void link.closed().then(() => this.#all.delete(link));
     return { link, reader: new HttpReader(link) };
   }
 
-  #reusable(): Socket | undefined {
-    for (let socket = this.#idle.pop(); socket; socket = this.#idle.pop()) {
+  #keep(socket: Socket, endpoint: Endpoint): void {
+    const origin = originOf(endpoint);
+    if (!this.#idle.has(origin) && this.#idle.size < MAX_ORIGINS_KEPT) this.#idle.set(origin, []);
+    const idle = this.#idle.get(origin);
+    if (idle) idle.push(socket);
+    else socket.link.destroy();
+  }
+
+  #reusable(endpoint: Endpoint): Socket | undefined {
+    const idle = this.#idle.get(originOf(endpoint)) ?? [];
+    for (let socket = idle.pop(); socket; socket = idle.pop()) {
       if (socket.reader.quiet) return socket;
       socket.link.destroy();
     }

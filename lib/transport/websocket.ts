@@ -1,17 +1,32 @@
 import { Buffer } from "node:buffer";
 import { createHash, randomBytes } from "node:crypto";
 import { Receiver, Sender } from "ws-frames";
-import { protocolError } from "../error.ts";
-import { MAX_HEADER_SIZE } from "../limits.ts";
+import { protocolError, RpcError } from "../error.ts";
+import { MAX_HEADER_SIZE, RAISE_MESSAGE_SIZE } from "../limits.ts";
 import { asBuffer } from "../value/bytes.ts";
-import type { Address } from "./address.ts";
-import { hostHeader, readResponseHead, refusal, requestHead } from "./http-client.ts";
-import { formatHead, type Headers, HttpReader, mergeHeaders } from "./http-message.ts";
+import { type Address, placeOf } from "./address.ts";
+import { maskSecrets } from "./credentials.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { hostHeader, readRefusal, readResponseHead, requestHead } from "./http-client.ts";
+import { formatHead, type Headers, HttpReader, isToken, mergeHeaders } from "./http-message.ts";
 import { Link } from "./link.ts";
-import { placeOf } from "./open-socket.ts";
 
 const OPCODE = { text: 1, binary: 2, close: 8, pong: 10 };
 const NORMAL_CLOSURE = Uint8Array.of(0x03, 0xe8);
+const CLOSE_CODES = new Map([
+  [1000, "normal"],
+  [1001, "going away"],
+  [1002, "protocol error"],
+  [1003, "unsupported data"],
+  // A close frame with no code reads as this one.
+  [1005, "normal"],
+  [1007, "invalid data"],
+  [1008, "policy violation"],
+  [1009, "message too big"],
+  [1011, "internal error"],
+  [1012, "restarting"],
+  [1013, "try again later"],
+]);
 const UPGRADE = { Upgrade: "websocket", Connection: "Upgrade" };
 
 export interface WebSocketOptions {
@@ -24,12 +39,34 @@ function acceptKey(key: string): string {
   return createHash("sha1").update(`${key}258EAFA5-E914-47DA-95CA-C5AB0DC85B11`).digest("base64");
 }
 
+/** What a server's close frame says, unless that is only goodbye. */
+function closeError(server: Address, code: number, reason: Uint8Array): RpcError | undefined {
+  const meaning = CLOSE_CODES.get(code);
+  if (meaning === "normal" && reason.length === 0) return undefined;
+  const said = reason.length > 0 ? `: ${maskSecrets(asBuffer(reason).toString(), server)}` : "";
+  const how = `with code ${code}${meaning ? ` (${meaning})` : ""}${said}`;
+  return new RpcError("connection", `the server at ${placeOf(server)} closed the WebSocket ${how}`);
+}
+
+function dataError(error: Error & { code?: string }, maxMessageSize: number): RpcError {
+  if (error.code !== "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH")
+    return protocolError(`bad WebSocket data: ${error.message}`);
+  return protocolError(
+    `a WebSocket message is over the limit of ${maxMessageSize} bytes`,
+    RAISE_MESSAGE_SIZE,
+  );
+}
+
 class WebSocketLink extends Link {
   readonly #socket: Link;
   readonly #isServer: boolean;
+  #congested = false;
+  #closeError: RpcError | undefined;
 
-  constructor(socket: Link, isServer: boolean, { maxMessageSize, text }: WebSocketOptions) {
+  /** A client gives the address of its `server`. */
+  constructor(socket: Link, { maxMessageSize, text }: WebSocketOptions, server?: Address) {
     super();
+    const isServer = server === undefined;
     this.#socket = socket;
     this.#isServer = isServer;
     this.framed = text;
@@ -43,19 +80,20 @@ class WebSocketLink extends Link {
     });
     receiver.on("message", (data: Uint8Array) => this.received(data));
     receiver.on("ping", (data: Uint8Array) => this.#answerPing(data));
-    receiver.on("conclude", () => void this.finish());
-    receiver.on("error", (error) => this.destroy(protocolError(`bad WebSocket data: ${error.message}`)));
+    receiver.on("conclude", (code: number, reason: Uint8Array) => {
+      this.#closeError = server && closeError(server, code, reason);
+      void this.finish();
+    });
+    receiver.on("error", (error) => this.destroy(dataError(error, maxMessageSize)));
     socket.listen({
       data: (chunk) => receiver.writable && receiver.write(asBuffer(chunk)),
       drain: () => {
         this.#congested = false;
         this.drained();
       },
-      close: (error) => this.destroy(error),
+      close: (error) => this.destroy(this.#closeError ?? error),
     });
   }
-
-  #congested = false;
 
   write(bytes: Uint8Array): boolean {
     return this.#send(this.framed ? OPCODE.text : OPCODE.binary, bytes);
@@ -92,34 +130,36 @@ class WebSocketLink extends Link {
 
 export async function requestWebSocket(
   socket: Link,
-  address: Address,
-  path: string,
-  options: WebSocketOptions & { headers?: Headers },
+  { address, path, headers: given }: Endpoint,
+  options: WebSocketOptions & { withOrigin: boolean },
 ): Promise<Link> {
   const stage = `the WebSocket handshake for ${path} at ${placeOf(address)} failed`;
   const key = randomBytes(16).toString("base64");
   const host = hostHeader(address);
-  // Go's x/net/websocket refuses a request with no Origin.
-  const defaults = { ...host, ...UPGRADE, Origin: `http${address.tls ? "s" : ""}://${host.Host}` };
-  const headers = {
-    ...mergeHeaders(defaults, options.headers),
-    "Sec-WebSocket-Key": key,
-    "Sec-WebSocket-Version": "13",
-  };
+  const origin = options.withOrigin && { Origin: `http${address.tls ? "s" : ""}://${host.Host}` };
+  const chosen = mergeHeaders({ ...host, ...UPGRADE, "User-Agent": "netrpc-cli", ...origin }, given);
+  const headers = mergeHeaders(chosen, { "Sec-WebSocket-Key": key, "Sec-WebSocket-Version": "13" });
   const reader = new HttpReader(socket);
-  socket.write(requestHead("GET", path, headers));
-  const head = await readResponseHead(reader, stage);
-  if (head.line[1] !== "101") throw refusal(stage, head);
+  socket.write(requestHead("GET", { path, query: address.query }, headers));
+  const head = await readResponseHead(reader, stage, address);
+  if (head.line[1] !== "101") throw await readRefusal(reader, stage, head, address, path);
   if (head.headers.get("sec-websocket-accept") !== acceptKey(key))
     throw protocolError(`${stage}: wrong accept key`);
   reader.release();
-  return new WebSocketLink(socket, false, options);
+  return new WebSocketLink(socket, options, address);
 }
 
 /** Answers an upgrade request whose head has been read. */
-export function acceptWebSocket(socket: Link, key: string, options: WebSocketOptions): Link {
-  socket.write(
-    formatHead("HTTP/1.1 101 Switching Protocols", { ...UPGRADE, "Sec-WebSocket-Accept": acceptKey(key) }),
-  );
-  return new WebSocketLink(socket, true, options);
+export function acceptWebSocket(
+  socket: Link,
+  key: string,
+  options: WebSocketOptions,
+  subprotocols = "",
+): Link {
+  const headers: Headers = { ...UPGRADE, "Sec-WebSocket-Accept": acceptKey(key) };
+  // A browser that offers subprotocols hangs up unless one is chosen. The listener has one protocol, by any name.
+  const subprotocol = subprotocols.split(",")[0].trim();
+  if (isToken(subprotocol)) headers["Sec-WebSocket-Protocol"] = subprotocol;
+  socket.write(formatHead("HTTP/1.1 101 Switching Protocols", headers));
+  return new WebSocketLink(socket, options);
 }

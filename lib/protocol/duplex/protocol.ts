@@ -20,6 +20,7 @@ function clientOver(peer: Peer, events: ClientEvents): ClientCodec {
         )
         .finally(() => cancels.delete(seq));
     },
+    greet: () => peer.greet(),
     cancel: (seq) => cancels.get(seq)?.(),
     release: (callback) => peer.release(callback),
     close: (cause) => peer.close(cause),

@@ -1,9 +1,8 @@
 import { JSON_PAYLOAD } from "../../codec/json.ts";
-import { amend, protocolError, toRpcError } from "../../error.ts";
-import { type Fetched, refusal } from "../../transport/http-client.ts";
-import { PostLink } from "../../transport/post-link.ts";
+import { protocolError, toRpcError } from "../../error.ts";
+import { type Answer, PostLink } from "../../transport/post-link.ts";
 import { type Fields, isRecord } from "../../value/shapes.ts";
-import { deliver, encodeMessage, errorOf, JsonReader } from "../json-messages.ts";
+import { deliver, encodeMessage, errorOf, isNotification, JsonReader } from "../json-messages.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
 import { METHOD_NOT_FOUND } from "./server.ts";
@@ -18,21 +17,14 @@ function encodeRequest({ seq, method, args, oneway }: Request, options: CodecOpt
 }
 
 function overStream(wire: Wire, events: ClientEvents, options: CodecOptions): ClientCodec {
-  const handleRequest = ({ id, method, params }: Fields) => {
-    if (id === undefined)
-      events.push({ method: String(method), payload: JSON_PAYLOAD.encode(params), metadata: {} });
-    else if (!wire.congested) {
-      wire.send(
-        encodeMessage(
-          { jsonrpc: "2.0", id, error: { code: METHOD_NOT_FOUND, message: "Method not found" } },
-          options,
-        ),
-      );
-    }
+  // A peer that asks and never reads gets no more answers.
+  const refuse = ({ id }: Fields) => {
+    const error = { code: METHOD_NOT_FOUND, message: "Method not found" };
+    if (!wire.congested) wire.send(encodeMessage({ jsonrpc: "2.0", id, error }, options));
   };
   const reader = new JsonReader(options, (message) => {
     for (const each of Array.isArray(message) ? message : [message]) {
-      if (isRecord(each) && "method" in each) handleRequest(each);
+      if (isRecord(each) && "method" in each && !isNotification(each)) refuse(each);
       else deliver(each, events);
     }
   });
@@ -46,20 +38,26 @@ function overStream(wire: Wire, events: ClientEvents, options: CodecOptions): Cl
 }
 
 /** The result in an HTTP response. Servers put JSON-RPC errors under any status. */
-function resultOf({ head, status, body }: Fetched, { seq, oneway }: Request, options: CodecOptions): unknown {
+function resultOf(
+  { status, body, refusal }: Answer,
+  { seq, oneway }: Request,
+  options: CodecOptions,
+): unknown {
   const succeeded = status >= 200 && status < 300;
   let response: unknown;
   try {
     response = body.length === 0 ? undefined : JSON_PAYLOAD.decode(body, options);
   } catch (error) {
-    if (succeeded && !oneway) throw error;
+    // Text that does not even start as a response is better shown than parsed.
+    const startsAsJson = body.toString("latin1", 0, 64).trimStart().startsWith("{");
+    if (succeeded && !oneway && startsAsJson) throw error;
   }
   const error = isRecord(response) && (succeeded || "id" in response) ? errorOf(response) : undefined;
   if (error) throw error;
-  if (!succeeded) throw amend(refusal("the POST failed", head), { sent: status >= 500 });
+  if (!succeeded) throw refusal();
   if (oneway) return null;
   if (isRecord(response) && response.id === seq && "result" in response) return response.result;
-  throw protocolError("the answer to the POST is not a JSON-RPC response to it");
+  throw protocolError(`the answer is not a JSON-RPC response to the call; ${refusal().message}`);
 }
 
 function overHttp(link: PostLink, events: ClientEvents, options: CodecOptions): ClientCodec {
@@ -74,10 +72,7 @@ function overHttp(link: PostLink, events: ClientEvents, options: CodecOptions): 
       link
         .post(body, controller.signal)
         .then((response) => events.reply(seq, resultOf(response, request, options)))
-        .catch((thrown) => {
-          const error = toRpcError(thrown, "connection");
-          events.fail(seq, error.code === "protocol" ? amend(error, { sent: true }) : error);
-        })
+        .catch((thrown) => events.fail(seq, toRpcError(thrown, "connection")))
         .finally(() => inFlight.delete(seq));
     },
     cancel: (seq) => inFlight.get(seq)?.abort(),

@@ -1,4 +1,5 @@
-// Writes a throwaway authority, and a server and a client certificate from it, into a folder.
+// Writes a throwaway authority, and a server and a client certificate from it, into a folder. "leaf" is a
+// second server's, from the authority "intermediate" under the first.
 package main
 
 import (
@@ -35,5 +36,8 @@ func main() {
 	ca := &x509.Certificate{IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign}
 	key := issue("ca", ca, ca, nil)
 	issue("server", &x509.Certificate{DNSNames: []string{"localhost", "rpc.test"}, IPAddresses: []net.IP{{127, 0, 0, 1}}}, ca, key)
+	intermediate := &x509.Certificate{IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign}
+	intermediateKey := issue("intermediate", intermediate, ca, key)
+	issue("leaf", &x509.Certificate{DNSNames: []string{"localhost"}, IPAddresses: []net.IP{{127, 0, 0, 1}}}, intermediate, intermediateKey)
 	issue("client", &x509.Certificate{ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth}}, ca, key)
 }

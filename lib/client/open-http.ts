@@ -1,0 +1,112 @@
+import { inputError, RpcError, toRpcError } from "../error.ts";
+import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
+import { type Address, placeOf } from "../transport/address.ts";
+import { spell } from "../transport/address-hints.ts";
+import { type Endpoint, endpointOf, openForRequests } from "../transport/endpoint.ts";
+import { requestTunnel } from "../transport/http-client.ts";
+import { answerIn } from "../transport/http-refusal.ts";
+import type { Link } from "../transport/link.ts";
+import { Attempt, openSocket, withinTimeout } from "../transport/open-socket.ts";
+import { explainAfterRedirect, followRedirect, isRedirect } from "../transport/redirect.ts";
+import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
+
+interface Dialling {
+  protocol: Protocol;
+  options: ClientOptions & CodecOptions;
+  attempt: Attempt;
+}
+
+/** Opens an address whose protocol runs after CONNECT, in a WebSocket, or as POSTs. */
+export function openHttp(address: Address, dialling: Dialling): Promise<Link> {
+  const { http, name } = dialling.protocol;
+  const { options } = dialling;
+  const endpoint = endpointOf(address, options.path ?? address.httpPath ?? http?.path ?? "/", options);
+  if (address.http === "ws") return followingRedirects(endpoint, dialling, openWebSocket);
+  if (http?.connected) return followingRedirects(endpoint, dialling, openTunnel);
+  if (http?.respond) return openPosts(endpoint, dialling);
+  throw inputError(`${name} does not run over HTTP`, http && `use ${spell({ ...address, http: "ws" })}`);
+}
+
+/** A handshake carries no call, so repeating it elsewhere runs nothing. */
+async function followingRedirects(
+  endpoint: Endpoint,
+  dialling: Dialling,
+  open: (endpoint: Endpoint, dialling: Dialling) => Promise<Link>,
+): Promise<Link> {
+  try {
+    return await open(endpoint, dialling);
+  } catch (error) {
+    const head = answerIn(error);
+    if (!head || !isRedirect(head)) throw explainAfterRedirect(toRpcError(error, "connection"), endpoint);
+    const stage = `opening ${endpoint.path} at ${placeOf(endpoint.address)} failed`;
+    const next = followRedirect(endpoint, head, stage);
+    const { token, metadata = {} } = dialling.options;
+    // These travel inside the calls, where they cannot be left behind.
+    if (next.isForeign && (token || Object.keys(metadata).length > 0)) {
+      throw new RpcError(
+        "connection",
+        `${stage}: a token or metadata may not follow a redirect to another origin`,
+        {
+          hint: `if you trust it, use ${spell(next.address)}`,
+        },
+      );
+    }
+    dialling.attempt.enter(`redirected to ${next.path} at ${placeOf(next.address)}`);
+    return followingRedirects(next, dialling, open);
+  }
+}
+
+async function onNewSocket(
+  endpoint: Endpoint,
+  attempt: Attempt,
+  shakeHands: (socket: Link) => Promise<Link>,
+) {
+  const socket = await openSocket(endpoint.address, endpoint, attempt);
+  try {
+    return await shakeHands(socket);
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  }
+}
+
+function openTunnel(endpoint: Endpoint, { attempt }: Dialling): Promise<Link> {
+  return onNewSocket(endpoint, attempt, async (socket) => {
+    attempt.enter(`waiting for the answer to CONNECT ${endpoint.path}`);
+    await requestTunnel(socket, endpoint.address, endpoint.path, endpoint.headers);
+    return socket;
+  });
+}
+
+/**
+ * Go's x/net/websocket refuses a request with no Origin, while gorilla behind a proxy, and geth, refuse
+ * the one that we can give. So a refused Origin is tried once more with none, unless the user chose it.
+ */
+async function openWebSocket(endpoint: Endpoint, { protocol, options, attempt }: Dialling): Promise<Link> {
+  const { requestWebSocket } = await import("../transport/websocket.ts");
+  const settings = { maxMessageSize: options.maxMessageSize, text: protocol.http?.text === true };
+  const open = (withOrigin: boolean) =>
+    onNewSocket(endpoint, attempt, (socket) => {
+      attempt.enter(
+        `making the WebSocket handshake for ${endpoint.path}${withOrigin ? "" : " with no Origin"}`,
+      );
+      return requestWebSocket(socket, endpoint, { ...settings, withOrigin });
+    });
+  try {
+    return await open(true);
+  } catch (error) {
+    const isChosen = Object.keys(endpoint.headers).some((name) => name.toLowerCase() === "origin");
+    if (isChosen || answerIn(error)?.line[1] !== "403") throw error;
+    return open(false);
+  }
+}
+
+async function openPosts(endpoint: Endpoint, { options, attempt }: Dialling): Promise<Link> {
+  const { PostLink } = await import("../transport/post-link.ts");
+  const { maxMessageSize, onTrace, connectTimeout = DEFAULT_CONNECT_TIMEOUT_MS } = options;
+  const open = (next: Endpoint) => {
+    const another = new Attempt();
+    return withinTimeout(another, connectTimeout, openForRequests(next, another));
+  };
+  return new PostLink(await openForRequests(endpoint, attempt), { endpoint, maxMessageSize, open, onTrace });
+}
