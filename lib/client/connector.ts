@@ -19,6 +19,12 @@ const LONGEST_RETRY_MS = 2000;
 
 type SendAlong = (connection: Connection) => void;
 
+/** A server that takes the connection and then says nothing may be waiting for another protocol. */
+function hintForSilence({ stage }: Attempt, address: Address | undefined): string | undefined {
+  if (stage.startsWith("connecting") || !address) return undefined;
+  return detectHint(stage.includes("TLS handshake") ? { ...address, tls: false } : address);
+}
+
 /** Keeps a client connected: dials, retries, and dials again after a loss. */
 export class Connector {
   state: ClientState = "idle";
@@ -100,7 +106,7 @@ export class Connector {
       const attempt = new Attempt(onTrace);
       this.#attempt = attempt;
       try {
-        const hint = () => (attempt.stage.startsWith("connecting") ? undefined : detectHint(this.address));
+        const hint = () => hintForSilence(attempt, this.address);
         const opening = this.#open(protocol, attempt, sendAlong);
         return this.#adopt(await withinTimeout(attempt, connectTimeout, opening, hint));
       } catch (thrown) {

@@ -148,7 +148,7 @@ class Detector {
       this.#reached = true;
       return await withinTimeout(attempt, this.#patience, ask(link));
     } catch (error) {
-      const isAboutTrust = /--cacert|--servername|refused the client certificate/.test(
+      const isAboutTrust = /--cacert|--servername|--cert and --key/.test(
         `${(error as RpcError).hint} ${error}`,
       );
       if (!this.#reached || (error as RpcError).code === "input" || isAboutTrust) throw error;

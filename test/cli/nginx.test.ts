@@ -160,6 +160,7 @@ describeWith(["go", "nginx", "openssl"], "behind nginx", () => {
     await using old = await startPeer("web", "-tls", certs.path, "-mutual", "-tls12");
     const address = `https://${old.address}/connect`;
     await fails(3, /client certificate: give one with --cert/, "call", address, ...MULTIPLY, ...trusting());
+    await fails(3, /client certificate: give one with --cert/, "detect", old.address);
     await multiplies(
       address,
       ...trusting(),
