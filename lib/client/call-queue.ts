@@ -2,6 +2,7 @@ import { inputError, RpcError, toRpcError } from "../error.ts";
 import { MAX_HEADER_SIZE } from "../limits.ts";
 import type { Protocol } from "../protocol/protocol.ts";
 import type { Argument, ArgumentResolver } from "../schema/resolver.ts";
+import { detectHint } from "../transport/address-hints.ts";
 import { formatType } from "../value/format-type.ts";
 import { snapshot } from "../value/shapes.ts";
 import type { PendingCall } from "./call.ts";
@@ -152,10 +153,9 @@ export class CallQueue {
   };
 
   #expire(call: PendingCall): void {
-    const { stage, protocol, current } = this.#connector;
+    const { address, stage, protocol, current } = this.#connector;
     const doing = call.connection ? "waiting for the reply" : (stage ?? "preparing the call");
-    const silence =
-      protocol?.hints?.silence ?? (current?.understood ? undefined : "rpc detect tells what a port speaks");
+    const silence = protocol?.hints?.silence ?? (current?.understood ? undefined : detectHint(address));
     const hint = [
       call.connection && "the method may still be running",
       call.probeMayHaveRun?.() &&

@@ -6,6 +6,7 @@ import { explainFailure } from "../transport/explain.ts";
 import type { Link } from "../transport/link.ts";
 import type { ClientOptions } from "./options.ts";
 import { SeqTable } from "./seq-table.ts";
+import { hintForAnswer } from "./wrong-address.ts";
 
 export interface Waiter {
   resolve(value: unknown, metadata?: Metadata): void;
@@ -171,8 +172,7 @@ export class Connection {
       const error = toRpcError(thrown, "protocol");
       // Whoever has answered in the protocol, or has only sent too much of it, needs no detecting.
       const mayBeAnother = !this.understood && !isLimit(error);
-      const detect = `if it is not a ${this.#protocol.name} server, rpc detect tells what it speaks`;
-      const hint = error.hint ?? (mayBeAnother ? detect : undefined);
+      const hint = error.hint ?? (mayBeAnother ? hintForAnswer(this.wire.link, "unknown") : undefined);
       this.#end(amend(error, { hint }, `bad reply from ${this.#place}: ${error.message}`));
       this.wire.link.destroy();
     }
@@ -181,12 +181,10 @@ export class Connection {
   #checkGreeting(chunk: Uint8Array): void {
     for (let i = 0; i < chunk.length && this.#greeting.length < HTTP_GREETING.length; i++)
       this.#greeting += String.fromCharCode(chunk[i]);
-    const scheme = this.#protocol.name === "gob" ? "" : `${this.#protocol.name}+`;
-    if (this.answeredHttp)
-      throw protocolError("the server answered in HTTP", `use ${scheme}http://${this.#place}`);
-    if (this.#greeting.startsWith(TLS_ALERT)) {
-      throw protocolError("the server answered in TLS", `use ${scheme}tls://${this.#place}`);
-    }
+    const { link } = this.wire;
+    if (this.answeredHttp) throw protocolError("the server answered in HTTP", hintForAnswer(link, "http"));
+    if (this.#greeting.startsWith(TLS_ALERT))
+      throw protocolError("the server answered in TLS", hintForAnswer(link, "tls"));
   }
 
   #explainClose(error: Error | undefined): RpcError {
@@ -203,7 +201,9 @@ export class Connection {
     if (this.wire.largestSent > LARGE_REQUEST)
       return `a request of ${this.wire.largestSent} bytes may be over its limit; rpc serve has --max-message-size`;
     if (this.understood) return this.#protocol.hints?.hangUp;
-    return "it may expect TLS (tls://), a client certificate (--cert) or another protocol: try rpc detect";
+    const guess = "it may expect TLS, a client certificate (--cert) or another protocol";
+    const remedy = hintForAnswer(this.wire.link, "unknown");
+    return remedy ? `${guess}; ${remedy}` : guess;
   }
 
   #end(cause: RpcError): void {

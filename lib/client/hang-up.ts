@@ -55,7 +55,7 @@ export async function explainHangUp(
   connector: Connector,
   { connection, isProbe, hasSchema }: LostRequest,
 ): Promise<RpcError> {
-  const hints: { hangUp?: string; died?: string } = connector.protocol?.hints ?? {};
+  const hints = connector.protocol?.hints ?? {};
   if (!fates.has(connection)) fates.set(connection, fateOfServer(connector, connection));
   const fate = await fates.get(connection);
   // The hints are about Go's server.

@@ -1,6 +1,6 @@
 import type { Protocol } from "../protocol/protocol.ts";
-import type { TlsOptions } from "../transport/open-socket.ts";
 import type { Connectable } from "../transport/stream-link.ts";
+import type { TlsOptions } from "../transport/tls.ts";
 import type { DispatchOptions } from "./dispatcher.ts";
 
 export const DEFAULT_MAX_CALLS_PER_CONNECTION = 1024;
@@ -40,7 +40,7 @@ export interface ServeOptions {
 }
 
 export interface ListenOptions extends ServeOptions {
-  tls?: Pick<TlsOptions, "ca" | "cert" | "key">;
+  tls?: Pick<TlsOptions, "ca" | "cert" | "key" | "passphrase">;
 }
 
 /** A source of connections of your own. */

@@ -3,7 +3,7 @@ import type { AddressInfo } from "node:net";
 import { inputError, RpcError } from "../error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import type { Metadata, Protocol, ServerCodec, ServerHost } from "../protocol/protocol.ts";
-import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table.ts";
+import { chooseCodec, loadProtocol, parseListenAddress } from "../protocol/table.ts";
 import type { Wire } from "../protocol/wire.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { formatAddress } from "../transport/address.ts";
@@ -149,7 +149,7 @@ export class Server implements AsyncDisposable {
       await where.start((connection) => void this.#accept(toLink(connection), site, false));
       return this.#keep(where);
     }
-    const address = parseAddress(where);
+    const address = parseListenAddress(where);
     const path = options.path ?? address.httpPath;
     const site = await this.#site({ ...options, path, protocol: options.protocol ?? address.protocol });
     const { http, selector, name } = site.protocol;

@@ -64,10 +64,9 @@ export class Site {
     }
     const { acceptWebSocket } = await import("../transport/websocket.ts");
     const options = { maxMessageSize: this.codecOptions.maxMessageSize, text: http?.text === true };
-    session.serve(
-      acceptWebSocket(link, head.headers.get("sec-websocket-key") as string, options),
-      this.codecOptions,
-    );
+    const key = head.headers.get("sec-websocket-key") as string;
+    const subprotocols = head.headers.get("sec-websocket-protocol");
+    session.serve(acceptWebSocket(link, key, options, subprotocols), this.codecOptions);
   }
 
   async respond(request: HttpRequest, session: Session): Promise<HttpResponse> {

@@ -3,12 +3,12 @@ import { type AddressInfo, connect, createServer, type Server, type Socket } fro
 import { clearInterval, setInterval } from "node:timers";
 import type { TLSSocket } from "node:tls";
 import { inputError } from "../error.ts";
-import type { Address } from "./address.ts";
+import { type Address, placeOf } from "./address.ts";
 import { explainFailure } from "./explain.ts";
 import type { Link } from "./link.ts";
-import { checkTlsOptions, placeOf, type TlsOptions } from "./open-socket.ts";
 import { ownSocketFile } from "./socket-file.ts";
 import { StreamLink } from "./stream-link.ts";
+import { checkTlsOptions, type TlsOptions } from "./tls.ts";
 
 const BACKLOG = 4096;
 const RELISTEN_INTERVAL_MS = 250;
@@ -80,15 +80,15 @@ async function createSecureServer(
   handshaking: Set<Socket>,
   accept: (link: Link) => void,
 ) {
-  const { ca, cert, key } = options;
-  if (!cert) throw inputError("serving TLS needs a certificate and its key", "use --cert and --key");
-  await checkTlsOptions(options);
+  if (!options.cert) throw inputError("serving TLS needs a certificate and its key", "use --cert and --key");
+  const { ca, cert, key } = await checkTlsOptions(options);
   const tls = await import("node:tls");
   const mutual = ca !== undefined;
   const settings = {
     ca,
     cert,
     key,
+    allowPartialTrustChain: true,
     requestCert: mutual,
     rejectUnauthorized: mutual,
     handshakeTimeout: HANDSHAKE_TIMEOUT_MS,

@@ -5,18 +5,17 @@ import { GobServer } from "./gob-server.ts";
 /** Where Go's `rpc.HandleHTTP` serves, and the exact status text that its client demands. */
 export const GO_RPC_HTTP = { path: "/_goRPC_", connected: "Connected to Go RPC", debugPage: "/debug/rpc" };
 
-const HINTS = {
-  hangUp: "a Go server hangs up when it cannot encode its reply, often for want of gob.Register: see its log",
-  died:
-    "Go panics on a field that is promoted from a nil embedded pointer: " +
-    "give the field inside its struct, as in Base.ID=1, or use --go",
-};
-
 export const GOB: Protocol = {
   name: "gob",
   typed: true,
   http: GO_RPC_HTTP,
   client: (wire, events, options) => new GobClient(wire, events, options),
   server: (wire, host, options) => new GobServer(wire, host, options),
-  hints: HINTS,
+  hints: {
+    hangUp:
+      "a Go server hangs up when it cannot encode its reply, often for want of gob.Register: see its log",
+    died:
+      "Go panics on a field that is promoted from a nil embedded pointer: " +
+      "give the field inside its struct, as in Base.ID=1, or use --go",
+  },
 };
