@@ -27,6 +27,7 @@ interface Flags
   listen?: string[];
   cert?: string;
   key?: string;
+  keyPassword?: string;
   cacert?: string;
   codec?: string;
   token?: string;
@@ -58,6 +59,7 @@ export function define(command: CommandLine): void {
     )
     .flag("--cert <file>", "the certificate for tls, https and wss addresses")
     .flag("--key <file>", "its private key")
+    .flag("--key-password <password>", "opens that key, if it is encrypted; also RPC_KEY_PASSWORD")
     .flag("--cacert <file>", "demand a client certificate from this authority")
     .flag("--token <token>", "refuse calls without this rpcx token or Authorization header")
     .flag("--origin <origin>", "a web origin that may call from a browser; repeatable", { parse: collect })
@@ -140,8 +142,8 @@ async function createServer(path: string | undefined, flags: Flags): Promise<Ser
 }
 
 async function listenAll(server: Server, addresses: string[], flags: Flags): Promise<string[]> {
-  const tls = { cert: readPem(flags.cert), key: readPem(flags.key), ca: readPem(flags.cacert) };
-
+  const passphrase = flags.keyPassword ?? (flags.key && (process.env.RPC_KEY_PASSWORD || undefined));
+  const tls = { cert: readPem(flags.cert), key: readPem(flags.key), ca: readPem(flags.cacert), passphrase };
   const bound: string[] = [];
   for (const address of addresses) {
     // With no secure address at all, the library says why the certificate is of no use.

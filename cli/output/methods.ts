@@ -31,7 +31,7 @@ export function chooseMethods(methods: MethodInfo[] | undefined, service: string
   if (!methods) {
     throw usageError(
       "this server does not list its methods: it has no /debug/rpc page and no reflection",
-      "give its Go source with --go PATH; on gob, rpc describe METHOD and rpc call work without a list",
+      "give its Go source with --go PATH, or a debug page elsewhere with --debug-path PATH; on gob, rpc describe METHOD and rpc call work without a list",
     );
   }
   const chosen = methods.filter(

@@ -34,12 +34,13 @@ export async function connect(session: Session, words: string[]): Promise<void> 
   const { address = session.target.address, flags } = parseConnectFlags(
     words.map((word) => textOf(word, session.syntax)),
   );
-  const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go } = session.target.flags;
-  // Tokens, headers and certificates were meant for the old server.
+  const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, proxy } =
+    session.target.flags;
+  // Tokens, users, headers and certificates were meant for the old server.
   const kept =
     address === session.target.address
       ? session.target.flags
-      : { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go };
+      : { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, proxy };
   const target = {
     address: address === "demo" ? undefined : address,
     flags: { ...kept, timeout: undefined, ...flags },

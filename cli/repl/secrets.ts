@@ -4,8 +4,8 @@ const CREDENTIAL = /--token\b|__AUTH|\/\/[^\s/:]*:[^\s/]*@/;
 const SECRET_FLAG = /\s["']?(--(user|proxy|header|meta|[\w-]*pass[\w-]*)\b|-\w*[uH])/;
 /** A line that names a server: `connect`, or a shell's command typed in the wrong place. */
 const NAMES_SERVER = /^\W?(connect|rpc)\b/;
-/** A user, a password with no scheme, or a query. */
-const SECRET_ADDRESS = /\/\/[^\s/]*@|:[^\s:]*@|\?/;
+/** A user, a password with no scheme, a query or a fragment. */
+const SECRET_ADDRESS = /\/\/[^\s/]*@|:[^\s:]*@|\?|\S#/;
 
 export function mayHoldSecret(line: string): boolean {
   if (CREDENTIAL.test(line)) return true;

@@ -1,10 +1,12 @@
 // Each test does what a hint says, with the words that the hint gives.
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: it is the syntax under test
 import assert from "node:assert/strict";
+import { createPrivateKey } from "node:crypto";
+import { writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { GobEncoder } from "../../lib/mod.ts";
-import { fails, rpc, shellWithRpc, succeeds } from "../support/command.ts";
-import { describeGo, sharedPeer } from "../support/go.ts";
+import { fails, rpc, shellWithRpc, startRpc, succeeds } from "../support/command.ts";
+import { certificates, describeGo, sharedPeer } from "../support/go.ts";
 
 function found(pattern, text) {
   assert.match(text, pattern);
@@ -48,6 +50,32 @@ describeGo("following a hint", () => {
     using shell = shellWithRpc({ lines: 'Arith.Multiply A=2 B=3\nexport "my calls"' });
     const command = found(/run it with (.*)/, (await shell.run(`rpc repl ${go.address} < lines`)).stderr);
     assert.equal(JSON.parse((await shell.run(command)).stdout).result, 6);
+  });
+
+  test("rpc serve opens an encrypted key in both ways that its hint names", async () => {
+    using certs = certificates();
+    const encryption = { type: "pkcs8", format: "pem", cipher: "aes-256-cbc", passphrase: "sesame" };
+    writeFileSync(certs.file("locked.key"), createPrivateKey(certs.server.key).export(encryption));
+    const serve = [
+      "serve",
+      "-l",
+      "tls://:0",
+      "--cert",
+      certs.file("server.pem"),
+      "--key",
+      certs.file("locked.key"),
+    ];
+    const { stderr } = await rpc(...serve);
+    const flag = [found(/with (--[\w-]+)/, stderr), "sesame"];
+    const variable = [{ env: { [found(/or (RPC_\w+)/, stderr)]: "sesame" } }];
+    for (const remedy of [flag, variable]) {
+      await using serving = startRpc(...serve, ...remedy);
+      const [address] = await serving.lines(1);
+      assert.equal(
+        await succeeds("call", address, "Arith.Multiply", "A=2", "B=3", "--cacert", certs.file("ca.pem")),
+        "6",
+      );
+    }
   });
 
   test("a gob file over the limit names the flag that lifts it", async () => {
