@@ -163,7 +163,7 @@ describeGo("rpc call against Go", () => {
     for (const { address } of [go, http])
       await fails(3, /TLS handshake[\s\S]*not seem to speak TLS/, "call", `tls://${address}`, ...MULTIPLY);
     await fails(3, /answered in HTTP\n.*use http:\/\//, "call", `tcp://${http.address}`, ...MULTIPLY);
-    await fails(3, /CONNECT[\s\S]*use tcp:\/\//, "call", `http://${go.address}`, ...MULTIPLY);
+    await fails(3, /CONNECT[\s\S]*rpc detect/, "call", `http://${go.address}`, ...MULTIPLY);
     await using ssh = await rawServer((socket) => socket.end("SSH-2.0-server\r\n"));
     await fails(3, /rpc detect/, "call", ssh.address, ...MULTIPLY);
     assert.ok(ssh.sockets.size <= 4, `it dialled ${ssh.sockets.size} times`);
