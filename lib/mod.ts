@@ -17,6 +17,7 @@ export type { Listener, ListenOptions, ServerOptions } from "./server/options.ts
 export type { Plugin } from "./server/plugin.ts";
 export type { RegisterOptions } from "./server/registry.ts";
 export { Server } from "./server/server.ts";
+export { withoutSecrets } from "./transport/address.ts";
 export { leftovers } from "./transport/leftovers.ts";
 export { loopbackPair } from "./transport/loopback.ts";
 export { ProcessTree } from "./transport/process-tree.ts";

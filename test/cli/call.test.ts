@@ -146,7 +146,7 @@ describeGo("rpc call against Go", () => {
     );
     await fails(3, /--cert/, ...call, ...ca);
     await fails(2, /not in PEM form/, ...call, "--cacert", "/dev/null");
-    await fails(3, /tls:\/\//, "call", `tcp://${peer.address}`, ...MULTIPLY);
+    await fails(3, /use tls:\/\/|may expect TLS/, "call", `tcp://${peer.address}`, ...MULTIPLY);
   });
 
   test("connection errors name the stage and the likely fix", async () => {
