@@ -1,6 +1,12 @@
 import { existsSync } from "node:fs";
-import { Client, type ClientOptions, loopbackPair, type MethodInfo, readGoSource } from "../lib/mod.ts";
-import { withoutSecrets } from "../lib/transport/address.ts";
+import {
+  Client,
+  type ClientOptions,
+  loopbackPair,
+  type MethodInfo,
+  readGoSource,
+  withoutSecrets,
+} from "../lib/mod.ts";
 import { usageError } from "./exit-code.ts";
 import type { ArgumentSyntax } from "./input/arguments.ts";
 import { authoritiesFromEnvironment } from "./input/authorities.ts";

@@ -9,8 +9,6 @@ import type { ProxyServer } from "./proxy.ts";
 import { StreamLink } from "./stream-link.ts";
 import { checkTlsOptions, secure, type TlsOptions } from "./tls.ts";
 
-export { checkTlsOptions, placeOf, type TlsOptions };
-
 /** What lies between a client and its address. */
 export interface Route {
   tls?: TlsOptions;
