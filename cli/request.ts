@@ -51,6 +51,10 @@ export async function readRequest(
   return {
     method,
     args: value,
-    options: { type: flags.type === undefined ? undefined : parseType(flags.type), oneway: flags.oneway },
+    options: {
+      type: flags.type === undefined ? undefined : parseType(flags.type),
+      oneway: flags.oneway,
+      raw: flags.wrap === false,
+    },
   };
 }

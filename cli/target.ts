@@ -170,7 +170,7 @@ export function readPem(path: string | undefined): string | undefined {
 /** The methods in the Go source that `--go` or `RPC_GO` names, if any. */
 export async function readSchema(target: Target): Promise<MethodInfo[] | undefined> {
   const { go } = settingsFor(target);
-  return go && readGoSource(go);
+  return go && readGoSource(go, process.env);
 }
 
 const MAX_REMEMBERED_NOTES = 1000;

@@ -42,18 +42,3 @@ export function refusalText(thrown: unknown): string {
 export function tooDeep(code: ErrorCode): RpcError {
   return new RpcError(code, `the value is nested deeper than the limit of ${MAX_NESTING} levels`);
 }
-
-/**
- * How many words of memory the values decoded from `size` bytes may take. One byte can stand for a
- * whole struct of zeros, so the size of a message alone does not bound its cost.
- */
-export function expansionBudget(size: number, maxMessageSize: number): number {
-  return 2 ** 20 + Math.min(size * 128, maxMessageSize);
-}
-
-/** What an empty object or array costs, in the words of `expansionBudget`. */
-export const CONTAINER_COST = 6;
-
-export function expandsTooFar(): RpcError {
-  return new RpcError("protocol", "the message would expand past the limit on decoded values");
-}

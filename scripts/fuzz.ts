@@ -1,17 +1,39 @@
-// Fuzzes every parser with new seeds until one fails or the time is up: npm run fuzz -- [MINUTES]
+// Fuzzes with new seeds until a test fails: npm run fuzz -- [MINUTES] [types] [parsers]
+// `types` sends 10,000 generated types past the Go oracle. `parsers` feeds every parser until the time is up.
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 
-const RUNS_PER_SEED = "20000";
-const deadline = Date.now() + Number(process.argv[2] ?? 10) * 60_000;
+const RUNS_PER_SEED = 20_000;
+const TYPES_IN_ALL = 10_000;
+const TYPES_PER_SEED = 500;
 
-do {
-  const seed = `${Math.floor(Math.random() * 2 ** 31)}`;
-  console.log(`TEST_SEED=${seed} TEST_FUZZ_RUNS=${RUNS_PER_SEED}`);
-  const { status } = spawnSync("bun", ["test", "--timeout", "600000", "./test/faults/fuzz.test.ts"], {
+const words = process.argv.slice(2);
+const minutes = Number(words.find((word) => /^[\d.]+$/.test(word)) ?? 10);
+const parts = words.filter((word) => !/^[\d.]+$/.test(word));
+const isWanted = (part: string) => parts.length === 0 || parts.includes(part);
+
+function runWithNewSeed(files: string[], settings: Record<string, string> = {}): void {
+  const variables = { TEST_SEED: `${Math.floor(Math.random() * 2 ** 31)}`, ...settings };
+  console.log(
+    Object.entries(variables)
+      .map((pair) => pair.join("="))
+      .join(" "),
+  );
+  const { status } = spawnSync("bun", ["test", "--timeout", "600000", ...files], {
     cwd: join(import.meta.dir, ".."),
     stdio: "inherit",
-    env: { ...process.env, TEST_SEED: seed, TEST_FUZZ_RUNS: RUNS_PER_SEED },
+    env: { ...process.env, ...variables },
   });
   if (status !== 0) process.exit(1);
-} while (Date.now() < deadline);
+}
+
+if (isWanted("types")) {
+  runWithNewSeed(["./test/lib/schema/real-types.test.ts"], { TEST_VALUES: "10" });
+  for (let done = 0; done < TYPES_IN_ALL; done += TYPES_PER_SEED)
+    runWithNewSeed(["./test/lib/schema/generated.test.ts"], { TEST_TYPES: `${TYPES_PER_SEED}` });
+}
+if (isWanted("parsers")) {
+  const deadline = Date.now() + minutes * 60_000;
+  do runWithNewSeed(["./test/faults/fuzz.test.ts"], { TEST_FUZZ_RUNS: `${RUNS_PER_SEED}` });
+  while (Date.now() < deadline);
+}

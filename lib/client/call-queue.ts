@@ -1,7 +1,8 @@
 import { inputError, RpcError, toRpcError } from "../error.ts";
 import { MAX_HEADER_SIZE } from "../limits.ts";
 import type { Protocol } from "../protocol/protocol.ts";
-import type { Argument, ArgumentResolver } from "../schema/resolver.ts";
+import type { Argument } from "../schema/argument.ts";
+import type { ArgumentResolver } from "../schema/resolver.ts";
 import { detectHint } from "../transport/address-hints.ts";
 import { formatType } from "../value/format-type.ts";
 import { snapshot } from "../value/shapes.ts";

@@ -1,6 +1,7 @@
 import { afterSend, amend, RpcError } from "../error.ts";
+import type { Argument } from "../schema/argument.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
-import { type Argument, ArgumentResolver } from "../schema/resolver.ts";
+import { ArgumentResolver } from "../schema/resolver.ts";
 import type { Connectable } from "../transport/stream-link.ts";
 import { type Call, PendingCall } from "./call.ts";
 import { CallQueue } from "./call-queue.ts";
@@ -9,6 +10,7 @@ import { Connector } from "./connector.ts";
 import type { CallOptions, ClientOptions, ClientState } from "./options.ts";
 
 const NO_OPTIONS: CallOptions = {};
+const AS_QUESTION = { probe: false, isQuestion: true };
 
 /**
  * Calls methods over one kept-alive connection, which it opens at the first call. A request is sent at
@@ -23,6 +25,8 @@ export class Client implements AsyncDisposable {
   constructor(target: string | Connectable, options: ClientOptions = {}) {
     this.#connector = new Connector(target, options, () => this.#resolver.forget());
     this.#resolver = new ArgumentResolver(this.#connector.options);
+    if (this.#resolver.hasSchema)
+      this.#connector.options.replyTypeOf = (method) => this.#resolver.stated(method)?.reply;
     this.#queue = new CallQueue(this.#connector, this.#resolver);
   }
 
@@ -134,7 +138,7 @@ export class Client implements AsyncDisposable {
   async #inquiry(options: CallOptions) {
     const { Inquiry } = await import("./inquiry.ts");
     return new Inquiry(this.#connector, this.#resolver, {
-      call: (method, args) => this.call(method, args, { ...options, probe: false }),
+      call: (method, args) => this.call(method, args, { ...options, ...AS_QUESTION }),
       inTurn: (label, task) => this.#inTurn(label, undefined, options, task),
     });
   }

@@ -2,7 +2,7 @@ import { amend, RpcError, toRpcError } from "../error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
 import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table.ts";
-import { GREETING } from "../schema/probe.ts";
+import { GREETING } from "../schema/probe/build-probe.ts";
 import { type Address, formatAddress, placeOf } from "../transport/address.ts";
 import { detectHint } from "../transport/address-hints.ts";
 import type { Link } from "../transport/link.ts";
@@ -86,6 +86,17 @@ export class Connector {
       this.#connecting = this.#attempt = undefined;
     });
     return this.#connecting;
+  }
+
+  /** Another connector to the same server, for a question of the client's own; undefined if there can be none. */
+  aside(): Connector | undefined {
+    const { address, options } = this;
+    // Dialling a command would start it a second time.
+    if (!address || address.network === "stdio") return undefined;
+    const settings = { ...options, retry: 0, onStateChange: undefined, onTrace: undefined };
+    const other = new Connector(this.description, settings, () => {});
+    other.address = { ...address, http: address.http === "auto" ? "none" : address.http };
+    return other;
   }
 
   async close(cause: RpcError): Promise<void> {

@@ -1,7 +1,7 @@
 import { amend, RpcError } from "../error.ts";
-import { GREETING } from "../schema/probe.ts";
+import { GREETING } from "../schema/probe/build-probe.ts";
 import type { Connection } from "./connection.ts";
-import { Connector } from "./connector.ts";
+import type { Connector } from "./connector.ts";
 
 const PATIENCE_MS = 1000;
 const GONE = "the server is gone: it crashed or was stopped, so see its log";
@@ -19,12 +19,9 @@ export interface LostRequest {
 const fates = new WeakMap<Connection, Promise<Fate>>();
 
 /** Greets, on a new connection, a server that has hung up. That runs no method. */
-async function fateOfServer({ address, description, options }: Connector, lost: Connection): Promise<Fate> {
-  // Dialling a command would start another server.
-  if (!address || address.network === "stdio") return "unknown";
-  const settings = { ...options, retry: 0, onStateChange: undefined, onTrace: undefined };
-  const witness = new Connector(description, settings, () => {});
-  witness.address = { ...address, http: address.http === "auto" ? "none" : address.http };
+async function fateOfServer(connector: Connector, lost: Connection): Promise<Fate> {
+  const witness = connector.aside();
+  if (!witness) return "unknown";
   const stop = () => void witness.close(new RpcError("timeout", "the server did not answer"));
   const timer = setTimeout(stop, PATIENCE_MS);
   let connection: Connection | undefined;

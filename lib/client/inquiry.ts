@@ -3,7 +3,7 @@ import { canonical } from "../protocol/method-name.ts";
 import { DESCRIBE_METHOD, REFLECTION_METHOD } from "../protocol/protocol.ts";
 import { parseCatalog } from "../schema/catalog.ts";
 import { type Description, type MethodInfo, withMissing } from "../schema/method-info.ts";
-import { GREETING } from "../schema/probe.ts";
+import { GREETING } from "../schema/probe/build-probe.ts";
 import { parseReflection } from "../schema/reflection.ts";
 import type { ArgumentResolver } from "../schema/resolver.ts";
 import { didYouMean } from "../value/suggest.ts";

@@ -30,6 +30,8 @@ export interface CallOptions extends SharedOptions {
   signal?: AbortSignal;
   /** The argument's Go type, built with `t` or in Go syntax. Nothing is probed. */
   type?: GoType | string;
+  /** On qtalk and duplex, an array is the argument of a handler that decodes it itself, not a list of parameters. */
+  raw?: boolean;
   /** Ask for no reply; the call resolves to null once it is written. */
   oneway?: boolean;
   /** Values, or raw bytes, to send after the argument (qtalk and duplex). */
@@ -43,7 +45,7 @@ export interface Responder {
   respondOn(wire: Wire, protocol: Protocol, peer: ServerCodec): ServerHost;
 }
 
-export interface ClientOptions extends SharedOptions, Partial<CodecOptions> {
+export interface ClientOptions extends SharedOptions, Partial<Omit<CodecOptions, "replyTypeOf">> {
   /** Milliseconds for each attempt to connect; 0 for no limit. Default 10,000. */
   connectTimeout?: number;
   /** How many more times to try connecting. A call that was sent is never repeated. */

@@ -1,8 +1,9 @@
 import { inputError, protocolError, RpcError } from "../error.ts";
+import type { Identifier } from "../protocol/go-decoder.ts";
 import { DESCRIBE_METHOD, type Probe } from "../protocol/protocol.ts";
-import { readAnswer } from "../schema/answers.ts";
-import { GREETING } from "../schema/probe.ts";
-import type { ProbeChannel } from "../schema/resolver.ts";
+import { readAnswer } from "../schema/probe/answers.ts";
+import { GREETING } from "../schema/probe/build-probe.ts";
+import type { ProbeChannel } from "../schema/probe/typed-arguments.ts";
 import { STRING } from "../value/types.ts";
 import type { PendingCall } from "./call.ts";
 import type { Connection } from "./connection.ts";
@@ -22,7 +23,7 @@ interface Opening {
  * Carries probes to the server on behalf of one call. A server that ignores decoding errors runs the method for
  * each probe, so one goes alone until the server has refused it. After that, probes may be sent again.
  */
-export class Prober implements ProbeChannel {
+export class Prober implements ProbeChannel, Identifier {
   peerDescribesItself = false;
   readonly #connector: Connector;
   readonly #call: PendingCall;
@@ -62,6 +63,25 @@ export class Prober implements ProbeChannel {
   async describe(method: string): Promise<unknown> {
     const connection = await this.#connector.connect();
     return connection.request({ method: DESCRIBE_METHOD, args: method, type: STRING });
+  }
+
+  async greet(): Promise<boolean | undefined> {
+    return (await this.#connector.connect()).codec.greet?.();
+  }
+
+  async refusalOf(method: string, args: unknown): Promise<string | undefined> {
+    const aside = this.#connector.aside();
+    if (!aside) return undefined;
+    this.#connector.options.onTrace?.(`asking how ${method} decodes`);
+    this.#call.whenAbandoned((error) => void aside.close(error));
+    try {
+      const connection = await aside.connect();
+      const refused = (error: RpcError) => (error.code === "remote" ? error.message : "");
+      const answer = await connection.request({ method, args }).then(() => undefined, refused);
+      return this.#refusalIn(connection, answer);
+    } finally {
+      await aside.close(new RpcError("cancelled", "the question is over"));
+    }
   }
 
   /** Whether the failure may be only that the server hangs up after each refusal. */

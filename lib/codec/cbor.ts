@@ -1,7 +1,9 @@
+import { Buffer } from "node:buffer";
 import { Tokenizer, Type } from "cborg";
 import { messageOf, protocolError, RpcError } from "../error.ts";
 import { decodeString, utf8 } from "../value/bytes.ts";
 import type { Time } from "../value/time.ts";
+import { timeFrom } from "../value/wire-forms.ts";
 import { ByteWriter } from "./byte-writer.ts";
 import { type Emitter, emit } from "./emit.ts";
 import { type PayloadCodec, type PayloadOptions, ValueBuilder } from "./payload.ts";
@@ -76,6 +78,8 @@ class CborEmitter implements Emitter {
 
 const TOKENS = { allowBigInt: true, retainStringBytes: true, coerceUndefinedToNull: true };
 const BREAK = 0xff;
+const INDEFINITE = 31;
+const CHUNKED = [MAJOR.bytes, MAJOR.text].map((major) => (major << 5) | INDEFINITE);
 
 /** Built from cborg's tokens rather than its values, which would not tell 1.0 from 1. */
 function decode(bytes: Uint8Array, options: PayloadOptions): unknown {
@@ -86,12 +90,28 @@ function decode(bytes: Uint8Array, options: PayloadOptions): unknown {
     tokens.next();
     return false;
   };
+  // cborg has no token for a string of indefinite length, but its chunks are ordinary ones.
+  const readChunks = (): unknown => {
+    const isText = bytes[tokens._pos++] >> 5 === MAJOR.text;
+    const chunks = builder.list(moreOf(Number.POSITIVE_INFINITY), (): Uint8Array => {
+      const { type, value, byteValue } = tokens.next();
+      if (type !== (isText ? Type.string : Type.bytes))
+        throw new Error("a chunk is not of its string's kind");
+      return isText ? (byteValue ?? utf8(value)) : value;
+    });
+    return isText ? decodeString(Buffer.concat(chunks)) : builder.bytes(Buffer.concat(chunks));
+  };
+  const tagged = (tag: number, value: unknown): unknown => {
+    const form = { $tag: tag, $value: value };
+    return (!options.exactNumbers && timeFrom("cbor", form)) || form;
+  };
   const next = (): unknown => {
     if (tokens.done()) throw new Error("a value runs past the end");
+    if (CHUNKED.includes(bytes[tokens.pos()])) return readChunks();
     const { type, value, byteValue } = tokens.next();
     if (type === Type.array) return builder.list(moreOf(value), next);
     if (type === Type.map) return builder.map(moreOf(value), next);
-    if (type === Type.tag) return { $tag: value, $value: builder.list(moreOf(1), next)[0] };
+    if (type === Type.tag) return tagged(value, builder.list(moreOf(1), next)[0]);
     if (type === Type.float) return builder.float(value);
     if (type === Type.bytes) return builder.bytes(value);
     if (type === Type.break) throw new Error("a break outside any list");

@@ -6,7 +6,7 @@ import { located, Mismatch, under } from "../value/path.ts";
 import { asEntries, asList, isRecord, revive } from "../value/shapes.ts";
 import { type Time, toTime } from "../value/time.ts";
 import { FLOAT, type NumberType, STRING } from "../value/types.ts";
-import { Complex, Decimal, Float32, Opaque, RawString, Tagged } from "../value/wrappers.ts";
+import { Complex, Decimal, Float32, Float64, Opaque, RawString, Tagged } from "../value/wrappers.ts";
 import { MAX_MESSAGE_NESTING } from "./payload.ts";
 
 /** How MessagePack or CBOR writes each kind of value. */
@@ -16,7 +16,8 @@ export interface Emitter {
   bool(value: boolean): void;
   /** Within 64 bits. */
   integer(value: number | bigint): void;
-  float(value: number, single: boolean): void;
+  /** `bits` is given where the size is known. */
+  float(value: number, bits?: 32 | 64): void;
   string(bytes: Uint8Array): void;
   bytes(bytes: Uint8Array): void;
   time(time: Time): void;
@@ -35,19 +36,23 @@ export function emit(value: unknown, to: Emitter): void {
   }
 }
 
+function statedBits(value: Decimal): 32 | 64 | undefined {
+  if (value instanceof Float32) return 32;
+  return value instanceof Float64 ? 64 : undefined;
+}
+
 function emitScalar(value: unknown, to: Emitter): boolean {
   if (value === null || value === undefined) to.nil();
   else if (typeof value === "boolean") to.bool(value);
   else if (typeof value === "string") to.string(utf8(conformString(value, STRING) as string));
   else if (typeof value === "number") {
     if (Number.isSafeInteger(value) && !Object.is(value, -0)) to.integer(value);
-    else to.float(value, false);
+    else to.float(value);
   } else if (typeof value === "bigint") {
     if (value < -(2n ** 63n) || value >= 2n ** 64n)
       throw new Mismatch(`${describeValue(value)} does not fit 64 bits`);
     to.integer(value);
-  } else if (value instanceof Decimal)
-    to.float(conformFloat(value, FLOAT as NumberType), value instanceof Float32);
+  } else if (value instanceof Decimal) to.float(conformFloat(value, FLOAT as NumberType), statedBits(value));
   else if (value instanceof RawString) to.string(value.bytes);
   else if (value instanceof Uint8Array) to.bytes(value);
   else if (value instanceof Opaque) to.bytes(value.bytes);

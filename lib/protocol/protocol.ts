@@ -3,6 +3,7 @@ import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import type { GoType } from "../value/types.ts";
 import type { Dialect } from "../value/wire-forms.ts";
+import type { ArgumentStyle } from "./go-decoder.ts";
 import type { Wire } from "./wire.ts";
 
 export type Metadata = Record<string, string>;
@@ -22,6 +23,8 @@ export interface CodecOptions {
   token?: string;
   /** For an address that uses HTTP. */
   headers?: Record<string, string>;
+  /** The declared type of a method's reply, for a codec that reads types from the wire. */
+  replyTypeOf?(method: string): GoType | undefined;
 }
 
 export interface Request {
@@ -176,6 +179,8 @@ export interface Protocol {
   readonly features?: readonly ("oneway" | "metadata" | "token" | "gzip" | "heartbeat" | "stream" | "push")[];
   /** The payload encodings to choose from; the first is the default. */
   readonly codecs?: readonly string[];
+  /** How its Go servers decode an argument that carries no types. It overrules `fieldTags` and `textIsBytes`. */
+  readonly arguments?: ArgumentStyle;
   /** The struct tag that names fields on the wire, then one that only some servers honour. */
   fieldTags?(codec: string | undefined): string[];
   /** The byte that picks this protocol on a shared port, and the one that asks for TLS first. */

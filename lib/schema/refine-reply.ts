@@ -1,60 +1,87 @@
-import { fieldRoutes } from "../value/find-field.ts";
-import { formatIp } from "../value/ip.ts";
+import { type GoDecoder, ownMethod } from "../protocol/go-decoder.ts";
+import { lastOf } from "../value/field-keys.ts";
 import { shortFloat32 } from "../value/numbers.ts";
-import { asEntries, collectEntries, isRecord, revive } from "../value/shapes.ts";
-import { type GoType, taggedName, withoutPointers } from "../value/types.ts";
-import { readOpaque } from "../value/well-known.ts";
-import { bytesIn, isByteArray } from "../value/wire-forms.ts";
-import { Opaque, Tagged } from "../value/wrappers.ts";
+import { asEntries, collectEntries, isRecord, setField } from "../value/shapes.ts";
+import {
+  type GoType,
+  isByteArray,
+  type MapType,
+  type StructType,
+  structureOf,
+  withoutPointers,
+} from "../value/types.ts";
+import { RAW_JSON, readableJson } from "../value/well-known/raw-json.ts";
+import { wellKnown } from "../value/well-known/table.ts";
+import { bytesIn } from "../value/wire-forms.ts";
+import { Decimal, Tagged } from "../value/wrappers.ts";
+import { isTime, readOwnForm, readTime } from "./untyped/own-form.ts";
 
-/** How the reply's protocol spells things. */
-export interface WireStyle {
-  tags: string[];
-  textIsBytes: boolean;
+/**
+ * Makes readable what only the Go type explains, such as the bytes of a `net.IP`. It changes `value` in place.
+ * `decoders` are the libraries that may have written it, and there are none for gob.
+ */
+export function refineReply(value: unknown, declared: GoType, decoders: GoDecoder[]): unknown {
+  const [decoder] = decoders;
+  const named = withoutPointers(declared);
+  if (value === null || (!decoder && named.kind === "opaque")) return value;
+  if (decoder && isTime(named)) return readTime(value, decoder);
+  const method = decoder && ownMethod(named, decoder);
+  if (method) return readOwnForm(value, named, method, decoder);
+  const type = structureOf(named);
+  if (type.kind === "float" && type.bits === 32) return refineFloat32(value);
+  if (type.kind === "bytes" || isByteArray(type)) return refineBytes(value, type, decoder);
+  if (type.kind === "map") return refineMap(value, type, decoders);
+  if (type.kind === "struct") return refineStruct(value, type, decoders);
+  if ("elem" in type && Array.isArray(value))
+    return value.map((item) => refineReply(item, type.elem, decoders));
+  const concrete = type.kind === "interface" && value instanceof Tagged && type.concrete?.get(value.$type);
+  return concrete
+    ? new Tagged(value.$type, refineReply(value.$value, concrete, decoders), value.concrete)
+    : value;
 }
 
-function refineBytes(value: unknown, type: GoType, style: WireStyle): unknown {
-  const bytes = typeof value === "string" && !style.textIsBytes ? undefined : bytesIn(value);
+function refineFloat32(value: unknown): unknown {
+  // A whole float is marked as one, and may be too large for its digits to be exact.
+  const isLarge = value instanceof Decimal && !Number.isSafeInteger(Number(value));
+  return typeof value === "number" || isLarge ? shortFloat32(Number(value)) : value;
+}
+
+function refineBytes(value: unknown, type: GoType, decoder: GoDecoder | undefined): unknown {
+  const bytes = typeof value === "string" && !decoder?.textIsBytes ? undefined : bytesIn(value);
   if (!bytes) return value;
-  const isPlainBytes = style.tags.length === 0 || style.textIsBytes;
-  if (type.name === "net.IP" && isPlainBytes) return formatIp(bytes) ?? bytes;
-  // Such a value goes back unchecked, so it must keep the form that it came in.
-  if (type.customEncoding) return value;
-  return type.kind === "array" ? [...bytes] : bytes;
+  if (type.kind === "array") return [...bytes];
+  const format = wellKnown(type);
+  // gob's replies have always shown this type as base64.
+  if (decoder && format?.expand === RAW_JSON.expand) return readableJson(bytes) ?? bytes;
+  return format?.abbreviate?.(bytes) ?? bytes;
 }
 
-/** Makes readable what only the Go type explains, such as the bytes of a `*big.Int`. It changes `value` in place. */
-export function refineReply(value: unknown, declared: GoType, style: WireStyle): unknown {
-  const type = withoutPointers(declared);
-  if (type.name === "time.Time" && isRecord(value)) return revive(value);
-  if (type.kind === "opaque" && value instanceof Opaque) return readOpaque(type, value.bytes);
-  if (type.kind === "float" && type.bits === 32 && typeof value === "number") return shortFloat32(value);
-  if (type.kind === "bytes" || isByteArray(type)) return refineBytes(value, type, style);
-  if (type.kind === "interface" && value instanceof Tagged) {
-    const concrete = type.concrete?.get(value.$type);
-    return concrete
-      ? new Tagged(value.$type, refineReply(value.$value, concrete, style), value.concrete)
-      : value;
+function refineMap(value: unknown, type: MapType, decoders: GoDecoder[]): unknown {
+  const pairs = type.key.kind !== "string" && isRecord(value) ? value.$map : undefined;
+  const refineKey = (key: unknown) => (decoders.length > 0 ? refineReply(key, type.key, decoders) : key);
+  const entries = asEntries(pairs ?? value)?.map(([key, item]): [unknown, unknown] => [
+    refineKey(key),
+    refineReply(item, type.elem, decoders),
+  ]);
+  if (!entries?.length) return value;
+  // As an object, the keys of a map[any]T would all go back as strings.
+  const hasMixedKeys = type.key.kind === "interface" && entries.some(([key]) => typeof key !== "string");
+  return Array.isArray(value) || hasMixedKeys ? entries : collectEntries(entries);
+}
+
+function refineStruct(value: unknown, type: StructType, decoders: GoDecoder[]): unknown {
+  if (!isRecord(value)) return value;
+  const keys = Object.keys(value);
+  if (decoders.length === 0) {
+    for (const field of type.fields)
+      if (Object.hasOwn(value, field.name))
+        setField(value, field.name, refineReply(value[field.name], field.type, []));
+    return value;
   }
-  if (type.kind === "map") {
-    const pairs = type.key.kind !== "string" && isRecord(value) ? value.$map : undefined;
-    const entries = asEntries(pairs ?? value)?.map(([key, item]): [unknown, unknown] => [
-      key,
-      refineReply(item, type.elem, style),
-    ]);
-    return entries?.length ? (Array.isArray(value) ? entries : collectEntries(entries)) : value;
-  }
-  if ("elem" in type && Array.isArray(value)) return value.map((item) => refineReply(item, type.elem, style));
-  if (type.kind === "struct" && isRecord(value)) {
-    const done = new Set<string>();
-    for (const route of fieldRoutes(type)) {
-      const field = route[route.length - 1];
-      const names = style.tags.map((tag) => taggedName(field, tag));
-      const key = names.find((name) => name && Object.hasOwn(value, name)) ?? field.name;
-      if (Object.hasOwn(value, key) && !done.has(key))
-        value[key] = refineReply(value[key], field.type, style);
-      done.add(key);
-    }
+  const writer = decoders.find((each) => keys.every((key) => each.keysOf(type).has(key))) ?? decoders[0];
+  for (const key of keys) {
+    const route = writer.keysOf(type).get(key);
+    if (route) setField(value, key, refineReply(value[key], lastOf(route).type, decoders));
   }
   return value;
 }

@@ -1,33 +1,56 @@
-import { type Fields, setField } from "../value/shapes.ts";
-import { type GoType, withoutPointers } from "../value/types.ts";
+import { type Fields, setField, snapshot } from "../value/shapes.ts";
+import { type GoType, type StructType, withoutPointers } from "../value/types.ts";
 import { Opaque } from "../value/wrappers.ts";
 import { zeroValue } from "../value/zero.ts";
 
-/** A value of `root` to edit: zeros, with one element in each slice and map to show its shape. */
+/** Structs that point at each other can be unfolded in more ways than anyone could read. */
+const MAX_REPEATED_FIELDS = 2000;
+
+/**
+ * A value of `root` to edit: zeros, with one element in each slice and map to show its shape. In a very large
+ * one, a struct that has been shown is null from then on.
+ */
 export function templateOf(root: GoType, open: GoType[] = []): unknown {
-  const type = withoutPointers(root);
-  const inside = [...open, type];
-  const inner = (part: GoType) => templateOf(part, inside);
-  const endless = (part: GoType) =>
-    inside.includes(withoutPointers(part)) || withoutPointers(part).kind === "unknown";
-  switch (type.kind) {
-    case "struct": {
-      const record: Fields = {};
-      for (const field of type.fields)
-        setField(record, field.name, endless(field.type) ? null : inner(field.type));
-      return record;
+  return new Template().of(root, open);
+}
+
+class Template {
+  readonly #shown = new Set<StructType>();
+  #repeatedFields = 0;
+
+  of(root: GoType, open: GoType[]): unknown {
+    const type = withoutPointers(root);
+    const inside = [...open, type];
+    const isShown = (part: GoType) => this.#isWorthShowing(withoutPointers(part), inside);
+    const orNull = (part: GoType) => (isShown(part) ? this.of(part, inside) : null);
+    switch (type.kind) {
+      case "struct": {
+        if (this.#shown.has(type)) this.#repeatedFields += type.fields.length;
+        this.#shown.add(type);
+        const record: Fields = {};
+        for (const field of type.fields) setField(record, field.name, orNull(field.type));
+        return record;
+      }
+      case "slice":
+        return isShown(type.elem) ? [this.of(type.elem, inside)] : [];
+      case "array": {
+        const item = orNull(type.elem);
+        return (zeroValue({ ...type, elem: { kind: "bool" } }) as unknown[]).map(() => snapshot(item));
+      }
+      case "map": {
+        if (!isShown(type.elem)) return {};
+        const key = type.key.kind === "string" ? "key" : this.of(type.key, inside);
+        return new Map([[key, this.of(type.elem, inside)]]);
+      }
+      case "opaque":
+        return zeroValue(type) ?? (open.length === 0 ? new Opaque("", new Uint8Array()) : null);
+      default:
+        return type.name === "time.Duration" ? "0s" : zeroValue(type);
     }
-    case "slice":
-      return endless(type.elem) ? [] : [inner(type.elem)];
-    case "array":
-      return (zeroValue(type) as unknown[]).map(() => (endless(type.elem) ? null : inner(type.elem)));
-    case "map":
-      return endless(type.elem)
-        ? {}
-        : new Map([[type.key.kind === "string" ? "key" : inner(type.key), inner(type.elem)]]);
-    case "opaque":
-      return zeroValue(type) ?? (open.length === 0 ? new Opaque("", new Uint8Array()) : null);
-    default:
-      return type.name === "time.Duration" ? "0s" : zeroValue(type);
+  }
+
+  #isWorthShowing(type: GoType, open: GoType[]): boolean {
+    if (open.includes(type) || type.kind === "unknown") return false;
+    return type.kind !== "struct" || !this.#shown.has(type) || this.#repeatedFields < MAX_REPEATED_FIELDS;
   }
 }

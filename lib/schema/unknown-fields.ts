@@ -1,5 +1,6 @@
 import { conform } from "../value/conform.ts";
 import { inferType } from "../value/infer.ts";
+import { Notes } from "../value/notes.ts";
 import { copyType, type GoType, type StructType } from "../value/types.ts";
 
 /** `type` with the fields that `value` has and it lacks, their types inferred. */
@@ -7,6 +8,7 @@ export function withUnknownFields(type: GoType, value: unknown): GoType {
   const extended = copyType(type);
   const extras = new Map<StructType, Record<string, unknown>[]>();
   conform(value, extended, {
+    notes: new Notes(),
     onUnknownField(struct, key, item) {
       if (!extras.has(struct)) extras.set(struct, []);
       extras.get(struct)?.push({ key, item });
@@ -17,7 +19,9 @@ export function withUnknownFields(type: GoType, value: unknown): GoType {
     for (const name of new Set(found.map(({ key }) => key as string))) {
       const samples = found.filter(({ key }) => key === name).map(({ item }) => ({ Item: item }));
       const { elem } = inferType(samples) as { elem: StructType };
-      struct.fields.push({ name, type: elem.fields[0].type });
+      const field = { name, type: elem.fields[0].type };
+      struct.fields.push(field);
+      struct.declared?.push(field);
     }
   }
   // A copy, because what `conform` remembers about the structs is now out of date.

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { inputError, protocolError, RpcError } from "../error.ts";
-import { parseIp } from "../value/ip.ts";
+import { parseIp } from "../value/well-known/ip.ts";
 import type { Address } from "./address.ts";
 import { PROXY_CREDENTIALS_HINT, percentDecode } from "./credentials.ts";
 import type { HttpReader } from "./http-message.ts";

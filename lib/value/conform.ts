@@ -10,9 +10,13 @@ import {
   wrongKind,
 } from "./conform-scalar.ts";
 import { concreteOf } from "./dynamic.ts";
-import { type FieldRoute, findField, unknownField } from "./find-field.ts";
+import { type FieldRoute, isSealed, lastOf, routeName } from "./field-keys.ts";
+import { checkNotHidden, checkReachable, findField, unknownField } from "./find-field.ts";
 import { formatType } from "./format-type.ts";
-import { located, Mismatch, UnknownKind, under } from "./path.ts";
+import { isHashable, withoutZeros } from "./map-keys.ts";
+import type { Notes } from "./notes.ts";
+import { located, Mismatch, UnknownKind, Unsafe, under } from "./path.ts";
+import { unquoted } from "./quoted-field.ts";
 import {
   asEntries,
   asList,
@@ -26,14 +30,19 @@ import { stringifyJson } from "./stringify-json.ts";
 import {
   type GoType,
   type InterfaceType,
+  isByteArray,
+  isExportedName,
   type ListType,
   type MapType,
+  type OpaqueType,
   type StructType,
   withoutPointers,
 } from "./types.ts";
-import { bytesIn, type Dialect, isByteArray, timeFrom } from "./wire-forms.ts";
-import { Tagged, Untyped } from "./wrappers.ts";
-import { emptyMap, hasScalarKeys, zeroValue } from "./zero.ts";
+import { writeOpaque } from "./well-known/opaque.ts";
+import { wellKnown } from "./well-known/table.ts";
+import { bytesIn, type Dialect, timeFrom } from "./wire-forms.ts";
+import { Opaque, Tagged, Untyped } from "./wrappers.ts";
+import { emptyMap, isScalar, zeroValue } from "./zero.ts";
 
 export interface ConformOptions {
   /** Give omitted fields their zero value. */
@@ -44,6 +53,10 @@ export interface ConformOptions {
   from?: Dialect;
   /** The value is bound for a format in which Go takes an array of bytes only as bytes. */
   packsByteArrays?: boolean;
+  /** The result will be checked again against a type that may know less, so formats are applied now. */
+  encodesOpaque?: boolean;
+  /** Set for what a caller wrote. It collects what was assumed. */
+  notes?: Notes;
   /** Keeps a field that its struct lacks, instead of refusing it. */
   onUnknownField?: (struct: StructType, key: string, value: unknown) => void;
 }
@@ -59,14 +72,15 @@ export function conform(value: unknown, type: GoType, options = STRICT): unknown
     const base = options.untagged && isNil(value) ? type : withoutPointers(type);
     const zero = isNil(value) && !isText(value, base);
     if (zero && base.kind === "struct") return conformStruct({}, base, options, 0);
-    if (zero && options.untagged) return zeroValue(base);
+    if (zero && options.untagged && !(options.encodesOpaque && base.kind === "opaque"))
+      return zeroValue(base);
     return convert(zero ? zeroValue(base) : value, base, options, 0);
   } catch (error) {
     throw located(error);
   }
 }
 
-function isNil(value: unknown): boolean {
+export function isNil(value: unknown): boolean {
   return value === null || value === undefined || (value instanceof Untyped && value.guess === null);
 }
 
@@ -75,11 +89,27 @@ function isText(value: unknown, type: GoType): boolean {
   return value instanceof Untyped && type.kind === "string";
 }
 
-function convert(value: unknown, type: GoType, options: ConformOptions, depth: number): unknown {
+/** A well-known type's usual form, such as `"WARN"` for a `slog.Level`, as the structure that it stands for. */
+export function expanded(value: unknown, type: GoType, notes?: Notes): unknown {
+  const expand = type.name && !isNil(value) ? wellKnown(type)?.expand : undefined;
+  return expand ? expand(value, (text) => notes?.add(text)) : value;
+}
+
+function convertOpaque(value: unknown, type: OpaqueType, options: ConformOptions): unknown {
+  const time = options.from && type.name === "time.Time" ? timeFrom(options.from, value) : undefined;
+  const result = conformOpaque(time ?? value, type, options.notes);
+  const needsBytes = options.encodesOpaque && !(result instanceof Opaque);
+  return needsBytes ? new Opaque("", writeOpaque(type, result) as Uint8Array) : result;
+}
+
+function convert(given: unknown, type: GoType, options: ConformOptions, depth: number): unknown {
+  // MessagePack's text may be the bytes themselves.
+  const isRaw = options.from === "msgpack" && type.kind === "bytes";
+  const value = isRaw ? given : expanded(given, type, options.notes);
   switch (type.kind) {
     case "int":
     case "uint":
-      return conformInteger(value, type);
+      return conformInteger(value, type, options.notes);
     case "string":
       return conformString(value, type);
     case "float":
@@ -89,12 +119,9 @@ function convert(value: unknown, type: GoType, options: ConformOptions, depth: n
     case "complex":
       return conformComplex(value, type);
     case "opaque":
-      return conformOpaque(
-        options.from && type.name === "time.Time" ? timeFrom(options.from, value, type) : value,
-        type,
-      );
+      return convertOpaque(value, type, options);
     case "bytes":
-      return conformBytes(value ?? new Uint8Array(), type, options.from === "msgpack");
+      return conformBytes(value ?? new Uint8Array(), type, isRaw, options.notes);
     case "pointer":
       if (!isNil(value)) return convert(value, type.elem, options, depth);
       if (options.untagged) return null;
@@ -129,7 +156,12 @@ function conformList(value: unknown, type: ListType, options: ConformOptions, de
   }
   const result: unknown[] = [];
   try {
-    while (result.length < list.length) result.push(convert(list[result.length], type.elem, options, depth));
+    while (result.length < list.length) {
+      const noted = options.notes?.size ?? 0;
+      const item = convert(list[result.length], type.elem, options, depth);
+      options.notes?.under(result.length, noted);
+      result.push(item);
+    }
   } catch (error) {
     throw under(error, result.length);
   }
@@ -139,93 +171,141 @@ function conformList(value: unknown, type: ListType, options: ConformOptions, de
 function conformMap(value: unknown, type: MapType, options: ConformOptions, depth: number): unknown {
   const entries = asEntries(value);
   const keyType = withoutPointers(type.key);
-  if (!entries) throw wrongKind(value, type, hasScalarKeys(keyType) ? undefined : "give [key, value] pairs");
+  if (!entries) throw wrongKind(value, type, isScalar(keyType) ? undefined : "give [key, value] pairs");
   if (entries.length === 0) return emptyMap(keyType);
   // JSON can only write a key as text.
   const keysAreWords = isRecord(value) && keyType.kind !== "string" && keyType.kind !== "interface";
   const seen = new Set<unknown>();
   const result = entries.map(([key, item], index): [unknown, unknown] => {
+    const step = typeof key === "string" || typeof key === "number" ? key : index;
+    const noted = options.notes?.size ?? 0;
     try {
       const typedKey = convert(keysAreWords ? new Untyped(key as string) : key, keyType, options, depth);
+      if (!options.untagged && !isHashable(typedKey, type.key)) throw unhashableKey();
       const identity = typeof typedKey === "object" ? stringifyJson(withoutZeros(typedKey)) : typedKey;
       if (seen.has(identity) && !Number.isNaN(typedKey)) throw new Mismatch("this key is given twice");
       seen.add(identity);
-      return [typedKey, convert(item, type.elem, options, depth)];
+      const typedItem = convert(item, type.elem, options, depth);
+      options.notes?.under(step, noted);
+      return [typedKey, typedItem];
     } catch (error) {
-      throw under(error, typeof key === "string" || typeof key === "number" ? key : index);
+      throw under(error, step);
     }
   });
-  return hasScalarKeys(keyType) ? collectEntries(result) : result;
+  return isScalar(keyType) ? collectEntries(result) : result;
 }
 
-/** Two struct keys are the same key whether their zero fields are given or left out. */
-function withoutZeros(key: unknown): unknown {
-  if (!isRecord(key)) return key;
-  const given = Object.keys(key)
-    .sort()
-    .map((name) => [name, withoutZeros(key[name])])
-    .filter(([, item]) => item);
-  return given.length > 0 ? given : null;
+export function unhashableKey(): Mismatch {
+  return new Unsafe("Go cannot hash a key that holds a slice or a map, and would panic");
 }
 
 function isEmpty(value: unknown): boolean {
   return (asList(value) ?? asEntries(value))?.length === 0;
 }
 
+/** Null is left out, and so is an empty value whose type could not be found. */
+function isLeftOut(item: unknown, type: GoType): boolean {
+  if (isNil(item)) return !isText(item, type);
+  return type.kind === "unknown" && !type.unasked && isEmpty(item);
+}
+
 function conformStruct(value: unknown, type: StructType, options: ConformOptions, depth: number): Fields {
   if (!isRecord(value)) throw wrongKind(value, type);
+  const { notes } = options;
   const result = options.fill ? (zeroValue(type) as Fields) : {};
-  const keys = Object.keys(value);
-  let renamed: Map<FieldRoute, string> | undefined;
+  let keysByField: Map<string, string> | undefined;
   let promoted: [FieldRoute, unknown][] | undefined;
-  for (const key of keys) {
+  for (const key of Object.keys(value)) {
     const item = value[key];
     if (item === undefined) continue;
+    const noted = notes?.size ?? 0;
     try {
-      const route = findField(type, key);
+      const route = findField(type, key, value, notes);
       if (!route) {
-        if (!options.onUnknownField) throw unknownField(type, key);
-        options.onUnknownField(type, key, item);
-        setField(result, key, item);
+        keepUnknownField(result, type, key, item, options);
         continue;
       }
-      const field = route[route.length - 1];
+      const field = lastOf(route);
       if (field.name !== key) {
-        renamed ??= new Map();
-        const rival = value[field.name] === undefined ? renamed.get(route) : field.name;
-        if (rival && stringifyJson(value[rival]) !== stringifyJson(item))
-          throw new Mismatch(`means the same field as ${rival}`);
-        renamed.set(route, key);
+        keysByField ??= new Map();
+        checkGivenOnce(value, key, route, keysByField, type);
       }
-      if (
-        isNil(item)
-          ? !isText(item, field.type)
-          : field.type.kind === "unknown" && !field.type.unasked && isEmpty(item)
-      )
-        continue;
-      const converted = convert(item, field.type, options, depth);
-      if (route.length === 1) setField(result, field.name, converted);
-      else promoted = [...(promoted ?? []), [route, converted]];
+      const given = field.tag ? unquoted(item, field, notes) : item;
+      const converted = isLeftOut(item, field.type) ? undefined : convert(given, field.type, options, depth);
+      // As in encoding/json, even a null makes the embedded struct that it stands in.
+      if (route.length > 1) promoted = [...(promoted ?? []), [route, converted]];
+      else if (converted !== undefined) setField(result, field.name, converted);
+      notes?.under(key, noted);
     } catch (error) {
       throw under(error, key);
     }
   }
-  if (promoted) for (const [route, item] of promoted) placePromoted(result, route, item, options);
+  for (const [route, item] of promoted ?? []) placePromoted(result, route, item, type, options);
   return result;
 }
 
+function keepUnknownField(
+  result: Fields,
+  type: StructType,
+  key: string,
+  item: unknown,
+  options: ConformOptions,
+): void {
+  checkNotHidden(type, key);
+  if (!options.onUnknownField) throw unknownField(type, key);
+  options.onUnknownField(type, key, item);
+  setField(result, key, item);
+}
+
+/** Fails if another spelling of the same field has a different value. */
+function checkGivenOnce(
+  record: Fields,
+  key: string,
+  route: FieldRoute,
+  earlier: Map<string, string>,
+  type: StructType,
+): void {
+  const { name } = lastOf(route);
+  const isAlsoByName =
+    record[name] !== undefined && routeName(findField(type, name, record) ?? []) === routeName(route);
+  const rival = isAlsoByName ? name : earlier.get(routeName(route));
+  if (rival && stringifyJson(record[rival]) !== stringifyJson(record[key]))
+    throw new Mismatch(`means the same field as ${rival}`);
+  earlier.set(routeName(route), key);
+}
+
 /** Puts a promoted field inside its embedded struct, where gob has it. */
-function placePromoted(struct: Fields, route: FieldRoute, value: unknown, options: ConformOptions): void {
-  let target = struct;
-  for (const { name, type } of route.slice(0, -1)) {
-    target[name] ??= options.fill ? zeroValue(withoutPointers(type)) : {};
-    target = target[name] as Fields;
+function placePromoted(
+  struct: Fields,
+  route: FieldRoute,
+  value: unknown,
+  type: StructType,
+  options: ConformOptions,
+): void {
+  const { name } = lastOf(route);
+  try {
+    if (value === undefined && route.some(isSealed)) return;
+    checkReachable(route);
+    let target = struct;
+    let holder = type;
+    // An unexported struct has no name on the wire: its fields stand in its holder.
+    for (const step of route.filter((field) => isExportedName(field.name))) {
+      const isNameable = holder.fields.some((field) => field.name === step.name && field.type === step.type);
+      if (!isNameable) throw new Mismatch(`means ${routeName(route)}, which gob cannot reach`);
+      if (step === lastOf(route)) break;
+      const inner = withoutPointers(step.type);
+      if (inner.kind !== "struct") throw new Mismatch(`is inside ${step.name}, which encodes itself`);
+      target[step.name] ??= options.fill ? zeroValue(inner) : {};
+      target = target[step.name] as Fields;
+      holder = inner;
+    }
+    if (value === undefined) return;
+    if (!options.fill && Object.hasOwn(target, name))
+      throw new Mismatch(`is also given inside ${route[0].name}`);
+    setField(target, name, value);
+  } catch (error) {
+    throw under(error, name);
   }
-  const { name } = route[route.length - 1];
-  if (!options.fill && Object.hasOwn(target, name)) {
-    throw under(new Mismatch(`is also given inside ${route[0].name}`), name);
-  }
-  setField(target, name, value);
 }
 
 /** Off gob an interface holds anything; only a tagged value of a known type is checked. */

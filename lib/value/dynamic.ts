@@ -4,7 +4,7 @@ import { Mismatch } from "./path.ts";
 import { asList, isRecord, plainMeaning } from "./shapes.ts";
 import { Time } from "./time.ts";
 import { type GoType, type InterfaceType, PREDECLARED, STRING, sliceOf } from "./types.ts";
-import { STANDARD_TYPES } from "./well-known.ts";
+import { STANDARD_TYPES, standardType } from "./well-known/table.ts";
 import { Complex, Decimal, RawString, Tagged } from "./wrappers.ts";
 
 export const ANY_LIST = "[]interface {}";
@@ -21,6 +21,12 @@ export function preregistered(name: string): GoType | undefined {
   return name.startsWith("[]") ? sliceOf(basic) : basic;
 }
 
+/** JSON prints a large float with no point, so an integer that is too large for any other type may be one. */
+function integerName(value: bigint): string {
+  if (BigInt.asIntN(64, value) === value) return "int";
+  return BigInt.asUintN(64, value) === value ? "uint64" : "float64";
+}
+
 /** The registered name that a value goes under in an interface. */
 export function dynamicName(value: unknown): string | undefined {
   if (value instanceof Tagged) return value.$type;
@@ -28,7 +34,7 @@ export function dynamicName(value: unknown): string | undefined {
   if (typeof value === "boolean") return "bool";
   if (typeof value === "number")
     return Number.isSafeInteger(value) && !Object.is(value, -0) ? "int" : "float64";
-  if (typeof value === "bigint") return value >= 2n ** 63n ? "uint64" : "int";
+  if (typeof value === "bigint") return integerName(value);
   if (value instanceof Decimal) return "float64";
   if (value instanceof Complex) return "complex128";
   if (value instanceof Uint8Array) return "[]uint8";
@@ -57,8 +63,15 @@ export function concreteOf(value: unknown, type: InterfaceType): { name: string;
     throw new Mismatch(`the server has not registered ${name} for use in an interface`, NAME_A_TYPE);
   }
   const stated = value instanceof Tagged ? value.concrete : undefined;
-  const concrete = stated ?? containerOf(name, type) ?? STANDARD_TYPES.get(name.replace(/^\*(math\/)?/, ""));
+  const concrete = stated ?? containerOf(name, type) ?? registeredStandardType(name);
   return { name, concrete: concrete ?? inferWithin((value as Tagged).$value) };
+}
+
+/** gob registers a type under its import path, but a pointer under the name of its package. */
+export function registeredStandardType(name: string): GoType | undefined {
+  return name.startsWith("*") && !name.includes("/")
+    ? STANDARD_TYPES.get(name.slice(1))
+    : standardType(name.replace(/^\*/, ""));
 }
 
 const containers = new WeakMap<InterfaceType, Record<string, GoType>>();

@@ -1,5 +1,5 @@
 import { type Field, type GoType, PREDECLARED, partsOf, type StructType } from "./types.ts";
-import { STANDARD_TYPES } from "./well-known.ts";
+import { wellKnown } from "./well-known/table.ts";
 
 const OPAQUE_INTERFACES = {
   gob: "gob.GobEncoder",
@@ -51,8 +51,10 @@ export function explainType(type: GoType): string {
   return hidden ? `${type.name} (${literal(type, new Map(), new Set())})` : formatType(type);
 }
 
-function needsDeclaration({ name, kind }: GoType): boolean {
-  return name !== undefined && kind !== "unknown" && !PREDECLARED.has(name) && !STANDARD_TYPES.has(name);
+function needsDeclaration(type: GoType): boolean {
+  return (
+    type.name !== undefined && type.kind !== "unknown" && !PREDECLARED.has(type.name) && !wellKnown(type)
+  );
 }
 
 function comment(doc: string | undefined, indent = ""): string[] {
@@ -95,7 +97,7 @@ export function declareTypes(roots: GoType[]): { declarations: string[]; referen
       }
       names.set(type, match.name);
     }
-    partsOf(type).forEach(visit);
+    if (!wellKnown(type)) partsOf(type).forEach(visit);
     if (type.kind === "interface")
       for (const concrete of type.concrete?.values() ?? []) if (concrete) visit(concrete);
   };

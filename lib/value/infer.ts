@@ -17,7 +17,7 @@ import {
   STRING,
   UINT,
 } from "./types.ts";
-import { STANDARD_TYPES } from "./well-known.ts";
+import { STANDARD_TYPES } from "./well-known/table.ts";
 import { Complex, Decimal, Opaque, RawString, Tagged } from "./wrappers.ts";
 
 /** A field that is only ever null or empty has no type to infer; left out, it is the zero value of any. */

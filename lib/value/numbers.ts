@@ -68,3 +68,8 @@ export function shortFloat32(value: number): number {
   }
   return value;
 }
+
+/** People do not write a number such as 0.10000000149011612: it was a float32, and must go back as one. */
+export function looksLikeFloat32(value: number): boolean {
+  return Math.fround(value) === value && !Number.isInteger(value) && Number(value.toPrecision(12)) !== value;
+}

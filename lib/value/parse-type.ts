@@ -1,6 +1,6 @@
 import { inputError } from "../error.ts";
-import { ANY, type Field, type GoType, isExportedName, PREDECLARED, partsOf, sliceOf } from "./types.ts";
-import { STANDARD_TYPES } from "./well-known.ts";
+import { ANY, type Field, type GoType, isExportedName, PREDECLARED, sliceOf, typesWithin } from "./types.ts";
+import { STANDARD_TYPES, wellKnown } from "./well-known/table.ts";
 
 const MAX_DEPTH = 200;
 const SPACE = /(?:[ \t\r]|\/\/[^\n]*|\/\*[\s\S]*?\*\/)*/y;
@@ -15,14 +15,22 @@ function builtIn(name: string): GoType | undefined {
   return PREDECLARED.get(name) ?? STANDARD_TYPES.get(name) ?? MARKERS.get(name);
 }
 
+/** In a name that a program printed, a package that has namesakes may be any of them. */
+function surelyBuiltIn(name: string): GoType | undefined {
+  const type = builtIn(name);
+  return type && wellKnown(type)?.hasNamesakes ? undefined : type;
+}
+
 class TypeParser {
   /** One node a name, so that a name used twice is one type. */
   readonly named = new Map<string, GoType>();
   readonly #text: string;
+  readonly #builtIn: typeof builtIn;
   #at = 0;
   #depth = 0;
 
-  constructor(text: string) {
+  constructor(text: string, lookUp = builtIn) {
+    this.#builtIn = lookUp;
     this.#text = text;
   }
 
@@ -38,7 +46,7 @@ class TypeParser {
     for (const [node, body] of bodies) {
       let base = body;
       for (let hops = 0; bodies.has(base) && hops < MAX_DEPTH; hops++) base = bodies.get(base) as GoType;
-      Object.assign(node, base, { name: node.name });
+      Object.assign(node, base, { name: node.name, importPath: undefined });
     }
     for (const node of bodies.keys()) {
       let base = node;
@@ -75,7 +83,7 @@ class TypeParser {
 
   #named(): GoType {
     const name = this.#name();
-    return builtIn(name) ?? this.#reference(name);
+    return this.named.get(name) ?? this.#builtIn(name) ?? this.#reference(name);
   }
 
   #reference(name: string): GoType {
@@ -183,15 +191,13 @@ export function parseType(text: string): GoType {
 
 /** Fails with an input error if Go would drop one of the type's fields. */
 export function checkExported(root: GoType): void {
-  const types = new Set([root]);
-  for (const type of types) {
+  for (const type of typesWithin(root)) {
     const hidden = type.kind === "struct" && type.fields.find((field) => !isExportedName(field.name));
     if (hidden)
       throw inputError(
         `the field ${hidden.name} is not exported, so Go would drop it`,
         "start it with a capital",
       );
-    for (const part of partsOf(type)) types.add(part);
   }
 }
 
@@ -200,11 +206,11 @@ export function typeFromText(text: string): GoType {
   // Most are one name, and warming the parser up for it is a fiftieth of a command's time.
   const [, star, name] = /^(\*?)([\w.]+)$/.exec(text) ?? [];
   if (name) {
-    const type = builtIn(name) ?? { kind: "unknown", name };
+    const type = surelyBuiltIn(name) ?? { kind: "unknown", name };
     return star ? { kind: "pointer", elem: type } : type;
   }
   try {
-    const [type, ...rest] = parseTypeList(text);
+    const [type, ...rest] = new TypeParser(text, surelyBuiltIn).program().types;
     if (type && rest.length === 0) return type;
   } catch {
     // Falls through to the unknown type.

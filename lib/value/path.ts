@@ -25,6 +25,9 @@ export class Mismatch extends Error {
 /** The value may well fit, but only the name of its type is known. */
 export class UnknownKind extends Mismatch {}
 
+/** The value could harm the server or arrive as another, so no second opinion may overrule its refusal. */
+export class Unsafe extends Mismatch {}
+
 /** Notes that `thrown` happened under `step`, and returns it to be thrown again. */
 export function under(thrown: unknown, step: string | number): unknown {
   if (thrown instanceof Mismatch) thrown.path.unshift(step);

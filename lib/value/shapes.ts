@@ -32,9 +32,21 @@ export function asEntries(value: unknown): [unknown, unknown][] | undefined {
   return isPairs ? value : undefined;
 }
 
+const SMALL_INDEX = /^[1-9]\d{1,3}$/;
+const LARGEST_INDEX = 2 ** 32 - 2;
+
+/** For the key "1000", V8 makes room for every index below it, unless the object has had a huge one. */
+function setSparsely(target: Fields, key: string, value: unknown): void {
+  const isFree = !Object.hasOwn(target, LARGEST_INDEX);
+  if (isFree) target[LARGEST_INDEX] = null;
+  target[key] = value;
+  if (isFree) delete target[LARGEST_INDEX];
+}
+
 /** Assigns a key that came from outside: `__proto__` becomes an ordinary property. */
 export function setField(target: Fields, key: string, value: unknown): void {
-  if (key !== "__proto__") target[key] = value;
+  if (key[0] <= "9" && SMALL_INDEX.test(key)) setSparsely(target, key, value);
+  else if (key !== "__proto__") target[key] = value;
   else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }
 

@@ -1,7 +1,7 @@
 import { inputError } from "../error.ts";
 import type { Time } from "./time.ts";
 import { ANY, BYTES, type GoType, PREDECLARED, sliceOf } from "./types.ts";
-import { STANDARD_TYPES } from "./well-known.ts";
+import { STANDARD_TYPES } from "./well-known/table.ts";
 import type { Complex } from "./wrappers.ts";
 
 /** The TypeScript type of the values that a Go type describes. */

@@ -1,10 +1,26 @@
 declare const described: unique symbol;
 
+/** The kinds of method that a type may decode itself with. The last four belong to MessagePack and CBOR libraries. */
+export type Encoding = "gob" | "binary" | "text" | "json" | "msgpack" | "msgp" | "codec" | "cbor";
+
+export interface DecodingMethod {
+  /** The type that declares it, with its import path: `math/big.Int`. */
+  owner: string;
+  /** It is promoted from an embedded pointer, so a decoder would call it on nil. */
+  onNil?: boolean;
+  /** For a generated method, the keys that it looks for. */
+  keys?: string[];
+}
+
 interface Common {
   /** As Go spells it: `int32`, `main.Args`. Absent for literal types such as `[]int`. */
   name?: string;
+  /** Of its package, where that is known. */
+  importPath?: string;
   doc?: string;
-  /** The type has its own JSON, text or msgpack methods, so only gob follows its structure. */
+  /** The methods that it decodes itself with, where those are known. */
+  decodedBy?: Partial<Record<Encoding, DecodingMethod>>;
+  /** The type has its own JSON, text or msgpack methods. Without `decodedBy`, only gob follows its structure. */
   customEncoding?: boolean;
 }
 
@@ -21,7 +37,12 @@ export interface Field {
 
 export interface StructType extends Common {
   kind: "struct";
+  /** The fields that gob can name. Those of an unexported embedded struct stand here in its place. */
   fields: Field[];
+  /** The fields as Go declares them, if it embeds an unexported type. */
+  declared?: Field[];
+  /** The fields in their places on a gob stream, if others that carry nothing stand among them. */
+  layout?: Field[];
   /** Learnt by probing: the real struct may have more fields than these. */
   partial?: boolean;
 }
@@ -46,6 +67,10 @@ export interface NumberType extends Common {
 export interface OpaqueType extends Common {
   kind: "opaque";
   encoding: "gob" | "binary" | "text";
+  /** Its structure, for the decoders that do not use its methods. */
+  underlying?: GoType;
+  /** It was read from a gob stream, which gives no package and sometimes no name. */
+  namedByWire?: boolean;
 }
 
 export type ListType = Common &
@@ -54,7 +79,9 @@ export type MapType = Common & { kind: "map"; key: GoType; elem: GoType };
 
 /** A Go type. `T` is the TypeScript type of its values. Recursive types are cyclic objects. */
 export type GoType<T = unknown> = { readonly [described]?: T } & (
-  | (Common & { kind: "bool" | "string" | "bytes" })
+  | (Common & { kind: "bool" | "string" })
+  /** If `guessed`, probing found bytes behind a name, which may have a text form of its own. */
+  | (Common & { kind: "bytes"; guessed?: boolean })
   | (Common & { kind: "pointer"; elem: GoType })
   /** Only the name is known. If `unasked`, probing may yet find out more. */
   | (Common & { kind: "unknown"; unasked?: boolean })
@@ -110,6 +137,11 @@ export function withoutPointers(type: GoType): GoType {
   return base;
 }
 
+/** What a type is made of, even if it encodes itself. */
+export function structureOf(type: GoType): GoType {
+  return (type.kind === "opaque" && type.underlying) || type;
+}
+
 export function isExportedName(name: string): boolean {
   return /^[A-Z]\w*$/.test(name) || (/\P{ASCII}/u.test(name) && /^\p{Lu}[\p{L}\p{Nd}_]*$/u.test(name));
 }
@@ -134,12 +166,17 @@ export function copyType(root: GoType, replace?: (type: GoType) => GoType | unde
     }
     return result;
   };
+  const copyField = (field: Field): Field => ({ ...field, type: copy(field.type) });
   const copy = (type: GoType): GoType => {
     const known = copies.get(type) ?? replace?.(type);
     const result = known ?? { ...type };
     copies.set(type, result);
     if (known) return known;
-    if (result.kind === "struct") result.fields = result.fields.map((f) => ({ ...f, type: copy(f.type) }));
+    if (result.kind === "struct") {
+      result.fields = result.fields.map(copyField);
+      if (result.declared) result.declared = result.declared.map(copyField);
+      if (result.layout) result.layout = undefined;
+    }
     if (result.kind === "interface" && result.concrete) result.concrete = copyTable(result.concrete);
     if (result.kind === "map") result.key = copy(result.key);
     if ("elem" in result) result.elem = copy(result.elem);
@@ -148,7 +185,24 @@ export function copyType(root: GoType, replace?: (type: GoType) => GoType | unde
   return copy(root);
 }
 
-/** The name that the struct tag `key` gives a field: `id` for `json:"id,omitempty"`. */
-export function taggedName(field: Field, key: string): string | undefined {
-  return field.tag?.match(new RegExp(`(?:^|\\s)${key}:"([^",]*)`))?.[1] || undefined;
+/** `root` and every type that it is made of, at any depth. */
+export function typesWithin(root: GoType): Set<GoType> {
+  const found = new Set([root]);
+  for (const type of found) for (const part of partsOf(type)) found.add(part);
+  return found;
+}
+
+/** `root` and its parts, without going into structs. */
+export function outerTypes(root: GoType): Set<GoType> {
+  const found = new Set([root]);
+  for (const type of found) if (type.kind !== "struct") for (const part of partsOf(type)) found.add(part);
+  return found;
+}
+
+export function outerStructs(root: GoType): StructType[] {
+  return [...outerTypes(root)].filter((type) => type.kind === "struct");
+}
+
+export function isByteArray(type: GoType): boolean {
+  return type.kind === "array" && type.elem.kind === "uint" && type.elem.bits === 8;
 }

@@ -1,41 +1,42 @@
-import { asBuffer, utf8 } from "./bytes.ts";
-import { revive } from "./shapes.ts";
-import { isPrintable, Time } from "./time.ts";
-import { type GoType, type OpaqueType, withoutPointers } from "./types.ts";
-import { readOpaque } from "./well-known.ts";
+import { utf8 } from "./bytes.ts";
+import { isRecord, revive } from "./shapes.ts";
+import { Time, toTime } from "./time.ts";
+import { readExactly } from "./well-known/opaque.ts";
+import { readTimestamp, TIME } from "./well-known/time.ts";
 import { RawString } from "./wrappers.ts";
 
 /** Formats in which Go's libraries give times and bytes forms of their own. */
 export type Dialect = "msgpack" | "cbor";
 
-export function isByteArray(type: GoType): boolean {
-  const elem = type.kind === "array" ? withoutPointers(type.elem) : undefined;
-  return elem?.kind === "uint" && elem.bits === 8;
-}
+export const CBOR_TIME_TAG = 0;
+const MSGP_TIME_EXTENSION = 5;
+/** RFC 3339 text is longer than any binary form of a time. */
+const MAX_BINARY_TIME = 16;
 
 /** The bytes that a decoded value holds, where a string may be bytes too. */
 export function bytesIn(value: unknown): Uint8Array | undefined {
   const revived = revive(value);
   if (typeof revived === "string") return utf8(revived);
-  return revived instanceof RawString ? revived.bytes : revived instanceof Uint8Array ? revived : undefined;
+  if (revived instanceof RawString) return revived.bytes;
+  return revived instanceof Uint8Array ? revived : undefined;
 }
 
-/** The payload of MessagePack's timestamp extension. */
-export function readTimestamp(bytes: Uint8Array): Time | undefined {
-  const data = asBuffer(bytes);
-  let time: Time | undefined;
-  if (data.length === 4) time = new Time(data.readUInt32BE(0));
-  if (data.length === 8)
-    time = new Time((data[3] & 3) * 2 ** 32 + data.readUInt32BE(4), data.readUInt32BE(0) >>> 2);
-  if (data.length === 12) time = new Time(Number(data.readBigInt64BE(4)), data.readUInt32BE(0));
-  return time && isPrintable(time) ? time : undefined;
-}
-
-/** `value` as a time, if it is one of the dialect's forms for that; else `value`. */
-export function timeFrom(dialect: Dialect, value: unknown, type: OpaqueType): unknown {
-  if (dialect === "cbor") return Number.isSafeInteger(value) ? new Time(value as number) : value;
-  // RFC 3339 text is longer than any binary form.
+/** The time that `value` is, if it has one of the dialect's forms for that. */
+export function timeFrom(dialect: Dialect, value: unknown): Time | undefined {
+  if (dialect === "cbor") {
+    if (isRecord(value) && value.$tag === CBOR_TIME_TAG) return toTime(value.$value);
+    return Number.isSafeInteger(value) ? new Time(value as number) : undefined;
+  }
+  if (isRecord(value) && value.$ext === MSGP_TIME_EXTENSION)
+    return msgpTime(bytesIn({ $bytes: value.$bytes }));
   const bytes = bytesIn(value);
-  const time = bytes && bytes.length <= 16 ? (readTimestamp(bytes) ?? readOpaque(type, bytes)) : undefined;
-  return time instanceof Time ? time : value;
+  if (!bytes || bytes.length > MAX_BINARY_TIME) return undefined;
+  return readTimestamp(bytes) ?? (readExactly(TIME.bytes, bytes) as Time | undefined);
+}
+
+/** tinylib/msgp writes a timestamp's seconds before its nanoseconds. */
+function msgpTime(bytes: Uint8Array | undefined): Time | undefined {
+  return bytes?.length === 12
+    ? readTimestamp(Uint8Array.of(...bytes.subarray(8), ...bytes.subarray(0, 8)))
+    : undefined;
 }

@@ -51,6 +51,9 @@ export class Decimal extends Wrapper {
 /** A number bound for a `float32` field, which some decoders fill only from a 32-bit float. */
 export class Float32 extends Decimal {}
 
+/** A number that must not be taken for a `float32`, however much it looks like one. */
+export class Float64 extends Decimal {}
+
 export const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
 /** Keeps a whole float from being taken for an integer. */

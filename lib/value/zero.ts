@@ -1,7 +1,7 @@
 import { inputError } from "../error.ts";
 import { type Fields, setField } from "./shapes.ts";
 import type { GoType } from "./types.ts";
-import { opaqueFormat } from "./well-known.ts";
+import { opaqueFormat } from "./well-known/opaque.ts";
 import { Complex } from "./wrappers.ts";
 
 const MAX_ZERO_ARRAY = 2 ** 20;
@@ -46,11 +46,11 @@ export function zeroValue(type: GoType, open: GoType[] = []): unknown {
   }
 }
 
-export function hasScalarKeys({ kind }: GoType): boolean {
+export function isScalar({ kind }: GoType): boolean {
   return kind === "string" || kind === "int" || kind === "uint" || kind === "float" || kind === "bool";
 }
 
 export function emptyMap(key: GoType): unknown {
-  if (key.kind === "string") return {};
-  return hasScalarKeys(key) ? new Map() : [];
+  if (key.kind === "string" || key.kind === "interface") return {};
+  return isScalar(key) ? new Map() : [];
 }

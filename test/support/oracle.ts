@@ -6,6 +6,8 @@ import { Client, parseJson, stringifyJson } from "../../lib/mod.ts";
 import { seeded } from "./random.ts";
 
 export const SEED = Number(process.env.TEST_SEED ?? 1);
+/** How many values of each type are sent, each in up to three forms. */
+export const VALUES = Number(process.env.TEST_VALUES ?? 2);
 
 /** The oracle's protocol, and whether we have its types. */
 export const MODES = [
@@ -23,7 +25,11 @@ const read = (text) => parseJson(text, { exactNumbers: true });
 function shuffled(value, random) {
   if (Array.isArray(value)) return value.map((item) => shuffled(item, random));
   if (value === null || Object.getPrototypeOf(value) !== Object.prototype) return value;
-  const entries = Object.entries(value).map(([key, item]) => [random.below(1000), key, shuffled(item, random)]);
+  const entries = Object.entries(value).map(([key, item]) => [
+    random.below(1000),
+    key,
+    shuffled(item, random),
+  ]);
   return Object.fromEntries(entries.sort((a, b) => a[0] - b[0]).map(([, key, item]) => [key, item]));
 }
 
@@ -44,8 +50,8 @@ export async function consultOracle(program, protocol, schema, values) {
   const random = seeded(SEED);
   const results = [];
   let notes = [];
-  let printedReply;
-  let client;
+  let printedReply = "";
+  let client = null;
   try {
     const { address, cases } = await nextLine();
     const options = { schema, exactNumbers: true, onNote: (note) => notes.push(note) };
@@ -53,7 +59,7 @@ export async function consultOracle(program, protocol, schema, values) {
     client = connect();
     for (const [index, each] of cases.entries()) {
       const json = each.form === "reply" ? printedReply : each.json;
-      if (json === undefined) continue;
+      if (!json) continue;
       notes = [];
       const args = shuffled(read(json), random);
       const { reply, error } = await client.go(each.method, args).done;
@@ -62,11 +68,17 @@ export async function consultOracle(program, protocol, schema, values) {
         await client.close();
         client = connect();
       }
-      printedReply = error ? undefined : stringifyJson(reply);
+      printedReply = error ? "" : stringifyJson(reply);
       oracle.stdin.write(`${index}\n`);
       const verdict = await nextLine();
       const problem = verdict.difference || error?.message;
-      results.push({ ...each, json: stringifyJson(args), outcome: outcomeOf(error, verdict), problem, notes });
+      results.push({
+        ...each,
+        json: stringifyJson(args),
+        outcome: outcomeOf(error, verdict),
+        problem,
+        notes,
+      });
     }
     return results;
   } finally {
@@ -79,14 +91,16 @@ export async function consultOracle(program, protocol, schema, values) {
 function isStatedLimit({ outcome, form, lossy, problem, notes }, hasSchema) {
   if (outcome === "wrong" && notes.some((note) => /has a text form of its own/.test(note)))
     return form === "printed";
+  if (outcome === "wrong" && notes.some((note) => /was taken as the field|may have a text form/.test(note)))
+    return true;
   // Nothing on the wire tells a nil pointer from a zero, nor shows that a field is promoted.
-  if (outcome === "wrong") return !hasSchema && form === "reply" && /\(pointer\) is "set"/.test(problem);
+  if (outcome === "wrong") return !hasSchema && form !== "fields" && /^\S* \(pointer\) is/.test(problem);
   if (outcome === "panicked") return !hasSchema && form === "printed";
   if (outcome !== "refused") return false;
   // The share of printed values that is accepted is checked apart: a type's own MarshalJSON can print anything.
   if (lossy || form === "printed") return true;
-  if (hasSchema) return /go-msgpack|cannot carry/.test(problem);
-  return /cannot tell what kind of type|format is not known/.test(problem);
+  if (hasSchema) return /go-msgpack v0.5 would ignore/.test(problem);
+  return /cannot tell what kind of type|format is not known|as \S*\[\]byte/.test(problem);
 }
 
 /** Fails unless each case was delivered as Go's client delivers it, or met a stated limit. */

@@ -1,9 +1,18 @@
-import { CONTAINER_COST, expandsTooFar } from "../../limits.ts";
-import { collectEntries, type Fields, setField } from "../../value/shapes.ts";
-import type { GoType, ListType, MapType, StructType } from "../../value/types.ts";
-import { readOpaque } from "../../value/well-known.ts";
+import { collectEntries, type Fields, looksTagged, setField } from "../../value/shapes.ts";
+import { stringifyJson } from "../../value/stringify-json.ts";
+import {
+  type GoType,
+  type InterfaceType,
+  type ListType,
+  type MapType,
+  type OpaqueType,
+  type StructType,
+  withoutPointers,
+} from "../../value/types.ts";
+import { readOpaque } from "../../value/well-known/opaque.ts";
 import { Complex } from "../../value/wrappers.ts";
-import { emptyMap, hasScalarKeys, zeroValue } from "../../value/zero.ts";
+import { emptyMap, isScalar, zeroValue } from "../../value/zero.ts";
+import { COST, costOfLeaf } from "../budget.ts";
 import { badData, type GobReader, SHORT_STRING } from "./reader.ts";
 
 export type Decode = (reader: GobReader) => unknown;
@@ -14,10 +23,12 @@ const SCALARS: Partial<Record<GoType["kind"], Decode>> = {
   uint: (reader) => reader.uint(),
   float: (reader) => reader.float(),
   string: (reader) => reader.string(),
-  complex: (reader) => new Complex(reader.float(), reader.float()),
+  complex(reader) {
+    reader.memory.spend(COST.wrapper);
+    return new Complex(reader.float(), reader.float());
+  },
   bytes(reader) {
-    reader.enter(CONTAINER_COST * 2);
-    reader.depth--;
+    reader.memory.spend(COST.bytes);
     return new Uint8Array(reader.block());
   },
 };
@@ -25,13 +36,14 @@ const SCALARS: Partial<Record<GoType["kind"], Decode>> = {
 /** Prepares one function a type. They are closures over data: no text from a peer becomes code. */
 export class DecoderCompiler {
   readonly #compiled = new WeakMap<GoType, Decode>();
-  readonly #readInterface: Decode;
+  readonly #readInterface: (type: InterfaceType) => unknown;
 
-  constructor(readInterface: Decode) {
+  constructor(readInterface: (type: InterfaceType) => unknown) {
     this.#readInterface = readInterface;
   }
 
-  get(type: GoType): Decode {
+  get(root: GoType): Decode {
+    const type = withoutPointers(root);
     const known = SCALARS[type.kind] ?? this.#compiled.get(type);
     if (known) return known;
     // Stands in while a recursive type is being compiled.
@@ -44,17 +56,19 @@ export class DecoderCompiler {
   #compile(type: GoType): Decode {
     if (type.kind === "struct") return this.#struct(type);
     if (type.kind === "map") return this.#map(type);
-    if (type.kind === "opaque") return (reader) => readOpaque(type, reader.block());
-    return type.kind === "interface" ? this.#readInterface : this.#list(type as ListType);
+    if (type.kind === "opaque") return (reader) => decodeOpaque(type, reader);
+    return type.kind === "interface" ? () => this.#readInterface(type) : this.#list(type as ListType);
   }
 
   #struct(type: StructType): Decode {
-    const names = type.fields.map((field) => field.name);
-    const decoders = type.fields.map((field) =>
-      field.type.kind === "string" ? stringField() : this.get(field.type),
-    );
     const blank: Fields = {};
     for (const field of type.fields) setField(blank, field.name, omittedValue(field.type));
+    const sent = type.layout ?? type.fields;
+    const names = sent.map((field) => field.name);
+    const decoders = sent.map((field) =>
+      field.type.kind === "string" ? stringField() : this.get(field.type),
+    );
+    const isKept = names.map((name) => Object.hasOwn(blank, name));
     const sliceNames = type.fields.filter((field) => field.type.kind === "slice").map((field) => field.name);
     const cost = structCost(type);
     return (reader) => {
@@ -63,7 +77,8 @@ export class DecoderCompiler {
       const record = { ...blank };
       for (let i = 0; i < sliceNames.length; i++) record[sliceNames[i]] = [];
       for (let i = reader.nextField(-1, names.length); i >= 0; i = reader.nextField(i, names.length)) {
-        record[names[i]] = decoders[i](reader);
+        const value = decoders[i](reader);
+        if (isKept[i]) record[names[i]] = value;
       }
       reader.depth--;
       return record;
@@ -77,10 +92,13 @@ export class DecoderCompiler {
       // Not checked against the bytes left: elements that hold interfaces may go on in later messages.
       const count = Number(reader.uint());
       if (type.kind === "array" && count !== type.length) throw badData("an array has the wrong length");
-      reader.enter(CONTAINER_COST);
-      if (itemCost * Math.min(count, reader.end - reader.at) > reader.budget) throw expandsTooFar();
+      reader.enter(COST.list + (count > 0 ? COST.firstItem : 0));
+      reader.memory.require((COST.item + itemCost) * Math.min(count, reader.end - reader.at));
       const items: unknown[] = [];
-      while (items.length < count) items.push(decodeItem(reader));
+      while (items.length < count) {
+        reader.memory.spend(COST.item);
+        items.push(decodeItem(reader));
+      }
       reader.depth--;
       return items;
     };
@@ -91,15 +109,33 @@ export class DecoderCompiler {
     const decodeItem = this.get(type.elem);
     return (reader) => {
       const count = Number(reader.uint());
-      reader.enter(CONTAINER_COST * (1 + Math.min(count, reader.end - reader.at)));
+      reader.enter(COST.object);
       const entries: [unknown, unknown][] = [];
-      while (entries.length < count) entries.push([decodeKey(reader), decodeItem(reader)]);
+      while (entries.length < count) {
+        reader.memory.spend(COST.pair);
+        entries.push([decodeKey(reader), decodeItem(reader)]);
+      }
       reader.depth--;
       if (count === 0) return emptyMap(type.key);
       // Go sends entries in random order; sorted, the same map always prints the same.
-      return hasScalarKeys(type.key) ? collectEntries(entries.sort(byKey)) : entries;
+      const hasTextKeys = type.key.kind === "interface" && entries.every(([key]) => typeof key === "string");
+      if (!isScalar(type.key) && !hasTextKeys) return sortedAsPrinted(entries);
+      reader.memory.spendOnMap(entries.sort(byKey));
+      const map = collectEntries(entries);
+      return hasTextKeys && looksTagged(map) ? entries : map;
     };
   }
+}
+
+function sortedAsPrinted(entries: [unknown, unknown][]): unknown {
+  const byText = entries.map((entry): [string, unknown] => [stringifyJson(entry[0]), entry]);
+  return byText.sort(byKey).map(([, entry]) => entry);
+}
+
+function decodeOpaque(type: OpaqueType, reader: GobReader): unknown {
+  const value = readOpaque(type, reader.block());
+  reader.memory.spend(Math.max(COST.wrapper, costOfLeaf(value)));
+  return value;
 }
 
 /** A field often has the text that it had last time, as a header's method does, and making a string is slow. */
@@ -118,9 +154,9 @@ function byKey([a]: [unknown, unknown], [b]: [unknown, unknown]): number {
 
 function structCost({ fields }: StructType): number {
   // Engines keep an object with very many properties as a hash table.
-  const perField = fields.length > 128 ? 4 : 1;
+  const perField = fields.length > 128 ? COST.hashedKey : 1;
   const slices = fields.filter((field) => field.type.kind === "slice").length;
-  return fields.length * perField + CONTAINER_COST * (1 + slices);
+  return fields.length * perField + COST.object + slices * (COST.list / 2);
 }
 
 /** Structs, arrays and maps are sent even when empty, so an omitted one was nil. */

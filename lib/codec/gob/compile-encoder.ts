@@ -1,11 +1,13 @@
 import { inputError } from "../../error.ts";
 import { asEntries, type Fields } from "../../value/shapes.ts";
 import { type GoType, type StructType, withoutPointers } from "../../value/types.ts";
-import { writeOpaque } from "../../value/well-known.ts";
+import { writeOpaque } from "../../value/well-known/opaque.ts";
 import type { Complex, Tagged } from "../../value/wrappers.ts";
+import { zeroValue } from "../../value/zero.ts";
 import type { ByteWriter } from "../byte-writer.ts";
+import { withSafeLayout } from "./layout.ts";
 import { type SentTypes, sentFields } from "./sent-types.ts";
-import { UNREADABLE_BYTE } from "./wire.ts";
+import { GUARD_PREFIX, UNREADABLE_BYTE } from "./wire.ts";
 import { closeBlock, openBlock, writeBlock, writeFloat, writeInt, writeString, writeUint } from "./writer.ts";
 
 /** Writes a value that `conform` has checked. */
@@ -29,9 +31,11 @@ const SCALARS: Partial<Record<GoType["kind"], Encode>> = {
     writeString(out, value?.$type ?? "");
     if (!value) return;
     // Its definition goes ahead of the whole value, so that a value is always one message.
-    writeInt(out, types.idOf(value.concrete as GoType));
+    const concrete = value.concrete as GoType;
+    const type = value.$value === UNREADABLE ? concrete : withSafeLayout(concrete);
+    writeInt(out, types.idOf(type));
     const start = openBlock(out);
-    encodeWhole(out, value.$value, value.concrete as GoType, types);
+    encodeWhole(out, value.$value, type, types);
     closeBlock(out, start);
   },
 };
@@ -87,6 +91,9 @@ function compile(type: GoType): Encode {
 function compileStruct(type: StructType): Encode {
   const fields = sentFields(type);
   const names = fields.map((field) => field.name);
+  const guards = fields.map((field) =>
+    type.layout && field.name.startsWith(GUARD_PREFIX) ? zeroValue(field.type) : undefined,
+  );
   const encoders = fields.map((field) => encoderFor(field.type));
   // A pointer given 0 must not arrive as nil, so a zero is left out only where probing showed no pointer. There it
   // must be: the field may be promoted, and would wipe what was given inside its embedded struct.
@@ -97,10 +104,9 @@ function compileStruct(type: StructType): Encode {
   return (out, record: Fields, types) => {
     let previous = -1;
     for (let i = 0; i < names.length; i++) {
-      const value = record[names[i]];
-
-      if (value === undefined || value === null || (shadowsObject && !Object.hasOwn(record, names[i])))
-        continue;
+      const value = guards[i] ?? record[names[i]];
+      const isInherited = shadowsObject && !guards[i] && !Object.hasOwn(record, names[i]);
+      if (value === undefined || value === null || isInherited) continue;
       if (omitsZero[i] && (value === "" || value === false || Object.is(value, 0))) continue;
       writeUint(out, i - previous);
       encoders[i](out, value as never, types);

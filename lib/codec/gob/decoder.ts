@@ -1,14 +1,15 @@
 import { protocolError, RpcError } from "../../error.ts";
-import { CONTAINER_COST, DEFAULT_MAX_MESSAGE_SIZE, expansionBudget, tooLarge } from "../../limits.ts";
-import { ANY_LIST, ANY_MAP, preregistered } from "../../value/dynamic.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE, RAISE_MESSAGE_SIZE, tooLarge } from "../../limits.ts";
+import { ANY_LIST, ANY_MAP, preregistered, registeredStandardType } from "../../value/dynamic.ts";
 import { looksTagged } from "../../value/shapes.ts";
-import type { GoType } from "../../value/types.ts";
-import { readOpaque, STANDARD_TYPES } from "../../value/well-known.ts";
-import { markFloat, Opaque, Tagged } from "../../value/wrappers.ts";
+import type { GoType, InterfaceType } from "../../value/types.ts";
+import { markFloat, Tagged, Wrapper } from "../../value/wrappers.ts";
+import { Budget, COST } from "../budget.ts";
 import { ByteQueue } from "../byte-queue.ts";
 import { DecoderCompiler } from "./compile-decoder.ts";
+import { withDeclaration } from "./declared-type.ts";
 import { readDefinition } from "./definitions.ts";
-import { badData, GobReader } from "./reader.ts";
+import { badData, GobReader, UNCOUNTED } from "./reader.ts";
 import { ReceivedTypes } from "./received-types.ts";
 
 export interface GobDecoderOptions {
@@ -45,7 +46,7 @@ export class GobDecoder {
   readonly #queue = new ByteQueue();
   readonly #reader = new GobReader();
   readonly #types: ReceivedTypes;
-  readonly #compiler = new DecoderCompiler(() => this.#readInterface());
+  readonly #compiler = new DecoderCompiler((type) => this.#readInterface(type));
   /** Where in the current value its types were defined, so that reading it again is no redefinition. */
   #definedUpTo = 0;
   #rereadBytes = 0;
@@ -73,8 +74,11 @@ export class GobDecoder {
     this.#queue.push(chunk);
   }
 
-  /** The next value, or undefined until more bytes arrive. Fails with a protocol error on bad data. */
-  next(maxSize = this.#maxSize): GobValue | undefined {
+  /**
+   * The next value, or undefined until more bytes arrive. Fails with a protocol error on bad data.
+   * With its `declared` type, a nil pointer reads as null, and a type that encodes itself is known by its package.
+   */
+  next(maxSize = this.#maxSize, declared?: GoType): GobValue | undefined {
     const queue = this.#queue;
     const reader = this.#reader;
     while (queue.size >= this.#needed) {
@@ -84,7 +88,7 @@ export class GobDecoder {
       if (!this.#openMessage(maxSize)) return undefined;
       const start = reader.at;
       const id = Number(reader.int());
-      if (id >= 0) return this.#readTopValue(id);
+      if (id >= 0) return this.#readTopValue(id, declared);
       this.#types.admit(reader.end - start);
       this.#types.define(-id, readDefinition(reader), reader.end - start);
       if (reader.at < reader.end) throw badData("extra bytes after a type definition");
@@ -122,19 +126,20 @@ export class GobDecoder {
   #finishMessage(): void {
     this.#queue.skip(this.#reader.end - this.#queue.start);
     this.#reader.bytes = this.#queue.bytes;
+    this.#reader.memory = UNCOUNTED;
     this.#needed = 1;
     this.#definedUpTo = this.#rereadBytes = 0;
     this.#awaitsValue = false;
   }
 
-  #readTopValue(id: number): GobValue | undefined {
+  #readTopValue(id: number, declared: GoType | undefined): GobValue | undefined {
     const reader = this.#reader;
     reader.depth = 0;
-    reader.budget = expansionBudget(reader.end - reader.at, this.#maxSize);
+    reader.memory = new Budget(reader.end - reader.at, this.#maxSize);
     this.#broken = false;
     try {
       const type = this.#types.get(id);
-      const value = this.#readValue(type);
+      const value = this.#readValue(withDeclaration(type, declared));
       if (reader.at < reader.end) throw badData("extra bytes after a value");
       this.#finishMessage();
       return { type, value };
@@ -147,7 +152,10 @@ export class GobDecoder {
     this.#rereadBytes += reader.end - this.#queue.start;
     if (this.#rereadBytes <= this.#maxSize * MAX_REREADS) return undefined;
     this.#broken = true;
-    throw protocolError("gob: a value is spread over more messages than the limit allows");
+    throw protocolError(
+      "gob: a value is spread over more messages than the limit allows",
+      RAISE_MESSAGE_SIZE,
+    );
   }
 
   #readValue(type: GoType): unknown {
@@ -162,11 +170,10 @@ export class GobDecoder {
     const reader = this.#reader;
     for (;;) {
       if (reader.at === reader.end) {
-        const before = expansionBudget(reader.end - this.#queue.start, this.#maxSize);
         this.#broken = true;
         if (!this.#openMessage(this.#maxSize)) throw INCOMPLETE;
         this.#broken = false;
-        reader.budget += expansionBudget(reader.end - this.#queue.start, this.#maxSize) - before;
+        reader.memory.size = reader.end - this.#queue.start;
       }
       const start = reader.at;
       const id = Number(reader.int());
@@ -181,7 +188,7 @@ export class GobDecoder {
     }
   }
 
-  #readInterface(): unknown {
+  #readInterface(holder: InterfaceType): unknown {
     const reader = this.#reader;
     const name = String(reader.string());
     if (name === "") return null;
@@ -190,15 +197,13 @@ export class GobDecoder {
     reader.uint();
     // The container inside counts as the level; only an interface directly in an interface adds none.
     if (type.kind === "interface") throw badData("an interface holds an interface");
-    reader.budget -= CONTAINER_COST;
-    return this.#present(name, type, this.#readValue(type));
+    const explained = withDeclaration(type, holder.concrete?.get(name) ?? registeredType(name, type));
+    const value = this.#present(name, explained, this.#readValue(explained));
+    if (value instanceof Wrapper) reader.memory.spend(COST.wrapper);
+    return value;
   }
 
   #present(name: string, type: GoType, value: unknown): unknown {
-    if (value instanceof Opaque) {
-      const standard = STANDARD_TYPES.get(name.replace(/^\*?(\w+\/)*/, ""));
-      if (standard?.kind === "opaque") return new Tagged(name, readOpaque(standard, value.bytes), standard);
-    }
     if (!this.#options.tagInterfaces) {
       if (name === ANY_LIST || (name === ANY_MAP && !Array.isArray(value) && !looksTagged(value)))
         return value;
@@ -210,4 +215,9 @@ export class GobDecoder {
     }
     return new Tagged(name, value, type);
   }
+}
+
+/** The name in an interface has the package that the type's own name lacks. */
+function registeredType(name: string, wire: GoType): GoType | undefined {
+  return wire.kind === "opaque" ? registeredStandardType(name) : undefined;
 }

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { RpcError } from "../../error.ts";
-import { expandsTooFar, MAX_NESTING, tooDeep } from "../../limits.ts";
+import { MAX_NESTING, tooDeep } from "../../limits.ts";
 import { decodeString } from "../../value/bytes.ts";
 import { narrow, type RawString } from "../../value/wrappers.ts";
 import { Budget, COST, costOfLeaf } from "../budget.ts";
@@ -24,8 +24,6 @@ export class GobReader {
   at = 0;
   end = 0;
   depth = 0;
-  /** What is left of the expansion budget. */
-  budget = Number.POSITIVE_INFINITY;
   /** What the value being read may take. */
   memory = UNCOUNTED;
 
@@ -108,8 +106,6 @@ export class GobReader {
   enter(cost: number): void {
     if (++this.depth > MAX_NESTING) throw tooDeep("protocol");
     this.memory.spend(cost);
-    this.budget -= cost;
-    if (this.budget < 0) throw expandsTooFar();
   }
 
   #counted<Text>(text: Text): Text {

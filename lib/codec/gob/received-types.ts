@@ -2,7 +2,7 @@ import { protocolError } from "../../error.ts";
 import { MAX_DEFINITION_BYTES, MAX_NESTING, MAX_TYPES_PER_CONNECTION, tooDeep } from "../../limits.ts";
 import type { GoType } from "../../value/types.ts";
 import { badData } from "./reader.ts";
-import { BUILTIN_TYPES, type Definition, LOWEST_USER_ID } from "./wire.ts";
+import { BUILTIN_TYPES, type Definition, LOWEST_USER_ID, SPARE_MARK } from "./wire.ts";
 
 /** Defining this type promises that no earlier one is used again. To Go it is only a type that no value has. */
 export const FORGET_TYPES: GoType = { kind: "struct", name: "forget earlier types", fields: [] };
@@ -67,7 +67,8 @@ export class ReceivedTypes {
     const definition = this.#definitions.get(id);
     if (!definition) throw badData(`type ${id} was never defined`);
     if (depth > MAX_NESTING) throw tooDeep("protocol");
-    const { kind, name, elem, key, length, fields } = definition;
+    const { kind, elem, key, length, fields } = definition;
+    const [name, ...spares] = kind === "struct" ? splitSpares(definition) : [definition.name];
     const isNamed = name && !LITERAL_STARTS.some((start) => name.startsWith(start));
     const type: GoType = isNamed ? { kind: "unknown", name } : { kind: "unknown" };
     linked.set(id, type);
@@ -76,10 +77,17 @@ export class ReceivedTypes {
     if (kind === "array") return Object.assign(type, { kind, length, elem: part(elem) });
     if (kind === "map") return Object.assign(type, { kind, key: part(key), elem: part(elem) });
     if (kind === "gob" && name === "Time") type.name = "time.Time";
-    if (kind !== "struct") return Object.assign(type, { kind: "opaque", encoding: kind });
-    return Object.assign(type, {
-      kind,
-      fields: fields.map((field) => ({ name: field.name, type: part(field.id) })),
-    });
+    if (kind !== "struct") return Object.assign(type, { kind: "opaque", encoding: kind, namedByWire: true });
+    const layout = fields.map((field) => ({ name: field.name, type: part(field.id) }));
+    if (spares.length === 0) return Object.assign(type, { kind, fields: layout });
+    const isSpare = new Set(spares);
+    return Object.assign(type, { kind, layout, fields: layout.filter((field) => !isSpare.has(field.name)) });
   }
+}
+
+/** A struct's name, then the fields that our own writer marked as only holding a place. */
+function splitSpares({ name }: Definition): string[] {
+  // An import path in a type argument may have the mark too.
+  const start = name.indexOf(SPARE_MARK, name.lastIndexOf("]") + 1);
+  return start < 0 ? [name] : [name.slice(0, start), ...name.slice(start + 1).split(SPARE_MARK)];
 }

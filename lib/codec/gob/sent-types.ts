@@ -1,7 +1,7 @@
 import { type Field, type GoType, partsOf, type StructType, withoutPointers } from "../../value/types.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { writeDefinition } from "./definitions.ts";
-import { BUILTIN_TYPES, type Definition, FIRST_SENT_ID } from "./wire.ts";
+import { BUILTIN_TYPES, type Definition, FIRST_SENT_ID, SPARE_MARK } from "./wire.ts";
 
 const BUILTIN_IDS = new Map(BUILTIN_TYPES.map((type, index) => [type.kind, index + 1]));
 
@@ -10,32 +10,47 @@ function isSendable(type: GoType, seen = new Set<GoType>()): boolean {
   return type.kind !== "unknown" && partsOf(type).every((part) => isSendable(part, seen.add(type)));
 }
 
+/** Lower goes first. A struct may be embedded, and must exist before a field that it promotes is set. */
+function turnOf(field: Field): number {
+  const type = withoutPointers(field.type);
+  if (type.kind !== "struct") return 2;
+  return wireName(type).split("[")[0] === field.name ? 0 : 1;
+}
+
 /** A field whose type is unknown can only be empty, and gob lets such a field be left out. */
 export function sentFields(type: StructType): Field[] {
+  if (type.layout) return type.layout;
   const fields = type.fields.filter((field) => isSendable(field.type));
-  // A field named as its type may be an embedded pointer, which must exist before a field that it promotes is set.
-  const mayBeEmbedded = (field: Field) => Number(wireName(withoutPointers(field.type)) === field.name);
-  return type.partial ? fields.sort((a, b) => mayBeEmbedded(b) - mayBeEmbedded(a)) : fields;
+  return type.partial ? fields.sort((a, b) => turnOf(a) - turnOf(b)) : fields;
 }
 
 /** Without its package. Dots in type arguments stay. */
-function wireName({ name = "" }: GoType): string {
+function wireName(type: GoType): string {
+  const { name = "" } = type;
   const end = name.includes("[") ? name.indexOf("[") : name.length;
-  return name.slice(name.lastIndexOf(".", end) + 1);
+  return name.slice(name.lastIndexOf(".", end) + 1) + spareNames(type);
 }
 
-/** Equal for types that the wire cannot tell apart. */
-export function signature(root: GoType, seen = new Map<GoType, number>()): string {
+/** Go ignores the names of types, so a name can tell our own reader which fields only hold a place. */
+function spareNames(type: GoType): string {
+  if (type.kind !== "struct" || !type.layout) return "";
+  const own = new Set(type.fields.filter((field) => isSendable(field.type)).map(({ name }) => name));
+  return type.layout.flatMap(({ name }) => (own.has(name) ? [] : SPARE_MARK + name)).join("");
+}
+
+/** Equal for types that the wire cannot tell apart, or without `named`, that Go cannot. */
+export function signature(root: GoType, named = true, seen = new Map<GoType, number>()): string {
   const type = withoutPointers(root);
   if (BUILTIN_IDS.has(type.kind)) return type.kind;
+  if (type.kind === "opaque") return `${type.encoding} ${named ? wireName(type) : ""}`;
   if (seen.has(type)) return `#${seen.get(type)}`;
   seen.set(type, seen.size);
+  const inner = (part: GoType) => signature(part, named, seen);
   const parts =
     type.kind === "struct"
-      ? sentFields(type).map((field) => `${field.name.length}:${field.name} ${signature(field.type, seen)}`)
-      : partsOf(type).map((part) => signature(part, seen));
-  const detail = type.kind === "array" ? type.length : type.kind === "opaque" ? type.encoding : "";
-  return `${type.kind}${detail} ${wireName(type)}(${parts.join()})`;
+      ? sentFields(type).map((field) => `${field.name.length}:${field.name} ${inner(field.type)}`)
+      : partsOf(type).map(inner);
+  return `${type.kind}${type.kind === "array" ? type.length : ""} ${named ? wireName(type) : ""}(${parts.join()})`;
 }
 
 /** Gives types their ids on one stream, and collects the definitions that have yet to be sent. */

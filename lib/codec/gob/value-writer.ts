@@ -2,6 +2,7 @@ import { tooLarge } from "../../limits.ts";
 import type { GoType } from "../../value/types.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { encodeWhole } from "./compile-encoder.ts";
+import { withSafeLayout } from "./layout.ts";
 import { SentTypes } from "./sent-types.ts";
 import { UNREADABLE_BYTE } from "./wire.ts";
 import { writeBlock, writeInt } from "./writer.ts";
@@ -20,6 +21,10 @@ export class GobValueWriter {
   }
 
   stage(value: unknown, type: GoType, types = this.types): void {
+    this.#write(value, withSafeLayout(type), types);
+  }
+
+  #write(value: unknown, type: GoType, types: SentTypes): void {
     const staged = this.#staged;
     staged.clear();
     writeInt(staged, types.idOf(type));
@@ -33,7 +38,7 @@ export class GobValueWriter {
    * because Go caches half-built decoders under the ids of types that it refused.
    */
   stageUnreadable(value: unknown, type: GoType): void {
-    this.stage(value, type, new SentTypes(this.types));
+    this.#write(value, type, new SentTypes(this.types));
     const { bytes, length } = this.#staged;
     const last = bytes[length - 1];
     if (last !== 0 && last !== UNREADABLE_BYTE)

@@ -33,3 +33,9 @@ export const DEFINITION_PARTS: Record<Definition["kind"], ("elem" | "key" | "len
 
 /** As the first byte of an integer this announces 128 more bytes, so no reader accepts it. */
 export const UNREADABLE_BYTE = 0x80;
+
+/** In a struct's name, this goes before each field that only holds a place. No Go name has it. */
+export const SPARE_MARK = "+";
+
+/** Starts the name of a field that is there only to be skipped. Go never sends such a name, and never fills one. */
+export const GUARD_PREFIX = "_";

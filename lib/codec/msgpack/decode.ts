@@ -1,6 +1,6 @@
 import { protocolError } from "../../error.ts";
 import { asBuffer, decodeString, toBase64 } from "../../value/bytes.ts";
-import { readTimestamp } from "../../value/wire-forms.ts";
+import { readTimestamp } from "../../value/well-known/time.ts";
 import { narrow } from "../../value/wrappers.ts";
 import { type PayloadOptions, ValueBuilder } from "../payload.ts";
 import { FORMATS, TIMESTAMP_TYPE } from "./formats.ts";

@@ -1,8 +1,7 @@
-import { Buffer } from "node:buffer";
+import { looksLikeFloat32 } from "../../value/numbers.ts";
 import { Mismatch } from "../../value/path.ts";
 import type { Time } from "../../value/time.ts";
-import type { OpaqueType } from "../../value/types.ts";
-import { STANDARD_TYPES, writeOpaque } from "../../value/well-known.ts";
+import { TIME, writeTimestamp } from "../../value/well-known/time.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { type Emitter, emit } from "../emit.ts";
 import * as code from "./formats.ts";
@@ -39,14 +38,8 @@ class MsgpackEmitter implements Emitter {
         : out.bytes.writeBigUInt64BE(BigInt.asUintN(64, BigInt(value)), out.length);
   }
 
-  float(value: number, declaredSingle: boolean): void {
-    // A number such as 0.10000000149011612 can only have been a float32, and must go back as one.
-    const single =
-      declaredSingle ||
-      (!this.legacy &&
-        Math.fround(value) === value &&
-        Number(value.toPrecision(9)) !== value &&
-        !Number.isInteger(value));
+  float(value: number, bits?: 32 | 64): void {
+    const single = bits ? bits === 32 : !this.legacy && looksLikeFloat32(value);
     const { out } = this;
     out.byte(code.FLOAT_32 + Number(!single));
     out.reserve(8);
@@ -69,14 +62,11 @@ class MsgpackEmitter implements Emitter {
 
   time(time: Time): void {
     if (this.legacy) {
-      const bytes = writeOpaque(STANDARD_TYPES.get("time.Time") as OpaqueType, time);
+      const bytes = TIME.bytes.write(time);
       if (!bytes) throw new Mismatch(`Go cannot encode the time ${time}`);
       return void this.string(bytes);
     }
-    const data = Buffer.alloc(12);
-    data.writeUInt32BE(time.nanoseconds);
-    data.writeBigInt64BE(BigInt(time.seconds), 4);
-    this.extension(code.TIMESTAMP_TYPE, data);
+    this.extension(code.TIMESTAMP_TYPE, writeTimestamp(time));
   }
 
   array(length: number): void {

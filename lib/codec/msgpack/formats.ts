@@ -20,6 +20,7 @@ export interface Format {
 }
 
 export const NIL = 0xc0;
+export const NEVER_USED = 0xc1;
 export const FALSE = 0xc2;
 export const BIN_8 = 0xc4;
 export const EXT_8 = 0xc7;

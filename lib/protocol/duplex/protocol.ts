@@ -1,6 +1,7 @@
 import { toRpcError } from "../../error.ts";
 import type { ClientCodec, ClientEvents, Protocol } from "../protocol.ts";
 import { type Dialect, DUPLEX_KEYS, QTALK_KEYS } from "./callee.ts";
+import { ARGUMENTS } from "./decoders.ts";
 import { Peer } from "./peer.ts";
 import { recognise } from "./recognise.ts";
 
@@ -35,7 +36,7 @@ function define(name: string, dialect: Dialect, codecs: string[]): Protocol {
     multiplexed: true,
     features: ["stream"],
     http: { path: "/" },
-    fieldTags: () => ["mapstructure"],
+    arguments: ARGUMENTS,
     client: (wire, events, options) => clientOver(new Peer(wire, dialect, options), events),
     server: (wire, host, options) => new Peer(wire, dialect, options, host),
     recognise,

@@ -1,4 +1,5 @@
 import { isRecord } from "../../value/shapes.ts";
+import { JSON_ARGUMENTS } from "../go-decoder.ts";
 import { JsonReader } from "../json-messages.ts";
 import type { Protocol } from "../protocol.ts";
 import { createClient } from "./client.ts";
@@ -11,7 +12,7 @@ export const JSONRPC2: Protocol = {
   name: "jsonrpc2",
   features: ["oneway", "push"],
   http: { path: "/", text: true, respond: respondToPost },
-  fieldTags: () => ["json"],
+  arguments: JSON_ARGUMENTS,
   client: createClient,
   server: createServer,
   // One request tells 1.0 from 2.0, since Delve serves only its first connection.

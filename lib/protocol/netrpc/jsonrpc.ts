@@ -1,5 +1,6 @@
 import { protocolError } from "../../error.ts";
 import { isRecord } from "../../value/shapes.ts";
+import { JSON_ARGUMENTS } from "../go-decoder.ts";
 import { deliver, encodeMessage, JsonReader } from "../json-messages.ts";
 import type { CodecOptions, IncomingCall, Protocol } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
@@ -27,7 +28,7 @@ function incoming(request: unknown, wire: Wire, options: CodecOptions): Incoming
 export const JSONRPC: Protocol = {
   name: "jsonrpc",
   http: { ...GO_RPC_HTTP, text: true },
-  fieldTags: () => ["json"],
+  arguments: JSON_ARGUMENTS,
   client(wire, events, options) {
     const reader = new JsonReader(options, (response) => deliver(response, events));
     return {

@@ -1,5 +1,6 @@
 import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
+import { NEVER_USED } from "../../codec/msgpack/formats.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
 import { protocolError, RpcError, toRpcError } from "../../error.ts";
 import { headerTooLarge, MAX_HEADER_SIZE, refusalText } from "../../limits.ts";
@@ -8,6 +9,7 @@ import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Protocol } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
 import { GO_RPC_HTTP } from "./gob.ts";
+import { ARGUMENTS, UNDECODABLE } from "./msgpack-decoders.ts";
 import { goErrorText } from "./refusal.ts";
 
 /** `fault` says why the body could not be read. */
@@ -72,7 +74,9 @@ class Messages {
 
   write(header: Fields, body: unknown): void {
     const [head, bytes] = [header, body].map((value) =>
-      withinLimit(encodeMsgpack(value, "legacy"), this.#options),
+      value === UNDECODABLE
+        ? Uint8Array.of(NEVER_USED)
+        : withinLimit(encodeMsgpack(value, "legacy"), this.#options),
     );
     this.#wire.out.append(head);
     this.#wire.send(bytes);
@@ -88,9 +92,7 @@ function asHeader(value: unknown): Fields {
 export const MSGPACK: Protocol = {
   name: "msgpack",
   http: GO_RPC_HTTP,
-  textIsBytes: true,
-  // v1 ignores json tags, and v2 falls back on them.
-  fieldTags: () => ["codec", "json"],
+  arguments: ARGUMENTS,
   client(wire, events, options) {
     // A reply's header holds the error text, which may be long.
     const messages = new Messages(wire, options, undefined, ({ Seq, Error: text }, body, fault) => {

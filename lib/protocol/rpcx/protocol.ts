@@ -1,5 +1,6 @@
 import type { Protocol } from "../protocol.ts";
 import { RpcxClient } from "./client.ts";
+import { ARGUMENTS } from "./decoders.ts";
 import { respondAsGateway } from "./gateway.ts";
 import { RpcxServer } from "./server.ts";
 
@@ -12,7 +13,7 @@ export const RPCX: Protocol = {
   // Its first byte is also one of Consul's selectors.
   fingerprint: "x-rpcx-errormessage",
   http: { path: "/_rpcx_", connected: "Connected to rpcx", anyPath: true, respond: respondAsGateway },
-  fieldTags: (codec) => [codec === "json" ? "json" : "msgpack"],
+  arguments: ARGUMENTS,
   client: (wire, events, options) => new RpcxClient(wire, events, options),
   server: (wire, host, options) => new RpcxServer(wire, host, options),
 };

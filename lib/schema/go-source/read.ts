@@ -2,7 +2,9 @@ import { readdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { inputError } from "../../error.ts";
 import type { MethodInfo } from "../method-info.ts";
-import { type GoFile, isSourceFile, Packages } from "./packages.ts";
+import { goEnvironment, type Variables } from "./go-environment.ts";
+import type { GoFile } from "./go-package.ts";
+import { isSourceFile, Packages } from "./packages.ts";
 import { ServiceReader } from "./services.ts";
 import { childrenOf, createParser } from "./syntax.ts";
 
@@ -29,7 +31,7 @@ function checkSyntax({ root, path }: GoFile): void {
   if (line) throw inputError(`${path} is not valid Go: see line ${line}`);
 }
 
-export async function readServices(given: string[]): Promise<MethodInfo[]> {
+export async function readServices(given: string[], variables: Variables): Promise<MethodInfo[]> {
   const paths = given.map((path) => {
     const absolute = resolve(path.replace(/(^|\/)\.\.\.$/, "$1."));
     const stats = statSync(absolute, { throwIfNoEntry: false });
@@ -39,6 +41,7 @@ export async function readServices(given: string[]): Promise<MethodInfo[]> {
   const packages = new Packages(
     await createParser(),
     paths.filter(({ isFolder }) => !isFolder).map(({ path }) => path),
+    goEnvironment(variables),
   );
   try {
     const filesIn = (folder: string) => packages.in(folder).flatMap(({ files }) => files);

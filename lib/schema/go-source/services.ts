@@ -1,8 +1,10 @@
 import type { Node } from "web-tree-sitter";
 import { isExportedName, withoutPointers } from "../../value/types.ts";
 import type { MethodInfo } from "../method-info.ts";
-import type { GoFile, Located, Packages } from "./packages.ts";
-import { bareType, childrenOf, docOf, field, parameterTypes, stringValue } from "./syntax.ts";
+import { Constants } from "./constants.ts";
+import type { GoFile, Located } from "./go-package.ts";
+import type { Packages } from "./packages.ts";
+import { bareType, childrenOf, docOf, field, parameterTypes } from "./syntax.ts";
 import { TypeReader } from "./types.ts";
 
 const MAX_HOPS = 8;
@@ -12,11 +14,13 @@ const nameOf = ({ node }: Located) => field(node, "name")?.text ?? "";
 /** Finds the types that net/rpc or rpcx would serve, under the names that the source registers them with. */
 export class ServiceReader {
   readonly #packages: Packages;
+  readonly #constants: Constants;
   readonly #types: TypeReader;
 
   constructor(packages: Packages) {
     this.#packages = packages;
-    this.#types = new TypeReader(packages);
+    this.#constants = new Constants(packages);
+    this.#types = new TypeReader(packages, this.#constants);
   }
 
   read(files: GoFile[]): MethodInfo[] {
@@ -27,7 +31,7 @@ export class ServiceReader {
         const callee = field(call, "function")?.text ?? "";
         if (!/\.Register(Name|Function|FunctionName)?$/.test(callee)) continue;
         const args = childrenOf(field(call, "arguments"));
-        const text = (index: number) => stringValue(this.#types.constant(args[index], file));
+        const text = (index: number) => this.#constants.evaluate(args[index], file)?.toString();
         if (callee.includes(".RegisterFunction")) {
           const handler =
             args.length > 2 ? this.#packages.lookUp(args[args.length - 2].text, file) : undefined;
@@ -48,9 +52,9 @@ export class ServiceReader {
     }
     const registered = new Set(services.values());
     for (const { package: owner, path } of files) {
-      for (const [name, methods] of owner.methods) {
-        const type = owner.declarations.get(name);
-        const isHere = methods.some(({ file }) => file.path === path);
+      for (const name of owner.receivers()) {
+        const type = owner.declaration(name);
+        const isHere = owner.methodsOf(name).some(({ file }) => file.path === path);
         if (type && isHere && isExportedName(name) && !registered.has(type) && !services.has(name))
           services.set(name, type);
       }
@@ -58,13 +62,14 @@ export class ServiceReader {
     const methods = [...services].flatMap(([service, type]) =>
       [...this.#methodsOf(type, 0)].flatMap(([name, method]) => this.#method(method, `${service}.${name}`)),
     );
+    this.#types.finish();
     return [...methods, ...functions].sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
   /** gob names a type by its import path, but a pointer by its package's name. */
   #gobName(type: Located, value: Node): string {
     const isPointer = /^(&|new\(|\(\*)/.test(value.text);
-    return `${isPointer ? `*${type.file.package.name}` : this.#packages.importPathOf(type.file.package)}.${nameOf(type)}`;
+    return `${isPointer ? `*${type.file.package.name}` : type.file.package.importPath}.${nameOf(type)}`;
   }
 
   /** Its own exported methods, and those of the types that it embeds. */
@@ -80,7 +85,7 @@ export class ServiceReader {
         : this.#typeOf(field(declaration, "type"), type.file, 0);
       return embedded ? [...this.#methodsOf(embedded, hops + 1)] : [];
     });
-    const own = type.file.package.methods.get(nameOf(type)) ?? [];
+    const own = type.file.package.methodsOf(nameOf(type));
     return new Map([
       ...inherited,
       ...own
@@ -93,9 +98,8 @@ export class ServiceReader {
   /** One entry if the function is `func([ctx,] args A, reply *R) error`, else none. */
   #method({ node, file }: Located, name: string): MethodInfo[] {
     const parameters = parameterTypes(field(node, "parameters"));
-    const [args, reply, ...extra] = parameters[0]?.text.endsWith(".Context")
-      ? parameters.slice(1)
-      : parameters;
+    const hasContext = parameters.length === 3 && /(^|\.)Context$/.test(parameters[0].text);
+    const [args, reply, ...extra] = hasContext ? parameters.slice(1) : parameters;
     const results = parameterTypes(field(node, "result")).map(({ text }) => text);
     if (reply?.type !== "pointer_type" || extra.length > 0 || results.join() !== "error") return [];
     const read = (syntax: Node) => withoutPointers(this.#types.read(syntax, file));

@@ -5,30 +5,47 @@ import {
   type GoType,
   isExportedName,
   PREDECLARED,
+  type StructType,
   sliceOf,
   withoutPointers,
 } from "../../value/types.ts";
-import { STANDARD_TYPES } from "../../value/well-known.ts";
-import { type GoFile, type Located, type Packages, withoutAlias } from "./packages.ts";
+import { bareName, standardType } from "../../value/well-known/table.ts";
+import {
+  DECODING_METHODS,
+  type DecodingMethods,
+  promotedMethods,
+  settleFields,
+  settleMethods,
+} from "../declared-types.ts";
+import type { Constants } from "./constants.ts";
+import type { GoFile, Located } from "./go-package.ts";
+import { foreignName, type Packages } from "./packages.ts";
 import { bareType, childrenOf, docOf, field, stringValue } from "./syntax.ts";
 
-const OWN_ENCODINGS = /^(Unmarshal(JSON|Text|CBOR|Msgpack|Msg)|DecodeMsgpack|CodecDecodeSelf)$/;
-const MAX_TYPES = 20_000;
-const MAX_CONSTANT_HOPS = 16;
+/** A generic type may instantiate itself without end, in source that does not compile. */
+const MAX_TYPES = 50_000;
+const MAX_NAME_LENGTH = 2000;
 
 /** Type parameters in force. */
 type Bindings = ReadonlyMap<string, GoType>;
 
-/** Turns type syntax into Go types. A type from outside the module keeps only its name. */
+/** Turns type syntax into Go types, which are whole after `finish`. One whose source is not found keeps only its name. */
 export class TypeReader {
   /** What `gob.Register` has been given; every interface shares it. */
   readonly registered = new Map<string, GoType>();
   readonly #packages: Packages;
-  readonly #named = new Map<string, GoType>();
+  readonly #constants: Constants;
   readonly #any: GoType = { kind: "interface", concrete: this.registered };
+  readonly #instances = new Map<Located, Map<string, GoType>>();
+  readonly #identities = new Map<GoType, number>();
+  readonly #ownMethods = new Map<GoType, DecodingMethods>();
+  readonly #structs: StructType[] = [];
+  /** Fields are read after their struct has its kind, so that types may refer to each other in any order. */
+  readonly #unread: (() => void)[] = [];
 
-  constructor(packages: Packages) {
+  constructor(packages: Packages, constants: Constants) {
     this.#packages = packages;
+    this.#constants = constants;
   }
 
   read(node: Node, file: GoFile, bindings: Bindings = new Map()): GoType {
@@ -42,17 +59,16 @@ export class TypeReader {
       case "slice_type":
         return sliceOf(part(field(node, "element")));
       case "array_type": {
-        const length = Number(this.constant(field(node, "length"), file)?.text.replaceAll("_", ""));
-        return Number.isInteger(length)
-          ? { kind: "array", length, elem: part(field(node, "element")) }
-          : unknown(node);
+        const length = this.#constants.evaluate(field(node, "length"), file);
+        if (typeof length !== "bigint") return unknown(node);
+        return { kind: "array", length: Number(length), elem: part(field(node, "element")) };
       }
       case "map_type":
         return { kind: "map", key: part(field(node, "key")), elem: part(field(node, "value")) };
       case "interface_type":
         return this.#any;
       case "struct_type":
-        return { kind: "struct", fields: this.#fields(node, file, bindings) };
+        return this.#struct(node, file, bindings);
       case "generic_type":
         return this.#byName(bareType(node).text, file, childrenOf(field(node, "type_arguments")).map(part));
       case "type_identifier":
@@ -63,30 +79,18 @@ export class TypeReader {
     }
   }
 
-  /** The literal behind an expression that is one, or that names a constant that is one. */
-  constant(node: Node | undefined, file: GoFile, hops = 0): Node | undefined {
-    if (!node || node.type.endsWith("_literal") || hops > MAX_CONSTANT_HOPS) return node;
-    const found = this.#packages.lookUp(node.text, file);
-    const index = found?.node.childrenForFieldName("name").findIndex(({ text }) => node.text.endsWith(text));
-    return found && this.constant(childrenOf(field(found.node, "value"))[index ?? 0], found.file, hops + 1);
-  }
-
-  #byName(name: string, file: GoFile, typeArguments: GoType[]): GoType {
-    const found = this.#packages.lookUp(name, file);
-    if (found?.node.type.startsWith("type_")) return this.declared(found, typeArguments);
-    if (name === "any") return this.#any;
-    const plain = withoutAlias(name, file);
-    return PREDECLARED.get(name) ?? STANDARD_TYPES.get(plain) ?? { kind: "unknown", name: plain };
-  }
-
-  declared({ node, file }: Located, typeArguments: GoType[] = []): GoType {
-    const own = field(node, "name")?.text ?? "";
-    const name = `${file.package.name}.${own}${typeArguments.length > 0 ? `[${typeArguments.map(formatType).join()}]` : ""}`;
-    const key = `${file.package.directory} ${name}`;
-    const known = this.#named.get(key);
-    if (known || this.#named.size > MAX_TYPES) return known ?? { kind: "unknown", name };
+  declared(declaration: Located, typeArguments: GoType[] = []): GoType {
+    const { node, file } = declaration;
+    const instances = this.#instances.get(declaration) ?? new Map<string, GoType>();
+    this.#instances.set(declaration, instances);
+    const key = typeArguments.map((each) => this.#identityOf(each)).join();
+    const known = instances.get(key);
+    if (known) return known;
+    const listed = typeArguments.length > 0 ? `[${typeArguments.map(formatType).join()}]` : "";
+    const name = `${file.package.name}.${field(node, "name")?.text}${listed}`;
     const type: GoType = { kind: "unknown", name };
-    this.#named.set(key, type);
+    if (this.#ownMethods.size > MAX_TYPES || name.length > MAX_NAME_LENGTH) return type;
+    instances.set(key, type);
     const parameters = childrenOf(field(node, "type_parameters")).flatMap((each) =>
       each.childrenForFieldName("name"),
     );
@@ -94,49 +98,99 @@ export class TypeReader {
     const body = this.read(field(node, "type") ?? node, file, bindings);
     // Only in source that does not compile; such a type would never end.
     if (body.kind === "pointer" && withoutPointers(body) === type) return type;
-    if (node.type === "type_alias") return Object.assign(type, body, { name: body.name });
+    if (node.type === "type_alias") {
+      instances.set(key, body);
+      // For whatever has come to refer to it while its body was read.
+      Object.assign(type, body, { name: body.name });
+      return body;
+    }
     const doc = docOf(node) ?? docOf(node.parent as Node);
-    const methods =
-      file.package.methods.get(own)?.map((method) => field(method.node, "name")?.text ?? "") ?? [];
-    const embedsTime =
-      body.kind === "struct" && body.fields.some((each) => each.embedded && each.type.name === "time.Time");
-    const encoding =
-      methods.includes("GobDecode") || embedsTime ? "gob" : methods.includes("UnmarshalBinary") && "binary";
-    if (encoding) return Object.assign(type, { kind: "opaque", encoding, doc });
     // A new type does not inherit the methods that made the old one opaque.
-    if (body.kind === "opaque") return Object.assign(type, { doc });
-    return Object.assign(type, body, {
-      name,
-      doc,
-      customEncoding: methods.some((method) => OWN_ENCODINGS.test(method)),
-    });
+    const structure = body.kind === "opaque" ? {} : { ...body, decodedBy: undefined };
+    Object.assign(type, structure, { name, doc, importPath: file.package.importPath });
+    this.#ownMethods.set(type, methodsOf(declaration));
+    if (isStruct(type)) this.#structs.push(type);
+    return type;
   }
 
-  #fields(struct: Node, file: GoFile, bindings: Bindings): Field[] {
-    const promoted: Field[] = [];
-    const own = childrenOf(childrenOf(struct)[0], "field_declaration").flatMap((declaration): Field[] => {
-      const syntax = field(declaration, "type");
-      if (!syntax || /^(channel|function)_type$/.test(syntax.type)) return [];
-      const details = { tag: stringValue(field(declaration, "tag")), doc: docOf(declaration) };
-      const names = declaration.childrenForFieldName("name").map(({ text }) => text);
-      if (names.length > 0) {
-        return names
-          .filter(isExportedName)
-          .map((name) => ({ name, type: this.read(syntax, file, bindings), ...details }));
-      }
-      const elem = this.read(syntax, file, bindings);
-      const isPointer = declaration.text.startsWith("*");
-      const name = bareType(syntax).text.replace(/^.*\./, "");
-      if (isExportedName(name))
-        return [{ name, type: isPointer ? { kind: "pointer", elem } : elem, embedded: true, ...details }];
-      // Decoders cannot name an unexported struct, but do reach the fields that it promotes.
-      if (elem.kind === "struct" && !isPointer) promoted.push(...elem.fields);
-      return [];
-    });
-    return [...own, ...promoted].filter(
-      (each, index, all) => all.findIndex(({ name }) => name === each.name) === index,
+  finish(): void {
+    for (const readFields of this.#unread) readFields();
+    const ownOf = (type: GoType) => this.#ownMethods.get(type) ?? type.decodedBy ?? {};
+    const promoted = new Map(
+      this.#structs.map((struct) => [struct as GoType, promotedMethods(struct, ownOf)]),
     );
+    for (const struct of this.#structs) settleFields(struct);
+    for (const type of new Set([...promoted.keys(), ...this.#ownMethods.keys()]))
+      settleMethods(type, { ...promoted.get(type), ...this.#ownMethods.get(type) });
   }
+
+  /** Equal for equal type arguments. Their names would not do, since two packages may share one. */
+  #identityOf(type: GoType): string {
+    if (type.name === undefined && type.kind === "map")
+      return `map[${this.#identityOf(type.key)}]${this.#identityOf(type.elem)}`;
+    if (type.name === undefined && "elem" in type)
+      return `${formatType(type)}(${this.#identityOf(type.elem)})`;
+    if (!this.#identities.has(type)) this.#identities.set(type, this.#identities.size);
+    return `${this.#identities.get(type)}`;
+  }
+
+  #byName(name: string, file: GoFile, typeArguments: GoType[]): GoType {
+    const found = this.#packages.lookUp(name, file);
+    if (found?.node.type.startsWith("type_")) return this.declared(found, typeArguments);
+    if (name === "any") return this.#any;
+    const foreign = foreignName(name, file);
+    const standard = standardType(`${foreign.importPath}.${bareName(name)}`);
+    return PREDECLARED.get(name) ?? standard ?? { kind: "unknown", ...foreign };
+  }
+
+  #struct(node: Node, file: GoFile, bindings: Bindings): GoType {
+    const struct: StructType = { kind: "struct", fields: [] };
+    const { fields } = struct;
+    this.#structs.push(struct);
+    this.#unread.push(() => {
+      for (const declaration of childrenOf(childrenOf(node)[0], "field_declaration"))
+        fields.push(...this.#fieldsOf(declaration, file, bindings));
+    });
+    return struct;
+  }
+
+  #fieldsOf(declaration: Node, file: GoFile, bindings: Bindings): Field[] {
+    const syntax = field(declaration, "type");
+    if (!syntax || this.#isUnsendable(syntax, file)) return [];
+    const names = declaration.childrenForFieldName("name").map(({ text }) => text);
+    if (names.length > 0 && !names.some(isExportedName)) return [];
+    const details = { tag: stringValue(field(declaration, "tag")), doc: docOf(declaration) };
+    const elem = this.read(syntax, file, bindings);
+    if (names.length > 0)
+      return names.filter(isExportedName).map((name) => ({ name, type: elem, ...details }));
+    const type: GoType = declaration.text.startsWith("*") ? { kind: "pointer", elem } : elem;
+    return [{ name: bareName(bareType(syntax).text), type, embedded: true, ...details }];
+  }
+
+  /** Encoders pass over functions and channels. */
+  #isUnsendable(syntax: Node, file: GoFile): boolean {
+    const isName = syntax.type === "type_identifier";
+    const body = isName ? field(file.package.declaration(syntax.text)?.node, "type") : syntax;
+    return /^(channel|function)_type$/.test(body?.type ?? "");
+  }
+}
+
+function isStruct(type: GoType): type is StructType {
+  return type.kind === "struct";
+}
+
+function methodsOf({ node, file }: Located): DecodingMethods {
+  const typeName = field(node, "name")?.text ?? "";
+  const owner = `${file.package.importPath}.${typeName}`;
+  const methods: DecodingMethods = {};
+  for (const method of file.package.methodsOf(typeName)) {
+    const encoding = DECODING_METHODS.get(field(method.node, "name")?.text ?? "");
+    if (encoding === "msgp") {
+      const keys = [...method.node.text.matchAll(/case "([^"]*)":/g)].map(([, key]) => key);
+      methods.msgp = { owner, keys };
+    } else if (encoding) methods[encoding] = { owner };
+  }
+  return methods;
 }
 
 function unknown({ text }: Node): GoType {

@@ -238,7 +238,7 @@ describeGo("type discovery", () => {
     }
   });
 
-  test("on a bare address, the first probes share a round trip with the raw-or-HTTP question", async () => {
+  test("on a bare address, the first probe shares a round trip with the raw-or-HTTP question", async () => {
     const turns = [];
     await using relay = await rawServer((socket) => {
       const upstream = connect(portOf(go.address), "127.0.0.1").on("error", () => {});
@@ -248,7 +248,7 @@ describeGo("type discovery", () => {
     });
     await using client = new Client(relay.address);
     assert.equal(await client.call("Arith.Multiply", { A: 7, B: 8 }), 56);
-    assert.equal(turns.filter((turn, i) => turn === "client" && turns[i - 1] !== "client").length, 2);
+    assert.equal(turns.filter((turn, i) => turn === "client" && turns[i - 1] !== "client").length, 3);
   });
 
   for (const kind of ["-http", "-hangup", "-touchy"]) {

@@ -1,33 +1,37 @@
 import assert from "node:assert/strict";
-import { test } from "node:test";
-import { dial, parseJson } from "../../../lib/mod.ts";
-import { describeGo } from "../../support/go.ts";
-import { run, start, tempDir } from "../../support/process.ts";
-import { serverSource, typeGenerator } from "./generate-types.ts";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { after, before, test } from "node:test";
+import { readGoSource } from "../../../lib/mod.ts";
+import { describeGo, PEERS } from "../../support/go.ts";
+import { assertFaithful, consultOracle, MODES, SEED, VALUES } from "../../support/oracle.ts";
+import { run } from "../../support/process.ts";
+import { generateProgram } from "./generate-types.ts";
 
-const SEED = Number(process.env.TEST_SEED ?? 1);
-const COUNT = 300;
+const COUNT = Number(process.env.TEST_TYPES ?? 300);
+// Inside the peers' module, for its dependencies; the underscore hides it from `./...`.
+const FOLDER = `_generated/seed${SEED}`;
 
-describeGo("generated argument types", () => {
-  test(`plain JSON reaches ${COUNT} of them, and each method runs exactly once`, async () => {
-    const generator = typeGenerator(SEED);
-    const cases = Array.from({ length: COUNT }, () => generator.anyType(3)).map((type) => ({
-      type,
-      value: type.value(),
-    }));
-    using dir = tempDir({ "main.go": serverSource(generator, cases) });
-    const built = await run(["go", "build", "-gcflags=-N -l", "-o", "server", "main.go"], { cwd: dir.path });
-    assert.equal(built.code, 0, built.stderr);
-    await using server = start([dir.file("server")]);
-    await using client = await dial((await server.lines(1))[0]);
-    const problems = [];
-    for (const [i, { type, value }] of cases.entries()) {
-      const { error } = await client.go(`S${i}.Check`, parseJson(value.json, { exactNumbers: true })).done;
-      // Every tenth method answers with a text that looks like gob's own.
-      const expected = i % 10 === 0 ? "gob: wrong type (uint) for received field Probe.A" : undefined;
-      if (error?.message !== expected) problems.push(`${type.go} from ${value.json}: ${error?.message}`);
+describeGo(`${COUNT} generated types`, () => {
+  const folder = join(PEERS, FOLDER);
+  const program = join(folder, "server");
+  let source = [];
+
+  before(async () => {
+    for (const [name, text] of Object.entries(generateProgram(SEED, COUNT, `peers/${FOLDER}`))) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      writeFileSync(join(folder, name), text);
     }
-    assert.deepEqual(problems, []);
-    assert.deepEqual(await client.call("Stats.Calls"), Array(COUNT).fill(1));
+    const built = await run(["go", "build", "-gcflags=-N -l", "-o", program, "."], { cwd: folder });
+    assert.equal(built.code, 0, built.stderr);
+    source = await readGoSource([folder], process.env);
   });
+  after(() => process.env.TEST_KEEP || rmSync(folder, { recursive: true }));
+
+  for (const [protocol, hasSchema] of MODES) {
+    test(`arrive on ${protocol} as Go's client delivers them, ${hasSchema ? "with source" : "with no schema"}`, async () => {
+      const results = await consultOracle(program, protocol, hasSchema ? source : undefined, VALUES);
+      assertFaithful(results, hasSchema, hasSchema ? { fields: 0.99, printed: 0.98 } : { fields: 0.9 });
+    });
+  }
 });

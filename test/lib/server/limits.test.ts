@@ -72,9 +72,7 @@ for (const scheme of SCHEMES) {
       assert.match(message, /on the server, .*--max-message-size/);
     });
 
-    test("a reply that expands too far names the flag, which lifts it", {
-      skip: scheme === "tcp",
-    }, async () => {
+    test("a reply that expands too far names the flag, which lifts it", async () => {
       const args = { N: 100_000 };
       const { message, hint } = await attempt("empties", args, { maxMessageSize: 2 ** 19 });
       assert.match(message, /would expand/);

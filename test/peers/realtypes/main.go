@@ -15,9 +15,12 @@ type Real struct{}
 func echo[T any](args T, reply *T) error { return oracle.Echo(args, reply) }
 
 func main() {
-	for _, value := range []any{Point{}, &Trip{}, color.RGBA{}, &ast.Ident{}, &ast.BinaryExpr{}} {
-		oracle.Register(value)
-	}
+	gob.Register(Point{})
+	gob.Register(&Trip{})
+	gob.Register(color.RGBA{})
+	gob.Register(&ast.Ident{})
+	gob.Register(&ast.BinaryExpr{})
+	oracle.Uses(Point{}, &Trip{}, color.RGBA{}, &ast.Ident{}, &ast.BinaryExpr{})
 	gob.Register([]any{})
 	gob.Register(map[string]any{})
 	oracle.Serve(Real{})

@@ -85,7 +85,7 @@ func (l leaves) addDynamic(path string, v reflect.Value) {
 	switch {
 	case !v.IsValid():
 	case v.Type().PkgPath() == "" && (v.CanInt() || v.CanUint() || v.Kind() == reflect.Float64):
-		l[path] = fmt.Sprint(v)
+		l[path] = fmt.Sprint(v.Convert(reflect.TypeFor[float64]()))
 	default:
 		l[path+" (type)"] = v.Type().String()
 		l.add(path, v)

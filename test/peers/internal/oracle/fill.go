@@ -1,7 +1,6 @@
 package oracle
 
 import (
-	"encoding/gob"
 	"encoding/json"
 	"log/slog"
 	"math"
@@ -44,10 +43,11 @@ var samples = byType(
 
 var inInterfaces = []any{7, -300, 0.5, 1234567.125, "s", true}
 
-// Register lets an interface hold the type of value, where the protocol can say which type that is.
-func Register(value any) {
-	gob.Register(value)
-	registered = append(registered, reflect.TypeOf(value))
+// Uses lets an interface hold the types of values, which must be registered with gob.
+func Uses(values ...any) {
+	for _, value := range values {
+		registered = append(registered, reflect.TypeOf(value))
+	}
 }
 
 var registered []reflect.Type

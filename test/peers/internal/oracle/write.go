@@ -4,7 +4,6 @@ import (
 	"encoding"
 	"encoding/gob"
 	"encoding/json"
-	"fmt"
 	"math/rand"
 	"net/url"
 	"reflect"
@@ -44,6 +43,8 @@ func byFields(v reflect.Value, random *rand.Rand) any {
 			items = append(items, byFields(v.Index(i), random))
 		}
 		return items
+	case reflect.Func, reflect.Chan:
+		return nil
 	case reflect.Complex64, reflect.Complex128:
 		return map[string]float64{"real": real(v.Complex()), "imag": imag(v.Complex())}
 	}
@@ -87,6 +88,8 @@ func addFields(fields map[string]any, v reflect.Value, random *rand.Rand) {
 	for field, value := range v.Fields() {
 		switch {
 		case value.IsZero():
+		case field.IsExported() && field.Anonymous:
+			fields[field.Name] = byFields(value, random)
 		case field.IsExported():
 			fields[spelling(field.Name, v.Type(), random)] = byFields(value, random)
 		case field.Anonymous && value.Kind() == reflect.Struct:
@@ -116,7 +119,10 @@ func byKeys(v reflect.Value, random *rand.Rand) any {
 	object, pairs := map[string]any{}, []any{}
 	for _, key := range keys {
 		written, item := byFields(key, random), byFields(v.MapIndex(key), random)
-		object[fmt.Sprint(written)] = item
+		text, _ := json.Marshal(written)
+		name := string(text)
+		_ = json.Unmarshal(text, &name)
+		object[name] = item
 		pairs = append(pairs, []any{written, item})
 	}
 	switch v.Type().Key().Kind() {
@@ -160,5 +166,8 @@ func ownForm(v reflect.Value) (any, bool) {
 }
 
 func opaque(data []byte, _ error) any {
+	if data == nil && *protocol != "gob" {
+		return nil
+	}
 	return map[string]any{"$opaque": "", "$bytes": append([]byte{}, data...)}
 }

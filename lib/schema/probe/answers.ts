@@ -1,4 +1,4 @@
-import { BAD_UINT } from "../codec/gob/reader.ts";
+import { BAD_UINT } from "../../codec/gob/reader.ts";
 
 /** What a Go server's refusal of a probe says. */
 export type Answer =

@@ -1,8 +1,7 @@
-import { asEntries, asList, isRecord } from "../value/shapes.ts";
-import { Time } from "../value/time.ts";
-import { BYTES, copyType, type GoType, partsOf } from "../value/types.ts";
-import { Complex, Decimal, Opaque, RawString, Tagged, Untyped } from "../value/wrappers.ts";
-import { reachable } from "./probe.ts";
+import { asEntries, asList, isRecord } from "../../value/shapes.ts";
+import { Time } from "../../value/time.ts";
+import { BYTES, copyType, type GoType, outerStructs, outerTypes, partsOf } from "../../value/types.ts";
+import { Complex, Decimal, Opaque, RawString, Tagged, Untyped } from "../../value/wrappers.ts";
 import { informative, itemsOf, keysOf, mapItemsOf, partsWithValues } from "./samples.ts";
 
 // A named type hides its kind. These are the kinds to try, the ones that suit the user's values first.
@@ -26,7 +25,7 @@ const LEAVES = {
   float: { kind: "float", bits: 64 },
   interface: { kind: "interface" },
   bool: { kind: "bool" },
-  bytes: { kind: "bytes" },
+  bytes: { kind: "bytes", guessed: true },
   gob: { kind: "opaque", encoding: "gob" },
   binary: { kind: "opaque", encoding: "binary" },
   complex: { kind: "complex", bits: 128 },
@@ -120,7 +119,7 @@ function selfContaining(): Candidate[] {
 }
 
 /** The types that `pattern` may be, with each unknown name in it given a kind; likeliest first. */
-export function candidatesFor(pattern: GoType, values: unknown[]): GoType[] {
+export function* candidatesFor(pattern: GoType, values: unknown[]): Generator<GoType> {
   const unknowns = new Map<GoType, unknown[]>();
   const gather = (type: GoType, here: unknown[]) => {
     if (type.kind === "unknown") unknowns.set(type, [...(unknowns.get(type) ?? []), ...here]);
@@ -144,9 +143,23 @@ export function candidatesFor(pattern: GoType, values: unknown[]): GoType[] {
       return kind && Object.assign(copyType(kind), { name: type.name });
     });
   // A slice of a named 8-bit type travels as bytes.
-  const slices = [...reachable(pattern)].filter((type) => type.kind === "slice");
-  return choices.flatMap(({ kinds }) => {
+  const slices = [...outerTypes(pattern)].filter((type) => type.kind === "slice");
+  for (const { kinds } of choices) {
     const mayBeBytes = slices.some((slice) => kinds.get(partsOf(slice)[0])?.kind === "uint");
-    return mayBeBytes ? [build(kinds, false), build(kinds, true)] : [build(kinds, false)];
-  });
+    const candidate = build(kinds, false);
+    yield* withKeysApart(candidate);
+    yield candidate;
+    if (mayBeBytes) yield build(kinds, true);
+  }
+}
+
+/** One name in a map's key and element may be two types. Go accepts them apart only if it compiles them apart. */
+function withKeysApart(type: GoType): GoType[] {
+  const sharesStruct = (part: GoType) =>
+    part.kind === "map" &&
+    outerStructs(part.key).some((struct) => struct.name && outerTypes(part.elem).has(struct));
+  if (![...outerTypes(type)].some(sharesStruct)) return [];
+  const copy = copyType(type);
+  for (const part of [...outerTypes(copy)]) if (part.kind === "map") part.key = copyType(part.key);
+  return [copy];
 }

@@ -1,6 +1,6 @@
-import { asEntries, asList, isRecord, revive } from "../value/shapes.ts";
-import type { GoType } from "../value/types.ts";
-import { Untyped } from "../value/wrappers.ts";
+import { asEntries, asList, isRecord, revive } from "../../value/shapes.ts";
+import type { GoType } from "../../value/types.ts";
+import { Untyped } from "../../value/wrappers.ts";
 
 /** Stands for a value when only field names are asked about; it passes through slices and maps. */
 export class Wanted {
@@ -55,15 +55,16 @@ export function mapItemsOf(values: unknown[]): unknown[] {
   ];
 }
 
+function fieldsIn(value: unknown): Iterable<[string, unknown]> {
+  if (value instanceof Wanted) return value.fields;
+  return isRecord(value) ? Object.entries(value) : [];
+}
+
 /** The values given under each key. */
 export function columnsOf(values: unknown[]): Map<string, unknown[]> {
   const columns = new Map<string, unknown[]>();
   for (const value of values) {
-    for (const [key, item] of value instanceof Wanted
-      ? value.fields
-      : isRecord(value)
-        ? Object.entries(value)
-        : []) {
+    for (const [key, item] of fieldsIn(value)) {
       if (item === undefined) continue;
       if (!columns.has(key)) columns.set(key, []);
       columns.get(key)?.push(item);

@@ -1,10 +1,17 @@
-import { UNREADABLE } from "../codec/gob/compile-encoder.ts";
-import { signature } from "../codec/gob/sent-types.ts";
-import type { Probe } from "../protocol/protocol.ts";
-import { copyType, EMPTY_STRUCT, type GoType, partsOf, withoutPointers } from "../value/types.ts";
-import { opaqueFormat, STANDARD_TYPES } from "../value/well-known.ts";
-import { Opaque, Tagged } from "../value/wrappers.ts";
-import { zeroValue } from "../value/zero.ts";
+import { UNREADABLE } from "../../codec/gob/compile-encoder.ts";
+import { signature } from "../../codec/gob/sent-types.ts";
+import type { Probe } from "../../protocol/protocol.ts";
+import {
+  copyType,
+  EMPTY_STRUCT,
+  type Field,
+  type GoType,
+  outerTypes,
+  withoutPointers,
+} from "../../value/types.ts";
+import { opaqueFormat } from "../../value/well-known/opaque.ts";
+import { Opaque, Tagged } from "../../value/wrappers.ts";
+import { zeroValue } from "../../value/zero.ts";
 import { PROBE_STRUCT } from "./answers.ts";
 
 /**
@@ -20,6 +27,8 @@ export type Slot =
       /** The struct or interface, inside `container`, that this slot belongs to. */
       holder: GoType;
       name: string;
+      /** Another field of the same struct, to be offered first. */
+      after?: Field;
     };
 
 /** gob never uses a text marshaler, so this fits no Go type, and every refusal of it names the real one. */
@@ -40,16 +49,9 @@ function skeleton(container: GoType, holder?: GoType, filled?: GoType): GoType {
       : undefined;
   });
   // Names mean nothing to the server, and without them a guessed probe equals the one that is later needed.
-  for (const type of reachable(copy))
+  for (const type of outerTypes(copy))
     if (type.kind !== "struct" && type.kind !== "opaque" && type !== filled) type.name = undefined;
   return copy;
-}
-
-/** `root` and its parts, without going into structs. */
-export function reachable(root: GoType): Set<GoType> {
-  const found = new Set([root]);
-  for (const type of found) if (type.kind !== "struct") for (const part of partsOf(type)) found.add(part);
-  return found;
 }
 
 /** A value whose last byte is a zero that is read as an integer, which is the byte that a probe spoils. */
@@ -67,7 +69,7 @@ function place(root: GoType, target: GoType, value: unknown): unknown {
     const length = root.kind === "array" ? root.length : 2;
     return Array.from({ length }, (_, i) => (i === 0 ? place(root.elem, target, value) : padding(root.elem)));
   }
-  if (reachable(root.key).has(target)) return [[place(root.key, target, value), padding(root.elem)]];
+  if (outerTypes(root.key).has(target)) return [[place(root.key, target, value), padding(root.elem)]];
   const keyType = withoutPointers(root.key);
   const key = (keyType.kind === "opaque" ? opaqueFormat(keyType)?.zero : undefined) ?? padding(keyType);
   return [
@@ -78,8 +80,8 @@ function place(root: GoType, target: GoType, value: unknown): unknown {
 
 /** Whether a value can lead into `slot` without made-up bytes on the way, which the server's own unmarshalers would get. */
 export function canReach(slot: Slot, container: GoType): boolean {
-  const isSafe = (type: GoType) => type.kind !== "opaque" || STANDARD_TYPES.has(type.name ?? "");
-  return [...reachable(container)].every(isSafe) && (!slot || canReach(slot.parent, slot.container));
+  const isSafe = (type: GoType) => type.kind !== "opaque" || opaqueFormat(type) !== undefined;
+  return [...outerTypes(container)].every(isSafe) && (!slot || canReach(slot.parent, slot.container));
 }
 
 /** Whether something follows a number at `target` in `slot`. If nothing does, a probe with it could be decoded. */
@@ -88,30 +90,69 @@ export function canCarryNumber(slot: Slot, container: GoType, target: GoType): b
   for (let step = slot; step; step = step.parent) if (step.holder.kind === "struct") return true;
   const pads = (type: GoType) =>
     type.kind === "slice" || type.kind === "map" || (type.kind === "array" && type.length > 1);
-  return [...reachable(container)].some((type) => pads(type) && reachable(type).has(target));
+  return [...outerTypes(container)].some((type) => pads(type) && outerTypes(type).has(target));
 }
 
-/** The probe that offers `offered` in `slot`, and a key that is equal for equal probes. */
+/** A struct field that a probe sets to an empty value, with those of its own that are set too. */
+export interface Prelude {
+  field: Field;
+  inner: Prelude[];
+}
+
+function preludeField({ field, inner }: Prelude): Field {
+  return { name: field.name, type: { kind: "struct", name: PROBE_STRUCT, fields: inner.map(preludeField) } };
+}
+
+function preludeValues(preludes: Prelude[]): Record<string, unknown> {
+  return Object.fromEntries(preludes.map(({ field, inner }) => [field.name, preludeValues(inner)]));
+}
+
+/** A number to put in the part `at` of the offered type. */
+export interface TestNumber {
+  at: GoType;
+  value: number;
+}
+
+/**
+ * The probe that offers `offered` in `slot`, and a key that is equal for equal probes. In a struct that a value
+ * passes through, `preludesOf` gives the fields to set first: any of them may be an embedded pointer.
+ */
 export function buildProbe(
   slot: Slot,
   offered: GoType,
-  number?: { at: GoType; value: number },
+  number?: TestNumber,
+  preludesOf: (holder: GoType) => Prelude[] = () => [],
 ): Probe & { key: string } {
   const numberType = number && { ...number.at };
   let type = skeleton(offered, number?.at, numberType);
   let value = number && place(type, numberType as GoType, number.value);
-  let key = number ? `${number.value} at ${[...reachable(offered)].indexOf(number.at)}` : "";
+  let key = number ? `${number.value} at ${[...outerTypes(offered)].indexOf(number.at)}` : "";
   for (let step = slot; step; step = step.parent) {
-    let filled: GoType = { kind: "struct", name: PROBE_STRUCT, fields: [{ name: step.name, type }] };
-    let inner: unknown = value === undefined ? undefined : { [step.name]: value };
-    if (step.holder.kind === "interface") {
+    const { name, holder, after } = step;
+    let filled: GoType;
+    if (holder.kind === "interface") {
       // The server looks at a type in an interface only when a value leads there.
-      key += ` ${JSON.stringify(step.name)} ${signature(type)}`;
+      key += ` ${JSON.stringify(name)} ${signature(type)}`;
       filled = { kind: "interface" };
-      inner = new Tagged(step.name, value ?? UNREADABLE, type);
+      value = new Tagged(name, value ?? UNREADABLE, type);
+    } else {
+      const preludes = value === undefined ? [] : precedingPreludes(preludesOf(holder), name);
+      const earlier = after ? [{ name: after.name, type: skeleton(after.type) }] : [];
+      filled = {
+        kind: "struct",
+        name: PROBE_STRUCT,
+        fields: [...preludes.map(preludeField), ...earlier, { name, type }],
+      };
+      if (value !== undefined) value = { ...preludeValues(preludes), [name]: value };
     }
-    type = skeleton(step.container, step.holder, filled);
-    value = inner === undefined ? undefined : place(type, filled, inner);
+    type = skeleton(step.container, holder, filled);
+    if (value !== undefined) value = place(type, filled, value);
   }
   return { type, value: value ?? UNREADABLE, key: `${key} ${signature(type)}` };
+}
+
+/** Those that the call itself would set before the field `name`. */
+function precedingPreludes(preludes: Prelude[], name: string): Prelude[] {
+  const own = preludes.findIndex(({ field }) => field.name === name);
+  return own < 0 ? preludes : preludes.slice(0, own);
 }

@@ -1,9 +1,10 @@
-import { RpcError } from "../error.ts";
-import type { Probe } from "../protocol/protocol.ts";
-import { asList, isRecord } from "../value/shapes.ts";
-import { EMPTY_STRUCT, type GoType, isExportedName } from "../value/types.ts";
+import { UNREADABLE } from "../../codec/gob/compile-encoder.ts";
+import { RpcError } from "../../error.ts";
+import type { Probe } from "../../protocol/protocol.ts";
+import { asList, isRecord } from "../../value/shapes.ts";
+import { EMPTY_STRUCT, type GoType, isExportedName } from "../../value/types.ts";
 import { type Answer, readAnswer } from "./answers.ts";
-import { buildProbe, MISFIT, type Slot } from "./probe.ts";
+import { buildProbe, MISFIT, type Prelude, type Slot, type TestNumber } from "./build-probe.ts";
 import { columnsOf, informative, itemsOf } from "./samples.ts";
 import { spellingsOf } from "./spellings.ts";
 
@@ -16,10 +17,19 @@ export class Questions {
   readonly #answers = new Map<string, Answer>();
   readonly #needed = new Map<string, Probe>();
   readonly #guessed = new Map<string, Probe>();
+  readonly #preludesOf: (holder: GoType) => Prelude[];
+  /** How often `ask` has had no answer. */
+  misses = 0;
+
+  constructor(preludesOf: (holder: GoType) => Prelude[]) {
+    this.#preludesOf = preludesOf;
+  }
 
   /** The answer if it is known; otherwise the question joins the next round. */
-  ask(...question: Parameters<typeof buildProbe>): Answer | undefined {
-    return this.#lookUp(this.#needed, buildProbe(...question));
+  ask(slot: Slot, offered: GoType, number?: TestNumber): Answer | undefined {
+    const answer = this.#lookUp(this.#needed, slot, offered, number);
+    if (!answer) this.misses++;
+    return answer;
   }
 
   /**
@@ -34,7 +44,7 @@ export class Questions {
       container = { kind: "slice", elem: container };
     const columns = columnsOf(values);
     if (!isRecord(values[0]) || this.#guessed.size > MAX_GUESSES_PER_ROUND) return;
-    if (slot || container !== holder) this.#lookUp(this.#guessed, buildProbe(slot, container));
+    if (slot || container !== holder) this.#lookUp(this.#guessed, slot, container);
     if (depth === 0 || columns.size > MAX_GUESSED_FIELDS) return;
     const fields = [...columns].map(([key, column]) => {
       const slots = (isExportedName(key) ? [key] : spellingsOf(key)).map((name) => ({
@@ -43,7 +53,7 @@ export class Questions {
         holder,
         name,
       }));
-      for (const field of slots) this.#lookUp(this.#guessed, buildProbe(field, MISFIT));
+      for (const field of slots) this.#lookUp(this.#guessed, field, MISFIT);
       return { likeliest: slots[0], column };
     });
     for (const { likeliest, column } of fields) if (likeliest) this.guessAhead(likeliest, column, depth - 1);
@@ -57,14 +67,17 @@ export class Questions {
     if (round.length === 0) return 0;
     const answers = (await transmit(round.map(([, probe]) => probe))).map(readAnswer);
     // Not remembered: the method may be there next time.
-    if (answers[0].kind === "no method") throw new RpcError("remote", answers[0].text, { sent: false });
+    if (answers[0].kind === "no method") throw new RpcError("remote", answers[0].text);
     for (const [index, [key]] of round.entries()) this.#answers.set(key, answers[index]);
     return round.length;
   }
 
-  #lookUp(round: Map<string, Probe>, probe: Probe & { key: string }): Answer | undefined {
+  #lookUp(round: Map<string, Probe>, slot: Slot, offered: GoType, number?: TestNumber): Answer | undefined {
+    const probe = buildProbe(slot, offered, number);
     const answer = this.#answers.get(probe.key);
-    if (!answer) round.set(probe.key, probe);
-    return answer;
+    if (answer) return answer;
+    const hasValue = probe.value !== UNREADABLE;
+    round.set(probe.key, hasValue ? buildProbe(slot, offered, number, this.#preludesOf) : probe);
+    return undefined;
   }
 }

@@ -1,0 +1,33 @@
+import { jsonKeys, keyCandidates, shallowest } from "../../value/field-keys.ts";
+import { type ArgumentStyle, ENCODING_JSON, type GoDecoder, remembered } from "../go-decoder.ts";
+
+const FXAMACKER_CBOR: GoDecoder = {
+  name: "fxamacker/cbor",
+  format: "cbor",
+  methods: ["cbor", "binary"],
+  keysOf: remembered((type) => jsonKeys(type, ["cbor", "json"])),
+};
+
+const MAPSTRUCTURE = {
+  name: "mapstructure",
+  methods: [],
+  keysOf: remembered((type) => {
+    const inlines = (_: unknown, tag?: { options: string[] }) => tag?.options.includes("squash") === true;
+    return shallowest(keyCandidates(type, { tags: ["mapstructure"], inlines }));
+  }),
+};
+
+const MAPSTRUCTURE_OVER_JSON: GoDecoder = { ...MAPSTRUCTURE, format: "json", roundsIntegers: true };
+const MAPSTRUCTURE_OVER_CBOR: GoDecoder = { ...MAPSTRUCTURE, format: "cbor" };
+
+/** Ours reads the same keys, but every digit. */
+const OUR_SERVER: GoDecoder = { ...MAPSTRUCTURE, name: "our server", format: "json" };
+
+/** A function's parameters are decoded as `any` and then copied; a raw handler decodes straight into its type. */
+export const ARGUMENTS: ArgumentStyle = {
+  decoders({ codec, isList }) {
+    if (codec === "cbor") return [isList ? MAPSTRUCTURE_OVER_CBOR : FXAMACKER_CBOR];
+    return isList ? [OUR_SERVER, MAPSTRUCTURE_OVER_JSON] : [ENCODING_JSON];
+  },
+  identify: async (server) => ((await server.greet()) ? OUR_SERVER : MAPSTRUCTURE_OVER_JSON).name,
+};

@@ -1,0 +1,46 @@
+import { type FieldKeys, keyCandidates, lastOf, shallowest } from "../../value/field-keys.ts";
+import { isExportedName } from "../../value/types.ts";
+import { type ArgumentStyle, type GoDecoder, remembered } from "../go-decoder.ts";
+
+/** Stands for an argument that is one byte, which starts no MessagePack value. */
+export const UNDECODABLE = Symbol("undecodable");
+
+const GO_MSGPACK_1: GoDecoder = {
+  name: "go-msgpack v0.5",
+  format: "msgpack",
+  methods: ["binary"],
+  textIsBytes: true,
+  // The first field of each Go name wins, however deep, and an unexported struct is passed over.
+  keysOf: remembered((type) => {
+    const candidates = keyCandidates(type, { tags: ["codec"], inlines: (_, tag) => !tag });
+    const names = new Set<string>();
+    const keys: FieldKeys = new Map();
+    for (const { key, route } of candidates) {
+      if (!route.every(({ name }) => isExportedName(name)) || names.has(lastOf(route).name)) continue;
+      names.add(lastOf(route).name);
+      if (!keys.has(key)) keys.set(key, route);
+    }
+    return keys;
+  }),
+};
+
+const GO_MSGPACK_2: GoDecoder = {
+  name: "go-msgpack v2",
+  format: "msgpack",
+  methods: ["codec", "binary"],
+  textIsBytes: true,
+  timeIsTimestamp: true,
+  keysOf: remembered((type) =>
+    shallowest(keyCandidates(type, { tags: ["codec", "json"], inlines: (_, tag) => !tag?.name })),
+  ),
+};
+
+/** The two generations of the library name fields and write times differently, and word their errors differently. */
+export const ARGUMENTS: ArgumentStyle = {
+  decoders: () => [GO_MSGPACK_2, GO_MSGPACK_1],
+  async identify(server, method) {
+    const refusal = (await server.refusalOf(method, UNDECODABLE)) ?? "";
+    if (refusal.includes("msgpack decode error")) return GO_MSGPACK_2.name;
+    return /\b(?:codec|msgpack)\.decoder\b/.test(refusal) ? GO_MSGPACK_1.name : undefined;
+  },
+};

@@ -1,0 +1,54 @@
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { arch, homedir, platform } from "node:os";
+import { delimiter, dirname, join } from "node:path";
+import type { Platform } from "./build-constraints.ts";
+
+export type Variables = Record<string, string | undefined>;
+
+/** Where Go keeps the packages that a module imports, and what it builds for. */
+export interface GoEnvironment extends Platform {
+  root: string | undefined;
+  moduleCache: string;
+  /** `off`, the path of a `go.work` file, or undefined to look for one. */
+  workspace: string | undefined;
+}
+
+const USUAL_ROOTS = ["/usr/local/go", "/usr/lib/go", "/opt/homebrew/opt/go/libexec", "C:\\Program Files\\Go"];
+const GO_NAMES: Variables = { win32: "windows", sunos: "solaris", x64: "amd64", ia32: "386" };
+
+/** What `go env -w` has stored. */
+function storedSettings(variables: Variables, home: string): Variables {
+  const folders = [
+    variables.XDG_CONFIG_HOME,
+    variables.AppData,
+    join(home, ".config"),
+    join(home, "Library/Application Support"),
+  ];
+  const paths = variables.GOENV
+    ? [variables.GOENV]
+    : folders.flatMap((folder) => (folder ? join(folder, "go/env") : []));
+  const path = paths.find(existsSync);
+  const lines = path ? [...readFileSync(path, "utf8").matchAll(/^(\w+)=(.*?)\r?$/gm)] : [];
+  return Object.fromEntries(lines.map(([, name, value]) => [name, value]));
+}
+
+/** The `go` command is only looked for, never run. */
+function findRoot(stated: string | undefined, searchPath = ""): string | undefined {
+  const commands = searchPath.split(delimiter).map((folder) => join(folder, "go"));
+  const installed = commands.filter(existsSync).map((command) => dirname(dirname(realpathSync(command))));
+  return [stated, ...installed, ...USUAL_ROOTS].find((root) => root && existsSync(join(root, "src/runtime")));
+}
+
+export function goEnvironment(variables: Variables): GoEnvironment {
+  const home = variables.HOME || homedir();
+  const stored = storedSettings(variables, home);
+  const setting = (name: string) => variables[name] || stored[name] || undefined;
+  const [goPath] = (setting("GOPATH") ?? join(home, "go")).split(delimiter);
+  return {
+    root: findRoot(setting("GOROOT"), variables.PATH),
+    moduleCache: setting("GOMODCACHE") ?? join(goPath, "pkg/mod"),
+    workspace: setting("GOWORK"),
+    os: setting("GOOS") ?? GO_NAMES[platform()] ?? platform(),
+    arch: setting("GOARCH") ?? GO_NAMES[arch()] ?? arch(),
+  };
+}
