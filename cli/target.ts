@@ -20,6 +20,8 @@ export interface Target {
   /** Undefined for the embedded demo. */
   address: string | undefined;
   flags: ConnectionFlags;
+  /** The one method that the command will call, if it knows that. */
+  method?: string;
 }
 
 /** Flags that are client options as they stand. */
@@ -170,7 +172,7 @@ export function readPem(path: string | undefined): string | undefined {
 /** The methods in the Go source that `--go` or `RPC_GO` names, if any. */
 export async function readSchema(target: Target): Promise<MethodInfo[] | undefined> {
   const { go } = settingsFor(target);
-  return go && readGoSource(go, process.env);
+  return go && readGoSource(go, { env: process.env, only: target.method });
 }
 
 const MAX_REMEMBERED_NOTES = 1000;

@@ -101,7 +101,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     request,
     expectation: expectationFrom(flags),
   };
-  return withClient(target, async (first, options) => {
+  return withClient({ ...target, method: request.method }, async (first, options) => {
     const clients = [
       first,
       ...Array.from({ length: connections - 1 }, () => connectTo(target.address, options)),

@@ -76,7 +76,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     await callOnce(client, request, { flags, expectation, pick, trace: options.onTrace });
     if (flags.follow) throw await hungUp;
   };
-  await withClient(target, work, flags.follow ? following : undefined);
+  await withClient({ ...target, method: request.method }, work, flags.follow ? following : undefined);
   return EXIT.ok;
 }
 

@@ -69,7 +69,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const request = words.length > 0 ? await readRequest(words, target, flags) : undefined;
   const expectation = expectationFrom(flags);
   if (expectation && !request) throw usageError("an expectation needs a METHOD to call");
-  return withClient(target, async (first, options) => {
+  return withClient({ ...target, method: request?.method }, async (first, options) => {
     const total = options.timeout ?? DEFAULT_TIMEOUT_MS;
     const deadline = performance.now() + (total || Number.POSITIVE_INFINITY);
     const left = () => Math.ceil(deadline - performance.now());

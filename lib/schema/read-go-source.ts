@@ -1,19 +1,22 @@
 import { toRpcError } from "../error.ts";
 import type { MethodInfo } from "./method-info.ts";
 
+export interface SourceOptions {
+  /** Says where Go keeps imported packages, as `process.env` does. Without it, the usual places are tried. */
+  env?: Record<string, string | undefined>;
+  /** Read the types of this method alone, which spares the imports of the others. They keep their names. */
+  only?: string;
+}
+
 /**
  * Reads the net/rpc and rpcx methods in Go files and folders, with their types, tags and doc comments.
- * `env` may say where Go keeps imported packages, as `process.env` does; else the usual places are tried.
  * Fails with an input error if a path cannot be read, is not Go, or holds no such method.
  *
  * @example await dial(":1234", { schema: await readGoSource(["./server"]) })
  */
-export async function readGoSource(
-  paths: string[],
-  env: Record<string, string | undefined> = {},
-): Promise<MethodInfo[]> {
+export async function readGoSource(paths: string[], options: SourceOptions = {}): Promise<MethodInfo[]> {
   try {
-    return await (await import("./go-source/read.ts")).readServices(paths, env);
+    return await (await import("./go-source/read.ts")).readServices(paths, options);
   } catch (error) {
     throw toRpcError(error, "input");
   }

@@ -7,8 +7,7 @@ import { describeGo, PEERS, peerPath } from "../support/go.ts";
 import { start, tempDir } from "../support/process.ts";
 
 const SOURCE = join(PEERS, "realtypes");
-const go = (file) => ["--go", join(SOURCE, file)];
-const [HABITS, ENCODINGS, HAZARDS, MSGP] = ["habits.go", "encodings.go", "hazards.go", "msgp.go"].map(go);
+const GO = ["--go", SOURCE];
 const SCHEMES = { gob: "tcp", msgpack2: "msgpack" };
 const TIME = "2024-05-06T07:08:09Z";
 const UUID = "6ba7b810-9dad-11d1-80b4-00c04fd430c8";
@@ -20,7 +19,7 @@ const FULL_TRIP = { From: { Lat: 1.5, Lng: 2.5 }, To: { Lng: 4.5, Lat: 3.5 } };
 const ROWS = {
   gob: [
     [SPARSE_TRIP, TRIP],
-    [[...SPARSE_TRIP, ...HABITS], TRIP],
+    [[...SPARSE_TRIP, ...GO], TRIP],
     [[...SPARSE_TRIP, "--no-probe"], TRIP],
     [[...SPARSE_TRIP, "--type", "struct{From struct{Lat float64}; To struct{Lng float64}}"], TRIP],
     [["Real.Trip", JSON.stringify(FULL_TRIP)], FULL_TRIP],
@@ -40,28 +39,25 @@ const ROWS = {
     [["Real.Node", "Label=a", "Next.Label=b"], { exit: 2 }, /Next.Label: no such field/],
     [["Real.Lease", `Until=${TIME}`], { exit: 2 }, /Until: .*main.Epoch, which encodes itself/],
     [["Real.Lease", "Home=https://example.com"], { exit: 2 }, /Home: .*main.URL, which encodes itself/],
-    [["Real.Lease", "Count=7", ...ENCODINGS], { exit: 2 }, /Count: .*big.Int, which encodes itself/],
+    [["Real.Lease", "Count=7", ...GO], { exit: 2 }, /Count: .*big.Int, which encodes itself/],
     [["Real.Lease", "Until:hex=0000000000000001"], { Until: { $opaque: "Epoch", $bytes: "AAAAAAAAAAE=" } }],
-    [["Real.Schedule", `At=${TIME}`, `Next=${TIME}`, ...ENCODINGS], { At: TIME, Next: TIME }],
+    [["Real.Schedule", `At=${TIME}`, `Next=${TIME}`, ...GO], { At: TIME, Next: TIME }],
     [["Real.Schedule", `At=${TIME}`, "--type", "struct{At time.Time}"], {}],
-    [
-      ["Real.Event", `Created=${TIME}`, ...HABITS],
-      { Created: TIME, Deleted: null, Limit: null, Remark: null },
-    ],
+    [["Real.Event", `Created=${TIME}`, ...GO], { Created: TIME, Deleted: null, Limit: null, Remark: null }],
     [["Real.Event", "Payload=test"], { Payload: "test" }, /the bytes b5 eb 2d; for text write Payload:text=/],
     [["Real.Event", "Payload:text=test"], { Payload: btoa("test") }],
     [["Real.Event", 'Payload:={"name":"ada"}'], { Payload: btoa('{"name":"ada"}') }],
     [["Real.Event", '{"Raw":"done"}'], { Raw: btoa('"done"') }, /sent as a JSON string/],
     [["Real.Event", "TTL=60"], { TTL: 60 }, /TTL has no unit, so it is 60 nanoseconds/],
-    [["Real.Event", "TTL=500us", "Level=WARN+2", ...HABITS], { TTL: 500_000, Level: 6 }],
+    [["Real.Event", "TTL=500us", "Level=WARN+2", ...GO], { TTL: 500_000, Level: 6 }],
     [["Real.Network", "IP=gateway1"], { exit: 2 }, /IP: "gateway1" is not an IP address/],
-    [["Real.Network", "IP=::ffff:192.168.0.22", ...HABITS], { IP: "192.168.0.22" }],
+    [["Real.Network", "IP=::ffff:192.168.0.22", ...GO], { IP: "192.168.0.22" }],
     [
       ["Real.Network", "Prefix=10.0.0.0/8", "AddrPort=[::1]:80"],
       { Prefix: "10.0.0.0/8", AddrPort: "[::1]:80" },
     ],
     [
-      ["Real.Network", 'Link:={"Scheme":"https","Host":"a.b","Path":"/c d"}', ...HABITS],
+      ["Real.Network", 'Link:={"Scheme":"https","Host":"a.b","Path":"/c d"}', ...GO],
       { Link: "https://a.b/c%20d" },
     ],
     [
@@ -69,50 +65,51 @@ const ROWS = {
       { Price: "19.90", Discount: { Valid: true } },
       /shopspring/,
     ],
-    [["Real.Numbers", "Price=19.90", ...HABITS], { Price: "19.90", Tip: null }],
-    [["Real.Tagged", '{"count":"7","on":"true"}', ...HABITS], { Count: 7, On: true }],
+    [["Real.Numbers", "Price=19.90", ...GO], { Price: "19.90", Tip: null }],
+    [["Real.Tagged", '{"count":"7","on":"true"}', ...GO], { Count: 7, On: true }],
     [["Real.Session", '{"b":1,"a":2}', "--select", "a"], 2],
-    [["Real.Foreign", "Path=/", ...HABITS], { Cookie: { Path: "/" } }],
-    [["Real.Foreign", "Path=/", "--type", "struct{Path string}", ...HABITS], { exit: 2 }, /Cookie.Path/],
-    [["Real.PrivatePointer", "Hidden=1", ...HABITS], { exit: 2 }, /unexported embedded pointer \*base/],
-    [["Real.PrivatePointer", "Hidden=1", "--allow-unknown-fields", ...HABITS], { exit: 2 }, /\*base/],
+    [["Real.Foreign", "Path=/", ...GO], { Cookie: { Path: "/" } }],
+    [["Real.Foreign", "Path=/", "--type", "struct{Path string}", ...GO], { exit: 2 }, /Cookie.Path/],
+    [["Real.PrivatePointer", "Hidden=1", ...GO], { exit: 2 }, /unexported embedded pointer \*base/],
+    [["Real.PrivatePointer", "Hidden=1", "--allow-unknown-fields", ...GO], { exit: 2 }, /\*base/],
     [["Real.ByPointer", '{"Level":300,"Sized":{}}'], { Sized: { Level: 300 } }],
     [["Real.Nested", '{"Level":300,"Middle":{"Sized":{}}}'], { Middle: { Sized: { Level: 300 } } }],
-    [["Real.Rivals", "ID=1", ...HABITS], { exit: 2 }, /could mean Base.ID or Account.ID/],
-    [["Real.Balance", "Sum=1", ...HAZARDS], { exit: 2 }, /embeds a pointer to math\/big.Int/],
+    [["Real.Rivals", "ID=1", ...GO], { exit: 2 }, /could mean Base.ID or Account.ID/],
+    [["Real.Balance", "Sum=1", ...GO], { exit: 2 }, /embeds a pointer to math\/big.Int/],
     [["Real.Counts", "[[[1,2],3]]"], { exit: 2 }, /cannot hash/],
   ],
   jsonrpc: [
-    [["Real.Tagged", "Count=7", "Quoted=a", ...HABITS], { count: "7", quoted: '"a"' }],
-    [["Real.Event", 'Raw:={"a":[1]}', "Level=4", ...HABITS], { Raw: { a: [1] }, Level: "WARN" }],
+    [["Real.Tagged", "Count=7", "Quoted=a", ...GO], { count: "7", quoted: '"a"' }],
+    [["Real.Event", 'Raw:={"a":[1]}', "Level=4", ...GO], { Raw: { a: [1] }, Level: "WARN" }],
     [
-      ["Real.Trip", "From.Lat=1", "C=8", ...ENCODINGS],
+      ["Real.Trip", "From.Lat=1", "C=8", "--go", join(PEERS, "netrpc")],
       { From: { Lat: 1 } },
       /no method Real.Trip, so nothing was checked/,
     ],
   ],
   rpcx: [
-    [["Real.Shadowed", "Base.ID=1", ...HABITS, "--select", "ID"], 0],
-    [["Real.Shadowing", "Base.ID=1", ...HABITS], { ID: 0, Base: { ID: 1 } }],
-    [["Real.Host", "A=fe80::1234:5678:9abc", ...HAZARDS], { A: "fe80::1234:5678:9abc" }],
+    [["Real.Shadowed", "Base.ID=1", ...GO, "--select", "ID"], 0],
+    [["Real.Tagged", "Any=1234567.125", "--select", "Any"], 1234567.125],
+    [["Real.Shadowing", "Base.ID=1", ...GO], { ID: 0, Base: { ID: 1 } }],
+    [["Real.Host", "A=fe80::1234:5678:9abc", ...GO], { A: "fe80::1234:5678:9abc" }],
     [
-      ["Real.Order", "Item=tea", "Line.SKU=a", `When=${TIME}`, ...MSGP],
+      ["Real.Order", "Item=tea", "Line.SKU=a", `When=${TIME}`, ...GO],
       { item: "tea", line: { sku: "a" }, when: TIME },
     ],
-    [["Real.NotInlined", "ID=1", ...HABITS], { Base: { ID: 1 } }],
-    [["Real.Network", "IP=10.1.2.3", ...HABITS], { IP: "10.1.2.3" }],
-    [["Real.Numbers", "Int=123456789012", ...HABITS], { Int: 123456789012 }],
-    [["Real.Event", `ID=${UUID}`, 'Raw:={"a":1}', ...HABITS], { ID: UUID, Raw: { a: 1 } }],
+    [["Real.NotInlined", "ID=1", ...GO], { Base: { ID: 1 } }],
+    [["Real.Network", "IP=10.1.2.3", ...GO], { IP: "10.1.2.3" }],
+    [["Real.Numbers", "Int=123456789012", ...GO], { Int: 123456789012 }],
+    [["Real.Event", `ID=${UUID}`, 'Raw:={"a":1}', ...GO], { ID: UUID, Raw: { a: 1 } }],
   ],
   msgpack: [
-    [["Real.NotInlined", "Base.ID=1", ...HABITS], { ID: 1 }],
-    [["Real.Event", `ID=${UUID}`, `Created=${TIME}`, ...HABITS], { ID: UUID, Created: TIME }],
-    [["Real.Numbers", "Int=5", ...HABITS], { exit: 2 }, /cannot carry a big.Int/],
+    [["Real.NotInlined", "Base.ID=1", ...GO], { ID: 1 }],
+    [["Real.Event", `ID=${UUID}`, `Created=${TIME}`, ...GO], { ID: UUID, Created: TIME }],
+    [["Real.Numbers", "Int=5", ...GO], { exit: 2 }, /cannot carry a big.Int/],
   ],
   msgpack2: [
-    [["Real.NotInlined", "ID=1", ...HABITS], { base: { ID: 1 } }],
-    [["Real.Event", `Created=${TIME}`, 'Raw:={"a":1}', ...HABITS], { Created: TIME, Raw: { a: 1 } }],
-    [["Real.Network", "IP=10.1.2.3", ...HABITS], { IP: "10.1.2.3" }],
+    [["Real.NotInlined", "ID=1", ...GO], { base: { ID: 1 } }],
+    [["Real.Event", `Created=${TIME}`, 'Raw:={"a":1}', ...GO], { Created: TIME, Raw: { a: 1 } }],
+    [["Real.Network", "IP=10.1.2.3", ...GO], { IP: "10.1.2.3" }],
   ],
 };
 
@@ -133,7 +130,7 @@ for (const [protocol, rows] of Object.entries(ROWS)) {
     after(() => server.stop());
 
     for (const [words, expected, message = /^$/] of rows) {
-      test(words.join(" ").replace(`${SOURCE}/`, ""), async () => {
+      test(words.join(" ").replace(PEERS, ""), async () => {
         const { code, stdout, stderr } = await rpc("call", address, ...words);
         assert.equal(code, expected.exit ?? 0, stderr);
         assert.match(stderr, message);

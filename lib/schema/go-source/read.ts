@@ -31,7 +31,10 @@ function checkSyntax({ root, path }: GoFile): void {
   if (line) throw inputError(`${path} is not valid Go: see line ${line}`);
 }
 
-export async function readServices(given: string[], variables: Variables): Promise<MethodInfo[]> {
+export async function readServices(
+  given: string[],
+  { env = {}, only }: { env?: Variables; only?: string },
+): Promise<MethodInfo[]> {
   const paths = given.map((path) => {
     const absolute = resolve(path.replace(/(^|\/)\.\.\.$/, "$1."));
     const stats = statSync(absolute, { throwIfNoEntry: false });
@@ -41,7 +44,7 @@ export async function readServices(given: string[], variables: Variables): Promi
   const packages = new Packages(
     await createParser(),
     paths.filter(({ isFolder }) => !isFolder).map(({ path }) => path),
-    goEnvironment(variables),
+    goEnvironment(env),
   );
   try {
     const filesIn = (folder: string) => packages.in(folder).flatMap(({ files }) => files);
@@ -51,7 +54,7 @@ export async function readServices(given: string[], variables: Variables): Promi
         : filesIn(dirname(path)).filter((file) => file.path === path),
     );
     files.forEach(checkSyntax);
-    const methods = new ServiceReader(packages).read([...new Set(files)]);
+    const methods = new ServiceReader(packages, only).read([...new Set(files)]);
     if (methods.length > 0) return methods;
     const hint =
       "a method counts if it looks like func (T) Name(args A, reply *R) error; give the folder that has it";

@@ -16,8 +16,10 @@ export class ServiceReader {
   readonly #packages: Packages;
   readonly #constants: Constants;
   readonly #types: TypeReader;
+  readonly #only: string | undefined;
 
-  constructor(packages: Packages) {
+  constructor(packages: Packages, only: string | undefined) {
+    this.#only = only;
     this.#packages = packages;
     this.#constants = new Constants(packages);
     this.#types = new TypeReader(packages, this.#constants);
@@ -102,6 +104,7 @@ export class ServiceReader {
     const [args, reply, ...extra] = hasContext ? parameters.slice(1) : parameters;
     const results = parameterTypes(field(node, "result")).map(({ text }) => text);
     if (reply?.type !== "pointer_type" || extra.length > 0 || results.join() !== "error") return [];
+    if (this.#only !== undefined && name !== this.#only) return [{ name, source: "go" }];
     const read = (syntax: Node) => withoutPointers(this.#types.read(syntax, file));
     return [{ name, source: "go", args: read(args), reply: read(reply), doc: docOf(node) }];
   }

@@ -24,7 +24,7 @@ describeGo(`${COUNT} generated types`, () => {
     }
     const built = await run(["go", "build", "-gcflags=-N -l", "-o", program, "."], { cwd: folder });
     assert.equal(built.code, 0, built.stderr);
-    source = await readGoSource([folder], process.env);
+    source = await readGoSource([folder], { env: process.env });
   });
   after(() => process.env.TEST_KEEP || rmSync(folder, { recursive: true }));
 

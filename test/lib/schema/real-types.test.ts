@@ -10,7 +10,7 @@ let source = null;
 describeGo("types from the standard library and real modules", () => {
   for (const [protocol, hasSchema] of MODES) {
     test(`arrive on ${protocol} as Go's client delivers them, ${hasSchema ? "with source" : "with no schema"}`, async () => {
-      source ??= readGoSource([join(PEERS, "realtypes")], process.env);
+      source ??= readGoSource([join(PEERS, "realtypes")], { env: process.env });
       const schema = hasSchema ? await source : undefined;
       const results = await consultOracle(peerPath("realtypes"), protocol, schema, VALUES);
       assert.ok(new Set(results.map(({ method }) => method)).size >= 350);

@@ -1,5 +1,6 @@
 // Makes seeded random types and values. `write SEED COUNT` prints them as one gob stream;
 // `compare SEED COUNT` reads a stream and checks that it holds the same values.
+// `trip` reads one value with two fields of one type, and prints it.
 package main
 
 import (
@@ -151,6 +152,12 @@ func decode(decoder *gob.Decoder, t reflect.Type) any {
 }
 
 func main() {
+	if os.Args[1] == "trip" {
+		var trip struct{ From, To struct{ Lat, Lng float64 } }
+		peer.Check(gob.NewDecoder(os.Stdin).Decode(&trip))
+		fmt.Println(trip)
+		return
+	}
 	seed, count := peer.Must(strconv.Atoi(os.Args[2])), peer.Must(strconv.Atoi(os.Args[3]))
 	g := &generator{Rand: rand.New(rand.NewPCG(uint64(seed), 0))}
 	var stream bytes.Buffer

@@ -10,6 +10,7 @@ import (
 	"log"
 	"net"
 	"reflect"
+	"time"
 
 	"peers/internal/checks"
 	"peers/internal/peer"
@@ -41,7 +42,7 @@ type Answer struct {
 
 // Handlers are the shared service, whose one argument comes in a list, and those that use the channel.
 func Handlers() map[string]func(Exchange) {
-	handlers := map[string]func(Exchange){"count": count, "double": double, "pipe": pipe, "sum": sum, "askBack": askBack}
+	handlers := map[string]func(Exchange){"count": count, "double": double, "pipe": pipe, "sum": sum, "askBack": askBack, "user": user}
 	for name, method := range service.All() {
 		handlers[name] = func(e Exchange) {
 			reply, err := method.Call(func(args any) error {
@@ -61,8 +62,23 @@ func Handlers() map[string]func(Exchange) {
 
 // Functions take positional parameters.
 var Functions = map[string]any{
-	"add":  func(a, b float64) float64 { return a + b },
-	"fail": func(text string) error { return errors.New(text) },
+	"add":   func(a, b float64) float64 { return a + b },
+	"whole": func(n int) int { return n },
+	"year":  func(args struct{ When time.Time }) int { return args.When.Year() },
+	"fail":  func(text string) error { return errors.New(text) },
+}
+
+// user takes one struct as it is, not in a list.
+func user(e Exchange) {
+	var args struct {
+		UserID int `json:"user_id"`
+		Since  time.Time
+	}
+	if err := e.Receive(&args); err != nil {
+		e.Return(err)
+		return
+	}
+	e.Return([]int{args.UserID, args.Since.Year()})
 }
 
 func count(e Exchange) {
