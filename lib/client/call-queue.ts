@@ -1,11 +1,11 @@
 import { inputError, RpcError, toRpcError } from "../error.ts";
 import { MAX_HEADER_SIZE } from "../limits.ts";
 import type { Protocol } from "../protocol/protocol.ts";
-import type { Argument } from "../schema/argument.ts";
-import type { ArgumentResolver } from "../schema/resolver.ts";
+import type { Argument } from "../schema/apply/argument.ts";
+import type { ArgumentResolver } from "../schema/apply/resolver.ts";
 import { detectHint } from "../transport/address-hints.ts";
-import { formatType } from "../value/format-type.ts";
-import { snapshot } from "../value/shapes.ts";
+import { snapshot } from "../value/data/shapes.ts";
+import { formatType } from "../value/type/format-type.ts";
 import type { PendingCall } from "./call.ts";
 import type { Connection } from "./connection.ts";
 import type { Connector } from "./connector.ts";

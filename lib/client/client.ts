@@ -1,7 +1,7 @@
 import { afterSend, amend, RpcError } from "../error.ts";
-import type { Argument } from "../schema/argument.ts";
+import type { Argument } from "../schema/apply/argument.ts";
+import { ArgumentResolver } from "../schema/apply/resolver.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
-import { ArgumentResolver } from "../schema/resolver.ts";
 import type { Connectable } from "../transport/stream-link.ts";
 import { type Call, PendingCall } from "./call.ts";
 import { CallQueue } from "./call-queue.ts";

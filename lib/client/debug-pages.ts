@@ -1,5 +1,5 @@
 import { protocolError, RpcError } from "../error.ts";
-import { parseDebugPage } from "../schema/debug-page.ts";
+import { parseDebugPage } from "../schema/listing/debug-page.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { splitTarget } from "../transport/address.ts";
 import { endpointOf } from "../transport/endpoint.ts";

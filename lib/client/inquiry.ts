@@ -1,12 +1,12 @@
 import { inputError, RpcError } from "../error.ts";
 import { canonical } from "../protocol/method-name.ts";
 import { DESCRIBE_METHOD, REFLECTION_METHOD } from "../protocol/protocol.ts";
-import { parseCatalog } from "../schema/catalog.ts";
+import { parseReflection } from "../protocol/rpcx/reflection.ts";
+import type { ArgumentResolver } from "../schema/apply/resolver.ts";
+import { parseCatalog } from "../schema/listing/catalog.ts";
 import { type Description, type MethodInfo, withMissing } from "../schema/method-info.ts";
 import { GREETING } from "../schema/probe/build-probe.ts";
-import { parseReflection } from "../schema/reflection.ts";
-import type { ArgumentResolver } from "../schema/resolver.ts";
-import { didYouMean } from "../value/suggest.ts";
+import { didYouMean } from "../value/conform/suggest.ts";
 import type { PendingCall } from "./call.ts";
 import type { Connector } from "./connector.ts";
 import { DebugPages } from "./debug-pages.ts";

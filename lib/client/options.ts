@@ -10,7 +10,7 @@ import type {
 import type { Wire } from "../protocol/wire.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import type { TlsOptions } from "../transport/tls.ts";
-import type { GoType } from "../value/types.ts";
+import type { GoType } from "../value/type/types.ts";
 
 export const DEFAULT_TIMEOUT_MS = 30_000;
 export const DEFAULT_CONNECT_TIMEOUT_MS = 10_000;

@@ -1,10 +1,10 @@
 import { inputError, protocolError, RpcError } from "../error.ts";
 import type { Identifier } from "../protocol/go-decoder.ts";
 import { DESCRIBE_METHOD, type Probe } from "../protocol/protocol.ts";
+import type { ProbeChannel } from "../schema/apply/typed-arguments.ts";
 import { readAnswer } from "../schema/probe/answers.ts";
 import { GREETING } from "../schema/probe/build-probe.ts";
-import type { ProbeChannel } from "../schema/probe/typed-arguments.ts";
-import { STRING } from "../value/types.ts";
+import { STRING } from "../value/type/types.ts";
 import type { PendingCall } from "./call.ts";
 import type { Connection } from "./connection.ts";
 import type { Connector } from "./connector.ts";

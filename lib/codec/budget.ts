@@ -1,6 +1,6 @@
 import { protocolError } from "../error.ts";
 import { RAISE_MESSAGE_SIZE } from "../limits.ts";
-import { Opaque, RawString } from "../value/wrappers.ts";
+import { Opaque, RawString } from "../value/data/wrappers.ts";
 
 /**
  * What decoded values take, in words of 8 bytes. Each is the most that was measured on Bun, Deno and Node, with

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { asBuffer } from "../value/bytes.ts";
+import { asBuffer } from "../value/data/bytes.ts";
 
 const EMPTY = Buffer.alloc(0);
 

@@ -1,9 +1,9 @@
 import { Buffer } from "node:buffer";
 import { Tokenizer, Type } from "cborg";
 import { messageOf, protocolError, RpcError } from "../error.ts";
-import { decodeString, utf8 } from "../value/bytes.ts";
-import type { Time } from "../value/time.ts";
-import { timeFrom } from "../value/wire-forms.ts";
+import { timeFrom } from "../value/conform/wire-forms.ts";
+import { decodeString, utf8 } from "../value/data/bytes.ts";
+import type { Time } from "../value/data/time.ts";
 import { ByteWriter } from "./byte-writer.ts";
 import { type Emitter, emit } from "./emit.ts";
 import { type PayloadCodec, type PayloadOptions, ValueBuilder } from "./payload.ts";

@@ -1,12 +1,12 @@
 import { tooDeep } from "../limits.ts";
-import { fromBase64, utf8 } from "../value/bytes.ts";
-import { conformFloat, conformString } from "../value/conform-scalar.ts";
-import { describeValue } from "../value/describe-value.ts";
-import { located, Mismatch, under } from "../value/path.ts";
-import { asEntries, asList, isRecord, revive } from "../value/shapes.ts";
-import { type Time, toTime } from "../value/time.ts";
-import { FLOAT, type NumberType, STRING } from "../value/types.ts";
-import { Complex, Decimal, Float32, Float64, Opaque, RawString, Tagged } from "../value/wrappers.ts";
+import { conformFloat, conformString } from "../value/conform/conform-scalar.ts";
+import { fromBase64, utf8 } from "../value/data/bytes.ts";
+import { describeValue } from "../value/data/describe-value.ts";
+import { located, Mismatch, under } from "../value/data/path.ts";
+import { asEntries, asList, isRecord, revive } from "../value/data/shapes.ts";
+import { type Time, toTime } from "../value/data/time.ts";
+import { Complex, Decimal, Float32, Float64, Opaque, RawString, Tagged } from "../value/data/wrappers.ts";
+import { FLOAT, type NumberType, STRING } from "../value/type/types.ts";
 import { MAX_MESSAGE_NESTING } from "./payload.ts";
 
 /** How MessagePack or CBOR writes each kind of value. */

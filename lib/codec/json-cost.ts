@@ -1,4 +1,4 @@
-import { asBuffer } from "../value/bytes.ts";
+import { asBuffer } from "../value/data/bytes.ts";
 import { type Budget, COST } from "./budget.ts";
 
 const [QUOTE, BACKSLASH, COLON, COMMA, DOT] = [...'"\\:,.'].map((char) => char.charCodeAt(0));

@@ -1,8 +1,8 @@
 import { protocolError } from "../error.ts";
 import { tooDeep, tooLarge } from "../limits.ts";
-import { decodeString, utf8 } from "../value/bytes.ts";
-import { parseJson } from "../value/parse-json.ts";
-import { stringifyJson } from "../value/stringify-json.ts";
+import { decodeString, utf8 } from "../value/data/bytes.ts";
+import { parseJson } from "../value/json/parse-json.ts";
+import { stringifyJson } from "../value/json/stringify-json.ts";
 import { Budget } from "./budget.ts";
 import { ByteQueue } from "./byte-queue.ts";
 import { chargeForJson } from "./json-cost.ts";

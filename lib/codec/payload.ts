@@ -1,8 +1,8 @@
 import { MAX_NESTING, tooDeep } from "../limits.ts";
-import { toBase64 } from "../value/bytes.ts";
-import { collectEntries, looksTagged } from "../value/shapes.ts";
-import type { Time } from "../value/time.ts";
-import { markFloat } from "../value/wrappers.ts";
+import { toBase64 } from "../value/data/bytes.ts";
+import { collectEntries, looksTagged } from "../value/data/shapes.ts";
+import type { Time } from "../value/data/time.ts";
+import { markFloat } from "../value/data/wrappers.ts";
 import { Budget, COST, costOfLeaf } from "./budget.ts";
 
 export interface PayloadOptions {

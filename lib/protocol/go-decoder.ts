@@ -1,5 +1,5 @@
-import { type FieldKeys, jsonKeys } from "../value/field-keys.ts";
-import type { Encoding, GoType, StructType } from "../value/types.ts";
+import { type FieldKeys, jsonKeys } from "../value/type/field-keys.ts";
+import type { Encoding, GoType, StructType } from "../value/type/types.ts";
 
 /**
  * The habits of one Go library that fills a value from a message with no types. Each drops a key that it does

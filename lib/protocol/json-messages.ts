@@ -1,8 +1,8 @@
 import { JSON_PAYLOAD, JsonStream } from "../codec/json.ts";
 import { protocolError, RpcError } from "../error.ts";
-import { utf8 } from "../value/bytes.ts";
-import { type Fields, isRecord } from "../value/shapes.ts";
-import { stringifyJson } from "../value/stringify-json.ts";
+import { utf8 } from "../value/data/bytes.ts";
+import { type Fields, isRecord } from "../value/data/shapes.ts";
+import { stringifyJson } from "../value/json/stringify-json.ts";
 import { withinLimit } from "./outgoing.ts";
 import type { ClientEvents, CodecOptions } from "./protocol.ts";
 

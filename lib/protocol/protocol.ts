@@ -1,8 +1,8 @@
 import type { RpcError } from "../error.ts";
 import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
-import type { GoType } from "../value/types.ts";
-import type { Dialect } from "../value/wire-forms.ts";
+import type { Dialect } from "../value/conform/wire-forms.ts";
+import type { GoType } from "../value/type/types.ts";
 import type { ArgumentStyle } from "./go-decoder.ts";
 import type { Wire } from "./wire.ts";
 

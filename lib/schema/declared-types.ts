@@ -1,4 +1,4 @@
-import { declaredFields, embeddedStruct, isSealed } from "../value/field-keys.ts";
+import { declaredFields, embeddedStruct, isSealed } from "../value/type/field-keys.ts";
 import {
   type DecodingMethod,
   type Encoding,
@@ -7,7 +7,7 @@ import {
   isExportedName,
   type StructType,
   withoutPointers,
-} from "../value/types.ts";
+} from "../value/type/types.ts";
 
 // What Go's declarations come to for a decoder, wherever they were read from.
 

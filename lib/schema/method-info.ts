@@ -1,5 +1,5 @@
-import { findField } from "../value/find-field.ts";
-import type { GoType } from "../value/types.ts";
+import { findField } from "../value/conform/find-field.ts";
+import type { GoType } from "../value/type/types.ts";
 
 /** What is known of one method. A type that is absent is not known. */
 export interface MethodInfo {

@@ -1,8 +1,8 @@
 import { refusalText } from "../limits.ts";
 import { DESCRIBE_METHOD, type Failure, type IncomingCall, type Protocol } from "../protocol/protocol.ts";
-import { type ConformOptions, conform } from "../value/conform.ts";
-import { isAsyncIterable } from "../value/shapes.ts";
-import type { GoType } from "../value/types.ts";
+import { type ConformOptions, conform } from "../value/conform/conform.ts";
+import { isAsyncIterable } from "../value/data/shapes.ts";
+import type { GoType } from "../value/type/types.ts";
 import { CallContext, type Caller } from "./call-context.ts";
 import { type Dispatcher, failureOf, isCall } from "./dispatcher.ts";
 

@@ -1,4 +1,4 @@
-import { t } from "../value/type-builder.ts";
+import { t } from "../value/type/type-builder.ts";
 import { method } from "./method.ts";
 import type { ServerOptions } from "./options.ts";
 import { Server } from "./server.ts";

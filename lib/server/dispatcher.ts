@@ -1,6 +1,6 @@
 import { messageOf } from "../error.ts";
 import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
-import { formatCatalog } from "../schema/catalog.ts";
+import { formatCatalog } from "../schema/listing/catalog.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
 import { argumentFor, invoke } from "./parameters.ts";

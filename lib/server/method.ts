@@ -1,5 +1,5 @@
-import type { Infer, Input } from "../value/type-builder.ts";
-import type { GoType } from "../value/types.ts";
+import type { Infer, Input } from "../value/type/type-builder.ts";
+import type { GoType } from "../value/type/types.ts";
 import type { Context } from "./context.ts";
 
 export type Handler = (...args: never[]) => unknown;

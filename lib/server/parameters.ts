@@ -1,7 +1,7 @@
 import { inputError } from "../error.ts";
-import { type ConformOptions, conform } from "../value/conform.ts";
-import { asList, type Fields, isRecord } from "../value/shapes.ts";
-import { withoutPointers } from "../value/types.ts";
+import { type ConformOptions, conform } from "../value/conform/conform.ts";
+import { asList, type Fields, isRecord } from "../value/data/shapes.ts";
+import { withoutPointers } from "../value/type/types.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
 import type { SoleParameter } from "./parameter-use.ts";

@@ -2,7 +2,7 @@ import { inputError } from "../error.ts";
 import { canonical } from "../protocol/method-name.ts";
 import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
-import { ANY } from "../value/types.ts";
+import { ANY } from "../value/type/types.ts";
 import { type Arity, arityOf, parameterNamesOf } from "./arity.ts";
 import { type Declaration, declarationOf, type Handler, unwrapped } from "./method.ts";
 

@@ -11,7 +11,7 @@ import type {
 } from "../protocol/protocol.ts";
 import { Wire } from "../protocol/wire.ts";
 import type { Link } from "../transport/link.ts";
-import { utf8 } from "../value/bytes.ts";
+import { utf8 } from "../value/data/bytes.ts";
 import type { CallContext, Caller } from "./call-context.ts";
 import { CallRunner } from "./call-runner.ts";
 import type { Connection } from "./context.ts";

@@ -1,5 +1,5 @@
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
-import { formatDebugPage } from "../schema/debug-page.ts";
+import { formatDebugPage } from "../schema/listing/debug-page.ts";
 import { formatHead, type HttpRequest, type HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import { CallContext } from "./call-context.ts";

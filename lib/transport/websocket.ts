@@ -3,7 +3,7 @@ import { createHash, randomBytes } from "node:crypto";
 import { Receiver, Sender } from "ws-frames";
 import { protocolError, RpcError } from "../error.ts";
 import { MAX_HEADER_SIZE, RAISE_MESSAGE_SIZE } from "../limits.ts";
-import { asBuffer } from "../value/bytes.ts";
+import { asBuffer } from "../value/data/bytes.ts";
 import { type Address, placeOf } from "./address.ts";
 import { maskSecrets } from "./credentials.ts";
 import type { Endpoint } from "./endpoint.ts";

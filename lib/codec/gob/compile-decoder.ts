@@ -1,5 +1,7 @@
-import { collectEntries, type Fields, looksTagged, setField } from "../../value/shapes.ts";
-import { stringifyJson } from "../../value/stringify-json.ts";
+import { collectEntries, type Fields, looksTagged, setField } from "../../value/data/shapes.ts";
+import { Complex } from "../../value/data/wrappers.ts";
+import { emptyMap, isScalar, zeroValue } from "../../value/data/zero.ts";
+import { stringifyJson } from "../../value/json/stringify-json.ts";
 import {
   type GoType,
   type InterfaceType,
@@ -8,10 +10,8 @@ import {
   type OpaqueType,
   type StructType,
   withoutPointers,
-} from "../../value/types.ts";
+} from "../../value/type/types.ts";
 import { readOpaque } from "../../value/well-known/opaque.ts";
-import { Complex } from "../../value/wrappers.ts";
-import { emptyMap, isScalar, zeroValue } from "../../value/zero.ts";
 import { COST, costOfLeaf } from "../budget.ts";
 import { badData, type GobReader, SHORT_STRING } from "./reader.ts";
 

@@ -1,9 +1,9 @@
 import { inputError } from "../../error.ts";
-import { asEntries, type Fields } from "../../value/shapes.ts";
-import { type GoType, type StructType, withoutPointers } from "../../value/types.ts";
+import { asEntries, type Fields } from "../../value/data/shapes.ts";
+import type { Complex, Tagged } from "../../value/data/wrappers.ts";
+import { zeroValue } from "../../value/data/zero.ts";
+import { type GoType, type StructType, withoutPointers } from "../../value/type/types.ts";
 import { writeOpaque } from "../../value/well-known/opaque.ts";
-import type { Complex, Tagged } from "../../value/wrappers.ts";
-import { zeroValue } from "../../value/zero.ts";
 import type { ByteWriter } from "../byte-writer.ts";
 import { withSafeLayout } from "./layout.ts";
 import { type SentTypes, sentFields } from "./sent-types.ts";

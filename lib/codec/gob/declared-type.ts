@@ -1,4 +1,4 @@
-import { type Field, type GoType, withoutPointers } from "../../value/types.ts";
+import { type Field, type GoType, withoutPointers } from "../../value/type/types.ts";
 
 const explanations = new WeakMap<GoType, WeakMap<GoType, GoType>>();
 

@@ -1,9 +1,9 @@
 import { protocolError, RpcError } from "../../error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE, RAISE_MESSAGE_SIZE, tooLarge } from "../../limits.ts";
-import { ANY_LIST, ANY_MAP, preregistered, registeredStandardType } from "../../value/dynamic.ts";
-import { looksTagged } from "../../value/shapes.ts";
-import type { GoType, InterfaceType } from "../../value/types.ts";
-import { markFloat, Tagged, Wrapper } from "../../value/wrappers.ts";
+import { ANY_LIST, ANY_MAP, preregistered, registeredStandardType } from "../../value/conform/dynamic.ts";
+import { looksTagged } from "../../value/data/shapes.ts";
+import { markFloat, Tagged, Wrapper } from "../../value/data/wrappers.ts";
+import type { GoType, InterfaceType } from "../../value/type/types.ts";
 import { Budget, COST } from "../budget.ts";
 import { ByteQueue } from "../byte-queue.ts";
 import { DecoderCompiler } from "./compile-decoder.ts";

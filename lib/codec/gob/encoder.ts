@@ -1,7 +1,7 @@
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../../limits.ts";
-import { conform } from "../../value/conform.ts";
-import { inferType } from "../../value/infer.ts";
-import type { GoType } from "../../value/types.ts";
+import { conform } from "../../value/conform/conform.ts";
+import { inferType } from "../../value/conform/infer.ts";
+import type { GoType } from "../../value/type/types.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { GobValueWriter } from "./value-writer.ts";
 

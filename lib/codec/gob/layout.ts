@@ -5,7 +5,7 @@ import {
   outerStructs,
   type StructType,
   typesWithin,
-} from "../../value/types.ts";
+} from "../../value/type/types.ts";
 import { sentFields, signature } from "./sent-types.ts";
 import { GUARD_PREFIX } from "./wire.ts";
 

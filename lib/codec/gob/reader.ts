@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { RpcError } from "../../error.ts";
 import { MAX_NESTING, tooDeep } from "../../limits.ts";
-import { decodeString } from "../../value/bytes.ts";
-import { narrow, type RawString } from "../../value/wrappers.ts";
+import { decodeString } from "../../value/data/bytes.ts";
+import { narrow, type RawString } from "../../value/data/wrappers.ts";
 import { Budget, COST, costOfLeaf } from "../budget.ts";
 
 const floatBytes = new Uint8Array(8);

@@ -1,6 +1,6 @@
 import { protocolError } from "../../error.ts";
 import { MAX_DEFINITION_BYTES, MAX_NESTING, MAX_TYPES_PER_CONNECTION, tooDeep } from "../../limits.ts";
-import type { GoType } from "../../value/types.ts";
+import type { GoType } from "../../value/type/types.ts";
 import { badData } from "./reader.ts";
 import { BUILTIN_TYPES, type Definition, LOWEST_USER_ID, SPARE_MARK } from "./wire.ts";
 

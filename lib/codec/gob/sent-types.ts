@@ -1,4 +1,10 @@
-import { type Field, type GoType, partsOf, type StructType, withoutPointers } from "../../value/types.ts";
+import {
+  type Field,
+  type GoType,
+  partsOf,
+  type StructType,
+  withoutPointers,
+} from "../../value/type/types.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { writeDefinition } from "./definitions.ts";
 import { BUILTIN_TYPES, type Definition, FIRST_SENT_ID, SPARE_MARK } from "./wire.ts";

@@ -1,5 +1,5 @@
 import { tooLarge } from "../../limits.ts";
-import type { GoType } from "../../value/types.ts";
+import type { GoType } from "../../value/type/types.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { encodeWhole } from "./compile-encoder.ts";
 import { withSafeLayout } from "./layout.ts";

@@ -1,4 +1,4 @@
-import { ANY, BOOL, BYTES, COMPLEX, FLOAT, type GoType, INT, STRING, UINT } from "../../value/types.ts";
+import { ANY, BOOL, BYTES, COMPLEX, FLOAT, type GoType, INT, STRING, UINT } from "../../value/type/types.ts";
 
 /** The types that both ends know without a definition; a type's id is its index plus one. */
 export const BUILTIN_TYPES: readonly GoType[] = [BOOL, INT, UINT, FLOAT, BYTES, STRING, COMPLEX, ANY];

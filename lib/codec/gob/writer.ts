@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import type { RawString } from "../../value/wrappers.ts";
+import type { RawString } from "../../value/data/wrappers.ts";
 import { ByteWriter } from "../byte-writer.ts";
 
 const floatBytes = new Uint8Array(8);

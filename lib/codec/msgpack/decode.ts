@@ -1,7 +1,7 @@
 import { protocolError } from "../../error.ts";
-import { asBuffer, decodeString, toBase64 } from "../../value/bytes.ts";
+import { asBuffer, decodeString, toBase64 } from "../../value/data/bytes.ts";
+import { narrow } from "../../value/data/wrappers.ts";
 import { readTimestamp } from "../../value/well-known/time.ts";
-import { narrow } from "../../value/wrappers.ts";
 import { type PayloadOptions, ValueBuilder } from "../payload.ts";
 import { FORMATS, TIMESTAMP_TYPE } from "./formats.ts";
 

@@ -1,6 +1,6 @@
-import { looksLikeFloat32 } from "../../value/numbers.ts";
-import { Mismatch } from "../../value/path.ts";
-import type { Time } from "../../value/time.ts";
+import { looksLikeFloat32 } from "../../value/data/numbers.ts";
+import { Mismatch } from "../../value/data/path.ts";
+import type { Time } from "../../value/data/time.ts";
 import { TIME, writeTimestamp } from "../../value/well-known/time.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { type Emitter, emit } from "../emit.ts";

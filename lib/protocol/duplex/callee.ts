@@ -1,6 +1,6 @@
 import { messageOf, toRpcError } from "../../error.ts";
 import { headerTooLarge, MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
-import { isAsyncIterable } from "../../value/shapes.ts";
+import { isAsyncIterable } from "../../value/data/shapes.ts";
 import type { Failure, IncomingCall } from "../protocol.ts";
 import { Results } from "./results.ts";
 import { frameOf, type ValueStream } from "./value-stream.ts";

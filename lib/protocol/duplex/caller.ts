@@ -1,6 +1,6 @@
 import { amend, protocolError, RpcError, toRpcError } from "../../error.ts";
 import { MAX_REPLY_HEADER_SIZE, tooLarge } from "../../limits.ts";
-import { isRecord } from "../../value/shapes.ts";
+import { isRecord } from "../../value/data/shapes.ts";
 import type { Request } from "../protocol.ts";
 import type { Mux } from "./mux.ts";
 import { Results } from "./results.ts";

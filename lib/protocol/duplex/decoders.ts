@@ -1,4 +1,4 @@
-import { jsonKeys, keyCandidates, shallowest } from "../../value/field-keys.ts";
+import { jsonKeys, keyCandidates, shallowest } from "../../value/type/field-keys.ts";
 import { type ArgumentStyle, ENCODING_JSON, type GoDecoder, remembered } from "../go-decoder.ts";
 
 const FXAMACKER_CBOR: GoDecoder = {

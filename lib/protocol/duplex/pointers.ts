@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { type Fields, isRecord, mapLeaves, setField } from "../../value/shapes.ts";
+import { type Fields, isRecord, mapLeaves, setField } from "../../value/data/shapes.ts";
 
 export type Callback = (...args: unknown[]) => unknown;
 

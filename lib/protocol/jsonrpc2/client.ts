@@ -1,7 +1,7 @@
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import { protocolError, toRpcError } from "../../error.ts";
 import { type Answer, PostLink } from "../../transport/post-link.ts";
-import { type Fields, isRecord } from "../../value/shapes.ts";
+import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { deliver, encodeMessage, errorOf, isNotification, JsonReader } from "../json-messages.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
 import type { Wire } from "../wire.ts";

@@ -1,4 +1,4 @@
-import { isRecord } from "../../value/shapes.ts";
+import { isRecord } from "../../value/data/shapes.ts";
 import { JSON_ARGUMENTS } from "../go-decoder.ts";
 import { JsonReader } from "../json-messages.ts";
 import type { Protocol } from "../protocol.ts";

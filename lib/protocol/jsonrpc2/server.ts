@@ -3,7 +3,7 @@ import { JSON_PAYLOAD } from "../../codec/json.ts";
 import { inputError } from "../../error.ts";
 import { RAISE_MESSAGE_SIZE, refusalText } from "../../limits.ts";
 import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts";
-import { type Fields, isRecord } from "../../value/shapes.ts";
+import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { encodeMessage, JsonReader } from "../json-messages.ts";
 import type { CodecOptions, Failure, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";

@@ -1,6 +1,6 @@
 import { GobDecoder, type GobValue } from "../../codec/gob/decoder.ts";
 import { RpcError } from "../../error.ts";
-import type { GoType } from "../../value/types.ts";
+import type { GoType } from "../../value/type/types.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Probe, Request } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
 import { asHeader, type Header, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";

@@ -1,7 +1,7 @@
 import type { GobValue } from "../../codec/gob/decoder.ts";
 import { protocolError } from "../../error.ts";
-import { type GoType, STRING, UINT } from "../../value/types.ts";
-import type { RawString } from "../../value/wrappers.ts";
+import type { RawString } from "../../value/data/wrappers.ts";
+import { type GoType, STRING, UINT } from "../../value/type/types.ts";
 
 export interface Header {
   ServiceMethod?: string | RawString;

@@ -6,8 +6,8 @@ import { GobValueWriter } from "../../codec/gob/value-writer.ts";
 import { closeBlock, openBlock, writeInt, writeString, writeUint } from "../../codec/gob/writer.ts";
 import { inputError } from "../../error.ts";
 import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION } from "../../limits.ts";
-import type { GoType } from "../../value/types.ts";
-import type { RawString } from "../../value/wrappers.ts";
+import type { RawString } from "../../value/data/wrappers.ts";
+import type { GoType } from "../../value/type/types.ts";
 
 /** What stays free under the limits, for the definition that makes the peer forget the others. */
 const RESERVE = { types: 1, bytes: 64 };

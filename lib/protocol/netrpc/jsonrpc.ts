@@ -1,5 +1,5 @@
 import { protocolError } from "../../error.ts";
-import { isRecord } from "../../value/shapes.ts";
+import { isRecord } from "../../value/data/shapes.ts";
 import { JSON_ARGUMENTS } from "../go-decoder.ts";
 import { deliver, encodeMessage, JsonReader } from "../json-messages.ts";
 import type { CodecOptions, IncomingCall, Protocol } from "../protocol.ts";

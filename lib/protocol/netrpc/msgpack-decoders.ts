@@ -1,5 +1,5 @@
-import { type FieldKeys, keyCandidates, lastOf, shallowest } from "../../value/field-keys.ts";
-import { isExportedName } from "../../value/types.ts";
+import { type FieldKeys, keyCandidates, lastOf, shallowest } from "../../value/type/field-keys.ts";
+import { isExportedName } from "../../value/type/types.ts";
 import { type ArgumentStyle, type GoDecoder, remembered } from "../go-decoder.ts";
 
 /** Stands for an argument that is one byte, which starts no MessagePack value. */

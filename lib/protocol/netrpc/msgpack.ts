@@ -4,7 +4,7 @@ import { NEVER_USED } from "../../codec/msgpack/formats.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
 import { protocolError, RpcError, toRpcError } from "../../error.ts";
 import { headerTooLarge, MAX_HEADER_SIZE, refusalText } from "../../limits.ts";
-import { type Fields, isRecord } from "../../value/shapes.ts";
+import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Protocol } from "../protocol.ts";
 import type { Wire } from "../wire.ts";

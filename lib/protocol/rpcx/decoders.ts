@@ -5,9 +5,9 @@ import {
   type FieldRoute,
   keyCandidates,
   shallowest,
-} from "../../value/field-keys.ts";
-import { tagOf } from "../../value/tags.ts";
-import { isExportedName, type StructType, withoutPointers } from "../../value/types.ts";
+} from "../../value/type/field-keys.ts";
+import { tagOf } from "../../value/type/tags.ts";
+import { isExportedName, type StructType, withoutPointers } from "../../value/type/types.ts";
 import { type ArgumentStyle, ENCODING_JSON, type GoDecoder, ownMethod, remembered } from "../go-decoder.ts";
 
 /**

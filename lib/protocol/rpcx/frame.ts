@@ -3,8 +3,8 @@ import { ByteQueue } from "../../codec/byte-queue.ts";
 import type { ByteWriter } from "../../codec/byte-writer.ts";
 import { protocolError, type RpcError } from "../../error.ts";
 import { headerTooLarge, tooLarge } from "../../limits.ts";
-import { utf8 } from "../../value/bytes.ts";
-import { setField } from "../../value/shapes.ts";
+import { utf8 } from "../../value/data/bytes.ts";
+import { setField } from "../../value/data/shapes.ts";
 import type { Metadata } from "../protocol.ts";
 
 const MAGIC = 0x08;

@@ -1,6 +1,8 @@
 import { UNREADABLE } from "../../codec/gob/compile-encoder.ts";
 import { signature } from "../../codec/gob/sent-types.ts";
 import type { Probe } from "../../protocol/protocol.ts";
+import { Opaque, Tagged } from "../../value/data/wrappers.ts";
+import { zeroValue } from "../../value/data/zero.ts";
 import {
   copyType,
   EMPTY_STRUCT,
@@ -8,10 +10,8 @@ import {
   type GoType,
   outerTypes,
   withoutPointers,
-} from "../../value/types.ts";
+} from "../../value/type/types.ts";
 import { opaqueFormat } from "../../value/well-known/opaque.ts";
-import { Opaque, Tagged } from "../../value/wrappers.ts";
-import { zeroValue } from "../../value/zero.ts";
 import { PROBE_STRUCT } from "./answers.ts";
 
 /**

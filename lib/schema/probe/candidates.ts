@@ -1,7 +1,7 @@
-import { asEntries, asList, isRecord } from "../../value/shapes.ts";
-import { Time } from "../../value/time.ts";
-import { BYTES, copyType, type GoType, outerStructs, outerTypes, partsOf } from "../../value/types.ts";
-import { Complex, Decimal, Opaque, RawString, Tagged, Untyped } from "../../value/wrappers.ts";
+import { asEntries, asList, isRecord } from "../../value/data/shapes.ts";
+import { Time } from "../../value/data/time.ts";
+import { Complex, Decimal, Opaque, RawString, Tagged, Untyped } from "../../value/data/wrappers.ts";
+import { BYTES, copyType, type GoType, outerStructs, outerTypes, partsOf } from "../../value/type/types.ts";
 import { informative, itemsOf, keysOf, mapItemsOf, partsWithValues } from "./samples.ts";
 
 // A named type hides its kind. These are the kinds to try, the ones that suit the user's values first.

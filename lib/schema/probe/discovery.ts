@@ -1,9 +1,10 @@
 import { sentFields } from "../../codec/gob/sent-types.ts";
 import { MAX_NESTING, tooDeep } from "../../limits.ts";
-import { expanded } from "../../value/conform.ts";
-import { dynamicName, preregistered } from "../../value/dynamic.ts";
-import { typeFromText } from "../../value/parse-type.ts";
-import { plainMeaning } from "../../value/shapes.ts";
+import { expanded } from "../../value/conform/conform.ts";
+import { dynamicName, preregistered } from "../../value/conform/dynamic.ts";
+import { plainMeaning } from "../../value/data/shapes.ts";
+import { Tagged } from "../../value/data/wrappers.ts";
+import { typeFromText } from "../../value/type/parse-type.ts";
 import {
   copyType,
   type Field,
@@ -15,8 +16,7 @@ import {
   outerTypes,
   type StructType,
   withoutPointers,
-} from "../../value/types.ts";
-import { Tagged } from "../../value/wrappers.ts";
+} from "../../value/type/types.ts";
 import { canCarryNumber, canReach, MISFIT, type Prelude, type Slot } from "./build-probe.ts";
 import { candidatesFor } from "./candidates.ts";
 import { commonFields } from "./common-fields.ts";

@@ -6,7 +6,7 @@ import {
   outerStructs,
   outerTypes,
   type StructType,
-} from "../../value/types.ts";
+} from "../../value/type/types.ts";
 import { buildProbe, MISFIT, type Slot } from "./build-probe.ts";
 import type { Questions } from "./questions.ts";
 import { type Origin, typeNameIn } from "./slots.ts";

@@ -1,8 +1,8 @@
 import { UNREADABLE } from "../../codec/gob/compile-encoder.ts";
 import { RpcError } from "../../error.ts";
 import type { Probe } from "../../protocol/protocol.ts";
-import { asList, isRecord } from "../../value/shapes.ts";
-import { EMPTY_STRUCT, type GoType, isExportedName } from "../../value/types.ts";
+import { asList, isRecord } from "../../value/data/shapes.ts";
+import { EMPTY_STRUCT, type GoType, isExportedName } from "../../value/type/types.ts";
 import { type Answer, readAnswer } from "./answers.ts";
 import { buildProbe, MISFIT, type Prelude, type Slot, type TestNumber } from "./build-probe.ts";
 import { columnsOf, informative, itemsOf } from "./samples.ts";

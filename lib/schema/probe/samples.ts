@@ -1,6 +1,6 @@
-import { asEntries, asList, isRecord, revive } from "../../value/shapes.ts";
-import type { GoType } from "../../value/types.ts";
-import { Untyped } from "../../value/wrappers.ts";
+import { asEntries, asList, isRecord, revive } from "../../value/data/shapes.ts";
+import { Untyped } from "../../value/data/wrappers.ts";
+import type { GoType } from "../../value/type/types.ts";
 
 /** Stands for a value when only field names are asked about; it passes through slices and maps. */
 export class Wanted {

@@ -1,5 +1,5 @@
-import { conformFloat, conformInteger } from "../../value/conform-scalar.ts";
-import type { GoType, NumberType } from "../../value/types.ts";
+import { conformFloat, conformInteger } from "../../value/conform/conform-scalar.ts";
+import type { GoType, NumberType } from "../../value/type/types.ts";
 import type { Questions } from "./questions.ts";
 import { informative } from "./samples.ts";
 import type { Origin } from "./slots.ts";

@@ -1,5 +1,5 @@
 import { RpcError } from "../../error.ts";
-import type { GoType } from "../../value/types.ts";
+import type { GoType } from "../../value/type/types.ts";
 import { MISFIT, type Slot } from "./build-probe.ts";
 import type { Questions } from "./questions.ts";
 

@@ -1,4 +1,4 @@
-import { isExportedName } from "../../value/types.ts";
+import { isExportedName } from "../../value/type/types.ts";
 
 const MAX_SPELLINGS = 24;
 const MAX_INITIALISM_LENGTH = 5;

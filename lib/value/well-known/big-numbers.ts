@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
-import { asBuffer } from "../bytes.ts";
-import { toInteger } from "../numbers.ts";
-import { JSON_NUMBER } from "../wrappers.ts";
+import { asBuffer } from "../data/bytes.ts";
+import { toInteger } from "../data/numbers.ts";
+import { JSON_NUMBER } from "../data/wrappers.ts";
 import { type Format, textOf } from "./format.ts";
 
 /** Printing digits takes more than linear time, so longer numbers stay bytes. */

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
-import { asBuffer } from "../bytes.ts";
-import { isRecord, plainMeaning } from "../shapes.ts";
+import { asBuffer } from "../data/bytes.ts";
+import { isRecord, plainMeaning } from "../data/shapes.ts";
 import { BIG_INT } from "./big-numbers.ts";
 import { type Format, textOf } from "./format.ts";
 

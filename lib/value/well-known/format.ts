@@ -1,5 +1,5 @@
-import type { Encoding, GoType } from "../types.ts";
-import { Decimal, Untyped } from "../wrappers.ts";
+import { Decimal, Untyped } from "../data/wrappers.ts";
+import type { Encoding, GoType } from "../type/types.ts";
 
 /** The bytes of a type that encodes itself. Each direction gives undefined for what it cannot convert. */
 export interface ByteFormat {

@@ -1,4 +1,4 @@
-import { asBuffer } from "../bytes.ts";
+import { asBuffer } from "../data/bytes.ts";
 
 /** The text of a 4- or 16-byte IP address. */
 export function formatIp(bytes: Uint8Array): string | undefined {

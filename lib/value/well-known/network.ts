@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
-import { asBuffer, decodeString, fromBase64, utf8 } from "../bytes.ts";
-import { Mismatch } from "../path.ts";
-import { Untyped } from "../wrappers.ts";
+import { asBuffer, decodeString, fromBase64, utf8 } from "../data/bytes.ts";
+import { Mismatch } from "../data/path.ts";
+import { Untyped } from "../data/wrappers.ts";
 import { type Format, textOf } from "./format.ts";
 import { formatIp, parseIp } from "./ip.ts";
 

@@ -1,6 +1,6 @@
-import { bytesEqual } from "../bytes.ts";
-import type { OpaqueType } from "../types.ts";
-import { Opaque } from "../wrappers.ts";
+import { bytesEqual } from "../data/bytes.ts";
+import { Opaque } from "../data/wrappers.ts";
+import type { OpaqueType } from "../type/types.ts";
 import type { ByteFormat, WellKnown } from "./format.ts";
 import { bareName, decodedAs } from "./table.ts";
 import { TIME } from "./time.ts";

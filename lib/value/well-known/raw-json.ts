@@ -1,8 +1,8 @@
-import { decodeString, fromBase64, utf8 } from "../bytes.ts";
-import { parseJson } from "../parse-json.ts";
-import { looksTagged, revive } from "../shapes.ts";
-import { stringifyJson } from "../stringify-json.ts";
-import { RawString, Untyped } from "../wrappers.ts";
+import { decodeString, fromBase64, utf8 } from "../data/bytes.ts";
+import { looksTagged, revive } from "../data/shapes.ts";
+import { RawString, Untyped } from "../data/wrappers.ts";
+import { parseJson } from "../json/parse-json.ts";
+import { stringifyJson } from "../json/stringify-json.ts";
 import type { Format } from "./format.ts";
 
 /** The value of JSON text, or undefined if the bytes are not that. */

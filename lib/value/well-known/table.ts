@@ -1,4 +1,4 @@
-import { BOOL, type Encoding, type GoType } from "../types.ts";
+import { BOOL, type Encoding, type GoType } from "../type/types.ts";
 import { BIG_FLOAT, BIG_INT, BIG_RAT } from "./big-numbers.ts";
 import { DECIMAL, NULL_DECIMAL } from "./decimal.ts";
 import type { Format, WellKnown } from "./format.ts";

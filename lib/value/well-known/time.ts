@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
-import { asBuffer } from "../bytes.ts";
-import { isPrintable, Time, toTime, ZERO_TIME_SECONDS } from "../time.ts";
+import { asBuffer } from "../data/bytes.ts";
+import { isPrintable, Time, toTime, ZERO_TIME_SECONDS } from "../data/time.ts";
 import type { ByteFormat, Format } from "./format.ts";
 
 const UTC_MARK = -1;

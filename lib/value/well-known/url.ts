@@ -1,6 +1,6 @@
-import { decodeString, utf8 } from "../bytes.ts";
-import { type Fields, isRecord } from "../shapes.ts";
-import { Untyped } from "../wrappers.ts";
+import { decodeString, utf8 } from "../data/bytes.ts";
+import { type Fields, isRecord } from "../data/shapes.ts";
+import { Untyped } from "../data/wrappers.ts";
 import { type Format, textOf } from "./format.ts";
 
 const TEXT_FIELDS = ["Scheme", "Opaque", "Host", "Path", "RawPath", "RawQuery", "Fragment", "RawFragment"];

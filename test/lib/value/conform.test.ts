@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { declareTypes, formatType, parseJson, parseType, stringifyJson, Untyped } from "../../../lib/mod.ts";
-import { conform } from "../../../lib/value/conform.ts";
+import { conform } from "../../../lib/value/conform/conform.ts";
 
 const check = (json, type) =>
   stringifyJson(conform(parseJson(json, { exactNumbers: true }), parseType(type)));

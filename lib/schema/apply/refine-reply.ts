@@ -1,0 +1,87 @@
+import { type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
+import { bytesIn } from "../../value/conform/wire-forms.ts";
+import { shortFloat32 } from "../../value/data/numbers.ts";
+import { asEntries, collectEntries, isRecord, setField } from "../../value/data/shapes.ts";
+import { Decimal, Tagged } from "../../value/data/wrappers.ts";
+import { lastOf } from "../../value/type/field-keys.ts";
+import {
+  type GoType,
+  isByteArray,
+  type MapType,
+  type StructType,
+  structureOf,
+  withoutPointers,
+} from "../../value/type/types.ts";
+import { RAW_JSON, readableJson } from "../../value/well-known/raw-json.ts";
+import { wellKnown } from "../../value/well-known/table.ts";
+import { isTime, readOwnForm, readTime } from "./own-form.ts";
+
+/**
+ * Makes readable what only the Go type explains, such as the bytes of a `net.IP`. It changes `value` in place.
+ * `decoders` are the libraries that may have written it, and there are none for gob.
+ */
+export function refineReply(value: unknown, declared: GoType, decoders: GoDecoder[]): unknown {
+  const [decoder] = decoders;
+  const named = withoutPointers(declared);
+  if (value === null || (!decoder && named.kind === "opaque")) return value;
+  if (decoder && isTime(named)) return readTime(value, decoder);
+  const method = decoder && ownMethod(named, decoder);
+  if (method) return readOwnForm(value, named, method, decoder);
+  const type = structureOf(named);
+  if (type.kind === "float" && type.bits === 32) return refineFloat32(value);
+  if (type.kind === "bytes" || isByteArray(type)) return refineBytes(value, type, decoder);
+  if (type.kind === "map") return refineMap(value, type, decoders);
+  if (type.kind === "struct") return refineStruct(value, type, decoders);
+  if ("elem" in type && Array.isArray(value))
+    return value.map((item) => refineReply(item, type.elem, decoders));
+  const concrete = type.kind === "interface" && value instanceof Tagged && type.concrete?.get(value.$type);
+  return concrete
+    ? new Tagged(value.$type, refineReply(value.$value, concrete, decoders), value.concrete)
+    : value;
+}
+
+function refineFloat32(value: unknown): unknown {
+  // A whole float is marked as one, and may be too large for its digits to be exact.
+  const isLarge = value instanceof Decimal && !Number.isSafeInteger(Number(value));
+  return typeof value === "number" || isLarge ? shortFloat32(Number(value)) : value;
+}
+
+function refineBytes(value: unknown, type: GoType, decoder: GoDecoder | undefined): unknown {
+  const bytes = typeof value === "string" && !decoder?.textIsBytes ? undefined : bytesIn(value);
+  if (!bytes) return value;
+  if (type.kind === "array") return [...bytes];
+  const format = wellKnown(type);
+  // gob's replies have always shown this type as base64.
+  if (decoder && format?.expand === RAW_JSON.expand) return readableJson(bytes) ?? bytes;
+  return format?.abbreviate?.(bytes) ?? bytes;
+}
+
+function refineMap(value: unknown, type: MapType, decoders: GoDecoder[]): unknown {
+  const pairs = type.key.kind !== "string" && isRecord(value) ? value.$map : undefined;
+  const refineKey = (key: unknown) => (decoders.length > 0 ? refineReply(key, type.key, decoders) : key);
+  const entries = asEntries(pairs ?? value)?.map(([key, item]): [unknown, unknown] => [
+    refineKey(key),
+    refineReply(item, type.elem, decoders),
+  ]);
+  if (!entries?.length) return value;
+  // As an object, the keys of a map[any]T would all go back as strings.
+  const hasMixedKeys = type.key.kind === "interface" && entries.some(([key]) => typeof key !== "string");
+  return Array.isArray(value) || hasMixedKeys ? entries : collectEntries(entries);
+}
+
+function refineStruct(value: unknown, type: StructType, decoders: GoDecoder[]): unknown {
+  if (!isRecord(value)) return value;
+  const keys = Object.keys(value);
+  if (decoders.length === 0) {
+    for (const field of type.fields)
+      if (Object.hasOwn(value, field.name))
+        setField(value, field.name, refineReply(value[field.name], field.type, []));
+    return value;
+  }
+  const writer = decoders.find((each) => keys.every((key) => each.keysOf(type).has(key))) ?? decoders[0];
+  for (const key of keys) {
+    const route = writer.keysOf(type).get(key);
+    if (route) setField(value, key, refineReply(value[key], lastOf(route).type, decoders));
+  }
+  return value;
+}

@@ -1,0 +1,104 @@
+import { type ArgumentStyle, type GoDecoder, type Identifier, styleOf } from "../../protocol/go-decoder.ts";
+import type { Protocol } from "../../protocol/protocol.ts";
+import type { Notes } from "../../value/conform/notes.ts";
+import { looksLikeFloat32 } from "../../value/data/numbers.ts";
+import { asList, isRecord, mapLeaves, revive } from "../../value/data/shapes.ts";
+import { Time, toTime } from "../../value/data/time.ts";
+import { Untyped } from "../../value/data/wrappers.ts";
+import type { GoType } from "../../value/type/types.ts";
+import type { Argument, Given } from "./argument.ts";
+import { taggedTime } from "./own-form.ts";
+import { refineReply } from "./refine-reply.ts";
+import { type Naming, UNDECIDED } from "./struct-keys.ts";
+import { losesDigits, ROUNDING, writeFor } from "./write-value.ts";
+
+/** Prepares arguments for a protocol that carries no types, as the Go library that will decode them wants them. */
+export class UntypedArguments {
+  readonly #protocol: Protocol;
+  readonly #codec: string | undefined;
+  readonly #style: ArgumentStyle;
+  /** Of the libraries that the protocol's servers may have, the one that this server has shown. */
+  #identified: string | undefined;
+
+  constructor(protocol: Protocol, codec: string | undefined) {
+    this.#protocol = protocol;
+    this.#codec = codec;
+    this.#style = styleOf(protocol);
+  }
+
+  forget(): void {
+    this.#identified = undefined;
+  }
+
+  /** The argument, unless it depends on which library the server has. */
+  known(given: Given): Argument | undefined {
+    try {
+      return this.#prepare(given, this.#decodersFor(given));
+    } catch (error) {
+      if (error !== UNDECIDED) throw error;
+      given.notes.clear();
+      return undefined;
+    }
+  }
+
+  async resolve(given: Given, identifier: Identifier): Promise<Argument> {
+    const known = this.known(given);
+    if (known) return known;
+    const identified = await this.#style.identify?.(identifier, given.method);
+    const assumed = this.#decodersFor(given).at(-1) as GoDecoder;
+    if (!identified)
+      given.notes.add(() => `the server did not show how it decodes, so ${assumed.name} was assumed`);
+    this.#identified = identified ?? assumed.name;
+    return this.#prepare(given, this.#decodersFor(given));
+  }
+
+  refineReply(reply: unknown, type: GoType): unknown {
+    return refineReply(reply, type, this.#style.decoders({ codec: this.#codec, type, isList: false }));
+  }
+
+  #isList({ args, raw }: Given): boolean {
+    return this.#protocol.positional === true && !raw && Array.isArray(args);
+  }
+
+  #decodersFor(given: Given): GoDecoder[] {
+    const type = given.stated ?? given.source?.args;
+    const decoders = this.#style.decoders({ codec: this.#codec, type, isList: this.#isList(given) });
+    const identified = decoders.find(({ name }) => name === this.#identified);
+    return identified ? [identified] : decoders;
+  }
+
+  #prepare(given: Given, [decoder, ...alternatives]: GoDecoder[]): Argument {
+    const { args, stated, source, allowUnknownFields, notes } = given;
+    const naming: Naming = { decoder, alternatives, allowUnknownFields, notes };
+    const type = stated ?? source?.args;
+    const write = (value: unknown, as: GoType | undefined) => (as ? writeFor(value, as, naming) : value);
+    const parameters = (!stated && source?.params) || [type];
+    const written = this.#isList(given)
+      ? (args as unknown[]).map((item, index) => write(item, parameters[index]))
+      : write(args, type);
+    const value = mapLeaves(written, (leaf) => finishLeaf(leaf, naming));
+    return { type, value: decoder.format === "cbor" ? withTaggedTimes(value) : value };
+  }
+}
+
+function finishLeaf(given: unknown, naming: Naming): unknown {
+  const leaf = given instanceof Untyped ? given.guess : given;
+  if (typeof leaf === "bigint" && losesDigits(leaf, naming))
+    naming.notes.add(() => `a Go function would round ${leaf}: ${ROUNDING}`);
+  if (typeof leaf === "number" && naming.decoder.tellsFloatSizes) noteFloat32(leaf, naming.notes);
+  return leaf;
+}
+
+function noteFloat32(value: number, notes: Notes): void {
+  if (looksLikeFloat32(value))
+    notes.add(() => "a number with the digits of a float32 was sent as one; --go or --type tells its size");
+}
+
+/** CBOR's tag for a time reaches a `time.Time` through an `any`, as plain text does not. */
+function withTaggedTimes(value: unknown): unknown {
+  const revived = revive(value);
+  const time = revived instanceof Time || revived instanceof Date ? toTime(revived) : undefined;
+  if (time) return taggedTime(time);
+  if (!isRecord(value)) return asList(value)?.map(withTaggedTimes) ?? value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withTaggedTimes(item)]));
+}

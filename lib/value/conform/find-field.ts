@@ -1,0 +1,141 @@
+import { Mismatch, Unsafe } from "../data/path.ts";
+import type { Fields } from "../data/shapes.ts";
+import {
+  declaredFields,
+  embeddedStruct,
+  type FieldKeys,
+  type FieldRoute,
+  isSealed,
+  jsonKeys,
+  lastOf,
+  routeName,
+} from "../type/field-keys.ts";
+import { formatType } from "../type/format-type.ts";
+import { isExportedName, type StructType, withoutPointers } from "../type/types.ts";
+import { settleClash } from "./key-clash.ts";
+import type { Notes } from "./notes.ts";
+import { didYouMean, fold } from "./suggest.ts";
+
+interface FieldIndex {
+  /** By Go's names. More than one route is a name that Go calls ambiguous. */
+  selectors: Map<string, FieldRoute[]>;
+  /** By the keys that `encoding/json` prints, and by spellings that the server has confirmed. */
+  printed: FieldKeys;
+  /** Made when a key first matches no name exactly. */
+  folded: Map<string, FieldRoute[]> | undefined;
+}
+
+const indexes = new WeakMap<StructType, FieldIndex>();
+
+/** Every field that a struct has or promotes, shallowest first. */
+export function fieldRoutes(type: StructType): FieldRoute[] {
+  const routes = declaredFields(type).map((field) => [field]);
+  const depths = new Map([[type, 0]]);
+  for (const route of routes) {
+    const inner = embeddedStruct(lastOf(route));
+    if (!inner || (depths.get(inner) ?? route.length) < route.length) continue;
+    depths.set(inner, route.length);
+    routes.push(...declaredFields(inner).map((field) => [...route, field]));
+  }
+  return routes.filter((route) => isExportedName(lastOf(route).name) || !lastOf(route).embedded);
+}
+
+function indexOf(type: StructType): FieldIndex {
+  const known = indexes.get(type);
+  if (known) return known;
+  const index: FieldIndex = { selectors: new Map(), printed: jsonKeys(type), folded: undefined };
+  for (const route of fieldRoutes(type)) {
+    const { name, aliases = [] } = lastOf(route);
+    const rivals = index.selectors.get(name) ?? [];
+    if (rivals.every(({ length }) => length === route.length)) index.selectors.set(name, [...rivals, route]);
+    for (const alias of aliases) index.printed.set(alias, route);
+  }
+  indexes.set(type, index);
+  return index;
+}
+
+function foldedNames({ selectors, printed }: FieldIndex): Map<string, FieldRoute[]> {
+  const folded = new Map<string, FieldRoute[]>();
+  const named = [...selectors].flatMap(([name, routes]) => routes.map((route) => [name, route] as const));
+  for (const [name, route] of [...named, ...printed]) {
+    const others = folded.get(fold(name)) ?? [];
+    // By Go's rules a field hides a deeper one of its name.
+    const hides = (other: FieldRoute) =>
+      lastOf(other).name === lastOf(route).name && other.length < route.length;
+    if (!others.some((other) => routeName(other) === routeName(route) || hides(other)))
+      folded.set(fold(name), [...others, route]);
+  }
+  return folded;
+}
+
+function theOnly(routes: FieldRoute[], type: StructType): FieldRoute | undefined {
+  if (routes.length <= 1) return routes[0];
+  throw new Mismatch(
+    `could mean ${routes.map(routeName).join(" or ")} in ${formatType(type)}`,
+    "spell the field exactly",
+  );
+}
+
+/** The field that `key` of `record` means: its name, its `json` tag, or the only one spelt alike. */
+export function findField(
+  type: StructType,
+  key: string,
+  record?: Fields,
+  notes?: Notes,
+): FieldRoute | undefined {
+  const index = indexOf(type);
+  const named = index.selectors.get(key);
+  const printed = index.printed.get(key);
+  if (named?.length === 1) {
+    const [byName] = named;
+    if (!record || !printed || lastOf(printed) === lastOf(byName)) return byName;
+    const clash = {
+      key,
+      record,
+      byName,
+      byEncoder: printed,
+      goNames: index.selectors,
+      encoderKeys: index.printed,
+    };
+    return settleClash(clash, byName, notes);
+  }
+  if (printed || named) return printed ?? theOnly(named ?? [], type);
+  index.folded ??= foldedNames(index);
+  const match = theOnly(index.folded.get(fold(key)) ?? [], type);
+  // In a partly known struct, a field that is not known yet may match better.
+  return type.partial ? undefined : match;
+}
+
+/** The fields that each Go name may mean. */
+export function selectorsOf(type: StructType): ReadonlyMap<string, FieldRoute[]> {
+  return indexOf(type).selectors;
+}
+
+/** Fails if the route leads through a pointer that no decoder can set. */
+export function checkReachable(route: FieldRoute): void {
+  const sealed = route.find(isSealed);
+  if (sealed)
+    throw new Unsafe(`is inside the unexported embedded pointer *${sealed.name}, which Go cannot set`);
+}
+
+/** Fails if a key that the struct seems to lack may be promoted from an embedded pointer whose fields are not known. */
+export function checkNotHidden(type: StructType, key: string): void {
+  const routes = [...declaredFields(type).map((field) => [field]), ...fieldRoutes(type)];
+  const hidden = routes.find((route) => {
+    const isUnread = lastOf(route).embedded && withoutPointers(lastOf(route).type).kind === "unknown";
+    return isUnread && route.some((field) => field.type.kind === "pointer");
+  });
+  if (!hidden) return;
+  throw new Unsafe(
+    `no such field in ${formatType(type)}, unless its embedded ${formatType(lastOf(hidden).type)} promotes it`,
+    `Go panics on a field promoted from a nil pointer; write ${routeName(hidden)}.${key}`,
+  );
+}
+
+export function unknownField(type: StructType, key: string): Mismatch {
+  const names = fieldRoutes(type).map((route) => lastOf(route).name);
+  const fields =
+    type.partial || names.length === 0 ? "" : `its fields are ${names.slice(0, 30).join(", ")}; `;
+  const hint = didYouMean(key, names) ?? `${fields}--allow-unknown-fields sends it anyway`;
+  return new Mismatch(`no such field in ${formatType(type)}`, hint);
+}

@@ -1,0 +1,56 @@
+import { inputError } from "../../error.ts";
+import type { GoType } from "../type/types.ts";
+import { opaqueFormat } from "../well-known/opaque.ts";
+import { type Fields, setField } from "./shapes.ts";
+import { Complex } from "./wrappers.ts";
+
+const MAX_ZERO_ARRAY = 2 ** 20;
+
+/** Go's zero value of `type`. Nil slices and maps are empty; nil pointers and interfaces are null. */
+export function zeroValue(type: GoType, open: GoType[] = []): unknown {
+  switch (type.kind) {
+    case "bool":
+      return false;
+    case "int":
+    case "uint":
+    case "float":
+      return 0;
+    case "complex":
+      return new Complex(0, 0);
+    case "string":
+      return "";
+    case "bytes":
+      return new Uint8Array();
+    case "slice":
+      return [];
+    case "map":
+      return emptyMap(type.key);
+    case "opaque":
+      return opaqueFormat(type)?.zero ?? null;
+    case "array":
+      if (type.length > MAX_ZERO_ARRAY)
+        throw inputError(`an array of ${type.length} elements is too long to fill with zeros`);
+      return open.includes(type)
+        ? null
+        : Array.from({ length: type.length }, () => zeroValue(type.elem, [...open, type]));
+    case "struct": {
+      // The wire has no pointers, so a type read from it can contain itself directly.
+      if (open.includes(type)) return null;
+      const record: Fields = {};
+      if (!type.partial)
+        for (const field of type.fields) setField(record, field.name, zeroValue(field.type, [...open, type]));
+      return record;
+    }
+    default:
+      return null;
+  }
+}
+
+export function isScalar({ kind }: GoType): boolean {
+  return kind === "string" || kind === "int" || kind === "uint" || kind === "float" || kind === "bool";
+}
+
+export function emptyMap(key: GoType): unknown {
+  if (key.kind === "string" || key.kind === "interface") return {};
+  return isScalar(key) ? new Map() : [];
+}
