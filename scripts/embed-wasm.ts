@@ -10,7 +10,7 @@ export function embedWasm(...packages: string[]): BunPlugin {
   return {
     name: "embed-wasm",
     setup(build) {
-      build.onLoad({ filter: /go-source[\\/]wasm\.ts$/ }, ({ path }) => ({
+      build.onLoad({ filter: /source[\\/]wasm\.ts$/ }, ({ path }) => ({
         contents: readFileSync(path, "utf8").replace(/\bread\("([^"]+)"\)/g, embed),
         loader: "ts",
       }));
