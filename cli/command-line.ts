@@ -1,5 +1,7 @@
 import { Command, InvalidArgumentError } from "commander";
+import { DEFAULT_MAX_DEPTH } from "../lib/internal.ts";
 import manifest from "../package.json" with { type: "json" };
+import { parseDepth } from "./input/depth.ts";
 import { isTerminal, print } from "./output/streams.ts";
 
 export interface FlagDetails {
@@ -11,35 +13,21 @@ export interface FlagDetails {
 
 /** A command that prints help through our own output, and throws instead of exiting. */
 export class CommandLine extends Command {
-  readonly #words: string[] | undefined;
-
-  /** With `words`, it takes on only the flags among them: setting up all of them is a tenth of a call's time. */
-  constructor(name: string, words?: string[]) {
+  constructor(name: string) {
     super(name);
-    this.#words = words?.filter((word) => word.startsWith("-"));
     this.exitOverride().configureOutput({
       writeOut: print,
       writeErr() {},
       getOutHelpWidth: () => (isTerminal("stdout") && process.stdout.columns) || 100,
     });
-    if (words) this.helpOption(false);
-    else
-      this.version(manifest.version, "-V, --version", "print the version").helpOption(
-        "-h, --help",
-        "print this help",
-      );
-  }
-
-  /** Whether the flag with this spelling, such as `-o, --output <format>`, is needed. */
-  #wants(spelling: string): boolean {
-    const mentions = (word: string) =>
-      spelling.includes(word.split("=")[0]) || (word[1] !== "-" && spelling[1] !== "-");
-    return this.#words?.some(mentions) ?? true;
+    this.version(manifest.version, "-V, --version", "print the version").helpOption(
+      "-h, --help",
+      "print this help",
+    );
   }
 
   /** Adds a flag. What `parse` throws is shown after the flag and its value. */
   flag(spelling: string, help: string, { parse, choices, group }: FlagDetails = {}): this {
-    if (!this.#wants(spelling)) return this;
     const option = this.createOption(spelling, help);
     if (choices) option.choices(choices);
     if (group) option.helpGroup(group);
@@ -54,4 +42,32 @@ export class CommandLine extends Command {
       }),
     );
   }
+}
+
+/** A subcommand's file exports these. `run` may get no flags at all, so it has the defaults. */
+export interface CommandModule {
+  /** Adds its arguments, flags and examples. */
+  define(command: CommandLine): void;
+  /** Resolves to the exit code. `afterDashes` is how many of `words` followed `--`. */
+  run(words: string[], flags: never, afterDashes: number): Promise<number>;
+}
+
+export type CommandTable = Record<string, { summary: string; load(): Promise<CommandModule> }>;
+
+/** A subcommand with all its flags, and those that every command has. */
+export function buildCommand(
+  name: string,
+  { summary }: CommandTable[string],
+  module: CommandModule,
+): CommandLine {
+  const command = new CommandLine(`rpc ${name}`).description(
+    `${summary[0].toUpperCase()}${summary.slice(1)}.`,
+  );
+  module.define(command);
+  return command
+    .flag("--max-depth <levels>", `how deeply a value may be nested (default: ${DEFAULT_MAX_DEPTH})`, {
+      parse: parseDepth,
+    })
+    .flag("--json-errors", "write errors to stderr as JSON")
+    .allowExcessArguments();
 }

@@ -1,15 +1,7 @@
-import type { CommandLine } from "./command-line.ts";
+import type { CommandTable } from "./command-line.ts";
 import { define, run } from "./commands/call.ts";
 
-/** A subcommand's file exports these. `run` may get no flags at all, so it has the defaults. */
-export interface CommandModule {
-  /** Adds its arguments, flags and examples. */
-  define(command: CommandLine): void;
-  /** Resolves to the exit code. `afterDashes` is how many of `words` followed `--`. */
-  run(words: string[], flags: never, afterDashes: number): Promise<number>;
-}
-
-export const COMMANDS: Record<string, { summary: string; load(): Promise<CommandModule> }> = {
+export const COMMANDS: CommandTable = {
   // Loaded with the entry point: it is the command whose start-up time counts.
   call: { summary: "call a method and print its reply", load: async () => ({ define, run }) },
   list: { summary: "list services and their methods", load: () => import("./commands/list.ts") },
@@ -32,6 +24,6 @@ export const COMMANDS: Record<string, { summary: string; load(): Promise<Command
   },
   completions: {
     summary: "print a shell's completion script",
-    load: () => import("./commands/completions.ts"),
+    load: async () => (await import("./commands/completions.ts")).completing(COMMANDS),
   },
 };

@@ -1,4 +1,4 @@
-import { demoServer, type loopbackPair } from "../lib/mod.ts";
+import { demoServer, type loopbackPair } from "../lib/internal.ts";
 
 /** A file of its own, so that a command with an address does not load the server. */
 export function serveDemo(link: ReturnType<typeof loopbackPair>[number]): Promise<void> {

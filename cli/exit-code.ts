@@ -1,4 +1,4 @@
-import { type ErrorCode, RpcError } from "../lib/mod.ts";
+import { type ErrorCode, inputError, RpcError } from "../lib/internal.ts";
 
 export const EXIT = {
   ok: 0,
@@ -67,6 +67,4 @@ export function asFinalError(error: unknown): unknown {
   return hasSent ? afterSend(error) : error;
 }
 
-export function usageError(message: string, hint?: string): RpcError {
-  return new RpcError("input", message, { hint });
-}
+export { inputError as usageError };

@@ -1,4 +1,4 @@
-import { Decimal, RpcError } from "../lib/mod.ts";
+import { Decimal, RpcError } from "../lib/internal.ts";
 import type { CommandLine } from "./command-line.ts";
 import { afterSend, ExpectationError, usageError } from "./exit-code.ts";
 import { parseJsonFile, parseUserJson } from "./input/arguments.ts";

@@ -1,4 +1,4 @@
-import { leftovers } from "../lib/mod.ts";
+import { leftovers } from "../lib/internal.ts";
 import { EXIT } from "./exit-code.ts";
 
 /** The signals that end a command, with the exit codes that shells report for them. */

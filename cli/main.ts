@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { leftovers } from "../lib/mod.ts";
+import { leftovers } from "../lib/internal.ts";
 import { dispatch } from "./dispatch.ts";
 import { asFinalError, exitCodeOf } from "./exit-code.ts";
 import { watchForSignals } from "./interrupt.ts";

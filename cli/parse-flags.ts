@@ -1,6 +1,6 @@
 import { CommanderError } from "commander";
-import { CommandLine } from "./command-line.ts";
-import { COMMANDS, type CommandModule } from "./command-table.ts";
+import { buildCommand, CommandLine, type CommandModule } from "./command-line.ts";
+import { COMMANDS } from "./command-table.ts";
 import { usageError } from "./exit-code.ts";
 
 const EXAMPLES = `
@@ -9,16 +9,6 @@ Examples:
   rpc call :1234 Arith.Multiply A=7 B=8       call a server on this machine
   rpc repl :1234                              explore it
   rpc call --help                             see a command's flags`;
-
-/** With `words`, the command knows only the flags among them. */
-export function buildCommand(name: string, module: CommandModule, words?: string[]): CommandLine {
-  const { summary } = COMMANDS[name];
-  const command = new CommandLine(`rpc ${name}`, words).description(
-    `${summary[0].toUpperCase()}${summary.slice(1)}.`,
-  );
-  module.define(command);
-  return command.flag("--json-errors", "write errors to stderr as JSON").allowExcessArguments();
-}
 
 /** Undefined if the words asked for help or the version, which has then been printed. */
 function parseWith(command: CommandLine, words: string[]): CommandLine | undefined {
@@ -40,12 +30,7 @@ function parseWith(command: CommandLine, words: string[]): CommandLine | undefin
 }
 
 export function parseFlags(name: string, module: CommandModule, words: string[]): CommandLine | undefined {
-  try {
-    return parseWith(buildCommand(name, module, words), words);
-  } catch {
-    // Help, and "did you mean", need every flag.
-    return parseWith(buildCommand(name, module), words);
-  }
+  return parseWith(buildCommand(name, COMMANDS[name], module), words);
 }
 
 /** Prints the help or the version, or fails over an unknown command. */

@@ -1,4 +1,4 @@
-import { type CallOptions, parseType } from "../lib/mod.ts";
+import { type CallOptions, parseType } from "../lib/internal.ts";
 import type { CommandLine } from "./command-line.ts";
 import { usageError } from "./exit-code.ts";
 import { parseArguments, wantsStdin } from "./input/arguments.ts";

@@ -1,19 +1,16 @@
 import { existsSync } from "node:fs";
 import {
-  Client,
-  type ClientOptions,
-  loopbackPair,
-  type MethodInfo,
-  readGoSource,
+  type Address,
+  carries,
+  type Outline,
+  outlineOf,
+  readAddress,
+  shellWord,
   withoutSecrets,
-} from "../lib/mod.ts";
+} from "../lib/internal.ts";
 import { usageError } from "./exit-code.ts";
 import type { ArgumentSyntax } from "./input/arguments.ts";
-import { authoritiesFromEnvironment } from "./input/authorities.ts";
 import { type ConnectionFlags, flagsFromEnvironment } from "./input/flags.ts";
-import { decodeText, readBytes } from "./input/text.ts";
-import { createTracer, note } from "./output/messages.ts";
-import { shellWord } from "./output/shell-word.ts";
 
 /** Which server a command talks to, and how. */
 export interface Target {
@@ -23,26 +20,6 @@ export interface Target {
   /** The one method that the command will call, if it knows that. */
   method?: string;
 }
-
-/** Flags that are client options as they stand. */
-const SAME_NAME = [
-  "timeout",
-  "connectTimeout",
-  "retry",
-  "path",
-  "debugPath",
-  "user",
-  "proxy",
-  "codec",
-  "token",
-  "gzip",
-  "heartbeat",
-  "maxMessageSize",
-  "probe",
-  "allowUnknownFields",
-] as const;
-
-export const DEMO_NOTE = "no address was given, so this is the built-in demo server";
 
 /** Takes the address from the first word, `-a` or `RPC_ADDR`, and returns the words that remain. */
 export function takeAddress(words: string[], flags: ConnectionFlags): [Target, string[]] {
@@ -78,51 +55,55 @@ export function expectAtMost(count: number, words: string[], usage: string): voi
     );
 }
 
-function schemeOf(address: string): string {
-  return /^[\w+]+(?=:\/\/|@)/.exec(address)?.[0].toLowerCase() ?? "";
+/** The parts of an address. One that is malformed has none here: the client reports it. */
+export function partsOf(address: string | undefined): Address | undefined {
+  try {
+    const parts = address === undefined ? undefined : readAddress(address);
+    return parts && outlineOf(parts.protocol) && parts;
+  } catch {
+    return undefined;
+  }
 }
 
-export function isSecure(address: string): boolean {
-  return /tls|https|wss/.test(schemeOf(address));
-}
-
-/** The first word of an address's scheme, such as `rpcx` or `tls`. Empty for a bare address, whatever its host is called. */
-function protocolOf(address = ""): string {
-  if (address.includes("@") && /^\w+@/.test(address)) return "rpcx";
-  const schemeLength = Math.max(0, address.indexOf("://"));
-  return address.slice(0, schemeLength).toLowerCase().split("+")[0];
+/** What the protocol at an address is like. The demo has the default one. */
+export function outlineAt(address: string | undefined): Outline {
+  return outlineOf(partsOf(address)?.protocol);
 }
 
 /** Whether arguments are a list of parameters. */
 export function isPositional(address: string | undefined): boolean {
-  return ["qtalk", "duplex"].includes(protocolOf(address));
-}
-
-function isRpcx(address: string): boolean {
-  return protocolOf(address) === "rpcx";
+  return outlineAt(address).arguments.positional === true;
 }
 
 /** Whether the server can push messages or call back. */
 export function speaksUnasked(address: string | undefined): boolean {
-  return ["rpcx", "qtalk", "duplex", "jsonrpc2"].includes(protocolOf(address));
+  const outline = outlineAt(address);
+  return carries(outline, "push") || outline.calls.multiplexed === true;
 }
 
 /** How words are read as an argument for this server. */
 export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
-  const bytes = ["raw", "protobuf", "thrift"].includes(settingsFor(target).codec ?? "");
-  return { positional: wrap && isPositional(target.address), bytes };
+  const { positional = false, byteCodecs = [] } = outlineAt(target.address).arguments;
+  return { positional: wrap && positional, bytes: byteCodecs.includes(settingsFor(target).codec ?? "") };
 }
 
-function settingsFor({ address = "", flags }: Target): ConnectionFlags {
-  const variables = flagsFromEnvironment();
-  return Object.keys(variables).length === 0 ? flags : { ...usableWith(address, variables), ...flags };
+/** The flags, over the variables that suit the address. */
+export function settingsFor({ address, flags }: Target): ConnectionFlags {
+  const variables = withOneSpelling(flagsFromEnvironment());
+  const given = withOneSpelling(flags);
+  return Object.keys(variables).length === 0 ? given : { ...usableWith(address, variables), ...given };
+}
+
+function withOneSpelling({ schema, ...flags }: ConnectionFlags): ConnectionFlags {
+  return schema ? { ...flags, go: [...(flags.go ?? []), ...schema] } : flags;
 }
 
 /** A flag must be usable with the address; a variable that is set for other servers' sake is passed over. */
-function usableWith(address: string, variables: ConnectionFlags): ConnectionFlags {
-  const scheme = schemeOf(address);
-  const isBare = address !== "" && scheme === "";
-  const isWeb = /http|ws/.test(scheme);
+function usableWith(address: string | undefined, variables: ConnectionFlags): ConnectionFlags {
+  const parts = partsOf(address);
+  const outline = outlineAt(address);
+  const isBare = parts?.http === "auto";
+  const isWeb = parts?.http === "http" || parts?.http === "ws";
   const {
     cacert,
     cert,
@@ -142,97 +123,15 @@ function usableWith(address: string, variables: ConnectionFlags): ConnectionFlag
   } = variables;
   return {
     ...general,
-    ...((isBare || isSecure(address)) && { cacert, cert, key, servername, insecure }),
+    ...((isBare || parts?.tls) && { cacert, cert, key, servername, insecure }),
     ...((isBare || isWeb) && { path, header }),
     ...(isWeb && { debugPath }),
     // Scripts keep a bare user name in RPC_USER for other programs.
     ...(isWeb && user?.includes(":") && { user }),
-    ...(isRpcx(address) && { meta, token, gzip, heartbeat }),
-    ...((isRpcx(address) || isPositional(address)) && { codec }),
+    ...(carries(outline, "metadata") && { meta }),
+    ...(carries(outline, "token") && { token }),
+    ...(carries(outline, "gzip") && { gzip }),
+    ...(carries(outline, "heartbeat") && { heartbeat }),
+    ...(outline.arguments.codecs && { codec }),
   };
-}
-
-function pairs(lines: string[], separator: string, flag: string): Record<string, string> {
-  const result = new Map<string, string>();
-  for (const line of lines) {
-    const at = line.indexOf(separator);
-    // The text is not repeated in the error: it may be a secret.
-    if (at < 1) throw usageError(`${flag} takes NAME${separator}VALUE`);
-    const [name, value] = [line.slice(0, at), line.slice(at + 1)];
-    if (separator === "=" && result.has(name)) throw usageError(`${flag} ${name} is given twice`);
-    result.set(name, separator === "=" ? value : [result.get(name) ?? [], value.trim()].flat().join(", "));
-  }
-  return Object.fromEntries(result);
-}
-
-export function readPem(path: string | undefined): string | undefined {
-  return path === undefined ? undefined : decodeText(readBytes(path), path);
-}
-
-/** The methods in the Go source that `--go` or `RPC_GO` names, if any. */
-export async function readSchema(target: Target): Promise<MethodInfo[] | undefined> {
-  const { go } = settingsFor(target);
-  return go && readGoSource(go, { env: process.env, only: target.method });
-}
-
-const MAX_REMEMBERED_NOTES = 1000;
-const rememberedNotes = new Set<string>();
-
-/** A batch would otherwise repeat a note on every line. The oldest is forgotten first, so no new one is lost. */
-function noteOnce(message: string): void {
-  if (rememberedNotes.has(message)) return;
-  if (rememberedNotes.size === MAX_REMEMBERED_NOTES) {
-    const [oldest] = rememberedNotes;
-    rememberedNotes.delete(oldest);
-  }
-  rememberedNotes.add(message);
-  note(message);
-}
-
-export async function clientOptions(target: Target): Promise<ClientOptions> {
-  const settings = settingsFor(target);
-  const { cacert, cert, key, keyPassword, servername, insecure, header, meta, verbose } = settings;
-  const sameName: Record<string, unknown> = {};
-  for (const name of SAME_NAME) sameName[name] = settings[name];
-  return {
-    ...sameName,
-    tls: {
-      ca: readPem(cacert),
-      cert: readPem(cert),
-      extraCa: authoritiesFromEnvironment,
-      key: readPem(key),
-      passphrase: keyPassword,
-      servername,
-      insecure,
-    },
-    headers: header && pairs(header, ":", "--header"),
-    metadata: meta && pairs(meta, "=", "--meta"),
-    schema: await readSchema(target),
-    exactNumbers: true,
-    onNote: noteOnce,
-    onTrace: verbose ? createTracer() : undefined,
-  };
-}
-
-export function connectTo(address: string | undefined, options: ClientOptions): Client {
-  if (address !== undefined) return new Client(address, options);
-  const [near, far] = loopbackPair();
-  void import("./demo.ts").then(({ serveDemo }) => serveDemo(far));
-  return new Client(near, options);
-}
-
-/** Runs `work` with a client, which connects at its first call, and closes it. */
-export async function withClient<T>(
-  target: Target,
-  work: (client: Client, options: ClientOptions) => Promise<T>,
-  extra?: ClientOptions,
-): Promise<T> {
-  const options = { ...(await clientOptions(target)), ...extra };
-  const client = connectTo(target.address, options);
-  if (target.address === undefined) note(DEMO_NOTE);
-  try {
-    return await work(client, options);
-  } finally {
-    await client.close();
-  }
 }

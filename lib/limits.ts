@@ -1,7 +1,11 @@
 import { amend, type ErrorCode, messageOf, RpcError } from "./error.ts";
 
 export const DEFAULT_MAX_MESSAGE_SIZE = 64 * 1024 * 1024;
-export const MAX_NESTING = 1000;
+export const DEFAULT_MAX_DEPTH = 1000;
+/** Values are walked by recursion, and past this the stack of some runtime runs out. */
+export const HIGHEST_MAX_DEPTH = 5000;
+/** Like the stack that it guards, this limit is the whole process's. */
+export const nesting = { limit: DEFAULT_MAX_DEPTH };
 export const MAX_TYPES_PER_CONNECTION = 20_000;
 export const MAX_DEFINITION_BYTES = 16 * 1024 * 1024;
 /** Covers HTTP heads, request headers, method names and metadata. */
@@ -40,5 +44,7 @@ export function refusalText(thrown: unknown): string {
 }
 
 export function tooDeep(code: ErrorCode): RpcError {
-  return new RpcError(code, `the value is nested deeper than the limit of ${MAX_NESTING} levels`);
+  return new RpcError(code, `the value is nested deeper than the limit of ${nesting.limit} levels`, {
+    hint: nesting.limit < HIGHEST_MAX_DEPTH ? "raise the limit with --max-depth" : undefined,
+  });
 }

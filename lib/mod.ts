@@ -5,8 +5,9 @@ export type { CallOptions, ClientOptions, ClientState } from "./client/options.t
 export { GobDecoder } from "./codec/gob/decoder.ts";
 export { GobEncoder } from "./codec/gob/encoder.ts";
 export { type ErrorCode, RpcError } from "./error.ts";
+export type { CustomProtocol as Protocol } from "./protocol/custom-protocol.ts";
 export { Results } from "./protocol/duplex/results.ts";
-export type { Metadata, Protocol, Push, Stream } from "./protocol/protocol.ts";
+export type { Metadata, Push, Stream } from "./protocol/protocol.ts";
 export type { Description, MethodInfo } from "./schema/method-info.ts";
 export { readGoSource } from "./schema/source/read-go-source.ts";
 export { templateOf } from "./schema/template.ts";
@@ -17,10 +18,7 @@ export type { Listener, ListenOptions, ServerOptions } from "./server/options.ts
 export type { Plugin } from "./server/plugin.ts";
 export type { RegisterOptions } from "./server/registry.ts";
 export { Server } from "./server/server.ts";
-export { withoutSecrets } from "./transport/address.ts";
-export { leftovers } from "./transport/leftovers.ts";
 export { loopbackPair } from "./transport/loopback.ts";
-export { ProcessTree } from "./transport/process-tree.ts";
 export { didYouMean } from "./value/conform/suggest.ts";
 export { parseDuration } from "./value/data/duration.ts";
 export { Time } from "./value/data/time.ts";

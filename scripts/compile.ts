@@ -6,7 +6,6 @@ import { join } from "node:path";
 import type { BunPlugin } from "bun";
 import { startServer } from "./bench/measure.ts";
 import { embedWasm } from "./embed-wasm.ts";
-import { quickStart } from "./quick-start.ts";
 
 process.chdir(join(import.meta.dir, ".."));
 
@@ -37,7 +36,7 @@ function compile(outfile: string, bytecodeOrder?: string): Promise<unknown> {
     minify: { syntax: true, whitespace: true },
     define: { "process.env.NODE_ENV": '"production"' },
     jsx: { runtime: "automatic", development: false },
-    plugins: [embedWasm("tree-sitter-go", "web-tree-sitter"), withoutDevtools, quickStart],
+    plugins: [embedWasm("tree-sitter-go", "web-tree-sitter"), withoutDevtools],
   });
 }
 

@@ -1,4 +1,4 @@
-import type { CallOptions, Metadata } from "../../lib/mod.ts";
+import type { CallOptions, Metadata } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import type { Expectation } from "../expectation.ts";
 import { type ArgumentSyntax, parseArguments, parseUserJson } from "../input/arguments.ts";

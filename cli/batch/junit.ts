@@ -1,7 +1,8 @@
 import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
+import { messageOf } from "../../lib/internal.ts";
 import { ExpectationError, usageError } from "../exit-code.ts";
 import { fileError } from "../input/text.ts";
-import { errorFields, messageOf } from "../output/messages.ts";
+import { errorFields } from "../output/messages.ts";
 import { defuse } from "../output/style.ts";
 import type { Outcome } from "./outcome.ts";
 

@@ -1,4 +1,4 @@
-import type { Client, RpcError } from "../../lib/mod.ts";
+import type { Client, RpcError } from "../../lib/internal.ts";
 import { afterSend, recordCall } from "../exit-code.ts";
 import { judgeError, judgeReply } from "../expectation.ts";
 import type { ArgumentSyntax } from "../input/arguments.ts";

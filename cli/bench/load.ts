@@ -1,4 +1,4 @@
-import type { Client } from "../../lib/mod.ts";
+import type { Client } from "../../lib/internal.ts";
 import { afterSend } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import { isStream } from "../output/events.ts";

@@ -1,18 +1,20 @@
 import { fstatSync, statSync } from "node:fs";
 
-import type { Client } from "../../lib/mod.ts";
+import type { Client } from "../../lib/internal.ts";
+import { messageOf } from "../../lib/internal.ts";
 import { JunitReport } from "../batch/junit.ts";
 import { BatchRunner } from "../batch/runner.ts";
 import type { CommandLine } from "../command-line.ts";
+import { withClient } from "../connect.ts";
 import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags, parseCount } from "../input/flags.ts";
 import { readChunks, readLines } from "../input/text.ts";
 import { catchEndSignals, onInterrupt, onSignal } from "../interrupt.ts";
 import { LineWriter } from "../output/line-writer.ts";
-import { messageOf, note } from "../output/messages.ts";
+import { note } from "../output/messages.ts";
 import { clearProgress, showProgress } from "../output/progress.ts";
 import { isTerminal } from "../output/streams.ts";
-import { expectAtMost, syntaxFor, type Target, takeAddress, withClient } from "../target.ts";
+import { expectAtMost, syntaxFor, type Target, takeAddress } from "../target.ts";
 
 interface Flags extends ConnectionFlags {
   concurrency?: number;

@@ -1,7 +1,8 @@
-import type { Client } from "../../lib/mod.ts";
+import type { Client } from "../../lib/internal.ts";
 import { type Extent, Load, type Plan } from "../bench/load.ts";
 import { formatSummary, Statistics } from "../bench/statistics.ts";
 import type { CommandLine } from "../command-line.ts";
+import { connectTo, withClient } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { defineExpectFlags, type ExpectFlags, expectationFrom } from "../expectation.ts";
 import { defineConnectionFlags, parseCount, parseMilliseconds } from "../input/flags.ts";
@@ -12,7 +13,7 @@ import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
 import { defineRequestFlags, type RequestFlags, readRequest } from "../request.ts";
-import { connectTo, takeAddress, withClient } from "../target.ts";
+import { takeAddress } from "../target.ts";
 
 interface Flags extends RequestFlags, ExpectFlags {
   calls?: number;

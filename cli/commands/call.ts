@@ -1,5 +1,7 @@
-import type { Client, ClientOptions, Stream } from "../../lib/mod.ts";
+import type { Client, ClientOptions, Stream } from "../../lib/internal.ts";
+import { speaksUnasked } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
+import { withClient } from "../connect.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../exit-code.ts";
 import {
   defineExpectFlags,
@@ -18,7 +20,7 @@ import { note } from "../output/messages.ts";
 import { defineOutputFlags, formatResult, type OutputFlags } from "../output/result.ts";
 import { print, printResult } from "../output/streams.ts";
 import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
-import { speaksUnasked, takeAddress, withClient } from "../target.ts";
+import { speaksUnasked, takeAddress } from "../target.ts";
 
 interface Flags extends RequestFlags, OutputFlags, ExpectFlags {
   select?: string;

@@ -1,11 +1,10 @@
-import type { CommandLine } from "../command-line.ts";
-import { COMMANDS } from "../command-table.ts";
+import { buildCommand, type CommandLine, type CommandModule, type CommandTable } from "../command-line.ts";
+import { clientOptions, connectTo } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import type { ConnectionFlags } from "../input/flags.ts";
 import { serviceOf } from "../output/methods.ts";
 import { print } from "../output/streams.ts";
-import { buildCommand } from "../parse-flags.ts";
-import { clientOptions, connectTo, expectAtMost, takeAddress } from "../target.ts";
+import { expectAtMost, takeAddress } from "../target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
 /** A name from a server goes on the user's command line, so only plain ones are offered. */
@@ -60,7 +59,7 @@ Examples:
   source <(rpc completions zsh)                    in ~/.zshrc, after compinit
   rpc completions fish > ~/.config/fish/completions/rpc.fish`;
 
-export function define(command: CommandLine): void {
+function define(command: CommandLine): void {
   command.usage("bash|zsh|fish").addHelpText("after", EXAMPLES);
 }
 
@@ -77,11 +76,11 @@ async function methodNames(words: string[], flags: ConnectionFlags): Promise<str
   return (await client.list())?.map(({ name }) => name) ?? [];
 }
 
-async function candidatesFor(before: string[], current: string): Promise<string[]> {
-  const at = before.findIndex((word) => Object.hasOwn(COMMANDS, word));
-  if (at < 0) return current.startsWith("-") ? ["--help", "--version"] : Object.keys(COMMANDS);
+async function candidatesFor(commands: CommandTable, before: string[], current: string): Promise<string[]> {
+  const at = before.findIndex((word) => Object.hasOwn(commands, word));
+  if (at < 0) return current.startsWith("-") ? ["--help", "--version"] : Object.keys(commands);
   const name = before[at];
-  const command = buildCommand(name, await COMMANDS[name].load());
+  const command = buildCommand(name, commands[name], await commands[name].load());
   const awaited = command.options.find(
     ({ long, short, required }) => required && [long, short].includes(before.at(-1)),
   );
@@ -94,11 +93,11 @@ async function candidatesFor(before: string[], current: string): Promise<string[
   return name === "list" ? methods.map((method) => serviceOf({ name: method })) : methods;
 }
 
-export async function run(words: string[], _: object, afterDashes: number): Promise<number> {
+async function run(commands: CommandTable, words: string[], afterDashes: number): Promise<number> {
   if (afterDashes > 0) {
     const typed = words.slice(-afterDashes).map((word) => word.replace(/^(["'])(.*)\1$/, "$2"));
     const current = typed.pop() as string;
-    const candidates = await candidatesFor(typed, current).catch(() => []);
+    const candidates = await candidatesFor(commands, typed, current).catch(() => []);
     for (const name of new Set(candidates))
       if (name.startsWith(current) && PLAIN_NAME.test(name)) print(`${name}\n`);
     return EXIT.ok;
@@ -112,4 +111,9 @@ export async function run(words: string[], _: object, afterDashes: number): Prom
     );
   print(script);
   return EXIT.ok;
+}
+
+/** The command is given the table that it stands in, since it completes the others. */
+export function completing(commands: CommandTable): CommandModule {
+  return { define, run: (words, _, afterDashes) => run(commands, words, afterDashes) };
 }

@@ -1,4 +1,4 @@
-import { declareTypes, GobDecoder, type GoType, RpcError, Tagged } from "../../lib/mod.ts";
+import { declareTypes, GobDecoder, type GoType, RpcError, Tagged } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { parseSize } from "../input/flags.ts";

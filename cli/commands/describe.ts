@@ -1,5 +1,6 @@
-import { Client, type Description, loopbackPair, type RpcError, Server } from "../../lib/mod.ts";
+import { Client, type Description, loopbackPair, type RpcError, Server } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
+import { withClient } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
 import { note } from "../output/messages.ts";
@@ -12,7 +13,8 @@ import {
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
-import { readSchema, type Target, takeAddress, withClient } from "../target.ts";
+import { readSchema } from "../schema.ts";
+import { type Target, takeAddress } from "../target.ts";
 
 interface Flags extends ConnectionFlags {
   json?: boolean;

@@ -1,11 +1,12 @@
-import { detect } from "../../lib/mod.ts";
+import { DEFAULT_TIMEOUT_MS, detect } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
+import { clientOptions } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
-import { type ConnectionFlags, DEFAULT_TIMEOUT_MS, defineConnectionFlags } from "../input/flags.ts";
+import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
 import { note } from "../output/messages.ts";
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
-import { clientOptions, expectAtMost, takeAddress } from "../target.ts";
+import { expectAtMost, takeAddress } from "../target.ts";
 
 const EXAMPLES = `
 It prints the address to use. No method is run, and no Consul or Nomad selector byte is sent.

@@ -1,4 +1,5 @@
 import type { CommandLine } from "../command-line.ts";
+import { withClient } from "../connect.ts";
 import { EXIT } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
 import { note } from "../output/messages.ts";
@@ -6,7 +7,8 @@ import { chooseMethods, formatMethodList, methodFields } from "../output/methods
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
-import { expectAtMost, readSchema, takeAddress, withClient } from "../target.ts";
+import { readSchema } from "../schema.ts";
+import { expectAtMost, takeAddress } from "../target.ts";
 
 const USAGE = "[ADDRESS] [SERVICE]";
 const EXAMPLES = `

@@ -2,22 +2,24 @@ import { createHash, timingSafeEqual } from "node:crypto";
 import {
   type Context,
   demoServer,
+  messageOf,
   type Plugin,
   RpcError,
   Server,
   type ServerOptions,
-} from "../../lib/mod.ts";
+} from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
+import { readPem } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { collect, parseCount, parseMilliseconds, parseSize } from "../input/flags.ts";
 import { onInterrupt, onSignal } from "../interrupt.ts";
-import { messageOf, note } from "../output/messages.ts";
+import { note } from "../output/messages.ts";
 import { print } from "../output/streams.ts";
 import { formatMilliseconds } from "../output/style.ts";
 import { registerCanned } from "../serve/canned.ts";
 import { runCommand } from "../serve/command.ts";
 import { exportedServer, importModule, registerExports } from "../serve/module.ts";
-import { expectAtMost, isPositional, isSecure, readPem } from "../target.ts";
+import { expectAtMost, isPositional, partsOf } from "../target.ts";
 
 interface Flags
   extends Pick<
@@ -140,6 +142,8 @@ async function createServer(path: string | undefined, flags: Flags): Promise<Ser
     throw usageError(`${path} has nothing to serve`, "export an object with methods, or a function");
   return server;
 }
+
+const isSecure = (address: string) => partsOf(address)?.tls === true;
 
 async function listenAll(server: Server, addresses: string[], flags: Flags): Promise<string[]> {
   const passphrase = flags.keyPassword ?? (flags.key && (process.env.RPC_KEY_PASSWORD || undefined));

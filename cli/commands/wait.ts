@@ -1,5 +1,6 @@
-import { type Client, RpcError } from "../../lib/mod.ts";
+import { type Client, DEFAULT_TIMEOUT_MS, messageOf, RpcError } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
+import { connectTo, withClient } from "../connect.ts";
 import { EXIT, recordCall, usageError } from "../exit-code.ts";
 import {
   defineExpectFlags,
@@ -9,14 +10,13 @@ import {
   judgeError,
   judgeReply,
 } from "../expectation.ts";
-import { DEFAULT_TIMEOUT_MS, defineConnectionFlags, parseMilliseconds } from "../input/flags.ts";
+import { defineConnectionFlags, parseMilliseconds } from "../input/flags.ts";
 import { isStream } from "../output/events.ts";
-import { messageOf } from "../output/messages.ts";
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { formatMilliseconds } from "../output/style.ts";
 import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
-import { connectTo, takeAddress, withClient } from "../target.ts";
+import { takeAddress } from "../target.ts";
 
 interface Flags extends RequestFlags, ExpectFlags {
   interval?: number;

@@ -1,6 +1,5 @@
-import { parseJson, RpcError, Untyped } from "../../lib/mod.ts";
+import { parseJson, RpcError, shellWord, Untyped } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
-import { shellWord } from "../output/shell-word.ts";
 import { type BytesForm, fromBase64, statedBytes, toHex } from "./bytes.ts";
 import { freeze } from "./freeze.ts";
 import { asText, fillIn, type LineRules, refuseFlag, withoutVariables } from "./line-words.ts";

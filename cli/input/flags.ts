@@ -1,9 +1,6 @@
-import { parseDuration } from "../../lib/mod.ts";
+import { parseDuration } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
-
-/** What `--timeout` is when it is not given. */
-export const DEFAULT_TIMEOUT_MS = 30_000;
 
 export function parseMilliseconds(text: string): number {
   const nanoseconds = parseDuration(/^\d*\.?\d+$/.test(text) ? `${text}s` : text);
@@ -54,6 +51,9 @@ export interface ConnectionFlags {
   heartbeat?: number;
   maxMessageSize?: number;
   go?: string[];
+  /** Another spelling of `go`; `settingsFor` joins the two. */
+  schema?: string[];
+  reflect?: boolean;
   probe?: boolean;
   allowUnknownFields?: boolean;
   verbose?: boolean;
@@ -84,14 +84,16 @@ const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
   ["--gzip", "rpcx: compress large payloads"],
   ["--heartbeat <time>", "rpcx: check the connection this often", parseMilliseconds],
   ["--max-message-size <size>", "(default: 64MiB)", parseSize],
-  ["--go <path>", "the server's Go source, a file or folder; repeatable", collect],
+  ["--go <path>", "the server's types: Go source, its executable or a recording; repeatable", collect],
+  ["--schema <path>", "the same as --go", collect],
+  ["--reflect", "read the types from the executable that listens at the address, on this machine"],
 ];
 
 const CONNECTION_GROUP = "Connection (also from RPC_ADDR, RPC_TIMEOUT and so on):";
 
 /** Flags of single commands that take a value. */
 const OTHER_VALUE_FLAGS =
-  /^(-[ocnl]|--(output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate))$/;
+  /^(-[ocnl]|--(max-depth|output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate))$/;
 
 /** Whether the word after `flag` is its value. */
 export function takesValue(flag: string): boolean {
@@ -105,6 +107,7 @@ export function defineConnectionFlags(command: CommandLine): void {
   for (const [spelling, help, parse] of CONNECTION_FLAGS) {
     command.flag(spelling, help, { parse, group: CONNECTION_GROUP });
   }
+  command.flag("--no-reflect", "never read that executable", { group: CONNECTION_GROUP });
 }
 
 export function defineTypeFlags(command: CommandLine): void {
@@ -120,6 +123,8 @@ export function flagsFromEnvironment(): ConnectionFlags {
     const name = spelling.slice(spelling.indexOf("--") + 2).split(" ")[0];
     // A script must not start going through a proxy because of a variable.
     if (name === "proxy") continue;
+    // Released scripts may keep something else in RPC_SCHEMA, and RPC_GO says the same.
+    if (name === "schema") continue;
     const variable = `RPC_${name.toUpperCase().replaceAll("-", "_")}`;
     const text = process.env[variable];
     if (text === undefined || (text === "" && name !== "addr")) continue;

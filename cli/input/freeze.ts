@@ -1,4 +1,4 @@
-import { stringifyJson, Untyped } from "../../lib/mod.ts";
+import { stringifyJson, Untyped } from "../../lib/internal.ts";
 import { formatPath, isObject, type Step } from "./path.ts";
 
 /** Text that reads back as the same one word, with no quotes. */

@@ -1,5 +1,5 @@
 // What a shell or a flag parser would have done to a word, had it not come from a line of the REPL or a batch.
-import { Decimal, RawString, type RpcError, Time, Untyped } from "../../lib/mod.ts";
+import { Decimal, RawString, type RpcError, Time, Untyped } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 
 export interface LineRules {

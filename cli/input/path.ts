@@ -1,4 +1,4 @@
-import { parseJson, stringifyJson, Tagged } from "../../lib/mod.ts";
+import { parseJson, stringifyJson, Tagged } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 
 /** `[]` in a path: every element when selecting, a new last one when assigning. */

@@ -1,4 +1,4 @@
-import { type Client, declareTypes, Tagged } from "../../lib/mod.ts";
+import { type Client, declareTypes, Tagged } from "../../lib/internal.ts";
 import { fromBase64, toHex } from "../input/bytes.ts";
 import { formatPath, isObject, type Step } from "../input/path.ts";
 

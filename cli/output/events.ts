@@ -1,9 +1,10 @@
-import type { Push, Stream } from "../../lib/mod.ts";
+import type { Push, Stream } from "../../lib/internal.ts";
+import { isAsyncIterable } from "../../lib/internal.ts";
 import { textIfAny } from "../input/text.ts";
 
 /** Whether a reply goes on, as on qtalk and duplex. */
 export function isStream(reply: unknown): reply is Stream {
-  return typeof reply === "object" && reply !== null && Symbol.asyncIterator in reply;
+  return isAsyncIterable(reply);
 }
 
 /** A stream's values, after the one that it began with unless that is null. */

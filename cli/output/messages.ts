@@ -1,4 +1,4 @@
-import { RpcError, stringifyJson } from "../../lib/mod.ts";
+import { messageOf, RpcError, stringifyJson } from "../../lib/internal.ts";
 import { exitCodeOf, verdictOn } from "../exit-code.ts";
 import { clearProgress } from "./progress.ts";
 import { printToStderr } from "./streams.ts";
@@ -14,10 +14,6 @@ export function switchToJsonMessages(): void {
 /** While a screen is drawn on the terminal, notes have to go through it. Undefined ends that. */
 export function divertNotes(show: ((text: string) => void) | undefined): void {
   showNote = show;
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }
 
 /** Whether the method may or may not have run. */

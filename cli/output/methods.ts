@@ -4,15 +4,16 @@ import {
   formatType,
   type GoType,
   type MethodInfo,
+  splitName,
   templateOf,
-} from "../../lib/mod.ts";
+} from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { defuse, defuseLine, type Paint } from "./style.ts";
 
 const nameOf = (type: GoType | undefined) => (type ? formatType(type) : undefined);
 
 export function serviceOf({ name }: { name: string }): string {
-  return name.slice(0, Math.max(name.lastIndexOf("."), 0));
+  return splitName(name).path;
 }
 
 function typesOf({ args, params = [], reply }: MethodInfo): GoType[] {

@@ -1,4 +1,4 @@
-import { RawString, Time } from "../../lib/mod.ts";
+import { RawString, Time } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { formatJson } from "./json.ts";
 import { isTerminal } from "./streams.ts";

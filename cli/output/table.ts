@@ -1,5 +1,5 @@
 import stringWidth from "string-width";
-import { Decimal } from "../../lib/mod.ts";
+import { Decimal } from "../../lib/internal.ts";
 import { asPrinted, isObject } from "../input/path.ts";
 import { formatJson } from "./json.ts";
 import { note } from "./messages.ts";

@@ -1,6 +1,6 @@
-import { stringifyJson } from "../../lib/mod.ts";
+import { DEFAULT_TIMEOUT_MS, shellWord, stringifyJson } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
-import { DEFAULT_TIMEOUT_MS, parseMilliseconds } from "../input/flags.ts";
+import { parseMilliseconds } from "../input/flags.ts";
 import { formatJson } from "../output/json.ts";
 import {
   argumentTemplate,
@@ -9,21 +9,20 @@ import {
   formatDescription,
   formatMethodList,
 } from "../output/methods.ts";
-import { shellWord } from "../output/shell-word.ts";
 import { defuseLine, formatMilliseconds } from "../output/style.ts";
 import { connect } from "./connect.ts";
 import { formatHelp } from "./help.ts";
-import type { Session } from "./session.ts";
+import type { SessionState } from "./session-state.ts";
 import { writeFile } from "./write-file.ts";
 
 interface ReplCommand {
   usage: string;
   summary: string;
-  run(session: Session, words: string[]): void | Promise<void>;
+  run(session: SessionState, words: string[]): void | Promise<void>;
 }
 
-const note = (session: Session, text: string) => session.view.show({ kind: "note", text });
-const text = (session: Session, lines: string) => session.view.show({ kind: "text", text: lines });
+const note = (session: SessionState, text: string) => session.view.show({ kind: "note", text });
+const text = (session: SessionState, lines: string) => session.view.show({ kind: "text", text: lines });
 
 function atMost(count: number, words: string[], name: string): string[] {
   if (words.length > count) throw usageError(`unexpected ${words[count]}`, `write ${COMMANDS[name].usage}`);
@@ -34,7 +33,7 @@ function referenceTo(word = "$_"): string {
   return word.startsWith("$") ? word : `$${word}`;
 }
 
-function save(session: Session, words: string[]) {
+function save(session: SessionState, words: string[]) {
   const path = writeFile(words, session.syntax, COMMANDS.save.usage, (rest) => {
     const reference = referenceTo(atMost(1, rest, "save")[0]);
     const json = stringifyJson(session.variables.resolve(reference), 2);
@@ -43,7 +42,7 @@ function save(session: Session, words: string[]) {
   return note(session, `saved to ${path}`);
 }
 
-function exportCalls(session: Session, words: string[]) {
+function exportCalls(session: SessionState, words: string[]) {
   const { transcript } = session;
   const path = writeFile(words, session.syntax, COMMANDS.export.usage, (rest) => {
     atMost(0, rest, "export");

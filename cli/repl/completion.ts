@@ -1,4 +1,4 @@
-import { formatType } from "../../lib/mod.ts";
+import { formatType } from "../../lib/internal.ts";
 import { ASSIGNMENT, splitWords } from "../input/line.ts";
 import { isObject, parsePath } from "../input/path.ts";
 import { formatSignature, serviceOf } from "../output/methods.ts";

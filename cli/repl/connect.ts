@@ -3,17 +3,17 @@ import { CommandLine } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
 import { textOf } from "../input/arguments.ts";
 import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../input/flags.ts";
-import type { Session } from "./session.ts";
+import type { SessionState } from "./session-state.ts";
 
-function connectCommand(words?: string[]): CommandLine {
-  const command = new CommandLine("connect", words).usage("[ADDRESS|demo] [FLAG...]").allowExcessArguments();
+function connectCommand(): CommandLine {
+  const command = new CommandLine("connect").usage("[ADDRESS|demo] [FLAG...]").allowExcessArguments();
   defineConnectionFlags(command);
   defineTypeFlags(command);
   return command;
 }
 
 function parseConnectFlags(words: string[]): { address: string | undefined; flags: ConnectionFlags } {
-  const command = connectCommand(words);
+  const command = connectCommand();
   try {
     command.parse(words, { from: "user" });
   } catch (error) {
@@ -26,7 +26,7 @@ function parseConnectFlags(words: string[]): { address: string | undefined; flag
   };
 }
 
-export async function connect(session: Session, words: string[]): Promise<void> {
+export async function connect(session: SessionState, words: string[]): Promise<void> {
   if (words.includes("--help"))
     return session.view.show({ kind: "text", text: connectCommand().helpInformation().trimEnd() });
   // Until this works, later lines must not run on the old server.

@@ -1,4 +1,4 @@
-import { Tagged } from "../../lib/mod.ts";
+import { Tagged } from "../../lib/internal.ts";
 import { isObject } from "../input/path.ts";
 
 /** What one level of nesting, or this many characters of text, costs: about one line. */

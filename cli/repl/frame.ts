@@ -4,7 +4,8 @@ import { clip } from "../output/table.ts";
 import { hintFor } from "./completion.ts";
 import { inputRows } from "./input-rows.ts";
 import type { Menu, Prompt } from "./prompt.ts";
-import type { Session, Status } from "./session.ts";
+import type { Session } from "./session.ts";
+import type { Status } from "./session-state.ts";
 
 /** The part of the screen that is redrawn. No row is wider than the terminal. */
 export interface Frame {

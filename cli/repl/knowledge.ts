@@ -1,4 +1,5 @@
-import type { Client, GoType, MethodInfo } from "../../lib/mod.ts";
+import type { Client, GoType, MethodInfo } from "../../lib/internal.ts";
+import { outlineOf } from "../../lib/internal.ts";
 import { isObject, type Step } from "../input/path.ts";
 
 export interface FieldInfo {
@@ -90,7 +91,7 @@ export class Knowledge {
   async loadFields(name: string): Promise<void> {
     await this.loadList();
     const source = this.methods.get(name)?.source;
-    if (this.#client.protocol !== "gob" || source === "go" || source === "server") return;
+    if (!outlineOf(this.#client.protocol).arguments.typed || source === "go" || source === "server") return;
     await this.#once(name, async () =>
       this.add(await this.#client.describe(name, [], { timeout: LOOKUP_TIMEOUT_MS })),
     );

@@ -1,4 +1,5 @@
-import { RpcError } from "../../lib/mod.ts";
+import { RpcError } from "../../lib/internal.ts";
+import { DEMO_NOTE } from "../connect.ts";
 import { EXIT } from "../exit-code.ts";
 import { splitWords } from "../input/line.ts";
 import { notText, readChunks, readLines } from "../input/text.ts";
@@ -6,7 +7,7 @@ import { onInterrupt } from "../interrupt.ts";
 import { note, reportError } from "../output/messages.ts";
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
-import { DEMO_NOTE, type Target } from "../target.ts";
+import type { Target } from "../target.ts";
 import type { Entry } from "./entry.ts";
 import { Session } from "./session.ts";
 import { StatementJoiner } from "./statements.ts";

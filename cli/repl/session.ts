@@ -3,9 +3,11 @@ import {
   type ClientOptions,
   type ClientState,
   didYouMean,
+  outlineOf,
   RpcError,
   type Stream,
-} from "../../lib/mod.ts";
+} from "../../lib/internal.ts";
+import { clientOptions, connectTo } from "../connect.ts";
 import { afterSend, EXIT, exitCodeOf, recordCall, usageError } from "../exit-code.ts";
 import { type ArgumentSyntax, parseArguments } from "../input/arguments.ts";
 import { assignedBy, parseStatement, type Statement } from "../input/line.ts";
@@ -13,44 +15,19 @@ import { refuseFlag } from "../input/line-words.ts";
 import { LAST } from "../input/variables.ts";
 import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.ts";
 import { noPaint, type Paint } from "../output/style.ts";
-import { clientOptions, connectTo, syntaxFor, type Target } from "../target.ts";
+import { settingsFor, syntaxFor, type Target } from "../target.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
 import type { Entry } from "./entry.ts";
 import { Knowledge } from "./knowledge.ts";
+import type { Job, SessionState, SessionView, Status } from "./session-state.ts";
 import { SessionVariables } from "./session-variables.ts";
 import { Transcript } from "./transcript.ts";
-
-/** A call that has not ended. */
-export interface Job {
-  /** Only background calls are numbered. */
-  id: number | undefined;
-  method: string;
-  started: number;
-  cancel(): void;
-  done: Promise<void>;
-}
-
-export interface Status {
-  address: string;
-  protocol: string;
-  state: ClientState;
-  inFlight: number;
-}
-
-export interface SessionView {
-  /** May return a promise, to hold a stream back. */
-  show(entry: Entry): void | Promise<void>;
-  /** The status, or what is known of the server, has changed. */
-  changed?(): void;
-  columns?(): number;
-  paint?: Paint;
-}
 
 /** A stream's values are all shown, but only this many are kept as its result. */
 const MAX_KEPT_VALUES = 100_000;
 
 /** The state and behaviour of a REPL, with no terminal in it. */
-export class Session {
+export class Session implements SessionState {
   readonly variables = new SessionVariables();
   readonly jobs = new Set<Job>();
   readonly transcript = new Transcript();
@@ -129,7 +106,8 @@ export class Session {
 
   /** Learns what can be learnt without calling anything that a catch-all handler could take for a call. */
   async survey(): Promise<void> {
-    if (this.client.protocol === "gob" || this.target.flags.go) await this.knowledge.loadList();
+    if (outlineOf(this.client.protocol).arguments.typed || settingsFor(this.target).go)
+      await this.knowledge.loadList();
     this.view.changed?.();
   }
 

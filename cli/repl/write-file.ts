@@ -1,6 +1,6 @@
 import { chmodSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { RpcError } from "../../lib/mod.ts";
+import { RpcError } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { textOf } from "../input/arguments.ts";
 import type { LineRules } from "../input/line-words.ts";

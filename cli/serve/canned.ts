@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { GobEncoder, method, parseType, type RpcError, type Server } from "../../lib/mod.ts";
+import { GobEncoder, method, parseType, type RpcError, type Server } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { parseJsonFile } from "../input/arguments.ts";
 import { parseMilliseconds } from "../input/flags.ts";

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { constants } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ProcessTree } from "../../lib/mod.ts";
+import { ProcessTree } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { END_SIGNALS, type EndSignal, onSignal } from "../interrupt.ts";
 import { reportError } from "../output/messages.ts";

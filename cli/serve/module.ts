@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
+import { messageOf } from "../../lib/internal.ts";
 import * as library from "../../lib/mod.ts";
 import manifest from "../../package.json" with { type: "json" };
 import { usageError } from "../exit-code.ts";
 import { isObject } from "../input/path.ts";
 import { readBytes } from "../input/text.ts";
-import { messageOf } from "../output/messages.ts";
 
 export async function importModule(path: string): Promise<Record<string, unknown>> {
   readBytes(path);

@@ -74,7 +74,7 @@ export class CallQueue {
       type,
       metadata: metadata ? { ...options.metadata, ...metadata } : options.metadata,
       oneway,
-      timeout: call.timeout > 0 && !protocol?.typed ? call.deadline - performance.now() : undefined,
+      timeout: call.timeout > 0 && !protocol?.arguments.typed ? call.deadline - performance.now() : undefined,
       stream,
     };
     connection.send(request, call);

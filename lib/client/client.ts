@@ -2,6 +2,7 @@ import { afterSend, amend, RpcError } from "../error.ts";
 import type { Argument } from "../schema/apply/argument.ts";
 import { ArgumentResolver } from "../schema/apply/resolver.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
+import { DEFAULT_PROTOCOL } from "../transport/address.ts";
 import type { Connectable } from "../transport/stream-link.ts";
 import { type Call, PendingCall } from "./call.ts";
 import { CallQueue } from "./call-queue.ts";
@@ -36,7 +37,7 @@ export class Client implements AsyncDisposable {
   }
 
   get protocol(): string {
-    const { protocol = this.#connector.address?.protocol ?? "gob" } = this.#connector.options;
+    const { protocol = this.#connector.address?.protocol ?? DEFAULT_PROTOCOL } = this.#connector.options;
     return typeof protocol === "string" ? protocol : protocol.name;
   }
 

@@ -61,7 +61,7 @@ export class Connection {
           this.understood = true;
           const waiter = this.#take(seq);
           waiter?.reject(error, metadata);
-          if (waiter && protocol.hangsUpAfterError) this.retire();
+          if (waiter && protocol.calls.hangsUpAfterError) this.retire();
         },
         // Outside the read loop, so that a listener that throws cannot pass for a broken peer.
         push: (message) => queueMicrotask(() => options.onPush?.(message)),
@@ -87,7 +87,9 @@ export class Connection {
   /** Whether a request can be written now. A server that hangs up after an error would lose pipelined ones. */
   get ready(): boolean {
     return (
-      this.usable && !this.wire.congested && !(this.#protocol.hangsUpAfterError && this.#pending.size > 0)
+      this.usable &&
+      !this.wire.congested &&
+      !(this.#protocol.calls.hangsUpAfterError && this.#pending.size > 0)
     );
   }
 
@@ -131,7 +133,7 @@ export class Connection {
   abandon(seq: number): void {
     if (!this.#take(seq)) return;
     this.codec.cancel?.(seq);
-    if (this.#protocol.hangsUpAfterError) this.retire();
+    if (this.#protocol.calls.hangsUpAfterError) this.retire();
   }
 
   /** Takes no more requests, and closes once the pending ones are answered. */

@@ -55,7 +55,7 @@ export class DebugPages {
   async readInsteadOf(error: unknown): Promise<MethodInfo[]> {
     const path = this.#callPath;
     const mayBePage = answerIn(error) || (error instanceof RpcError && error.code === "protocol");
-    const isTunnel = this.#connector.protocol?.http?.debugPage !== undefined;
+    const isTunnel = this.#connector.protocol?.listing?.debugPage !== undefined;
     const methods = path && mayBePage && isTunnel && (await this.#read(path).catch(() => undefined));
     if (!methods) throw error;
     return methods;

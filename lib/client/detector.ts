@@ -4,6 +4,7 @@ import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
 import { DETECTABLE, loadProtocol, parseAddress } from "../protocol/table.ts";
 import {
   type Address,
+  DEFAULT_PROTOCOL,
   formatAddress,
   formatWithSecrets,
   httpPartOf,
@@ -61,13 +62,13 @@ class Detector {
       userinfo: undefined,
     };
     // Consul and Nomad listen only on TCP, so on a Unix socket no first byte can be a selector.
-    const isSafe = (protocol: Protocol) => !protocol.fingerprint || base.network === "unix";
+    const isSafe = (protocol: Protocol) => !protocol.detection?.fingerprint || base.network === "unix";
     const [first, ...others] = httpOnly ? [] : this.#protocols.filter(isSafe);
     const early = first && (await this.#firstOf(raw, [first]));
     if (early) return early;
     const page = await this.#try(raw, "HTTP", undefined, (link) => this.#getRoot(link, base));
     const marked = this.#protocols.filter(
-      ({ fingerprint }) => fingerprint && page?.has(fingerprint) && !httpOnly,
+      ({ detection }) => detection?.fingerprint && page?.has(detection.fingerprint) && !httpOnly,
     );
     const direct = await this.#firstOf(raw, [...marked, ...others]);
     if (direct || !page) return direct;
@@ -80,9 +81,13 @@ class Detector {
         ...usable.filter((each) => each.http?.connected),
         ...usable.filter((each) => !each.http?.connected),
       ];
-      const jsonTunnel =
-        http === "http" ? [{ ...this.#protocols[0], http: (await loadProtocol("jsonrpc")).http }] : [];
-      const found = await this.#firstOf({ ...base, http }, [...ordered, ...jsonTunnel]);
+      const kinTunnels = this.#protocols.flatMap((each) =>
+        each.detection?.kinTunnel ? { ...each, http: each.detection.kinTunnel } : [],
+      );
+      const found = await this.#firstOf({ ...base, http }, [
+        ...ordered,
+        ...(http === "http" ? kinTunnels : []),
+      ]);
       if (found) return found;
     }
     return undefined;
@@ -99,7 +104,8 @@ class Detector {
   }
 
   async #recognise(link: Link, protocol: Protocol): Promise<string | undefined> {
-    if (protocol.recognise && !(link instanceof PostLink)) return protocol.recognise(link, this.#options);
+    const recognise = protocol.detection?.recognise;
+    if (recognise && !(link instanceof PostLink)) return recognise(link, this.#options);
     const client = new Client(link, { protocol, timeout: 0, maxMessageSize: this.#options.maxMessageSize });
     await client.ping();
     return protocol.name;
@@ -161,7 +167,7 @@ class Detector {
 }
 
 function transportOf(address: Address): string {
-  return formatAddress({ ...address, protocol: "gob" }).split("://")[0];
+  return formatAddress({ ...address, protocol: DEFAULT_PROTOCOL }).split("://")[0];
 }
 
 export async function runDetection(text: string, options: DetectOptions): Promise<Detection> {

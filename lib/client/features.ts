@@ -15,7 +15,7 @@ const FEATURES = {
 export function checkFeatures(protocol: Protocol, options: CallOptions & ClientOptions): void {
   for (const feature of Object.keys(FEATURES) as (keyof typeof FEATURES)[]) {
     const wanted = feature === "metadata" ? Object.keys(options.metadata ?? {}).length > 0 : options[feature];
-    if (wanted && !protocol.features?.includes(feature)) {
+    if (wanted && !protocol.calls.features?.includes(feature)) {
       const hint = feature === "token" ? "over HTTP, send it with -H 'Authorization: ...'" : undefined;
       throw inputError(`${protocol.name} cannot carry ${FEATURES[feature]}`, hint);
     }

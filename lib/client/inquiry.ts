@@ -1,7 +1,6 @@
 import { inputError, RpcError } from "../error.ts";
 import { canonical } from "../protocol/method-name.ts";
-import { DESCRIBE_METHOD, REFLECTION_METHOD } from "../protocol/protocol.ts";
-import { parseReflection } from "../protocol/rpcx/reflection.ts";
+import { DESCRIBE_METHOD } from "../protocol/protocol.ts";
 import type { ArgumentResolver } from "../schema/apply/resolver.ts";
 import { parseCatalog } from "../schema/listing/catalog.ts";
 import { type Description, type MethodInfo, withMissing } from "../schema/method-info.ts";
@@ -33,7 +32,8 @@ export class Inquiry {
 
   /** Resolves to whether the server is known to be ours. */
   async ping(): Promise<boolean> {
-    const { typed, multiplexed, positional } = await this.#connector.loadProtocol();
+    const protocol = await this.#connector.loadProtocol();
+    const { typed, positional } = protocol.arguments;
     if (typed) {
       return this.#calls.inTurn("the greeting", async (call) => {
         const prober = new Prober(this.#connector, call);
@@ -41,7 +41,7 @@ export class Inquiry {
         return prober.peerDescribesItself;
       });
     }
-    if (multiplexed) {
+    if (protocol.calls.multiplexed) {
       const greet = async () => (await this.#connector.connect()).codec.greet?.();
       const isOurs = await this.#calls.inTurn("the greeting", greet);
       if (isOurs !== undefined) return isOurs;
@@ -64,7 +64,7 @@ export class Inquiry {
   async describe(method: string, fields: string[]): Promise<Description> {
     const stated = this.#resolver.stated(method);
     if (stated) return withMissing(stated, fields);
-    const { typed } = await this.#connector.loadProtocol();
+    const { typed } = (await this.#connector.loadProtocol()).arguments;
     const listed = await this.#listRemote(false);
     const entry = listed?.find(({ name }) => canonical(name) === canonical(method));
     if (typed && entry?.source !== "server" && !this.#connector.current?.codec.peerDescribesItself) {
@@ -89,14 +89,17 @@ export class Inquiry {
   /** A page that is locked is an error only when the list is `needed`, since probes can describe a method. */
   async #listRemote(needed: boolean): Promise<MethodInfo[] | undefined> {
     const protocol = await this.#connector.loadProtocol();
-    const canTellOurs = protocol.typed || protocol.multiplexed;
+    const canTellOurs = protocol.arguments.typed || protocol.calls.multiplexed;
     if (!canTellOurs || (await this.ping())) {
       // Text in place of a list of parameters is an argument that no Go function can take.
-      const catalog = parseCatalog(await this.#ask(DESCRIBE_METHOD, protocol.positional ? "" : {}, true));
+      const catalog = parseCatalog(
+        await this.#ask(DESCRIBE_METHOD, protocol.arguments.positional ? "" : {}, true),
+      );
       if (catalog) return catalog;
     }
-    if (protocol.reflection) return parseReflection(await this.#ask(REFLECTION_METHOD, "", true));
-    return protocol.http?.debugPage ? this.#pages.find(protocol.http.debugPage, needed) : undefined;
+    const reflected = await protocol.listing?.reflect?.((method, args) => this.#ask(method, args, true));
+    if (reflected) return reflected.map((method) => ({ ...method, source: "reflection" }));
+    return protocol.listing?.debugPage ? this.#pages.find(protocol.listing.debugPage, needed) : undefined;
   }
 
   /** The reply, or undefined if the server refuses. With `onlyIfAbsent`, any other refusal is thrown. */

@@ -49,7 +49,7 @@ export async function openLink(
   options: ClientOptions & CodecOptions,
   attempt: Attempt,
 ): Promise<Link> {
-  const { selector } = protocol;
+  const { selector } = protocol.addresses;
   let link: Link;
   if (address.http === "http" || address.http === "ws") {
     link = await (await import("./open-http.ts")).openHttp(address, { protocol, options, attempt });

@@ -1,3 +1,4 @@
+import type { CustomProtocol } from "../protocol/custom-protocol.ts";
 import type {
   CodecOptions,
   Metadata,
@@ -62,7 +63,7 @@ export interface ClientOptions extends SharedOptions, Partial<Omit<CodecOptions,
   /** `http://[user:password@]host:port` or `socks5://…`. The environment is never asked for one. */
   proxy?: string;
   /** The protocol on a given connection (default gob), or one of your own. */
-  protocol?: string | Protocol;
+  protocol?: string | CustomProtocol;
   /** Methods as `readGoSource` gives them. */
   schema?: MethodInfo[];
   /** Serves the calls that the server makes back (qtalk and duplex). */

@@ -7,7 +7,7 @@ import { asEntries, asList, isRecord, revive } from "../value/data/shapes.ts";
 import { type Time, toTime } from "../value/data/time.ts";
 import { Complex, Decimal, Float32, Float64, Opaque, RawString, Tagged } from "../value/data/wrappers.ts";
 import { FLOAT, type NumberType, STRING } from "../value/type/types.ts";
-import { MAX_MESSAGE_NESTING } from "./payload.ts";
+import { maxMessageNesting } from "./payload.ts";
 
 /** How MessagePack or CBOR writes each kind of value. */
 export interface Emitter {
@@ -66,7 +66,7 @@ function walk(given: unknown, to: Emitter, depth: number): void {
   // These formats have no registered types, so such an object is only an object.
   const value = revived instanceof Tagged || revived instanceof Complex ? revived.toJSON() : revived;
   if (emitScalar(value, to)) return;
-  if (depth > MAX_MESSAGE_NESTING) throw tooDeep("input");
+  if (depth > maxMessageNesting()) throw tooDeep("input");
   const inner = (item: unknown, step: string | number) => {
     try {
       walk(item, to, depth + 1);

@@ -6,7 +6,7 @@ import { stringifyJson } from "../value/json/stringify-json.ts";
 import { Budget } from "./budget.ts";
 import { ByteQueue } from "./byte-queue.ts";
 import { chargeForJson } from "./json-cost.ts";
-import { MAX_MESSAGE_NESTING, type PayloadCodec, type PayloadOptions } from "./payload.ts";
+import { maxMessageNesting, type PayloadCodec, type PayloadOptions } from "./payload.ts";
 
 const [QUOTE, BACKSLASH, DOT, ZERO, NINE, SPACE, PLUS, MINUS] = [...'"\\.09 +-'].map((char) =>
   char.charCodeAt(0),
@@ -75,7 +75,7 @@ class Scan {
   }
 
   #open(closer: number): void {
-    if (this.#closers.push(closer) > MAX_MESSAGE_NESTING) throw tooDeep("protocol");
+    if (this.#closers.push(closer) > maxMessageNesting()) throw tooDeep("protocol");
   }
 
   parse(bytes: Uint8Array, { maxMessageSize, exactNumbers }: PayloadOptions): unknown {

@@ -1,4 +1,4 @@
-import { MAX_NESTING, tooDeep } from "../limits.ts";
+import { nesting, tooDeep } from "../limits.ts";
 import { toBase64 } from "../value/data/bytes.ts";
 import { collectEntries, looksTagged } from "../value/data/shapes.ts";
 import type { Time } from "../value/data/time.ts";
@@ -19,7 +19,7 @@ export interface PayloadCodec {
 }
 
 /** A message wraps its value in a few levels of its own. */
-export const MAX_MESSAGE_NESTING = MAX_NESTING + 3;
+export const maxMessageNesting = () => nesting.limit + 3;
 
 /**
  * Makes values for the MessagePack and CBOR decoders, within the limits. Nothing tells these formats' encoders
@@ -84,7 +84,7 @@ export class ValueBuilder {
   }
 
   #enter(cost: number): void {
-    if (++this.#depth > MAX_MESSAGE_NESTING) throw tooDeep("protocol");
+    if (++this.#depth > maxMessageNesting()) throw tooDeep("protocol");
     this.#budget.spend(cost);
   }
 }

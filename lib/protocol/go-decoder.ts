@@ -32,7 +32,7 @@ export interface Identifier {
 }
 
 /** How a protocol's Go servers decode their arguments. */
-export interface ArgumentStyle {
+export interface Decoding {
   /** The libraries that may do it. If the server does not show which, the last one is assumed. */
   decoders(call: { codec: string | undefined; type: GoType | undefined; isList: boolean }): GoDecoder[];
   /** The name of the one that this server has. It is asked only when that makes a difference. */
@@ -55,7 +55,7 @@ export const ENCODING_JSON: GoDecoder = {
 };
 
 /** For a protocol that says only which struct tags name its fields. */
-function decoderByTags(tags: string[], textIsBytes: boolean): GoDecoder {
+export function decoderByTags(tags: string[], textIsBytes: boolean): GoDecoder {
   if (tags[0] === "json" && !textIsBytes) return ENCODING_JSON;
   const keysOf = remembered((type) => jsonKeys(type, tags));
   return { name: "the server's decoder", format: "msgpack", methods: ["binary"], textIsBytes, keysOf };
@@ -70,17 +70,4 @@ export function ownMethod(type: GoType, decoder: GoDecoder): Encoding | undefine
   return type.customEncoding || type.kind === "opaque" ? (decoder.methods[0] ?? "msgpack") : undefined;
 }
 
-export const JSON_ARGUMENTS: ArgumentStyle = { decoders: () => [ENCODING_JSON] };
-
-export function styleOf(protocol: {
-  arguments?: ArgumentStyle;
-  fieldTags?(codec: string | undefined): string[];
-  textIsBytes?: boolean;
-}): ArgumentStyle {
-  if (protocol.arguments) return protocol.arguments;
-  return {
-    decoders: ({ codec }) => [
-      decoderByTags(protocol.fieldTags?.(codec) ?? [], protocol.textIsBytes === true),
-    ],
-  };
-}
+export const JSON_DECODING: Decoding = { decoders: () => [ENCODING_JSON] };

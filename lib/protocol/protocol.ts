@@ -3,7 +3,8 @@ import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import type { Dialect } from "../value/conform/wire-forms.ts";
 import type { GoType } from "../value/type/types.ts";
-import type { ArgumentStyle } from "./go-decoder.ts";
+import type { Decoding } from "./go-decoder.ts";
+import type { Outline } from "./outline.ts";
 import type { Wire } from "./wire.ts";
 
 export type Metadata = Record<string, string>;
@@ -84,9 +85,6 @@ export interface ClientCodec {
 /** The method under which our own server lists what it serves. */
 export const DESCRIBE_METHOD = "rpc.Describe";
 
-/** The method under which rpcx's opt-in reflection service does. */
-export const REFLECTION_METHOD = "Reflection.GetServices";
-
 /** Why a call failed; each protocol has its own words for the first three. */
 export interface Failure {
   reason: "no-service" | "no-method" | "bad-argument" | "refused" | "failed";
@@ -154,54 +152,60 @@ export interface ServerCodec {
   close?(cause: RpcError): void;
 }
 
+export interface HttpStyle {
+  path: string;
+  /** The status text that answers CONNECT. Without it, `http://` means one POST a message. */
+  connected?: string;
+  /** WebSocket messages are text, one value each. */
+  text?: boolean;
+  /** `respond` is offered requests for every path. */
+  anyPath?: boolean;
+  /** Answers a plain HTTP request, or leaves it. */
+  respond?(request: HttpRequest, host: ServerHost, options: CodecOptions): Promise<HttpResponse> | undefined;
+}
+
+/** A method as a server's own listing gives it. */
+export interface ListedMethod {
+  name: string;
+  args?: GoType;
+  params?: GoType[];
+  reply?: GoType;
+  doc?: string;
+}
+
+/** How a Go server of this protocol tells its methods, if it does. */
+export interface Listing {
+  /** The path of a page in the form of Go's `/debug/rpc`. */
+  readonly debugPage?: string;
+  /** Asks the server's reflection service. `call` resolves to undefined if there is no such method. */
+  reflect?(call: (method: string, args: unknown) => Promise<unknown>): Promise<ListedMethod[] | undefined>;
+}
+
+/** How `detect` knows the protocol. With neither part, a refused call to no method shows it. */
+export interface Detection {
+  /** The name of the protocol that answers on this link, which may be one of its close kin. */
+  recognise?(link: Link, options: CodecOptions): Promise<string | undefined>;
+  /** A header in the answer to `GET /` that must be seen before this protocol is tried on TCP. */
+  readonly fingerprint?: string;
+  /** The CONNECT of a kin that `recognise` knows, where this protocol has none of its own. */
+  readonly kinTunnel?: HttpStyle;
+}
+
+/** The likely cause when a server hangs up, says nothing, or is gone after a request that no schema guided. */
+export interface Hints {
+  hangUp?: string;
+  silence?: string;
+  died?: string;
+}
+
 /** One wire protocol, both ends. Clients and servers know protocols through this alone. */
-export interface Protocol {
-  readonly name: string;
+export interface Protocol extends Outline {
   client(wire: Wire, events: ClientEvents, options: CodecOptions): ClientCodec;
   server(wire: Wire, host: ServerHost, options: CodecOptions): ServerCodec;
-  /** Values travel with Go types, which the client must get right. */
-  readonly typed?: boolean;
-  /** Arguments are a list of parameters. */
-  readonly positional?: boolean;
-  /** Calls have channels with their own flow control, so reading must never stop. */
-  readonly multiplexed?: boolean;
-  /** The server takes one call at a time and may hang up after an error. */
-  readonly hangsUpAfterError?: boolean;
-  /** Servers send bytes as strings. */
-  readonly textIsBytes?: boolean;
-  /** For `detect`: which protocol answers on this link. Without it, a refused call to no method shows this one. */
-  recognise?(link: Link, options: CodecOptions): Promise<string | undefined>;
-  /** For `detect`: a header in the answer to `GET /` that must be seen before this protocol is tried on TCP. */
-  readonly fingerprint?: string;
-  /** Servers may have rpcx's reflection service. */
-  readonly reflection?: boolean;
-  /** The optional things that it can carry. Asking for another is an input error. */
-  readonly features?: readonly ("oneway" | "metadata" | "token" | "gzip" | "heartbeat" | "stream" | "push")[];
-  /** The payload encodings to choose from; the first is the default. */
-  readonly codecs?: readonly string[];
-  /** How its Go servers decode an argument that carries no types. It overrules `fieldTags` and `textIsBytes`. */
-  readonly arguments?: ArgumentStyle;
-  /** The struct tag that names fields on the wire, then one that only some servers honour. */
-  fieldTags?(codec: string | undefined): string[];
-  /** The byte that picks this protocol on a shared port, and the one that asks for TLS first. */
-  readonly selector?: { rpc: number; tls: number };
-  readonly http?: {
-    path: string;
-    /** The status text that answers CONNECT. Without it, `http://` means one POST a message. */
-    connected?: string;
-    /** Where a page lists the methods. */
-    debugPage?: string;
-    /** WebSocket messages are text, one value each. */
-    text?: boolean;
-    /** `respond` is offered requests for every path. */
-    anyPath?: boolean;
-    /** Answers a plain HTTP request, or leaves it. */
-    respond?(
-      request: HttpRequest,
-      host: ServerHost,
-      options: CodecOptions,
-    ): Promise<HttpResponse> | undefined;
-  };
-  /** The likely cause when a server hangs up, says nothing, or is gone after a request that no schema guided. */
-  readonly hints?: { hangUp?: string; silence?: string; died?: string };
+  /** How its Go servers name fields and write values, where the wire carries no types. */
+  readonly decoding?: Decoding;
+  readonly http?: HttpStyle;
+  readonly listing?: Listing;
+  readonly detection?: Detection;
+  readonly hints?: Hints;
 }

@@ -1,28 +1,31 @@
 import { inputError } from "../error.ts";
-import { type Address, httpPartOf, splitAddress } from "../transport/address.ts";
+import { type Address, DEFAULT_PROTOCOL, httpPartOf, splitAddress } from "../transport/address.ts";
 import { spell } from "../transport/address-hints.ts";
+import { type CustomProtocol, fromCustom } from "./custom-protocol.ts";
+import { DUPLEX_OUTLINE, QTALK_OUTLINE } from "./duplex/outlines.ts";
+import { JSONRPC2_OUTLINE } from "./jsonrpc2/outline.ts";
 import { GOB } from "./netrpc/gob.ts";
-import type { Protocol } from "./protocol.ts";
+import { CONSUL_OUTLINE, JSONRPC_OUTLINE, MSGPACK_OUTLINE, NOMAD_OUTLINE } from "./netrpc/outlines.ts";
+import type { Outline } from "./outline.ts";
+import type { Listing, Protocol } from "./protocol.ts";
+import { RPCX_OUTLINE } from "./rpcx/outline.ts";
 
-interface Row {
-  /** Lazy, so that a call loads only the protocol that it uses. */
-  load(): Protocol | Promise<Protocol>;
-  defaultPort?: number;
-  /** The transport to suggest for a server that speaks HTTP. */
-  web?: "http" | "ws";
-}
+/** The code is loaded on demand, so that a call loads only the protocol that it uses. */
+type Row = [outline: Outline, load: () => Protocol | Promise<Protocol>];
 
-const PROTOCOLS = new Map<string, Row>([
-  ["gob", { load: () => GOB, web: "http" }],
-  ["jsonrpc", { load: async () => (await import("./netrpc/jsonrpc.ts")).JSONRPC, web: "http" }],
-  ["jsonrpc2", { load: async () => (await import("./jsonrpc2/protocol.ts")).JSONRPC2, web: "http" }],
-  ["msgpack", { load: async () => (await import("./netrpc/msgpack.ts")).MSGPACK, web: "http" }],
-  ["consul", { load: async () => (await import("./netrpc/msgpack.ts")).CONSUL, defaultPort: 8300 }],
-  ["nomad", { load: async () => (await import("./netrpc/msgpack.ts")).NOMAD, defaultPort: 4647 }],
-  ["rpcx", { load: async () => (await import("./rpcx/protocol.ts")).RPCX, web: "http" }],
-  ["qtalk", { load: async () => (await import("./duplex/protocol.ts")).QTALK, web: "ws" }],
-  ["duplex", { load: async () => (await import("./duplex/protocol.ts")).DUPLEX, web: "ws" }],
-]);
+const ROWS: Row[] = [
+  [GOB, () => GOB],
+  [JSONRPC_OUTLINE, async () => (await import("./netrpc/jsonrpc.ts")).JSONRPC],
+  [JSONRPC2_OUTLINE, async () => (await import("./jsonrpc2/protocol.ts")).JSONRPC2],
+  [MSGPACK_OUTLINE, async () => (await import("./netrpc/msgpack.ts")).MSGPACK],
+  [CONSUL_OUTLINE, async () => (await import("./netrpc/msgpack.ts")).CONSUL],
+  [NOMAD_OUTLINE, async () => (await import("./netrpc/msgpack.ts")).NOMAD],
+  [RPCX_OUTLINE, async () => (await import("./rpcx/protocol.ts")).RPCX],
+  [QTALK_OUTLINE, async () => (await import("./duplex/protocol.ts")).QTALK],
+  [DUPLEX_OUTLINE, async () => (await import("./duplex/protocol.ts")).DUPLEX],
+];
+
+const PROTOCOLS = new Map(ROWS.map((row) => [row[0].name, row]));
 
 /** What `detect` tries, in order. Each of these also recognises its close kin. */
 export const DETECTABLE = ["jsonrpc2", "gob", "msgpack", "duplex", "rpcx"];
@@ -34,14 +37,33 @@ function rowOf(name: string): Row {
   throw inputError(`unknown scheme ${JSON.stringify(name)}`, `use one of ${schemes}`);
 }
 
-export function loadProtocol(protocol: string | Protocol = "gob"): Protocol | Promise<Protocol> {
-  return typeof protocol === "string" ? rowOf(protocol).load() : protocol;
+/** The one reflection service that a custom protocol can say its servers have. */
+const reflectAsRpcx: Listing["reflect"] = async (call) =>
+  (await import("./rpcx/reflection.ts")).reflect(call);
+
+export function loadProtocol(
+  protocol: string | Protocol | CustomProtocol = DEFAULT_PROTOCOL,
+): Protocol | Promise<Protocol> {
+  if (typeof protocol !== "string")
+    return "calls" in protocol && "addresses" in protocol ? protocol : fromCustom(protocol, reflectAsRpcx);
+  const [, load] = rowOf(protocol);
+  return load();
+}
+
+export function outlineOf(name = DEFAULT_PROTOCOL): Outline {
+  return rowOf(name)[0];
+}
+
+/** The parts of an address in any spelling, with no regard to whether they are complete. Fails with an input error. */
+export function readAddress(text: string): Address {
+  const url = ROWS.map(([{ addresses }]) => addresses.respell?.(text)).find(Boolean);
+  return splitAddress(text, url);
 }
 
 /** Reads an address and fills in its protocol's default port. Fails with an input error. */
 export function parseAddress(text: string): Address {
-  const address = splitAddress(text);
-  const { defaultPort, web } = rowOf(address.protocol);
+  const address = readAddress(text);
+  const { defaultPort, web } = outlineOf(address.protocol).addresses;
   if (address.network !== "tcp") return address;
   const port = address.port ?? defaultPort;
   if (port === undefined)
@@ -64,14 +86,15 @@ export function parseListenAddress(text: string): Address {
 
 /** How a protocol reaches a server that speaks HTTP, if it can. */
 export function webTransportOf(name: string): "http" | "ws" | undefined {
-  return PROTOCOLS.get(name)?.web;
+  return PROTOCOLS.get(name)?.[0].addresses.web;
 }
 
 /** Fails with an input error if `codec` is not one that the protocol offers. */
-export function chooseCodec(protocol: Protocol, codec: string | undefined): string | undefined {
-  if (codec === undefined || protocol.codecs?.includes(codec)) return codec ?? protocol.codecs?.[0];
-  const hint = protocol.codecs
-    ? `use ${protocol.codecs.join(", ")}`
-    : "the address's scheme chooses the protocol";
-  throw inputError(`${protocol.name} has no codec ${JSON.stringify(codec)}`, hint);
+export function chooseCodec(
+  { name, arguments: { codecs } }: Outline,
+  codec: string | undefined,
+): string | undefined {
+  if (codec === undefined || codecs?.includes(codec)) return codec ?? codecs?.[0];
+  const hint = codecs ? `use ${codecs.join(", ")}` : "the address's scheme chooses the protocol";
+  throw inputError(`${name} has no codec ${JSON.stringify(codec)}`, hint);
 }

@@ -98,10 +98,10 @@ export class CallRunner {
   #prepare(call: IncomingCall, reply: unknown, type: GoType | undefined): unknown {
     const options = call.dialect ? FOR_BINARY_WIRE : FOR_UNTYPED_WIRE;
     if (isAsyncIterable(reply)) {
-      if (!this.#protocol.features?.includes("stream"))
+      if (!this.#protocol.calls.features?.includes("stream"))
         throw new Error(`${this.#protocol.name} cannot carry a stream`);
       return type ? conformEach(reply, type, options) : reply;
     }
-    return type && !this.#protocol.typed ? conform(reply, type, options) : reply;
+    return type && !this.#protocol.arguments.typed ? conform(reply, type, options) : reply;
   }
 }

@@ -45,7 +45,7 @@ function formatResponse(
 export async function serveFront(link: Link, session: Session, site: Site, httpOnly: boolean): Promise<void> {
   const reader = new HttpReader(link);
   try {
-    const { selector } = site.protocol;
+    const { selector } = site.protocol.addresses;
     const first = await reader.peek(1);
     session.reading(true);
     if (selector) {
@@ -59,7 +59,7 @@ export async function serveFront(link: Link, session: Session, site: Site, httpO
   } catch (error) {
     if (error instanceof EndOfStream) return link.destroy();
     const status = /over the limit/.test(messageOf(error)) ? 413 : 400;
-    if (!site.protocol.selector)
+    if (!site.protocol.addresses.selector)
       link.write(formatResponse(plainText(status, `${status} ${refusalText(error)}`), false));
     link.listen({ data() {}, close() {} });
     void link.finish();

@@ -1,4 +1,4 @@
-import type { Protocol } from "../protocol/protocol.ts";
+import type { CustomProtocol } from "../protocol/custom-protocol.ts";
 import type { Connectable } from "../transport/stream-link.ts";
 import type { TlsOptions } from "../transport/tls.ts";
 import type { DispatchOptions } from "./dispatcher.ts";
@@ -30,7 +30,7 @@ export interface ServerOptions extends DispatchOptions {
 
 export interface ServeOptions {
   /** If not the address's; gob by default. */
-  protocol?: string | Protocol;
+  protocol?: string | CustomProtocol;
   /** The payload encoding, on qtalk and duplex. */
   codec?: string;
   /** The HTTP path, if not the address's or the protocol's. */

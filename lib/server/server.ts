@@ -152,10 +152,10 @@ export class Server implements AsyncDisposable {
     const address = parseListenAddress(where);
     const path = options.path ?? address.httpPath;
     const site = await this.#site({ ...options, path, protocol: options.protocol ?? address.protocol });
-    const { http, selector, name } = site.protocol;
+    const { http, addresses, name } = site.protocol;
     if (address.http === "http" && !http?.connected && !http?.respond)
       throw inputError(`${name} does not run over HTTP`);
-    if (address.tls && selector)
+    if (address.tls && addresses.selector)
       throw inputError(`${name} over TLS is supported for clients only`, "serve msgpack+tls://");
     const httpOnly = address.http === "http" || address.http === "ws";
     const { listenSocket } = await import("../transport/listen-socket.ts");

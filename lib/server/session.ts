@@ -112,7 +112,7 @@ export class Session implements ServerHost, Caller {
       },
       end: () => {
         // Replies are still owed to a client that has only finished writing.
-        if (this.protocol.multiplexed) return link.destroy();
+        if (this.protocol.calls.multiplexed) return link.destroy();
         this.clientLeft();
         this.drain();
       },
@@ -218,7 +218,7 @@ export class Session implements ServerHost, Caller {
     } catch (error) {
       this.#shared.dispatcher.report(error);
       this.#deaf = true;
-      if (this.protocol.multiplexed) this.#link.destroy();
+      if (this.protocol.calls.multiplexed) this.#link.destroy();
       else this.drain();
     }
     const { readTimeout, idleTimeout } = this.#shared.options;
@@ -291,7 +291,7 @@ export class Session implements ServerHost, Caller {
 
   #throttle(): void {
     // A multiplexed connection carries what its own calls wait for; its codec limits it instead.
-    if (!this.#wire || this.protocol.multiplexed) return;
+    if (!this.#wire || this.protocol.calls.multiplexed) return;
     const full = this.#wire.congested || this.#backlog.length > 0;
     if (full === this.#paused) return;
     this.#paused = full;

@@ -1,9 +1,9 @@
-import { type Address, formatAddress } from "./address.ts";
+import { type Address, DEFAULT_PROTOCOL, formatAddress } from "./address.ts";
 
 // A hint names a whole address, with the protocol and the network of the one that failed, and only when the
 // server has shown what it is. Otherwise it names the command that finds out.
 
-function shellWord(text: string): string {
+export function shellWord(text: string): string {
   return /^[\w+:/.%@=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
@@ -23,7 +23,8 @@ export function withTls(address: Address): string {
 
 export function withoutTls(address: Address): string {
   // A bare address reaches a gob server whether it is raw or HTTP.
-  const canBeBare = address.http === "none" && address.network === "tcp" && address.protocol === "gob";
+  const canBeBare =
+    address.http === "none" && address.network === "tcp" && address.protocol === DEFAULT_PROTOCOL;
   return spell({ ...address, tls: false, http: canBeBare ? "auto" : address.http });
 }
 
@@ -33,7 +34,7 @@ export function detectHint(
   doubt: "port" | "path" = "port",
 ): string | undefined {
   if (address === undefined || address.network === "stdio") return undefined;
-  const web: Address = { ...address, protocol: "gob", http: "http" };
+  const web: Address = { ...address, protocol: DEFAULT_PROTOCOL, http: "http" };
   const http = address.network === "tcp" && !address.tls ? "auto" : "none";
   const port: Address = { ...web, http, httpPath: undefined, query: undefined, userinfo: undefined };
   return `rpc detect ${spell(doubt === "path" ? web : port)} prints the address to use`;

@@ -1,10 +1,13 @@
 import { inputError } from "../error.ts";
 
+/** What an address means when its scheme names no protocol. */
+export const DEFAULT_PROTOCOL = "gob";
+
 /** Where a server is and how to reach it. */
 export interface Address {
   /** As it was written, without any secret. */
   text: string;
-  /** The scheme's protocol part; `gob` when it has none. */
+  /** The scheme's protocol part, or else the default. */
   protocol: string;
   network: "tcp" | "unix" | "stdio";
   tls: boolean;
@@ -33,7 +36,6 @@ const TRANSPORTS = new Map<string, Partial<Address>>([
   ["ws", { http: "ws" }],
   ["wss", { http: "ws", tls: true }],
 ]);
-const RPCX_SPELLING = /^(tcp|unix|http|wss?)@/;
 const SCHEME_AND_REST = /^([a-z][a-z\d+]*):\/\/(.*)$/is;
 const HOST_PORT = /^(?:\[([\da-fA-F:.]+(?:%[\w.-]+)?)\]|([^\s:/?#@[\]]*))(?::(\d*))?$/;
 const EXAMPLES = "write host:port, :port, unix:///path, or a URL such as tls://host:port";
@@ -63,10 +65,9 @@ export function splitTarget(target: string): { path: string; query: string | und
   return { path: encoded.slice(0, mark), query: encoded.slice(mark) };
 }
 
-/** Splits an address into its parts. Fails with an input error that says what is wrong. */
-export function splitAddress(given: string): Address {
+/** Splits an address into its parts; `url` is its usual spelling, if it has another. Fails with an input error that says what is wrong. */
+export function splitAddress(given: string, url = given): Address {
   if (given.trim() === "") throw inputError("the address is empty", EXAMPLES);
-  const url = given.includes("@") ? given.replace(RPCX_SPELLING, "rpcx+$1://") : given;
   const [, scheme, rest = url] = (url.includes("://") && SCHEME_AND_REST.exec(url)) || [];
   const mayHoldSecrets = given.includes("@") || given.includes("?") || given.includes("#");
   const address = readScheme(scheme, mayHoldSecrets ? withoutSecrets(given) : given);
@@ -77,7 +78,7 @@ export function splitAddress(given: string): Address {
 function readScheme(scheme: string | undefined, text: string): Address {
   const address: Address = {
     text,
-    protocol: "gob",
+    protocol: DEFAULT_PROTOCOL,
     network: "tcp",
     tls: false,
     http: scheme ? "none" : "auto",
@@ -142,7 +143,7 @@ export function formatAddress(address: Address): string {
   const place = network === "tcp" ? formatHostPort(host, port ?? 0) + httpPath : location;
   if (http === "auto") return place;
   const layer = http === "none" ? tls && "tls" : http + (tls ? "s" : "");
-  const scheme = [protocol !== "gob" && protocol, layer, network !== "tcp" && network]
+  const scheme = [protocol !== DEFAULT_PROTOCOL && protocol, layer, network !== "tcp" && network]
     .filter(Boolean)
     .join("+");
   return `${scheme || "tcp"}://${place}`;

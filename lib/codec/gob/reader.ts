@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { RpcError } from "../../error.ts";
-import { MAX_NESTING, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../limits.ts";
 import { decodeString } from "../../value/data/bytes.ts";
 import { narrow, type RawString } from "../../value/data/wrappers.ts";
 import { Budget, COST, costOfLeaf } from "../budget.ts";
@@ -104,7 +104,7 @@ export class GobReader {
 
   /** Accounts for going into a container; the caller lowers `depth` on the way out. */
   enter(cost: number): void {
-    if (++this.depth > MAX_NESTING) throw tooDeep("protocol");
+    if (++this.depth > nesting.limit) throw tooDeep("protocol");
     this.memory.spend(cost);
   }
 

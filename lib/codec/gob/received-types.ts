@@ -1,5 +1,5 @@
 import { protocolError } from "../../error.ts";
-import { MAX_DEFINITION_BYTES, MAX_NESTING, MAX_TYPES_PER_CONNECTION, tooDeep } from "../../limits.ts";
+import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION, nesting, tooDeep } from "../../limits.ts";
 import type { GoType } from "../../value/type/types.ts";
 import { badData } from "./reader.ts";
 import { BUILTIN_TYPES, type Definition, LOWEST_USER_ID, SPARE_MARK } from "./wire.ts";
@@ -66,7 +66,7 @@ export class ReceivedTypes {
     if (known) return known;
     const definition = this.#definitions.get(id);
     if (!definition) throw badData(`type ${id} was never defined`);
-    if (depth > MAX_NESTING) throw tooDeep("protocol");
+    if (depth > nesting.limit) throw tooDeep("protocol");
     const { kind, elem, key, length, fields } = definition;
     const [name, ...spares] = kind === "struct" ? splitSpares(definition) : [definition.name];
     const isNamed = name && !LITERAL_STARTS.some((start) => name.startsWith(start));

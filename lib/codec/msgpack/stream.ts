@@ -1,6 +1,6 @@
 import { tooDeep, tooLarge } from "../../limits.ts";
 import { ByteQueue } from "../byte-queue.ts";
-import { MAX_MESSAGE_NESTING } from "../payload.ts";
+import { maxMessageNesting } from "../payload.ts";
 import { FORMATS } from "./formats.ts";
 
 /** Cuts a stream into whole MessagePack values, in one pass however the chunks are cut. */
@@ -34,7 +34,7 @@ export class MsgpackStream {
       if (this.#scanned + children > maxSize)
         throw refuse("a MessagePack message", this.#scanned + children, maxSize);
       missing[missing.length - 1]--;
-      if (children > 0 && missing.push(children) > MAX_MESSAGE_NESTING + 1) throw tooDeep("protocol");
+      if (children > 0 && missing.push(children) > maxMessageNesting() + 1) throw tooDeep("protocol");
       while (missing[missing.length - 1] === 0) missing.pop();
     }
     if (this.#scanned > queue.size) return undefined;

@@ -1,5 +1,5 @@
 import { jsonKeys, keyCandidates, shallowest } from "../../value/type/field-keys.ts";
-import { type ArgumentStyle, ENCODING_JSON, type GoDecoder, remembered } from "../go-decoder.ts";
+import { type Decoding, ENCODING_JSON, type GoDecoder, remembered } from "../go-decoder.ts";
 
 const FXAMACKER_CBOR: GoDecoder = {
   name: "fxamacker/cbor",
@@ -24,7 +24,7 @@ const MAPSTRUCTURE_OVER_CBOR: GoDecoder = { ...MAPSTRUCTURE, format: "cbor" };
 const OUR_SERVER: GoDecoder = { ...MAPSTRUCTURE, name: "our server", format: "json" };
 
 /** A function's parameters are decoded as `any` and then copied; a raw handler decodes straight into its type. */
-export const ARGUMENTS: ArgumentStyle = {
+export const DECODING: Decoding = {
   decoders({ codec, isList }) {
     if (codec === "cbor") return [isList ? MAPSTRUCTURE_OVER_CBOR : FXAMACKER_CBOR];
     return isList ? [OUR_SERVER, MAPSTRUCTURE_OVER_JSON] : [ENCODING_JSON];

@@ -1,7 +1,9 @@
 import { toRpcError } from "../../error.ts";
+import type { Outline } from "../outline.ts";
 import type { ClientCodec, ClientEvents, Protocol } from "../protocol.ts";
 import { type Dialect, DUPLEX_KEYS, QTALK_KEYS } from "./callee.ts";
-import { ARGUMENTS } from "./decoders.ts";
+import { DECODING } from "./decoders.ts";
+import { DUPLEX_OUTLINE, QTALK_OUTLINE } from "./outlines.ts";
 import { Peer } from "./peer.ts";
 import { recognise } from "./recognise.ts";
 
@@ -28,23 +30,19 @@ function clientOver(peer: Peer, events: ClientEvents): ClientCodec {
   };
 }
 
-function define(name: string, dialect: Dialect, codecs: string[]): Protocol {
+function define(outline: Outline, dialect: Dialect): Protocol {
   return {
-    name,
-    codecs,
-    positional: true,
-    multiplexed: true,
-    features: ["stream"],
+    ...outline,
     http: { path: "/" },
-    arguments: ARGUMENTS,
+    decoding: DECODING,
     client: (wire, events, options) => clientOver(new Peer(wire, dialect, options), events),
     server: (wire, host, options) => new Peer(wire, dialect, options, host),
-    recognise,
+    detection: { recognise },
     hints: { silence: "a server that uses the other codec never answers: try --codec json or --codec cbor" },
   };
 }
 
 /** `github.com/progrium/qtalk-go`. */
-export const QTALK = define("qtalk", QTALK_KEYS, ["json", "cbor"]);
+export const QTALK = define(QTALK_OUTLINE, QTALK_KEYS);
 /** `tractor.dev/toolkit-go/duplex`. */
-export const DUPLEX = define("duplex", DUPLEX_KEYS, ["cbor", "json"]);
+export const DUPLEX = define(DUPLEX_OUTLINE, DUPLEX_KEYS);

@@ -1,14 +1,16 @@
 import type { Protocol } from "../protocol.ts";
 import { GobClient } from "./gob-client.ts";
 import { GobServer } from "./gob-server.ts";
+import { GOB_OUTLINE } from "./outlines.ts";
 
 /** Where Go's `rpc.HandleHTTP` serves, and the exact status text that its client demands. */
-export const GO_RPC_HTTP = { path: "/_goRPC_", connected: "Connected to Go RPC", debugPage: "/debug/rpc" };
+export const GO_RPC_HTTP = { path: "/_goRPC_", connected: "Connected to Go RPC" };
+export const DEBUG_PAGE = { debugPage: "/debug/rpc" };
 
 export const GOB: Protocol = {
-  name: "gob",
-  typed: true,
+  ...GOB_OUTLINE,
   http: GO_RPC_HTTP,
+  listing: DEBUG_PAGE,
   client: (wire, events, options) => new GobClient(wire, events, options),
   server: (wire, host, options) => new GobServer(wire, host, options),
   hints: {

@@ -1,10 +1,11 @@
 import { protocolError } from "../../error.ts";
 import { isRecord } from "../../value/data/shapes.ts";
-import { JSON_ARGUMENTS } from "../go-decoder.ts";
+import { JSON_DECODING } from "../go-decoder.ts";
 import { deliver, encodeMessage, JsonReader } from "../json-messages.ts";
 import type { CodecOptions, IncomingCall, Protocol } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { GO_RPC_HTTP } from "./gob.ts";
+import { DEBUG_PAGE, GO_RPC_HTTP } from "./gob.ts";
+import { JSONRPC_OUTLINE } from "./outlines.ts";
 import { goErrorText } from "./refusal.ts";
 
 function incoming(request: unknown, wire: Wire, options: CodecOptions): IncomingCall {
@@ -26,9 +27,10 @@ function incoming(request: unknown, wire: Wire, options: CodecOptions): Incoming
 
 /** Go's `net/rpc/jsonrpc`: JSON-RPC 1.0 with exactly one parameter. */
 export const JSONRPC: Protocol = {
-  name: "jsonrpc",
+  ...JSONRPC_OUTLINE,
+  listing: DEBUG_PAGE,
   http: { ...GO_RPC_HTTP, text: true },
-  arguments: JSON_ARGUMENTS,
+  decoding: JSON_DECODING,
   client(wire, events, options) {
     const reader = new JsonReader(options, (response) => deliver(response, events));
     return {

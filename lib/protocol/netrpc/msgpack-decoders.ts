@@ -1,6 +1,6 @@
 import { type FieldKeys, keyCandidates, lastOf, shallowest } from "../../value/type/field-keys.ts";
 import { isExportedName } from "../../value/type/types.ts";
-import { type ArgumentStyle, type GoDecoder, remembered } from "../go-decoder.ts";
+import { type Decoding, type GoDecoder, remembered } from "../go-decoder.ts";
 
 /** Stands for an argument that is one byte, which starts no MessagePack value. */
 export const UNDECODABLE = Symbol("undecodable");
@@ -36,7 +36,7 @@ const GO_MSGPACK_2: GoDecoder = {
 };
 
 /** The two generations of the library name fields and write times differently, and word their errors differently. */
-export const ARGUMENTS: ArgumentStyle = {
+export const DECODING: Decoding = {
   decoders: () => [GO_MSGPACK_2, GO_MSGPACK_1],
   async identify(server, method) {
     const refusal = (await server.refusalOf(method, UNDECODABLE)) ?? "";

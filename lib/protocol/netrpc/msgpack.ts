@@ -8,8 +8,9 @@ import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Protocol } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { GO_RPC_HTTP } from "./gob.ts";
-import { ARGUMENTS, UNDECODABLE } from "./msgpack-decoders.ts";
+import { DEBUG_PAGE, GO_RPC_HTTP } from "./gob.ts";
+import { DECODING, UNDECODABLE } from "./msgpack-decoders.ts";
+import { CONSUL_OUTLINE, MSGPACK_OUTLINE, NOMAD_OUTLINE } from "./outlines.ts";
 import { goErrorText } from "./refusal.ts";
 
 /** `fault` says why the body could not be read. */
@@ -90,9 +91,10 @@ function asHeader(value: unknown): Fields {
 
 /** `hashicorp/net-rpc-msgpackrpc`, v1 and v2. */
 export const MSGPACK: Protocol = {
-  name: "msgpack",
+  ...MSGPACK_OUTLINE,
+  listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
-  arguments: ARGUMENTS,
+  decoding: DECODING,
   client(wire, events, options) {
     // A reply's header holds the error text, which may be long.
     const messages = new Messages(wire, options, undefined, ({ Seq, Error: text }, body, fault) => {
@@ -128,8 +130,7 @@ export const MSGPACK: Protocol = {
   },
 };
 
-const SHARED_PORT = { ...MSGPACK, http: undefined, hangsUpAfterError: true };
+const WITHOUT_HTTP = { ...MSGPACK, http: undefined, listing: undefined };
 
-// Nomad's byte for RPC is Consul's for Raft, so the scheme must say which it is.
-export const CONSUL: Protocol = { ...SHARED_PORT, name: "consul", selector: { rpc: 0x00, tls: 0x03 } };
-export const NOMAD: Protocol = { ...SHARED_PORT, name: "nomad", selector: { rpc: 0x01, tls: 0x04 } };
+export const CONSUL: Protocol = { ...WITHOUT_HTTP, ...CONSUL_OUTLINE };
+export const NOMAD: Protocol = { ...WITHOUT_HTTP, ...NOMAD_OUTLINE };

@@ -7,7 +7,6 @@ import {
   type ClientEvents,
   type CodecOptions,
   DESCRIBE_METHOD,
-  REFLECTION_METHOD,
   type Request,
 } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
@@ -21,6 +20,7 @@ import {
   MSGPACK_ID,
   SERIALIZERS,
 } from "./payload.ts";
+import { REFLECTION_METHOD } from "./reflection.ts";
 
 const MISSED_HEARTBEATS = 3;
 

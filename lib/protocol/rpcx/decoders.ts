@@ -8,7 +8,7 @@ import {
 } from "../../value/type/field-keys.ts";
 import { tagOf } from "../../value/type/tags.ts";
 import { isExportedName, type StructType, withoutPointers } from "../../value/type/types.ts";
-import { type ArgumentStyle, ENCODING_JSON, type GoDecoder, ownMethod, remembered } from "../go-decoder.ts";
+import { type Decoding, ENCODING_JSON, type GoDecoder, ownMethod, remembered } from "../go-decoder.ts";
 
 /**
  * An embedded struct is inlined unless one of its keys is taken by then, and is also known by its own name.
@@ -70,7 +70,7 @@ const TINYLIB_MSGP: GoDecoder = {
   keysOf: remembered(msgpKeys),
 };
 
-export const ARGUMENTS: ArgumentStyle = {
+export const DECODING: Decoding = {
   decoders({ codec, type }) {
     if (codec === "json") return [ENCODING_JSON];
     // rpcx looks for generated methods on the whole argument alone.

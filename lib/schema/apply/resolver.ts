@@ -56,7 +56,7 @@ export class ArgumentResolver {
   /** The argument, if it can be settled without asking the server. */
   known(protocol: Protocol, method: string, args: unknown, settings: CallSettings): Argument | undefined {
     const given = this.#given(method, args, settings);
-    const argument = (protocol.typed ? this.#typed : this.#untypedFor(protocol)).known(given);
+    const argument = (protocol.arguments.typed ? this.#typed : this.#untypedFor(protocol)).known(given);
     if (argument) this.#report(protocol, given, settings);
     return argument;
   }
@@ -70,7 +70,7 @@ export class ArgumentResolver {
     thorough: boolean,
   ): Promise<Argument> {
     const given = this.#given(method, args, settings);
-    const argument = protocol.typed
+    const argument = protocol.arguments.typed
       ? await this.#typed.resolve(given, channel, thorough)
       : await this.#untypedFor(protocol).resolve(given, channel);
     this.#report(protocol, given, settings);
@@ -85,7 +85,7 @@ export class ArgumentResolver {
   refineReply(protocol: Protocol | undefined, method: string, reply: unknown): unknown {
     const type = this.stated(method)?.reply;
     if (!type || !protocol) return reply;
-    return protocol.typed
+    return protocol.arguments.typed
       ? refineReply(reply, type, [])
       : this.#untypedFor(protocol).refineReply(reply, type);
   }
@@ -113,7 +113,8 @@ export class ArgumentResolver {
     const { onNote } = this.#settings;
     if (!onNote || call.isQuestion) return;
     if (this.hasSchema && !source && !stated) {
-      const checked = protocol.typed && probe ? "only probes checked its argument" : "nothing was checked";
+      const checked =
+        protocol.arguments.typed && probe ? "only probes checked its argument" : "nothing was checked";
       onNote(`the schema has no method ${method}, so ${checked}`);
     }
     if (notes.size > 0) for (const message of notes.messages()) onNote(message);

@@ -1,4 +1,4 @@
-import { type ArgumentStyle, type GoDecoder, type Identifier, styleOf } from "../../protocol/go-decoder.ts";
+import { type Decoding, type GoDecoder, type Identifier, JSON_DECODING } from "../../protocol/go-decoder.ts";
 import type { Protocol } from "../../protocol/protocol.ts";
 import type { Notes } from "../../value/conform/notes.ts";
 import { looksLikeFloat32 } from "../../value/data/numbers.ts";
@@ -16,14 +16,14 @@ import { losesDigits, ROUNDING, writeFor } from "./write-value.ts";
 export class UntypedArguments {
   readonly #protocol: Protocol;
   readonly #codec: string | undefined;
-  readonly #style: ArgumentStyle;
+  readonly #decoding: Decoding;
   /** Of the libraries that the protocol's servers may have, the one that this server has shown. */
   #identified: string | undefined;
 
   constructor(protocol: Protocol, codec: string | undefined) {
     this.#protocol = protocol;
     this.#codec = codec;
-    this.#style = styleOf(protocol);
+    this.#decoding = protocol.decoding ?? JSON_DECODING;
   }
 
   forget(): void {
@@ -44,7 +44,7 @@ export class UntypedArguments {
   async resolve(given: Given, identifier: Identifier): Promise<Argument> {
     const known = this.known(given);
     if (known) return known;
-    const identified = await this.#style.identify?.(identifier, given.method);
+    const identified = await this.#decoding.identify?.(identifier, given.method);
     const assumed = this.#decodersFor(given).at(-1) as GoDecoder;
     if (!identified)
       given.notes.add(() => `the server did not show how it decodes, so ${assumed.name} was assumed`);
@@ -53,16 +53,16 @@ export class UntypedArguments {
   }
 
   refineReply(reply: unknown, type: GoType): unknown {
-    return refineReply(reply, type, this.#style.decoders({ codec: this.#codec, type, isList: false }));
+    return refineReply(reply, type, this.#decoding.decoders({ codec: this.#codec, type, isList: false }));
   }
 
   #isList({ args, raw }: Given): boolean {
-    return this.#protocol.positional === true && !raw && Array.isArray(args);
+    return this.#protocol.arguments.positional === true && !raw && Array.isArray(args);
   }
 
   #decodersFor(given: Given): GoDecoder[] {
     const type = given.stated ?? given.source?.args;
-    const decoders = this.#style.decoders({ codec: this.#codec, type, isList: this.#isList(given) });
+    const decoders = this.#decoding.decoders({ codec: this.#codec, type, isList: this.#isList(given) });
     const identified = decoders.find(({ name }) => name === this.#identified);
     return identified ? [identified] : decoders;
   }

@@ -1,4 +1,4 @@
-import { MAX_NESTING, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../limits.ts";
 import { ENCODING_JSON, type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
 import { expanded, isNil, unhashableKey } from "../../value/conform/conform.ts";
 import {
@@ -66,7 +66,7 @@ export function writeFor(value: unknown, type: GoType, naming: Naming): unknown 
 }
 
 function write(value: unknown, declared: GoType, naming: Naming, depth: number): unknown {
-  if (depth > MAX_NESTING) throw tooDeep("input");
+  if (depth > nesting.limit) throw tooDeep("input");
   const { decoder, notes } = naming;
   const type = withoutPointers(declared);
   const isWord = value instanceof Untyped && type.kind === "string";

@@ -1,5 +1,5 @@
 import { sentFields } from "../../codec/gob/sent-types.ts";
-import { MAX_NESTING, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../limits.ts";
 import { expanded } from "../../value/conform/conform.ts";
 import { dynamicName, preregistered } from "../../value/conform/dynamic.ts";
 import { plainMeaning } from "../../value/data/shapes.ts";
@@ -90,7 +90,7 @@ export class Discovery {
   }
 
   #visit(type: GoType, values: unknown[], progress: Progress): void {
-    if (progress.depth > MAX_NESTING * 2) throw tooDeep("input");
+    if (progress.depth > nesting.limit * 2) throw tooDeep("input");
     if (values.length === 0) return;
     const deeper = { ...progress, depth: progress.depth + 1 };
     if (type.kind === "struct") this.#visitStruct(type, values, deeper);

@@ -1,4 +1,4 @@
-import { MAX_NESTING, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../limits.ts";
 import { located, Mismatch, UnknownKind, Unsafe, under } from "../data/path.ts";
 import {
   asEntries,
@@ -133,7 +133,7 @@ function convert(given: unknown, type: GoType, options: ConformOptions, depth: n
         "state it with --type, or use --go",
       );
   }
-  if (depth >= MAX_NESTING) throw tooDeep("input");
+  if (depth >= nesting.limit) throw tooDeep("input");
   if (type.kind === "struct") return conformStruct(value, type, options, depth + 1);
   if (type.kind === "map") return conformMap(value ?? {}, type, options, depth + 1);
   if (type.kind === "interface")

@@ -1,4 +1,4 @@
-import { MAX_NESTING, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../limits.ts";
 import { describeValue } from "../data/describe-value.ts";
 import { floatLosesValue } from "../data/numbers.ts";
 import { located, Mismatch, under } from "../data/path.ts";
@@ -65,7 +65,7 @@ function scalarType(value: unknown): GoType | undefined {
 
 /** One type for all the values that share a position. */
 function unify(samples: unknown[], keepEmpty: boolean, depth: number): GoType {
-  if (depth > MAX_NESTING) throw tooDeep("input");
+  if (depth > nesting.limit) throw tooDeep("input");
   const values = samples.map(plainMeaning).filter((value) => value !== null && value !== undefined);
   if (values.length === 0) return keepEmpty ? ANY : UNDECIDED;
   const first = scalarType(values[0]);

@@ -1,5 +1,5 @@
 import { inputError } from "../../error.ts";
-import { MAX_NESTING, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../limits.ts";
 import { fromBase64 } from "./bytes.ts";
 import { Time } from "./time.ts";
 import { Opaque, RawString, Tagged, Untyped, Wrapper } from "./wrappers.ts";
@@ -105,7 +105,7 @@ export function looksTagged(value: unknown): boolean {
 export function mapLeaves(value: unknown, convert: (leaf: unknown) => unknown, depth = 0): unknown {
   if (typeof value !== "object" || value === null) return convert(value);
   const inner = (item: unknown) => {
-    if (depth >= MAX_NESTING) throw tooDeep("input");
+    if (depth >= nesting.limit) throw tooDeep("input");
     return mapLeaves(item, convert, depth + 1);
   };
   const list = asList(value);

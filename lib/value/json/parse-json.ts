@@ -3,7 +3,7 @@ import { tooDeep } from "../../limits.ts";
 import { floatLosesValue } from "../data/numbers.ts";
 import { type Fields, setField } from "../data/shapes.ts";
 import { Decimal, exactNumber } from "../data/wrappers.ts";
-import { MAX_JSON_NESTING } from "./stringify-json.ts";
+import { maxJsonNesting } from "./stringify-json.ts";
 
 export interface ParseJsonOptions {
   /**
@@ -51,7 +51,7 @@ class JsonParser {
     const { relaxed, placeholder } = this.#options;
     if (char === '"' || (relaxed && char === "'")) return this.#string(char);
     if (char === "[" || char === "{" || (relaxed && char === "<")) {
-      if (depth >= MAX_JSON_NESTING) throw tooDeep("input");
+      if (depth >= maxJsonNesting()) throw tooDeep("input");
       this.#at++;
       return char === "[" ? this.#array(depth + 1) : this.#object(char === "{" ? "}" : ">", depth + 1);
     }

@@ -1,4 +1,4 @@
-import { MAX_NESTING, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../limits.ts";
 import { toBase64 } from "../data/bytes.ts";
 import { describeValue } from "../data/describe-value.ts";
 import { located, Mismatch, under } from "../data/path.ts";
@@ -7,7 +7,7 @@ import { Time, toTime } from "../data/time.ts";
 import { Decimal, Wrapper } from "../data/wrappers.ts";
 
 /** Tagged values and map pairs take more levels in JSON than they do in Go. */
-export const MAX_JSON_NESTING = MAX_NESTING * 2 + 2;
+export const maxJsonNesting = () => nesting.limit * 2 + 2;
 
 /**
  * Writes a value as JSON with every digit. Bytes become base64, and NaN and the infinities become strings.
@@ -28,7 +28,7 @@ export function stringifyJson(value: unknown, indent = 0): string {
 function isOrdinary(value: unknown, depth: number): boolean {
   if (typeof value === "string" || typeof value === "boolean" || value === null) return true;
   if (typeof value === "number") return Number.isFinite(value) && !Object.is(value, -0);
-  if (typeof value !== "object" || depth > MAX_NESTING) return false;
+  if (typeof value !== "object" || depth > nesting.limit) return false;
   if (Array.isArray(value)) {
     for (let i = 0; i < value.length; i++) if (!isOrdinary(value[i], depth + 1)) return false;
     return true;
@@ -53,7 +53,7 @@ function writeScalar(value: unknown): string | undefined {
 function write(value: unknown, indent: string, margin: string, depth: number): string {
   const scalar = writeScalar(value);
   if (scalar !== undefined) return scalar;
-  if (depth > MAX_JSON_NESTING) throw tooDeep("input");
+  if (depth > maxJsonNesting()) throw tooDeep("input");
   if (value instanceof Wrapper) return write(value.toJSON(), indent, margin, depth);
   // A peer's function pointer.
   if (typeof value === "function" && "$fnptr" in value)

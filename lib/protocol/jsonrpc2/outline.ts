@@ -1,0 +1,8 @@
+import type { Outline } from "../outline.ts";
+
+export const JSONRPC2_OUTLINE: Outline = {
+  name: "jsonrpc2",
+  addresses: { web: "http" },
+  arguments: {},
+  calls: { features: ["oneway", "push"] },
+};

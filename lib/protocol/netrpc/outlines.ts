@@ -1,0 +1,20 @@
+import type { Outline } from "../outline.ts";
+
+const NET_RPC = { addresses: { web: "http" }, arguments: {}, calls: {} } as const;
+const SHARED_PORT = { ...NET_RPC, calls: { hangsUpAfterError: true } };
+
+export const GOB_OUTLINE: Outline = { ...NET_RPC, name: "gob", arguments: { typed: true } };
+export const JSONRPC_OUTLINE: Outline = { ...NET_RPC, name: "jsonrpc" };
+export const MSGPACK_OUTLINE: Outline = { ...NET_RPC, name: "msgpack" };
+
+// Nomad's byte for RPC is Consul's for Raft, so the scheme must say which it is.
+export const CONSUL_OUTLINE: Outline = {
+  ...SHARED_PORT,
+  name: "consul",
+  addresses: { defaultPort: 8300, selector: { rpc: 0x00, tls: 0x03 } },
+};
+export const NOMAD_OUTLINE: Outline = {
+  ...SHARED_PORT,
+  name: "nomad",
+  addresses: { defaultPort: 4647, selector: { rpc: 0x01, tls: 0x04 } },
+};

@@ -1,0 +1,46 @@
+export type Feature = "oneway" | "metadata" | "token" | "gzip" | "heartbeat" | "stream" | "push";
+
+/** What a call's argument is like. */
+export interface ArgumentStyle {
+  /** It travels with a Go type, which the client must get right. */
+  readonly typed?: boolean;
+  /** It is a list of parameters. */
+  readonly positional?: boolean;
+  /** The payload encodings to choose from; the first is the default. */
+  readonly codecs?: readonly string[];
+  /** Those of them in which the argument can only be given as bytes. */
+  readonly byteCodecs?: readonly string[];
+}
+
+/** How calls share a connection, and what they can carry. */
+export interface CallStyle {
+  /** The optional things that it can carry. Asking for another is an input error. */
+  readonly features?: readonly Feature[];
+  /** Calls have channels with their own flow control, so reading must never stop. */
+  readonly multiplexed?: boolean;
+  /** The server takes one call at a time and may hang up after an error. */
+  readonly hangsUpAfterError?: boolean;
+}
+
+/** How its servers are reached. */
+export interface AddressStyle {
+  readonly defaultPort?: number;
+  /** The transport to suggest for a server that speaks HTTP. */
+  readonly web?: "http" | "ws";
+  /** The byte that picks this protocol on a shared port, and the one that asks for TLS first. */
+  readonly selector?: { rpc: number; tls: number };
+  /** An address in the protocol's own spelling, as a URL; undefined for any other. */
+  respell?(text: string): string | undefined;
+}
+
+/** What is known of a protocol before its code is loaded: enough to read a command line. */
+export interface Outline {
+  readonly name: string;
+  readonly addresses: AddressStyle;
+  readonly arguments: ArgumentStyle;
+  readonly calls: CallStyle;
+}
+
+export function carries({ calls }: Outline, feature: Feature): boolean {
+  return calls.features?.includes(feature) === true;
+}
