@@ -1,5 +1,4 @@
 import type { Client, ClientOptions, Stream } from "../../lib/internal.ts";
-import { speaksUnasked } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../exit-code.ts";

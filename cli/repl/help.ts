@@ -1,4 +1,4 @@
-import type { Session } from "./session.ts";
+import type { SessionState } from "./session-state.ts";
 
 const CALL_HELP = [
   ["Arith.Multiply A=7 B=8", "call with items"],
@@ -18,7 +18,7 @@ const KEY_HELP = [
   ["Ctrl-D", "leave"],
 ];
 
-export function formatHelp(session: Session, described: { usage: string; summary: string }[]): string {
+export function formatHelp(session: SessionState, described: { usage: string; summary: string }[]): string {
   const commands = described.map(({ usage, summary }) => [usage, summary]);
   const width = Math.max(...[...CALL_HELP, ...commands].map(([left]) => left.length));
   const isNarrow = (session.view.columns?.() ?? 80) < width + 42;

@@ -1,7 +1,6 @@
 import {
   type Client,
   type ClientOptions,
-  type ClientState,
   didYouMean,
   outlineOf,
   RpcError,
@@ -17,7 +16,6 @@ import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.
 import { noPaint, type Paint } from "../output/style.ts";
 import { settingsFor, syntaxFor, type Target } from "../target.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
-import type { Entry } from "./entry.ts";
 import { Knowledge } from "./knowledge.ts";
 import type { Job, SessionState, SessionView, Status } from "./session-state.ts";
 import { SessionVariables } from "./session-variables.ts";
