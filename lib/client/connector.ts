@@ -2,17 +2,16 @@ import { amend, RpcError, toRpcError } from "../error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
 import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table.ts";
-import { GREETING } from "../schema/probe/build-probe.ts";
 import { type Address, formatAddress, placeOf } from "../transport/address.ts";
 import { detectHint } from "../transport/address-hints.ts";
 import type { Link } from "../transport/link.ts";
 import { Attempt, withinTimeout } from "../transport/open-socket.ts";
 import { type Connectable, toLink } from "../transport/stream-link.ts";
-
 import { Connection } from "./connection.ts";
 import { checkFeatures } from "./features.ts";
 import { openLink, withTransportOptions } from "./open-link.ts";
 import { type ClientOptions, type ClientState, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
+import { askRawOrHttp } from "./raw-or-http.ts";
 
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 2000;
@@ -110,64 +109,90 @@ export class Connector {
 
   async #connectWithRetries(sendAlong: SendAlong | undefined): Promise<Connection> {
     const protocol = await this.loadProtocol();
-    const { retry = 0, connectTimeout = DEFAULT_CONNECT_TIMEOUT_MS, onTrace } = this.options;
-    for (let tries = 0; ; tries++) {
+    const { retry = 0, onTrace } = this.options;
+    for (let failures = 0; ; failures++) {
       if (this.#final) throw this.#final;
       this.#setState("connecting");
       const attempt = new Attempt(onTrace);
       this.#attempt = attempt;
       try {
-        const hint = () => hintForSilence(attempt, this.address);
-        const opening = this.#open(protocol, attempt, sendAlong);
-        return this.#adopt(await withinTimeout(attempt, connectTimeout, opening, hint));
+        return await this.#tryOnce(protocol, attempt, sendAlong);
       } catch (thrown) {
         const error = amend(toRpcError(thrown, "connection"), { sent: false });
-        if (tries >= retry || error.code === "input" || this.#final) {
+        const mayRetry = failures < retry && error.code !== "input" && !this.#final;
+        if (!mayRetry) {
           this.#setState("disconnected", error);
           throw error;
         }
         onTrace?.(`${error.message}; trying again`);
-        await new Promise<void>((resolve) => {
-          const timer = setTimeout(resolve, Math.min(FIRST_RETRY_MS * 2 ** tries, LONGEST_RETRY_MS));
-          attempt.holds(() => this.#final && clearTimeout(timer));
-        });
+        await this.#pause(Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS), attempt);
       }
     }
   }
 
+  async #tryOnce(
+    protocol: Protocol,
+    attempt: Attempt,
+    sendAlong: SendAlong | undefined,
+  ): Promise<Connection> {
+    const { connectTimeout = DEFAULT_CONNECT_TIMEOUT_MS } = this.options;
+    const opening = this.#open(protocol, attempt, sendAlong);
+    const hint = () => hintForSilence(attempt, this.address);
+    return this.#adopt(await withinTimeout(attempt, connectTimeout, opening, hint));
+  }
+
+  /** Closing the client stops the attempt, and so the timer, which would keep the process alive. */
+  #pause(milliseconds: number, attempt: Attempt): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, milliseconds);
+      attempt.holds(() => this.#final && clearTimeout(timer));
+    });
+  }
+
   async #open(protocol: Protocol, attempt: Attempt, sendAlong: SendAlong | undefined): Promise<Connection> {
     const { address } = this;
-    const link = address ? await openLink(address, protocol, this.options, attempt) : this.#given;
-    this.#given = undefined;
-    if (!link) throw new RpcError("connection", "the connection has ended, and there is no address to dial");
-    const connection = new Connection(
-      link,
-      protocol,
-      address ? placeOf(address) : "the other end",
-      this.options,
-    );
-    if (address?.http !== "auto" || !connection.codec.probe) return connection;
+    if (!address) return this.#takeOverGiven(protocol);
+    const connection = await this.#dial(address, protocol, attempt);
+    if (address.http !== "auto" || !connection.codec.probe) return connection;
     attempt.enter(`asking ${placeOf(address)} whether it is raw or HTTP`);
-    // The second answer shows that the server stays on the line after a refusal.
-    const greetings = Promise.allSettled([connection.probe("", GREETING), connection.probe("", GREETING)]);
-    sendAlong?.(connection);
-    const [first, second] = await greetings;
-    if (second.status === "fulfilled") {
+    const finding = await askRawOrHttp(connection, sendAlong);
+    if (finding.kind === "raw") {
       address.http = "none";
       connection.survivesRefusals = true;
       // It may have hung up on a probe that was sent along.
-      return connection.cause ? this.#open(protocol, attempt, undefined) : connection;
+      return connection.cause ? this.#dial(address, protocol, attempt) : connection;
     }
-    if (!connection.answeredHttp && second.reason.code !== "connection") throw second.reason;
-    attempt.enter(connection.answeredHttp ? "it is HTTP" : "it hung up");
-    this.hangsUpAfterRefusal ||= first.status === "fulfilled";
-    const settled: Address = { ...address, http: connection.answeredHttp ? "http" : "none" };
-    const again = await openLink(settled, protocol, this.options, attempt).catch((error) => {
-      throw connection.answeredHttp ? error : second.reason;
-    });
-    // Otherwise it has not shown what it is: ask again next time.
-    if (connection.answeredHttp || connection.understood) this.address = settled;
-    return new Connection(again, protocol, placeOf(address), this.options);
+    if (finding.kind === "http") {
+      attempt.enter("it is HTTP");
+      return this.#settleOn({ ...address, http: "http" }, protocol, attempt);
+    }
+    attempt.enter("it hung up");
+    this.hangsUpAfterRefusal ||= finding.afterRefusal;
+    const raw: Address = { ...address, http: "none" };
+    // A server that has answered nothing has not shown what it is, so it is asked again next time.
+    const again = connection.understood
+      ? this.#settleOn(raw, protocol, attempt)
+      : this.#dial(raw, protocol, attempt);
+    return again.catch(() => Promise.reject(finding.loss));
+  }
+
+  #takeOverGiven(protocol: Protocol): Connection {
+    const link = this.#given;
+    this.#given = undefined;
+    if (!link) throw new RpcError("connection", "the connection has ended, and there is no address to dial");
+    return new Connection(link, protocol, "the other end", this.options);
+  }
+
+  async #dial(address: Address, protocol: Protocol, attempt: Attempt): Promise<Connection> {
+    const link = await openLink(address, protocol, this.options, attempt);
+    return new Connection(link, protocol, placeOf(address), this.options);
+  }
+
+  /** Dials `address`, and keeps it for later connections if that works. */
+  async #settleOn(address: Address, protocol: Protocol, attempt: Attempt): Promise<Connection> {
+    const connection = await this.#dial(address, protocol, attempt);
+    this.address = address;
+    return connection;
   }
 
   #adopt(connection: Connection): Connection {
