@@ -1,4 +1,5 @@
-export type Feature = "oneway" | "metadata" | "token" | "gzip" | "heartbeat" | "stream" | "push";
+export type Feature =
+  "oneway" | "metadata" | "token" | "gzip" | "heartbeat" | "stream" | "push" | "post" | "contentType";
 
 /** What a call's argument is like. */
 export interface ArgumentStyle {

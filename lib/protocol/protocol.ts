@@ -24,6 +24,8 @@ export interface CodecOptions {
   token?: string;
   /** For an address that uses HTTP. */
   headers?: Record<string, string>;
+  /** The `Content-Type` in each message's header, on a protocol whose framing has headers. */
+  contentType?: string;
   /** The declared type of a method's reply, for a codec that reads types from the wire. */
   replyTypeOf?(method: string): GoType | undefined;
 }
@@ -60,6 +62,8 @@ export interface ClientEvents {
   reply(seq: number, value: unknown, metadata?: Metadata): void;
   fail(seq: number, error: RpcError, metadata?: Metadata): void;
   push(message: Push): void;
+  /** The server will read no more from this connection, so later calls need another. */
+  retire?(): void;
   /** Takes the calls that the server makes to this client. */
   host(peer: ServerCodec): ServerHost | undefined;
 }

@@ -4,5 +4,5 @@ export const JSONRPC2_OUTLINE: Outline = {
   name: "jsonrpc2",
   addresses: { web: "http" },
   arguments: {},
-  calls: { features: ["oneway", "push"] },
+  calls: { features: ["oneway", "push", "post"] },
 };
