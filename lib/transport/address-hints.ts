@@ -24,7 +24,11 @@ export function withTls(address: Address): string {
 export function withoutTls(address: Address): string {
   // A bare address reaches a gob server whether it is raw or HTTP.
   const canBeBare =
-    address.http === "none" && address.network === "tcp" && address.protocol === DEFAULT_PROTOCOL;
+    address.http === "none" &&
+    address.network === "tcp" &&
+    address.protocol === DEFAULT_PROTOCOL &&
+    !address.yamux &&
+    !address.plugin;
   return spell({ ...address, tls: false, http: canBeBare ? "auto" : address.http });
 }
 
@@ -34,7 +38,7 @@ export function detectHint(
   doubt: "port" | "path" = "port",
 ): string | undefined {
   if (address === undefined || address.network === "stdio") return undefined;
-  const web: Address = { ...address, protocol: DEFAULT_PROTOCOL, http: "http" };
+  const web: Address = { ...address, protocol: DEFAULT_PROTOCOL, http: "http", yamux: false, plugin: false };
   const http = address.network === "tcp" && !address.tls ? "auto" : "none";
   const port: Address = { ...web, http, httpPath: undefined, query: undefined, userinfo: undefined };
   return `rpc detect ${spell(doubt === "path" ? web : port)} prints the address to use`;

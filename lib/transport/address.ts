@@ -9,8 +9,13 @@ export interface Address {
   text: string;
   /** The scheme's protocol part, or else the default. */
   protocol: string;
+  /** `stdio` is a program that the client starts: a command, or a plugin. */
   network: "tcp" | "unix" | "stdio";
   tls: boolean;
+  /** The protocol runs on a stream of a yamux session. */
+  yamux?: boolean;
+  /** The server is a go-plugin plugin. */
+  plugin?: boolean;
   /** What HTTP exchange comes first. `auto` is for a bare `host:port`, where the server decides. */
   http: "none" | "http" | "ws" | "auto";
   /** Empty for this machine. */
@@ -35,6 +40,7 @@ const TRANSPORTS = new Map<string, Partial<Address>>([
   ["https", { http: "http", tls: true }],
   ["ws", { http: "ws" }],
   ["wss", { http: "ws", tls: true }],
+  ["yamux", { yamux: true }],
 ]);
 const SCHEME_AND_REST = /^([a-z][a-z\d+]*):\/\/(.*)$/is;
 const HOST_PORT = /^(?:\[([\da-fA-F:.]+(?:%[\w.-]+)?)\]|([^\s:/?#@[\]]*))(?::(\d*))?$/;
@@ -47,7 +53,7 @@ export function formatHostPort(host: string, port: number): string {
 /** An address as it may be shown or stored: without its user, password, query and fragment. */
 export function withoutSecrets(text: string): string {
   const [prefix] = /^(?:[a-z][a-z\d+]*:\/\/|\w+@)?/i.exec(text) as RegExpExecArray;
-  if (/unix|stdio/i.test(prefix)) return text;
+  if (/unix|stdio|^plugin:/i.test(prefix)) return text;
   const rest = text.slice(prefix.length);
   const [authority] = rest.split(/[/?#]/, 1);
   const hostStart = authority.lastIndexOf("@") + 1;
@@ -89,11 +95,25 @@ function readScheme(scheme: string | undefined, text: string): Address {
   };
   for (const [index, part] of (scheme?.toLowerCase().split("+") ?? []).entries()) {
     if (TRANSPORTS.has(part)) Object.assign(address, TRANSPORTS.get(part));
+    else if (index === 0 && part === "plugin") address.plugin = true;
     else if (index === 0) address.protocol = part;
     else
       throw inputError(`unknown transport "${part}" in ${text}`, `use ${[...TRANSPORTS.keys()].join(", ")}`);
   }
+  if (address.plugin) return asPluginAddress(address, scheme as string);
+  if (address.yamux && address.http !== "none")
+    throw inputError(`${text} puts yamux on HTTP`, "yamux runs on tcp, tls, unix or stdio");
   return address;
+}
+
+/** A plugin is launched unless the scheme says where a running one listens. */
+function asPluginAddress(address: Address, scheme: string): Address {
+  if (!scheme.includes("+")) return { ...address, network: "stdio" };
+  if (address.http === "none" && address.network !== "stdio" && !address.yamux) return address;
+  throw inputError(
+    `a plugin cannot be reached as ${address.text}`,
+    "write plugin://PATH to launch it, or plugin+unix:///socket or plugin+tcp://host:port to attach",
+  );
 }
 
 /** Adds what follows the scheme of a TCP address. */
@@ -142,10 +162,12 @@ export function formatAddress(address: Address): string {
   const { protocol, network, tls, http, host, port, location, httpPath = "" } = address;
   const place = network === "tcp" ? formatHostPort(host, port ?? 0) + httpPath : location;
   if (http === "auto") return place;
+  if (address.plugin && network === "stdio") return `plugin://${place}`;
   const layer = http === "none" ? tls && "tls" : http + (tls ? "s" : "");
-  const scheme = [protocol !== DEFAULT_PROTOCOL && protocol, layer, network !== "tcp" && network]
-    .filter(Boolean)
-    .join("+");
+  const transports = [address.yamux && "yamux", layer, network !== "tcp" && network].filter(Boolean);
+  if (address.plugin) return `plugin+${transports.join("+") || "tcp"}://${place}`;
+  const namesProtocol = protocol !== DEFAULT_PROTOCOL || address.yamux;
+  const scheme = (namesProtocol ? [protocol, ...transports] : transports).join("+");
   return `${scheme || "tcp"}://${place}`;
 }
 
