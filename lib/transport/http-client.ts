@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { inputError, protocolError, type RpcError } from "../error.ts";
+import { inputError, protocolError, RpcError } from "../error.ts";
 import { type Address, placeOf } from "./address.ts";
 import { detectHint, withTls } from "./address-hints.ts";
 import { decodeBody } from "./content-encoding.ts";
@@ -12,7 +12,7 @@ import {
   HttpReader,
   mergeHeaders,
 } from "./http-message.ts";
-import { refusal } from "./http-refusal.ts";
+import { HttpAnswer, refusal } from "./http-refusal.ts";
 import type { Link } from "./link.ts";
 
 const TLS_ALERT = "\x15";
@@ -91,13 +91,13 @@ export async function readRefusal(
   return refusal(stage, head, body, address, path);
 }
 
-/** Turns an HTTP connection into a byte stream, as Go's `rpc.DialHTTPPath` does. */
+/** Turns an HTTP connection into a byte stream, as Go's `rpc.DialHTTPPath` does. Resolves to the answer's head. */
 export async function requestTunnel(
   link: Link,
   address: Address,
   path: string,
   given?: Headers,
-): Promise<void> {
+): Promise<HttpHead> {
   const stage = `CONNECT ${path} at ${placeOf(address)} failed`;
   const reader = new HttpReader(link);
   // A raw gob server takes "C" for a length of 67 and would wait in silence for a shorter request.
@@ -107,12 +107,13 @@ export async function requestTunnel(
   const head = await readResponseHead(reader, stage, address);
   if (head.line[1] !== "200") throw await readRefusal(reader, stage, head, address, path);
   if (head.headers.has("content-type")) {
-    throw protocolError(
-      `${stage}: the server answered with a web page`,
-      "check the path: give it in the address or with --path",
-    );
+    throw new RpcError("protocol", `${stage}: the server answered with a web page`, {
+      hint: "check the path: give it in the address or with --path",
+      cause: new HttpAnswer(head),
+    });
   }
   reader.release();
+  return head;
 }
 
 export interface Fetched {

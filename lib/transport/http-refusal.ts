@@ -10,7 +10,7 @@ const MAX_BODY_SHOWN = 1000;
 const MAX_REASON_SHOWN = 100;
 
 /** The `cause` of a refusal. Its headers are private, so that logging the error shows no cookie or query. */
-class HttpAnswer {
+export class HttpAnswer {
   readonly status: number;
   readonly #head: HttpHead;
 
