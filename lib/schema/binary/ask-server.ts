@@ -1,0 +1,110 @@
+import { RpcError } from "../../error.ts";
+import { type GoType, withoutPointers } from "../../value/type/types.ts";
+import type { Descriptor } from "./descriptors.ts";
+import type { Service } from "./services.ts";
+import { behindPointers } from "./types.ts";
+
+/** A client with no schema. */
+export interface ServerToAsk {
+  call(method: string, args: unknown, options: { probe: false }): Promise<unknown>;
+  dryRun(method: string): Promise<{ type?: GoType }>;
+}
+
+/** No Go method can have this name, so asking for it runs nothing. */
+const NO_METHOD = "no such method";
+const MAX_NAMES = 500;
+const MAX_PROBED_METHODS = 3;
+
+const isRefusal = (error: unknown): error is RpcError => error instanceof RpcError && error.code === "remote";
+
+/** net/rpc, rpcx and gorilla/rpc say whether it is the service or the method that they lack. */
+async function hasService(server: ServerToAsk, name: string): Promise<boolean | undefined> {
+  try {
+    await server.call(`${name}.${NO_METHOD}`, {}, { probe: false });
+    return undefined;
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    if (error.message.includes("can't find method")) return true;
+    return error.message.includes("can't find service") ? false : undefined;
+  }
+}
+
+/** The names that the server has. Undefined if its answers do not tell. */
+async function namesOnServer(server: ServerToAsk, names: string[]): Promise<string[] | undefined> {
+  const found: string[] = [];
+  for (const name of names) {
+    const answer = await hasService(server, name);
+    if (answer === undefined) return undefined;
+    if (answer) found.push(name);
+  }
+  return found;
+}
+
+/** False if a gob server shows that the service of this name is another. Other servers show nothing. */
+async function mayBe(server: ServerToAsk, name: string, { methods }: Service): Promise<boolean> {
+  for (const [method, { args }] of [...methods].slice(0, MAX_PROBED_METHODS)) {
+    try {
+      const { type } = await server.dryRun(`${name}.${method}`);
+      const probed = type && withoutPointers(type).name;
+      const expected = behindPointers(args) as Descriptor;
+      if (probed && expected.isNamed && probed !== expected.text) return false;
+    } catch (error) {
+      if (isRefusal(error)) return false;
+      // An argument that cannot be left out still shows that the method is there.
+      if (!(error instanceof RpcError) || error.code !== "input") throw error;
+    }
+  }
+  return true;
+}
+
+/** The services that a name on the server belongs to. None if that cannot be told. */
+async function ownersOf(server: ServerToAsk, name: string, services: Service[]): Promise<Service[]> {
+  const namesakes = services.filter((service) => service.name === name);
+  const registered = namesakes.filter(({ evidence }) => evidence === "registered");
+  const isDisputed = new Set(registered.map(({ typeName }) => typeName)).size > 1;
+  if (registered.length > 0 && !isDisputed) return registered;
+  const others = services.filter((service) => service.name !== name && service.otherNames.includes(name));
+  const claimants = isDisputed ? registered : [...namesakes, ...others];
+  if (claimants.length === 1 && namesakes.length === 1) return namesakes;
+  const fitting: Service[] = [];
+  for (const service of claimants) if (await mayBe(server, name, service)) fitting.push(service);
+  if (isDisputed) return fitting;
+  const favourites = [
+    fitting.filter((service) => service.name === name),
+    fitting.filter(({ isNameless }) => isNameless),
+    fitting.filter(({ evidence }) => evidence === "likely"),
+    fitting,
+  ];
+  return favourites.find((each) => each.length === 1) ?? [];
+}
+
+export interface Confirmation {
+  /** Under the names that the server has them by. */
+  services: Service[];
+  /** Names that the server has, for which no one type was found. */
+  unexplained: string[];
+}
+
+/**
+ * Asks a server which of the services it has. None of its methods run.
+ * `hints` are more names to try. Resolves to undefined if the server does not answer as net/rpc does.
+ */
+export async function askServer(
+  server: ServerToAsk,
+  found: Service[],
+  hints: string[],
+): Promise<Confirmation | undefined> {
+  const services = found.map((service) =>
+    service.otherNames.length > 0 ? { ...service, otherNames: [...service.otherNames, ...hints] } : service,
+  );
+  const names = new Set(services.flatMap(({ name, otherNames }) => [name, ...otherNames]));
+  const present = names.size > MAX_NAMES ? undefined : await namesOnServer(server, [...names]);
+  if (!present) return undefined;
+  const confirmation: Confirmation = { services: [], unexplained: [] };
+  for (const name of present) {
+    const owners = await ownersOf(server, name, services);
+    if (owners.length === 0) confirmation.unexplained.push(name);
+    confirmation.services.push(...owners.map((service) => ({ ...service, name })));
+  }
+  return confirmation;
+}

@@ -1,0 +1,77 @@
+import { RpcError } from "../../error.ts";
+import { askServer, type Confirmation, type ServerToAsk } from "./ask-server.ts";
+import type { Registration } from "./registrations.ts";
+import type { Service } from "./services.ts";
+
+export interface ChoiceOptions {
+  /**
+   * A client, with no schema, of the server that runs the executable. It is asked about the services that the code
+   * leaves in doubt, and none of its methods run.
+   */
+  server?: ServerToAsk;
+  /** Ask it about every service, since a program may register some only now and then, or on another port. */
+  confirmAll?: boolean;
+  /** Names that the server may have services under, for a program that chooses them at run time. */
+  serviceNames?: string[];
+  /** Told what the executable leaves open. */
+  onNote?: (message: string) => void;
+}
+
+const listOf = (names: string[]) => [...new Set(names)].join(", ");
+
+/** Undefined if there is no need to ask, or no answer. Whoever uses the server next will hear why it gave none. */
+async function confirm(
+  services: Service[],
+  registrations: Registration[],
+  { server, confirmAll, serviceNames = [] }: ChoiceOptions,
+): Promise<Confirmation | undefined> {
+  // A dispatcher of the program's own has other words, and Delve's would end with the connection.
+  const usesLibrary = registrations.some(({ of, isByLibrary }) => of !== "gob type" && !isByLibrary);
+  const registered = services.filter(({ evidence }) => evidence === "registered");
+  const hasRivals = registered.some(({ name, typeName }) =>
+    registered.some((other) => other.name === name && other.typeName !== typeName),
+  );
+  const isInDoubt = hasRivals || services.some(({ evidence }) => evidence === "likely");
+  if (!server || !usesLibrary || !(confirmAll || isInDoubt)) return undefined;
+  try {
+    return await askServer(server, services, serviceNames);
+  } catch (error) {
+    if (error instanceof RpcError && error.code !== "cancelled") return undefined;
+    throw error;
+  }
+}
+
+function notesOn(confirmation: Confirmation, services: Service[]): string[] {
+  const placed = new Set(confirmation.services.map(({ typeName }) => typeName));
+  const unplaced = services.filter(({ isNameless, typeName }) => isNameless && !placed.has(typeName));
+  const notes = unplaced.map(
+    ({ typeName }) => `${typeName} is left out: its name is chosen at run time; give that name to see it`,
+  );
+  if (confirmation.unexplained.length > 0)
+    notes.push(`the server also has ${listOf(confirmation.unexplained)}, whose type could not be told`);
+  return notes;
+}
+
+function notesWithoutServer(services: Service[]): string[] {
+  const doubtful = services.filter(
+    ({ evidence, otherNames }) => evidence === "likely" && otherNames.length > 0,
+  );
+  if (doubtful.length === 0) return [];
+  const names = listOf(doubtful.map(({ name }) => name));
+  return [`the executable does not show whether ${names} is registered under that name; its server can tell`];
+}
+
+/** Settles which of the possible services to show, and under which names. */
+export async function chooseServices(
+  services: Service[],
+  registrations: Registration[],
+  options: ChoiceOptions,
+): Promise<Service[]> {
+  const confirmation = await confirm(services, registrations, options);
+  const chosen = confirmation?.services ?? services.filter(({ evidence }) => evidence !== "unlikely");
+  const notes = confirmation ? notesOn(confirmation, services) : notesWithoutServer(chosen);
+  if (registrations.some(({ of, type, name, method }) => of === "function" && !(type && name && method)))
+    notes.push("functions that the program names at run time are left out");
+  for (const note of notes) options.onNote?.(note);
+  return chosen;
+}

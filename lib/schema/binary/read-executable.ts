@@ -1,0 +1,87 @@
+import { inputError, RpcError } from "../../error.ts";
+import { withoutPointers } from "../../value/type/types.ts";
+import { readHead } from "../file-head.ts";
+import type { MethodInfo } from "../method-info.ts";
+import { readBuildInfo } from "./build-info.ts";
+import { type ChoiceOptions, chooseServices } from "./choose-services.ts";
+import { OpenFile } from "./container/container.ts";
+import { containerOf } from "./container/table.ts";
+import type { Descriptor } from "./descriptors.ts";
+import { findGobTypes } from "./gob-types.ts";
+import { Image } from "./image.ts";
+import { openProgram, type Program } from "./program.ts";
+import { findRegistrations, type Registration } from "./registrations.ts";
+import { findServices, type Service } from "./services.ts";
+import { TypeReader } from "./types.ts";
+import { Inconsistent, Unreadable } from "./unreadable.ts";
+
+export interface ExecutableOptions extends ChoiceOptions {
+  /** What to call the file in messages, if not by its path. */
+  label?: string;
+}
+
+function methodsOf(program: Program, services: Service[], registrations: Registration[]): MethodInfo[] {
+  const reader = new TypeReader(program.functions);
+  const signatures = new Map<string, { args: Descriptor; reply: Descriptor | undefined }>();
+  for (const service of services) {
+    for (const [method, signature] of service.methods) {
+      const name = `${service.name}.${method}`;
+      if (!signatures.has(name)) signatures.set(name, signature);
+    }
+  }
+  const read = [...signatures].map(([name, { args, reply }]) => ({
+    name,
+    args: reader.read(args),
+    reply: reply && reader.read(reply),
+  }));
+  for (const [name, type] of findGobTypes(registrations)) reader.registered.set(name, reader.read(type));
+  reader.finish();
+  for (const [name, type] of reader.registered) reader.registered.set(name, withoutPointers(type));
+  return read
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .map(({ name, args, reply }) => ({
+      name,
+      source: "go",
+      args: withoutPointers(args),
+      reply: reply && withoutPointers(reply),
+    }));
+}
+
+function explain(thrown: unknown, label: string, version: string | undefined): unknown {
+  const refuse = (reason: string, hint?: string) =>
+    new RpcError("input", `cannot read types from ${label}: ${reason}`, { hint, cause: thrown });
+  if (thrown instanceof Unreadable) return refuse(thrown.message, thrown.hint);
+  // Every read is checked against the end of its table.
+  const isOutside = thrown instanceof RangeError;
+  if (!isOutside && !(thrown instanceof Inconsistent)) return thrown;
+  const fault = isOutside ? "an offset leads outside its table" : thrown.message;
+  const tables = version ? `its tables, of ${version},` : "its headers";
+  return refuse(
+    `${tables} are not understood (${fault})`,
+    "it may be damaged or obfuscated; give its source",
+  );
+}
+
+/** The RPC methods in a Go executable, with their types. The file is only read. */
+export async function readExecutable(path: string, options: ExecutableOptions = {}): Promise<MethodInfo[]> {
+  const { label = path } = options;
+  const container = containerOf(readHead(path));
+  const file = new OpenFile(path);
+  let version: string | undefined;
+  try {
+    if (!container) throw new Unreadable("it is not an executable");
+    const image = new Image(file, container.read(file));
+    const build = readBuildInfo(image);
+    version = build.version;
+    const program = openProgram(image, build);
+    const registrations = findRegistrations(program);
+    const services = await chooseServices(findServices(program, registrations), registrations, options);
+    if (services.length > 0) return methodsOf(program, services, registrations);
+    const hint = "a method counts if it looks like func (T) Name(args A, reply *R) error";
+    throw inputError(`found no RPC methods in ${label}`, hint);
+  } catch (thrown) {
+    throw explain(thrown, label, version);
+  } finally {
+    file.close();
+  }
+}

@@ -1,0 +1,46 @@
+import { containerOf } from "./binary/container/table.ts";
+import { combine } from "./combine.ts";
+import { readHead } from "./file-head.ts";
+import type { MethodInfo } from "./method-info.ts";
+import type { SchemaOptions } from "./schema-options.ts";
+import { readGoSource } from "./source/read-go-source.ts";
+
+/** A kind of file that a schema can be read from. */
+interface Origin {
+  /** Judges by the first bytes of a file. A folder has none. */
+  recognises?(path: string, head: Uint8Array): boolean;
+  /** One schema for each program among the paths. */
+  read(paths: string[], options: SchemaOptions): Promise<MethodInfo[][]>;
+}
+
+const EXECUTABLES: Origin = {
+  recognises: (_, head) => containerOf(head) !== undefined,
+  async read(paths, options) {
+    const { readExecutable } = await import("./binary/read-executable.ts");
+    const schemas: MethodInfo[][] = [];
+    for (const path of paths) schemas.push(await readExecutable(path, options));
+    return schemas;
+  },
+};
+
+/** It takes whatever no other origin recognises. */
+const SOURCE: Origin = { read: async (paths, options) => [await readGoSource(paths, options)] };
+
+/** In the order of their authority. */
+const ORIGINS = [EXECUTABLES, SOURCE];
+
+function originOf(path: string): Origin {
+  const head = readHead(path);
+  return ORIGINS.find(({ recognises }) => recognises?.(path, head)) ?? SOURCE;
+}
+
+export async function readFromOrigins(paths: string[], options: SchemaOptions): Promise<MethodInfo[]> {
+  if (paths.length === 0) return readGoSource(paths, options);
+  const origins = paths.map(originOf);
+  const schemas: MethodInfo[][] = [];
+  for (const origin of ORIGINS) {
+    const own = paths.filter((_, index) => origins[index] === origin);
+    if (own.length > 0) schemas.push(...(await origin.read(own, options)));
+  }
+  return schemas.reduce(combine);
+}
