@@ -117,7 +117,7 @@ function lookalikes(program: Program, registrations: Registration[]): Service[] 
       methods,
     });
   }
-  return withOnlyName(services, open);
+  return open.length > 0 ? withOnlyName(services, open) : withDelveOnly(services);
 }
 
 /** If one name is left and one type is there to take it, they belong together. */
@@ -126,6 +126,17 @@ function withOnlyName(services: Service[], open: Registration[]): Service[] {
   const [only, ...rivals] = services.filter(({ evidence }) => evidence === "likely");
   if (!name || otherNames.length > 0 || rivals.length > 0) return services;
   return services.map((service) => (service === only ? { ...service, name } : service));
+}
+
+/** Delve serves several types under one name, and only Delve has methods with a callback. */
+function withDelveOnly(services: Service[]): Service[] {
+  const delve = services.find(({ methods }) =>
+    [...methods.values()].some(({ shape }) => shape === "callback"),
+  );
+  if (!delve) return services;
+  return services
+    .filter(({ name }) => name === delve.name)
+    .map((each) => ({ ...each, evidence: "registered" }));
 }
 
 /** Everything that may be a service, the registered ones first. */
