@@ -144,6 +144,6 @@ export function readOwnForm(value: unknown, type: GoType, method: Encoding, deco
 }
 
 export function readTime(value: unknown, decoder: GoDecoder): unknown {
-  if (decoder.format === "json") return value;
+  if (decoder.format === "json") return isRecord(value) ? revive(value) : value;
   return toTime(isRecord(value) ? revive(value) : undefined) ?? timeFrom(decoder.format, value) ?? value;
 }
