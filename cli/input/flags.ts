@@ -40,6 +40,9 @@ export interface ConnectionFlags {
   servername?: string;
   insecure?: boolean;
   path?: string;
+  post?: boolean;
+  contentType?: string;
+  askListings?: boolean;
   debugPath?: string;
   user?: string;
   proxy?: string;
@@ -74,6 +77,9 @@ const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
   ["--servername <name>", "the name in the server's certificate"],
   ["--insecure", "accept any certificate"],
   ["--path <path>", "HTTP path (default: the protocol's, such as /_goRPC_)"],
+  ["--post", "jsonrpc+http: send POSTs, without trying CONNECT first"],
+  ["--content-type <type>", "lsp: put this Content-Type in each message's header"],
+  ["--ask-listings", "to list methods, call rpc.serverInfo, rpc.discover and rpc_modules on any server"],
   ["--debug-path <path>", "HTTP path of the page that lists the methods (default: /debug/rpc)"],
   ["-u, --user <name:password>", "HTTP basic authentication"],
   ["--proxy <url>", "go through this http:// or socks5:// proxy; never taken from a variable"],
@@ -107,6 +113,7 @@ export function defineConnectionFlags(command: CommandLine): void {
   for (const [spelling, help, parse] of CONNECTION_FLAGS) {
     command.flag(spelling, help, { parse, group: CONNECTION_GROUP });
   }
+  command.flag("--no-post", "jsonrpc+http: use CONNECT, and never POST", { group: CONNECTION_GROUP });
   command.flag("--no-reflect", "never read that executable", { group: CONNECTION_GROUP });
 }
 

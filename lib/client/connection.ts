@@ -65,6 +65,7 @@ export class Connection {
         },
         // Outside the read loop, so that a listener that throws cannot pass for a broken peer.
         push: (message) => queueMicrotask(() => options.onPush?.(message)),
+        retire: () => this.retire(),
         host: (peer) => options.serve?.respondOn(this.wire, protocol, peer),
       },
       options,

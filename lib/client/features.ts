@@ -9,6 +9,8 @@ const FEATURES = {
   gzip: "gzip",
   heartbeat: "heartbeats",
   stream: "streams",
+  post: "calls by POST",
+  contentType: "a content type",
 } as const;
 
 /** Refuses an option that the protocol would have to drop. */

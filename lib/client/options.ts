@@ -56,6 +56,10 @@ export interface ClientOptions extends SharedOptions, Partial<Omit<CodecOptions,
   tls?: TlsOptions;
   /** The HTTP path, if not the address's or the protocol's. */
   path?: string;
+  /** On `jsonrpc+http`, true means POST and false CONNECT. By default POST follows a refused CONNECT. */
+  post?: boolean;
+  /** Lets `list` call the usual listing methods even where a handler of the server's own may get the call. */
+  askListings?: boolean;
   /** The HTTP path of the page that lists the methods, if not `/debug/rpc`. */
   debugPath?: string;
   /** `name:password` for HTTP basic authentication, in place of any in the address. */
