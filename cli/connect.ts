@@ -3,8 +3,9 @@ import { usageError } from "./exit-code.ts";
 import { authoritiesFromEnvironment } from "./input/authorities.ts";
 import { decodeText, readBytes } from "./input/text.ts";
 import { createTracer, note } from "./output/messages.ts";
+import { pluginFlagsIn } from "./plugin/flags.ts";
 import { readSchema } from "./schema.ts";
-import { settingsFor, type Target } from "./target.ts";
+import { partsOf, settingsFor, type Target } from "./target.ts";
 
 /** Flags that are client options as they stand. */
 const SAME_NAME = [
@@ -65,8 +66,10 @@ export async function clientOptions(target: Target): Promise<ClientOptions> {
   const { cacert, cert, key, keyPassword, servername, insecure, header, meta, verbose } = settings;
   const sameName: Record<string, unknown> = {};
   for (const name of SAME_NAME) sameName[name] = settings[name];
+  const isForPlugin = pluginFlagsIn(settings) !== undefined || partsOf(target.address)?.plugin;
   return {
     ...sameName,
+    plugin: isForPlugin ? await (await import("./plugin/options.ts")).pluginOptions(settings) : undefined,
     tls: {
       ca: readPem(cacert),
       cert: readPem(cert),

@@ -11,6 +11,7 @@ import {
 import { usageError } from "./exit-code.ts";
 import type { ArgumentSyntax } from "./input/arguments.ts";
 import { type ConnectionFlags, flagsFromEnvironment } from "./input/flags.ts";
+import { hostIds } from "./plugin/flags.ts";
 
 /** Which server a command talks to, and how. */
 export interface Target {
@@ -84,7 +85,12 @@ export function speaksUnasked(address: string | undefined): boolean {
 /** How words are read as an argument for this server. */
 export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
   const { positional = false, byteCodecs = [] } = outlineAt(target.address).arguments;
-  return { positional: wrap && positional, bytes: byteCodecs.includes(settingsFor(target).codec ?? "") };
+  const settings = settingsFor(target);
+  return {
+    positional: wrap && positional,
+    bytes: byteCodecs.includes(settings.codec ?? ""),
+    ids: hostIds(settings),
+  };
 }
 
 /** The flags, over the variables that suit the address. */
@@ -121,6 +127,12 @@ function usableWith(address: string | undefined, variables: ConnectionFlags): Co
     token,
     gzip,
     heartbeat,
+    cookie,
+    dispense,
+    pluginVersion,
+    pluginArg,
+    autoMtls,
+    hostService,
     ...general
   } = variables;
   return {
@@ -128,6 +140,8 @@ function usableWith(address: string | undefined, variables: ConnectionFlags): Co
     ...((isBare || parts?.tls) && { cacert, cert, key, servername, insecure }),
     ...((isBare || isWeb) && { path, header }),
     ...(isWeb && { debugPath }),
+    ...(parts?.plugin && { dispense, hostService }),
+    ...(parts?.plugin && parts.network === "stdio" && { cookie, pluginVersion, pluginArg, autoMtls }),
     // Scripts keep a bare user name in RPC_USER for other programs.
     ...(isWeb && user?.includes(":") && { user }),
     ...(carries(outline, "metadata") && { meta }),

@@ -13,6 +13,8 @@ export interface ArgumentSyntax extends LineRules {
   keepsQuotes?: boolean;
   /** Makes the function that `@callback` stands for. */
   callback?: () => unknown;
+  /** Words such as `@host` that stand for a broker id. */
+  ids?: Map<string, number>;
   /** The argument is bytes, so a word is base64 and a file is not read as JSON. */
   bytes?: boolean;
   /** What `-` stands for. */
@@ -36,6 +38,7 @@ const JSON_START = /^\s*(?:[{["']|<\s*(?:>|["']|[^\s<>:]+\s*:(?!\/\/)))/;
 export function parseUserJson(text: string, syntax: ArgumentSyntax = {}): unknown {
   const placeholder = (word: string) => {
     if (word === CALLBACK) return callbackFor(syntax);
+    if (syntax.ids?.has(word)) return syntax.ids.get(word);
     if (word.startsWith("$") && syntax.variable) return syntax.variable(word);
     throw usageError(
       `bad JSON: ${word} is not a value`,
@@ -102,6 +105,7 @@ function readText(text: string, word: string, syntax: ArgumentSyntax): Part {
 
 function readValue(word: string, syntax: ArgumentSyntax): Part {
   if (word === CALLBACK) return { value: callbackFor(syntax), spelling: word };
+  if (syntax.ids?.has(word)) return { value: syntax.ids.get(word), spelling: word };
   if (word === "-" || word.startsWith("@")) {
     const { bytes, source } = contentOf(word, syntax);
     return { value: syntax.bytes ? bytes : parseJsonFile(bytes, source, syntax) };
@@ -138,6 +142,7 @@ function readItem([word, key, operator, text]: RegExpExecArray, syntax: Argument
     };
   if (operator !== "=")
     return { path, value: readStatedBytes(key, operator.slice(1, -1) as BytesForm, text, syntax) };
+  if (syntax.ids?.has(text)) return { path, value: syntax.ids.get(text), spelling: word };
   if (text === CALLBACK) return { path, value: callbackFor(syntax), spelling: word };
   if (text.startsWith("@")) {
     const json = syntax.keepsQuotes ? JSON.stringify(text) : shellWord(JSON.stringify(text));

@@ -1,6 +1,7 @@
 import { parseDuration } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
+import { PLUGIN_FLAGS, type PluginFlags } from "../plugin/flags.ts";
 
 export function parseMilliseconds(text: string): number {
   const nanoseconds = parseDuration(/^\d*\.?\d+$/.test(text) ? `${text}s` : text);
@@ -28,7 +29,7 @@ export function collect(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
-export interface ConnectionFlags {
+export interface ConnectionFlags extends PluginFlags {
   addr?: string;
   timeout?: number;
   connectTimeout?: number;
@@ -89,6 +90,7 @@ const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
   ["--token <token>", "rpcx token"],
   ["--gzip", "rpcx: compress large payloads"],
   ["--heartbeat <time>", "rpcx: check the connection this often", parseMilliseconds],
+  ...PLUGIN_FLAGS,
   ["--max-message-size <size>", "(default: 64MiB)", parseSize],
   ["--go <path>", "the server's types: Go source, its executable or a recording; repeatable", collect],
   ["--schema <path>", "the same as --go", collect],

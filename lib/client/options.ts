@@ -1,3 +1,4 @@
+import type { PluginOptions } from "../plugin/options.ts";
 import type { CustomProtocol } from "../protocol/custom-protocol.ts";
 import type {
   CodecOptions,
@@ -66,6 +67,8 @@ export interface ClientOptions extends SharedOptions, Partial<Omit<CodecOptions,
   user?: string;
   /** `http://[user:password@]host:port` or `socks5://…`. The environment is never asked for one. */
   proxy?: string;
+  /** For a `plugin://` address, and for attaching to a plugin. */
+  plugin?: PluginOptions;
   /** The protocol on a given connection (default gob), or one of your own. */
   protocol?: string | CustomProtocol;
   /** Methods as `readGoSource` gives them. */
