@@ -1,0 +1,45 @@
+import { BUN, DENO, EXECUTABLE, NODE, type Runtime } from "./runtimes.ts";
+
+export interface Job {
+  file: string;
+  runtime: Runtime;
+}
+
+/** Longest first, so that no core is left with a long file at the end. All others take a few seconds. */
+const SLOW_FILES = [
+  "test/package/install.test.ts",
+  "test/lib/schema/generated.test.ts",
+  "test/lib/schema/real-types.test.ts",
+  "test/cli/values.test.ts",
+  "test/faults/proxy.test.ts",
+  "test/lib/protocol/every-protocol.test.ts",
+  "test/cli/call.test.ts",
+  "test/cli/scripting.test.ts",
+  "test/lib/client/many-types.test.ts",
+  "test/cli/children.test.ts",
+];
+
+/** What differs between runtimes: sockets, TLS, signals, the terminal, and loading a module or the Go parser. */
+const COMMAND_SMOKE = ["test/cli/serve.test.ts", "test/cli/repl/terminal.test.ts"];
+const SMOKE_FILES = new Map([
+  [DENO, [...COMMAND_SMOKE, "test/lib/protocol/every-protocol.test.ts", "test/lib/schema/go-source.test.ts"]],
+  [NODE, [...COMMAND_SMOKE, "test/cli/nginx.test.ts"]],
+  [EXECUTABLE, [...COMMAND_SMOKE, "test/cli/nginx.test.ts", "test/cli/describe.test.ts"]],
+]);
+
+function filesFor(runtime: Runtime, allFiles: string[], isWholeMatrix: boolean): string[] {
+  const smokeFiles = SMOKE_FILES.get(runtime);
+  if (smokeFiles && !isWholeMatrix) return smokeFiles;
+  return allFiles.filter((file) => runtime.folders.some((folder) => file.startsWith(folder)));
+}
+
+function rankOf({ file }: Job): number {
+  return SLOW_FILES.includes(file) ? SLOW_FILES.indexOf(file) : SLOW_FILES.length;
+}
+
+/** Each file on each runtime that it is to run on, in the order in which to start them. */
+export function planJobs(allFiles: string[], isWholeMatrix: boolean): Job[] {
+  return [BUN, DENO, NODE, EXECUTABLE]
+    .flatMap((runtime) => filesFor(runtime, allFiles, isWholeMatrix).map((file) => ({ file, runtime })))
+    .sort((a, b) => rankOf(a) - rankOf(b));
+}
