@@ -91,7 +91,7 @@ describeGo("rpc call against Go", () => {
       await fails(1, /can't find method Arith.Nope/, ...call, "Arith.Nope");
       await fails(2, /C: no such field in service.Args/, ...call, "Arith.Multiply", "C=1");
       await fails(3, /hung up instead of replying[\s\S]*gob.Register/, ...call, "Types.Unregistered");
-      await fails(4, /timed out/, ...call, "Test.Sleep", "Ms=5000", "--timeout", "300ms");
+      await fails(4, /timed out/, ...call, "Test.Sleep", "Ms=60000", "--timeout", "300ms");
     });
   }
 
@@ -253,7 +253,7 @@ describeGo("rpc call against Go", () => {
   });
 
   test("Ctrl-C exits 130 and says that the call was sent", async () => {
-    await using call = startRpc("call", go.address, "Test.Sleep", "Ms=20000", "-v");
+    await using call = startRpc("call", go.address, "Test.Sleep", "Ms=60000", "-v");
     await until(() => call.output().stderr.includes("sent Test.Sleep"));
     process.kill(call.child.pid, "SIGINT");
     const { code, stderr } = await call.result;

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { dial } from "../../lib/mod.ts";
 import { RPC, rpc, startRpc } from "../support/command.ts";
-import { describeWith, start, tempDir, until } from "../support/process.ts";
+import { describeWith, start, tempDir, until, withEnoughTime } from "../support/process.ts";
 import { openTerminal } from "../support/terminal.ts";
 
 /** Starts a descendant, logs each signal, and exits a moment after the first, so that a second would show. */
@@ -25,6 +25,7 @@ function scene(script = CHILD) {
     ...dir,
     options: { cwd: dir.path },
     started: () => until(() => read("pids")),
+    hasStarted: () => read("pids") !== "",
     signals: () => read("signals"),
     survivors: () => read("pids").match(/\d+/g).filter(isRunning),
   };
@@ -41,7 +42,10 @@ describe("a stdio command and its descendants end before rpc does", () => {
 
   test("after a timeout, even if it ignores the signal or has a session of its own", async () => {
     using child = scene("trap '' TERM; setsid sleep 60 & echo $$ $! > pids; exec sleep 60");
-    const { code } = await rpc("call", STDIO, "m", "--timeout", "500ms", child.options);
+    const { code } = await withEnoughTime(500, async (ms) => {
+      const result = await rpc("call", STDIO, "m", "--timeout", `${ms}ms`, child.options);
+      return child.hasStarted() && result;
+    });
     assert.deepEqual([code, child.survivors()], [4, []]);
   });
 

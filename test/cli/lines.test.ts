@@ -1,9 +1,10 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: it is the syntax under test
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { fails, rpc, shellWithRpc } from "../support/command.ts";
+import { fails, rpc, shellWithRpc, startRpc } from "../support/command.ts";
 import { describeGo, sharedPeer } from "../support/go.ts";
-import { describeWith } from "../support/process.ts";
+import { describeWith, until } from "../support/process.ts";
+import { UNTIL_WOKEN, wakeUp } from "../support/servers.ts";
 import { openTerminal } from "../support/terminal.ts";
 
 const REFUSED = Symbol("refused");
@@ -64,15 +65,18 @@ describeGo("no line runs with a stale value, a flag or a variable's name", () =>
   test("a background call's variable waits for it, and a later value stays", async () => {
     const lines = [
       "$a = Types.Text old",
-      "$a = Test.Sleep Ms=200 Key=new &",
+      `$a = Test.Sleep Ms=${UNTIL_WOKEN} Key=new &`,
       "Types.Text stale:${_}",
       "Types.Text stale:${a}",
-      "$b = Test.Sleep Ms=300 Key=late &",
+      `$b = Test.Sleep Ms=${UNTIL_WOKEN} Key=late &`,
       "$b = Types.Text kept",
       "wait",
       "Types.Text ${a},${b}",
     ];
-    const { stdout, stderr } = await rpc("repl", go.address, { input: lines.join("\n") });
+    await using repl = startRpc("repl", go.address, { input: lines.join("\n") });
+    await until(() => repl.output().stdout.includes("kept"));
+    for (const key of ["new", "late"]) await rpc("call", go.address, "Test.Count", `Key=${wakeUp(key)}`);
+    const { stdout, stderr } = await repl.result;
     assert.deepEqual(parseLines(stdout).sort(), ["kept", "late", "new", "new,kept", "old"]);
     assert.match(stderr, /\$a is not set yet.*\n.*put wait before/);
   });

@@ -55,15 +55,12 @@ describeWith(["go", "nginx", "openssl"], "behind nginx", () => {
     const chain = ["leaf.pem", "intermediate.pem"].map((name) => readFileSync(certs.file(name), "utf8"));
     writeFileSync(certs.file("chain.pem"), chain.join(""));
     writeFileSync(certs.file("users"), "ann:{PLAIN}hunter2\n");
-    // Another test may take a free port before nginx does, and then nginx ends.
-    await until(async () => {
-      for (const name of ["plain", "secure", "mutual"]) ports[name] = await freePort();
-      writeFileSync(certs.file("nginx.conf"), configuration(ports, web.address));
-      Object.assign(nginx, start(["nginx", "-p", certs.path, "-c", "nginx.conf", "-e", "stderr"]));
-      await until(() => nginx.child.exitCode !== null || existsSync(certs.file("nginx.pid")));
-      assert.match(nginx.output().stderr, /^$|already in use/);
-      return nginx.child.exitCode === null;
-    });
+    for (const name of ["plain", "secure", "mutual"]) ports[name] = await freePort();
+    writeFileSync(certs.file("nginx.conf"), configuration(ports, web.address));
+    Object.assign(nginx, start(["nginx", "-p", certs.path, "-c", "nginx.conf", "-e", "stderr"]));
+    await until(() => nginx.child.exitCode !== null || existsSync(certs.file("nginx.pid")));
+    assert.match(nginx.output().stderr, /^$|already in use/);
+    assert.equal(nginx.child.exitCode, null, nginx.output().stderr);
   });
   after(async () => {
     await nginx.stop();

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { fails, rpc, shellWithRpc, startRpc, succeeds } from "../support/command.ts";
 import { describeGo, sharedPeer, startPeer } from "../support/go.ts";
-import { tempDir } from "../support/process.ts";
+import { tempDir, withEnoughTime } from "../support/process.ts";
 import { rawServer } from "../support/servers.ts";
 
 const lastJson = (text) => JSON.parse(text.trimEnd().split("\n").at(-1));
@@ -57,8 +57,12 @@ describeGo("outcomes against Go", () => {
   const go = sharedPeer("netrpc");
 
   test("a wait that has called its method does not say that it was not run", async () => {
-    const words = ["wait", go.address, "Test.Count", "Key=w", "--expect", "0", "--timeout", "500ms"];
-    const { exitCode, outcome } = lastJson((await rpc(...words, "--json-errors")).stderr);
+    const words = ["wait", go.address, "Test.Count", "Key=w", "--expect", "0", "--json-errors"];
+    const { stderr } = await withEnoughTime(500, async (ms) => {
+      const result = await rpc(...words, "--timeout", `${ms}ms`);
+      return (await succeeds("call", go.address, "Test.Peek", "Key=w")) !== "0" && result;
+    });
+    const { exitCode, outcome } = lastJson(stderr);
     assert.deepEqual([exitCode, outcome], [4, "unknown"]);
   });
 

@@ -65,7 +65,7 @@ describeGo("rpc batch", () => {
   });
 
   test("a run that is cut short leaves a report that says so, and never overwrites its input", async () => {
-    using dir = tempDir({ calls: "Arith.Multiply\nTest.Sleep Ms=20000\n" });
+    using dir = tempDir({ calls: "Arith.Multiply\nTest.Sleep Ms=60000\n" });
     await using running = startRpc("batch", go.address, dir.file("calls"), "--junit", dir.file("r.xml"));
     await running.lines(1);
     process.kill(running.child.pid, "SIGTERM");
@@ -126,7 +126,7 @@ describeGo("rpc wait", () => {
       "--expect",
       "0",
       "--timeout",
-      "1s",
+      "3s",
     );
     await fails(2, /no such field/, "wait", go.address, "Test.Peek", "Typo=k");
   });
@@ -183,7 +183,7 @@ describeGo("rpc bench", () => {
   });
 
   test("a duration drains its calls in flight", async () => {
-    const { ok } = await bench("Test.Sleep", "Ms=300", "Key=d", "--duration", "100ms", "-c", "4");
+    const { ok } = await bench("Test.Sleep", "Ms=1000", "Key=d", "--duration", "500ms", "-c", "4");
     assert.deepEqual([ok, await succeeds("call", go.address, "Test.Peek", "Key=d")], [4, "4"]);
   });
 

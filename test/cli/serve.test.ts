@@ -103,6 +103,7 @@ describeGo("the command on other protocols", () => {
     assert.equal(address, `jsonrpc2+http://${go.address}`);
     await fails(1, /server error 418: short and stout\n {2}data: \{"cups":2\}/, "call", address, "teapot");
     assert.equal(await succeeds("call", address, "Test.Count", "Key=k", "--oneway"), "");
+    await until(async () => (await succeeds("call", address, "Test.Peek", "Key=k")) !== "0");
     assert.equal(await succeeds("call", address, "Test.Peek", "Key=k"), "1");
   });
 

@@ -62,6 +62,18 @@ export async function until(holds, explain = () => String(holds)) {
   throw new Error(`gave up waiting for ${await explain()}`);
 }
 
+/**
+ * For a test whose time limit must not run out before some step is reached, which a busy machine can delay.
+ * `attempt` gets longer and longer limits, until it returns something truthy to say that the step was reached.
+ */
+export async function withEnoughTime(firstLimitMs, attempt) {
+  for (let limitMs = firstLimitMs; limitMs <= 30_000; limitMs *= 3) {
+    const result = await attempt(limitMs);
+    if (result) return result;
+  }
+  throw new Error(`no time limit was long enough for ${attempt}`);
+}
+
 export function tempDir(files = {}) {
   const path = mkdtempSync(join(tmpdir(), "rpc-"));
   for (const [name, content] of Object.entries(files)) writeFileSync(join(path, name), content);

@@ -1,7 +1,8 @@
+import { randomInt } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { dial, loopbackPair, method, Results, Server, t } from "../../lib/mod.ts";
-import { sleep } from "./process.ts";
+import { sleep, until } from "./process.ts";
 
 const Args = t.struct({ A: t.int, B: t.int }, "Args");
 const Key = t.struct({ Key: t.string }, "Key");
@@ -19,6 +20,10 @@ const Record = t.struct(
   },
   "Record",
 );
+
+/** As the Ms of Test.Sleep, here and in Go: it sleeps until Test.Count is called with `wakeUp(Key)`. */
+export const UNTIL_WOKEN = -1;
+export const wakeUp = (key) => `wake:${key}`;
 
 /** Our server with the methods that the Go peers have. */
 export function testServer(options) {
@@ -40,7 +45,7 @@ export function testServer(options) {
       Drop: ({ Key }, { connection }) => bump(Key) && connection.close(),
       Sleep: method({ args: t.struct({ Ms: t.int, Key: t.string }) }, async ({ Ms, Key }) => {
         bump(Key);
-        await sleep(Ms);
+        await (Ms === UNTIL_WOKEN ? until(() => counts.has(wakeUp(Key))) : sleep(Ms));
         return Key;
       }),
       Stamp: method(
@@ -115,10 +120,30 @@ export async function rawServer(onSocket) {
   return { port, address: `127.0.0.1:${port}`, sockets, [Symbol.asyncDispose]: close };
 }
 
-/** A port on loopback that nothing listens on. */
-export async function freePort() {
-  await using server = await rawServer(() => {});
-  return server.port;
+/** Below the ports that a system hands out by itself, to a listener on port 0 or to a connection. */
+const RESERVABLE_PORTS = { first: 20_000, pairs: 5000 };
+
+function tryToListen(port) {
+  const server = createServer((socket) => socket.destroy());
+  return new Promise((resolve) => {
+    server.on("error", () => resolve(undefined)).listen(port, "127.0.0.1", () => resolve(server));
+  });
+}
+
+/**
+ * A port on loopback that nothing listens on, and that no other test is given.
+ * The port before it stays open until this process ends, which tells other test files that the pair is taken.
+ */
+export function freePort() {
+  return until(async () => {
+    const claimed = RESERVABLE_PORTS.first + 2 * randomInt(RESERVABLE_PORTS.pairs);
+    const claim = await tryToListen(claimed);
+    claim?.unref();
+    const trial = claim && (await tryToListen(claimed + 1));
+    if (!trial) return undefined;
+    await new Promise((resolve) => trial.close(resolve));
+    return claimed + 1;
+  });
 }
 
 export const portOf = (address) => Number(/:(\d+)(\/|$)/.exec(address)[1]);

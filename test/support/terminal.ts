@@ -39,10 +39,11 @@ export function openTerminal(columns, rows) {
       tmux(["load-buffer", "-"], text);
       tmux(["paste-buffer", "-p"]);
     },
-    shows: (pattern) =>
+    /** Resolves to the screen that matched: a second look could fall between an erasing and a drawing. */
+    shows: (pattern, ...flags) =>
       until(
-        () => pattern.test(screen()),
-        () => `${pattern} in:\n${screen()}`,
+        () => pattern.exec(screen(...flags))?.input,
+        () => `${pattern} in:\n${screen(...flags)}`,
       ),
     [Symbol.dispose]() {
       tmux(["kill-server"]);

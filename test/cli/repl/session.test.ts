@@ -40,7 +40,7 @@ describe("a REPL session", () => {
   test("background calls can be listed, cancelled and awaited", async () => {
     await using repl = await open();
     await repl.say("Clock.Sleep For=1m &");
-    await repl.say("$t = Clock.Sleep For=200ms &");
+    await repl.say("$t = Clock.Sleep For=1s &");
     assert.match(await repl.say("jobs"), /^\[1\] Clock.Sleep .*\n\[2\] Clock.Sleep/);
     assert.equal(repl.session.status.inFlight, 2);
     assert.match(await repl.say("cancel 1"), /^\[1\] Clock.Sleep error: .*cancelled/);

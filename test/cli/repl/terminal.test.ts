@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { succeeds } from "../../support/command.ts";
 import { startPeer } from "../../support/go.ts";
 import { describeWith, until } from "../../support/process.ts";
-import { portOf } from "../../support/servers.ts";
+import { freePort, portOf } from "../../support/servers.ts";
 import { openTerminal } from "../../support/terminal.ts";
 
 async function expectRestored(terminal, exitCode) {
@@ -16,7 +16,7 @@ async function expectRestored(terminal, exitCode) {
 
 describeWith(["go", "tmux"], "the REPL in a terminal", () => {
   test("a session against Go, through a restart", async () => {
-    await using go = await startPeer("netrpc", "-http");
+    await using go = await startPeer("netrpc", "-http", "-port", `${await freePort()}`);
     using terminal = openTerminal(80, 24);
     const { press, shows } = terminal;
     press(`rpc repl ${go.address}`, "Enter");
@@ -66,7 +66,10 @@ describeWith(["go", "tmux"], "the REPL in a terminal", () => {
     await shows(/世{20}/);
     terminal.tmux(["resize-window", "-x", "40"]);
     await shows(/● demo gob connected$/);
-    assert.equal(terminal.screen("-S", "-").split("Ctrl-D leaves").at(-1).match(/rpc>/g).length, 1);
+    // A resize draws twice. The echo of a later key shows that both are done.
+    press("!");
+    const afterResize = await shows(/世!\n[\s\S]*● demo gob connected$/, "-S", "-");
+    assert.equal(afterResize.split("Ctrl-D leaves").at(-1).match(/rpc>/g).length, 1);
     press("C-c", "Tab");
     await shows(/in all/);
     terminal.tmux(["resize-window", "-y", "7"]);

@@ -5,7 +5,7 @@ import { Duplex } from "node:stream";
 import { describe, test } from "node:test";
 import { Client, demoServer, dial, RpcError } from "../../../lib/mod.ts";
 import { describeGo, sharedPeer, startPeer } from "../../support/go.ts";
-import { sleep, until } from "../../support/process.ts";
+import { sleep, until, withEnoughTime } from "../../support/process.ts";
 import { freePort, inMemory, portOf, rawServer } from "../../support/servers.ts";
 
 /** A stream that records each write, and finishes it only when told to. */
@@ -78,7 +78,7 @@ describeGo("Client against Go", () => {
     await using client = await connectToGo();
     const controller = new AbortController();
     const calls = [1, 2].map(() =>
-      client.go("Test.Sleep", { Ms: 5000, Key: "abort" }, { signal: controller.signal }),
+      client.go("Test.Sleep", { Ms: 60_000, Key: "abort" }, { signal: controller.signal }),
     );
     await until(async () => (await client.call("Test.Peek", { Key: "abort" })) === 2);
     controller.abort();
@@ -93,17 +93,17 @@ describeGo("Client against Go", () => {
 
   test("close fails what is pending and what comes later", async () => {
     const client = await connectToGo();
-    const call = client.go("Test.Sleep", { Ms: 5000 });
+    const call = client.go("Test.Sleep", { Ms: 60_000 });
     await client.close();
     assert.match((await call.done).error.message, /closed/);
     await assert.rejects(client.call("Arith.Multiply"), { code: "connection", sent: false });
   });
 
   test("when the server dies, every pending call fails; after a restart the next call redials", async () => {
-    await using first = await startPeer("netrpc");
+    await using first = await startPeer("netrpc", "-port", `${await freePort()}`);
     await using client = await dial(first.address);
     await using final = await dial(first.address, { redial: false });
-    const calls = [1, 2, 3].map(() => client.go("Test.Sleep", { Ms: 9000, Key: "k" }));
+    const calls = [1, 2, 3].map(() => client.go("Test.Sleep", { Ms: 60_000, Key: "k" }));
     await until(async () => (await client.call("Test.Peek", { Key: "k" })) === 3);
     await first.stop();
     for (const call of calls)
@@ -156,6 +156,7 @@ describe("Client", () => {
       client.go("S.Method", i);
       if (i % 10 === 0) await null;
     }
+    await until(() => writes.length > 0);
     await sleep(5);
     assert.equal(writes.length, 1);
     assert.equal(writes[0].chunk.toString("latin1").split("S.Method").length - 1, 100);
@@ -165,7 +166,7 @@ describe("Client", () => {
     const { stream, writes } = recorder(1);
     await using client = await dial(stream, { probe: false });
     client.go("S.First", 1);
-    await sleep(5);
+    await until(() => writes.length > 0);
     const [expired] = [client.go("S.Expired", 1, { timeout: 10 }), client.go("S.Last", 1)];
     assert.deepEqual([(await expired.done).error.code, expired.error.sent], ["timeout", false]);
     assert.equal(await Promise.race([client.ready().then(() => "ready"), sleep(5)]), undefined);
@@ -176,12 +177,24 @@ describe("Client", () => {
   });
 
   test("a silent server is a timeout that names the stage", async () => {
-    await using silent = await rawServer(() => {});
-    await assert.rejects(dial(`http://${silent.address}`, { connectTimeout: 100 }), {
+    const dialSilent = async (scheme) => {
+      const { dialling } = await withEnoughTime(100, async (connectTimeout) => {
+        let wasAsked = false;
+        await using silent = await rawServer((socket) => socket.on("data", () => (wasAsked = true)));
+        const dialling = dial(scheme + silent.address, { connectTimeout });
+        const wasAskedInTime = await dialling.then(
+          () => true,
+          () => wasAsked,
+        );
+        return wasAskedInTime && { dialling };
+      });
+      return dialling;
+    };
+    await assert.rejects(dialSilent("http://"), {
       code: "timeout",
       message: /CONNECT/,
     });
-    await assert.rejects(dial(silent.address, { connectTimeout: 100 }), {
+    await assert.rejects(dialSilent(""), {
       code: "timeout",
       message: /raw or HTTP/,
     });

@@ -34,7 +34,7 @@ describeGo("a server that ignores decoding errors", () => {
       await using go = await startPeer("netrpc", "-lenient");
       await using client = new Client(scheme + go.address);
       await assert.rejects(client.dryRun("Fragile.Drop", { Key: "k" }), { code: "connection", sent: true });
-      await assert.rejects(client.dryRun("Fragile.Stall", { Key: "k" }, { timeout: 500 }), {
+      await assert.rejects(client.dryRun("Fragile.Stall", { Key: "k" }, { timeout: 2000 }), {
         code: "timeout",
         sent: true,
       });

@@ -55,7 +55,9 @@ describe("limits", () => {
 
   test("a small input cannot expand into a huge value", () => {
     const Wide = t.struct(Object.fromEntries(Array.from({ length: 2000 }, (_, i) => [`F${i}`, t.int])));
-    const bomb = new GobEncoder().encode(Array(100_000).fill({}), t.slice(Wide));
+    const definitions = new GobEncoder().encode([], t.slice(Wide));
+    // A slice of 100,000 empty structs. Encoding them would visit each of their fields.
+    const bomb = Buffer.concat([definitions, hex(`fd0186a7ff8200fd0186a0${"00".repeat(100_000)}`)]);
     assert.ok(bomb.length < 200_000);
     refuses(/expand/, () => feed(new GobDecoder(), bomb));
     refuses(/expand/, () => decodeMsgpack(hex(`dd000f0000${"80".repeat(0xf0000)}`), options));

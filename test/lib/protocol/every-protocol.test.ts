@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { after, before, describe, test } from "node:test";
 import { detect, dial } from "../../../lib/mod.ts";
 import { certificates, describeGo, runGoClient, startPeer } from "../../support/go.ts";
-import { tempDir, until } from "../../support/process.ts";
-import { testServer } from "../../support/servers.ts";
+import { sleep, tempDir, until } from "../../support/process.ts";
+import { testServer, UNTIL_WOKEN, wakeUp } from "../../support/servers.ts";
 
 /** Scheme, Go program, its flags, our options. */
 const SETUPS = [
@@ -72,19 +72,30 @@ function behaviours(scheme, connect) {
     const numbers = Array.from({ length: 100 }, (_, i) => i);
     assert.deepEqual(await Promise.all(numbers.map((A) => call("Arith.Multiply", { A, B: 1 }))), numbers);
     const order = [];
-    await Promise.all(
-      [300, 0].map((Ms) => call("Test.Sleep", { Ms, Key: `${Ms}` }).then((key) => order.push(key))),
-    );
+    const nap = async (Ms, Key) => order.push(await call("Test.Sleep", { Ms, Key }));
+    // A serial server cannot be woken, since it reads nothing while it sleeps.
+    const slow = nap(isSerial ? 300 : UNTIL_WOKEN, "300");
+    await nap(0, "0");
+    await call("Test.Count", { Key: wakeUp("300") });
+    await slow;
     assert.deepEqual(order, isSerial ? ["300", "0"] : ["0", "300"]);
   });
 
   withClient("a late reply goes to nobody", async (call) => {
     await call("Test.Sleep", { Ms: 0, Key: "warm" });
-    await assert.rejects(call("Test.Sleep", { Ms: 100, Key: "late" }, { timeout: 20 }), {
+    await assert.rejects(call("Test.Sleep", { Ms: UNTIL_WOKEN, Key: "late" }, { timeout: 20 }), {
       code: "timeout",
       sent: true,
     });
-    assert.equal(await call("Test.Sleep", { Ms: 120, Key: "next" }), "next");
+    const next = call("Test.Sleep", { Ms: UNTIL_WOKEN, Key: "next" });
+    await using waker = await connect();
+    const callWaker = (method, Key) => waker.call(method, wrap({ Key }));
+    // The late reply comes while the next call waits for its own.
+    if (!isSerial) await until(() => callWaker("Test.Peek", "next"));
+    await callWaker("Test.Count", wakeUp("late"));
+    await sleep(10);
+    await callWaker("Test.Count", wakeUp("next"));
+    assert.equal(await next, "next");
   });
 
   // The Go peer cannot reach the sockets of a listener that the library opened.

@@ -10,7 +10,8 @@ import { generateProgram } from "./generate-types.ts";
 
 const COUNT = Number(process.env.TEST_TYPES ?? 300);
 // Inside the peers' module, for its dependencies; the underscore hides it from `./...`.
-const FOLDER = `_generated/seed${SEED}`;
+// Each runtime has a folder of its own, since they run side by side. A random name would defeat Go's build cache.
+const FOLDER = `_generated/seed${SEED}-${typeof Deno === "undefined" ? "bun" : "deno"}`;
 
 describeGo(`${COUNT} generated types`, () => {
   const folder = join(PEERS, FOLDER);
@@ -18,11 +19,14 @@ describeGo(`${COUNT} generated types`, () => {
   let source = [];
 
   before(async () => {
+    rmSync(folder, { recursive: true, force: true });
     for (const [name, text] of Object.entries(generateProgram(SEED, COUNT, `peers/${FOLDER}`))) {
       mkdirSync(dirname(join(folder, name)), { recursive: true });
       writeFileSync(join(folder, name), text);
     }
-    const built = await run(["go", "build", "-gcflags=-N -l", "-o", program, "."], { cwd: folder });
+    const built = await run(["go", "build", "-gcflags=-N -l", "-ldflags=-s -w", "-o", program, "."], {
+      cwd: folder,
+    });
     assert.equal(built.code, 0, built.stderr);
     source = await readGoSource([folder], { env: process.env });
   });

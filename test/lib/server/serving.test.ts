@@ -6,7 +6,7 @@ import { describe, test } from "node:test";
 import { Client, dial, GobEncoder, loopbackPair, Server, t } from "../../../lib/mod.ts";
 import { certificates, describeGo, runGoClient } from "../../support/go.ts";
 import { sleep, until } from "../../support/process.ts";
-import { inMemory, portOf, testServer } from "../../support/servers.ts";
+import { inMemory, portOf, testServer, UNTIL_WOKEN, wakeUp } from "../../support/servers.ts";
 
 async function rawClient(address) {
   const socket = connect(portOf(address), "127.0.0.1").on("error", () => {});
@@ -251,15 +251,19 @@ describe("serving", () => {
     const errors = [];
     await using server = testServer({
       readTimeout: 50,
-      idleTimeout: 300,
+      idleTimeout: 1000,
       onError: ({ message }) => errors.push(message.split(": ")[1]),
     });
     const address = await server.listen(":0");
-    const [partial, idle] = [await rawClient(address), await rawClient(address)];
-    partial.resume().write(requests("Test.Peek", 1).subarray(0, 10));
     await using busy = await dial(address);
-    assert.equal(await busy.call("Test.Sleep", { Ms: 600, Key: "k" }), "k");
-    await Promise.all([partial.gone, idle.resume().gone]);
+    const call = busy.call("Test.Sleep", { Ms: UNTIL_WOKEN, Key: "k" });
+    await until(() => server.counts.has("k"));
+    const partial = await rawClient(address);
+    partial.resume().write(requests("Test.Peek", 1).subarray(0, 10));
+    await partial.gone;
+    await (await rawClient(address)).resume().gone;
+    server.counts.set(wakeUp("k"), 1);
+    assert.equal(await call, "k");
     assert.deepEqual(errors.slice(0, 2), ["read timeout", "idle timeout"]);
   });
 

@@ -113,8 +113,12 @@ func (Test) Connections(_ Key, reply *int) error { *reply = peer.Connections(); 
 // Drop counts the call, then closes every connection without replying.
 func (Test) Drop(args Key, _ *int) error { Bump(args.Key, 1); peer.DropAll(); return nil }
 
+// Sleep with an Ms of -1 lasts until Count is called with the key "wake:" + Key.
 func (Test) Sleep(args Nap, reply *string) error {
 	Bump(args.Key, 1)
+	for args.Ms == -1 && Bump("wake:"+args.Key, 0) == 0 {
+		time.Sleep(2 * time.Millisecond)
+	}
 	time.Sleep(time.Duration(args.Ms) * time.Millisecond)
 	*reply = args.Key
 	return nil
