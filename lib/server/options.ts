@@ -26,6 +26,8 @@ export interface ServerOptions extends DispatchOptions {
   maxCalls?: number;
   /** Default 64 MiB. */
   maxMessageSize?: number;
+  /** Give handlers all that the wire showed of an argument, such as `7.0`, in place of plain JavaScript values. */
+  verbatim?: boolean;
 }
 
 export interface ServeOptions {

@@ -37,8 +37,10 @@ const SCALARS: Partial<Record<GoType["kind"], Decode>> = {
 export class DecoderCompiler {
   readonly #compiled = new WeakMap<GoType, Decode>();
   readonly #readInterface: (type: InterfaceType) => unknown;
+  readonly #isVerbatim: boolean;
 
-  constructor(readInterface: (type: InterfaceType) => unknown) {
+  constructor(readInterface: (type: InterfaceType) => unknown, isVerbatim: boolean) {
+    this.#isVerbatim = isVerbatim;
     this.#readInterface = readInterface;
   }
 
@@ -62,7 +64,10 @@ export class DecoderCompiler {
 
   #struct(type: StructType): Decode {
     const blank: Fields = {};
-    for (const field of type.fields) setField(blank, field.name, omittedValue(field.type));
+    for (const field of type.fields) {
+      const mayBeNil = this.#isVerbatim && field.type.kind === "opaque";
+      setField(blank, field.name, mayBeNil ? null : omittedValue(field.type));
+    }
     const sent = type.layout ?? type.fields;
     const names = sent.map((field) => field.name);
     const decoders = sent.map((field) =>

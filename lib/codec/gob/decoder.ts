@@ -18,6 +18,11 @@ export interface GobDecoderOptions {
   exactNumbers?: boolean;
   /** Give every value inside an interface as `Tagged`, basic ones too, so that it can be written back as it was. */
   tagInterfaces?: boolean;
+  /**
+   * Keep what is needed to send a value again as it came: a sized number inside an interface stays `Tagged`, and
+   * an omitted field that encodes itself is null, since it may be a nil pointer.
+   */
+  verbatim?: boolean;
   /** Let a type be defined again, as in a file that several encoders have appended to. */
   concatenated?: boolean;
 }
@@ -31,6 +36,8 @@ export interface GobValue {
 const INCOMPLETE = Symbol("incomplete");
 /** A value is read again each time it turns out incomplete; this bounds that work, in message sizes. */
 const MAX_REREADS = 16;
+/** The types that plain JSON is given when it is put in an interface. */
+const IMPLIED_BY_JSON = new Set(["string", "bool", "int", "float64", ANY_LIST, ANY_MAP]);
 
 /**
  * Reads a gob stream with no schema and no I/O. Chunks may be cut anywhere, and must not change once pushed.
@@ -46,7 +53,7 @@ export class GobDecoder {
   readonly #queue = new ByteQueue();
   readonly #reader = new GobReader();
   readonly #types: ReceivedTypes;
-  readonly #compiler = new DecoderCompiler((type) => this.#readInterface(type));
+  readonly #compiler: DecoderCompiler;
   /** Where in the current value its types were defined, so that reading it again is no redefinition. */
   #definedUpTo = 0;
   #rereadBytes = 0;
@@ -56,6 +63,7 @@ export class GobDecoder {
 
   constructor(options: GobDecoderOptions = {}) {
     this.#options = options;
+    this.#compiler = new DecoderCompiler((type) => this.#readInterface(type), options.verbatim === true);
     this.#types = new ReceivedTypes(options.concatenated === true);
     this.#maxSize = options.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE;
   }
@@ -204,7 +212,8 @@ export class GobDecoder {
   }
 
   #present(name: string, type: GoType, value: unknown): unknown {
-    if (!this.#options.tagInterfaces) {
+    const { tagInterfaces, verbatim } = this.#options;
+    if (!tagInterfaces && (!verbatim || IMPLIED_BY_JSON.has(name))) {
       if (name === ANY_LIST || (name === ANY_MAP && !Array.isArray(value) && !looksTagged(value)))
         return value;
       const basic = !name.startsWith("[]") && preregistered(name)?.kind === type.kind;

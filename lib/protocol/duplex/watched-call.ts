@@ -1,0 +1,116 @@
+import { ByteQueue } from "../../codec/byte-queue.ts";
+import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
+import { JSON_PAYLOAD } from "../../codec/json.ts";
+import { protocolError } from "../../error.ts";
+import { tooLarge } from "../../limits.ts";
+import { type Fields, isRecord } from "../../value/data/shapes.ts";
+import type { CodecOptions } from "../protocol.ts";
+import { type Observer, otherSide, readPayload, type SeenReply, type Side } from "../watching.ts";
+
+const OPEN_BRACE = 0x7b;
+
+/** One direction of a channel: a header, then values. */
+class Direction {
+  readonly frames: Uint8Array[] = [];
+  /** What follows is a stream, and nothing on the wire says whether of values or of raw bytes. */
+  isDone = false;
+  readonly #queue = new ByteQueue();
+  #size = 0;
+
+  push(data: Uint8Array): void {
+    if (!this.isDone) this.#queue.push(data);
+  }
+
+  /** Adds the next value to `frames`, if all of it is here. */
+  readFrame(maxSize: number): boolean {
+    const queue = this.#queue;
+    if (this.isDone || queue.size < 4) return false;
+    const size = 4 + queue.uint32(0);
+    if (this.#size + size > maxSize) throw tooLarge("a message", this.#size + size, maxSize);
+    if (queue.size < size) return false;
+    this.#size += size;
+    this.frames.push(queue.take(size).subarray(4));
+    return true;
+  }
+}
+
+/** The call on one channel, as an onlooker reads it. */
+export class WatchedCall {
+  readonly #caller: Side;
+  readonly #observer: Observer;
+  readonly #options: CodecOptions;
+  readonly #request = new Direction();
+  readonly #reply = new Direction();
+  #codec: "json" | "cbor" = "json";
+
+  constructor(caller: Side, observer: Observer, options: CodecOptions) {
+    this.#caller = caller;
+    this.#observer = observer;
+    this.#options = options;
+  }
+
+  receive(from: Side, data: Uint8Array): void {
+    const isRequest = from === this.#caller;
+    const direction = isRequest ? this.#request : this.#reply;
+    direction.push(data);
+    while (direction.readFrame(this.#options.maxMessageSize)) {
+      if (direction.frames.length !== 2) continue;
+      if (isRequest) this.#reportRequest();
+      else if (this.#continues()) this.#reportReply();
+    }
+  }
+
+  /** Only the channel's end tells how many results there are. */
+  close(): void {
+    if (this.#reply.frames.length > 0) this.#reportReply();
+    else this.#observer.abandoned(this.#caller, this);
+  }
+
+  #decode(frame: Uint8Array): unknown {
+    return (this.#codec === "json" ? JSON_PAYLOAD : CBOR_PAYLOAD).decode(frame, this.#options);
+  }
+
+  #headerOf({ frames: [frame] }: Direction): Fields {
+    this.#codec = frame[0] === OPEN_BRACE ? "json" : "cbor";
+    const header = this.#decode(frame);
+    if (!isRecord(header)) throw protocolError("a channel does not start with a header");
+    return header;
+  }
+
+  #continues(): boolean {
+    const header = this.#headerOf(this.#reply);
+    return (header.C ?? header.Continue) === true;
+  }
+
+  #reportRequest(): void {
+    const request = this.#request;
+    if (request.isDone || request.frames.length === 0) return;
+    request.isDone = true;
+    const header = this.#headerOf(request);
+    const [, argument] = request.frames;
+    const payload = argument
+      ? readPayload(() => this.#decode(argument))
+      : { unreadable: "the answer came before the argument" };
+    const method = String(header.S ?? header.Selector ?? "");
+    this.#observer.request(this.#caller, { id: this, method, codec: this.#codec, ...payload });
+  }
+
+  #reportReply(): void {
+    if (this.#reply.isDone) return;
+    this.#reply.isDone = true;
+    this.#reportRequest();
+    this.#observer.reply(otherSide(this.#caller), this.#readReply());
+  }
+
+  #readReply(): SeenReply {
+    const header = this.#headerOf(this.#reply);
+    const error = header.E ?? header.Error;
+    if (error !== null && error !== undefined) return { id: this, error: { message: String(error) } };
+    const results = this.#reply.frames.slice(1);
+    if (results.length === 0) return { id: this, unreadable: "no result followed the reply's header" };
+    const several = results.length > 1;
+    const decodeAll = () =>
+      several ? results.map((frame) => this.#decode(frame)) : this.#decode(results[0]);
+    return { id: this, several, continues: this.#continues(), ...readPayload(decodeAll) };
+  }
+}

@@ -1,0 +1,63 @@
+import { protocolError } from "../error.ts";
+import { asBuffer } from "../value/data/bytes.ts";
+import { type Fields, isRecord } from "../value/data/shapes.ts";
+import { stringifyJson } from "../value/json/stringify-json.ts";
+import { errorOf, isNotification, JsonReader } from "./json-messages.ts";
+import type { CodecOptions } from "./protocol.ts";
+import { bothSides, type Observer, type SeenValue, type Side, type Watching } from "./watching.ts";
+
+type ArgumentIn = (params: unknown) => SeenValue;
+type ReaderOf = (
+  options: CodecOptions,
+  handle: (message: unknown) => void,
+) => { receive(chunk: Uint8Array): void };
+
+const unframed: ReaderOf = (options, handle) => new JsonReader(options, handle);
+
+/** An id may be any JSON, and the number 1 is another id than the text "1". */
+function idOf({ id }: Fields): unknown {
+  return typeof id === "number" ? id : stringifyJson(id);
+}
+
+function observe(message: unknown, from: Side, observer: Observer, argumentIn: ArgumentIn): void {
+  if (!isRecord(message)) throw protocolError("a message is not JSON-RPC");
+  if (typeof message.method === "string") {
+    const id = isNotification(message) ? undefined : idOf(message);
+    observer.request(from, { id, method: message.method, ...argumentIn(message.params) });
+    return;
+  }
+  if (!("result" in message || "error" in message)) throw protocolError("a message is not JSON-RPC");
+  const failure = errorOf(message);
+  const error = failure && { message: failure.message, code: failure.remoteCode, data: failure.data };
+  observer.reply(from, { id: idOf(message), value: message.result, error });
+}
+
+function startsAsJson(body: Uint8Array): boolean {
+  return /^\s*[[{]/.test(asBuffer(body).toString("latin1", 0, 256));
+}
+
+/** Watches JSON-RPC of either version, in which either side may call. `readerOf` cuts a stream into messages. */
+export function jsonWatching(
+  argumentIn: ArgumentIn,
+  readerOf = unframed,
+): Required<Pick<Watching, "stream" | "http">> {
+  const watch = (observer: Observer, options: CodecOptions, read: ReaderOf) =>
+    bothSides((from) => {
+      const reader = read(options, (batch) => {
+        for (const message of Array.isArray(batch) ? batch : [batch])
+          observe(message, from, observer, argumentIn);
+      });
+      return (chunk) => reader.receive(chunk);
+    });
+  return {
+    stream: (observer, options) => watch(observer, options, readerOf),
+    http(request, observer, options) {
+      if (request.method !== "POST" || !startsAsJson(request.body)) return undefined;
+      const watcher = watch(observer, options, unframed);
+      watcher.client(request.body);
+      return ({ body }) => {
+        if (startsAsJson(body)) watcher.server(body);
+      };
+    },
+  };
+}

@@ -1,0 +1,86 @@
+import { MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
+import type { HttpRequest } from "../../transport/http-message.ts";
+import { WATCHING as JSONRPC2_WATCHING } from "../jsonrpc2/watching.ts";
+import { joinName } from "../method-name.ts";
+import type { CodecOptions, Metadata } from "../protocol.ts";
+import {
+  bothSides,
+  type Observer,
+  readPayload,
+  type SeenResponse,
+  type SeenValue,
+  type Side,
+  type Watching,
+} from "../watching.ts";
+import { FLAG, type Frame, FrameReader, META } from "./frame.ts";
+import { decodePayload, inflate, SERIALIZERS } from "./payload.ts";
+
+function payloadOf(frame: Frame, options: CodecOptions): SeenValue {
+  if (frame.fault) return { unreadable: frame.fault.message };
+  return readPayload(() => decodePayload(inflate(frame, options), frame.serializer, options));
+}
+
+function observe(frame: Frame, from: Side, observer: Observer, options: CodecOptions): void {
+  const { flags, seq } = frame;
+  if (flags & FLAG.heartbeat) return;
+  const { [META.token]: token, [META.timeout]: _, [META.error]: text, ...metadata } = frame.metadata;
+  if (!(flags & FLAG.response)) {
+    // What a server pushes is never answered, whatever its flags say.
+    const id = flags & FLAG.oneway || from === "server" ? undefined : seq;
+    const codec = SERIALIZERS[frame.serializer];
+    observer.request(from, {
+      id,
+      method: joinName(frame),
+      codec,
+      token,
+      metadata,
+      ...payloadOf(frame, options),
+    });
+  } else if (flags & FLAG.error) {
+    const message = text || (frame.fault?.message ?? "the server gave no reason");
+    observer.reply(from, { id: seq, metadata, error: { message } });
+  } else observer.reply(from, { id: seq, metadata, ...payloadOf(frame, options) });
+}
+
+function metadataIn(headers: Map<string, string>): Metadata {
+  return Object.fromEntries(new URLSearchParams(headers.get("x-rpcx-meta") ?? ""));
+}
+
+/** The gateway says in headers what a frame says in its head. */
+function watchGateway(request: HttpRequest, observer: Observer, options: CodecOptions) {
+  const header = (name: string) => request.headers.get(`x-rpcx-${name}`);
+  const method = header("servicemethod");
+  if (!method) return undefined;
+  const frame: Frame = {
+    flags: header("oneway") ? FLAG.oneway : 0,
+    serializer: Number(header("serializetype")),
+    seq: 0,
+    path: header("servicepath") || request.path.slice(1).split("?")[0],
+    method,
+    metadata: metadataIn(request.headers),
+    payload: request.body,
+  };
+  observe(frame, "client", observer, options);
+  return ({ status, headers, body }: SeenResponse) => {
+    const text = headers.get("x-rpcx-errormessage");
+    if (!text && status !== 200) return;
+    const flags = FLAG.response | (text ? FLAG.error : 0);
+    const metadata = { ...metadataIn(headers), [META.error]: text ?? "" };
+    observe({ ...frame, flags, metadata, payload: body }, "server", observer, options);
+  };
+}
+
+export const WATCHING: Watching = {
+  stream: (observer, options) =>
+    bothSides((from) => {
+      const reader = new FrameReader(options.maxMessageSize, MAX_REPLY_HEADER_SIZE);
+      return (chunk) => {
+        reader.push(chunk);
+        for (let frame = reader.next(); frame; frame = reader.next()) observe(frame, from, observer, options);
+      };
+    }),
+  http: (request, observer, options) =>
+    request.headers.get("x-jsonrpc-2.0") === "true"
+      ? JSONRPC2_WATCHING.http(request, observer, options)
+      : watchGateway(request, observer, options),
+};
