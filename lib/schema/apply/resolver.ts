@@ -30,17 +30,22 @@ const MAX_PARSED_TYPES = 256;
 
 /** Decides what a call sends: from a stated type, the schema, what the server revealed, or the value alone. */
 export class ArgumentResolver {
-  readonly hasSchema: boolean;
+  hasSchema = false;
   readonly #settings: Settings;
-  readonly #stated: Map<string, MethodInfo>;
+  #stated = new Map<string, MethodInfo>();
   readonly #parsed = new Map<string, GoType>();
   readonly #typed = new TypedArguments();
   #untyped: UntypedArguments | undefined;
 
   constructor(settings: Settings) {
     this.#settings = settings;
-    this.#stated = new Map(settings.schema?.map((method) => [method.name, method]));
+    this.useSchema(settings.schema);
+  }
+
+  useSchema(schema: MethodInfo[] | undefined): void {
+    this.#stated = new Map(schema?.map((method) => [method.name, method]));
     this.hasSchema = this.#stated.size > 0;
+    this.forget();
   }
 
   /** The next server may be another build. */
