@@ -12,12 +12,21 @@ export interface DecodingMethod {
   keys?: string[];
 }
 
+/** A constant that is declared with a named integer or string type. */
+export interface EnumConstant {
+  name: string;
+  value: bigint | string;
+  doc?: string;
+}
+
 interface Common {
   /** As Go spells it: `int32`, `main.Args`. Absent for literal types such as `[]int`. */
   name?: string;
   /** Of its package, where that is known. */
   importPath?: string;
   doc?: string;
+  /** Its constants, in the order of the source. */
+  constants?: EnumConstant[];
   /** The methods that it decodes itself with, where those are known. */
   decodedBy?: Partial<Record<Encoding, DecodingMethod>>;
   /** The type has its own JSON, text or msgpack methods. Without `decodedBy`, only gob follows its structure. */
