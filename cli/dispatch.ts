@@ -1,3 +1,4 @@
+import { nesting } from "../lib/internal.ts";
 import { COMMANDS } from "./command-table.ts";
 import { EXIT, usageError } from "./exit-code.ts";
 import { takesValue } from "./input/flags.ts";
@@ -38,8 +39,7 @@ export async function dispatch(given: string[]): Promise<number> {
   // Loading the flag parser is a sixth of a call's time.
   if (!rest.some((word) => word.startsWith("-") && word !== "-")) return module.run(rest, {} as never, 0);
   const command = (await import("./parse-flags.ts")).parseFlags(name, module, rest);
-  const { maxDepth } = command?.opts() ?? {};
-  if (maxDepth) await (await import("./input/depth.ts")).allowDepth(maxDepth);
+  nesting.limit = command?.opts().maxDepth ?? nesting.limit;
   const afterDashes = rest.includes("--") ? rest.length - rest.indexOf("--") - 1 : 0;
   return command ? module.run(command.args, command.opts() as never, afterDashes) : EXIT.ok;
 }

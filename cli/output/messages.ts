@@ -1,5 +1,6 @@
 import { messageOf, RpcError, stringifyJson } from "../../lib/internal.ts";
 import { exitCodeOf, verdictOn } from "../exit-code.ts";
+import { stackHint } from "../input/depth.ts";
 import { clearProgress } from "./progress.ts";
 import { printToStderr } from "./streams.ts";
 import { defuse, defuseLine, type Paint, paintFor } from "./style.ts";
@@ -25,13 +26,14 @@ export function hasUnknownOutcome(error: unknown): boolean {
 export function errorFields(error: unknown): Record<string, unknown> {
   const { code, outcome } = verdictOn(error);
   if (!(error instanceof RpcError)) return { error: messageOf(error), code };
-  const { message, path, hint, remoteCode, data } = error;
+  const { message, path, hint = stackHint(message), remoteCode, data } = error;
   return { error: message, code, outcome, path, hint, remoteCode, data };
 }
 
 /** What failed, then what to try. Lines after the first are indented, so a peer cannot forge one of ours. */
 export function formatError(error: unknown, paint: Paint): string {
-  const { hint, remoteCode, data, code } = error instanceof RpcError ? error : ({} as Partial<RpcError>);
+  const details: Partial<RpcError> = error instanceof RpcError ? error : {};
+  const { hint = stackHint(messageOf(error)), remoteCode, data, code } = details;
   const label = code === "remote" ? "server error" : "error";
   const message = defuse(messageOf(error)).replace(/\n(?! {2})/g, "\n  ");
   const lines = [

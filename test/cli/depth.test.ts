@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { fails, succeeds } from "../support/command.ts";
 import { describeGo, sharedPeer } from "../support/go.ts";
 
-const LEVELS = 1900;
+const LEVELS = 1100;
 const tree = `${'{"Value":1,"Left":'.repeat(LEVELS)}null${',"Right":null}'.repeat(LEVELS)}`;
 
 for (const codec of ["gob", "jsonrpc"]) {

@@ -59,6 +59,17 @@ export function signature(root: GoType, named = true, seen = new Map<GoType, num
   return `${type.kind}${type.kind === "array" ? type.length : ""} ${named ? wireName(type) : ""}(${parts.join()})`;
 }
 
+const cyclic = new WeakMap<GoType, boolean>();
+
+function leadsToCycle(type: GoType): boolean {
+  const known = cyclic.get(type);
+  if (known !== undefined) return known;
+  // To meet it again while its parts are looked at is to have found a cycle.
+  cyclic.set(type, true);
+  cyclic.set(type, partsOf(type).some(leadsToCycle));
+  return cyclic.get(type) as boolean;
+}
+
 /** Gives types their ids on one stream, and collects the definitions that have yet to be sent. */
 export class SentTypes {
   readonly unsent: ByteWriter;
@@ -77,13 +88,15 @@ export class SentTypes {
     const type = withoutPointers(root);
     const known = this.#byIdentity.get(type) ?? BUILTIN_IDS.get(type.kind);
     if (known) return known;
-    const key = signature(type);
+    // A type's parts have their ids first, unless it is one of them. That keeps the key of a deep type short.
+    const definition = leadsToCycle(type) ? undefined : this.#definitionOf(type);
+    const key = definition ? JSON.stringify(definition) : signature(type);
     const twin = this.#bySignature.get(key);
     const id = twin ?? this.#counter.next++;
     this.#byIdentity.set(type, id);
     if (twin) return id;
     this.#bySignature.set(key, id);
-    writeDefinition(this.unsent, id, this.#definitionOf(type));
+    writeDefinition(this.unsent, id, definition ?? this.#definitionOf(type));
     return id;
   }
 
