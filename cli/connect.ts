@@ -23,6 +23,7 @@ const SAME_NAME = [
   "token",
   "gzip",
   "heartbeat",
+  "group",
   "maxMessageSize",
   "probe",
   "allowUnknownFields",

@@ -53,6 +53,7 @@ export interface ConnectionFlags extends PluginFlags {
   token?: string;
   gzip?: boolean;
   heartbeat?: number;
+  group?: string;
   maxMessageSize?: number;
   go?: string[];
   /** Another spelling of `go`; `settingsFor` joins the two. */
@@ -90,6 +91,7 @@ const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
   ["--token <token>", "rpcx token"],
   ["--gzip", "rpcx: compress large payloads"],
   ["--heartbeat <time>", "rpcx: check the connection this often", parseMilliseconds],
+  ["--group <name>", "with a registry's address: only the servers of this group"],
   ...PLUGIN_FLAGS,
   ["--max-message-size <size>", "(default: 64MiB)", parseSize],
   ["--go <path>", "the server's types: Go source, its executable or a recording; repeatable", collect],
@@ -101,7 +103,7 @@ const CONNECTION_GROUP = "Connection (also from RPC_ADDR, RPC_TIMEOUT and so on)
 
 /** Flags of single commands that take a value. */
 const OTHER_VALUE_FLAGS =
-  /^(-[ocnl]|--(max-depth|output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate))$/;
+  /^(-[ocnl]|--(max-depth|output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate|register(-(cacert|cert|key))?|advertise|weight|lease))$/;
 
 /** Whether the word after `flag` is its value. */
 export function takesValue(flag: string): boolean {

@@ -67,6 +67,10 @@ export interface ClientOptions extends SharedOptions, Partial<Omit<CodecOptions,
   user?: string;
   /** `http://[user:password@]host:port` or `socks5://…`. The environment is never asked for one. */
   proxy?: string;
+  /** With a registry's address, call only the servers of this group. */
+  group?: string;
+  /** With a registry's address, the milliseconds for which its list of servers counts as fresh. Default 1,000. */
+  refresh?: number;
   /** For a `plugin://` address, and for attaching to a plugin. */
   plugin?: PluginOptions;
   /** The protocol on a given connection (default gob), or one of your own. */
