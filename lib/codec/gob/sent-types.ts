@@ -44,19 +44,22 @@ function spareNames(type: GoType): string {
   return type.layout.flatMap(({ name }) => (own.has(name) ? [] : SPARE_MARK + name)).join("");
 }
 
+function describe(type: GoType, named: boolean, describePart: (part: GoType) => string): string {
+  if (BUILTIN_IDS.has(type.kind)) return type.kind;
+  if (type.kind === "opaque") return `${type.encoding} ${named ? wireName(type) : ""}`;
+  const parts =
+    type.kind === "struct"
+      ? sentFields(type).map((field) => `${field.name.length}:${field.name} ${describePart(field.type)}`)
+      : partsOf(type).map(describePart);
+  return `${type.kind}${type.kind === "array" ? type.length : ""} ${named ? wireName(type) : ""}(${parts.join()})`;
+}
+
 /** Equal for types that the wire cannot tell apart, or without `named`, that Go cannot. */
 export function signature(root: GoType, named = true, seen = new Map<GoType, number>()): string {
   const type = withoutPointers(root);
-  if (BUILTIN_IDS.has(type.kind)) return type.kind;
-  if (type.kind === "opaque") return `${type.encoding} ${named ? wireName(type) : ""}`;
   if (seen.has(type)) return `#${seen.get(type)}`;
-  seen.set(type, seen.size);
-  const inner = (part: GoType) => signature(part, named, seen);
-  const parts =
-    type.kind === "struct"
-      ? sentFields(type).map((field) => `${field.name.length}:${field.name} ${inner(field.type)}`)
-      : partsOf(type).map(inner);
-  return `${type.kind}${type.kind === "array" ? type.length : ""} ${named ? wireName(type) : ""}(${parts.join()})`;
+  if (!BUILTIN_IDS.has(type.kind) && type.kind !== "opaque") seen.set(type, seen.size);
+  return describe(type, named, (part) => signature(part, named, seen));
 }
 
 const cyclic = new WeakMap<GoType, boolean>();
@@ -76,7 +79,9 @@ export class SentTypes {
   readonly #counter: { next: number };
   readonly #byIdentity = new WeakMap<GoType, number>();
   /** Inferred types are new objects on every call; this keeps them from being defined again. */
-  readonly #bySignature = new Map<string, number>();
+  readonly #byKey = new Map<string, number>();
+  readonly #keys = new WeakMap<GoType, string>();
+  readonly #keysByText = new Map<string, string>();
 
   /** With `parent`, every type gets a new id on the parent's stream. */
   constructor(parent?: SentTypes) {
@@ -88,16 +93,26 @@ export class SentTypes {
     const type = withoutPointers(root);
     const known = this.#byIdentity.get(type) ?? BUILTIN_IDS.get(type.kind);
     if (known) return known;
-    // A type's parts have their ids first, unless it is one of them. That keeps the key of a deep type short.
-    const definition = leadsToCycle(type) ? undefined : this.#definitionOf(type);
-    const key = definition ? JSON.stringify(definition) : signature(type);
-    const twin = this.#bySignature.get(key);
+    const key = this.#keyOf(type);
+    const twin = this.#byKey.get(key);
     const id = twin ?? this.#counter.next++;
     this.#byIdentity.set(type, id);
     if (twin) return id;
-    this.#bySignature.set(key, id);
-    writeDefinition(this.unsent, id, definition ?? this.#definitionOf(type));
+    this.#byKey.set(key, id);
+    writeDefinition(this.unsent, id, this.#definitionOf(type));
     return id;
+  }
+
+  /** Stands for a type's signature, and stays short however deep the type is. */
+  #keyOf(root: GoType): string {
+    const type = withoutPointers(root);
+    const known = this.#keys.get(type);
+    if (known) return known;
+    const text = leadsToCycle(type) ? signature(type) : describe(type, true, (part) => this.#keyOf(part));
+    const key = this.#keysByText.get(text) ?? `@${this.#keysByText.size}`;
+    this.#keysByText.set(text, key);
+    this.#keys.set(type, key);
+    return key;
   }
 
   #definitionOf(type: GoType): Definition {
