@@ -5,6 +5,7 @@ import type { Dialect } from "../value/conform/wire-forms.ts";
 import type { GoType } from "../value/type/types.ts";
 import type { Decoding } from "./go-decoder.ts";
 import type { Outline } from "./outline.ts";
+import type { Watching } from "./watching.ts";
 import type { Wire } from "./wire.ts";
 
 export type Metadata = Record<string, string>;
@@ -14,6 +15,8 @@ export interface CodecOptions {
   maxMessageSize: number;
   /** Keep what plain JavaScript values would blur, such as `7.0`, so that a reply can be sent back as it came. */
   exactNumbers?: boolean;
+  /** Also keep what a typed wire tells apart and its printed form does not, such as an `int8` in an interface. */
+  verbatim?: boolean;
   /** The payload encoding, on protocols that have several. */
   codec?: string;
   /** Compress large payloads with gzip. */
@@ -212,4 +215,6 @@ export interface Protocol extends Outline {
   readonly listing?: Listing;
   readonly detection?: Detection;
   readonly hints?: Hints;
+  /** Loads what a proxy reads its conversations with. */
+  readonly watching?: () => Promise<Watching>;
 }

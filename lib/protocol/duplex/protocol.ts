@@ -35,6 +35,7 @@ function define(outline: Outline, dialect: Dialect): Protocol {
     ...outline,
     http: { path: "/" },
     decoding: DECODING,
+    watching: async () => (await import("./watching.ts")).WATCHING,
     client: (wire, events, options) => clientOver(new Peer(wire, dialect, options), events),
     server: (wire, host, options) => new Peer(wire, dialect, options, host),
     detection: { recognise },

@@ -35,6 +35,7 @@ export const JSONRPC2: Protocol = {
   client: createClient,
   server: createServer,
   decoding: JSON_DECODING,
+  watching: async () => (await import("./watching.ts")).WATCHING,
   http: { path: "/", text: true, respond: respondToPost },
   detection: { recognise, kinTunnel: JSONRPC.http },
 };

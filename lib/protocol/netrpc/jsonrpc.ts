@@ -31,6 +31,7 @@ export const JSONRPC: Protocol = {
   listing: DEBUG_PAGE,
   http: { ...GO_RPC_HTTP, text: true },
   decoding: JSON_DECODING,
+  watching: async () => (await import("./jsonrpc-watching.ts")).WATCHING,
   client(wire, events, options) {
     const reader = new JsonReader(options, (response) => deliver(response, events));
     return {

@@ -95,6 +95,7 @@ export const MSGPACK: Protocol = {
   listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
   decoding: DECODING,
+  watching: async () => (await import("./msgpack-watching.ts")).WATCHING,
   client(wire, events, options) {
     // A reply's header holds the error text, which may be long.
     const messages = new Messages(wire, options, undefined, ({ Seq, Error: text }, body, fault) => {
@@ -130,7 +131,12 @@ export const MSGPACK: Protocol = {
   },
 };
 
-const WITHOUT_HTTP = { ...MSGPACK, http: undefined, listing: undefined };
+const WITHOUT_HTTP = {
+  ...MSGPACK,
+  http: undefined,
+  listing: undefined,
+  watching: async () => (await import("./msgpack-watching.ts")).SHARED_PORT_WATCHING,
+};
 
 export const CONSUL: Protocol = { ...WITHOUT_HTTP, ...CONSUL_OUTLINE };
 export const NOMAD: Protocol = { ...WITHOUT_HTTP, ...NOMAD_OUTLINE };
