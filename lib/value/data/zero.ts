@@ -26,6 +26,8 @@ export function zeroValue(type: GoType, open: GoType[] = []): unknown {
     case "map":
       return emptyMap(type.key);
     case "opaque":
+      // A type that embeds a pointer to a known one is nil when it is zero.
+      if (type.decodedBy?.[type.encoding]?.onNil) return null;
       return opaqueFormat(type)?.zero ?? null;
     case "array":
       if (type.length > MAX_ZERO_ARRAY)
