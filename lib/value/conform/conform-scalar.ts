@@ -17,6 +17,7 @@ import { stringifyJson } from "../json/stringify-json.ts";
 import { explainType, formatType } from "../type/format-type.ts";
 import type { Encoding, GoType, NumberType, OpaqueType } from "../type/types.ts";
 import { opaqueFormat, readOpaque, writeOpaque } from "../well-known/opaque.ts";
+import { enumHint, enumValue, remarkOnConstantName } from "./enums.ts";
 import type { Notes } from "./notes.ts";
 
 const MAX_FLOAT32 = 3.4028234663852886e38;
@@ -57,8 +58,10 @@ export function conformInteger(value: unknown, type: NumberType, notes?: Notes):
   const mayBeDuration = isDuration || (type.kind === "int" && type.name === undefined);
   const hasUnit = mayBeDuration && typeof source === "string";
   if (hasUnit) source = parseDuration(source as string);
-  const integer = toInteger(source);
+  const name = type.constants && typeof source === "string" ? source : undefined;
+  const integer = toInteger(source) ?? (name === undefined ? undefined : toInteger(enumValue(name, type)));
   if (integer === undefined) {
+    if (name !== undefined) throw wrongKind(value, type, enumHint(name, type));
     if (isDuration) throw wrongKind(value, type, 'give nanoseconds, or text such as "1.5s"');
     throw wrongKind(
       value,
@@ -109,7 +112,7 @@ export function conformBool(value: unknown, type: GoType): boolean {
   return source;
 }
 
-export function conformString(value: unknown, type: GoType): string | RawString {
+export function conformString(value: unknown, type: GoType, notes?: Notes): string | RawString {
   let source = typeof value === "string" ? value : revive(value);
   if (source instanceof Untyped) source = source.text;
   if (source instanceof Uint8Array) return decodeString(source);
@@ -121,6 +124,8 @@ export function conformString(value: unknown, type: GoType): string | RawString 
   }
   if (!source.isWellFormed())
     throw new Mismatch("the string has half of a surrogate pair, which UTF-8 cannot hold");
+  const remark = notes && remarkOnConstantName(source, type);
+  if (remark) notes.add(remark);
   return source;
 }
 

@@ -111,7 +111,7 @@ function convert(given: unknown, type: GoType, options: ConformOptions, depth: n
     case "uint":
       return conformInteger(value, type, options.notes);
     case "string":
-      return conformString(value, type);
+      return conformString(value, type, options.notes);
     case "float":
       return conformFloat(value, type);
     case "bool":

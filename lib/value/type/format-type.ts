@@ -73,8 +73,24 @@ function structBody(type: StructType, refer: (type: GoType) => string): string {
   return lines.length === 0 ? "struct{}" : ["struct {", ...lines, "}"].join("\n");
 }
 
-/** Go declarations for the named types that `roots` use, and how to refer to each root. */
-export function declareTypes(roots: GoType[]): { declarations: string[]; references: string[] } {
+function constantBlock({ constants = [] }: GoType, typeName: string): string[] {
+  if (constants.length === 0) return [];
+  const width = constants.reduce((widest, { name }) => Math.max(widest, name.length), 0);
+  const lines = constants.flatMap(({ name, value, doc }) => [
+    ...comment(doc, "\t"),
+    `\t${name.padEnd(width)} ${typeName} = ${typeof value === "string" ? JSON.stringify(value) : value}`,
+  ]);
+  return ["const (", ...lines, ")"];
+}
+
+/**
+ * Go declarations for the named types that `roots` use, and how to refer to each root. With `constants`, those of
+ * each type follow it.
+ */
+export function declareTypes(
+  roots: GoType[],
+  { constants = false } = {},
+): { declarations: string[]; references: string[] } {
   const names = new Map<GoType, string>();
   const declared: GoType[] = [];
   const namesakes = new Map<string, { shape: string; name: string }[]>();
@@ -106,7 +122,8 @@ export function declareTypes(roots: GoType[]): { declarations: string[]; referen
   const declare = (type: GoType) => {
     const body = type.kind === "struct" ? structBody(type, refer) : literal(type, names, new Set());
     const remark = "unsized" in type && type.unsized ? " // of a size that was not probed" : "";
-    return [...comment(type.doc), `type ${names.get(type)} ${body}${remark}`].join("\n");
+    const values = constants ? constantBlock(type, refer(type)) : [];
+    return [...comment(type.doc), `type ${names.get(type)} ${body}${remark}`, ...values].join("\n");
   };
   return { declarations: declared.map(declare), references: roots.map(refer) };
 }
