@@ -33,6 +33,8 @@ export class ArgumentResolver {
   hasSchema = false;
   readonly #settings: Settings;
   #stated = new Map<string, MethodInfo>();
+  /** The names that the schema has twice, so that it cannot tell their types. */
+  #ambiguous = new Set<string>();
   readonly #parsed = new Map<string, GoType>();
   readonly #typed = new TypedArguments();
   #untyped: UntypedArguments | undefined;
@@ -43,7 +45,12 @@ export class ArgumentResolver {
   }
 
   useSchema(schema: MethodInfo[] | undefined): void {
-    this.#stated = new Map(schema?.map((method) => [method.name, method]));
+    this.#stated = new Map();
+    this.#ambiguous = new Set();
+    for (const method of schema ?? []) {
+      if (this.#stated.has(method.name)) this.#ambiguous.add(method.name);
+      this.#stated.set(method.name, method);
+    }
     this.hasSchema = this.#stated.size > 0;
     this.forget();
   }
@@ -55,7 +62,7 @@ export class ArgumentResolver {
   }
 
   stated(method: string): MethodInfo | undefined {
-    return this.#stated.get(method);
+    return this.#ambiguous.has(method) ? undefined : this.#stated.get(method);
   }
 
   /** The argument, if it can be settled without asking the server. */
@@ -97,7 +104,8 @@ export class ArgumentResolver {
 
   /** Adds "did you mean" to the refusal of a method that the schema lacks too. */
   explainError(method: string, error: RpcError): RpcError {
-    const hint = error.code === "remote" && !this.stated(method) && didYouMean(method, this.#stated.keys());
+    const hint =
+      error.code === "remote" && !this.#stated.has(method) && didYouMean(method, this.#stated.keys());
     return hint && /find|found|unknown|ill-formed/i.test(error.message) ? amend(error, { hint }) : error;
   }
 
@@ -120,7 +128,11 @@ export class ArgumentResolver {
     if (this.hasSchema && !source && !stated) {
       const checked =
         protocol.arguments.typed && probe ? "only probes checked its argument" : "nothing was checked";
-      onNote(`the schema has no method ${method}, so ${checked}`);
+      onNote(
+        this.#ambiguous.has(method)
+          ? `the schema has more than one ${method}, so ${checked}; give --go the server's package alone`
+          : `the schema has no method ${method}, so ${checked}`,
+      );
     }
     if (notes.size > 0) for (const message of notes.messages()) onNote(message);
   }

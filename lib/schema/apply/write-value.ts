@@ -142,8 +142,8 @@ function writeFloat(value: unknown, type: NumberType): unknown {
   return type.bits === 32 ? new Float32(text) : new Float64(text);
 }
 
-function writeString(value: unknown, type: GoType, { decoder }: Naming): unknown {
-  const text = conformString(value, type);
+function writeString(value: unknown, type: GoType, { decoder, notes }: Naming): unknown {
+  const text = conformString(value, type, notes);
   const isNumber = decoder === ENCODING_JSON && type.name === "json.Number" && typeof text === "string";
   if (isNumber) return text === "" ? null : writeNumber(text, type);
   if (decoder.format === "json" && typeof text !== "string")

@@ -2,6 +2,8 @@
 export interface Platform {
   os: string;
   arch: string;
+  /** The other tags that are set, such as `cgo`. */
+  tags: string[];
 }
 
 const UNIX = "aix android darwin dragonfly freebsd hurd illumos ios linux netbsd openbsd solaris".split(" ");
@@ -18,10 +20,9 @@ function nameAllows(fileName: string, { os, arch }: Platform): boolean {
   return !SYSTEMS.includes(suffixes.at(-1) ?? "") || suffixes.at(-1) === os;
 }
 
-/** The tags of a plain `go build`. */
-function isSet(tag: string, { os, arch }: Platform): boolean {
+function isSet(tag: string, { os, arch, tags }: Platform): boolean {
   return (
-    [os, arch, "gc", "cgo"].includes(tag) || /^go1\.\d+$/.test(tag) || (tag === "unix" && UNIX.includes(os))
+    [os, arch, "gc", ...tags].includes(tag) || /^go1\.\d+$/.test(tag) || (tag === "unix" && UNIX.includes(os))
   );
 }
 

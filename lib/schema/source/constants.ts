@@ -1,13 +1,14 @@
 import type { Node } from "web-tree-sitter";
 import type { GoFile, Located } from "./go-package.ts";
 import type { Packages } from "./packages.ts";
-import { childrenOf, field, stringValue } from "./syntax.ts";
+import { childrenOf, field, runeValue, stringValue } from "./syntax.ts";
 
 export type Constant = bigint | string;
 
 /** A constant's expression, and its type if it has one. A line of a group may take both from a line above. */
 export interface ConstantSpec {
   name: string;
+  node: Node;
   expression: Node | undefined;
   type: Node | undefined;
   iota: bigint;
@@ -26,11 +27,11 @@ const OPERATORS: Record<string, (a: bigint, b: bigint) => bigint | undefined> = 
   "|": (a, b) => a | b,
   "^": (a, b) => a ^ b,
   "&^": (a, b) => a & ~b,
-  "<<": (a, b) => (b > MAX_SHIFT ? undefined : a << b),
-  ">>": (a, b) => a >> b,
+  "<<": (a, b) => (b < 0n || b > MAX_SHIFT ? undefined : a << b),
+  ">>": (a, b) => (b < 0n ? undefined : a >> b),
 };
 
-export function constantSpecs(declaration: Node): ConstantSpec[] {
+function constantSpecs(declaration: Node): ConstantSpec[] {
   let stated: Node | undefined;
   return childrenOf(declaration, "const_spec").flatMap((spec, line) => {
     if (field(spec, "value")) stated = spec;
@@ -38,6 +39,7 @@ export function constantSpecs(declaration: Node): ConstantSpec[] {
     const names = spec.childrenForFieldName("name").filter(({ type }) => type === "identifier");
     return names.map(({ text }, index) => ({
       name: text,
+      node: spec,
       expression: expressions[index],
       type: field(stated, "type"),
       iota: BigInt(line),
@@ -48,7 +50,7 @@ export function constantSpecs(declaration: Node): ConstantSpec[] {
 /** Works out integer and string constants. Anything else, such as a float or `unsafe.Sizeof`, is undefined. */
 export class Constants {
   readonly #packages: Packages;
-  readonly #groups = new Map<GoFile, Map<number, Map<string, ConstantSpec>>>();
+  readonly #groups = new Map<Node, Map<string, ConstantSpec>>();
   readonly #values = new Map<ConstantSpec, Constant | undefined>();
 
   constructor(packages: Packages) {
@@ -62,7 +64,7 @@ export class Constants {
       case "int_literal":
         return BigInt(node.text.replaceAll("_", "").replace(/^0(?=\d)/, "0o"));
       case "rune_literal":
-        return /^'[^\\]'$/u.test(node.text) ? BigInt(node.text.codePointAt(1) ?? 0) : undefined;
+        return runeValue(node);
       case "iota":
         return iota;
       case "parenthesized_expression":
@@ -89,11 +91,34 @@ export class Constants {
     }
   }
 
+  valueOf(spec: ConstantSpec, file: GoFile, depth = 0): Constant | undefined {
+    if (!this.#values.has(spec)) {
+      // Stands in while it is worked out, for source in which a constant refers to itself.
+      this.#values.set(spec, undefined);
+      this.#values.set(spec, this.evaluate(spec.expression, file, spec.iota, depth + 1));
+    }
+    return this.#values.get(spec);
+  }
+
+  /** The constants of one `const` declaration, by name. */
+  specsOf(declaration: Node): Map<string, ConstantSpec> {
+    const specs =
+      this.#groups.get(declaration) ?? new Map(constantSpecs(declaration).map((spec) => [spec.name, spec]));
+    this.#groups.set(declaration, specs);
+    return specs;
+  }
+
+  /** Undefined if what was found under `name` is no constant. */
+  specOf({ node, declaration }: Located, name: string): ConstantSpec | undefined {
+    return node.type === "const_spec" && declaration ? this.specsOf(declaration).get(name) : undefined;
+  }
+
   #applyCall(callee: string, argument: Constant | undefined, file: GoFile): Constant | undefined {
     if (callee === "len")
       return typeof argument === "string" ? BigInt(new TextEncoder().encode(argument).length) : undefined;
     const isConversion =
-      /^(u?int\d*|byte|rune)$/.test(callee) || this.#packages.lookUp(callee, file)?.node.type === "type_spec";
+      /^(u?int\d*|uintptr|byte|rune)$/.test(callee) ||
+      this.#packages.lookUp(callee, file)?.node.type.startsWith("type_");
     return isConversion ? argument : undefined;
   }
 
@@ -101,23 +126,8 @@ export class Constants {
     const found = this.#packages.lookUp(name, file);
     // A service's name is often a variable that is never changed.
     if (found?.node.type === "var_spec") return stringValue(childrenOf(field(found.node, "value"))[0]);
-    const spec = found?.node.type === "const_spec" && this.#groupOf(found).get(name.replace(/^.*\./, ""));
-    if (!spec) return undefined;
-    if (!this.#values.has(spec)) {
-      // Stands in while it is worked out, for source in which a constant refers to itself.
-      this.#values.set(spec, undefined);
-      this.#values.set(spec, this.evaluate(spec.expression, found.file, spec.iota, depth + 1));
-    }
-    return this.#values.get(spec);
-  }
-
-  #groupOf({ node, file }: Located): Map<string, ConstantSpec> {
-    const declaration = node.parent as Node;
-    const groups = this.#groups.get(file) ?? new Map();
-    this.#groups.set(file, groups);
-    if (!groups.has(declaration.id))
-      groups.set(declaration.id, new Map(constantSpecs(declaration).map((spec) => [spec.name, spec])));
-    return groups.get(declaration.id);
+    const spec = found && this.specOf(found, name.replace(/^.*\./, ""));
+    return spec && this.valueOf(spec, found.file, depth);
   }
 }
 

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { arch, homedir, platform } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import type { Platform } from "./build-constraints.ts";
@@ -13,7 +13,15 @@ export interface GoEnvironment extends Platform {
   workspace: string | undefined;
 }
 
-const USUAL_ROOTS = ["/usr/local/go", "/usr/lib/go", "/opt/homebrew/opt/go/libexec", "C:\\Program Files\\Go"];
+const USUAL_ROOTS = [
+  "/usr/local/go",
+  "/usr/lib/go",
+  "/usr/lib/golang",
+  "/snap/go/current",
+  "/opt/homebrew/opt/go/libexec",
+  "/usr/local/opt/go/libexec",
+  "C:\\Program Files\\Go",
+];
 const GO_NAMES: Variables = { win32: "windows", sunos: "solaris", x64: "amd64", ia32: "386" };
 
 /** What `go env -w` has stored. */
@@ -32,11 +40,22 @@ function storedSettings(variables: Variables, home: string): Variables {
   return Object.fromEntries(lines.map(([, name, value]) => [name, value]));
 }
 
+/** The folders whose names start with `prefix`, the newest version first. */
+function versionsIn(folder: string, prefix: string): string[] {
+  const names = existsSync(folder) ? readdirSync(folder).filter((name) => name.startsWith(prefix)) : [];
+  return names.sort((a, b) => b.localeCompare(a, "en", { numeric: true })).map((name) => join(folder, name));
+}
+
 /** The `go` command is only looked for, never run. */
-function findRoot(stated: string | undefined, searchPath = ""): string | undefined {
-  const commands = searchPath.split(delimiter).map((folder) => join(folder, "go"));
-  const installed = commands.filter(existsSync).map((command) => dirname(dirname(realpathSync(command))));
-  return [stated, ...installed, ...USUAL_ROOTS].find((root) => root && existsSync(join(root, "src/runtime")));
+function rootsOnPath(searchPath = ""): string[] {
+  const folders = searchPath.split(delimiter).filter(Boolean);
+  const commands = folders.flatMap((folder) => [join(folder, "go"), join(folder, "go.exe")]);
+  return commands.filter(existsSync).map((command) => dirname(dirname(realpathSync(command))));
+}
+
+function buildTags(flags = "", cgo = "1"): string[] {
+  const stated = /(?:^|\s)--?tags=(\S*)/.exec(flags)?.[1].split(",") ?? [];
+  return cgo === "0" ? stated : ["cgo", ...stated];
 }
 
 export function goEnvironment(variables: Variables): GoEnvironment {
@@ -44,9 +63,18 @@ export function goEnvironment(variables: Variables): GoEnvironment {
   const stored = storedSettings(variables, home);
   const setting = (name: string) => variables[name] || stored[name] || undefined;
   const [goPath] = (setting("GOPATH") ?? join(home, "go")).split(delimiter);
+  const moduleCache = setting("GOMODCACHE") ?? join(goPath, "pkg/mod");
+  const roots = [
+    setting("GOROOT"),
+    ...rootsOnPath(variables.PATH),
+    ...USUAL_ROOTS,
+    ...versionsIn(join(home, "sdk"), "go1"),
+    ...versionsIn(join(moduleCache, "golang.org"), "toolchain@"),
+  ];
   return {
-    root: findRoot(setting("GOROOT"), variables.PATH),
-    moduleCache: setting("GOMODCACHE") ?? join(goPath, "pkg/mod"),
+    root: roots.find((root) => root && existsSync(join(root, "src/runtime"))),
+    moduleCache,
+    tags: buildTags(setting("GOFLAGS"), setting("CGO_ENABLED")),
     workspace: setting("GOWORK"),
     os: setting("GOOS") ?? GO_NAMES[platform()] ?? platform(),
     arch: setting("GOARCH") ?? GO_NAMES[arch()] ?? arch(),

@@ -1,5 +1,6 @@
 import type { Node } from "web-tree-sitter";
 import type { Build } from "./modules.ts";
+import { topic, topicsIn, withoutMethodBodies } from "./skim.ts";
 import { bareType, childrenOf, field, parameterTypes, stringValue } from "./syntax.ts";
 
 export interface GoFile {
@@ -13,24 +14,13 @@ export interface GoFile {
 export interface Located {
   node: Node;
   file: GoFile;
+  /** The `type`, `const` or `var` declaration that it is a line of. */
+  declaration?: Node;
 }
 
 export interface SourceText {
   path: string;
   text: string;
-}
-
-const TOP_LEVEL = /^(?:type|const|var) (\w+(?:, \w+)*)|^func (?:\((?:\w+ )?\*?)?(\w+)/gm;
-const GROUP = /^(?:type|const|var) \($[\s\S]*?^\)/gm;
-const IN_GROUP = /^\t(\w+(?:, \w+)*)/gm;
-
-/** The names that a file formatted by gofmt declares, or gives methods to. */
-function namesIn(text: string): string[] {
-  const single = [...text.matchAll(TOP_LEVEL)].map((match) => match[1] ?? match[2]);
-  const grouped = (text.match(GROUP) ?? []).flatMap((group) =>
-    [...group.matchAll(IN_GROUP)].map((match) => match[1]),
-  );
-  return [...single, ...grouped].flatMap((list) => list.split(", "));
 }
 
 export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
@@ -48,6 +38,7 @@ export class GoPackage {
   readonly #parse: (text: string) => Node;
   readonly #declarations = new Map<string, Located>();
   readonly #methods = new Map<string, Located[]>();
+  readonly #constants: Located[] = [];
   readonly #unparsed = new Map<string, SourceText[]>();
   readonly #parsedPaths = new Set<string>();
 
@@ -60,7 +51,6 @@ export class GoPackage {
 
   /** The file that is added first wins when two declare one name. */
   add(source: SourceText): void {
-    if (this.#parsedPaths.has(source.path)) return;
     this.#parsedPaths.add(source.path);
     const root = this.#parse(source.text);
     const specs = childrenOf(root, "import_declaration").flatMap((each) =>
@@ -76,23 +66,41 @@ export class GoPackage {
   }
 
   addWhenNeeded(source: SourceText): void {
-    for (const name of new Set(namesIn(source.text))) append(this.#unparsed, name, source);
+    for (const each of topicsIn(source.text)) append(this.#unparsed, each, source);
   }
 
   /** A type, constant, variable or function. */
   declaration(name: string): Located | undefined {
-    for (const source of this.#unparsed.get(name) ?? []) this.add(source);
+    this.#parseFor(name);
     return this.#declarations.get(name);
   }
 
   methodsOf(typeName: string): Located[] {
-    this.declaration(typeName);
+    this.#parseFor(topic.methods(typeName));
     return this.#methods.get(typeName) ?? [];
+  }
+
+  /** Those of a type's methods that have one of `names`. */
+  methodsCalled(typeName: string, names: string[]): Located[] {
+    for (const name of names) this.#parseFor(topic.method(typeName, name));
+    const methods = this.#methods.get(typeName) ?? [];
+    return methods.filter(({ node }) => names.includes(field(node, "name")?.text ?? ""));
+  }
+
+  /** The `const` declarations of the parsed files, among them all that give a constant this type. */
+  constantDeclarations(typeName: string): readonly Located[] {
+    this.#parseFor(topic.constants(typeName));
+    return this.#constants;
   }
 
   /** The names of the types that have methods in the parsed files. */
   receivers(): string[] {
     return [...this.#methods.keys()];
+  }
+
+  #parseFor(wanted: string): void {
+    for (const { path, text } of this.#unparsed.get(wanted) ?? [])
+      if (!this.#parsedPaths.has(path)) this.add({ path, text: withoutMethodBodies(text) });
   }
 
   #index({ node, file }: Located): void {
@@ -105,7 +113,8 @@ export class GoPackage {
       const specs = childrenOf(node).flatMap((spec) =>
         spec.type === "var_spec_list" ? childrenOf(spec) : spec,
       );
-      for (const spec of specs) this.#declare({ node: spec, file });
+      for (const spec of specs) this.#declare({ node: spec, file, declaration: node });
+      if (node.type === "const_declaration") this.#constants.push({ node, file });
     }
   }
 

@@ -1,12 +1,7 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { GoEnvironment } from "./go-environment.ts";
-
-/** A `go.mod` or `go.work` file: the words of each directive, by its verb. */
-interface Manifest {
-  folder: string;
-  directives: Map<string, string[][]>;
-}
+import { compareVersions, findAbove, lines, type Manifest, modulePath, readManifest } from "./manifest.ts";
 
 /** Where a package's files are. Those of a dependency are formatted by gofmt, and seldom all needed. */
 export interface PackagePlace {
@@ -14,33 +9,20 @@ export interface PackagePlace {
   isDependency: boolean;
 }
 
-function readManifest(path: string): Manifest {
-  const directives = new Map<string, string[][]>();
-  let block: string | undefined;
-  for (const line of readFileSync(path, "utf8").split("\n")) {
-    const quoted = line.replace(/(^|\s)\/\/.*/s, "").match(/"[^"]*"|[()]|[^\s()]+/g) ?? [];
-    const words = quoted.map((word) => word.replace(/^"|"$/g, ""));
-    if (words[1] === "(" || words[0] === ")") block = words.at(-1) === ")" ? undefined : words[0];
-    else if (words.length > 0) {
-      const verb = block ?? (words.shift() as string);
-      if (!directives.has(verb)) directives.set(verb, []);
-      directives.get(verb)?.push(words);
-    }
-  }
-  return { folder: dirname(path), directives };
-}
+/** From this version of Go on, a `go.mod` lists every module that its build takes a package from. */
+const LISTS_ALL_MODULES = "1.17";
 
-function findAbove(start: string, name: string): string | undefined {
-  for (let folder = start; ; folder = dirname(folder)) {
-    if (existsSync(join(folder, name))) return join(folder, name);
-    if (folder === dirname(folder)) return undefined;
-  }
-}
-
-const lines = (manifest: Manifest | undefined, verb: string) => manifest?.directives.get(verb) ?? [];
-const modulePath = (manifest: Manifest) => lines(manifest, "module")[0]?.[0] ?? "";
 const isWithin = (path: string, module: string) => path === module || path.startsWith(`${module}/`);
-const newestFirst = (a: string[], b: string[]) => b[1].localeCompare(a[1], "en", { numeric: true });
+
+function hasSource({ directory }: PackagePlace): boolean {
+  const isFolder = existsSync(directory) && statSync(directory).isDirectory();
+  return isFolder && readdirSync(directory).some((name) => name.endsWith(".go"));
+}
+
+/** The module cache writes each capital as `!` and the small letter, for file systems that ignore case. */
+function escapeCapitals(text: string): string {
+  return text.replace(/[A-Z]/g, (capital) => `!${capital.toLowerCase()}`);
+}
 
 /** The module that a folder belongs to, with its workspace: what `go build` there would take each import from. */
 export class Build {
@@ -48,18 +30,22 @@ export class Build {
   readonly #own: Manifest | undefined;
   readonly #workspace: Manifest | undefined;
   readonly #members: Manifest[];
+  readonly #located = new Map<string, PackagePlace | undefined>();
+  #versions: Map<string, string> | undefined;
 
   constructor(manifestPath: string | undefined, environment: GoEnvironment) {
     this.#environment = environment;
-    this.#own = manifestPath ? readManifest(manifestPath) : undefined;
-    const workspacePath =
-      environment.workspace ?? (manifestPath && findAbove(dirname(manifestPath), "go.work"));
-    const workspace = workspacePath && existsSync(workspacePath) ? readManifest(workspacePath) : undefined;
-    const used = lines(workspace, "use").map(([folder]) =>
-      resolve(workspace?.folder ?? "", folder, "go.mod"),
+    this.#own = readManifest(manifestPath);
+    const workspace = readManifest(
+      environment.workspace ?? (manifestPath && findAbove(dirname(manifestPath), "go.work")),
     );
-    this.#workspace = workspace;
-    this.#members = [...(this.#own ? [this.#own] : []), ...used.filter(existsSync).map(readManifest)];
+    const used = lines(workspace, "use").flatMap(
+      ([folder]) => readManifest(resolve(workspace?.folder ?? "", folder, "go.mod")) ?? [],
+    );
+    // A module that the workspace leaves out can only be built without it.
+    const isUsed = !this.#own || used.some(({ folder }) => folder === this.#own?.folder);
+    this.#workspace = isUsed ? workspace : undefined;
+    this.#members = isUsed ? used : [this.#own as Manifest];
   }
 
   static manifestOf(directory: string): string | undefined {
@@ -76,24 +62,26 @@ export class Build {
 
   locate(path: string): PackagePlace | undefined {
     if (path.split("/").includes("..")) return undefined;
-    return this.#places(path).find(({ directory }) => existsSync(directory));
+    if (!this.#located.has(path)) this.#located.set(path, this.#places(path).find(hasSource));
+    return this.#located.get(path);
   }
 
   #places(path: string): PackagePlace[] {
-    const { root } = this.#environment;
+    const { root, moduleCache } = this.#environment;
     const inside = (folder: string, module: string) => join(folder, path.slice(module.length));
-    const members = this.#members.filter((member) => isWithin(path, modulePath(member)));
-    const local = members.map((member) => inside(member.folder, modulePath(member)));
-    const vendored = [this.#own, this.#workspace].flatMap((each) =>
-      each ? join(each.folder, "vendor", path) : [],
-    );
-    const required = this.#members
-      .flatMap((member) => lines(member, "require"))
-      .filter(([module, version]) => version && isWithin(path, module))
-      .sort((a, b) => b[0].length - a[0].length || newestFirst(a, b))
-      .map(([module, version]) => inside(this.#folderOf(module, version), module));
+    const local = this.#members
+      .filter((member) => isWithin(path, modulePath(member)))
+      .sort((a, b) => modulePath(b).length - modulePath(a).length)
+      .map((member) => inside(member.folder, modulePath(member)));
+    const top = this.#workspace ?? this.#own;
+    const vendored = top ? [join(top.folder, "vendor", path)] : [];
+    this.#versions ??= this.#selectVersions();
+    const required = [...this.#versions]
+      .filter(([module]) => isWithin(path, module))
+      .sort(([a], [b]) => b.length - a.length)
+      .map(([module, version]) => inside(this.#sourceOf(module, version).folder, module));
     const standard = root ? [join(root, "src", path), join(root, "src/vendor", path)] : [];
-    const isFetched = (directory: string) => directory.startsWith(this.#environment.moduleCache);
+    const isFetched = (directory: string) => directory.startsWith(join(moduleCache, sep));
     return [
       ...local.map((directory) => ({ directory, isDependency: false })),
       ...vendored.map((directory) => ({ directory, isDependency: true })),
@@ -102,21 +90,45 @@ export class Build {
     ];
   }
 
-  #folderOf(module: string, version: string): string {
+  /** The newest version that is required of each module. An old `go.mod` leaves some to its dependencies. */
+  #selectVersions(): Map<string, string> {
+    const isOld = (member: Manifest) =>
+      compareVersions(lines(member, "go")[0]?.[0] ?? "", LISTS_ALL_MODULES) < 0;
+    const goesDeeper = this.#members.some(isOld);
+    const versions = new Map<string, string>();
+    const visited = new Set<string>();
+    const requirements = this.#members.flatMap((member) => lines(member, "require"));
+    for (const [module, version] of requirements) {
+      if (!version || visited.has(`${module}@${version}`)) continue;
+      visited.add(`${module}@${version}`);
+      if (compareVersions(version, versions.get(module) ?? "") > 0) versions.set(module, version);
+      if (goesDeeper)
+        requirements.push(...lines(readManifest(this.#sourceOf(module, version).manifest), "require"));
+    }
+    return versions;
+  }
+
+  /** The folder of a required module, and the path of its `go.mod`. */
+  #sourceOf(module: string, version: string): { folder: string; manifest: string } {
     for (const manifest of [this.#workspace, ...this.#members]) {
-      const applies = ([from, next]: string[]) => from === module && (next === "=>" || next === version);
-      const replacement = lines(manifest, "replace").find(applies);
+      const replacements = lines(manifest, "replace").filter(([from]) => from === module);
+      const replacement =
+        replacements.find(([, next]) => next === version) ?? replacements.find(([, next]) => next === "=>");
       if (!manifest || !replacement) continue;
-      const [target, targetVersion] = replacement.slice(replacement.indexOf("=>") + 1);
-      const isFolder = target.startsWith(".") || isAbsolute(target);
-      return isFolder ? resolve(manifest.folder, target) : this.#inCache(target, targetVersion);
+      const [target = "", targetVersion] = replacement.slice(replacement.indexOf("=>") + 1);
+      if (!target.startsWith(".") && !isAbsolute(target)) return this.#inCache(target, targetVersion);
+      const folder = resolve(manifest.folder, target);
+      return { folder, manifest: join(folder, "go.mod") };
     }
     return this.#inCache(module, version);
   }
 
-  /** The cache writes each capital as `!` and the small letter, for file systems that ignore case. */
-  #inCache(module: string, version: string): string {
-    const escaped = `${module}@${version}`.replace(/[A-Z]/g, (capital) => `!${capital.toLowerCase()}`);
-    return join(this.#environment.moduleCache, escaped);
+  /** The cache has the `go.mod` of a version even if nothing else of it was fetched. */
+  #inCache(module: string, version: string) {
+    const { moduleCache } = this.#environment;
+    return {
+      folder: join(moduleCache, escapeCapitals(`${module}@${version}`)),
+      manifest: join(moduleCache, "cache/download", escapeCapitals(`${module}/@v/${version}.mod`)),
+    };
   }
 }

@@ -1,6 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { inputError } from "../../error.ts";
+import { isExecutable } from "../binary/container/table.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { goEnvironment, type Variables } from "./go-environment.ts";
 import type { GoFile } from "./go-package.ts";
@@ -11,7 +12,7 @@ import { childrenOf, createParser } from "./syntax.ts";
 const SKIPPED_FOLDERS = /^([._]|(vendor|testdata|node_modules)$)/;
 
 function foldersWithSource(folder: string): string[] {
-  const entries = readdirSync(folder, { withFileTypes: true });
+  const entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   const below = entries.filter((entry) => entry.isDirectory() && !SKIPPED_FOLDERS.test(entry.name));
   const here = entries.some(({ name }) => isSourceFile(name)) ? [folder] : [];
   return [...here, ...below.flatMap(({ name }) => foldersWithSource(join(folder, name)))];
@@ -39,6 +40,8 @@ export async function readServices(
     const absolute = resolve(path.replace(/(^|\/)\.\.\.$/, "$1."));
     const stats = statSync(absolute, { throwIfNoEntry: false });
     if (!stats) throw inputError(`cannot read Go source from ${path}: no such file or folder`);
+    if (stats.isFile() && isExecutable(absolute))
+      throw inputError(`${path} is an executable, not Go source`, "readSchema reads both");
     return { path: absolute, isFolder: stats.isDirectory() };
   });
   const packages = new Packages(

@@ -21,11 +21,29 @@ export function field(node: Node | null | undefined, name: string): Node | undef
   return node?.childForFieldName(name) ?? undefined;
 }
 
+const ESCAPE = /\\(?:([0-7]{3})|x(\w{2})|u(\w{4})|U(\w{8})|(.))/g;
+const CONTROLS: Record<string, string> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
+const MAX_CODE_POINT = 0x10ffff;
+/** In a string, such an escape is one byte of UTF-8 rather than a character. */
+const HIGH_BYTE = /^\\(x[89a-fA-F]|[23])/;
+
+function unescaped(quoted: string): string {
+  return quoted.slice(1, -1).replace(ESCAPE, (whole, octal, byte, short, long, letter) => {
+    if (letter) return CONTROLS[letter] ?? letter;
+    const code = octal ? Number.parseInt(octal, 8) : Number.parseInt(byte ?? short ?? long, 16);
+    return code <= MAX_CODE_POINT ? String.fromCodePoint(code) : whole;
+  });
+}
+
 export function stringValue(node: Node | undefined): string | undefined {
-  if (node?.type === "raw_string_literal") return node.text.slice(1, -1);
-  return node?.type === "interpreted_string_literal"
-    ? node.text.slice(1, -1).replace(/\\(.)/g, "$1")
-    : undefined;
+  if (node?.type === "raw_string_literal") return node.text.slice(1, -1).replaceAll("\r", "");
+  if (node?.type !== "interpreted_string_literal") return undefined;
+  const { text } = node;
+  return text.match(ESCAPE)?.some((each) => HIGH_BYTE.test(each)) ? undefined : unescaped(text);
+}
+
+export function runeValue({ text }: Node): bigint {
+  return BigInt(unescaped(text).codePointAt(0) ?? 0);
 }
 
 /** The type of each parameter; `a, b int` is two. */
@@ -42,27 +60,4 @@ export function bareType(node: Node): Node {
   return node.type === "pointer_type" || node.type === "parenthesized_type"
     ? bareType(childrenOf(node)[0])
     : node;
-}
-
-function commentText({ text }: Node): string {
-  return (text.startsWith("//") ? text.replace(/^\/\/ ?/, "") : text.slice(2, -2).trim()).replaceAll(
-    "\r",
-    "",
-  );
-}
-
-/** The comment that touches a declaration from above, or else the one at the end of its line. */
-export function docOf(node: Node): string | undefined {
-  const lines: string[] = [];
-  let below = node;
-  for (let above = node.previousNamedSibling; above?.type === "comment"; above = above.previousNamedSibling) {
-    const endsALine = above.previousNamedSibling?.endPosition.row === above.startPosition.row;
-    if (endsALine || above.endPosition.row !== below.startPosition.row - 1) break;
-    if (!/^\/\/[a-z]+:\S/.test(above.text)) lines.unshift(commentText(above));
-    below = above;
-  }
-  const after = node.nextNamedSibling;
-  if (lines.length === 0 && after?.type === "comment" && after.startPosition.row === node.endPosition.row)
-    return commentText(after);
-  return lines.join("\n").trim() || undefined;
 }

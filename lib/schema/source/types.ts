@@ -9,7 +9,7 @@ import {
   sliceOf,
   withoutPointers,
 } from "../../value/type/types.ts";
-import { bareName, standardType } from "../../value/well-known/table.ts";
+import { bareName, standardType, wellKnown } from "../../value/well-known/table.ts";
 import {
   DECODING_METHODS,
   type DecodingMethods,
@@ -17,10 +17,12 @@ import {
   settleFields,
   settleMethods,
 } from "../declared-types.ts";
+import { docOf } from "./comments.ts";
 import type { Constants } from "./constants.ts";
+import { Enums } from "./enums.ts";
 import type { GoFile, Located } from "./go-package.ts";
 import { foreignName, type Packages } from "./packages.ts";
-import { bareType, childrenOf, docOf, field, stringValue } from "./syntax.ts";
+import { bareType, childrenOf, field, stringValue } from "./syntax.ts";
 
 /** A generic type may instantiate itself without end, in source that does not compile. */
 const MAX_TYPES = 50_000;
@@ -35,6 +37,7 @@ export class TypeReader {
   readonly registered = new Map<string, GoType>();
   readonly #packages: Packages;
   readonly #constants: Constants;
+  readonly #enums: Enums;
   readonly #any: GoType = { kind: "interface", concrete: this.registered };
   readonly #instances = new Map<Located, Map<string, GoType>>();
   readonly #identities = new Map<GoType, number>();
@@ -46,6 +49,7 @@ export class TypeReader {
   constructor(packages: Packages, constants: Constants) {
     this.#packages = packages;
     this.#constants = constants;
+    this.#enums = new Enums(constants);
   }
 
   read(node: Node, file: GoFile, bindings: Bindings = new Map()): GoType {
@@ -104,10 +108,13 @@ export class TypeReader {
       Object.assign(type, body, { name: body.name });
       return body;
     }
-    const doc = docOf(node) ?? docOf(node.parent as Node);
+    const doc = docOf(node) ?? docOf(declaration.declaration ?? node);
     // A new type does not inherit the methods that made the old one opaque.
-    const structure = body.kind === "opaque" ? {} : { ...body, decodedBy: undefined };
+    const structure = body.kind === "opaque" ? {} : { ...body, decodedBy: undefined, constants: undefined };
     Object.assign(type, structure, { name, doc, importPath: file.package.importPath });
+    // The constants of a `time.Duration` are units, and such a type has a readable form already.
+    const constants = wellKnown(type) ? undefined : this.#enums.of(declaration, type);
+    if (constants) type.constants = constants;
     this.#ownMethods.set(type, methodsOf(declaration));
     if (isStruct(type)) this.#structs.push(type);
     return type;
@@ -183,7 +190,7 @@ function methodsOf({ node, file }: Located): DecodingMethods {
   const typeName = field(node, "name")?.text ?? "";
   const owner = `${file.package.importPath}.${typeName}`;
   const methods: DecodingMethods = {};
-  for (const method of file.package.methodsOf(typeName)) {
+  for (const method of file.package.methodsCalled(typeName, [...DECODING_METHODS.keys()])) {
     const encoding = DECODING_METHODS.get(field(method.node, "name")?.text ?? "");
     if (encoding === "msgp") {
       const keys = [...method.node.text.matchAll(/case "([^"]*)":/g)].map(([, key]) => key);
