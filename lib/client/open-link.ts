@@ -24,18 +24,24 @@ export function withTransportOptions(address: Address, options: ClientOptions): 
   const { text, tls, http, network, location } = address;
   const wantsTls = asksForTls(options.tls);
   const wantsHttp = asksForHttp(options) || httpPartOf(address) !== undefined;
+  if (options.plugin && !address.plugin)
+    throw inputError(`plugin settings were given, but ${text} is not a plugin`, "write plugin://PATH");
   if (http === "auto") return { ...address, tls: wantsTls, http: wantsHttp ? "http" : "auto" };
   if (network !== "tcp" && location === "") {
-    throw inputError(`${text} names no ${network === "unix" ? "socket" : "command"}`);
+    const program = address.plugin ? "executable" : "command";
+    throw inputError(`${text} names no ${network === "unix" ? "socket" : program}`);
   }
   checkProxyApplies(address, options);
   const canSuggest = network !== "stdio";
-  if (wantsTls && !tls) {
+  // A plugin that is launched takes its TLS from the settings, like a bare address.
+  const isLaunched = address.plugin && network === "stdio";
+  if (wantsTls && !tls && !isLaunched) {
     const hint = canSuggest ? `leave them out, or use ${withTls(address)}` : undefined;
     throw inputError(`TLS settings were given, but ${text} does not use TLS`, hint);
   }
   if (wantsHttp && http === "none") {
-    const web = canSuggest ? webTransportOf(address.protocol) : undefined;
+    const web =
+      canSuggest && !address.plugin && !address.yamux ? webTransportOf(address.protocol) : undefined;
     const hint = web && `leave it out, or use ${spell({ ...address, http: web })}`;
     throw inputError(`an HTTP path, user or header was given, but ${text} does not use HTTP`, hint);
   }
@@ -50,11 +56,14 @@ export async function openLink(
   attempt: Attempt,
 ): Promise<Link> {
   const { selector } = protocol.addresses;
+  if (selector && address.yamux) throw inputError(`${protocol.name} is not spoken over yamux`);
   let link: Link;
   if (address.http === "http" || address.http === "ws") {
     link = await (await import("./open-http.ts")).openHttp(address, { protocol, options, attempt });
   } else {
     link = await openSocket(address, options, attempt, selector && Uint8Array.of(selector.tls));
+    if (address.yamux)
+      link = await (await import("../transport/yamux/dial.ts")).openOnlyStream(link, address, attempt);
     if (selector) link.write(Uint8Array.of(selector.rpc));
   }
   link.dialled = address;

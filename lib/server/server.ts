@@ -41,6 +41,8 @@ export class Server implements AsyncDisposable {
   readonly #sessions = new Map<Session, Promise<void>>();
   readonly #listeners = new Set<{ address?: string; close(): void }>();
   readonly #shutdownCallbacks: (() => unknown)[] = [];
+  /** A yamux session closes after its last stream, and until then may hold replies that have not left. */
+  readonly #carriersClosing: Promise<void>[] = [];
   #clock: ReturnType<typeof setInterval> | undefined;
   #stopped = false;
   #isClosed = false;
@@ -157,17 +159,24 @@ export class Server implements AsyncDisposable {
       throw inputError(`${name} does not run over HTTP`);
     if (address.tls && addresses.selector)
       throw inputError(`${name} over TLS is supported for clients only`, "serve msgpack+tls://");
+    if (address.yamux && addresses.selector) throw inputError(`${name} is not spoken over yamux`);
+    if (address.plugin) throw inputError("a plugin is not a listener of one server", "use servePlugin");
     const httpOnly = address.http === "http" || address.http === "ws";
+    const accept = (link: Link) => void this.#accept(link, site, httpOnly);
+    const yamux = address.yamux ? await this.#yamuxAcceptor(accept) : undefined;
     const { listenSocket } = await import("../transport/listen-socket.ts");
     const bound = await listenSocket(
       address,
       options.tls ?? {},
-      (link) => void this.#accept(link, site, httpOnly),
+      yamux ? (link) => yamux.accept(link) : accept,
     );
     site.isOnLoopback = () => isLoopback(bound.ip);
     return this.#keep({
       address: formatAddress({ ...bound.address, httpPath: httpOnly ? path : undefined }),
-      close: bound.close,
+      close: () => {
+        bound.close();
+        if (yamux) this.#carriersClosing.push(yamux.drain());
+      },
     });
   }
 
@@ -217,7 +226,7 @@ export class Server implements AsyncDisposable {
     this.#shared.onIdle?.();
     this.#stopListening();
     for (const session of this.#sessions.keys()) session.connection.close();
-    await Promise.all(this.#sessions.values());
+    await this.#allClosed();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -234,7 +243,7 @@ export class Server implements AsyncDisposable {
   async #drain(): Promise<void> {
     this.#stopListening();
     for (const session of this.#sessions.keys()) session.drain();
-    await Promise.all(this.#sessions.values());
+    await this.#allClosed();
     // A handler may outlive its connection.
     if (this.#shared.callsInFlight > 0 && !this.#isClosed) {
       await new Promise<void>((resolve) => {
@@ -248,6 +257,16 @@ export class Server implements AsyncDisposable {
         this.#dispatcher.report(error);
       }
     }
+  }
+
+  async #allClosed(): Promise<void> {
+    await Promise.all([...this.#sessions.values(), ...this.#carriersClosing]);
+  }
+
+  async #yamuxAcceptor(onStream: (stream: Link) => void) {
+    const { YamuxAcceptor } = await import("../transport/yamux/acceptor.ts");
+    const onError = (error: Error) => this.#dispatcher.report(error);
+    return new YamuxAcceptor({ onStream, onError, idleTimeout: this.#shared.options.idleTimeout });
   }
 
   #remove(name: string | undefined): boolean {
@@ -305,6 +324,7 @@ export class Server implements AsyncDisposable {
 
   #track(link: Link, protocol: Protocol): Session {
     const session = new Session(this.#shared, link, protocol);
+    Object.assign(session.connection.state, link.attachments);
     const forget = () => {
       this.#sessions.delete(session);
       this.#dispatcher.notify((plugin) => plugin.onClose?.(session.connection));

@@ -26,6 +26,8 @@ export abstract class Link {
   peerCertificate: Record<string, unknown> | undefined;
   /** The address that a client opened it for, from which hints are made. */
   dialled: Address | undefined;
+  /** What the layer below leaves for handlers, who find it in their connection's `state`. */
+  attachments: Record<symbol, unknown> | undefined;
   /** Sees what arrives, whoever listens. */
   onReceive: ((chunk: Uint8Array) => void) | undefined;
   #listener: LinkListener | undefined;
