@@ -1,5 +1,6 @@
 import { amend, RpcError, toRpcError } from "../error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
+import type { PluginDialer } from "../plugin/dialer.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
 import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table.ts";
 import { type Address, formatAddress, placeOf } from "../transport/address.ts";
@@ -37,6 +38,7 @@ export class Connector {
   readonly #onLoss: () => void;
   readonly #all = new Set<Connection>();
   #given: Link | undefined;
+  #plugin: PluginDialer | undefined;
   #connecting: Promise<Connection> | undefined;
   #attempt: Attempt | undefined;
   #interrupt: ((error: RpcError) => void) | undefined;
@@ -90,12 +92,17 @@ export class Connector {
   /** Another connector to the same server, for a question of the client's own; undefined if there can be none. */
   aside(): Connector | undefined {
     const { address, options } = this;
-    // Dialling a command would start it a second time.
-    if (!address || address.network === "stdio") return undefined;
+    // Dialling a command would start it a second time, and a plugin would dispense a second object.
+    if (!address || address.network === "stdio" || address.plugin) return undefined;
     const settings = { ...options, retry: 0, onStateChange: undefined, onTrace: undefined };
     const other = new Connector(this.description, settings, () => {});
     other.address = { ...address, http: address.http === "auto" ? "none" : address.http };
     return other;
+  }
+
+  /** For a plugin's address: resolves once the plugin has answered, with no object dispensed. */
+  async pingPlugin(): Promise<void> {
+    await (await this.#pluginDialer(this.address as Address)).ping();
   }
 
   async close(cause: RpcError): Promise<void> {
@@ -105,6 +112,7 @@ export class Connector {
     this.#interrupt?.(cause);
     this.#given?.destroy();
     await Promise.all([...this.#all].map((connection) => connection.close(cause)));
+    await this.#plugin?.close();
   }
 
   async #connectWithRetries(sendAlong: SendAlong | undefined): Promise<Connection> {
@@ -119,7 +127,7 @@ export class Connector {
         return await this.#tryOnce(protocol, attempt, sendAlong);
       } catch (thrown) {
         const error = amend(toRpcError(thrown, "connection"), { sent: false });
-        const mayRetry = failures < retry && error.code !== "input" && !this.#final;
+        const mayRetry = failures < retry && error.code !== "input" && !this.#final && !this.#plugin?.isSpent;
         if (!mayRetry) {
           this.#setState("disconnected", error);
           throw error;
@@ -184,8 +192,17 @@ export class Connector {
   }
 
   async #dial(address: Address, protocol: Protocol, attempt: Attempt): Promise<Connection> {
-    const link = await openLink(address, protocol, this.options, attempt);
+    const link = address.plugin
+      ? await (await this.#pluginDialer(address)).open(attempt)
+      : await openLink(address, protocol, this.options, attempt);
     return new Connection(link, protocol, placeOf(address), this.options);
+  }
+
+  async #pluginDialer(address: Address): Promise<PluginDialer> {
+    const { PluginDialer } = await import("../plugin/dialer.ts");
+    if (this.#final) throw this.#final;
+    this.#plugin ??= new PluginDialer(address, this.options);
+    return this.#plugin;
   }
 
   /** Dials `address`, and keeps it for later connections if that works. */

@@ -26,3 +26,30 @@ export interface PluginOptions {
   /** Told each line that the plugin prints or logs, and those of a panic. */
   onOutput?: (line: string, stream: "stdout" | "stderr") => void;
 }
+
+/** What a plugin can dispense, by name: a server, or a function that makes one for each `Dispense`. */
+export type PluginSet = Record<string, Servable | (() => Servable | Promise<Servable>)>;
+
+export interface ServePluginOptions {
+  /** The variables that the host set: pass `process.env`. */
+  env?: Variables;
+  /** The application's magic cookie, as `{ KEY: "VALUE" }`, which `env` must hold. */
+  cookie?: Record<string, string>;
+  /** The application's protocol versions that it serves. Default 1. */
+  versions?: number[];
+  /** `plugin+unix://` or `plugin+tcp://`, for hosts to attach to. By default it is a private socket. */
+  address?: string;
+  onError?: (error: Error) => void;
+}
+
+/** This process, serving as a go-plugin plugin. */
+export interface ServedPlugin extends AsyncDisposable {
+  /** The line that a host waits for. It must be the first on stdout. */
+  readonly handshake: string;
+  readonly address: string;
+  readonly version: number;
+  /** Resolves when a host has asked the plugin to quit. */
+  readonly quit: Promise<void>;
+  /** Stops listening, and closes every connection at once. */
+  close(): Promise<void>;
+}

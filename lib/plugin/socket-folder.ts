@@ -1,0 +1,33 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { explainFailure } from "../transport/explain.ts";
+import { leftovers } from "../transport/leftovers.ts";
+
+export interface SocketFolder {
+  path: string;
+  remove(): Promise<void>;
+}
+
+/** A folder that only this user can enter. It is removed at exit, if not before. */
+export function createSocketFolder(parent = tmpdir()): SocketFolder {
+  let path: string | undefined;
+  // Owned before it exists, so that no signal can come in between.
+  const remove = leftovers.own({
+    end() {
+      try {
+        if (path) rmSync(path, { recursive: true, force: true });
+      } catch {
+        // The processes that are also being ended matter more than a temporary folder.
+      }
+      return [];
+    },
+  });
+  try {
+    path = mkdtempSync(join(parent, "rpc-plugin-"));
+  } catch (error) {
+    void remove();
+    throw explainFailure(`cannot make a folder for the plugin's socket in ${parent}`, error);
+  }
+  return { path, remove: () => remove() };
+}

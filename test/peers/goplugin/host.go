@@ -1,0 +1,72 @@
+package main
+
+import (
+	"flag"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"strings"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/hashicorp/go-plugin"
+
+	"peers/internal/checks"
+	"peers/internal/peer"
+)
+
+// Directory is the host's side of Welcome.
+type Directory struct{}
+
+func (Directory) Name(id int, name *string) error { *name = fmt.Sprint("user ", id); return nil }
+
+func clientConfig() *plugin.ClientConfig {
+	plugins := plugin.PluginSet{"greeter": GreeterPlugin{}, "absent": GreeterPlugin{}}
+	config := &plugin.ClientConfig{
+		HandshakeConfig: handshake,
+		AutoMTLS:        *autoMTLS,
+		Logger:          hclog.NewNullLogger(),
+		Stderr:          os.Stderr,
+	}
+	if *attach != "" {
+		address := &net.UnixAddr{Net: "unix", Name: *attach}
+		config.Plugins = plugins
+		config.Reattach = &plugin.ReattachConfig{Protocol: plugin.ProtocolNetRPC, Addr: address, Pid: os.Getppid(), Test: true}
+		return config
+	}
+	config.VersionedPlugins = map[int]plugin.PluginSet{1: plugins, 2: plugins}
+	config.Cmd = exec.Command(flag.Arg(0), flag.Args()[1:]...)
+	return config
+}
+
+func runHost() {
+	config := clientConfig()
+	client := plugin.NewClient(config)
+	session := peer.Must(client.Client())
+	peer.Check(session.Ping())
+	_, err := session.Dispense("absent")
+	checks.Fails("an unknown name", err, "unknown plugin type: absent")
+	checkGreeter(peer.Must(session.Dispense("greeter")).(dispensedObject))
+	if *attach == "" {
+		client.Kill()
+		// The host kills a plugin that does not obey Quit, which gives -1.
+		checks.Equal("the exit code", config.Cmd.ProcessState.ExitCode(), 0)
+		fmt.Println("version", client.NegotiatedVersion())
+	}
+	fmt.Println("ok")
+}
+
+func checkGreeter(greeter dispensedObject) {
+	var reply string
+	peer.Check(greeter.Call("Plugin.Greet", new(any), &reply))
+	checks.Equal("Greet", reply, "Hello!")
+
+	large := strings.Repeat("né 世界", 100_000)
+	peer.Check(greeter.Call("Plugin.Echo", large, &reply))
+	checks.Equal("Echo", reply, large)
+
+	id := greeter.broker.NextId()
+	go greeter.broker.AcceptAndServe(id, Directory{})
+	peer.Check(greeter.Call("Plugin.Welcome", WelcomeArgs{Directory: id, UserID: 7}, &reply))
+	checks.Equal("Welcome", reply, "Hello, user 7!")
+}

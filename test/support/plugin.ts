@@ -1,0 +1,12 @@
+import { spawnSync } from "node:child_process";
+import { peerPath } from "./go.ts";
+
+export const COOKIE = { GREETER: "hello" };
+export const greeterAddress = () => `plugin://${peerPath("goplugin")}`;
+
+/** A process that has exited counts as gone, even if nobody has collected it. */
+export function isRunning(pid) {
+  const { stdout, error } = spawnSync("ps", ["-o", "stat=", "-p", `${pid}`], { encoding: "utf8" });
+  if (error) throw error;
+  return /^\s*[^Z\s]/.test(stdout);
+}
