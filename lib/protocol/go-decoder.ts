@@ -15,6 +15,8 @@ export interface GoDecoder {
   textIsBytes?: boolean;
   /** It takes a time only as the bytes of a MessagePack timestamp. */
   timeIsTimestamp?: boolean;
+  /** It keeps a time only to the nearest microsecond. */
+  roundsTimes?: boolean;
   /** It reads every number as a float64 before it looks at the field. */
   roundsIntegers?: boolean;
   /** It takes nil only for a pointer, so a null field is better left out. */
