@@ -16,16 +16,18 @@ import { onInterrupt, onSignal } from "../interrupt.ts";
 import { note } from "../output/messages.ts";
 import { print } from "../output/streams.ts";
 import { formatMilliseconds } from "../output/style.ts";
+import { defineServePluginFlags, pluginRunner, type ServePluginFlags } from "../plugin/serve.ts";
 import { registerCanned } from "../serve/canned.ts";
 import { runCommand } from "../serve/command.ts";
 import { exportedServer, importModule, registerExports } from "../serve/module.ts";
 import { expectAtMost, isPositional, partsOf } from "../target.ts";
 
 interface Flags
-  extends Pick<
-    ServerOptions,
-    "readTimeout" | "writeTimeout" | "idleTimeout" | "abandonTimeout" | "maxCalls" | "maxMessageSize"
-  > {
+  extends ServePluginFlags,
+    Pick<
+      ServerOptions,
+      "readTimeout" | "writeTimeout" | "idleTimeout" | "abandonTimeout" | "maxCalls" | "maxMessageSize"
+    > {
   listen?: string[];
   cert?: string;
   key?: string;
@@ -81,6 +83,7 @@ export function define(command: CommandLine): void {
     .flag("--max-message-size <size>", "(default: 64MiB)", { parse: parseSize })
     .flag("-q, --quiet", "log no calls")
     .addHelpText("after", EXAMPLES);
+  defineServePluginFlags(command);
 }
 
 function tokenCheck(expected: string): ServerOptions["auth"] {
@@ -188,6 +191,7 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
     throw usageError("stdio cannot be combined with another address or a command");
   // Stdout is the connection, so what the module prints must go elsewhere.
   if (stdio) console.log = console.info = console.debug = console.error;
+  const runAsPlugin = pluginRunner(addresses, command, flags);
   const server = await createServer(modules[0], flags);
   if (!flags.quiet) server.addPlugin(callLog());
   // A handler's stray promise or timer is no reason to drop every client.
@@ -195,6 +199,7 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
     process.removeAllListeners(event).on(event, (error) => note(`uncaught: ${messageOf(error)}`));
   const limit = flags.drainTimeout ?? DEFAULT_DRAIN_MS;
   try {
+    if (runAsPlugin) return await runAsPlugin(server, modules[0] ?? "the demo");
     if (stdio) {
       const served = server.serveConnection(
         { input: process.stdin, output: process.stdout },
