@@ -82,7 +82,8 @@ describeWith(["go", "tmux"], "the REPL in a terminal", () => {
     press("fg", "Enter");
     await shows(/connected$/);
     press("Ar", "Tab");
-    await shows(/Arith.Divide/);
+    // The earlier menu may have come back from the scrollback, so this looks below the new input.
+    await shows(/rpc> Ar[\s\S]*Arith.Divide/);
     process.kill(Number(readFileSync(terminal.file("pid"), "utf8")));
     terminal.tmux(["resize-window", "-x", "80"]);
     await expectRestored(terminal, 143);
