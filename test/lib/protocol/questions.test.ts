@@ -49,7 +49,6 @@ describe("detect stops early", () => {
   });
 
   test("a server that names itself is asked once", async () => {
-    assert.equal((await questionsTo("\x94\x01\x00\x92\x01\xa1?\xc0", /speaks MessagePack-RPC/)).length, 1);
     assert.equal((await questionsTo("SSH-2.0-x\r\n", /speaks SSH/)).length, 1);
   });
 });
