@@ -19,12 +19,12 @@ const SLOW_FILES = [
   "test/cli/children.test.ts",
 ];
 
-/** What differs between runtimes: sockets, TLS, signals, the terminal, and loading a module or the Go parser. */
-const COMMAND_SMOKE = ["test/cli/serve.test.ts", "test/cli/repl/terminal.test.ts"];
+/** The docs' examples, and what differs between runtimes: the terminal, sockets, TLS, and what a build embeds. */
+const COMMAND_SMOKE = ["test/cli/docs.test.ts", "test/cli/repl/terminal.test.ts"];
 const SMOKE_FILES = new Map([
-  [DENO, [...COMMAND_SMOKE, "test/lib/protocol/every-protocol.test.ts", "test/lib/schema/go-source.test.ts"]],
+  [DENO, [...COMMAND_SMOKE, "test/lib/protocol/every-protocol.test.ts"]],
   [NODE, [...COMMAND_SMOKE, "test/cli/nginx.test.ts"]],
-  [EXECUTABLE, [...COMMAND_SMOKE, "test/cli/nginx.test.ts", "test/cli/describe.test.ts"]],
+  [EXECUTABLE, [...COMMAND_SMOKE, "test/cli/serve.test.ts", "test/cli/describe.test.ts"]],
 ]);
 
 function filesFor(runtime: Runtime, allFiles: string[], isWholeMatrix: boolean): string[] {
