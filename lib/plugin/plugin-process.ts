@@ -12,8 +12,11 @@ import { within } from "./within.ts";
 
 /** How long output is awaited after the exit. A descendant may keep the pipes open. */
 const LAST_OUTPUT_MS = 500;
-/** go-plugin logs these at every start. */
-const ROUTINE_LOG = /^\{"@level":"debug","@message":"(plugin address|configuring server automatic mTLS)"/;
+/** go-plugin logs these whenever a plugin starts or quits. */
+const ROUTINE_LOGS = [
+  /^\{"@level":"debug","@message":"(plugin address|configuring server automatic mTLS)"/,
+  /\[DEBUG\] plugin: plugin server: accept .* use of closed network connection$/,
+];
 const GO_CRASH = /^(panic|fatal error): /;
 /** Go's own defaults. A plugin listens on TCP only on Windows. */
 const PORT_RANGE = { [VARIABLES.minPort]: "10000", [VARIABLES.maxPort]: "25000" };
@@ -127,7 +130,7 @@ export class PluginProcess {
   #onStderr(line: string): void {
     this.#refusedCookie ||= !this.#hasSpoken && line.includes(NO_COOKIE);
     if (GO_CRASH.test(line)) this.#crash = line;
-    if (ROUTINE_LOG.test(line)) this.#options.onTrace?.(line);
+    if (ROUTINE_LOGS.some((pattern) => pattern.test(line))) this.#options.onTrace?.(line);
     // The complaint tells the user not to run a plugin by hand, which would mislead here.
     else if (!this.#refusedCookie) this.#options.onOutput?.(line, "stderr");
   }
