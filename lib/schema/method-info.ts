@@ -5,7 +5,7 @@ import type { GoType } from "../value/type/types.ts";
 export interface MethodInfo {
   /** As it is called: `Service.Method`. */
   name: string;
-  source: "go" | "server" | "debug page" | "reflection" | "probes";
+  source: "go" | "server" | "debug page" | "reflection" | "probes" | "recording";
   args?: GoType;
   /** In place of `args`, for a method that takes a list of parameters. */
   params?: GoType[];
