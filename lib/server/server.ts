@@ -278,11 +278,11 @@ export class Server implements AsyncDisposable {
 
   async #site(options: ServeOptions): Promise<Site> {
     const protocol = await loadProtocol(options.protocol);
-    const { maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE } = this.#shared.options;
+    const { maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE, verbatim } = this.#shared.options;
     return new Site(
       this.#dispatcher,
       protocol,
-      { maxMessageSize, codec: chooseCodec(protocol, options.codec) },
+      { maxMessageSize, verbatim, exactNumbers: verbatim, codec: chooseCodec(protocol, options.codec) },
       options,
     );
   }

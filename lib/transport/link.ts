@@ -33,6 +33,8 @@ export abstract class Link {
   #listener: LinkListener | undefined;
   #early: Uint8Array[] = [];
   #ended = false;
+  #isHalfClosed = false;
+  #hasSentAll = false;
   #outcome: { error?: Error } | undefined;
   #onClosed: (() => void)[] = [];
 
@@ -77,6 +79,15 @@ export abstract class Link {
     for (const callback of this.#onClosed.splice(0)) callback();
   }
 
+  /** Lets writing go on after the peer has finished its own. Call it before anything has arrived. */
+  allowHalfOpen(): void {}
+
+  /** Tells the peer that no more follows, and closes only once it has finished too, however long that takes. */
+  halfClose(): void {
+    this.#isHalfClosed = true;
+    if (!this.#outcome) this.endWrites();
+  }
+
   /** Closes once what was written is sent. It waits for the peer, since closing over unread bytes resets TCP. */
   finish(): Promise<void> {
     if (!this.#outcome) {
@@ -92,6 +103,8 @@ export abstract class Link {
 
   /** For `endWrites` to call when its last byte has left. */
   protected linger(): void {
+    this.#hasSentAll = true;
+    if (this.#isHalfClosed && !this.#ended) return;
     const timer = setTimeout(() => this.destroy(), this.#ended ? 0 : LINGER_MS);
     void this.closed().then(() => clearTimeout(timer));
   }
@@ -110,6 +123,7 @@ export abstract class Link {
     this.#ended = true;
     if (this.#listener?.end) this.#listener.end();
     else if (this.#listener) this.destroy();
+    if (this.#isHalfClosed && this.#hasSentAll) this.linger();
   }
 
   #notifyClosed(): void {

@@ -41,6 +41,10 @@ export class StreamLink extends Link {
     return this.isClosed || this.#output.writableEnded || this.#output.write(bytes);
   }
 
+  override allowHalfOpen(): void {
+    (this.#input as Duplex).allowHalfOpen = true;
+  }
+
   pause(): void {
     this.#input.pause();
   }
