@@ -8,8 +8,8 @@ import { type Attempt, openSocket } from "../transport/open-socket.ts";
 import { asksForTls } from "../transport/tls.ts";
 import type { ClientOptions } from "./options.ts";
 
-function asksForHttp({ path, debugPath, user, headers = {} }: ClientOptions): boolean {
-  return (path ?? debugPath ?? user) !== undefined || Object.keys(headers).length > 0;
+function asksForHttp({ path, debugPath, user, post, headers = {} }: ClientOptions): boolean {
+  return (path ?? debugPath ?? user) !== undefined || post === true || Object.keys(headers).length > 0;
 }
 
 export function checkProxyApplies({ network, text }: Address, { proxy }: ClientOptions): void {
