@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { RpcError } from "../error.ts";
+import { inputError, RpcError } from "../error.ts";
 import { MAX_TIMER_MS } from "../limits.ts";
 import { type Address, placeOf } from "./address.ts";
 import { BunLink } from "./bun-link.ts";
@@ -52,6 +52,9 @@ export async function openSocket(
   beforeTls?: Uint8Array,
 ): Promise<Link> {
   const place = placeOf(address);
+  // Its path must never be taken for a shell command.
+  if (address.plugin && address.network === "stdio")
+    throw inputError(`${address.text} is a plugin to launch, which only a client can do`);
   attempt.enter(`connecting to ${place}`);
   let link: Link;
   try {
