@@ -16,7 +16,6 @@ import { hostHeader, readResponseHead, requestHead } from "../transport/http-cli
 import { HttpReader, mergeHeaders } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import { Attempt, openSocket, withinTimeout } from "../transport/open-socket.ts";
-import { PostLink } from "../transport/post-link.ts";
 import { Client } from "./client.ts";
 import { Evidence } from "./evidence.ts";
 import { checkProxyApplies, openLink } from "./open-link.ts";
@@ -38,9 +37,9 @@ export type DetectOptions = Pick<
 const PATIENCE_MS = 1000;
 
 class Detector {
-  readonly #options: DetectOptions & CodecOptions;
+  readonly #options: ClientOptions & CodecOptions;
   readonly #protocols: Protocol[];
-  readonly evidence = new Evidence();
+  readonly evidence: Evidence;
   #reached = false;
   #patience = PATIENCE_MS;
 
@@ -48,8 +47,15 @@ class Detector {
     const secrets = [address.userinfo, address.query, options.user, ...Object.keys(options.headers ?? {})];
     // With nothing secret to send, any certificate will do.
     const insecure = options.tls?.insecure || (!options.tls?.ca && !secrets.some(Boolean));
-    this.#options = { ...options, tls: { ...options.tls, insecure }, maxMessageSize: MAX_HEADER_SIZE * 16 };
+    // The command hands over all its settings, and this one would keep a transport from being tried.
+    this.#options = {
+      ...options,
+      post: undefined,
+      tls: { ...options.tls, insecure },
+      maxMessageSize: MAX_HEADER_SIZE * 16,
+    };
     this.#protocols = protocols;
+    this.evidence = new Evidence(protocols);
   }
 
   /** What answers at `base`, with TLS or without as it says. */
@@ -82,7 +88,9 @@ class Detector {
         ...usable.filter((each) => !each.http?.connected),
       ];
       const kinTunnels = this.#protocols.flatMap((each) =>
-        each.detection?.kinTunnel ? { ...each, http: each.detection.kinTunnel } : [],
+        each.detection?.kinTunnel
+          ? { ...each, http: { ...each.detection.kinTunnel, postPath: undefined } }
+          : [],
       );
       const found = await this.#firstOf({ ...base, http }, [
         ...ordered,
@@ -105,7 +113,7 @@ class Detector {
 
   async #recognise(link: Link, protocol: Protocol): Promise<string | undefined> {
     const recognise = protocol.detection?.recognise;
-    if (recognise && !(link instanceof PostLink)) return recognise(link, this.#options);
+    if (recognise) return recognise(link, this.#options);
     const client = new Client(link, { protocol, timeout: 0, maxMessageSize: this.#options.maxMessageSize });
     await client.ping();
     return protocol.name;
@@ -135,7 +143,7 @@ class Detector {
     ask: (link: Link) => Promise<T>,
   ): Promise<T | undefined> {
     const options = this.#options;
-    if (this.evidence.stranger) return undefined;
+    if (this.evidence.stranger || this.evidence.shown) return undefined;
     options.onTrace?.(`trying ${what} on ${transportOf(address)}`);
     const attempt = new Attempt();
     const started = performance.now();
@@ -149,7 +157,7 @@ class Detector {
         this.#reached ? this.#patience * 2 : (options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT_MS),
         opening,
       );
-      if (address.http === "none") this.evidence.watch(link);
+      if (address.http === "none") this.evidence.watch(link, address);
       if (!this.#reached) this.#patience += (performance.now() - started) * 4;
       this.#reached = true;
       return await withinTimeout(attempt, this.#patience, ask(link));
@@ -186,7 +194,7 @@ export async function runDetection(text: string, options: DetectOptions): Promis
   };
   const attempt = new Attempt();
   attempt.enter(`finding out what ${placeOf(base)} speaks`);
-  const found = await withinTimeout(attempt, options.timeout ?? 0, search());
+  const found = (await withinTimeout(attempt, options.timeout ?? 0, search())) ?? evidence.shown;
   if (found)
     return { protocol: found.protocol, transport: transportOf(found), address: formatWithSecrets(found) };
   if (evidence.refusal) throw evidence.refusal;

@@ -1,6 +1,6 @@
 import { inputError, RpcError } from "../error.ts";
 import { canonical } from "../protocol/method-name.ts";
-import { DESCRIBE_METHOD } from "../protocol/protocol.ts";
+import { DESCRIBE_METHOD, type ListedMethod, type ListingCall } from "../protocol/protocol.ts";
 import type { ArgumentResolver } from "../schema/apply/resolver.ts";
 import { parseCatalog } from "../schema/listing/catalog.ts";
 import { type Description, type MethodInfo, withMissing } from "../schema/method-info.ts";
@@ -16,7 +16,7 @@ interface Calls {
   inTurn<T>(label: string, task: (call: PendingCall) => Promise<T>): Promise<T>;
 }
 
-/** Asks a server about itself, from whichever source it has. None of its own methods run. */
+/** Asks a server about itself, from whichever source it has. None of its own methods run, unless `askListings` allows it. */
 export class Inquiry {
   readonly #connector: Connector;
   readonly #resolver: ArgumentResolver;
@@ -76,7 +76,9 @@ export class Inquiry {
       );
     }
     if (entry) return withMissing(entry, fields);
-    const known = listed ?? this.#connector.options.schema;
+    // A list of namespaces does not show that a method is absent.
+    const isCovered = listed?.some(({ name }) => name.endsWith("*") && method.startsWith(name.slice(0, -1)));
+    const known = isCovered ? undefined : (listed ?? this.#connector.options.schema);
     if (!known)
       throw inputError(`this server cannot describe ${method}`, "give its Go source with --go PATH");
     const hint = didYouMean(
@@ -90,28 +92,51 @@ export class Inquiry {
   async #listRemote(needed: boolean): Promise<MethodInfo[] | undefined> {
     const protocol = await this.#connector.loadProtocol();
     const canTellOurs = protocol.arguments.typed || protocol.calls.multiplexed;
+    let refusal: RpcError | undefined;
     if (!canTellOurs || (await this.ping())) {
       // Text in place of a list of parameters is an argument that no Go function can take.
-      const catalog = parseCatalog(
-        await this.#ask(DESCRIBE_METHOD, protocol.arguments.positional ? "" : {}, true),
-      );
+      const answer = await this.#ask(DESCRIBE_METHOD, protocol.arguments.positional ? "" : {});
+      const catalog = parseCatalog(answer.reply);
       if (catalog) return catalog;
+      refusal = answer.refusal;
     }
-    const reflected = await protocol.listing?.reflect?.((method, args) => this.#ask(method, args, true));
+    const called = await this.#callListings(protocol.listing?.calls ?? [], refusal);
+    if (called) return called.map((method) => ({ ...method, source: "reflection" }));
+    checkMeansAbsent(refusal);
+    const reflected = await protocol.listing?.reflect?.(async (method, args) => {
+      const answer = await this.#ask(method, args);
+      checkMeansAbsent(answer.refusal);
+      return answer.reply;
+    });
     if (reflected) return reflected.map((method) => ({ ...method, source: "reflection" }));
     return protocol.listing?.debugPage ? this.#pages.find(protocol.listing.debugPage, needed) : undefined;
   }
 
-  /** The reply, or undefined if the server refuses. With `onlyIfAbsent`, any other refusal is thrown. */
-  async #ask(method: string, args: unknown, onlyIfAbsent = false): Promise<unknown> {
+  /** Makes the listing calls that the server's library is known to answer itself, or all if the user says so. */
+  async #callListings(
+    listings: readonly ListingCall[],
+    refusal: RpcError | undefined,
+  ): Promise<ListedMethod[] | undefined> {
+    for (const { method, isBuiltIn, read } of listings) {
+      if (!this.#connector.options.askListings && !(refusal && isBuiltIn(refusal))) continue;
+      const methods = read((await this.#ask(method, undefined)).reply);
+      if (methods) return methods;
+    }
+    return undefined;
+  }
+
+  async #ask(method: string, args: unknown): Promise<{ reply?: unknown; refusal?: RpcError }> {
     try {
-      return await this.#calls.call(method, args);
+      return { reply: await this.#calls.call(method, args) };
     } catch (error) {
       if (!(error instanceof RpcError) || error.code !== "remote") throw error;
-      const absent =
-        error.remoteCode === -32601 || /find|found|unknown|no such|exist|invalid method/i.test(error.message);
-      if (onlyIfAbsent && !absent) throw error;
-      return undefined;
+      return { refusal: error };
     }
   }
+}
+
+/** Throws a refusal that has another cause than a missing method, such as a missing token. */
+function checkMeansAbsent(refusal: RpcError | undefined): void {
+  if (!refusal || refusal.remoteCode === -32601) return;
+  if (!/find|found|unknown|no such|exist|invalid method/i.test(refusal.message)) throw refusal;
 }

@@ -4,11 +4,15 @@ import { type Address, placeOf } from "../transport/address.ts";
 import { spell } from "../transport/address-hints.ts";
 import { type Endpoint, endpointOf, openForRequests } from "../transport/endpoint.ts";
 import { requestTunnel } from "../transport/http-client.ts";
-import { answerIn } from "../transport/http-refusal.ts";
+import type { HttpHead } from "../transport/http-message.ts";
+import { answerIn, HttpAnswer } from "../transport/http-refusal.ts";
 import type { Link } from "../transport/link.ts";
 import { Attempt, openSocket, withinTimeout } from "../transport/open-socket.ts";
 import { explainAfterRedirect, followRedirect, isRedirect } from "../transport/redirect.ts";
 import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
+
+/** What a handler for POSTs, or a proxy before it, answers to CONNECT. Any other status would be a POST's as well. */
+const TAKES_NO_CONNECT = [200, 204, 400, 403, 404, 405, 411, 415, 422, 500, 501];
 
 interface Dialling {
   protocol: Protocol;
@@ -20,11 +24,37 @@ interface Dialling {
 export function openHttp(address: Address, dialling: Dialling): Promise<Link> {
   const { http, name } = dialling.protocol;
   const { options } = dialling;
-  const endpoint = endpointOf(address, options.path ?? address.httpPath ?? http?.path ?? "/", options);
-  if (address.http === "ws") return followingRedirects(endpoint, dialling, openWebSocket);
+  const endpointAt = (usualPath = "/") =>
+    endpointOf(address, options.path ?? address.httpPath ?? usualPath, options);
+  const endpoint = endpointAt(http?.path);
+  if (address.http === "ws") {
+    if (options.post)
+      throw inputError(
+        "a WebSocket carries no POSTs",
+        `leave out --post, or use ${spell({ ...address, http: "http" })}`,
+      );
+    return followingRedirects(endpoint, dialling, openWebSocket);
+  }
+  if (http?.postPath && options.post) return openPosts(endpointAt(http.postPath), dialling);
+  if (http?.postPath && options.post === undefined)
+    return openTunnelOrPosts(endpoint, endpointAt(http.postPath), dialling);
   if (http?.connected) return followingRedirects(endpoint, dialling, openTunnel);
+  if (http?.respond && options.post === false)
+    throw inputError(`${name} has no CONNECT`, "leave out --no-post");
   if (http?.respond) return openPosts(endpoint, dialling);
   throw inputError(`${name} does not run over HTTP`, http && `use ${spell({ ...address, http: "ws" })}`);
+}
+
+/** CONNECT goes first because it carries no call. */
+async function openTunnelOrPosts(tunnel: Endpoint, posts: Endpoint, dialling: Dialling): Promise<Link> {
+  try {
+    return await followingRedirects(tunnel, dialling, openProvenTunnel);
+  } catch (error) {
+    const status = answerIn(error)?.line[1];
+    if (!TAKES_NO_CONNECT.includes(Number(status))) throw error;
+    dialling.attempt.enter(`CONNECT got ${status} and no tunnel, so calls go by POST`);
+    return openPosts(posts, dialling);
+  }
 }
 
 /** A handshake carries no call, so repeating it elsewhere runs nothing. */
@@ -70,11 +100,24 @@ async function onNewSocket(
   }
 }
 
-function openTunnel(endpoint: Endpoint, { attempt }: Dialling): Promise<Link> {
+function openTunnel(
+  endpoint: Endpoint,
+  { attempt }: Dialling,
+  check?: (head: HttpHead) => void,
+): Promise<Link> {
   return onNewSocket(endpoint, attempt, async (socket) => {
     attempt.enter(`waiting for the answer to CONNECT ${endpoint.path}`);
-    await requestTunnel(socket, endpoint.address, endpoint.path, endpoint.headers);
+    const head = await requestTunnel(socket, endpoint.address, endpoint.path, endpoint.headers);
+    check?.(head);
     return socket;
+  });
+}
+
+/** A handler around `rpc.ServeRequest` answers 200 to anything, but with the length of a body, which no tunnel has. */
+function openProvenTunnel(endpoint: Endpoint, dialling: Dialling): Promise<Link> {
+  return openTunnel(endpoint, dialling, (head) => {
+    if (!head.headers.has("content-length") || head.line[2] === dialling.protocol.http?.connected) return;
+    throw new RpcError("connection", "the answer to CONNECT is no tunnel", { cause: new HttpAnswer(head) });
   });
 }
 

@@ -1,16 +1,17 @@
 import { Buffer } from "node:buffer";
 import { Tokenizer, Type } from "cborg";
 import { messageOf, protocolError, RpcError } from "../error.ts";
-import { timeFrom } from "../value/conform/wire-forms.ts";
+import { CBOR_TIME_TAG, timeFrom } from "../value/conform/wire-forms.ts";
 import { decodeString, utf8 } from "../value/data/bytes.ts";
-import type { Time } from "../value/data/time.ts";
+import { isPrintable, Time } from "../value/data/time.ts";
+import { Decimal } from "../value/data/wrappers.ts";
 import { ByteWriter } from "./byte-writer.ts";
 import { type Emitter, emit } from "./emit.ts";
 import { type PayloadCodec, type PayloadOptions, ValueBuilder } from "./payload.ts";
 
-const MAJOR = { uint: 0, negative: 1, bytes: 2, text: 3, array: 4, map: 5, tag: 6 };
+export const MAJOR = { uint: 0, negative: 1, bytes: 2, text: 3, array: 4, map: 5, tag: 6 };
 const [FALSE, NULL, FLOAT_64] = [0xf4, 0xf6, 0xfb];
-const ONE_BYTE_ARGUMENT = 24;
+export const ONE_BYTE_ARGUMENT = 24;
 
 class CborEmitter implements Emitter {
   readonly name = "CBOR";
@@ -76,13 +77,33 @@ class CborEmitter implements Emitter {
   }
 }
 
+class TimeTaggingEmitter extends CborEmitter {
+  override time(time: Time): void {
+    this.tag(CBOR_TIME_TAG);
+    super.time(time);
+  }
+}
+
 const TOKENS = { allowBigInt: true, retainStringBytes: true, coerceUndefinedToNull: true };
-const BREAK = 0xff;
-const INDEFINITE = 31;
+export const BREAK = 0xff;
+export const INDEFINITE = 31;
 const CHUNKED = [MAJOR.bytes, MAJOR.text].map((major) => (major << 5) | INDEFINITE);
 
+const EPOCH_TIME_TAG = 1;
+
+/** Seconds since 1970, as a time if they are whole microseconds. A float cannot hold much more. */
+function epochTime(value: unknown): Time | undefined {
+  const number = typeof value === "number" || value instanceof Decimal ? Number(value) : Number.NaN;
+  const seconds = Math.floor(number);
+  const nanoseconds = Math.round((number - seconds) * 1e6) * 1000;
+  if (!Number.isSafeInteger(seconds) || nanoseconds >= 1e9 || seconds + nanoseconds / 1e9 !== number)
+    return undefined;
+  const time = new Time(seconds, nanoseconds);
+  return isPrintable(time) ? time : undefined;
+}
+
 /** Built from cborg's tokens rather than its values, which would not tell 1.0 from 1. */
-function decode(bytes: Uint8Array, options: PayloadOptions): unknown {
+function decode(bytes: Uint8Array, options: PayloadOptions, tagsTimes: boolean): unknown {
   const tokens = new Tokenizer(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length), TOKENS);
   const builder = new ValueBuilder(bytes.length, options);
   const moreOf = (length: number) => (count: number) => {
@@ -103,6 +124,8 @@ function decode(bytes: Uint8Array, options: PayloadOptions): unknown {
   };
   const tagged = (tag: number, value: unknown): unknown => {
     const form = { $tag: tag, $value: value };
+    const time = tagsTimes && (tag === EPOCH_TIME_TAG ? epochTime(value) : timeFrom("cbor", form));
+    if (time) return builder.time(time);
     return (!options.exactNumbers && timeFrom("cbor", form)) || form;
   };
   const next = (): unknown => {
@@ -122,19 +145,24 @@ function decode(bytes: Uint8Array, options: PayloadOptions): unknown {
   return value;
 }
 
-const emitter = new CborEmitter();
+function payloadCodec({ tagsTimes }: { tagsTimes: boolean }): PayloadCodec {
+  const emitter = tagsTimes ? new TimeTaggingEmitter() : new CborEmitter();
+  return {
+    encode(value) {
+      emitter.out.clear();
+      emit(value, emitter);
+      return emitter.out.take();
+    },
+    decode(bytes, options) {
+      try {
+        return decode(bytes, options, tagsTimes);
+      } catch (error) {
+        throw error instanceof RpcError ? error : protocolError(`bad CBOR: ${messageOf(error)}`);
+      }
+    },
+  };
+}
 
-export const CBOR_PAYLOAD: PayloadCodec = {
-  encode(value) {
-    emitter.out.clear();
-    emit(value, emitter);
-    return emitter.out.take();
-  },
-  decode(bytes, options) {
-    try {
-      return decode(bytes, options);
-    } catch (error) {
-      throw error instanceof RpcError ? error : protocolError(`bad CBOR: ${messageOf(error)}`);
-    }
-  },
-};
+export const CBOR_PAYLOAD = payloadCodec({ tagsTimes: false });
+/** For a peer that gives a time a tag, and takes no plain text for one. */
+export const TAGGED_TIME_CBOR = payloadCodec({ tagsTimes: true });

@@ -163,6 +163,8 @@ export interface HttpStyle {
   path: string;
   /** The status text that answers CONNECT. Without it, `http://` means one POST a message. */
   connected?: string;
+  /** The usual path for one POST a message, where servers take either that or CONNECT. */
+  postPath?: string;
   /** WebSocket messages are text, one value each. */
   text?: boolean;
   /** `respond` is offered requests for every path. */
@@ -180,10 +182,21 @@ export interface ListedMethod {
   doc?: string;
 }
 
+/** A method that lists a server's others. It takes no argument. */
+export interface ListingCall {
+  readonly method: string;
+  /** Whether the refusal of `DESCRIBE_METHOD` comes from a library that answers this call itself. */
+  isBuiltIn(refusal: RpcError): boolean;
+  /** Undefined if the reply is no such list. A name that ends in `*` stands for all that start so. */
+  read(reply: unknown): ListedMethod[] | undefined;
+}
+
 /** How a Go server of this protocol tells its methods, if it does. */
 export interface Listing {
   /** The path of a page in the form of Go's `/debug/rpc`. */
   readonly debugPage?: string;
+  /** Each is made only where it is built in, or when the user asks, since it could run a handler. */
+  readonly calls?: readonly ListingCall[];
   /** Asks the server's reflection service. `call` resolves to undefined if there is no such method. */
   reflect?(call: (method: string, args: unknown) => Promise<unknown>): Promise<ListedMethod[] | undefined>;
 }
@@ -194,6 +207,8 @@ export interface Detection {
   recognise?(link: Link, options: CodecOptions): Promise<string | undefined>;
   /** A header in the answer to `GET /` that must be seen before this protocol is tried on TCP. */
   readonly fingerprint?: string;
+  /** First bytes, in Latin-1, by which a server gives itself away whatever it was asked. It is asked no more. */
+  readonly openings?: readonly string[];
   /** The CONNECT of a kin that `recognise` knows, where this protocol has none of its own. */
   readonly kinTunnel?: HttpStyle;
 }

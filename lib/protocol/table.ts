@@ -4,8 +4,17 @@ import { spell } from "../transport/address-hints.ts";
 import { type CustomProtocol, fromCustom } from "./custom-protocol.ts";
 import { DUPLEX_OUTLINE, QTALK_OUTLINE } from "./duplex/outlines.ts";
 import { JSONRPC2_OUTLINE } from "./jsonrpc2/outline.ts";
+import { LSP_OUTLINE } from "./lsp/outline.ts";
+import { MSGPACK_SPEC_OUTLINE } from "./msgpackspec/outline.ts";
 import { GOB } from "./netrpc/gob.ts";
-import { CONSUL_OUTLINE, JSONRPC_OUTLINE, MSGPACK_OUTLINE, NOMAD_OUTLINE } from "./netrpc/outlines.ts";
+import {
+  CBOR_OUTLINE,
+  CONSUL_OUTLINE,
+  JSONRPC_OUTLINE,
+  MSGPACK_EXT_OUTLINE,
+  MSGPACK_OUTLINE,
+  NOMAD_OUTLINE,
+} from "./netrpc/outlines.ts";
 import type { Outline } from "./outline.ts";
 import type { Listing, Protocol } from "./protocol.ts";
 import { RPCX_OUTLINE } from "./rpcx/outline.ts";
@@ -17,7 +26,11 @@ const ROWS: Row[] = [
   [GOB, () => GOB],
   [JSONRPC_OUTLINE, async () => (await import("./netrpc/jsonrpc.ts")).JSONRPC],
   [JSONRPC2_OUTLINE, async () => (await import("./jsonrpc2/protocol.ts")).JSONRPC2],
+  [LSP_OUTLINE, async () => (await import("./lsp/protocol.ts")).LSP],
   [MSGPACK_OUTLINE, async () => (await import("./netrpc/msgpack.ts")).MSGPACK],
+  [MSGPACK_EXT_OUTLINE, async () => (await import("./netrpc/msgpack.ts")).MSGPACK_EXT],
+  [MSGPACK_SPEC_OUTLINE, async () => (await import("./msgpackspec/protocol.ts")).MSGPACK_SPEC],
+  [CBOR_OUTLINE, async () => (await import("./netrpc/cbor.ts")).CBOR],
   [CONSUL_OUTLINE, async () => (await import("./netrpc/msgpack.ts")).CONSUL],
   [NOMAD_OUTLINE, async () => (await import("./netrpc/msgpack.ts")).NOMAD],
   [RPCX_OUTLINE, async () => (await import("./rpcx/protocol.ts")).RPCX],
@@ -28,7 +41,7 @@ const ROWS: Row[] = [
 const PROTOCOLS = new Map(ROWS.map((row) => [row[0].name, row]));
 
 /** What `detect` tries, in order. Each of these also recognises its close kin. */
-export const DETECTABLE = ["jsonrpc2", "gob", "msgpack", "duplex", "rpcx"];
+export const DETECTABLE = ["jsonrpc2", "lsp", "gob", "msgpack", "cbor", "msgpackspec", "duplex", "rpcx"];
 
 function rowOf(name: string): Row {
   const row = PROTOCOLS.get(name);

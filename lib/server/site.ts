@@ -1,4 +1,4 @@
-import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
+import type { CodecOptions, HttpStyle, Protocol } from "../protocol/protocol.ts";
 import { formatDebugPage } from "../schema/listing/debug-page.ts";
 import { formatHead, type HttpRequest, type HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
@@ -16,6 +16,11 @@ type Head = Omit<HttpRequest, "body">;
 
 export function plainText(status: number, text: string): HttpResponse {
   return { status, headers: { "Content-Type": "text/plain; charset=utf-8" }, body: `${text}\n` };
+}
+
+function wayIn(http: HttpStyle | undefined): string {
+  if (http?.connected) return http.postPath ? "CONNECT or POST" : "CONNECT";
+  return http?.respond ? "POST" : "open a WebSocket";
 }
 
 /** What one listener answers over HTTP, whoever parses the requests. */
@@ -84,14 +89,12 @@ export class Site {
       return plainText(403, FOREIGN_ORIGIN);
     const { http } = this.protocol;
     const isEndpoint = this.isEndpoint(request.path);
-    const mayAnswer = request.method !== "CONNECT" && (isEndpoint || http?.anyPath);
+    const isPostPath = this.#options.path === undefined && request.path.split("?")[0] === http?.postPath;
+    const mayAnswer = request.method !== "CONNECT" && (isEndpoint || isPostPath || http?.anyPath);
     const response = mayAnswer ? http?.respond?.(request, session, this.codecOptions) : undefined;
     if (response) return response;
     if (!isEndpoint) return plainText(404, "404 page not found");
-    return plainText(
-      405,
-      `405 must ${http?.connected ? "CONNECT" : http?.respond ? "POST" : "open a WebSocket"}`,
-    );
+    return plainText(405, `405 must ${wayIn(http)}`);
   }
 
   async #debugPage(session: Session): Promise<HttpResponse> {

@@ -1,10 +1,12 @@
 import { tooDeep, tooLarge } from "../../limits.ts";
 import { ByteQueue } from "../byte-queue.ts";
 import { maxMessageNesting } from "../payload.ts";
-import { FORMATS } from "./formats.ts";
+import { FORMATS, STR_8 } from "./formats.ts";
 
 /** Cuts a stream into whole MessagePack values, in one pass however the chunks are cut. */
 export class MsgpackStream {
+  /** Some value had a form that the format before 2013 lacks. */
+  sawCurrentFormat = false;
   readonly #queue = new ByteQueue();
   /** How many values each open container still lacks; the first entry is the message itself. */
   #missing = [1];
@@ -12,6 +14,11 @@ export class MsgpackStream {
 
   get incomplete(): boolean {
     return this.#queue.size > 0;
+  }
+
+  /** The byte that starts the next value, once it has arrived. */
+  get firstByte(): number | undefined {
+    return this.incomplete ? this.#queue.bytes[this.#queue.start] : undefined;
   }
 
   push(chunk: Uint8Array): void {
@@ -27,6 +34,7 @@ export class MsgpackStream {
       if (at >= queue.end) return undefined;
       const { kind, width, inline } = FORMATS[queue.bytes[at]];
       if (at + 1 + width > queue.end) return undefined;
+      this.sawCurrentFormat ||= kind === "bytes" || kind === "extension" || queue.bytes[at] === STR_8;
       const length = width === 0 || width === 8 ? inline : queue.bytes.readUIntBE(at + 1, width);
       const data = kind === "string" || kind === "bytes" ? length : kind === "extension" ? length + 1 : 0;
       const children = kind === "array" ? length : kind === "map" ? length * 2 : 0;

@@ -21,10 +21,14 @@ const CODES: Record<Failure["reason"], number> = {
 };
 
 /** Gets the response, or nothing if none is due. */
-type Respond = (response: Uint8Array | undefined) => void;
+export type Respond = (response: Uint8Array | undefined) => void;
 
 function errorResponse(code: number, message: string, options: CodecOptions): Uint8Array {
   return encodeMessage({ jsonrpc: "2.0", id: null, error: { code, message } }, options);
+}
+
+export function parseErrorResponse(error: unknown, options: CodecOptions): Uint8Array {
+  return errorResponse(PARSE_ERROR, refusalText(error), options);
 }
 
 function isRequest(message: unknown): message is Fields & { method: string } {
@@ -75,12 +79,17 @@ function handle(message: unknown, host: ServerHost, options: CodecOptions, respo
   });
 }
 
-function handleBytes(bytes: Uint8Array, host: ServerHost, options: CodecOptions, respond: Respond): void {
+export function handleBytes(
+  bytes: Uint8Array,
+  host: ServerHost,
+  options: CodecOptions,
+  respond: Respond,
+): void {
   let message: unknown;
   try {
     message = JSON_PAYLOAD.decode(bytes, options);
   } catch (error) {
-    return void respond(errorResponse(PARSE_ERROR, refusalText(error), options));
+    return void respond(parseErrorResponse(error, options));
   }
   handle(message, host, options, respond);
 }
@@ -98,7 +107,7 @@ export function createServer(wire: Wire, host: ServerHost, options: CodecOptions
         reader.receive(chunk);
       } catch (error) {
         // On a stream there is no telling where the next message starts.
-        respond(errorResponse(PARSE_ERROR, refusalText(error), options));
+        respond(parseErrorResponse(error, options));
         throw error;
       }
     },

@@ -1,6 +1,7 @@
-import { type FieldKeys, keyCandidates, lastOf, shallowest } from "../../value/type/field-keys.ts";
+import { type FieldKeys, keyCandidates, lastOf } from "../../value/type/field-keys.ts";
 import { isExportedName } from "../../value/type/types.ts";
 import { type Decoding, type GoDecoder, remembered } from "../go-decoder.ts";
+import { ugorjiKeys } from "../ugorji.ts";
 
 /** Stands for an argument that is one byte, which starts no MessagePack value. */
 export const UNDECODABLE = Symbol("undecodable");
@@ -30,9 +31,7 @@ const GO_MSGPACK_2: GoDecoder = {
   methods: ["codec", "binary"],
   textIsBytes: true,
   timeIsTimestamp: true,
-  keysOf: remembered((type) =>
-    shallowest(keyCandidates(type, { tags: ["codec", "json"], inlines: (_, tag) => !tag?.name })),
-  ),
+  keysOf: ugorjiKeys,
 };
 
 /** The two generations of the library name fields and write times differently, and word their errors differently. */

@@ -2,141 +2,81 @@ import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { NEVER_USED } from "../../codec/msgpack/formats.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
-import { protocolError, RpcError, toRpcError } from "../../error.ts";
-import { headerTooLarge, MAX_HEADER_SIZE, refusalText } from "../../limits.ts";
-import { type Fields, isRecord } from "../../value/data/shapes.ts";
-import { withinLimit } from "../outgoing.ts";
+import type { Link } from "../../transport/link.ts";
+import { firstAnswer } from "../first-answer.ts";
 import type { CodecOptions, Protocol } from "../protocol.ts";
-import type { Wire } from "../wire.ts";
+import { UGORJI_MSGPACK_DECODING } from "../ugorji.ts";
 import { DEBUG_PAGE, GO_RPC_HTTP } from "./gob.ts";
+import { asHeader, type BodyFormat, headerAndBodyCodecs } from "./header-and-body.ts";
 import { DECODING, UNDECODABLE } from "./msgpack-decoders.ts";
-import { CONSUL_OUTLINE, MSGPACK_OUTLINE, NOMAD_OUTLINE } from "./outlines.ts";
-import { goErrorText } from "./refusal.ts";
+import { CONSUL_OUTLINE, MSGPACK_EXT_OUTLINE, MSGPACK_OUTLINE, NOMAD_OUTLINE } from "./outlines.ts";
 
-/** `fault` says why the body could not be read. */
-type Handle = (header: Fields, body: unknown, fault?: RpcError) => void;
+const READING = {
+  name: "MessagePack",
+  dialect: "msgpack",
+  createStream: () => new MsgpackStream(),
+  decode: decodeMsgpack,
+} as const;
 
-/** Reads and writes a header map and the body after it. */
-class Messages {
-  readonly #wire: Wire;
-  readonly #options: CodecOptions;
-  readonly #maxHeaderSize: number | undefined;
-  readonly #handle: Handle;
-  readonly #stream = new MsgpackStream();
-  #header: Fields | undefined;
+const LEGACY_FORMAT: BodyFormat = {
+  ...READING,
+  encode: (value) => (value === UNDECODABLE ? Uint8Array.of(NEVER_USED) : encodeMsgpack(value, "legacy")),
+};
 
-  constructor(wire: Wire, options: CodecOptions, maxHeaderSize: number | undefined, handle: Handle) {
-    this.#wire = wire;
-    this.#options = options;
-    this.#maxHeaderSize = maxHeaderSize;
-    this.#handle = handle;
-  }
+const CURRENT_FORMAT: BodyFormat = { ...READING, encode: (value) => encodeMsgpack(value, "current") };
 
-  get midRequest(): boolean {
-    return this.#header !== undefined || this.#stream.incomplete;
-  }
-
-  receive(chunk: Uint8Array): void {
-    this.#stream.push(chunk);
-    for (;;) {
-      const header = this.#header;
-      const bytes = header ? this.#nextBody(header) : this.#nextHeader();
+/** The refusal of the empty name is long enough to need `str 8`, which only the current format has. */
+function recognise(link: Link, options: CodecOptions): Promise<string | undefined> {
+  const question = [{ ServiceMethod: "", Seq: 1 }, {}].flatMap((value) => [...LEGACY_FORMAT.encode(value)]);
+  const stream = new MsgpackStream();
+  return firstAnswer(link, Uint8Array.from(question), (decide) => ({
+    receive(chunk) {
+      stream.push(chunk);
+      const bytes = stream.next(options.maxMessageSize);
       if (!bytes) return;
-      this.#header = header ? undefined : asHeader(decodeMsgpack(bytes, this.#options));
-      if (header) this.#deliver(header, bytes);
-    }
-  }
-
-  #nextHeader(): Uint8Array | undefined {
-    if (this.#maxHeaderSize) return this.#stream.next(this.#maxHeaderSize, headerTooLarge);
-    return this.#stream.next(this.#options.maxMessageSize);
-  }
-
-  #nextBody(header: Fields): Uint8Array | undefined {
-    try {
-      return this.#stream.next(this.#options.maxMessageSize);
-    } catch (error) {
-      // The stream cannot go on, but this call can still be told why.
-      this.#handle(header, undefined, toRpcError(error, "protocol"));
-      throw error;
-    }
-  }
-
-  #deliver(header: Fields, bytes: Uint8Array): void {
-    let body: unknown;
-    let fault: RpcError | undefined;
-    try {
-      body = decodeMsgpack(bytes, this.#options);
-    } catch (error) {
-      fault = toRpcError(error, "protocol");
-    }
-    this.#handle(header, body, fault);
-  }
-
-  write(header: Fields, body: unknown): void {
-    const [head, bytes] = [header, body].map((value) =>
-      value === UNDECODABLE
-        ? Uint8Array.of(NEVER_USED)
-        : withinLimit(encodeMsgpack(value, "legacy"), this.#options),
-    );
-    this.#wire.out.append(head);
-    this.#wire.send(bytes);
-  }
+      const header = asHeader(decodeMsgpack(bytes, options), LEGACY_FORMAT);
+      if (!("Error" in header)) return decide(undefined);
+      decide(stream.sawCurrentFormat ? MSGPACK_EXT_OUTLINE.name : MSGPACK_OUTLINE.name);
+    },
+  }));
 }
 
-function asHeader(value: unknown): Fields {
-  if (isRecord(value) && (typeof value.Seq === "number" || typeof value.Seq === "bigint")) return value;
-  throw protocolError("the peer did not send a net/rpc header in MessagePack");
-}
-
-/** `hashicorp/net-rpc-msgpackrpc`, v1 and v2. */
+/** `hashicorp/net-rpc-msgpackrpc`, v1 and v2, and ugorji's `GoRpc` with a plain `MsgpackHandle`. */
 export const MSGPACK: Protocol = {
   ...MSGPACK_OUTLINE,
+  client: headerAndBodyCodecs(LEGACY_FORMAT).client,
+  server(wire, host, options) {
+    // A client that has written the current format reads it, and may read a time in no other.
+    const stream = new MsgpackStream();
+    const encode = (value: unknown) => encodeMsgpack(value, stream.sawCurrentFormat ? "current" : "legacy");
+    return headerAndBodyCodecs({ ...READING, createStream: () => stream, encode }).server(
+      wire,
+      host,
+      options,
+    );
+  },
   listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
   decoding: DECODING,
   watching: async () => (await import("./msgpack-watching.ts")).WATCHING,
-  client(wire, events, options) {
-    // A reply's header holds the error text, which may be long.
-    const messages = new Messages(wire, options, undefined, ({ Seq, Error: text }, body, fault) => {
-      if (text) events.fail(Number(Seq), new RpcError("remote", String(text)));
-      else if (fault) events.fail(Number(Seq), fault);
-      else events.reply(Number(Seq), body);
-    });
-    return {
-      receive: (chunk) => messages.receive(chunk),
-      send: ({ seq, method, args }) => messages.write({ ServiceMethod: method, Seq: seq }, args),
-    };
-  },
-  server(wire, host, options) {
-    const messages: Messages = new Messages(
-      wire,
-      options,
-      MAX_HEADER_SIZE,
-      ({ ServiceMethod, Seq }, args, fault) => {
-        const method = String(ServiceMethod ?? "");
-        const respond = (body: unknown, text: string) =>
-          messages.write({ ServiceMethod: method, Seq, Error: text }, body);
-        host.dispatch({
-          method,
-          args,
-          unreadable: fault && refusalText(fault),
-          dialect: "msgpack",
-          reply: (value) => respond(value, ""),
-          fail: (failure) => respond({}, goErrorText(method, failure)),
-        });
-      },
-    );
-    return messages;
-  },
+  detection: { recognise },
 };
 
-const WITHOUT_HTTP = {
-  ...MSGPACK,
-  http: undefined,
-  listing: undefined,
+/** ugorji's `GoRpc` with `WriteExt`, which tells bytes from text and has timestamps. */
+export const MSGPACK_EXT: Protocol = {
+  ...MSGPACK_EXT_OUTLINE,
+  ...headerAndBodyCodecs(CURRENT_FORMAT),
+  listing: DEBUG_PAGE,
+  http: GO_RPC_HTTP,
+  decoding: UGORJI_MSGPACK_DECODING,
+  watching: async () => (await import("./msgpack-watching.ts")).WATCHING,
+};
+
+const SHARED_PORT = {
+  ...headerAndBodyCodecs(LEGACY_FORMAT),
+  decoding: DECODING,
   watching: async () => (await import("./msgpack-watching.ts")).SHARED_PORT_WATCHING,
 };
 
-export const CONSUL: Protocol = { ...WITHOUT_HTTP, ...CONSUL_OUTLINE };
-export const NOMAD: Protocol = { ...WITHOUT_HTTP, ...NOMAD_OUTLINE };
+export const CONSUL: Protocol = { ...SHARED_PORT, ...CONSUL_OUTLINE };
+export const NOMAD: Protocol = { ...SHARED_PORT, ...NOMAD_OUTLINE };

@@ -4,8 +4,10 @@ const NET_RPC = { addresses: { web: "http" }, arguments: {}, calls: {} } as cons
 const SHARED_PORT = { ...NET_RPC, calls: { hangsUpAfterError: true } };
 
 export const GOB_OUTLINE: Outline = { ...NET_RPC, name: "gob", arguments: { typed: true } };
-export const JSONRPC_OUTLINE: Outline = { ...NET_RPC, name: "jsonrpc" };
+export const JSONRPC_OUTLINE: Outline = { ...NET_RPC, name: "jsonrpc", calls: { features: ["post"] } };
 export const MSGPACK_OUTLINE: Outline = { ...NET_RPC, name: "msgpack" };
+export const MSGPACK_EXT_OUTLINE: Outline = { ...NET_RPC, name: "msgpackext" };
+export const CBOR_OUTLINE: Outline = { ...NET_RPC, name: "cbor" };
 
 // Nomad's byte for RPC is Consul's for Raft, so the scheme must say which it is.
 export const CONSUL_OUTLINE: Outline = {

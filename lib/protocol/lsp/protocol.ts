@@ -1,0 +1,58 @@
+import { JSON_PAYLOAD } from "../../codec/json.ts";
+import type { Link } from "../../transport/link.ts";
+import { isRecord } from "../../value/data/shapes.ts";
+import { firstAnswer } from "../first-answer.ts";
+import { JSON_DECODING } from "../go-decoder.ts";
+import { streamClient } from "../jsonrpc2/client.ts";
+import { LISTING } from "../jsonrpc2/listing.ts";
+import { GREETING } from "../jsonrpc2/recognise.ts";
+import { handleBytes, parseErrorResponse, type Respond } from "../jsonrpc2/server.ts";
+import type { CodecOptions, Protocol, ServerCodec, ServerHost } from "../protocol.ts";
+import type { Wire } from "../wire.ts";
+import { FrameReader, frame } from "./frames.ts";
+import { LSP_OUTLINE } from "./outline.ts";
+
+export function messageReader(options: CodecOptions, handle: (message: unknown) => void): FrameReader {
+  return new FrameReader(options, (body) => handle(JSON_PAYLOAD.decode(body, options)));
+}
+
+function createServer(wire: Wire, host: ServerHost, options: CodecOptions): ServerCodec {
+  const respond: Respond = (response) => response && wire.send(frame(response, options));
+  const reader = new FrameReader(options, (body) => handleBytes(body, host, options, respond));
+  return {
+    get midRequest() {
+      return reader.midRequest;
+    },
+    receive(chunk) {
+      try {
+        reader.receive(chunk);
+      } catch (error) {
+        // After a bad header there is no telling where the next message starts.
+        respond(parseErrorResponse(error, options));
+        throw error;
+      }
+    },
+  };
+}
+
+/** The server may speak first, so any message of JSON-RPC 2.0 will do. */
+function recognise(link: Link, options: CodecOptions): Promise<string | undefined> {
+  const nameFor = (message: unknown) => (isRecord(message) && message.jsonrpc === "2.0" ? "lsp" : undefined);
+  return firstAnswer(link, frame(GREETING, options), (decide) =>
+    messageReader(options, (message) => decide(nameFor(message))),
+  );
+}
+
+/** JSON-RPC 2.0 with a `Content-Length` header before each message, as the Language Server Protocol has it. */
+export const LSP: Protocol = {
+  ...LSP_OUTLINE,
+  client: (wire, events, options) =>
+    streamClient(wire, events, options, {
+      reader: (handle) => messageReader(options, handle),
+      frame: (message) => frame(message, options),
+    }),
+  server: createServer,
+  decoding: JSON_DECODING,
+  listing: LISTING,
+  detection: { recognise },
+};

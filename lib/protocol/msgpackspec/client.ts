@@ -1,0 +1,121 @@
+import { JSON_PAYLOAD } from "../../codec/json.ts";
+import { inputError, provenNotRun, RpcError } from "../../error.ts";
+import { stringifyJson } from "../../value/json/stringify-json.ts";
+import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
+import { endsConnection } from "../ugorji.ts";
+import type { Wire } from "../wire.ts";
+import { encodeMessage, type Message, MessageReader, NOTIFICATION, REQUEST, RESPONSE } from "./messages.ts";
+
+/** No call has this id, since those count from 1. */
+const QUESTION_ID = 0;
+/** Servers cut an id down to 32 bits. */
+const LAST_ID = 2 ** 32 - 1;
+const NET_RPC_REFUSAL = "rpc: service/method request ill-formed";
+
+interface Outgoing {
+  seq: number;
+  oneway: boolean;
+  bytes: Uint8Array;
+}
+
+/** An error may be any value. Go's is text, and Neovim's is its kind and then text. */
+function errorFrom(error: unknown): RpcError {
+  if (typeof error === "string") return new RpcError("remote", error);
+  const [kind, text] = Array.isArray(error) && error.length === 2 ? error : [];
+  if (typeof kind === "number" && typeof text === "string")
+    return new RpcError("remote", text, { remoteCode: kind });
+  return new RpcError("remote", stringifyJson(error), { data: error });
+}
+
+function paramsOf({ method, args, type }: Request): unknown[] {
+  if (!Array.isArray(args)) return args === undefined ? [] : [args];
+  if (type && args.length > 1)
+    throw inputError(`${method} takes one parameter, not ${args.length}`, "write one list as [[1, 2]]");
+  return args;
+}
+
+export class SpecClient implements ClientCodec {
+  readonly #wire: Wire;
+  readonly #events: ClientEvents;
+  readonly #options: CodecOptions;
+  readonly #reader: MessageReader;
+  /** Go's net/rpc hangs up on a notification without running it, so the server is asked what it is before the first. */
+  #takesNotifications: boolean | undefined;
+  /** What waits, in order, for the answer to that question. */
+  #held: Outgoing[] | undefined;
+
+  constructor(wire: Wire, events: ClientEvents, options: CodecOptions) {
+    this.#wire = wire;
+    this.#events = events;
+    this.#options = options;
+    this.#reader = new MessageReader(options, (message) => this.#handle(message));
+  }
+
+  receive(chunk: Uint8Array): void {
+    this.#reader.receive(chunk);
+  }
+
+  send(request: Request): void {
+    const { seq, method, oneway = false } = request;
+    const head = oneway ? [NOTIFICATION] : [REQUEST, seq];
+    const outgoing = {
+      seq,
+      oneway,
+      bytes: encodeMessage([...head, method, paramsOf(request)], this.#options),
+    };
+    if (oneway && this.#takesNotifications === undefined && !this.#held) {
+      this.#held = [];
+      this.#wire.send(encodeMessage([REQUEST, QUESTION_ID, "", []], this.#options));
+    }
+    if (this.#held) this.#held.push(outgoing);
+    else this.#write(outgoing);
+    if (seq === LAST_ID) queueMicrotask(() => this.#events.retire?.());
+  }
+
+  cancel(seq: number): void {
+    this.#held = this.#held?.filter((outgoing) => outgoing.seq !== seq);
+  }
+
+  #write({ seq, oneway, bytes }: Outgoing): void {
+    if (oneway && !this.#takesNotifications) {
+      const refusal = inputError(
+        "this server is Go's net/rpc, which takes no notifications",
+        "leave out --oneway",
+      );
+      // The call is not waited for until `send` has returned.
+      queueMicrotask(() => this.#events.fail(seq, provenNotRun(refusal)));
+      return;
+    }
+    this.#wire.send(bytes);
+    if (oneway) void this.#wire.flushed().then(() => this.#events.reply(seq, null));
+  }
+
+  #handle(message: Message): void {
+    if (message.kind === NOTIFICATION) {
+      this.#events.push({
+        method: message.method,
+        payload: JSON_PAYLOAD.encode(message.params),
+        metadata: {},
+      });
+    } else if (message.kind === REQUEST) {
+      // Neovim holds its own reply back until this is answered. A peer that never reads gets no more answers.
+      const refusal = [RESPONSE, message.id, "method not found", null];
+      if (!this.#wire.congested) this.#wire.send(encodeMessage(refusal, this.#options));
+    } else if (message.id === QUESTION_ID) this.#release(message.error);
+    else if (message.error === null) this.#events.reply(Number(message.id), message.result);
+    else {
+      const error = errorFrom(message.error);
+      if (endsConnection(error.message)) this.#events.retire?.();
+      this.#events.fail(Number(message.id), error);
+    }
+  }
+
+  #release(refusal: unknown): void {
+    const held = this.#held;
+    // Neovim gives this id to its complaints about a message that it could not read.
+    if (!held) throw new RpcError("protocol", `the server refused a request: ${errorFrom(refusal).message}`);
+    this.#held = undefined;
+    this.#takesNotifications = !(typeof refusal === "string" && refusal.startsWith(NET_RPC_REFUSAL));
+    for (const outgoing of held) this.#write(outgoing);
+  }
+}

@@ -1,0 +1,8 @@
+import type { Outline } from "../outline.ts";
+
+export const MSGPACK_SPEC_OUTLINE: Outline = {
+  name: "msgpackspec",
+  addresses: {},
+  arguments: { positional: true },
+  calls: { features: ["oneway", "push"] },
+};

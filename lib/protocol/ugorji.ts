@@ -1,0 +1,22 @@
+import { keyCandidates, shallowest } from "../value/type/field-keys.ts";
+import { type Decoding, type GoDecoder, remembered } from "./go-decoder.ts";
+
+// The habits of `ugorji/go/codec`, which several protocols are built on, and of its fork go-msgpack v2.
+
+export const ugorjiKeys = remembered((type) =>
+  shallowest(keyCandidates(type, { tags: ["codec", "json"], inlines: (_, tag) => !tag?.name })),
+);
+
+const UGORJI = { name: "ugorji/go/codec", keysOf: ugorjiKeys };
+
+/** Without `WriteExt` it writes bytes as a string, and it reads either for either. */
+const MSGPACK: GoDecoder = { ...UGORJI, format: "msgpack", methods: ["codec", "binary"], textIsBytes: true };
+const CBOR: GoDecoder = { ...UGORJI, format: "cbor", roundsTimes: true, methods: ["codec", "binary"] };
+
+export const UGORJI_MSGPACK_DECODING: Decoding = { decoders: () => [MSGPACK] };
+export const UGORJI_CBOR_DECODING: Decoding = { decoders: () => [CBOR] };
+
+/** Its decoder does not recover from an error, so the server hangs up after reporting one. */
+export function endsConnection(errorText: string): boolean {
+  return /^(msgpack|cbor) decode error \[pos \d+\]/.test(errorText);
+}
