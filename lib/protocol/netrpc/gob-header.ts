@@ -24,7 +24,12 @@ export const RESPONSE_HEADER: GoType = {
   fields: [...REQUEST_FIELDS, { name: "Error", type: STRING }],
 };
 
+const isSeq = ({ name }: { name: string }) => name === "Seq";
+
 export function asHeader({ type, value }: GobValue): Header {
+  // Go leaves the number 0 out, and a verbatim decoder does not fill it in.
+  if (type.kind === "struct" && (value as Header).Seq === undefined && type.fields.some(isSeq))
+    (value as Header).Seq = 0;
   const { Seq } = value as Partial<Header>;
   if (type.kind === "struct" && (typeof Seq === "number" || typeof Seq === "bigint")) return value as Header;
   throw protocolError("the peer sent gob, but not a net/rpc header");
