@@ -2,14 +2,13 @@ import { type Decoding, type GoDecoder, type Identifier, JSON_DECODING } from ".
 import type { Protocol } from "../../protocol/protocol.ts";
 import type { Notes } from "../../value/conform/notes.ts";
 import { looksLikeFloat32 } from "../../value/data/numbers.ts";
-import { asList, isRecord, mapLeaves, revive } from "../../value/data/shapes.ts";
-import { Time, toTime } from "../../value/data/time.ts";
+import { mapLeaves } from "../../value/data/shapes.ts";
 import { Untyped } from "../../value/data/wrappers.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { Argument, Given } from "./argument.ts";
-import { taggedTime } from "./own-form.ts";
 import { refineReply } from "./refine-reply.ts";
 import { type Naming, UNDECIDED } from "./struct-keys.ts";
+import { withTimesFor } from "./times.ts";
 import { losesDigits, ROUNDING, writeFor } from "./write-value.ts";
 
 /** Prepares arguments for a protocol that carries no types, as the Go library that will decode them wants them. */
@@ -77,7 +76,7 @@ export class UntypedArguments {
       ? (args as unknown[]).map((item, index) => write(item, parameters[index]))
       : write(args, type);
     const value = mapLeaves(written, (leaf) => finishLeaf(leaf, naming));
-    return { type, value: decoder.format === "cbor" ? withTaggedTimes(value) : value };
+    return { type, value: withTimesFor(value, naming) };
   }
 }
 
@@ -92,13 +91,4 @@ function finishLeaf(given: unknown, naming: Naming): unknown {
 function noteFloat32(value: number, notes: Notes): void {
   if (looksLikeFloat32(value))
     notes.add(() => "a number with the digits of a float32 was sent as one; --go or --type tells its size");
-}
-
-/** CBOR's tag for a time reaches a `time.Time` through an `any`, as plain text does not. */
-function withTaggedTimes(value: unknown): unknown {
-  const revived = revive(value);
-  const time = revived instanceof Time || revived instanceof Date ? toTime(revived) : undefined;
-  if (time) return taggedTime(time);
-  if (!isRecord(value)) return asList(value)?.map(withTaggedTimes) ?? value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withTaggedTimes(item)]));
 }
