@@ -13,6 +13,8 @@ export interface Call<Reply = unknown> {
   readonly error: RpcError | undefined;
   /** What the server sent beside its reply. */
   readonly metadata: Metadata | undefined;
+  /** With a registry's address, the server that the call was sent to. Set when the call ends. */
+  readonly server?: string;
   /** Resolves to this call when it ends, and never rejects. */
   readonly done: Promise<Call<Reply>>;
   /** Stops waiting. The method may still run if the request was sent. */
@@ -34,6 +36,8 @@ export class PendingCall implements Waiter {
   probedOn: Connection | undefined;
   /** Set while a probe is with a server that is not known to refuse probes. */
   probeMayHaveRun: (() => boolean) | undefined;
+  /** In a cluster, the server that has been given the call, and the call as that server's queue holds it. */
+  forwarded: { server: string; call: PendingCall } | undefined;
   /** Finds out why the server hung up on it. It never rejects. */
   explainHangUp: ((call: PendingCall, error: RpcError) => Promise<RpcError>) | undefined;
   seq = -1;
@@ -63,7 +67,13 @@ export class PendingCall implements Waiter {
   }
 
   get mayHaveRun(): boolean {
+    if (this.forwarded) return this.forwarded.call.mayHaveRun;
     return this.connection !== undefined || this.probeMayHaveRun?.() === true;
+  }
+
+  /** In a cluster, the server that the request was written to. */
+  get sentTo(): string | undefined {
+    return this.mayHaveRun ? this.forwarded?.server : undefined;
   }
 
   resolve(value: unknown, metadata?: Metadata): void {
@@ -98,4 +108,9 @@ export class PendingCall implements Waiter {
     this.#owner.forget(this);
     return true;
   }
+}
+
+/** The options of a call, for a request made on its behalf that must end when the call does. */
+export function timeLeftFor({ options, timeout, deadline }: PendingCall): CallOptions {
+  return { ...options, timeout: timeout > 0 ? Math.max(1, Math.ceil(deadline - performance.now())) : 0 };
 }

@@ -1,58 +1,64 @@
-import { afterSend, amend, RpcError } from "../error.ts";
+import { inputError } from "../error.ts";
+import { isRegistryAddress } from "../protocol/rpcx/registry-scheme.ts";
+import type { RegisteredServer } from "../registry/layout.ts";
 import type { Argument } from "../schema/apply/argument.ts";
-import { ArgumentResolver } from "../schema/apply/resolver.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
-import { DEFAULT_PROTOCOL } from "../transport/address.ts";
 import type { Connectable } from "../transport/stream-link.ts";
-import { type Call, PendingCall } from "./call.ts";
-import { CallQueue } from "./call-queue.ts";
-import type { Waiter } from "./connection.ts";
-import { Connector } from "./connector.ts";
+import type { Call, PendingCall } from "./call.ts";
+import type { Caller } from "./caller.ts";
+import { ClusterCaller } from "./cluster-caller.ts";
 import type { CallOptions, ClientOptions, ClientState } from "./options.ts";
+import { ServerCaller } from "./server-caller.ts";
 
 const NO_OPTIONS: CallOptions = {};
-const AS_QUESTION = { probe: false, isQuestion: true };
+const REGISTRY_HINT = "write rpcx+redis://host:port/BASE or rpcx+etcd://host:port/BASE";
+
+function callerFor(target: string | Connectable, options: ClientOptions): Caller {
+  if (typeof target === "string" && isRegistryAddress(target)) return new ClusterCaller(target, options);
+  if (options.group !== undefined)
+    throw inputError("a group was given, but the address is not a registry's", REGISTRY_HINT);
+  return new ServerCaller(target, options);
+}
 
 /**
  * Calls methods over one kept-alive connection, which it opens at the first call. A request is sent at
  * most once: after a lost connection its call fails, with `sent` set, and the next call connects again.
+ * With a registry's address, it keeps a connection to each server that it has called.
  */
 export class Client implements AsyncDisposable {
-  readonly #connector: Connector;
-  readonly #resolver: ArgumentResolver;
-  readonly #queue: CallQueue;
+  readonly #caller: Caller;
 
   /** Fails with an input error if the address is malformed. */
   constructor(target: string | Connectable, options: ClientOptions = {}) {
-    this.#connector = new Connector(target, options, () => this.#resolver.forget());
-    this.#resolver = new ArgumentResolver(this.#connector.options);
-    if (this.#resolver.hasSchema)
-      this.#connector.options.replyTypeOf = (method) => this.#resolver.stated(method)?.reply;
-    this.#queue = new CallQueue(this.#connector, this.#resolver);
+    this.#caller = callerFor(target, options);
   }
 
   /** The address in its explicit spelling, once it is known. */
   get address(): string {
-    return this.#connector.description;
+    return this.#caller.address;
   }
 
   get protocol(): string {
-    const { protocol = this.#connector.address?.protocol ?? DEFAULT_PROTOCOL } = this.#connector.options;
-    return typeof protocol === "string" ? protocol : protocol.name;
+    return this.#caller.protocol;
   }
 
   get state(): ClientState {
-    return this.#connector.state;
+    return this.#caller.state;
   }
 
   /** How many calls have not ended. */
   get pending(): number {
-    return this.#queue.unsettled.size;
+    return this.#caller.pending;
+  }
+
+  /** Replaces the `schema` option for the calls that follow, as when the server has been rebuilt. */
+  useSchema(schema: MethodInfo[] | undefined): void {
+    this.#caller.useSchema(schema);
   }
 
   /** Connects now rather than at the first call. */
-  async connect(): Promise<void> {
-    await this.#connector.connect();
+  connect(): Promise<void> {
+    return this.#caller.connect();
   }
 
   /**
@@ -62,15 +68,15 @@ export class Client implements AsyncDisposable {
    */
   call<Reply = unknown>(method: string, args?: unknown, options = NO_OPTIONS): Promise<Reply> {
     return new Promise((resolve, reject) => {
-      this.#queue.start(
-        this.#pendingCall(method, args, options, resolve as (value: unknown) => void, reject),
-      );
+      this.#caller.start(method, args, options, resolve as (value: unknown) => void, reject);
     });
   }
 
   /** Starts a call and returns at once. It never throws: a failure is the call's `error`. */
   go<Reply = unknown>(method: string, args?: unknown, options = NO_OPTIONS): Call<Reply> {
     let finish: (call: Call<Reply>) => void;
+    // It is still unset when a call fails as it starts.
+    let pending: PendingCall | undefined;
     const call: { -readonly [Key in keyof Call<Reply>]: Call<Reply>[Key] } = {
       method,
       args,
@@ -80,116 +86,65 @@ export class Client implements AsyncDisposable {
       done: new Promise((resolve) => {
         finish = resolve;
       }),
-      cancel: () => pending.abandon("cancelled", `${method} was cancelled`),
+      cancel: () => pending?.abandon("cancelled", `${method} was cancelled`),
     };
-    const pending = this.#pendingCall(
+    const end = (outcome: Partial<Call>) => {
+      if (pending?.sentTo) call.server = pending.sentTo;
+      finish(Object.assign(call, outcome));
+    };
+    pending = this.#caller.start(
       method,
       args,
       options,
-      (reply, metadata) => finish(Object.assign(call, { reply, metadata })),
-      (error, metadata) => finish(Object.assign(call, { error, metadata })),
+      (reply, metadata) => end({ reply, metadata }),
+      (error, metadata) => end({ error, metadata }),
     );
-    this.#queue.start(pending);
     return call;
   }
 
   /** Resolves once every call made so far has been written, or has failed. Await it to keep a producer in step. */
-  async ready(): Promise<void> {
-    await this.#queue.emptied();
-    await this.#connector.current?.wire.writable();
+  ready(): Promise<void> {
+    return this.#caller.ready();
   }
 
   /** What `call` would send: the value, with its Go type where the protocol has one. Runs no method. */
   dryRun(method: string, args?: unknown, options = NO_OPTIONS): Promise<Argument> {
-    return this.#inTurn(method, args, options, (call) => this.#queue.resolve(call, true));
+    return this.#caller.dryRun(method, args, options);
   }
 
   /** The server's methods, or undefined if it has no way to list them. */
-  async list(options = NO_OPTIONS): Promise<MethodInfo[] | undefined> {
-    return (await this.#inquiry(options)).list();
+  list(options = NO_OPTIONS): Promise<MethodInfo[] | undefined> {
+    return this.#caller.list(options);
+  }
+
+  /** What the registry holds now, active or not, within the client's `group`. The address must be a registry's. */
+  async servers(options = NO_OPTIONS): Promise<RegisteredServer[]> {
+    if (!this.#caller.servers) throw inputError(`${this.address} is not a registry's address`, REGISTRY_HINT);
+    return this.#caller.servers(options);
   }
 
   /** All that can be known of a method without running it. `fields` are paths to ask a gob server about. */
-  async describe(method: string, fields: string[] = [], options = NO_OPTIONS): Promise<Description> {
-    return (await this.#inquiry(options)).describe(method, fields);
+  describe(method: string, fields: string[] = [], options = NO_OPTIONS): Promise<Description> {
+    return this.#caller.describe(method, fields, options);
   }
 
   /** Resolves once the server has answered something in its protocol. Runs no method. */
-  async ping(options = NO_OPTIONS): Promise<void> {
-    await (await this.#inquiry(options)).ping();
+  ping(options = NO_OPTIONS): Promise<void> {
+    return this.#caller.ping(options);
   }
 
   /** Stops serving a function that was sent as a callback. False if it was not being served. */
   release(callback: (...args: never[]) => unknown): boolean {
-    return this.#connector.current?.codec.release?.(callback) ?? false;
+    return this.#caller.release?.(callback) ?? false;
   }
 
   /** Fails the calls that have not ended, and closes the connection for good. */
-  async close(): Promise<void> {
-    const cause = new RpcError("connection", "the client is closed");
-    for (const call of this.#queue.unsettled.list()) call.abandon(cause.code, cause.message);
-    this.#queue.unsettled.stop();
-    await this.#connector.close(cause);
+  close(): Promise<void> {
+    return this.#caller.close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
-  }
-
-  async #inquiry(options: CallOptions) {
-    const { Inquiry } = await import("./inquiry.ts");
-    return new Inquiry(this.#connector, this.#resolver, {
-      call: (method, args) => this.call(method, args, { ...options, ...AS_QUESTION }),
-      inTurn: (label, task) => this.#inTurn(label, undefined, options, task),
-    });
-  }
-
-  #pendingCall(
-    method: string,
-    args: unknown,
-    options: CallOptions,
-    resolve: Waiter["resolve"],
-    reject: Waiter["reject"],
-  ): PendingCall {
-    const resolver = this.#resolver;
-    if (!resolver.hasSchema)
-      return new PendingCall(this.#queue.unsettled, method, args, options, resolve, reject);
-    const refine: Waiter["resolve"] = (reply, metadata) => {
-      let refined: unknown;
-      try {
-        refined = resolver.refineReply(this.#connector.protocol, method, reply);
-      } catch (thrown) {
-        const error = afterSend(thrown);
-        const message = `the reply of ${method} cannot be read as its schema says: ${error.message}`;
-        return reject(amend(error, { hint: "without --go, a reply is shown as it came" }, message), metadata);
-      }
-      resolve(refined, metadata);
-    };
-    const explain: Waiter["reject"] = (error, metadata) =>
-      reject(resolver.explainError(method, error), metadata);
-    return new PendingCall(this.#queue.unsettled, method, args, options, refine, explain);
-  }
-
-  /** Runs `task` as a call would run: in order, and under its timeout and signal. */
-  #inTurn<T>(
-    method: string,
-    args: unknown,
-    options: CallOptions,
-    task: (call: PendingCall) => Promise<T>,
-  ): Promise<T> {
-    return new Promise((resolve, reject) => {
-      const fail = (error: RpcError) => reject(this.#resolver.explainError(method, error));
-      const call = new PendingCall(
-        this.#queue.unsettled,
-        method,
-        args,
-        options,
-        resolve as (value: unknown) => void,
-        fail,
-      );
-      call.task = task;
-      this.#queue.start(call);
-    });
   }
 }
 

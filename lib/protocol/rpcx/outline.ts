@@ -1,11 +1,12 @@
 import type { Outline } from "../outline.ts";
+import { readRegistryScheme } from "./registry-scheme.ts";
 
 const BYTE_CODECS = ["raw", "protobuf", "thrift"];
 
-/** rpcx's own clients write `tcp@host:port`. */
+/** rpcx's own clients write `tcp@host:port`, and a registry of servers has a scheme of its own. */
 function respell(text: string): string | undefined {
   const network = text.includes("@") ? /^(tcp|unix|http|wss?)@/.exec(text)?.[1] : undefined;
-  return network && `rpcx+${network}://${text.slice(network.length + 1)}`;
+  return network ? `rpcx+${network}://${text.slice(network.length + 1)}` : readRegistryScheme(text)?.url;
 }
 
 export const RPCX_OUTLINE: Outline = {

@@ -14,6 +14,7 @@ export const RPCX: Protocol = {
   detection: { fingerprint: "x-rpcx-errormessage" },
   http: { path: "/_rpcx_", connected: "Connected to rpcx", anyPath: true, respond: respondAsGateway },
   decoding: DECODING,
+  watching: async () => (await import("./watching.ts")).WATCHING,
   client: (wire, events, options) => new RpcxClient(wire, events, options),
   server: (wire, host, options) => new RpcxServer(wire, host, options),
 };

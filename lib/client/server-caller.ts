@@ -1,0 +1,160 @@
+import { afterSend, amend, RpcError } from "../error.ts";
+import type { Argument } from "../schema/apply/argument.ts";
+import { ArgumentResolver } from "../schema/apply/resolver.ts";
+import type { Description, MethodInfo } from "../schema/method-info.ts";
+import { DEFAULT_PROTOCOL } from "../transport/address.ts";
+import type { Connectable } from "../transport/stream-link.ts";
+import { PendingCall } from "./call.ts";
+import { CallQueue } from "./call-queue.ts";
+import type { Caller } from "./caller.ts";
+import type { Waiter } from "./connection.ts";
+import { Connector } from "./connector.ts";
+import type { CallOptions, ClientOptions, ClientState } from "./options.ts";
+
+const AS_QUESTION = { probe: false, isQuestion: true };
+
+/** Calls one server, over one connection at a time. */
+export class ServerCaller implements Caller {
+  readonly #connector: Connector;
+  readonly #resolver: ArgumentResolver;
+  readonly #queue: CallQueue;
+
+  constructor(target: string | Connectable, options: ClientOptions) {
+    this.#connector = new Connector(target, options, () => this.#resolver.forget());
+    this.#resolver = new ArgumentResolver(this.#connector.options);
+    this.#connector.options.replyTypeOf = (method) => this.#resolver.stated(method)?.reply;
+    this.#queue = new CallQueue(this.#connector, this.#resolver);
+  }
+
+  get address(): string {
+    return this.#connector.description;
+  }
+
+  get protocol(): string {
+    const { protocol = this.#connector.address?.protocol ?? DEFAULT_PROTOCOL } = this.#connector.options;
+    return typeof protocol === "string" ? protocol : protocol.name;
+  }
+
+  get state(): ClientState {
+    return this.#connector.state;
+  }
+
+  get pending(): number {
+    return this.#queue.unsettled.size;
+  }
+
+  useSchema(schema: MethodInfo[] | undefined): void {
+    this.#connector.options.schema = schema;
+    this.#resolver.useSchema(schema);
+  }
+
+  async connect(): Promise<void> {
+    await this.#connector.connect();
+  }
+
+  start(
+    method: string,
+    args: unknown,
+    options: CallOptions,
+    resolve: Waiter["resolve"],
+    reject: Waiter["reject"],
+  ): PendingCall {
+    const call = this.#pendingCall(method, args, options, resolve, reject);
+    this.#queue.start(call);
+    return call;
+  }
+
+  async ready(): Promise<void> {
+    await this.#queue.emptied();
+    await this.#connector.current?.wire.writable();
+  }
+
+  dryRun(method: string, args: unknown, options: CallOptions): Promise<Argument> {
+    return this.#inTurn(method, args, options, (call) => this.#queue.resolve(call, true));
+  }
+
+  async list(options: CallOptions): Promise<MethodInfo[] | undefined> {
+    return (await this.#inquiry(options)).list();
+  }
+
+  async describe(method: string, fields: string[], options: CallOptions): Promise<Description> {
+    return (await this.#inquiry(options)).describe(method, fields);
+  }
+
+  async ping(options: CallOptions): Promise<void> {
+    // Connecting to a plugin dispenses an object, which has effects, so its control service is asked instead.
+    if (this.#connector.address?.plugin)
+      return this.#inTurn("the greeting", undefined, options, () => this.#connector.pingPlugin());
+    await (await this.#inquiry(options)).ping();
+  }
+
+  release(callback: (...args: never[]) => unknown): boolean {
+    return this.#connector.current?.codec.release?.(callback) ?? false;
+  }
+
+  async close(): Promise<void> {
+    const cause = new RpcError("connection", "the client is closed");
+    for (const call of this.#queue.unsettled.list()) call.abandon(cause.code, cause.message);
+    this.#queue.unsettled.stop();
+    await this.#connector.close(cause);
+  }
+
+  async #inquiry(options: CallOptions) {
+    const { Inquiry } = await import("./inquiry.ts");
+    return new Inquiry(this.#connector, this.#resolver, {
+      call: (method, args) =>
+        new Promise((resolve, reject) =>
+          this.start(method, args, { ...options, ...AS_QUESTION }, resolve, reject),
+        ),
+      inTurn: (label, task) => this.#inTurn(label, undefined, options, task),
+    });
+  }
+
+  #pendingCall(
+    method: string,
+    args: unknown,
+    options: CallOptions,
+    resolve: Waiter["resolve"],
+    reject: Waiter["reject"],
+  ): PendingCall {
+    const resolver = this.#resolver;
+    if (!resolver.hasSchema)
+      return new PendingCall(this.#queue.unsettled, method, args, options, resolve, reject);
+    const refine: Waiter["resolve"] = (reply, metadata) => {
+      let refined: unknown;
+      try {
+        refined = resolver.refineReply(this.#connector.protocol, method, reply);
+      } catch (thrown) {
+        const error = afterSend(thrown);
+        const message = `the reply of ${method} cannot be read as its schema says: ${error.message}`;
+        return reject(amend(error, { hint: "without --go, a reply is shown as it came" }, message), metadata);
+      }
+      resolve(refined, metadata);
+    };
+    const explain: Waiter["reject"] = (error, metadata) =>
+      reject(resolver.explainError(method, error), metadata);
+    return new PendingCall(this.#queue.unsettled, method, args, options, refine, explain);
+  }
+
+  /** Runs `task` as a call would run: in order, and under its timeout and signal. */
+  #inTurn<T>(
+    method: string,
+    args: unknown,
+    options: CallOptions,
+    task: (call: PendingCall) => Promise<T>,
+  ): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const fail = (error: RpcError) => reject(this.#resolver.explainError(method, error));
+      const call = new PendingCall(
+        this.#queue.unsettled,
+        method,
+        args,
+        options,
+        resolve as (value: unknown) => void,
+        fail,
+      );
+      call.task = task;
+      this.#queue.start(call);
+    });
+  }
+}

@@ -1,0 +1,86 @@
+import { Buffer } from "node:buffer";
+import type { Attempt, Route } from "../transport/open-socket.ts";
+import type { RegistryAddress } from "./address.ts";
+import { EtcdGateway, EtcdRefusal } from "./etcd-gateway.ts";
+import type { Entry, FoundEntry, Store } from "./store.ts";
+
+/** The gateway leaves out whatever is empty or zero, and writes 64-bit numbers as text. */
+interface Range {
+  kvs?: { key: string; value?: string; lease?: string }[];
+}
+
+const encode = (text: string) => Buffer.from(text).toString("base64");
+const decode = (base64 = "") => Buffer.from(base64, "base64").toString();
+
+/** The layout of rpcx-etcd's v3 plugin: keys as they are named, with a server's on a lease. */
+export class EtcdStore implements Store {
+  readonly #roots: string[];
+  readonly #gateway: EtcdGateway;
+  /** All the keys that this process holds share one lease. */
+  #leaseId: string | undefined;
+
+  constructor(address: RegistryAddress, route: Route) {
+    this.#roots = address.roots;
+    this.#gateway = new EtcdGateway(address, route);
+  }
+
+  async read(attempt: Attempt): Promise<FoundEntry[]> {
+    const ranges: Range[] = [];
+    let denial: EtcdRefusal | undefined;
+    for (const root of this.#roots) {
+      // "0" is the character after the slash.
+      const range = { key: encode(`${root}/`), range_end: encode(`${root}0`) };
+      try {
+        ranges.push(await this.#gateway.request<Range>("kv/range", range, attempt));
+      } catch (error) {
+        // A user's role is likely to cover only the spelling of the base that the cluster uses.
+        if (!(error instanceof EtcdRefusal && error.message.includes("permission denied"))) throw error;
+        denial = error;
+      }
+    }
+    if (ranges.length === 0) throw denial;
+    const found = ranges.flatMap(({ kvs = [] }) => kvs);
+    return found.map(({ key, value }) => ({ key: decode(key), value: decode(value) }));
+  }
+
+  async write(entries: Entry[], lease: number | undefined, attempt: Attempt): Promise<void> {
+    const leaseId = lease === undefined ? undefined : await this.#keepLease(lease, attempt);
+    for (const { key, value } of entries)
+      await this.#gateway.request(
+        "kv/put",
+        { key: encode(key), value: encode(value), lease: leaseId },
+        attempt,
+      );
+  }
+
+  async renew(keys: string[], lease: number, attempt: Attempt): Promise<string[]> {
+    const leaseId = await this.#keepLease(lease, attempt);
+    const gone: string[] = [];
+    for (const name of keys) {
+      const key = encode(name);
+      const { kvs } = await this.#gateway.request<Range>("kv/range", { key }, attempt);
+      if (!kvs) gone.push(name);
+      // Whoever edits a key by hand takes it off its lease, and it would then outlive a crash.
+      else if (kvs[0].lease !== leaseId)
+        await this.#gateway.request("kv/put", { key, lease: leaseId, ignore_value: true }, attempt);
+    }
+    return gone;
+  }
+
+  async remove(keys: string[], attempt: Attempt): Promise<void> {
+    for (const key of keys) await this.#gateway.request("kv/deleterange", { key: encode(key) }, attempt);
+  }
+
+  /** Renews the lease, or takes a new one if it has run out. */
+  async #keepLease(milliseconds: number, attempt: Attempt): Promise<string> {
+    const gateway = this.#gateway;
+    if (this.#leaseId !== undefined) {
+      const kept = await gateway.request<{ TTL?: string }>("lease/keepalive", { ID: this.#leaseId }, attempt);
+      if (Number(kept.TTL) > 0) return this.#leaseId;
+    }
+    const seconds = Math.ceil(milliseconds / 1000);
+    const granted = await gateway.request<{ ID: string }>("lease/grant", { TTL: seconds }, attempt);
+    this.#leaseId = granted.ID;
+    return granted.ID;
+  }
+}
