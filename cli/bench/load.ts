@@ -1,4 +1,4 @@
-import type { Client } from "../../lib/internal.ts";
+import type { CallOptions } from "../../lib/internal.ts";
 import { afterSend } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import { isStream } from "../output/events.ts";
@@ -18,19 +18,28 @@ export interface Plan extends Extent {
   expectation: Expectation;
 }
 
+/** What a call is made on, such as a `Client`. */
+export interface Lane {
+  call(method: string, args: unknown, options?: CallOptions): Promise<unknown>;
+  /** In a cluster, the server that its last call was sent to, or null if it was sent to none. */
+  readonly server?: string | null;
+}
+
+type Recorder = (milliseconds: number, failure: unknown, server: Lane["server"]) => void;
+
 const TOLERATED_LATENESS_MS = 20;
 
 /** Starts calls as a plan says, and tells `record` how each one went. */
 export class Load {
   started = 0;
-  readonly #clients: Client[];
+  readonly #clients: Lane[];
   readonly #plan: Plan;
-  readonly #record: (milliseconds: number, failure: unknown) => void;
+  readonly #record: Recorder;
   readonly #origin = performance.now();
   #stopped = false;
   #lateness = 0;
 
-  constructor(clients: Client[], plan: Plan, record: (milliseconds: number, failure: unknown) => void) {
+  constructor(clients: Lane[], plan: Plan, record: Recorder) {
     this.#clients = clients;
     this.#plan = plan;
     this.#record = record;
@@ -70,7 +79,7 @@ export class Load {
     return !this.#stopped && this.started < this.#plan.calls && now - this.#origin < this.#plan.milliseconds;
   }
 
-  async #backToBack(client: Client): Promise<void> {
+  async #backToBack(client: Lane): Promise<void> {
     const { method, args, options } = this.#plan.request;
     for (let now = performance.now(); this.#mayStart(now); ) {
       this.started++;
@@ -82,13 +91,13 @@ export class Load {
         failure = await this.#judge(error);
       }
       const end = performance.now();
-      this.#record(end - now, failure);
+      this.#record(end - now, failure, client.server);
       now = end;
     }
   }
 
   /** Latency counts from when a call was due, so time spent waiting for a free lane is not hidden. */
-  async #atRate(free: Client[], spacing: number): Promise<void> {
+  async #atRate(free: Lane[], spacing: number): Promise<void> {
     const { method, args, options } = this.#plan.request;
     const lanes = free.length;
     let wake = () => {};
@@ -104,7 +113,7 @@ export class Load {
         );
       else if (free.length === 0) await freed();
       else {
-        const client = free.shift() as Client;
+        const client = free.shift() as Lane;
         this.#lateness = now - due;
         this.started++;
         void client
@@ -112,7 +121,7 @@ export class Load {
           .then((reply) => (isStream(reply) ? this.#drain(reply) : judgeReply(this.#plan.expectation, reply)))
           .catch((error) => this.#judge(error))
           .then((failure) => {
-            this.#record(performance.now() - due, failure);
+            this.#record(performance.now() - due, failure, client.server);
             free.push(client);
             wake();
           });

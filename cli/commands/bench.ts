@@ -1,8 +1,10 @@
-import type { Client } from "../../lib/internal.ts";
-import { type Extent, Load, type Plan } from "../bench/load.ts";
+import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
+import { formatServers, ServerStatistics } from "../bench/by-server.ts";
+import { clusterLanes } from "../bench/cluster-lanes.ts";
+import { type Extent, type Lane, Load, type Plan } from "../bench/load.ts";
 import { formatSummary, Statistics } from "../bench/statistics.ts";
 import type { CommandLine } from "../command-line.ts";
-import { connectTo, withClient } from "../connect.ts";
+import { clientOptions, connectTo, withClient } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { defineExpectFlags, type ExpectFlags, expectationFrom } from "../expectation.ts";
 import { defineConnectionFlags, parseCount, parseMilliseconds } from "../input/flags.ts";
@@ -13,7 +15,7 @@ import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
 import { defineRequestFlags, type RequestFlags, readRequest } from "../request.ts";
-import { takeAddress } from "../target.ts";
+import { partsOf, takeAddress } from "../target.ts";
 
 interface Flags extends RequestFlags, ExpectFlags {
   calls?: number;
@@ -54,7 +56,9 @@ export function define(command: CommandLine): void {
     .flag("-c, --concurrency <count>", "calls in flight (default: 50)", { parse: parseCount(1) })
     .flag("--duration <time>", "start calls for this long", { parse: parseMilliseconds })
     .flag("--rate <number>", "calls a second; latency counts from when a call was due", { parse: parseRate })
-    .flag("--connections <count>", "spread the calls over this many (default: 1)", { parse: parseCount(1) })
+    .flag("--connections <count>", "spread the calls over this many (default: 1 for each server)", {
+      parse: parseCount(1),
+    })
     .flag("--warmup <count|time>", "unmeasured calls before the run (default: none)", { parse: parseExtent })
     .flag("--json", "print JSON")
     .addHelpText("after", EXAMPLES);
@@ -63,9 +67,13 @@ export function define(command: CommandLine): void {
   defineConnectionFlags(command);
 }
 
-async function measure(clients: Client[], plan: Plan, label: string) {
+async function measure(clients: Lane[], plan: Plan, label: string) {
   const statistics = new Statistics();
-  const load = new Load(clients, plan, statistics.record);
+  const byServer = new ServerStatistics();
+  const load = new Load(clients, plan, (milliseconds, failure, server) => {
+    statistics.record(milliseconds, failure);
+    if (server !== undefined) byServer.record(server, milliseconds, failure);
+  });
   let interrupted = false;
   onInterrupt(() => {
     interrupted = true;
@@ -79,11 +87,28 @@ async function measure(clients: Client[], plan: Plan, label: string) {
   });
   await load.run();
   stopProgress();
+  const { span } = load;
   return {
-    summary: statistics.summarise(load.span),
+    summary: statistics.summarise(span),
+    servers: byServer.summarise(span),
     fellBehind: load.fellBehind,
     exitCode: interrupted ? EXIT.interrupted : statistics.exitCode,
   };
+}
+
+async function runPlan(clients: Lane[], plan: Plan, flags: Flags): Promise<number> {
+  const warmup = flags.warmup && (await measure(clients, { ...plan, ...flags.warmup }, "warming up"));
+  if (warmup?.exitCode === EXIT.interrupted) return warmup.exitCode;
+  if (warmup?.summary.failed)
+    note(`${warmup.summary.failed} warm-up calls failed: ${warmup.summary.errors[0].error}`);
+  const { summary, servers, fellBehind, exitCode } = await measure(clients, plan, "running");
+  // Set first: a closed pipe ends the command as it prints.
+  const firstFailure = exitCode || (warmup?.exitCode ?? EXIT.ok);
+  process.exitCode = firstFailure;
+  if (flags.json) print(await formatResult(servers.length > 0 ? { ...summary, servers } : summary, {}));
+  else print(`${formatSummary(summary, paintFor("stdout"), formatServers(servers))}\n`);
+  if (fellBehind) note(`the rate of ${plan.rate} calls a second was not kept up; a higher -c may help`);
+  return firstFailure;
 }
 
 export async function run(given: string[], flags: Flags): Promise<number> {
@@ -91,6 +116,11 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const { connections = 1, duration, rate, concurrency = Math.max(DEFAULT_CONCURRENCY, connections) } = flags;
   if (connections > concurrency)
     throw usageError(`${connections} connections need as many calls in flight`, `add -c ${connections}`);
+  if (connections > 1 && partsOf(target.address)?.plugin)
+    throw usageError(
+      "a plugin's object has one connection, and more would each dispense another",
+      "leave out --connections; -c sets the calls in flight",
+    );
   if (duration === 0) throw usageError("--duration must be more than 0");
   const request = await readRequest(words, target, flags);
   const calls = flags.calls ?? (duration ? UNLIMITED : DEFAULT_CALLS);
@@ -102,7 +132,12 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     request,
     expectation: expectationFrom(flags),
   };
-  return withClient({ ...target, method: request.method }, async (first, options) => {
+  const callee = { ...target, method: request.method };
+  if (target.address !== undefined && isRegistryAddress(target.address)) {
+    const options = await clientOptions(callee);
+    return runPlan(await clusterLanes(target.address, options, plan, flags.connections), plan, flags);
+  }
+  return withClient(callee, async (first, options) => {
     const clients = [
       first,
       ...Array.from({ length: connections - 1 }, () => connectTo(target.address, options)),
@@ -112,16 +147,6 @@ export async function run(given: string[], flags: Flags): Promise<number> {
       await client.dryRun(request.method, request.args, request.options);
       await client.connect();
     }
-    const warmup = flags.warmup && (await measure(clients, { ...plan, ...flags.warmup }, "warming up"));
-    if (warmup?.exitCode === EXIT.interrupted) return warmup.exitCode;
-    if (warmup?.summary.failed)
-      note(`${warmup.summary.failed} warm-up calls failed: ${warmup.summary.errors[0].error}`);
-    const { summary, fellBehind, exitCode } = await measure(clients, plan, "running");
-    // Set first: a closed pipe ends the command as it prints.
-    const firstFailure = exitCode || (warmup?.exitCode ?? EXIT.ok);
-    process.exitCode = firstFailure;
-    print(flags.json ? await formatResult(summary, {}) : `${formatSummary(summary, paintFor("stdout"))}\n`);
-    if (fellBehind) note(`the rate of ${rate} calls a second was not kept up; a higher -c may help`);
-    return firstFailure;
+    return runPlan(clients, plan, flags);
   });
 }

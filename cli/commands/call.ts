@@ -1,4 +1,5 @@
 import type { Client, ClientOptions, Stream } from "../../lib/internal.ts";
+import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../exit-code.ts";
@@ -10,7 +11,7 @@ import {
   judgeError,
   judgeReply,
 } from "../expectation.ts";
-import { defineConnectionFlags } from "../input/flags.ts";
+import { defineConnectionFlags, parseCount } from "../input/flags.ts";
 import { parsePath, select } from "../input/path.ts";
 import { onInterrupt } from "../interrupt.ts";
 import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.ts";
@@ -25,6 +26,8 @@ interface Flags extends RequestFlags, OutputFlags, ExpectFlags {
   select?: string;
   dryRun?: boolean;
   follow?: boolean;
+  all?: boolean;
+  concurrency?: number;
 }
 
 const EXAMPLES = `
@@ -47,7 +50,11 @@ export function define(command: CommandLine): void {
   defineRequestFlags(command);
   command
     .flag("--oneway", "ask for no reply (jsonrpc2, rpcx)")
-    .flag("--follow", "stay connected, and print pushed messages and callbacks");
+    .flag("--follow", "stay connected, and print pushed messages and callbacks")
+    .flag("--all", "with a registry's address: call every active server, and print a JSON line for each")
+    .flag("-c, --concurrency <count>", "with --all: servers called at a time (default: 16)", {
+      parse: parseCount(1),
+    });
   defineConnectionFlags(command);
 }
 
@@ -64,6 +71,11 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   }
   const pick = (reply: unknown) =>
     select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`));
+  checkAllFlag(target.address, flags);
+  if (flags.all) {
+    const { callAll } = await import("../cluster/call-all.ts");
+    return callAll(target, { request, expectation, pick, concurrency: flags.concurrency });
+  }
   let hangUp: (cause: Error | undefined) => void;
   const hungUp = new Promise<Error | undefined>((resolve) => {
     hangUp = resolve;
@@ -79,6 +91,22 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   };
   await withClient({ ...target, method: request.method }, work, flags.follow ? following : undefined);
   return EXIT.ok;
+}
+
+function checkAllFlag(address: string | undefined, flags: Flags): void {
+  if (!flags.all) {
+    if (flags.concurrency !== undefined) throw usageError("--concurrency needs --all");
+    return;
+  }
+  if (!isRegistryAddress(address))
+    throw usageError(
+      "--all needs a registry's address",
+      "write rpcx+redis://host:port/BASE or rpcx+etcd://host:port/BASE",
+    );
+  if (flags.dryRun || flags.follow)
+    throw usageError(`--all cannot be combined with ${flags.follow ? "--follow" : "--dry-run"}`);
+  if (flags.raw || (flags.output ?? "json") !== "json")
+    throw usageError("--all prints a JSON line for each server", "leave out --raw and --output");
 }
 
 interface Handling {
