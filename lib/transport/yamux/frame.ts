@@ -46,7 +46,7 @@ export class FrameReader {
     this.#listener = listener;
   }
 
-  /** Throws a protocol error at the first byte that cannot be yamux. */
+  /** Throws a protocol error at the first header that cannot be yamux. */
   receive(chunk: Uint8Array): void {
     let rest = chunk;
     while (rest.length > 0) {
@@ -64,8 +64,9 @@ export class FrameReader {
     const raw = this.#headerBytes;
     raw.set(piece, this.#headerSize);
     this.#headerSize += piece.length;
-    if (raw[0] !== VERSION) throw protocolError(`a yamux frame starts with the byte 0, not ${raw[0]}`);
+    // Go judges a header only when it is whole, and detection knows a yamux server by that.
     if (this.#headerSize < HEADER_SIZE) return piece.length;
+    if (raw[0] !== VERSION) throw protocolError(`a yamux frame starts with the byte 0, not ${raw[0]}`);
     if (raw[1] > FRAME.goAway) throw protocolError(`yamux has no frame of type ${raw[1]}`);
     const header = {
       type: raw[1],

@@ -96,7 +96,7 @@ const VIOLATIONS = [
   [/may not open yamux stream 2/, open(2)],
   [/data after its end/, open(1), data(1, 1, FLAG.fin), data(1, 1)],
   [/no frame of type 4/, frame(4, 0, 0, 0)],
-  [/starts with the byte 0, not 71/, Buffer.from("G")],
+  [/starts with the byte 0, not 71/, Buffer.from("GET / HTTP/1.1")],
 ];
 
 for (const [message, ...frames] of VIOLATIONS) {
