@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import {
   type Address,
   carries,
@@ -8,6 +7,7 @@ import {
   shellWord,
   withoutSecrets,
 } from "../lib/internal.ts";
+import { fileSystem } from "./builtins.ts";
 import { usageError } from "./exit-code.ts";
 import type { ArgumentSyntax } from "./input/arguments.ts";
 import { type ConnectionFlags, flagsFromEnvironment } from "./input/flags.ts";
@@ -42,7 +42,7 @@ export function takeAddress(words: string[], flags: ConnectionFlags): [Target, s
 
 function hintForAddress(word: string): string {
   if (!word.includes("/")) return "write host:port, or :port for this machine";
-  const isWebAddress = /^(localhost|\w[^/]*\.\w+)\//.test(word) && !existsSync(word);
+  const isWebAddress = /^(localhost|\w[^/]*\.\w+)\//.test(word) && !fileSystem().existsSync(word);
   return isWebAddress
     ? `for HTTP write http://${withoutSecrets(word)}`
     : `for a Unix socket write ${shellWord(`unix://${word}`)}`;

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { fileSystem } from "../builtins.ts";
 
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 
@@ -19,12 +19,16 @@ export function authoritiesFromEnvironment(): string | undefined {
   if (!SSL_CERT_FILE && !SSL_CERT_DIR) return undefined;
   if (authorities !== undefined) return authorities;
   const inFolders = (SSL_CERT_DIR?.split(process.platform === "win32" ? ";" : ":") ?? []).flatMap((folder) =>
-    orNothing(() => readdirSync(folder).map((name) => `${folder}/${name}`)),
+    orNothing(() =>
+      fileSystem()
+        .readdirSync(folder)
+        .map((name) => `${folder}/${name}`),
+    ),
   );
   // Node 20 forgets its own extra file once it is given any authority.
   const files = [SSL_CERT_FILE, NODE_EXTRA_CA_CERTS, ...inFolders].flatMap((path) => path || []);
   const certificates = files.flatMap((path) =>
-    orNothing(() => readFileSync(path, "utf8").match(CERTIFICATE) ?? []),
+    orNothing(() => fileSystem().readFileSync(path, "utf8").match(CERTIFICATE) ?? []),
   );
   authorities = [...new Set(certificates)].join("\n");
   return authorities;

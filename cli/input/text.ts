@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { fileSystem } from "../builtins.ts";
 import { usageError } from "../exit-code.ts";
 
 type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32";
@@ -16,7 +16,7 @@ export function fileError(doing: string, error: unknown, hint?: string) {
 
 export function readBytes(path: string, hint?: string): Uint8Array {
   try {
-    return readFileSync(path);
+    return fileSystem().readFileSync(path);
   } catch (error) {
     throw fileError(`read ${path}`, error, hint);
   }

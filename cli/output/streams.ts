@@ -1,5 +1,4 @@
-import { write, writeSync } from "node:fs";
-import { isatty } from "node:tty";
+import { fileSystem, isatty } from "../builtins.ts";
 
 // File descriptors are used directly: loading `process.stdout` would triple a call's time on Bun.
 
@@ -26,7 +25,7 @@ function writeAll(descriptor: number, data: string | Uint8Array): void {
   const bytes = typeof data === "string" ? Buffer.from(data) : data;
   for (let done = 0; done < bytes.length; ) {
     try {
-      done += writeSync(descriptor, bytes, done);
+      done += fileSystem().writeSync(descriptor, bytes, done);
     } catch (error) {
       if (descriptor === DESCRIPTORS.stderr && (error as NodeJS.ErrnoException).code !== "EAGAIN") return;
       handleWriteError(error);
@@ -62,7 +61,7 @@ export async function printInBackground(data: string | Uint8Array): Promise<void
   for (let done = 0; done < bytes.length; ) {
     try {
       done += await new Promise<number>((resolve, reject) => {
-        write(DESCRIPTORS.stdout, bytes, done, bytes.length - done, null, (error, size) =>
+        fileSystem().write(DESCRIPTORS.stdout, bytes, done, bytes.length - done, null, (error, size) =>
           error ? reject(error) : resolve(size),
         );
       });

@@ -1,8 +1,7 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
-import { messageOf } from "../../lib/internal.ts";
-import * as library from "../../lib/mod.ts";
+import { messageOf, type RegisterOptions, Server } from "../../lib/internal.ts";
 import manifest from "../../package.json" with { type: "json" };
 import { usageError } from "../exit-code.ts";
 import { isObject } from "../input/path.ts";
@@ -12,6 +11,7 @@ export async function importModule(path: string): Promise<Record<string, unknown
   readBytes(path);
   // The module gets the very library that serves it, whether or not one is installed beside it.
   if (typeof Bun !== "undefined") {
+    const library = await import("./library.ts");
     Bun.plugin({
       name: manifest.name,
       setup: (build) => void build.module(manifest.name, () => ({ exports: library, loader: "object" })),
@@ -30,10 +30,8 @@ export async function importModule(path: string): Promise<Record<string, unknown
 }
 
 /** A module's own server, from any copy of the library. */
-export function exportedServer({ default: value }: Record<string, unknown>): library.Server | undefined {
-  return typeof (value as library.Server | undefined)?.serveConnection === "function"
-    ? (value as library.Server)
-    : undefined;
+export function exportedServer({ default: value }: Record<string, unknown>): Server | undefined {
+  return typeof (value as Server | undefined)?.serveConnection === "function" ? (value as Server) : undefined;
 }
 
 function isClass(value: unknown): value is new () => object {
@@ -45,7 +43,7 @@ function isServable(value: unknown): value is object {
   if (typeof value !== "function" && Object.prototype.toString.call(value) !== "[object Object]")
     return false;
   try {
-    return new library.Server().register("trial", value as object).methods.length > 0;
+    return new Server().register("trial", value as object).methods.length > 0;
   } catch {
     return false;
   }
@@ -53,9 +51,9 @@ function isServable(value: unknown): value is object {
 
 /** An exported object or class is a service, and an exported function a function. */
 export function registerExports(
-  server: library.Server,
+  server: Server,
   module: Record<string, unknown>,
-  options: library.RegisterOptions,
+  options: RegisterOptions,
 ): void {
   const { default: main, "module.exports": _, ...named } = module;
   const mainName = typeof main === "function" ? main.name : (main as object | undefined)?.constructor?.name;
