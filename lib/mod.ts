@@ -5,6 +5,10 @@ export type { CallOptions, ClientOptions, ClientState } from "./client/options.t
 export { GobDecoder } from "./codec/gob/decoder.ts";
 export { GobEncoder } from "./codec/gob/encoder.ts";
 export { type ErrorCode, RpcError } from "./error.ts";
+export { type Broker, brokerOf } from "./plugin/broker-of.ts";
+export { type OpenPlugin, openPlugin } from "./plugin/open-plugin.ts";
+export type { PluginOptions, PluginSet, ServedPlugin, ServePluginOptions } from "./plugin/options.ts";
+export { servePlugin } from "./plugin/serve-plugin.ts";
 export type { CustomProtocol as Protocol } from "./protocol/custom-protocol.ts";
 export { Results } from "./protocol/duplex/results.ts";
 export type { Metadata, Push, Stream } from "./protocol/protocol.ts";

@@ -6,6 +6,7 @@ import { join } from "node:path";
 const RUNS_PER_SEED = 20_000;
 const TYPES_IN_ALL = 10_000;
 const TYPES_PER_SEED = 500;
+const PARSER_TESTS = ["./test/faults/fuzz.test.ts", "./test/lib/transport/yamux-frames.test.ts"];
 
 const words = process.argv.slice(2);
 const minutes = Number(words.find((word) => /^[\d.]+$/.test(word)) ?? 10);
@@ -34,6 +35,6 @@ if (isWanted("types")) {
 }
 if (isWanted("parsers")) {
   const deadline = Date.now() + minutes * 60_000;
-  do runWithNewSeed(["./test/faults/fuzz.test.ts"], { TEST_FUZZ_RUNS: `${RUNS_PER_SEED}` });
+  do runWithNewSeed(PARSER_TESTS, { TEST_FUZZ_RUNS: `${RUNS_PER_SEED}` });
   while (Date.now() < deadline);
 }
