@@ -5,6 +5,7 @@ import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import type { Metadata, Protocol, ServerCodec, ServerHost } from "../protocol/protocol.ts";
 import { chooseCodec, loadProtocol, parseListenAddress } from "../protocol/table.ts";
 import type { Wire } from "../protocol/wire.ts";
+import type { AnnounceOptions } from "../registry/announcement.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { formatAddress } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
@@ -43,6 +44,8 @@ export class Server implements AsyncDisposable {
   readonly #shutdownCallbacks: (() => unknown)[] = [];
   /** A yamux session closes after its last stream, and until then may hold replies that have not left. */
   readonly #carriersClosing: Promise<void>[] = [];
+  /** One for each registry that is being told that the server has stopped. */
+  readonly #departures: Promise<void>[] = [];
   #clock: ReturnType<typeof setInterval> | undefined;
   #stopped = false;
   #isClosed = false;
@@ -180,6 +183,21 @@ export class Server implements AsyncDisposable {
     });
   }
 
+  /**
+   * Lists the services in a registry, at the addresses of the rpcx listeners that have been started. They stay
+   * listed until `leave`, `shutdown` or `close`.
+   */
+  async announce(
+    registry: string,
+    options: AnnounceOptions = {},
+  ): Promise<{ addresses: string[]; leave(): Promise<void> }> {
+    const { Announcement } = await import("../registry/announcement.ts");
+    const announcement = new Announcement(this, registry, options);
+    this.#keep({ close: () => this.#departures.push(announcement.leave()) });
+    await announcement.start();
+    return { addresses: announcement.addresses, leave: () => announcement.leave() };
+  }
+
   /** Serves one open connection. Resolves when it has ended. */
   async serveConnection(connection: Connectable, options: ServeOptions = {}): Promise<void> {
     const link = toLink(connection);
@@ -261,6 +279,7 @@ export class Server implements AsyncDisposable {
 
   async #allClosed(): Promise<void> {
     await Promise.all([...this.#sessions.values(), ...this.#carriersClosing]);
+    await Promise.all(this.#departures);
   }
 
   async #yamuxAcceptor(onStream: (stream: Link) => void) {
