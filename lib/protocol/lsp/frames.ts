@@ -1,19 +1,21 @@
 import { Buffer } from "node:buffer";
 import { ByteQueue } from "../../codec/byte-queue.ts";
+import { JSON_PAYLOAD } from "../../codec/json.ts";
 import { inputError, protocolError } from "../../error.ts";
 import { headerTooLarge, MAX_HEADER_SIZE, tooLarge } from "../../limits.ts";
 import type { CodecOptions } from "../protocol.ts";
 
 const LINE_FEED = 0x0a;
 const HEADER_LINE = /^([\w-]+):(.*)$/;
+const PRINTABLE = /^[ -~]+$/;
 const HEADER_START = /[A-Za-z]/;
 
 /**
  * Puts a header before one line of JSON. Go's readers hang up on a line feed after the body, on another spelling
  * of the name, and on a Content-Type that they do not expect.
  */
-export function frame(line: Uint8Array, { contentType }: CodecOptions): Uint8Array {
-  if (contentType !== undefined && !/^[ -~]+$/.test(contentType))
+export function frame(line: Uint8Array, contentType: string | undefined): Uint8Array {
+  if (contentType !== undefined && !PRINTABLE.test(contentType))
     throw inputError(`bad content type ${JSON.stringify(contentType)}`, "write one such as application/json");
   const body = line.subarray(0, -1);
   const typeLine = contentType === undefined ? "" : `Content-Type: ${contentType}\r\n`;
@@ -22,6 +24,8 @@ export function frame(line: Uint8Array, { contentType }: CodecOptions): Uint8Arr
 
 /** Calls `handle` with the body of each message, however the chunks are cut. */
 export class FrameReader {
+  /** The last that the peer has stated. */
+  contentType: string | undefined;
   readonly #queue = new ByteQueue();
   readonly #maxSize: number;
   readonly #handle: (body: Uint8Array) => void;
@@ -85,6 +89,7 @@ export class FrameReader {
   #readField(line: string): void {
     const [, name, value] = HEADER_LINE.exec(line) ?? [];
     if (name === undefined) throw protocolError(`${JSON.stringify(line.slice(0, 80))} is not a header line`);
+    if (name.toLowerCase() === "content-type" && PRINTABLE.test(value)) this.contentType = value.trim();
     if (name.toLowerCase() !== "content-length") return;
     if (this.#length !== undefined) throw protocolError("a message has two Content-Length headers");
     if (!/^\d{1,15}$/.test(value.trim()))
@@ -92,4 +97,9 @@ export class FrameReader {
     this.#length = Number(value);
     if (this.#length > this.#maxSize) throw tooLarge("a JSON message", this.#length, this.#maxSize);
   }
+}
+
+/** For a reader to which a body that is not JSON is fatal. */
+export function messageReader(options: CodecOptions, handle: (message: unknown) => void): FrameReader {
+  return new FrameReader(options, (body) => handle(JSON_PAYLOAD.decode(body, options)));
 }

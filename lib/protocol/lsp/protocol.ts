@@ -1,4 +1,3 @@
-import { JSON_PAYLOAD } from "../../codec/json.ts";
 import type { Link } from "../../transport/link.ts";
 import { isRecord } from "../../value/data/shapes.ts";
 import { firstAnswer } from "../first-answer.ts";
@@ -9,16 +8,13 @@ import { GREETING } from "../jsonrpc2/recognise.ts";
 import { handleBytes, parseErrorResponse, type Respond } from "../jsonrpc2/server.ts";
 import type { CodecOptions, Protocol, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { FrameReader, frame } from "./frames.ts";
+import { FrameReader, frame, messageReader } from "./frames.ts";
 import { LSP_OUTLINE } from "./outline.ts";
 
-export function messageReader(options: CodecOptions, handle: (message: unknown) => void): FrameReader {
-  return new FrameReader(options, (body) => handle(JSON_PAYLOAD.decode(body, options)));
-}
-
 function createServer(wire: Wire, host: ServerHost, options: CodecOptions): ServerCodec {
-  const respond: Respond = (response) => response && wire.send(frame(response, options));
-  const reader = new FrameReader(options, (body) => handleBytes(body, host, options, respond));
+  // A client that states a content type may demand it back.
+  const respond: Respond = (response) => response && wire.send(frame(response, reader.contentType));
+  const reader: FrameReader = new FrameReader(options, (body) => handleBytes(body, host, options, respond));
   return {
     get midRequest() {
       return reader.midRequest;
@@ -38,7 +34,7 @@ function createServer(wire: Wire, host: ServerHost, options: CodecOptions): Serv
 /** The server may speak first, so any message of JSON-RPC 2.0 will do. */
 function recognise(link: Link, options: CodecOptions): Promise<string | undefined> {
   const nameFor = (message: unknown) => (isRecord(message) && message.jsonrpc === "2.0" ? "lsp" : undefined);
-  return firstAnswer(link, frame(GREETING, options), (decide) =>
+  return firstAnswer(link, frame(GREETING, options.contentType), (decide) =>
     messageReader(options, (message) => decide(nameFor(message))),
   );
 }
@@ -49,10 +45,11 @@ export const LSP: Protocol = {
   client: (wire, events, options) =>
     streamClient(wire, events, options, {
       reader: (handle) => messageReader(options, handle),
-      frame: (message) => frame(message, options),
+      frame: (message) => frame(message, options.contentType),
     }),
   server: createServer,
   decoding: JSON_DECODING,
   listing: LISTING,
+  watching: async () => (await import("./watching.ts")).WATCHING,
   detection: { recognise },
 };

@@ -1,10 +1,17 @@
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import { inputError, provenNotRun, RpcError } from "../../error.ts";
-import { stringifyJson } from "../../value/json/stringify-json.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
 import { endsConnection } from "../ugorji.ts";
 import type { Wire } from "../wire.ts";
-import { encodeMessage, type Message, MessageReader, NOTIFICATION, REQUEST, RESPONSE } from "./messages.ts";
+import {
+  encodeMessage,
+  errorFrom,
+  type Message,
+  MessageReader,
+  NOTIFICATION,
+  REQUEST,
+  RESPONSE,
+} from "./messages.ts";
 
 /** No call has this id, since those count from 1. */
 const QUESTION_ID = 0;
@@ -16,15 +23,6 @@ interface Outgoing {
   seq: number;
   oneway: boolean;
   bytes: Uint8Array;
-}
-
-/** An error may be any value. Go's is text, and Neovim's is its kind and then text. */
-function errorFrom(error: unknown): RpcError {
-  if (typeof error === "string") return new RpcError("remote", error);
-  const [kind, text] = Array.isArray(error) && error.length === 2 ? error : [];
-  if (typeof kind === "number" && typeof text === "string")
-    return new RpcError("remote", text, { remoteCode: kind });
-  return new RpcError("remote", stringifyJson(error), { data: error });
 }
 
 function paramsOf({ method, args, type }: Request): unknown[] {

@@ -3,7 +3,8 @@ import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { FIXARRAY, FORMATS } from "../../codec/msgpack/formats.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
-import { protocolError } from "../../error.ts";
+import { protocolError, RpcError } from "../../error.ts";
+import { stringifyJson } from "../../value/json/stringify-json.ts";
 import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions } from "../protocol.ts";
 
@@ -26,6 +27,15 @@ export function encodeMessage(items: unknown[], options: CodecOptions): Uint8Arr
   out.byte(FIXARRAY + items.length);
   for (const item of items) out.append(encodeMsgpack(item, "current"));
   return withinLimit(out.take(), options);
+}
+
+/** An error may be any value. Go's is text, and Neovim's is its kind and then text. */
+export function errorFrom(error: unknown): RpcError {
+  if (typeof error === "string") return new RpcError("remote", error);
+  const [kind, text] = Array.isArray(error) && error.length === 2 ? error : [];
+  if (typeof kind === "number" && typeof text === "string")
+    return new RpcError("remote", text, { remoteCode: kind });
+  return new RpcError("remote", stringifyJson(error), { data: error });
 }
 
 function asMessage(items: unknown[]): Message {

@@ -12,6 +12,7 @@ export const MSGPACK_SPEC: Protocol = {
   server: createServer,
   decoding: UGORJI_MSGPACK_DECODING,
   listing: LISTING,
+  watching: async () => (await import("./watching.ts")).WATCHING,
   // Neovim sends a response to anything that it cannot read, and some servers open with a notification.
   detection: { openings: ["\x94\x01", "\x93\x02"] },
   hints: { silence: "a Go server takes exactly one parameter, and may not answer a call that has more" },

@@ -3,18 +3,21 @@ import { CborStream } from "../../codec/cbor-stream.ts";
 import type { Protocol } from "../protocol.ts";
 import { UGORJI_CBOR_DECODING } from "../ugorji.ts";
 import { DEBUG_PAGE, GO_RPC_HTTP } from "./gob.ts";
-import { headerAndBodyCodecs } from "./header-and-body.ts";
+import { type BodyFormat, headerAndBodyCodecs } from "./header-and-body.ts";
 import { CBOR_OUTLINE } from "./outlines.ts";
+
+const FORMAT: BodyFormat = {
+  ...TAGGED_TIME_CBOR,
+  name: "CBOR",
+  dialect: "cbor",
+  createStream: () => new CborStream(),
+};
 
 /** ugorji's `GoRpc` with a `CborHandle`. */
 export const CBOR: Protocol = {
   ...CBOR_OUTLINE,
-  ...headerAndBodyCodecs({
-    ...TAGGED_TIME_CBOR,
-    name: "CBOR",
-    dialect: "cbor",
-    createStream: () => new CborStream(),
-  }),
+  ...headerAndBodyCodecs(FORMAT),
+  watching: async () => (await import("./header-and-body-watching.ts")).watchingOf(FORMAT),
   listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
   decoding: UGORJI_CBOR_DECODING,

@@ -25,6 +25,8 @@ const LEGACY_FORMAT: BodyFormat = {
 
 const CURRENT_FORMAT: BodyFormat = { ...READING, encode: (value) => encodeMsgpack(value, "current") };
 
+const watching = async () => (await import("./header-and-body-watching.ts")).watchingOf(CURRENT_FORMAT);
+
 /** The refusal of the empty name is long enough to need `str 8`, which only the current format has. */
 function recognise(link: Link, options: CodecOptions): Promise<string | undefined> {
   const question = [{ ServiceMethod: "", Seq: 1 }, {}].flatMap((value) => [...LEGACY_FORMAT.encode(value)]);
@@ -58,7 +60,7 @@ export const MSGPACK: Protocol = {
   listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
   decoding: DECODING,
-  watching: async () => (await import("./msgpack-watching.ts")).WATCHING,
+  watching,
   detection: { recognise },
 };
 
@@ -69,13 +71,14 @@ export const MSGPACK_EXT: Protocol = {
   listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
   decoding: UGORJI_MSGPACK_DECODING,
-  watching: async () => (await import("./msgpack-watching.ts")).WATCHING,
+  watching,
 };
 
 const SHARED_PORT = {
   ...headerAndBodyCodecs(LEGACY_FORMAT),
   decoding: DECODING,
-  watching: async () => (await import("./msgpack-watching.ts")).SHARED_PORT_WATCHING,
+  // Consul and Nomad carry their ACL tokens inside the argument.
+  watching: async () => ({ ...(await watching()), secretFields: ["Token", "AuthToken", "SecretID"] }),
 };
 
 export const CONSUL: Protocol = { ...SHARED_PORT, ...CONSUL_OUTLINE };

@@ -1,0 +1,21 @@
+import { bothSides, type Observer, type Side, type Watching } from "../watching.ts";
+import { errorFrom, type Message, MessageReader, REQUEST, RESPONSE } from "./messages.ts";
+
+function observe(message: Message, from: Side, observer: Observer): void {
+  if (message.kind !== RESPONSE) {
+    const id = message.kind === REQUEST ? message.id : undefined;
+    observer.request(from, { id, method: message.method, value: message.params });
+    return;
+  }
+  const failure = message.error === null ? undefined : errorFrom(message.error);
+  const error = failure && { message: failure.message, code: failure.remoteCode, data: failure.data };
+  observer.reply(from, { id: message.id, value: message.result, error });
+}
+
+export const WATCHING: Watching = {
+  stream: (observer, options) =>
+    bothSides((from) => {
+      const reader = new MessageReader(options, (message) => observe(message, from, observer));
+      return (chunk) => reader.receive(chunk);
+    }),
+};
