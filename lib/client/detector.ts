@@ -11,6 +11,7 @@ import {
   placeOf,
   splitTarget,
 } from "../transport/address.ts";
+import { spell } from "../transport/address-hints.ts";
 import { endpointOf } from "../transport/endpoint.ts";
 import { hostHeader, readResponseHead, requestHead } from "../transport/http-client.ts";
 import { HttpReader, mergeHeaders } from "../transport/http-message.ts";
@@ -20,6 +21,7 @@ import { Client } from "./client.ts";
 import { Evidence } from "./evidence.ts";
 import { checkProxyApplies, openLink } from "./open-link.ts";
 import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
+import { awaitsWholeHeader, timeToHangUp } from "./yamux-sign.ts";
 
 export interface Detection {
   protocol: string;
@@ -77,7 +79,34 @@ class Detector {
       ({ detection }) => detection?.fingerprint && page?.has(detection.fingerprint) && !httpOnly,
     );
     const direct = await this.#firstOf(raw, [...marked, ...others]);
-    if (direct || !page) return direct;
+    if (direct) return direct;
+    if (page) return this.#searchHttp(base);
+    return httpOnly || base.yamux ? undefined : this.#searchYamux(raw);
+  }
+
+  async #searchYamux(raw: Address): Promise<Address | undefined> {
+    if (raw.network === "tcp" && !(await this.#actsLikeYamux(raw))) return undefined;
+    const inStream = { ...raw, yamux: true };
+    // Opening the link is what pings the session.
+    if (!(await this.#try(inStream, "a ping", this.#protocols[0], async () => true))) return undefined;
+    this.evidence.sawYamux = true;
+    return this.#firstOf(inStream, this.#protocols);
+  }
+
+  async #actsLikeYamux(raw: Address): Promise<boolean | undefined> {
+    const hangUpMs = await this.#try(raw, "a bad yamux header", undefined, timeToHangUp);
+    if (hangUpMs === undefined) return false;
+    const patience = this.#patience + hangUpMs * 4;
+    return this.#try(
+      raw,
+      "that header in two parts",
+      undefined,
+      (link) => awaitsWholeHeader(link, hangUpMs),
+      patience,
+    );
+  }
+
+  async #searchHttp(base: Address): Promise<Address | undefined> {
     for (const http of ["http", "ws"] as const) {
       const usable = this.#protocols.filter(
         (each) => http === "ws" || each.http?.connected || each.http?.respond,
@@ -141,6 +170,7 @@ class Detector {
     what: string,
     protocol: Protocol | undefined,
     ask: (link: Link) => Promise<T>,
+    patience?: number,
   ): Promise<T | undefined> {
     const options = this.#options;
     if (this.evidence.stranger || this.evidence.shown) return undefined;
@@ -160,7 +190,7 @@ class Detector {
       if (address.http === "none") this.evidence.watch(link, address);
       if (!this.#reached) this.#patience += (performance.now() - started) * 4;
       this.#reached = true;
-      return await withinTimeout(attempt, this.#patience, ask(link));
+      return await withinTimeout(attempt, patience ?? this.#patience, ask(link));
     } catch (error) {
       const isAboutTrust = /--cacert|--servername|--cert and --key/.test(
         `${(error as RpcError).hint} ${error}`,
@@ -175,12 +205,14 @@ class Detector {
 }
 
 function transportOf(address: Address): string {
-  return formatAddress({ ...address, protocol: DEFAULT_PROTOCOL }).split("://")[0];
+  const [scheme] = formatAddress({ ...address, protocol: DEFAULT_PROTOCOL }).split("://");
+  return scheme.replace(`${DEFAULT_PROTOCOL}+`, "");
 }
 
 export async function runDetection(text: string, options: DetectOptions): Promise<Detection> {
   const given = parseAddress(text);
   if (given.network === "stdio") throw inputError("detect needs a port or a socket");
+  if (given.plugin) throw inputError("a plugin needs no detecting: go-plugin's net/rpc is always gob");
   checkProxyApplies(given, options);
   const target = options.path === undefined ? undefined : splitTarget(options.path);
   const base = { ...given, httpPath: target?.path ?? given.httpPath, query: target?.query ?? given.query };
@@ -198,6 +230,16 @@ export async function runDetection(text: string, options: DetectOptions): Promis
   if (found)
     return { protocol: found.protocol, transport: transportOf(found), address: formatWithSecrets(found) };
   if (evidence.refusal) throw evidence.refusal;
+  if (evidence.sawYamux) {
+    const plugin = spell({ ...base, protocol: DEFAULT_PROTOCOL, http: "none", plugin: true });
+    throw new RpcError(
+      "protocol",
+      `${placeOf(base)} speaks yamux, but no known protocol answers on a stream`,
+      {
+        hint: `if it is a go-plugin plugin, use ${plugin}`,
+      },
+    );
+  }
   if (evidence.stranger)
     throw new RpcError("protocol", `${placeOf(base)} speaks ${evidence.stranger}, which rpc does not`);
   throw new RpcError("protocol", `${placeOf(base)} answers none of the protocols that can be detected`, {

@@ -20,6 +20,8 @@ export class Evidence {
   refusal: RpcError | undefined;
   #answeredInPlain = false;
   #rootStatus: string | undefined;
+  /** It has answered a yamux ping. */
+  sawYamux = false;
   readonly #protocols: Protocol[];
 
   constructor(protocols: Protocol[]) {
@@ -28,6 +30,7 @@ export class Evidence {
 
   /** A TLS handshake is random bytes to a plain server, and has ended some. */
   get maySpeakTls(): boolean {
+    if (this.sawYamux) return false;
     // An HTTPS server answers a plain request with a plain 400.
     return this.#rootStatus === undefined ? !this.#answeredInPlain : this.#rootStatus === "400";
   }

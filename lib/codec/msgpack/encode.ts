@@ -6,13 +6,16 @@ import { ByteWriter } from "../byte-writer.ts";
 import { type Emitter, emit } from "../emit.ts";
 import * as code from "./formats.ts";
 
-/** `legacy` is the format before 2013, which HashiCorp's servers use: no `bin`, no `str 8`, no timestamps. */
-export type Dialect = "current" | "legacy";
+/**
+ * `legacy` is the format before 2013, which HashiCorp's servers use: no `bin`, no `str 8`, no timestamps.
+ * `no-timestamps` has the first two, as go-msgpack v0.5 has with `WriteExt`.
+ */
+export type Dialect = "current" | "no-timestamps" | "legacy";
 
 class MsgpackEmitter implements Emitter {
   readonly name = "MessagePack";
   readonly out = new ByteWriter();
-  legacy = false;
+  dialect: Dialect = "current";
 
   nil(): void {
     this.out.byte(code.NIL);
@@ -39,7 +42,7 @@ class MsgpackEmitter implements Emitter {
   }
 
   float(value: number, bits?: 32 | 64): void {
-    const single = bits ? bits === 32 : !this.legacy && looksLikeFloat32(value);
+    const single = bits ? bits === 32 : this.dialect === "current" && looksLikeFloat32(value);
     const { out } = this;
     out.byte(code.FLOAT_32 + Number(!single));
     out.reserve(8);
@@ -50,18 +53,18 @@ class MsgpackEmitter implements Emitter {
 
   string(bytes: Uint8Array): void {
     if (bytes.length < 32) this.out.byte(code.FIXSTR + bytes.length);
-    else this.#length(code.STR_8, bytes.length, !this.legacy);
+    else this.#length(code.STR_8, bytes.length, this.dialect !== "legacy");
     this.out.append(bytes);
   }
 
   bytes(bytes: Uint8Array): void {
-    if (this.legacy) return void this.string(bytes);
+    if (this.dialect === "legacy") return void this.string(bytes);
     this.#length(code.BIN_8, bytes.length, true);
     this.out.append(bytes);
   }
 
   time(time: Time): void {
-    if (this.legacy) {
+    if (this.dialect !== "current") {
       const bytes = TIME.bytes.write(time);
       if (!bytes) throw new Mismatch(`Go cannot encode the time ${time}`);
       return void this.string(bytes);
@@ -99,7 +102,7 @@ const emitter = new MsgpackEmitter();
 
 /** Fails with an input error that names the path. */
 export function encodeMsgpack(value: unknown, dialect: Dialect): Uint8Array {
-  emitter.legacy = dialect === "legacy";
+  emitter.dialect = dialect;
   emitter.out.clear();
   emit(value, emitter);
   return emitter.out.take();

@@ -1,12 +1,13 @@
 import { tooDeep, tooLarge } from "../../limits.ts";
 import { ByteQueue } from "../byte-queue.ts";
 import { maxMessageNesting } from "../payload.ts";
+import type { Dialect } from "./encode.ts";
 import { FORMATS, STR_8 } from "./formats.ts";
 
 /** Cuts a stream into whole MessagePack values, in one pass however the chunks are cut. */
 export class MsgpackStream {
-  /** Some value had a form that the format before 2013 lacks. */
-  sawCurrentFormat = false;
+  /** The oldest dialect that has every form seen so far. */
+  dialect: Dialect = "legacy";
   readonly #queue = new ByteQueue();
   /** How many values each open container still lacks; the first entry is the message itself. */
   #missing = [1];
@@ -34,7 +35,9 @@ export class MsgpackStream {
       if (at >= queue.end) return undefined;
       const { kind, width, inline } = FORMATS[queue.bytes[at]];
       if (at + 1 + width > queue.end) return undefined;
-      this.sawCurrentFormat ||= kind === "bytes" || kind === "extension" || queue.bytes[at] === STR_8;
+      if (kind === "extension") this.dialect = "current";
+      else if (this.dialect === "legacy" && (kind === "bytes" || queue.bytes[at] === STR_8))
+        this.dialect = "no-timestamps";
       const length = width === 0 || width === 8 ? inline : queue.bytes.readUIntBE(at + 1, width);
       const data = kind === "string" || kind === "bytes" ? length : kind === "extension" ? length + 1 : 0;
       const children = kind === "array" ? length : kind === "map" ? length * 2 : 0;

@@ -23,13 +23,24 @@ interface Outgoing {
   seq: number;
   oneway: boolean;
   bytes: Uint8Array;
+  /** Why it may not be sent to Go's net/rpc. */
+  unfit: RpcError | undefined;
 }
 
-function paramsOf({ method, args, type }: Request): unknown[] {
-  if (!Array.isArray(args)) return args === undefined ? [] : [args];
-  if (type && args.length > 1)
-    throw inputError(`${method} takes one parameter, not ${args.length}`, "write one list as [[1, 2]]");
-  return args;
+function paramsOf({ args }: Request): unknown[] {
+  if (Array.isArray(args)) return args;
+  return args === undefined ? [] : [args];
+}
+
+/** Go's net/rpc hangs up on a notification without running it, and drops a second parameter in silence. */
+function unfitForNetRpc(oneway: boolean, params: unknown[]): RpcError | undefined {
+  if (oneway)
+    return inputError("this server is Go's net/rpc, which takes no notifications", "leave out --oneway");
+  if (params.length < 2) return undefined;
+  return inputError(
+    `this server is Go's net/rpc, which takes one parameter, not ${params.length}`,
+    "write one list as [[1, 2]]",
+  );
 }
 
 export class SpecClient implements ClientCodec {
@@ -37,8 +48,8 @@ export class SpecClient implements ClientCodec {
   readonly #events: ClientEvents;
   readonly #options: CodecOptions;
   readonly #reader: MessageReader;
-  /** Go's net/rpc hangs up on a notification without running it, so the server is asked what it is before the first. */
-  #takesNotifications: boolean | undefined;
+  /** The server is asked for the empty name, to learn this, before the first call for which it matters. */
+  #isNetRpc: boolean | undefined;
   /** What waits, in order, for the answer to that question. */
   #held: Outgoing[] | undefined;
 
@@ -56,12 +67,11 @@ export class SpecClient implements ClientCodec {
   send(request: Request): void {
     const { seq, method, oneway = false } = request;
     const head = oneway ? [NOTIFICATION] : [REQUEST, seq];
-    const outgoing = {
-      seq,
-      oneway,
-      bytes: encodeMessage([...head, method, paramsOf(request)], this.#options),
-    };
-    if (oneway && this.#takesNotifications === undefined && !this.#held) {
+    const params = paramsOf(request);
+    const bytes = encodeMessage([...head, method, params], this.#options);
+    const unfit = this.#isNetRpc === false ? undefined : unfitForNetRpc(oneway, params);
+    const outgoing = { seq, oneway, bytes, unfit };
+    if (unfit && this.#isNetRpc === undefined && !this.#held) {
       this.#held = [];
       this.#wire.send(encodeMessage([REQUEST, QUESTION_ID, "", []], this.#options));
     }
@@ -74,14 +84,10 @@ export class SpecClient implements ClientCodec {
     this.#held = this.#held?.filter((outgoing) => outgoing.seq !== seq);
   }
 
-  #write({ seq, oneway, bytes }: Outgoing): void {
-    if (oneway && !this.#takesNotifications) {
-      const refusal = inputError(
-        "this server is Go's net/rpc, which takes no notifications",
-        "leave out --oneway",
-      );
+  #write({ seq, oneway, bytes, unfit }: Outgoing): void {
+    if (unfit && this.#isNetRpc) {
       // The call is not waited for until `send` has returned.
-      queueMicrotask(() => this.#events.fail(seq, provenNotRun(refusal)));
+      queueMicrotask(() => this.#events.fail(seq, provenNotRun(unfit)));
       return;
     }
     this.#wire.send(bytes);
@@ -113,7 +119,7 @@ export class SpecClient implements ClientCodec {
     // Neovim gives this id to its complaints about a message that it could not read.
     if (!held) throw new RpcError("protocol", `the server refused a request: ${errorFrom(refusal).message}`);
     this.#held = undefined;
-    this.#takesNotifications = !(typeof refusal === "string" && refusal.startsWith(NET_RPC_REFUSAL));
+    this.#isNetRpc = typeof refusal === "string" && refusal.startsWith(NET_RPC_REFUSAL);
     for (const outgoing of held) this.#write(outgoing);
   }
 }

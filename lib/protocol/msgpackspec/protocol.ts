@@ -15,5 +15,4 @@ export const MSGPACK_SPEC: Protocol = {
   watching: async () => (await import("./watching.ts")).WATCHING,
   // Neovim sends a response to anything that it cannot read, and some servers open with a notification.
   detection: { openings: ["\x94\x01", "\x93\x02"] },
-  hints: { silence: "a Go server takes exactly one parameter, and may not answer a call that has more" },
 };

@@ -18,7 +18,7 @@ function incoming(message: Message, wire: Wire, options: CodecOptions): Incoming
     dialect: "msgpack",
     oneway: message.kind === NOTIFICATION,
     reply: (value) => respond(null, value),
-    // Go's words for the empty name would tell a client that this server takes no notifications.
+    // Go's words for the empty name would tell a client that this server takes one parameter and no notifications.
     fail: (failure) => respond(method === "" ? "a method needs a name" : goErrorText(method, failure), null),
   };
 }

@@ -3,7 +3,7 @@ import { isExportedName } from "../../value/type/types.ts";
 import { type Decoding, type GoDecoder, remembered } from "../go-decoder.ts";
 import { ugorjiKeys } from "../ugorji.ts";
 
-/** Stands for an argument that is one byte, which starts no MessagePack value. */
+/** Stands for an argument that no MessagePack decoder can read. */
 export const UNDECODABLE = Symbol("undecodable");
 
 const GO_MSGPACK_1: GoDecoder = {

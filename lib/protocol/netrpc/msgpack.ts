@@ -1,6 +1,6 @@
 import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
-import { NEVER_USED } from "../../codec/msgpack/formats.ts";
+import { FIXMAP, NEVER_USED } from "../../codec/msgpack/formats.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
 import type { Link } from "../../transport/link.ts";
 import { firstAnswer } from "../first-answer.ts";
@@ -18,27 +18,42 @@ const READING = {
   decode: decodeMsgpack,
 } as const;
 
-const LEGACY_FORMAT: BodyFormat = {
-  ...READING,
-  encode: (value) => (value === UNDECODABLE ? Uint8Array.of(NEVER_USED) : encodeMsgpack(value, "legacy")),
-};
-
 const CURRENT_FORMAT: BodyFormat = { ...READING, encode: (value) => encodeMsgpack(value, "current") };
+
+/** A map whose key starts no value. That byte alone would pass, in Go, for the start of a long map. */
+const UNDECODABLE_BYTES = Uint8Array.of(FIXMAP + 1, NEVER_USED, NEVER_USED);
+
+/** For one connection: the legacy format, and whatever newer forms the peer has itself written. */
+function formatInKind(): BodyFormat {
+  const stream = new MsgpackStream();
+  return {
+    ...READING,
+    createStream: () => stream,
+    encode: (value) => (value === UNDECODABLE ? UNDECODABLE_BYTES : encodeMsgpack(value, stream.dialect)),
+  };
+}
+
+const CODECS_IN_KIND: Pick<Protocol, "client" | "server"> = {
+  client: (...args) => headerAndBodyCodecs(formatInKind()).client(...args),
+  server: (...args) => headerAndBodyCodecs(formatInKind()).server(...args),
+};
 
 const watching = async () => (await import("./header-and-body-watching.ts")).watchingOf(CURRENT_FORMAT);
 
-/** The refusal of the empty name is long enough to need `str 8`, which only the current format has. */
+/** The refusal of the empty name is long enough to need `str 8`, which the legacy format lacks. */
 function recognise(link: Link, options: CodecOptions): Promise<string | undefined> {
-  const question = [{ ServiceMethod: "", Seq: 1 }, {}].flatMap((value) => [...LEGACY_FORMAT.encode(value)]);
+  const question = [{ ServiceMethod: "", Seq: 1 }, {}].flatMap((value) => [
+    ...encodeMsgpack(value, "legacy"),
+  ]);
   const stream = new MsgpackStream();
   return firstAnswer(link, Uint8Array.from(question), (decide) => ({
     receive(chunk) {
       stream.push(chunk);
       const bytes = stream.next(options.maxMessageSize);
       if (!bytes) return;
-      const header = asHeader(decodeMsgpack(bytes, options), LEGACY_FORMAT);
+      const header = asHeader(decodeMsgpack(bytes, options), CURRENT_FORMAT);
       if (!("Error" in header)) return decide(undefined);
-      decide(stream.sawCurrentFormat ? MSGPACK_EXT_OUTLINE.name : MSGPACK_OUTLINE.name);
+      decide(stream.dialect === "legacy" ? MSGPACK_OUTLINE.name : MSGPACK_EXT_OUTLINE.name);
     },
   }));
 }
@@ -46,17 +61,7 @@ function recognise(link: Link, options: CodecOptions): Promise<string | undefine
 /** `hashicorp/net-rpc-msgpackrpc`, v1 and v2, and ugorji's `GoRpc` with a plain `MsgpackHandle`. */
 export const MSGPACK: Protocol = {
   ...MSGPACK_OUTLINE,
-  client: headerAndBodyCodecs(LEGACY_FORMAT).client,
-  server(wire, host, options) {
-    // A client that has written the current format reads it, and may read a time in no other.
-    const stream = new MsgpackStream();
-    const encode = (value: unknown) => encodeMsgpack(value, stream.sawCurrentFormat ? "current" : "legacy");
-    return headerAndBodyCodecs({ ...READING, createStream: () => stream, encode }).server(
-      wire,
-      host,
-      options,
-    );
-  },
+  ...CODECS_IN_KIND,
   listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
   decoding: DECODING,
@@ -75,7 +80,7 @@ export const MSGPACK_EXT: Protocol = {
 };
 
 const SHARED_PORT = {
-  ...headerAndBodyCodecs(LEGACY_FORMAT),
+  ...CODECS_IN_KIND,
   decoding: DECODING,
   // Consul and Nomad carry their ACL tokens inside the argument.
   watching: async () => ({ ...(await watching()), secretFields: ["Token", "AuthToken", "SecretID"] }),

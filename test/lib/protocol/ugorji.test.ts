@@ -64,6 +64,19 @@ for (const [scheme, flags, detected = scheme] of SETUPS) {
       assert.deepEqual(asPrinted(await client.call("Forms.Moment", first)), first);
     });
 
+    test("a time reaches an any in a map", async () => {
+      await using client = await connect();
+      const { t } = await client.call("Test.Kinds", { t: new Time(1e9) });
+      assert.equal(t, "time.Time 2001-09-09 01:46:40 +0000 UTC");
+    });
+
+    if (flags.endsWith("ext"))
+      test("bytes that were printed go back as bytes", async () => {
+        await using client = await connect({ exactNumbers: true });
+        const { Data } = asPrinted(await client.call("Test.Blob", {}));
+        assert.deepEqual(await client.call("Test.Kinds", { Data }), { Data: "[]uint8 [192 168 0 22]" });
+      });
+
     test("with Go source, fields and values are as the library has them", async () => {
       const notes = [];
       await using client = await connect({ schema: await readSchema(), onNote: (note) => notes.push(note) });
@@ -100,14 +113,15 @@ for (const [scheme, flags, detected = scheme] of SETUPS) {
 describeGo("MessagePack-RPC's parameters and notifications, on Go's server", () => {
   const go = sharedPeer("ugorji", "-spec");
 
-  test("a list is the parameters, and a schema refuses a second one", async () => {
-    await using client = await dial(`msgpackspec://${go.address}`, { schema: await readSchema() });
+  test("a list is the parameters, and a second one is refused rather than dropped", async () => {
+    await using client = await dial(`msgpackspec://${go.address}`);
     assert.equal(await client.call("Forms.Sum", [[1, 2]]), 3);
     assert.equal(await client.call("Arith.Multiply"), 0);
-    await assert.rejects(client.call("Arith.Multiply", [{ A: 1 }, 2]), {
+    await assert.rejects(client.call("Test.Count", [{ Key: "two" }, 2]), {
       code: "input",
       message: /one parameter/,
     });
+    assert.equal(await client.call("Test.Peek", { Key: "two" }), 0);
   });
 
   test("a notification is refused unsent, and the calls behind it go on", async () => {
