@@ -7,6 +7,7 @@ import { isPrintable, Time } from "../value/data/time.ts";
 import { Decimal } from "../value/data/wrappers.ts";
 import { ByteWriter } from "./byte-writer.ts";
 import { type Emitter, emit } from "./emit.ts";
+import { Encoded } from "./encoded.ts";
 import { type PayloadCodec, type PayloadOptions, ValueBuilder } from "./payload.ts";
 
 export const MAJOR = { uint: 0, negative: 1, bytes: 2, text: 3, array: 4, map: 5, tag: 6 };
@@ -149,6 +150,7 @@ function payloadCodec({ tagsTimes }: { tagsTimes: boolean }): PayloadCodec {
   const emitter = tagsTimes ? new TimeTaggingEmitter() : new CborEmitter();
   return {
     encode(value) {
+      if (value instanceof Encoded && value.format === "cbor") return value.bytes;
       emitter.out.clear();
       emit(value, emitter);
       return emitter.out.take();

@@ -7,6 +7,7 @@ import { asEntries, asList, isRecord, revive } from "../value/data/shapes.ts";
 import { type Time, toTime } from "../value/data/time.ts";
 import { Complex, Decimal, Float32, Float64, Opaque, RawString, Tagged } from "../value/data/wrappers.ts";
 import { FLOAT, type NumberType, STRING } from "../value/type/types.ts";
+import { Encoded } from "./encoded.ts";
 import { maxMessageNesting } from "./payload.ts";
 
 /** How MessagePack or CBOR writes each kind of value. */
@@ -62,7 +63,7 @@ function emitScalar(value: unknown, to: Emitter): boolean {
 }
 
 function walk(given: unknown, to: Emitter, depth: number): void {
-  const revived = revive(given);
+  const revived = revive(given instanceof Encoded ? given.value : given);
   // These formats have no registered types, so such an object is only an object.
   const value = revived instanceof Tagged || revived instanceof Complex ? revived.toJSON() : revived;
   if (emitScalar(value, to)) return;

@@ -4,6 +4,7 @@ import type { Time } from "../../value/data/time.ts";
 import { TIME, writeTimestamp } from "../../value/well-known/time.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { type Emitter, emit } from "../emit.ts";
+import { Encoded } from "../encoded.ts";
 import * as code from "./formats.ts";
 
 /**
@@ -99,6 +100,7 @@ class MsgpackEmitter implements Emitter {
 }
 
 const emitter = new MsgpackEmitter();
+  if (value instanceof Encoded && value.format === "msgpack") return value.bytes;
 
 /** Fails with an input error that names the path. */
 export function encodeMsgpack(value: unknown, dialect: Dialect): Uint8Array {
