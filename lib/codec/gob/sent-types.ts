@@ -69,7 +69,9 @@ function leadsToCycle(type: GoType): boolean {
   if (known !== undefined) return known;
   // To meet it again while its parts are looked at is to have found a cycle.
   cyclic.set(type, true);
-  cyclic.set(type, partsOf(type).some(leadsToCycle));
+  // A field that a struct was lent may be all that closes the cycle.
+  const parts = type.kind === "struct" ? sentFields(type).map((field) => field.type) : partsOf(type);
+  cyclic.set(type, parts.some(leadsToCycle));
   return cyclic.get(type) as boolean;
 }
 
