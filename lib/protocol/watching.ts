@@ -30,7 +30,8 @@ export interface SeenRequest extends SeenValue {
 
 export interface SeenReply extends SeenValue {
   id: unknown;
-  error?: { message: string; code?: number; data?: unknown };
+  /** With `httpStatus`, the message is the text of a response that held no reply. */
+  error?: { message: string; code?: number; data?: unknown; httpStatus?: number };
   /** The value only begins a stream. */
   continues?: boolean;
 }

@@ -64,10 +64,7 @@ export class DecoderCompiler {
 
   #struct(type: StructType): Decode {
     const blank: Fields = {};
-    for (const field of type.fields) {
-      const mayBeNil = this.#isVerbatim && field.type.kind === "opaque";
-      setField(blank, field.name, mayBeNil ? null : omittedValue(field.type));
-    }
+    for (const field of type.fields) setField(blank, field.name, omittedValue(field.type));
     const sent = type.layout ?? type.fields;
     const names = sent.map((field) => field.name);
     const decoders = sent.map((field) =>
@@ -76,6 +73,7 @@ export class DecoderCompiler {
     const isKept = names.map((name) => Object.hasOwn(blank, name));
     const sliceNames = type.fields.filter((field) => field.type.kind === "slice").map((field) => field.name);
     const cost = structCost(type);
+    if (this.#isVerbatim) return sentFieldsOnly(names, decoders, isKept, cost);
     return (reader) => {
       reader.enter(cost);
       // Every name is an own property of the copy, so even `__proto__` is assigned as data.
@@ -132,6 +130,19 @@ export class DecoderCompiler {
   }
 }
 
+function sentFieldsOnly(names: string[], decoders: Decode[], isKept: boolean[], cost: number): Decode {
+  return (reader) => {
+    reader.enter(cost);
+    const record: Fields = {};
+    for (let i = reader.nextField(-1, names.length); i >= 0; i = reader.nextField(i, names.length)) {
+      const value = decoders[i](reader);
+      if (isKept[i]) setField(record, names[i], value);
+    }
+    reader.depth--;
+    return record;
+  };
+}
+
 function sortedAsPrinted(entries: [unknown, unknown][]): unknown {
   const byText = entries.map((entry): [string, unknown] => [stringifyJson(entry[0]), entry]);
   return byText.sort(byKey).map(([, entry]) => entry);
@@ -165,6 +176,6 @@ function structCost({ fields }: StructType): number {
 }
 
 /** Structs, arrays and maps are sent even when empty, so an omitted one was nil. */
-function omittedValue(type: GoType): unknown {
+export function omittedValue(type: GoType): unknown {
   return type.kind === "struct" || type.kind === "array" || type.kind === "map" ? null : zeroValue(type);
 }

@@ -20,7 +20,7 @@ export interface GobDecoderOptions {
   tagInterfaces?: boolean;
   /**
    * Keep what is needed to send a value again as it came: a sized number inside an interface stays `Tagged`, and
-   * an omitted field that encodes itself is null, since it may be a nil pointer.
+   * an omitted field is absent rather than zero, since it may be a nil pointer.
    */
   verbatim?: boolean;
   /** Let a type be defined again, as in a file that several encoders have appended to. */

@@ -1,0 +1,108 @@
+import { type Fields, isRecord, setField } from "../../value/data/shapes.ts";
+import { Tagged } from "../../value/data/wrappers.ts";
+import { isScalar } from "../../value/data/zero.ts";
+import { stringifyJson } from "../../value/json/stringify-json.ts";
+import {
+  type GoType,
+  type InterfaceType,
+  type MapType,
+  type StructType,
+  withoutPointers,
+} from "../../value/type/types.ts";
+import { omittedValue } from "./compile-decoder.ts";
+import { withDeclaration } from "./declared-type.ts";
+
+// gob leaves a struct's zero fields out, and Go reads one that is sent as a pointer to zero. So a value has two
+// forms: as it was sent, which can be sent again, and filled in, which is what people read.
+
+type Visit = (part: unknown, type: GoType) => unknown;
+
+/**
+ * Copies a value, as decoded or as read from its JSON, passing each part through `visit` after the parts inside it.
+ * Plain scalars, and what does not have the shape of its type, are kept as they are.
+ */
+export function mapParts(value: unknown, declared: GoType, visit: Visit): unknown {
+  const type = withoutPointers(declared);
+  if (typeof value !== "object" || value === null) return value;
+  return visit(mapChildren(value, type, visit), type);
+}
+
+function mapChildren(value: unknown, type: GoType, visit: Visit): unknown {
+  if (type.kind === "interface") return mapHeld(value, type, visit);
+  if (type.kind === "map") return mapEntries(value, type, visit);
+  if ("elem" in type && Array.isArray(value))
+    return isScalar(type.elem) ? value : value.map((item) => mapParts(item, type.elem, visit));
+  if (type.kind !== "struct" || !isRecord(value)) return value;
+  const copy = { ...value };
+  for (const { name, type: fieldType } of type.fields)
+    if (Object.hasOwn(copy, name)) copy[name] = mapParts(copy[name], fieldType, visit);
+  return copy;
+}
+
+function mapRecord(record: Fields, convert: (item: unknown) => unknown): Fields {
+  return Object.fromEntries(Object.entries(record).map(([key, item]) => [key, convert(item)]));
+}
+
+function mapEntries(map: unknown, type: MapType, visit: Visit): unknown {
+  const convert = (item: unknown) => mapParts(item, type.elem, visit);
+  if (map instanceof Map) return new Map([...map].map(([key, item]) => [key, convert(item)]));
+  if (isRecord(map)) return mapRecord(map, convert);
+  if (!Array.isArray(map)) return map;
+  return map.map((pair) =>
+    Array.isArray(pair) ? [mapParts(pair[0], type.key, visit), convert(pair[1])] : pair,
+  );
+}
+
+function mapHeld(value: unknown, holder: InterfaceType, visit: Visit): unknown {
+  if (value instanceof Tagged) {
+    const { $type, $value, concrete } = value;
+    if (!concrete) return value;
+    const explained = withDeclaration(concrete, holder.concrete?.get($type));
+    return new Tagged($type, mapParts($value, explained, visit), concrete);
+  }
+  // A list or a map with no tag holds interfaces itself.
+  if (Array.isArray(value)) return value.map((item) => mapParts(item, holder, visit));
+  if (!isRecord(value)) return value;
+  const concrete = typeof value.$type === "string" && "$value" in value && holder.concrete?.get(value.$type);
+  if (concrete) return { ...value, $value: mapParts(value.$value, concrete, visit) };
+  return mapRecord(value, (item) => mapParts(item, holder, visit));
+}
+
+/** Whether a field with this value reads just like one that was left out. */
+export function looksOmitted(value: unknown, type: GoType): boolean {
+  if (value === null) return true;
+  if (isScalar(type)) return value === "" || value === false || Object.is(value, 0);
+  if (type.kind === "slice" || type.kind === "bytes") return (value as ArrayLike<unknown>).length === 0;
+  const hasOwnZero = type.kind === "opaque" || type.kind === "complex";
+  return hasOwnZero && stringifyJson(value) === stringifyJson(omittedValue(type));
+}
+
+/** The fields of one struct in their order, with the omitted ones filled in. Any that the type lacks come last. */
+export function filledIn(sent: Fields, type: StructType): Fields {
+  const filled: Fields = {};
+  let found = 0;
+  for (const { name, type: fieldType } of type.fields) {
+    const wasSent = Object.hasOwn(sent, name);
+    if (wasSent) found++;
+    setField(filled, name, wasSent ? sent[name] : omittedValue(fieldType));
+  }
+  return found === Object.keys(sent).length ? filled : { ...filled, ...sent };
+}
+
+/** A value as people read it, at every depth. */
+export function withOmittedFields(value: unknown, root: GoType): unknown {
+  return mapParts(value, root, (part, type) =>
+    type.kind === "struct" && isRecord(part) ? filledIn(part, type) : part,
+  );
+}
+
+/** A value as Go's encoder sends it, at every depth. */
+export function withoutZeroFields(value: unknown, root: GoType): unknown {
+  return mapParts(value, root, (part, type) => {
+    if (type.kind !== "struct" || !isRecord(part)) return part;
+    for (const field of type.fields)
+      if (Object.hasOwn(part, field.name) && looksOmitted(part[field.name], field.type))
+        delete part[field.name];
+    return part;
+  });
+}

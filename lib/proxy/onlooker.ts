@@ -1,0 +1,48 @@
+import type { CodecOptions } from "../protocol/protocol.ts";
+import type { Watcher, Watching } from "../protocol/watching.ts";
+import type { CallTracker } from "./call-tracker.ts";
+
+/** Reads one layer of a connection from copies of its bytes. Throwing means that the rest cannot be read. */
+export interface Onlooker extends Watcher {
+  /** No more bytes follow. Calls that still wait are reported as unanswered, for this reason. */
+  finish(why: string): void | Promise<void>;
+}
+
+/** What the layers of one connection share. */
+export interface Scene {
+  watching: Watching;
+  options: CodecOptions;
+  /** For a conversation with ids of its own: the connection, one of its streams, or one HTTP request. */
+  newTracker(): CallTracker;
+  /** Says that some of the connection cannot be read. Only the first time is passed on. */
+  cannotDecode(error: unknown): void;
+}
+
+export const CANNOT_DECODE = "no answer was seen: the rest of the connection could not be decoded";
+
+/** Watches the protocol's own messages. */
+export function watchStream(scene: Scene): Onlooker {
+  const tracker = scene.newTracker();
+  return { ...scene.watching.stream(tracker, scene.options), finish: (why) => tracker.finish(why) };
+}
+
+/** An onlooker that never throws: at the first fault it says so, and ignores the rest. */
+export function guarded(onlooker: Onlooker, scene: Scene): Onlooker {
+  let reading: Onlooker | undefined = onlooker;
+  let finishing: void | Promise<void>;
+  const finish = (why: string) => {
+    const last = reading;
+    reading = undefined;
+    if (last) finishing = last.finish(why);
+    return finishing;
+  };
+  const guard = (side: keyof Watcher) => (chunk: Uint8Array) => {
+    try {
+      reading?.[side](chunk);
+    } catch (error) {
+      scene.cannotDecode(error);
+      void finish(CANNOT_DECODE);
+    }
+  };
+  return { client: guard("client"), server: guard("server"), finish };
+}
