@@ -16,7 +16,14 @@ export const COMMANDS: CommandTable = {
     load: () => import("./commands/wait.ts"),
   },
   bench: { summary: "load-test a method", load: () => import("./commands/bench.ts") },
-  serve: { summary: "serve the demo, a module or canned replies", load: () => import("./commands/serve.ts") },
+  serve: {
+    summary: "serve the demo, a module, canned replies or a recording",
+    load: () => import("./commands/serve.ts"),
+  },
+  proxy: {
+    summary: "show and record the calls between a client and a server",
+    load: () => import("./commands/proxy.ts"),
+  },
   detect: { summary: "find out which protocol a port speaks", load: () => import("./commands/detect.ts") },
   decode: {
     summary: "turn a gob file or stream into JSON lines",

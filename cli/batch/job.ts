@@ -1,4 +1,4 @@
-import type { CallOptions, Metadata } from "../../lib/internal.ts";
+import type { CallOptions, Client, Metadata } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import type { Expectation } from "../expectation.ts";
 import { type ArgumentSyntax, parseArguments, parseUserJson } from "../input/arguments.ts";
@@ -13,6 +13,12 @@ export interface Job {
   expectation?: Expectation;
   /** Copied to the line's result. */
   id?: unknown;
+  /** If not the run's own. */
+  client?: Client;
+  /** Turns the reply into what is printed. */
+  show?(reply: unknown): unknown;
+  /** Why the call cannot be made. */
+  refusal?: Error;
 }
 
 const KEYS = ["method", "args", "expect", "expectError", "type", "oneway", "meta", "id"];

@@ -1,6 +1,6 @@
 import type { Client, RpcError } from "../../lib/internal.ts";
 import { afterSend, recordCall } from "../exit-code.ts";
-import { judgeError, judgeReply } from "../expectation.ts";
+import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import type { ArgumentSyntax } from "../input/arguments.ts";
 import { assignedBy } from "../input/line.ts";
 import { type Line, notText } from "../input/text.ts";
@@ -9,11 +9,16 @@ import { callbackMaker, isStream, valuesOf } from "../output/events.ts";
 import { note } from "../output/messages.ts";
 import { isBlank, type Job, parseJob, usesVariable } from "./job.ts";
 import { type Attempt, type Outcome, outcomeOf } from "./outcome.ts";
+import type { Replay } from "./replay.ts";
 
 export interface RunOptions {
   concurrency: number;
   failFast: boolean;
   syntax: ArgumentSyntax;
+  /** Given the first line, opens the replay of the recording that it starts, if it starts one. */
+  replayOf(firstLine: string): Promise<Replay> | undefined;
+  /** Turns what a line expects into what is checked. */
+  relax(expectation: Expectation): Expectation;
   /** Gets every outcome in input order, as soon as its turn has come. */
   report(outcome: Outcome): void;
   /** Returns a promise while the reports cannot keep up. */
@@ -41,6 +46,7 @@ export class BatchRunner {
   #waitingCharacters = 0;
   /** What the first report that failed threw. */
   #reportFailure: unknown;
+  #replay: Replay | undefined;
   #inFlight = 0;
   #lineNumber = 0;
   #wake: (() => void) | undefined;
@@ -83,13 +89,18 @@ export class BatchRunner {
   async #runLines(lines: Line[]): Promise<void> {
     for (const line of lines) {
       this.#lineNumber++;
-      if (typeof line === "string" && isBlank(line)) continue;
-      const needsResults = typeof line === "string" && usesVariable(line);
+      if (this.#lineNumber === 1 && typeof line === "string")
+        this.#replay = await this.#options.replayOf(line);
+      const recorded = this.#replay?.jobOf(line, this.#lineNumber);
+      if (this.#replay ? !recorded : typeof line === "string" && isBlank(line)) continue;
+      const needsResults = !recorded && typeof line === "string" && usesVariable(line);
       while (needsResults ? this.#window.length > 0 : this.#isFull()) await this.#changed();
       const wait = this.#options.backpressure();
       if (wait) await wait;
       if (this.stopped) return;
-      void this.#runLine(line);
+      void this.#runLine((attempt) =>
+        recorded ? this.#runRecorded(recorded, attempt) : this.#runWritten(line, attempt),
+      );
     }
   }
 
@@ -102,12 +113,22 @@ export class BatchRunner {
     );
   }
 
-  async #runLine(line: Line): Promise<void> {
+  async #runLine(run: (attempt: Attempt) => Promise<void>): Promise<void> {
     const slot: Slot = {};
     this.#window.push(slot);
     this.#inFlight++;
     const started = performance.now();
     const attempt: Attempt = { line: this.#lineNumber };
+    await run(attempt);
+    slot.outcome = outcomeOf(attempt, performance.now() - started);
+    this.#waitingCharacters += slot.outcome.text.length;
+    this.#inFlight--;
+    if (slot.outcome.failure && this.#options.failFast) this.stop();
+    this.#reportInOrder();
+    this.#wake?.();
+  }
+
+  async #runWritten(line: Line, attempt: Attempt): Promise<void> {
     const served: (() => unknown)[] = [];
     const job = this.#read(line, attempt, served);
     // Only now, since the line may use the values that it replaces.
@@ -115,16 +136,16 @@ export class BatchRunner {
       LAST,
       ...assignedBy(typeof line === "string" ? line : line.garbled),
     ]);
-    if (job) await this.#call(job, attempt);
+    if (job) await this.#call({ ...job, expectation: this.#options.relax(job.expectation) }, attempt);
     if (attempt.error) claim.fail();
     else claim.fulfil(attempt.result);
     for (const callback of served) this.#client.release(callback);
-    slot.outcome = outcomeOf(attempt, performance.now() - started);
-    this.#waitingCharacters += slot.outcome.text.length;
-    this.#inFlight--;
-    if (slot.outcome.failure && this.#options.failFast) this.stop();
-    this.#reportInOrder();
-    this.#wake?.();
+  }
+
+  async #runRecorded(job: Job, attempt: Attempt): Promise<void> {
+    attempt.job = job;
+    if (job.refusal) attempt.error = attempt.failure = job.refusal;
+    else await this.#call(job, attempt);
   }
 
   #read(line: Line, attempt: Attempt, served: (() => unknown)[]): Job | undefined {
@@ -140,10 +161,11 @@ export class BatchRunner {
     return attempt.job;
   }
 
-  async #call({ method, args, options, expectation }: Job, attempt: Attempt): Promise<void> {
+  async #call(job: Job, attempt: Attempt): Promise<void> {
+    const { method, args, options, expectation, client = this.#client } = job;
     let isAnswered = false;
     try {
-      const reply = await this.#client.call(method, args, options);
+      const reply = await client.call(method, args, options);
       isAnswered = true;
       attempt.result = reply;
       if (isStream(reply)) {
@@ -152,6 +174,7 @@ export class BatchRunner {
         for await (const value of valuesOf(reply)) values.push(value);
       }
       attempt.failure = judgeReply(expectation, attempt.result);
+      if (job.show) attempt.result = job.show(attempt.result);
     } catch (error) {
       attempt.error = isAnswered ? afterSend(error) : error;
       attempt.failure = judgeError(expectation, attempt.error);

@@ -1,25 +1,36 @@
 import { fstatSync, statSync } from "node:fs";
 
-import type { Client } from "../../lib/internal.ts";
-import { messageOf } from "../../lib/internal.ts";
+import { type Client, type ClientOptions, messageOf } from "../../lib/internal.ts";
+import { startsRecording } from "../../lib/schema/recording/format.ts";
 import { JunitReport } from "../batch/junit.ts";
+import type { Replay } from "../batch/replay.ts";
 import { BatchRunner } from "../batch/runner.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
-import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags, parseCount } from "../input/flags.ts";
+import type { Expectation } from "../expectation.ts";
+import {
+  type ConnectionFlags,
+  collect,
+  defineConnectionFlags,
+  defineTypeFlags,
+  parseCount,
+} from "../input/flags.ts";
+import { asPrinted } from "../input/path.ts";
 import { readChunks, readLines } from "../input/text.ts";
 import { catchEndSignals, onInterrupt, onSignal } from "../interrupt.ts";
 import { LineWriter } from "../output/line-writer.ts";
 import { note } from "../output/messages.ts";
 import { clearProgress, showProgress } from "../output/progress.ts";
 import { isTerminal } from "../output/streams.ts";
+import { FieldPaths } from "../recording/field-paths.ts";
 import { expectAtMost, syntaxFor, type Target, takeAddress } from "../target.ts";
 
 interface Flags extends ConnectionFlags {
   concurrency?: number;
   failFast?: boolean;
   junit?: string;
+  ignore?: string[];
 }
 
 const USAGE = "[ADDRESS] [FILE|-]";
@@ -30,7 +41,10 @@ Each line is a call, in either form; blank lines and # comments are skipped:
   Arith.Multiply A=7 B=8
   {"method": "Arith.Divide", "args": {"A": 17, "B": 5}, "expect": {"Quo": 3}}
 
+FILE may also be a recording from rpc proxy: its calls are made again, and each reply must be the recorded one.
+
 Examples:
+  rpc batch :1234 calls.jsonl --ignore CreatedAt --ignore 'Items[].ID'
   rpc batch :1234 checks.jsonl --junit report.xml
   generate-calls | rpc batch :1234 - -c 64
 
@@ -42,6 +56,7 @@ export function define(command: CommandLine): void {
     .flag("-c, --concurrency <count>", "calls in flight (default: 1)", { parse: parseCount(1) })
     .flag("--fail-fast", "start no more calls after a failure")
     .flag("--junit <file>", "also write a JUnit XML report")
+    .flag("--ignore <path>", "leave this part of each reply out of the check; repeatable", { parse: collect })
     .addHelpText("after", EXAMPLES);
   defineTypeFlags(command);
   defineConnectionFlags(command);
@@ -64,7 +79,26 @@ function openReport(path: string, source: string): JunitReport {
   return report;
 }
 
-async function runBatch(client: Client, target: Target, path: string, flags: Flags): Promise<number> {
+function ignoring(ignored: FieldPaths, expectation: Expectation): Expectation {
+  if (ignored.isEmpty || !expectation || !("reply" in expectation)) return expectation;
+  const prepare = (reply: unknown) => ignored.hide(asPrinted(reply), "result");
+  return { reply: prepare(expectation.reply), prepare };
+}
+
+async function runBatch(
+  client: Client,
+  options: ClientOptions,
+  target: Target,
+  path: string,
+  flags: Flags,
+): Promise<number> {
+  const ignored = new FieldPaths(flags.ignore);
+  let replay: Replay | undefined;
+  const openReplay = async (firstLine: string) => {
+    const { Replay } = await import("../batch/replay.ts");
+    replay = new Replay(firstLine, source, { address: target.address, options, ignored });
+    return replay;
+  };
   const source = path === "-" ? "stdin" : path;
   const junit = flags.junit === undefined ? undefined : openReport(flags.junit, source);
   const tally = { calls: 0, failed: 0, unknown: 0, unknownLines: [] as number[], exitCode: EXIT.ok };
@@ -73,13 +107,15 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
   const stopProgress = showProgress(() =>
     isTerminal("stdout") && output.isBusy
       ? undefined
-      : `${tally.calls} done, ${tally.failed} failed, ${client.pending} in flight`,
+      : `${tally.calls} done, ${tally.failed} failed, ${replay?.pending ?? client.pending} in flight`,
   );
   const output: LineWriter = new LineWriter(() => sharesScreen && clearProgress());
   const runner = new BatchRunner(client, {
     concurrency: flags.concurrency ?? 1,
     failFast: flags.failFast === true,
     syntax: syntaxFor(target),
+    replayOf: (firstLine) => (startsRecording(firstLine) ? openReplay(firstLine) : undefined),
+    relax: (expectation) => ignoring(ignored, expectation),
     backpressure: () => (output.isFull ? output.flushed() : undefined),
     report(outcome) {
       tally.calls++;
@@ -95,6 +131,7 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
     interrupted = true;
     runner.stop();
     void client.close();
+    void replay?.close();
   };
   onInterrupt(windDown);
   // As when a CI job runs out of time.
@@ -104,7 +141,10 @@ async function runBatch(client: Client, target: Target, path: string, flags: Fla
   } finally {
     await output.flushed();
     stopProgress();
+    await replay?.close();
   }
+  for (const remark of replay?.remarks() ?? []) note(remark);
+  for (const unused of ignored.unmatched) note(`--ignore ${unused} matched nothing`);
   const isEmpty = tally.calls === 0 && !interrupted;
   if (isEmpty && junit) {
     junit.close(`${source} has no calls`);
@@ -138,5 +178,5 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const path = words[0]?.replace(/^@(?=.)/, "") ?? "-";
   if (flags.junit !== undefined && isSameFile(flags.junit, path))
     throw usageError("--junit would overwrite the input");
-  return withClient(target, (client) => runBatch(client, target, path, flags));
+  return withClient(target, (client, options) => runBatch(client, options, target, path, flags));
 }

@@ -1,59 +1,129 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { GobEncoder, method, parseType, type RpcError, type Server } from "../../lib/internal.ts";
+import {
+  type Context,
+  didYouMean,
+  GobEncoder,
+  type GoType,
+  type MethodInfo,
+  type Server,
+} from "../../lib/internal.ts";
+import { canonical } from "../../lib/protocol/method-name.ts";
+import type { Protocol } from "../../lib/protocol/protocol.ts";
+import { declare } from "../../lib/server/method.ts";
+import { writeReply } from "../../lib/server/write-reply.ts";
+import { conform } from "../../lib/value/conform/conform.ts";
 import { usageError } from "../exit-code.ts";
 import { parseJsonFile } from "../input/arguments.ts";
-import { parseMilliseconds } from "../input/flags.ts";
 import { isObject } from "../input/path.ts";
 import { readBytes } from "../input/text.ts";
+import { note } from "../output/messages.ts";
+import { type Answer, answerFor, type Checks, isDirections, within } from "./canned-answer.ts";
 
-const DIRECTIONS = ["$reply", "$error", "$delay", "$type"];
-
-const VALUE_TAGS = ["$type", "$value", "$string", "$bytes", "$opaque", "$time", "$map", "$ext", "$tag"];
-
-function isDirections(entry: unknown): entry is Record<string, unknown> {
-  return (
-    isObject(entry) && Object.keys(entry).some((key) => key.startsWith("$") && !VALUE_TAGS.includes(key))
-  );
+interface Setting {
+  schema?: MethodInfo[];
+  /** Those that the replies will be served on, which decides what fits. */
+  protocols?: Protocol[];
+  quiet?: boolean;
 }
 
-function handlerFor(entry: unknown) {
-  const directions = isDirections(entry) ? entry : { $reply: entry };
-  const stray = Object.keys(directions).find((key) => !DIRECTIONS.includes(key));
-  if (stray)
-    throw usageError(
-      `unknown key ${stray}`,
-      `the keys are ${DIRECTIONS.join(", ")}; put a reply with keys like this under $reply`,
-    );
-  const { $reply, $error, $delay = "0", $type } = directions;
-  const delay = parseMilliseconds(String($delay));
-  const reply = $type === undefined ? undefined : parseType(String($type));
-  // A reply that does not fit its type is reported now, not to the first caller.
-  if (reply && $error === undefined) new GobEncoder().encode($reply, reply);
-  const failure = isObject($error) ? $error : { message: $error };
-  if ($error !== undefined && typeof failure.message !== "string")
-    throw usageError('$error must be text, or {"message", "code", "data"}');
-  return method({ reply, raw: true }, async (_, { signal }) => {
-    if (delay > 0) await sleep(delay, undefined, { signal });
-    if ($error !== undefined) throw failure;
-    return $reply;
-  });
-}
+const GUESSED_TYPES =
+  "its Go type is guessed from the JSON, and a Go client fails on a time, bytes, a uint or a lower-case key; --go gives the real type";
 
-/** Serves a JSON file of replies, by `Service.Method`, or grouped under each service. */
-export function registerCanned(server: Server, path: string): void {
+/** Each method with its entry, whether it stands alone or under its service. */
+function entriesOf(path: string): [string, unknown][] {
   const file = parseJsonFile(readBytes(path), path);
   if (!isObject(file)) throw usageError(`${path} must hold an object`, 'write {"Arith.Multiply": 56}');
-  const entries = Object.entries(file).flatMap(([name, entry]): [string, unknown][] => {
+  return Object.entries(file).flatMap(([name, entry]): [string, unknown][] => {
     const isService = !/[./]/.test(name) && isObject(entry) && !isDirections(entry);
     return isService
       ? Object.entries(entry).map(([method, inner]) => [`${name}.${method}`, inner])
       : [[name, entry]];
   });
-  for (const [name, entry] of entries) {
-    try {
-      server.register(name, handlerFor(entry));
-    } catch (error) {
-      throw usageError(`${path}, ${name}: ${(error as Error).message}`, (error as RpcError).hint);
+}
+
+function checkFits(value: unknown, type: GoType, protocol: Protocol): void {
+  if (protocol.arguments.typed) new GobEncoder().encode(value, type);
+  else writeReply(value, type, protocol);
+}
+
+function inGoTerms(pattern: unknown, { args, params }: Partial<MethodInfo> = {}): unknown {
+  const convert = (value: unknown, type: GoType | undefined) =>
+    type ? conform(value, type, { untagged: true }) : value;
+  if (!params) return convert(pattern, args);
+  if (!Array.isArray(pattern)) throw usageError("the method takes a list of parameters");
+  return pattern.map((item, index) => convert(item, params[index]));
+}
+
+/** The methods of one canned file. */
+class Canned {
+  readonly #setting: Setting;
+  readonly #protocols: Protocol[];
+  readonly #schema: Map<string, MethodInfo>;
+
+  constructor(setting: Setting) {
+    this.#setting = setting;
+    this.#protocols = setting.protocols ?? [];
+    this.#schema = new Map(setting.schema?.map((info) => [canonical(info.name), info]));
+  }
+
+  handlerFor(name: string, entry: unknown) {
+    const info = this.#schema.get(canonical(name));
+    let listedReply = info?.reply;
+    const checks: Checks = {
+      pattern: (value) => inGoTerms(value, info),
+      reply: (value, stated) => {
+        listedReply ??= stated;
+        return this.#checkReply(name, value, stated);
+      },
+    };
+    const answer = this.#warningOfGuesses(name, answerFor(entry, checks));
+    const { args, params, doc } = info ?? {};
+    const declaration = { args, params, doc, reply: listedReply, raw: !args, fromSchema: info !== undefined };
+    return declare(declaration, (...given: unknown[]) => {
+      const context = given.pop() as Context;
+      return answer(params ? given : given[0], context);
+    });
+  }
+
+  #checkReply(name: string, value: unknown, stated: GoType | undefined): GoType | undefined {
+    if (stated) {
+      new GobEncoder().encode(value, stated);
+      return stated;
     }
+    const info = this.#schema.get(canonical(name));
+    if (this.#setting.schema && !info)
+      throw usageError(
+        "--go has no such method",
+        didYouMean(name, this.#schema.keys()) ?? "give its reply a $type",
+      );
+    const type = info?.reply;
+    if (type) for (const protocol of this.#protocols) checkFits(value, type, protocol);
+    return type;
+  }
+
+  /** A Go client that cannot decode a reply does not tell the server, so the log alone would say that all is well. */
+  #warningOfGuesses(name: string, answer: Answer) {
+    let mayWarn = !this.#setting.quiet;
+    return async (args: unknown, context: Context) => {
+      const reply = await answer(args, () => context.signal);
+      const protocol = this.#protocols.find((each) => each.name === context.connection?.protocol);
+      if (mayWarn && !reply.type && protocol?.arguments.typed && typeof reply.value === "object") {
+        mayWarn = false;
+        note(`the reply of ${name}: ${GUESSED_TYPES}`);
+      }
+      return reply;
+    };
+  }
+}
+
+/** Serves a JSON file of replies. With a schema, its other methods say that they have none. */
+export function registerCanned(server: Server, path: string, setting: Setting = {}): void {
+  const canned = new Canned(setting);
+  for (const [name, entry] of entriesOf(path))
+    within(`${path}, ${name}`, () => server.register(name, canned.handlerFor(name, entry)));
+  if (server.methods.length === 0) return;
+  for (const { name, args, reply, doc } of setting.schema ?? []) {
+    if (server.lookup(name)) continue;
+    const refuse = () => Promise.reject(new Error(`${name} has no canned reply in ${path}`));
+    server.register(name, declare({ args, reply, doc, uncheckedArgs: true }, refuse));
   }
 }

@@ -5,6 +5,9 @@ import { isAsyncIterable } from "../value/data/shapes.ts";
 import type { GoType } from "../value/type/types.ts";
 import { CallContext, type Caller } from "./call-context.ts";
 import { type Dispatcher, failureOf, isCall } from "./dispatcher.ts";
+import { TypedReply } from "./method.ts";
+import type { Entry } from "./registry.ts";
+import { writeReply } from "./write-reply.ts";
 
 const FOR_UNTYPED_WIRE: ConformOptions = { fill: true, untagged: true };
 
@@ -15,12 +18,8 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
 }
 
-async function* conformEach(
-  items: AsyncIterable<unknown>,
-  type: GoType,
-  options: ConformOptions,
-): AsyncIterable<unknown> {
-  for await (const item of items) yield conform(item, type, options);
+async function* mapEach(items: AsyncIterable<unknown>, convert: (item: unknown) => unknown) {
+  for await (const item of items) yield convert(item);
 }
 
 /** Runs the calls of one connection and writes exactly one answer to each, whatever the handler does. */
@@ -45,9 +44,9 @@ export class CallRunner {
     } catch (error) {
       return this.#answer(call, context, undefined, undefined, failureOf(error));
     }
-    if (!isThenable(result)) return this.#answer(call, context, result, entry?.reply);
+    if (!isThenable(result)) return this.#answer(call, context, result, entry);
     return Promise.resolve(result).then(
-      (reply) => this.#answer(call, context, reply, entry?.reply),
+      (reply) => this.#answer(call, context, reply, entry),
       (error) => this.#answer(call, context, undefined, undefined, failureOf(error)),
     );
   }
@@ -55,10 +54,12 @@ export class CallRunner {
   #answer(
     call: IncomingCall,
     context: CallContext,
-    reply: unknown,
-    type?: GoType,
+    result: unknown,
+    entry?: Entry,
     failure?: Failure,
   ): void | Promise<void> {
+    const reply = result instanceof TypedReply ? result.value : result;
+    const type = result instanceof TypedReply ? result.type : entry?.reply;
     const dispatcher = this.#dispatcher;
     const outcome =
       dispatcher.plugins.length > 0 && isCall(call) ? { reply, error: failure?.message } : undefined;
@@ -69,7 +70,7 @@ export class CallRunner {
     try {
       writing = failure
         ? call.fail(failure, metadata)
-        : call.reply(this.#prepare(call, reply, type), type, metadata);
+        : call.reply(this.#prepare(call, reply, type, entry), type, metadata);
     } catch (error) {
       const message = `cannot encode the reply of ${call.method}: ${refusalText(error)}`;
       if (outcome) outcome.error = message;
@@ -95,13 +96,15 @@ export class CallRunner {
     }
   }
 
-  #prepare(call: IncomingCall, reply: unknown, type: GoType | undefined): unknown {
+  #prepare(call: IncomingCall, reply: unknown, type: GoType | undefined, entry?: Entry): unknown {
     const options = call.dialect ? FOR_BINARY_WIRE : FOR_UNTYPED_WIRE;
+    const write = (value: unknown, as: GoType) =>
+      entry?.fromSchema ? writeReply(value, as, this.#protocol, call.dialect) : conform(value, as, options);
     if (isAsyncIterable(reply)) {
       if (!this.#protocol.calls.features?.includes("stream"))
         throw new Error(`${this.#protocol.name} cannot carry a stream`);
-      return type ? conformEach(reply, type, options) : reply;
+      return type ? mapEach(reply, (item) => write(item, type)) : reply;
     }
-    return type && !this.#protocol.arguments.typed ? conform(reply, type, options) : reply;
+    return type && !this.#protocol.arguments.typed ? write(reply, type) : reply;
   }
 }

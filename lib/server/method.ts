@@ -11,6 +11,21 @@ export interface Declaration {
   doc?: string;
   /** On qtalk and duplex, take the argument as it came instead of as a list of parameters. */
   raw?: boolean;
+  /** `args` is only for listings: the handler gets the argument as it was decoded. */
+  uncheckedArgs?: boolean;
+  /** The types are a Go program's own, so a reply follows their tags and methods as that program's would. */
+  fromSchema?: boolean;
+}
+
+/** A handler's result, with a Go type for this one reply. */
+export class TypedReply {
+  readonly value: unknown;
+  readonly type: GoType | undefined;
+
+  constructor(value: unknown, type: GoType | undefined) {
+    this.value = value;
+    this.type = type;
+  }
 }
 
 /** Shared by every copy of this library that a program loads. */
@@ -35,6 +50,11 @@ export function method<Args = unknown, Reply = unknown>(
   handler: (args: NoInfer<Args>, context: Context) => Result<NoInfer<Reply>>,
 ): typeof handler;
 export function method(declaration: Declaration, handler: Handler): Handler {
+  return declare(declaration, handler);
+}
+
+/** As `method`, for declarations that are made at run time. */
+export function declare(declaration: Declaration, handler: Handler): Handler {
   // A wrapper, so that one function can be declared twice.
   function declared(this: unknown, ...params: never[]) {
     return handler.apply(this, params);

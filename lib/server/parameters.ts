@@ -96,6 +96,7 @@ function soleArgument(entry: Entry, { takes, isRequired }: SoleParameter, args: 
 
 /** The handler's one argument, or the list of its parameters. Fails with an input error. */
 export function argumentFor(entry: Entry, call: CallDetails): unknown {
+  if (entry.uncheckedArgs) return call.args;
   const options = call.dialect ? { ...FOR_HANDLER, from: call.dialect } : FOR_HANDLER;
   if (spreads(entry, call)) return parametersFor(entry, call, options);
   let { args } = call;

@@ -15,6 +15,8 @@ export interface RegisterOptions {
   expose?: string[] | ((name: string) => boolean);
   /** Undeclared functions take their parameters from an array, on every protocol. */
   positional?: boolean;
+  /** Gives undeclared methods the types that they have here, as `readSchema` reads them. */
+  schema?: MethodInfo[];
 }
 
 export interface Entry extends Declaration {
@@ -57,8 +59,20 @@ export function isHandler(value: unknown): value is Handler {
   return typeof value === "function" && !/^class\b/.test(Function.prototype.toString.call(value));
 }
 
-function entryFor(name: string, owner: string, handler: Handler, self: unknown, positional = false): Entry {
-  const declaration = declarationOf(handler);
+function declarationIn(schema: MethodInfo[] | undefined, name: string): Declaration | undefined {
+  const info = schema?.find((each) => canonical(each.name) === canonical(name));
+  if (!info?.args && !info?.params && !info?.reply) return undefined;
+  return { args: info.args, params: info.params, reply: info.reply, doc: info.doc, fromSchema: true };
+}
+
+function entryFor(
+  name: string,
+  owner: string,
+  handler: Handler,
+  self: unknown,
+  { positional = false, schema }: RegisterOptions = {},
+): Entry {
+  const declaration = declarationOf(handler) ?? declarationIn(schema, name);
   const arity = declaration ? undefined : arityOf(handler);
   return {
     ...declaration,
@@ -81,7 +95,7 @@ export class Registry {
 
   addFunction(name: string, handler: Handler, options: RegisterOptions): Entry[] {
     if (name === "") throw inputError("an anonymous function needs a name to be registered under");
-    return this.#add(name, [entryFor(name, name, handler, undefined, options.positional)]);
+    return this.#add(name, [entryFor(name, name, handler, undefined, options)]);
   }
 
   addService(name: string, service: object, options: RegisterOptions): Entry[] {
@@ -94,9 +108,7 @@ export class Registry {
       throw inputError(`${this.#defaultService} is already the default service`);
     const entries = [...functions]
       .filter(([own]) => (Array.isArray(expose) ? expose.includes(own) : (expose?.(own) ?? true)))
-      .map(([own, handler]) =>
-        entryFor(`${name}.${mapName(own)}`, name, handler, service, options.positional),
-      );
+      .map(([own, handler]) => entryFor(`${name}.${mapName(own)}`, name, handler, service, options));
     if (entries.length === 0) throw inputError(`the service ${name} has no methods to expose`);
     this.#add(name, entries);
     if (options.default) this.#defaultService = name;

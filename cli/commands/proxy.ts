@@ -1,0 +1,160 @@
+import { messageOf } from "../../lib/internal.ts";
+import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";
+import { WatchingProxy } from "../../lib/proxy/proxy.ts";
+import { readSchema } from "../../lib/schema/read-schema.ts";
+import { withoutSecrets } from "../../lib/transport/address.ts";
+import type { TlsOptions } from "../../lib/transport/tls.ts";
+import type { CommandLine } from "../command-line.ts";
+import { readPem } from "../connect.ts";
+import { EXIT, usageError } from "../exit-code.ts";
+import { authoritiesFromEnvironment } from "../input/authorities.ts";
+import { type ConnectionFlags, collect, parseMilliseconds, parseSize } from "../input/flags.ts";
+import { onSignal } from "../interrupt.ts";
+import { note } from "../output/messages.ts";
+import { CallPrinter } from "../proxy/call-printer.ts";
+import { Recorder } from "../proxy/recorder.ts";
+import { Redactor } from "../proxy/redactor.ts";
+import { expectAtMost, partsOf } from "../target.ts";
+
+interface Flags extends ConnectionFlags {
+  listen?: string;
+  listenCert?: string;
+  listenKey?: string;
+  listenCacert?: string;
+  record?: string;
+  method?: string[];
+  errors?: boolean;
+  redact?: string[];
+  json?: boolean;
+  quiet?: boolean;
+}
+
+const USAGE = "TARGET [--listen ADDRESS] [--record FILE]";
+const TO_CLIENTS = { group: "TLS towards clients:" };
+const TO_TARGET = { group: "Towards the target:" };
+const EXAMPLES = `
+Bytes are forwarded unchanged. TARGET names the protocol, as in rpc call.
+
+Examples:
+  rpc proxy :1234 --listen :1235
+  rpc proxy jsonrpc://:1234 --listen :1235 --errors
+  rpc proxy :1234 --listen :1235 --record calls.jsonl --redact Password
+
+Then, with the recording:
+  rpc batch :1234 calls.jsonl      make its calls again, and check the replies
+  rpc serve calls.jsonl            stand in for the server
+  rpc list --go calls.jsonl        use its types`;
+
+export function define(command: CommandLine): void {
+  const repeatable = { parse: collect };
+  command
+    .usage(USAGE)
+    .flag(
+      "-l, --listen <address>",
+      "where clients connect; with no host, loopback only (default: a free port)",
+    )
+    .flag("--record <file>", "also write every call, with its Go types, to this file")
+    .flag("--method <name>", "print only this method or service; * is any text; repeatable", repeatable)
+    .flag("--errors", "print only the calls that failed or were never answered")
+    .flag("--redact <path>", "hide this field, at any depth, also in the recording; repeatable", repeatable)
+    .flag(
+      "--go <path>",
+      "Go source, an executable or a recording, to make values readable; repeatable",
+      repeatable,
+    )
+    .flag("--schema <path>", "the same as --go", repeatable)
+    .flag("--json", "print JSON lines on a terminal too")
+    .flag("-q, --quiet", "print no calls")
+    .flag("--max-message-size <size>", "the largest message to decode (default: 64MiB)", { parse: parseSize })
+    .flag(
+      "--listen-cert <file>",
+      "the certificate for a tls, https or wss --listen (default: --cert)",
+      TO_CLIENTS,
+    )
+    .flag("--listen-key <file>", "its private key", TO_CLIENTS)
+    .flag("--listen-cacert <file>", "demand a client certificate from this authority", TO_CLIENTS)
+    .flag("--cacert <file>", "trust this certificate authority", TO_TARGET)
+    .flag("--cert <file>", "client certificate", TO_TARGET)
+    .flag("--key <file>", "its private key", TO_TARGET)
+    .flag(
+      "--key-password <password>",
+      "opens either key, if it is encrypted; also RPC_KEY_PASSWORD",
+      TO_TARGET,
+    )
+    .flag("--servername <name>", "the name in the server's certificate", TO_TARGET)
+    .flag("--insecure", "accept any certificate", TO_TARGET)
+    .flag("--connect-timeout <time>", "for each connection (default: 10s)", {
+      ...TO_TARGET,
+      parse: parseMilliseconds,
+    })
+    .addHelpText("after", EXAMPLES);
+}
+
+/** As in `rpc serve`, `--cert` is the listener's if that needs one and has no other. */
+function tlsOfBothSides(flags: Flags, listen: string): { front: TlsOptions; back: TlsOptions } {
+  const passphrase = flags.keyPassword ?? (process.env.RPC_KEY_PASSWORD || undefined);
+  const plain = { cert: readPem(flags.cert), key: readPem(flags.key) };
+  const stated = { cert: readPem(flags.listenCert), key: readPem(flags.listenKey) };
+  const isBorrowed = partsOf(listen)?.tls === true && stated.cert === undefined;
+  const { servername, insecure } = flags;
+  const trust = { ca: readPem(flags.cacert), extraCa: authoritiesFromEnvironment, servername, insecure };
+  return {
+    front: { ...(isBorrowed ? plain : stated), ca: readPem(flags.listenCacert), passphrase },
+    back: { ...(isBorrowed ? {} : plain), ...trust, passphrase },
+  };
+}
+
+function untilSignal(): Promise<number> {
+  return new Promise((resolve) => {
+    onSignal("SIGINT", () => resolve(EXIT.interrupted));
+    onSignal("SIGTERM", () => resolve(EXIT.ok));
+    onSignal("SIGHUP", () => resolve(EXIT.ok));
+  });
+}
+
+export async function run(words: string[], flags: Flags): Promise<number> {
+  expectAtMost(1, words, `proxy ${USAGE}`);
+  const [target] = words;
+  if (target === undefined) throw usageError("no target was given", "write rpc proxy :1234 --listen :1235");
+  const { listen = ":0", connectTimeout, maxMessageSize } = flags;
+  const tls = tlsOfBothSides(flags, listen);
+  const outputs: (Recorder | CallPrinter)[] = [];
+  const onCall = (call: WatchedCall) => {
+    for (const output of outputs) {
+      try {
+        output.add(call);
+      } catch (error) {
+        note(`a call to ${call.request.method} was forwarded, but cannot be written: ${messageOf(error)}`);
+      }
+    }
+  };
+  const proxy = await WatchingProxy.create(target, {
+    tls: tls.back,
+    connectTimeout,
+    maxMessageSize,
+    onCall,
+    onNote: note,
+  });
+  const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
+  const schema = schemaPaths.length > 0 ? await readSchema(schemaPaths, { env: process.env }) : undefined;
+  const redactor = new Redactor(flags.redact, proxy.watching.secretFields);
+  const signalled = untilSignal();
+  let recorder: Recorder | undefined;
+  let exitCode: number;
+  try {
+    const address = await proxy.listen(listen, tls.front);
+    // Only now, so that a port in use costs no earlier recording.
+    if (flags.record !== undefined) recorder = new Recorder(flags.record, proxy.protocol.name, redactor);
+    if (recorder) outputs.push(recorder);
+    if (!flags.quiet) outputs.push(new CallPrinter(proxy.protocol, redactor, { ...flags, schema }));
+    // As when the reader of stdout leaves.
+    process.on("exit", () => recorder?.flush());
+    note(`listening on ${address} and forwarding to ${withoutSecrets(target)}`);
+    exitCode = await signalled;
+  } finally {
+    await proxy.close();
+    for (const output of outputs) output.flush();
+  }
+  for (const unused of redactor.unmatched) note(`--redact ${unused} matched nothing`);
+  return recorder?.hasFailed ? EXIT.connection : exitCode;
+}

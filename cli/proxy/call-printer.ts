@@ -1,0 +1,126 @@
+import { type GoType, type MethodInfo, messageOf, stringifyJson } from "../../lib/internal.ts";
+import { canonical } from "../../lib/protocol/method-name.ts";
+import type { Protocol } from "../../lib/protocol/protocol.ts";
+import type { SeenValue } from "../../lib/protocol/watching.ts";
+import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";
+import type { CallLine } from "../../lib/schema/recording/format.ts";
+import { colourJson } from "../output/json.ts";
+import { note } from "../output/messages.ts";
+import { isTerminal, print } from "../output/streams.ts";
+import { defuse, defuseLine, formatMilliseconds, paintFor } from "../output/style.ts";
+import { BatchedOutput } from "./batched-output.ts";
+import { lineOf } from "./call-line.ts";
+import { readable } from "./readable.ts";
+import type { Redactor } from "./redactor.ts";
+
+export interface PrintOptions {
+  /** Methods or services; `*` stands for any text. */
+  method?: string[];
+  errors?: boolean;
+  json?: boolean;
+  schema: MethodInfo[] | undefined;
+}
+
+/** How much of a value a terminal's line shows. */
+const MAX_SHOWN = 400;
+
+function patternOf(names: string[]): RegExp {
+  const escaped = names.map((name) =>
+    canonical(name)
+      .replace(/[^\w*]/g, "\\$&")
+      .replaceAll("*", ".*"),
+  );
+  return new RegExp(`^(?:${escaped.join("|")})(?:$|\\.)`, "s");
+}
+
+function hasFailed({ reply, unanswered }: WatchedCall): boolean {
+  return unanswered !== undefined || reply?.error !== undefined || reply?.unreadable !== undefined;
+}
+
+/** Prints the calls that pass the filters: JSON lines for a program, and short coloured ones for a terminal. */
+export class CallPrinter {
+  readonly #protocol: Protocol;
+  readonly #redactor: Redactor;
+  readonly #methods: RegExp | undefined;
+  readonly #errorsOnly: boolean;
+  readonly #schema: Map<string, MethodInfo>;
+  readonly #asJson: boolean;
+  readonly #paint = paintFor("stdout");
+  readonly #output = new BatchedOutput((text) => print(this.#asJson ? defuse(text) : text));
+  /** The methods whose values did not fit the schema. */
+  readonly #misfits = new Set<string>();
+
+  constructor(protocol: Protocol, redactor: Redactor, { method, errors, json, schema }: PrintOptions) {
+    this.#protocol = protocol;
+    this.#redactor = redactor;
+    this.#methods = method && patternOf(method);
+    this.#errorsOnly = errors === true;
+    this.#schema = new Map(schema?.map((info) => [canonical(info.name), info]));
+    this.#asJson = json === true || !isTerminal("stdout");
+  }
+
+  add(call: WatchedCall): void {
+    const { request, reply } = call;
+    const name = canonical(request.method);
+    if ((this.#errorsOnly && !hasFailed(call)) || this.#methods?.test(name) === false) return;
+    const info = this.#schema.get(name);
+    const result = reply && this.#readable(call, reply, reply.several ? undefined : info?.reply);
+    const line = this.#redactor.redact(lineOf(call, this.#readableArgs(call, info) ?? null, result));
+    this.#output.add(this.#asJson ? stringifyJson(line) : this.#forTerminal(line));
+  }
+
+  flush(): void {
+    this.#output.flush();
+  }
+
+  #readableArgs(call: WatchedCall, info: MethodInfo | undefined): unknown {
+    const { value } = call.request;
+    const params = info?.params;
+    if (!params || !Array.isArray(value)) return this.#readable(call, call.request, info?.args);
+    return value.map((item, index) => this.#readable(call, { value: item }, params[index]));
+  }
+
+  #readable(
+    { request: { method, codec } }: WatchedCall,
+    seen: SeenValue,
+    declared: GoType | undefined,
+  ): unknown {
+    try {
+      return readable(seen, declared, this.#protocol, codec);
+    } catch (error) {
+      if (!declared) throw error;
+      if (!this.#misfits.has(method))
+        note(`a value of ${method} does not fit --go, and is shown as it came: ${messageOf(error)}`);
+      this.#misfits.add(method);
+      return readable(seen, undefined, this.#protocol, codec);
+    }
+  }
+
+  #forTerminal(line: CallLine): string {
+    const paint = this.#paint;
+    const time = new Date(line.time);
+    const clock = `${time.toTimeString().slice(0, 8)}.${String(time.getMilliseconds()).padStart(3, "0")}`;
+    const caller = line.from === "server" ? " from the server" : "";
+    const args =
+      line.argsUnreadable === undefined
+        ? this.#shown(line.args)
+        : paint("yellow", `(${defuseLine(line.argsUnreadable)})`);
+    const latency = line.latencyMs === null ? "" : ` ${paint("dim", formatMilliseconds(line.latencyMs))}`;
+    const start = paint("dim", `${clock} #${line.connection}${caller}`);
+    return `${start} ${paint("bold", defuseLine(line.method))} ${args} ${paint("dim", "->")} ${this.#outcome(line)}${latency}`;
+  }
+
+  #outcome({ error, unanswered, oneway, continues, result }: CallLine): string {
+    if (error !== undefined)
+      return unanswered ? this.#paint("yellow", error) : this.#paint("red", `error: ${defuseLine(error)}`);
+    if (oneway) return this.#paint("dim", "no reply is due");
+    return this.#shown(result) + (continues ? this.#paint("dim", " and a stream") : "");
+  }
+
+  #shown(value: unknown): string {
+    const json = defuse(stringifyJson(value));
+    const rest =
+      json.length > MAX_SHOWN ? `... (${json.length - MAX_SHOWN} more characters; --json shows all)` : "";
+    return colourJson(json.slice(0, MAX_SHOWN).toWellFormed(), this.#paint) + this.#paint("dim", rest);
+  }
+}

@@ -1,0 +1,31 @@
+import { withDeclaration } from "../../lib/codec/gob/declared-type.ts";
+import { filledIn, mapParts } from "../../lib/codec/gob/omitted-fields.ts";
+import { type GoType, Opaque } from "../../lib/internal.ts";
+import { JSON_DECODING } from "../../lib/protocol/go-decoder.ts";
+import type { Protocol } from "../../lib/protocol/protocol.ts";
+import type { SeenValue } from "../../lib/protocol/watching.ts";
+import { refineReply } from "../../lib/schema/apply/refine-reply.ts";
+import { isRecord, snapshot } from "../../lib/value/data/shapes.ts";
+import { readOpaque } from "../../lib/value/well-known/opaque.ts";
+
+/** A value from a wire with types, with its omitted fields, and with what its declaration explains. */
+function explained(value: unknown, wire: GoType, declared: GoType | undefined): unknown {
+  const filled = mapParts(value, withDeclaration(wire, declared), (part, type) => {
+    if (type.kind === "opaque" && part instanceof Opaque) return readOpaque(type, part.bytes);
+    return type.kind === "struct" && isRecord(part) ? filledIn(part, type) : part;
+  });
+  return declared ? refineReply(snapshot(filled), declared, []) : filled;
+}
+
+/** A value as `rpc call` would print it. It is not changed itself, since it may be recorded too. */
+export function readable(
+  { value, type: wire }: SeenValue,
+  declared: GoType | undefined,
+  protocol: Protocol,
+  codec: string | undefined,
+): unknown {
+  if (wire) return explained(value, wire, declared);
+  if (!declared || value === undefined) return value;
+  const decoders = (protocol.decoding ?? JSON_DECODING).decoders({ codec, type: declared, isList: false });
+  return refineReply(snapshot(value), declared, decoders);
+}
