@@ -73,7 +73,7 @@ export class Replay {
     const show = (reply: unknown) => (resultType ? withOmittedFields(reply, resultType.type) : reply);
     return {
       method,
-      args,
+      args: call.encodedArgs ?? args,
       options: { type: argsType?.type, raw: true, oneway, metadata },
       expectation: this.#expectationOf(call, show),
       client: this.#clientFor(call.codec),

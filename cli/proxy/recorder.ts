@@ -3,7 +3,13 @@ import { filledIn, looksOmitted, mapParts } from "../../lib/codec/gob/omitted-fi
 import { type GoType, stringifyJson, Tagged } from "../../lib/internal.ts";
 import type { SeenValue } from "../../lib/protocol/watching.ts";
 import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";
-import { type CallLine, formatHeader, type TypeKeys } from "../../lib/schema/recording/format.ts";
+import { exactBytesOf } from "../../lib/schema/recording/exact-bytes.ts";
+import {
+  type CallLine,
+  formatHeader,
+  holdsRedacted,
+  type TypeKeys,
+} from "../../lib/schema/recording/format.ts";
 import { TypeLines } from "../../lib/schema/recording/type-lines.ts";
 import { isRecord } from "../../lib/value/data/shapes.ts";
 import { fileError } from "../input/text.ts";
@@ -49,12 +55,15 @@ export class Recorder {
     if (this.hasFailed) return;
     const args = this.#keep(call.request);
     const result = this.#keep(call.reply ?? {});
-    const line: CallLine & TypeKeys = lineOf(call, args.value, result.value);
+    const line: CallLine & TypeKeys = this.#redactor.redact(lineOf(call, args.value, result.value));
     if (args.type) line.argsType = args.type;
     if (args.asSent) line.argsAsSent = true;
     if (result.type) line.resultType = result.type;
     if (result.asSent) line.resultAsSent = true;
-    this.#output.add(stringifyJson(this.#redactor.redact(line)));
+    // The bytes would hold what was hidden.
+    if (call.request.source && !holdsRedacted(line.args)) line.argsBytes = exactBytesOf(call.request);
+    if (call.reply?.source && !holdsRedacted(line.result)) line.resultBytes = exactBytesOf(call.reply);
+    this.#output.add(stringifyJson(line));
   }
 
   flush(): void {

@@ -32,7 +32,7 @@ export class Redactor {
     return this.#named.unmatched;
   }
 
-  redact<Line extends CallLine>(line: Line): Line {
+  redact(line: CallLine): CallLine {
     if (this.#named.isEmpty && this.#credentials.isEmpty) return line;
     this.#hidden = [];
     const redacted = {

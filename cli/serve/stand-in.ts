@@ -131,7 +131,7 @@ export class StandIn {
     if (call.resultUnreadable !== undefined) throw new Error(`the reply to ${place} could not be decoded`);
     if (call.error !== undefined)
       throw Object.assign(new Error(call.error), { code: call.errorCode, data: call.errorData });
-    const result = withoutRedacted(call.result);
+    const result = call.encodedResult ?? withoutRedacted(call.result);
     const isSeveral = call.severalResults && Array.isArray(result);
     return new TypedReply(isSeveral ? Results.from(result) : result, call.resultType?.type);
   }

@@ -1,3 +1,4 @@
+import type { BinaryFormat } from "../codec/encoded.ts";
 import type { HttpRequest } from "../transport/http-message.ts";
 import type { GoType } from "../value/type/types.ts";
 import type { CodecOptions, Metadata } from "./protocol.ts";
@@ -14,6 +15,8 @@ export interface SeenValue {
   /** The value is a list of several arguments or results, where one is usual. */
   several?: boolean;
   metadata?: Metadata;
+  /** In a format that says more than JSON can: the payload's bytes, and how we would write a value in its place. */
+  source?: { format: BinaryFormat; bytes: Uint8Array; encode(value: unknown): Uint8Array };
 }
 
 export interface SeenRequest extends SeenValue {

@@ -5,7 +5,14 @@ import { protocolError } from "../../error.ts";
 import { tooLarge } from "../../limits.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import type { CodecOptions } from "../protocol.ts";
-import { type Observer, otherSide, readPayload, type SeenReply, type Side } from "../watching.ts";
+import {
+  type Observer,
+  otherSide,
+  readPayload,
+  type SeenReply,
+  type SeenValue,
+  type Side,
+} from "../watching.ts";
 
 const OPEN_BRACE = 0x7b;
 
@@ -89,7 +96,7 @@ export class WatchedCall {
     const header = this.#headerOf(request);
     const [, argument] = request.frames;
     const payload = argument
-      ? readPayload(() => this.#decode(argument))
+      ? this.#payloadOf(argument)
       : { unreadable: "the answer came before the argument" };
     const method = String(header.S ?? header.Selector ?? "");
     this.#observer.request(this.#caller, { id: this, method, codec: this.#codec, ...payload });
@@ -108,9 +115,14 @@ export class WatchedCall {
     if (error !== null && error !== undefined) return { id: this, error: { message: String(error) } };
     const results = this.#reply.frames.slice(1);
     if (results.length === 0) return { id: this, unreadable: "no result followed the reply's header" };
-    const several = results.length > 1;
-    const decodeAll = () =>
-      several ? results.map((frame) => this.#decode(frame)) : this.#decode(results[0]);
-    return { id: this, several, continues: this.#continues(), ...readPayload(decodeAll) };
+    if (results.length === 1)
+      return { id: this, continues: this.#continues(), ...this.#payloadOf(results[0]) };
+    return { id: this, several: true, ...readPayload(() => results.map((frame) => this.#decode(frame))) };
+  }
+
+  #payloadOf(bytes: Uint8Array): SeenValue {
+    const payload = readPayload(() => this.#decode(bytes));
+    if (this.#codec === "json") return payload;
+    return { ...payload, source: { format: "cbor", bytes, encode: CBOR_PAYLOAD.encode } };
   }
 }

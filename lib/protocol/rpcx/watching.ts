@@ -1,3 +1,4 @@
+import { messageOf } from "../../error.ts";
 import { MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
 import type { HttpRequest } from "../../transport/http-message.ts";
 import { WATCHING as JSONRPC2_WATCHING } from "../jsonrpc2/watching.ts";
@@ -6,18 +7,25 @@ import type { CodecOptions, Metadata } from "../protocol.ts";
 import {
   bothSides,
   type Observer,
-  readPayload,
   type SeenResponse,
   type SeenValue,
   type Side,
   type Watching,
 } from "../watching.ts";
 import { FLAG, type Frame, FrameReader, META } from "./frame.ts";
-import { decodePayload, inflate, SERIALIZERS } from "./payload.ts";
+import { decodePayload, encodePayload, inflate, MSGPACK_ID, SERIALIZERS } from "./payload.ts";
 
 function payloadOf(frame: Frame, options: CodecOptions): SeenValue {
   if (frame.fault) return { unreadable: frame.fault.message };
-  return readPayload(() => decodePayload(inflate(frame, options), frame.serializer, options));
+  const { serializer } = frame;
+  try {
+    const bytes = inflate(frame, options);
+    const encode = (value: unknown) => encodePayload(value, serializer, options);
+    const source = serializer === MSGPACK_ID ? ({ format: "msgpack", bytes, encode } as const) : undefined;
+    return { value: decodePayload(bytes, serializer, options), source };
+  } catch (error) {
+    return { unreadable: messageOf(error) };
+  }
 }
 
 function observe(frame: Frame, from: Side, observer: Observer, options: CodecOptions): void {

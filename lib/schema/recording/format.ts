@@ -1,5 +1,6 @@
 import type { Metadata } from "../../protocol/protocol.ts";
 import { isRecord } from "../../value/data/shapes.ts";
+import type { ExactBytes } from "./exact-bytes.ts";
 
 // A recording is JSON lines: a header, and then calls, each after the lines that define its types.
 
@@ -52,6 +53,8 @@ export interface TypeKeys {
   /** A zero field was sent, which Go reads as a pointer to zero. So the value has just the fields that were sent. */
   argsAsSent?: true;
   resultAsSent?: true;
+  argsBytes?: ExactBytes;
+  resultBytes?: ExactBytes;
 }
 
 export function formatHeader(protocol: string): string {

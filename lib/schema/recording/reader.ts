@@ -1,7 +1,9 @@
+import type { Encoded } from "../../codec/encoded.ts";
 import { withoutZeroFields } from "../../codec/gob/omitted-fields.ts";
 import { inputError, messageOf, type RpcError } from "../../error.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { parseJson } from "../../value/json/parse-json.ts";
+import { encodedFrom } from "./exact-bytes.ts";
 import { type CallLine, FORMAT_VERSION, type Header, type TypeKeys } from "./format.ts";
 import { type RecordedType, readType, type WrittenType } from "./wire-types.ts";
 
@@ -10,6 +12,9 @@ export interface RecordedCall extends CallLine {
   line: number;
   argsType?: RecordedType;
   resultType?: RecordedType;
+  /** What to send in place of `args` and `result`, where their JSON does not say all. */
+  encodedArgs?: Encoded;
+  encodedResult?: Encoded;
 }
 
 /** Reads the lines of a recording in order. It fails with an input error that names the line. */
@@ -57,7 +62,8 @@ export class RecordingReader {
   }
 
   #call(fields: Fields, line: number): RecordedCall {
-    const { argsAsSent, resultAsSent, ...call } = fields as unknown as CallLine & TypeKeys;
+    const { argsAsSent, resultAsSent, argsBytes, resultBytes, ...call } = fields as unknown as CallLine &
+      TypeKeys;
     if (typeof call.method !== "string" || call.method === "") throw inputError('"method" must be a name');
     if (call.error !== undefined && typeof call.error !== "string") throw inputError('"error" must be text');
     const argsType = this.#typeOf(call.argsType);
@@ -65,7 +71,9 @@ export class RecordingReader {
     const args = argsType && !argsAsSent ? withoutZeroFields(call.args, argsType.type) : call.args;
     const result =
       resultType && !resultAsSent ? withoutZeroFields(call.result, resultType.type) : call.result;
-    return { ...call, line, args, argsType, result, resultType };
+    const encodedArgs = encodedFrom(argsBytes, args);
+    const encodedResult = encodedFrom(resultBytes, result);
+    return { ...call, line, args, argsType, encodedArgs, result, resultType, encodedResult };
   }
 
   #typeOf(number: unknown): RecordedType | undefined {
