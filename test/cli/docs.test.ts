@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { chmodSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
+import { buildCommand } from "../../cli/command-line.ts";
 import { COMMANDS } from "../../cli/command-table.ts";
-import { buildCommand } from "../../cli/parse-flags.ts";
 import { quote, shellWithRpc } from "../support/command.ts";
 import { describeGo, PEERS, peerPath, startPeer } from "../support/go.ts";
 import { ROOT, run } from "../support/process.ts";
@@ -66,8 +66,8 @@ describe("the command reference", () => {
       .filter((name) => name.endsWith(".md"))
       .map((name) => read(`docs/${name}`))
       .join();
-    for (const [name, { load }] of Object.entries(COMMANDS)) {
-      for (const { long } of buildCommand(name, await load()).options)
+    for (const [name, entry] of Object.entries(COMMANDS)) {
+      for (const { long } of buildCommand(name, entry, await entry.load()).options)
         assert.match(text, new RegExp(`\`${long}\\b`), `rpc ${name} ${long}`);
     }
   });
