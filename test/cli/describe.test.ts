@@ -15,7 +15,7 @@ describeGo("rpc list and rpc describe", () => {
     assert.equal(await succeeds("list", "Arith", ...source), arith);
     const methods = JSON.parse(await succeeds("list", http.address, "--json"));
     assert.deepEqual(methods.find(({ name }) => name === "Test.Kinds").args, "map[string]any");
-    await fails(2, /does not list its methods[\s\S]*--go/, "list", raw.address);
+    await fails(2, /does not list its methods[\s\S]*--go/, "list", raw.address, "--no-reflect");
   });
 
   test("describe probes a server, and names its reply where there is a page", async () => {
