@@ -117,12 +117,12 @@ export class ClusterCaller implements Caller {
   }
 
   servers(options: CallOptions): Promise<RegisteredServer[]> {
-    return this.run("the listing", options, (cluster) => cluster.servers());
+    return this.run("the listing", options, (cluster) => cluster.finder.servers());
   }
 
   /** The servers that a call of `method` could go to. Fails, saying why, if there is none. */
   serversFor(method: string, options: CallOptions): Promise<RegisteredServer[]> {
-    return this.run(method, options, (cluster) => cluster.activeServers(serviceOf(method)));
+    return this.run(method, options, (cluster) => cluster.finder.activeServers(serviceOf(method)));
   }
 
   /** Runs work that calls no method, under a call's timeout and signal. */

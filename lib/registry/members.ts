@@ -7,10 +7,15 @@ import { urlOf } from "./layout.ts";
 /** How often a server that could not be reached is tried again, aside from any call. */
 const RECHECK_MS = 1000;
 
-/** A caller of one registered server. The registry's credentials, and its TLS settings, do not go with it. */
-export function callerOf(server: string, registry: RegistryAddress, options: ClientOptions): ServerCaller {
+/** How to dial a registered server. The registry's credentials do not go with it, nor TLS settings that it cannot use. */
+export function routeTo(server: string, registry: RegistryAddress, options: ClientOptions) {
   const { url, tls } = urlOf(server, registry.serversUseTls);
-  return new ServerCaller(url, { ...options, user: undefined, tls: tls ? options.tls : undefined });
+  return { url, settings: { ...options, user: undefined, tls: tls ? options.tls : undefined } };
+}
+
+export function callerOf(server: string, registry: RegistryAddress, options: ClientOptions): ServerCaller {
+  const { url, settings } = routeTo(server, registry, options);
+  return new ServerCaller(url, settings);
 }
 
 interface Member {

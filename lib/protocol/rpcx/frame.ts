@@ -103,15 +103,23 @@ export class FrameReader {
     this.#queue.push(chunk);
   }
 
-  next(): Frame | undefined {
+  /** The next whole frame, as it was sent. */
+  nextBytes(): Buffer | undefined {
     const queue = this.#queue;
     if (queue.size > 0 && queue.bytes[queue.start] !== MAGIC)
       throw protocolError("the peer did not send an rpcx frame");
     if (queue.size < FIXED_SIZE) return undefined;
     const size = queue.uint32(12);
     if (size > this.#maxSize) throw tooLarge("an rpcx frame", size, this.#maxSize);
-    if (queue.size < FIXED_SIZE + size) return undefined;
-    const bytes = queue.take(FIXED_SIZE + size);
+    return queue.size < FIXED_SIZE + size ? undefined : queue.take(FIXED_SIZE + size);
+  }
+
+  next(): Frame | undefined {
+    const bytes = this.nextBytes();
+    return bytes && this.parse(bytes);
+  }
+
+  parse(bytes: Buffer): Frame {
     const [path, method, pairs, payload] = blocksOf(bytes.subarray(FIXED_SIZE), 4);
     if (!payload) throw protocolError("an rpcx frame lacks one of its four parts");
     const headerSize = path.length + method.length + pairs.length;

@@ -6,9 +6,11 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"os/signal"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -31,6 +33,7 @@ var (
 	name     = flag.String("service", "Node", "the service's name")
 	meta     = flag.String("meta", "", "the server's metadata")
 	journal  = flag.String("journal", "", "a file that gets a line for each call of Work, before its reply")
+	answers  = flag.Int64("answers", math.MaxInt64, "how many calls of Work to answer; later ones hang")
 	find     = flag.Bool("find", false, "be a client: call Where on a server that the registry lists")
 	group    = flag.String("group", "", "as a client, the group to call")
 )
@@ -45,6 +48,7 @@ type Job struct {
 type Node struct {
 	address string
 	journal *os.File
+	calls   atomic.Int64
 }
 
 func (n *Node) Where(_ context.Context, _ *Job, reply *string) error {
@@ -58,7 +62,7 @@ func (n *Node) Fail(context.Context, *Job, *string) error {
 
 func (n *Node) Work(ctx context.Context, job *Job, reply *string) error {
 	peer.Must(fmt.Fprintln(n.journal, job.ID, n.address))
-	if job.Hang {
+	if job.Hang || n.calls.Add(1) > *answers {
 		time.Sleep(time.Hour)
 	}
 	return n.Where(ctx, job, reply)
