@@ -33,7 +33,7 @@ export interface Detection {
 
 export type DetectOptions = Pick<
   ClientOptions,
-  "timeout" | "connectTimeout" | "tls" | "path" | "headers" | "user" | "proxy" | "onTrace"
+  "timeout" | "connectTimeout" | "tls" | "path" | "headers" | "user" | "proxy" | "contentType" | "onTrace"
 >;
 
 const PATIENCE_MS = 1000;

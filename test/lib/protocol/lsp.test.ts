@@ -42,10 +42,10 @@ describeGo("lsp", () => {
     assert.deepEqual(pushes, ["news"]);
   });
 
-  for (const kind of ["sourcegraph", "lsp"]) {
+  for (const [kind, contentType] of [["sourcegraph"], ["lsp"], ["strict", "application/json"]]) {
     test(`detect finds the kind ${kind}`, async () => {
       await using go = await startPeer("lsp", "-kind", kind);
-      assert.equal((await detect(go.address)).address, `lsp://${go.address}`);
+      assert.equal((await detect(go.address, { contentType })).address, `lsp://${go.address}`);
     });
   }
 });
