@@ -100,10 +100,10 @@ class MsgpackEmitter implements Emitter {
 }
 
 const emitter = new MsgpackEmitter();
-  if (value instanceof Encoded && value.format === "msgpack") return value.bytes;
 
 /** Fails with an input error that names the path. */
 export function encodeMsgpack(value: unknown, dialect: Dialect): Uint8Array {
+  if (value instanceof Encoded && value.format === "msgpack") return value.bytes;
   emitter.dialect = dialect;
   emitter.out.clear();
   emit(value, emitter);
