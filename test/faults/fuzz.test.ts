@@ -194,7 +194,8 @@ describe("fuzzing", () => {
     },
   );
 
-  for (const name of ["gob", "jsonrpc", "jsonrpc2", "msgpack", "rpcx", "qtalk", "duplex"]) {
+  const dialects = ["lsp", "msgpackspec", "cbor"];
+  for (const name of ["gob", "jsonrpc", "jsonrpc2", "msgpack", "rpcx", "qtalk", "duplex", ...dialects]) {
     for (const [index, side] of ["server", "client"].entries()) {
       fuzz(
         `${name} frames, as the ${side} reads them`,
