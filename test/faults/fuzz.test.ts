@@ -21,7 +21,7 @@ import {
   stringifyJson,
   Time,
 } from "../../lib/mod.ts";
-import { loadProtocol } from "../../lib/protocol/table.ts";
+import { loadProtocol, readAddress } from "../../lib/protocol/table.ts";
 import { Wire } from "../../lib/protocol/wire.ts";
 import { splitAddress } from "../../lib/transport/address.ts";
 import { requestTunnel } from "../../lib/transport/http-client.ts";
@@ -159,7 +159,7 @@ describe("fuzzing", () => {
   fuzz(
     "addresses",
     () => ["rpcx+wss://[::1]:80/a", "tcp@h:1"],
-    (bytes) => splitAddress(`${bytes}`),
+    (bytes) => readAddress(`${bytes}`),
   );
 
   const variable = new Variables([["_", SAMPLE]]).resolve;
@@ -212,13 +212,13 @@ describe("fuzzing", () => {
           const codec = protocol[side](
             new Wire(new Replay(Buffer.alloc(0), 0)),
             side === "server" ? host : events,
-            { ...options, codec: protocol.codecs?.[0] },
+            { ...options, codec: protocol.arguments.codecs?.[0] },
           );
-          if (side === "client" && protocol.multiplexed)
+          if (side === "client" && protocol.calls.multiplexed)
             for (const seq of [1, 2]) codec.send({ seq, method: "m", args: [] });
           try {
             for (const chunk of [bytes.subarray(0, cut), bytes.subarray(cut)]) codec.receive(chunk);
-            if (protocol.multiplexed) await new Promise((resolve) => setImmediate(resolve));
+            if (protocol.calls.multiplexed) await new Promise((resolve) => setImmediate(resolve));
           } finally {
             codec.close?.(new RpcError("connection", "the end"));
           }
