@@ -1,10 +1,12 @@
+import type { MethodInfo } from "../../lib/internal.ts";
 import { buildCommand, type CommandLine, type CommandModule, type CommandTable } from "../command-line.ts";
 import { clientOptions, connectTo } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import type { ConnectionFlags } from "../input/flags.ts";
 import { serviceOf } from "../output/methods.ts";
 import { print } from "../output/streams.ts";
-import { expectAtMost, takeAddress } from "../target.ts";
+import { loadSchema, readSchema } from "../schema.ts";
+import { expectAtMost, partsOf, takeAddress } from "../target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
 /** A name from a server goes on the user's command line, so only plain ones are offered. */
@@ -63,17 +65,23 @@ function define(command: CommandLine): void {
   command.usage("bash|zsh|fish").addHelpText("after", EXAMPLES);
 }
 
+const namesOf = (methods: MethodInfo[] = []) => methods.map(({ name }) => name);
+
 async function methodNames(words: string[], flags: ConnectionFlags): Promise<string[]> {
   const [target, rest] = takeAddress(words, flags);
-  // Pressing Tab must not start a program.
-  if (rest.length > 0 || /^[\w+]*stdio/i.test(target.address ?? "")) return [];
+  if (rest.length > 0) return [];
+  const explored = { ...target, explores: true, isQuiet: true };
+  const parts = partsOf(target.address);
+  // Pressing Tab must not start a program, nor load the modules that a plugin would call.
+  if (parts?.plugin || parts?.network === "stdio") return namesOf(await readSchema(explored));
 
   const client = connectTo(target.address, {
     ...(await clientOptions(target)),
     timeout: LISTING_TIMEOUT_MS,
     retry: 0,
   });
-  return (await client.list())?.map(({ name }) => name) ?? [];
+  await loadSchema(client, explored);
+  return namesOf(await client.list());
 }
 
 async function candidatesFor(commands: CommandTable, before: string[], current: string): Promise<string[]> {

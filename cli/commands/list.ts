@@ -1,3 +1,5 @@
+import { amend } from "../../lib/error.ts";
+import { type Client, type MethodInfo, RpcError } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT } from "../exit-code.ts";
@@ -7,24 +9,53 @@ import { chooseMethods, formatMethodList, methodFields } from "../output/methods
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
-import { readSchema } from "../schema.ts";
-import { expectAtMost, takeAddress } from "../target.ts";
+import { readSchema, reflectSchema, reflects } from "../schema.ts";
+import type { SchemaTarget } from "../schema-options.ts";
+import { expectAtMost, settingsFor, takeAddress } from "../target.ts";
 
 const USAGE = "[ADDRESS] [SERVICE]";
 const EXAMPLES = `
 Examples:
-  rpc list http://localhost:1234     from the server's /debug/rpc page
-  rpc list --go ./server Arith       from Go source, with no server`;
+  rpc list :1234                     from the executable that listens there
+  rpc list http://example.com:1234   from the server's /debug/rpc page
+  rpc list --go ./server Arith       from Go source or an executable, with no server`;
+
+const NO_LIST = "this server does not list its methods: it has no /debug/rpc page and no reflection";
+const WITHOUT_LIST =
+  "a debug page elsewhere takes --debug-path PATH; on gob, rpc describe METHOD and rpc call work without a list";
 
 export function define(command: CommandLine): void {
   command.usage(USAGE).flag("--json", "print JSON").addHelpText("after", EXAMPLES);
   defineConnectionFlags(command);
 }
 
+/** For a server that has no list of its own. */
+async function listByReflection(target: SchemaTarget, client: Client): Promise<MethodInfo[]> {
+  try {
+    return await reflectSchema(target, client);
+  } catch (error) {
+    if (!(error instanceof RpcError)) throw error;
+    const hint = [error.hint ?? "give its Go source with --go PATH", WITHOUT_LIST].join("; ");
+    throw amend(error, { hint }, `${NO_LIST}, and ${error.message}`);
+  }
+}
+
+async function listMethods(target: SchemaTarget): Promise<MethodInfo[] | undefined> {
+  const { go, reflect } = settingsFor(target);
+  if (go && !reflect && target.address === undefined) return readSchema(target);
+  if (go || reflect) return withClient(target, (client) => client.list());
+  // A server's own list comes first, since it has the number of calls too.
+  const unaided = { ...target, explores: false };
+  return withClient(unaided, async (client) => {
+    const listed = await client.list();
+    return listed ?? (reflects(target) ? listByReflection(target, client) : undefined);
+  });
+}
+
 export async function run(given: string[], flags: ConnectionFlags & { json?: boolean }): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   expectAtMost(1, words, `list ${USAGE}`);
-  const listed = (await readSchema(target)) ?? (await withClient(target, (client) => client.list()));
+  const listed = await listMethods({ ...target, explores: true, name: words[0] });
   const methods = chooseMethods(listed, words[0]);
   if (flags.json) print(await formatResult(methods.map(methodFields), {}));
   else if (methods.length === 0) note("the server has no methods");

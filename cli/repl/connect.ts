@@ -34,13 +34,13 @@ export async function connect(session: SessionState, words: string[]): Promise<v
   const { address = session.target.address, flags } = parseConnectFlags(
     words.map((word) => textOf(word, session.syntax)),
   );
-  const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, proxy } =
+  const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, schema, reflect, proxy } =
     session.target.flags;
   // Tokens, users, headers and certificates were meant for the old server.
   const kept =
     address === session.target.address
       ? session.target.flags
-      : { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, proxy };
+      : { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, schema, reflect, proxy };
   const target = {
     address: address === "demo" ? undefined : address,
     flags: { ...kept, timeout: undefined, ...flags },

@@ -45,7 +45,7 @@ class Repl {
       columns: () => screen.columns,
       paint: this.#paint,
     };
-    const session = await Session.create(target, view);
+    const session = await Session.create(target, view, { explores: true });
     this.#session = session;
     const left = new Promise<void>((resolve) => {
       this.#leave = resolve;

@@ -47,6 +47,7 @@ export class Knowledge {
   readonly #client: Client;
   readonly #samples = new Map<string, unknown[]>();
   readonly #asked = new Map<string, Promise<void>>();
+  #reflected: string[] = [];
 
   constructor(client: Client) {
     this.#client = client;
@@ -73,6 +74,13 @@ export class Knowledge {
       reply: method.reply ?? known?.reply,
       doc: method.doc ?? known?.doc,
     });
+  }
+
+  /** Takes the methods of the executable that listens now, in place of those of the one before. */
+  replaceReflected(methods: MethodInfo[]): void {
+    for (const name of this.#reflected) this.methods.delete(name);
+    this.#reflected = methods.map(({ name }) => name);
+    for (const method of methods) this.add(method);
   }
 
   remember(name: string, args: unknown): void {

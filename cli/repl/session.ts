@@ -14,6 +14,8 @@ import { refuseFlag } from "../input/line-words.ts";
 import { LAST } from "../input/variables.ts";
 import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.ts";
 import { noPaint, type Paint } from "../output/style.ts";
+import { explainByExecutable, loadSchema, reflects } from "../schema.ts";
+import type { SchemaTarget } from "../schema-options.ts";
 import { settingsFor, syntaxFor, type Target } from "../target.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
 import { Knowledge } from "./knowledge.ts";
@@ -39,6 +41,10 @@ export class Session implements SessionState {
   target!: Target;
   client!: Client;
   knowledge!: Knowledge;
+  /** A person is typing, so the server's executable is read unasked. */
+  readonly #explores: boolean;
+  /** Settles once the executable has been read. It is dropped with the connection: the next server may be another build. */
+  #reflection: Promise<unknown> | undefined;
   #lastJob = 0;
   /** The running line has a leading space. */
   #isPrivate = false;
@@ -47,13 +53,14 @@ export class Session implements SessionState {
   #foreground: AbortController | undefined;
   readonly #callback = callbackMaker((value) => this.view.show({ kind: "event", value }));
 
-  private constructor(view: SessionView) {
+  private constructor(view: SessionView, explores: boolean) {
+    this.#explores = explores;
     this.view = view;
   }
 
-  /** Makes no connection yet. Fails with an input error if the address or a flag is bad. */
-  static async create(target: Target, view: SessionView): Promise<Session> {
-    const session = new Session(view);
+  /** Connects only to ask what an executable leaves open. Fails with an input error if the address or a flag is bad. */
+  static async create(target: Target, view: SessionView, { explores = false } = {}): Promise<Session> {
+    const session = new Session(view, explores);
     session.adopt(target, await session.clientFor(target));
     return session;
   }
@@ -83,6 +90,7 @@ export class Session implements SessionState {
       onPush: (message) => void this.view.show({ kind: "event", value: pushFields(message) }),
       onStateChange: (state) => {
         if (state === "connected" && wasDown) this.knowledge.askAgain();
+        if (state === "disconnected") this.#reflection = undefined;
         wasDown = state === "disconnected" || (wasDown && state !== "connected");
         this.view.changed?.();
       },
@@ -90,7 +98,26 @@ export class Session implements SessionState {
     let wasDown = false;
     if (options.onTrace) options.onTrace = (text) => void this.view.show({ kind: "note", text });
     this.timeout = target.flags.timeout ?? this.timeout ?? options.timeout;
-    return connectTo(target.address, options);
+    const client = connectTo(target.address, options);
+    // Named files are read now, so that a bad path is reported at once.
+    await loadSchema(client, { ...target, flags: { ...target.flags, reflect: false } });
+    return client;
+  }
+
+  /** Gives the client the types of the executable that listens now, if it is to have them. */
+  async #reflect(): Promise<void> {
+    const { client, knowledge } = this;
+    const target: SchemaTarget = { ...this.target, explores: this.#explores };
+    if (!reflects(target)) return;
+    this.#reflection ??= loadSchema(client, target).then(
+      (schema) => schema && knowledge.replaceReflected(schema),
+    );
+    try {
+      await this.#reflection;
+    } finally {
+      // The server may be yet to start.
+      if (client.state !== "connected") this.#reflection = undefined;
+    }
   }
 
   adopt(target: Target, client: Client): void {
@@ -100,10 +127,13 @@ export class Session implements SessionState {
     this.target = target;
     this.client = client;
     this.knowledge = new Knowledge(client);
+    this.#reflection = undefined;
   }
 
   /** Learns what can be learnt without calling anything that a catch-all handler could take for a call. */
   async survey(): Promise<void> {
+    // The first line that needs the types reports why there are none.
+    await this.#reflect().catch(() => {});
     if (outlineOf(this.client.protocol).arguments.typed || settingsFor(this.target).go)
       await this.knowledge.loadList();
     this.view.changed?.();
@@ -167,6 +197,7 @@ export class Session implements SessionState {
       const flag = words.find((word) => word.startsWith("--") && !COMMANDS[command].usage.includes(word));
       if (flag && command !== "connect")
         throw usageError(`${command} has no ${flag}`, `write ${COMMANDS[command].usage}`);
+      if (command === "list" || command === "describe") await this.#reflect();
       return COMMANDS[command].run(this, words);
     }
     if (!/^[$@{[<"'\d-]|^(true|false|null)$|=/.test(head)) return this.#call(statement);
@@ -187,6 +218,7 @@ export class Session implements SessionState {
         "connect again; with no address, to the server before",
       );
     const { client, knowledge, syntax } = this;
+    const target = { ...this.target, method, explores: this.#explores };
     refuseFlag(method, syntax);
     const { value: args, frozen } = parseArguments(words, {
       ...syntax,
@@ -201,6 +233,7 @@ export class Session implements SessionState {
     const started = performance.now();
     let isAnswered = false;
     const perform = async () => {
+      await this.#reflect();
       const reply = await client.call(method, args, { timeout: this.timeout, signal: controller.signal });
       isAnswered = true;
       recordCall();
@@ -211,10 +244,11 @@ export class Session implements SessionState {
       knowledge.remember(method, args);
       if (!isStream(reply)) await this.view.show({ kind: "result", value, milliseconds, label });
     };
-    const fail = (error: unknown) => {
+    const fail = async (error: unknown) => {
       claim.fail();
       recordCall(error);
-      return this.#fail(isAnswered ? afterSend(error) : this.#withHint(error, method), label);
+      if (isAnswered) return this.#fail(afterSend(error), label);
+      return this.#fail(await explainByExecutable(this.#withHint(error, method), target), label);
     };
     const job: Job = {
       id,

@@ -23,6 +23,8 @@ const declarationOf = ({ importPath, name = "" }: GoType) => `${importPath} ${na
 /** Copies what only a declaration's text has. */
 function annotate(type: GoType, from: GoType): void {
   type.doc ??= from.doc;
+  // Constants of another kind are those of source that is out of date.
+  if (structureOf(type).kind === structureOf(from).kind) type.constants ??= from.constants;
   const generated = type.decodedBy?.msgp;
   if (generated) generated.keys ??= from.decodedBy?.msgp?.keys;
   const structure = structureOf(type);

@@ -6,12 +6,13 @@ import { behindPointers } from "./types.ts";
 
 /** A client with no schema. */
 export interface ServerToAsk {
-  call(method: string, args: unknown, options: { probe: false }): Promise<unknown>;
-  dryRun(method: string): Promise<{ type?: GoType }>;
+  call(method: string, args: unknown, options: { probe: false; timeout: number }): Promise<unknown>;
+  dryRun(method: string, args: undefined, options: { timeout: number }): Promise<{ type?: GoType }>;
 }
 
 /** No Go method can have this name, so asking for it runs nothing. */
 const NO_METHOD = "no such method";
+const PATIENCE_MS = 1500;
 const MAX_NAMES = 500;
 const MAX_PROBED_METHODS = 3;
 
@@ -20,7 +21,7 @@ const isRefusal = (error: unknown): error is RpcError => error instanceof RpcErr
 /** net/rpc, rpcx and gorilla/rpc say whether it is the service or the method that they lack. */
 async function hasService(server: ServerToAsk, name: string): Promise<boolean | undefined> {
   try {
-    await server.call(`${name}.${NO_METHOD}`, {}, { probe: false });
+    await server.call(`${name}.${NO_METHOD}`, {}, { probe: false, timeout: PATIENCE_MS });
     return undefined;
   } catch (error) {
     if (!isRefusal(error)) throw error;
@@ -44,7 +45,7 @@ async function namesOnServer(server: ServerToAsk, names: string[]): Promise<stri
 async function mayBe(server: ServerToAsk, name: string, { methods }: Service): Promise<boolean> {
   for (const [method, { args }] of [...methods].slice(0, MAX_PROBED_METHODS)) {
     try {
-      const { type } = await server.dryRun(`${name}.${method}`);
+      const { type } = await server.dryRun(`${name}.${method}`, undefined, { timeout: PATIENCE_MS });
       const probed = type && withoutPointers(type).name;
       const expected = behindPointers(args) as Descriptor;
       if (probed && expected.isNamed && probed !== expected.text) return false;
@@ -65,7 +66,7 @@ async function ownersOf(server: ServerToAsk, name: string, services: Service[]):
   if (registered.length > 0 && !isDisputed) return registered;
   const others = services.filter((service) => service.name !== name && service.otherNames.includes(name));
   const claimants = isDisputed ? registered : [...namesakes, ...others];
-  if (claimants.length === 1 && namesakes.length === 1) return namesakes;
+  if (claimants.length === 1 && namesakes[0]?.evidence === "likely") return namesakes;
   const fitting: Service[] = [];
   for (const service of claimants) if (await mayBe(server, name, service)) fitting.push(service);
   if (isDisputed) return fitting;

@@ -17,6 +17,14 @@ export interface ChoiceOptions {
   onNote?: (message: string) => void;
 }
 
+/** For an executable that nobody named: it may be a server of another kind, so its looks do not count. */
+export interface Strictness {
+  needsProof?: boolean;
+}
+
+const usesLibrary = (registrations: Registration[]) =>
+  registrations.some(({ of, isByLibrary }) => of !== "gob type" && !isByLibrary);
+
 const listOf = (names: string[]) => [...new Set(names)].join(", ");
 
 /** Undefined if there is no need to ask, or no answer. Whoever uses the server next will hear why it gave none. */
@@ -25,14 +33,13 @@ async function confirm(
   registrations: Registration[],
   { server, confirmAll, serviceNames = [] }: ChoiceOptions,
 ): Promise<Confirmation | undefined> {
-  // A dispatcher of the program's own has other words, and Delve's would end with the connection.
-  const usesLibrary = registrations.some(({ of, isByLibrary }) => of !== "gob type" && !isByLibrary);
   const registered = services.filter(({ evidence }) => evidence === "registered");
   const hasRivals = registered.some(({ name, typeName }) =>
     registered.some((other) => other.name === name && other.typeName !== typeName),
   );
   const isInDoubt = hasRivals || services.some(({ evidence }) => evidence === "likely");
-  if (!server || !usesLibrary || !(confirmAll || isInDoubt)) return undefined;
+  // A dispatcher of the program's own would answer in other words.
+  if (!server || !usesLibrary(registrations) || !(confirmAll || isInDoubt)) return undefined;
   try {
     return await askServer(server, services, serviceNames);
   } catch (error) {
@@ -65,8 +72,14 @@ function notesWithoutServer(services: Service[]): string[] {
 export async function chooseServices(
   services: Service[],
   registrations: Registration[],
-  options: ChoiceOptions,
+  options: ChoiceOptions & Strictness,
 ): Promise<Service[]> {
+  if (!usesLibrary(registrations) && !services.some(({ evidence }) => evidence === "registered")) {
+    const likely = options.needsProof ? [] : services.filter(({ evidence }) => evidence === "likely");
+    if (likely.length > 0)
+      options.onNote?.("the executable registers no service, so these are chosen by their look");
+    return likely;
+  }
   const confirmation = await confirm(services, registrations, options);
   const chosen = confirmation?.services ?? services.filter(({ evidence }) => evidence !== "unlikely");
   const notes = confirmation ? notesOn(confirmation, services) : notesWithoutServer(chosen);

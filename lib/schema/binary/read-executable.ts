@@ -3,33 +3,40 @@ import { withoutPointers } from "../../value/type/types.ts";
 import { readHead } from "../file-head.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { readBuildInfo } from "./build-info.ts";
-import { type ChoiceOptions, chooseServices } from "./choose-services.ts";
+import { type ChoiceOptions, chooseServices, type Strictness } from "./choose-services.ts";
 import { OpenFile } from "./container/container.ts";
 import { containerOf } from "./container/table.ts";
-import type { Descriptor } from "./descriptors.ts";
 import { findGobTypes } from "./gob-types.ts";
 import { Image } from "./image.ts";
 import { openProgram, type Program } from "./program.ts";
 import { findRegistrations, type Registration } from "./registrations.ts";
 import { findServices, type Service } from "./services.ts";
+import type { Signature } from "./signatures.ts";
 import { TypeReader } from "./types.ts";
 import { Inconsistent, Unreadable } from "./unreadable.ts";
 
-export interface ExecutableOptions extends ChoiceOptions {
+export interface ExecutableOptions extends ChoiceOptions, Strictness {
   /** What to call the file in messages, if not by its path. */
   label?: string;
 }
 
-function methodsOf(program: Program, services: Service[], registrations: Registration[]): MethodInfo[] {
-  const reader = new TypeReader(program.functions);
-  const signatures = new Map<string, { args: Descriptor; reply: Descriptor | undefined }>();
+/** A name comes twice if the program registers two types under it that disagree: either may be the one served. */
+function distinctMethods(services: Service[]): (Signature & { name: string })[] {
+  const byName = new Map<string, Signature[]>();
   for (const service of services) {
     for (const [method, signature] of service.methods) {
       const name = `${service.name}.${method}`;
-      if (!signatures.has(name)) signatures.set(name, signature);
+      const rivals = byName.get(name) ?? [];
+      const isKnown = rivals.some(({ args, reply }) => args === signature.args && reply === signature.reply);
+      if (!isKnown) byName.set(name, [...rivals, signature]);
     }
   }
-  const read = [...signatures].map(([name, { args, reply }]) => ({
+  return [...byName].flatMap(([name, rivals]) => rivals.map((signature) => ({ ...signature, name })));
+}
+
+function methodsOf(program: Program, services: Service[], registrations: Registration[]): MethodInfo[] {
+  const reader = new TypeReader(program.functions);
+  const read = distinctMethods(services).map(({ name, args, reply }) => ({
     name,
     args: reader.read(args),
     reply: reply && reader.read(reply),

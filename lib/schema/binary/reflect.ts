@@ -1,0 +1,87 @@
+import { statSync } from "node:fs";
+import { amend, inputError, type RpcError, toRpcError } from "../../error.ts";
+import { type Address, placeOf } from "../../transport/address.ts";
+import type { MethodInfo } from "../method-info.ts";
+import { NotGo } from "./build-info.ts";
+import type { ChoiceOptions } from "./choose-services.ts";
+import { findListener, type Listener, type NoListener } from "./listener.ts";
+import { readExecutable } from "./read-executable.ts";
+
+export interface Reflection {
+  /** Names the executable and its process. */
+  origin: string;
+  identity: string;
+  methods: MethodInfo[];
+}
+
+const GIVE_PATH = "give its executable or source with --go PATH";
+const FROM_CONTAINER = `if the server is in a container, copy its executable out (docker cp NAME:PATH .) and ${GIVE_PATH}`;
+
+/** Programs that hold a port for a server that is somewhere else. */
+const FORWARDERS =
+  /^(docker-proxy|com\.docker\..*|rootless(kit|port)|slirp4netns|pasta.*|gvproxy|conmon|kubectl|sshd?|socat|stunnel.*)$/;
+
+function whyNot(reason: NoListener, place: string): RpcError {
+  switch (reason) {
+    case "another host":
+      return inputError(
+        `${place} is not on this machine`,
+        `copy the server's executable here, and ${GIVE_PATH}`,
+      );
+    case "another system":
+      return inputError("only Linux shows which process listens at an address", GIVE_PATH);
+    case "no socket":
+      return inputError(`no process on this machine listens at ${place}`, FROM_CONTAINER);
+    case "not ours":
+      return inputError(
+        `the process at ${place} belongs to another user or a container`,
+        `run rpc as that user, or ${GIVE_PATH}`,
+      );
+  }
+}
+
+async function readListener(
+  { pid, name, path, identity }: Listener,
+  options: ChoiceOptions,
+): Promise<Reflection> {
+  const origin = `${name} (process ${pid})`;
+  if (FORWARDERS.test(name)) throw inputError(`${origin} only forwards the connection`, FROM_CONTAINER);
+  try {
+    return {
+      origin,
+      identity,
+      methods: await readExecutable(path, { ...options, label: origin, needsProof: true }),
+    };
+  } catch (thrown) {
+    const error = toRpcError(thrown, "input");
+    const mayForward = error.cause === undefined || error.cause instanceof NotGo;
+    throw mayForward ? amend(error, { hint: `if it forwards to a Go server, ${GIVE_PATH}` }) : error;
+  }
+}
+
+/** As `reflect`, for a server that is yet to be started from this file. */
+export async function reflectOnFile(
+  path: string,
+  options: ChoiceOptions,
+  earlier?: Reflection,
+): Promise<Reflection> {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isFile()) throw inputError(`cannot read types from ${path}: no such file`);
+  const identity = `${stats.ino} ${stats.mtimeMs}`;
+  if (identity === earlier?.identity) return earlier;
+  return { origin: path, identity, methods: await readExecutable(path, { ...options, needsProof: true }) };
+}
+
+/**
+ * Reads the executable of the process that listens at an address, unless it is still that of `earlier`.
+ * Fails with an input error that says why it cannot.
+ */
+export async function reflect(
+  address: Address,
+  options: ChoiceOptions,
+  earlier?: Reflection,
+): Promise<Reflection> {
+  const listener = findListener(address);
+  if (typeof listener === "string") throw whyNot(listener, placeOf(address));
+  return listener.identity === earlier?.identity ? earlier : readListener(listener, options);
+}

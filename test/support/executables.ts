@@ -1,0 +1,42 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { PEERS } from "./go.ts";
+
+/** Builds a peer, stripped, for a target such as `darwin/arm64`. Go does nothing if the file is up to date. */
+export function strippedBuild(name, target, ...flags) {
+  const [GOOS, GOARCH] = target.split("/");
+  const path = join(PEERS, ".bin", [name, GOOS, GOARCH, ...flags].join("-").replace(/[^\w-]/g, ""));
+  const env = { ...process.env, GOOS, GOARCH, CGO_ENABLED: "0" };
+  const command = ["build", "-buildvcs=false", "-ldflags=-s -w", ...flags, "-o", path, `./${name}`];
+  execFileSync("go", command, { cwd: PEERS, env });
+  return path;
+}
+
+/** A type as plain data, with each struct spelt out once and only what decides how a value is sent. */
+export function outlineOf(type, seen = new Set()) {
+  if (!type) return undefined;
+  const { kind, name, importPath, bits, length, encoding, decodedBy, key, elem, underlying } = type;
+  if (seen.has(type) && kind === "struct") return name;
+  seen.add(type);
+  const inner = (part) => outlineOf(part, seen);
+  const fieldsOf = (fields) =>
+    fields?.map(({ name, tag, embedded, type }) => ({ name, tag, embedded, type: inner(type) }));
+  const parts = { key: inner(key), elem: inner(elem), underlying: inner(underlying) };
+  const fields = { fields: fieldsOf(type.fields), declared: type.declared?.map((field) => field.name) };
+  const shownName = name === "byte" ? "uint8" : name;
+  const outline = {
+    kind,
+    name: shownName,
+    importPath,
+    bits,
+    length,
+    encoding,
+    decodedBy,
+    ...parts,
+    ...fields,
+  };
+  return JSON.parse(JSON.stringify(outline));
+}
+
+export const outlinesOf = (methods) =>
+  methods.map(({ name, args, reply }) => ({ name, args: outlineOf(args), reply: outlineOf(reply) }));
