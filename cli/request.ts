@@ -5,7 +5,7 @@ import { parseArguments, wantsStdin } from "./input/arguments.ts";
 import { type ConnectionFlags, defineTypeFlags } from "./input/flags.ts";
 import { readStdin } from "./input/text.ts";
 import { note } from "./output/messages.ts";
-import { isPositional, syntaxFor, type Target } from "./target.ts";
+import { isPositional, partsOf, syntaxFor, type Target } from "./target.ts";
 
 export interface RequestFlags extends ConnectionFlags {
   type?: string;
@@ -40,6 +40,11 @@ export async function readRequest(
     );
   if ("{[<".includes(method[0]) || method.includes("="))
     throw usageError(`${method} is not a method's name`, "the method comes before its argument");
+  if (partsOf(target.address)?.plugin && !/^Plugin[./]/.test(method))
+    throw usageError(
+      `a plugin has no ${method}: its service is always Plugin`,
+      `write Plugin.${method.split(".").at(-1)}`,
+    );
   if (words.length === 0 && (await import("./input/unread-stdin.ts")).stdinHasInput())
     note("stdin was not read, so the argument is the zero value; to send stdin, put - after the method");
   const positional = isPositional(target.address);

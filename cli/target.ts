@@ -89,7 +89,7 @@ export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
   return {
     positional: wrap && positional,
     bytes: byteCodecs.includes(settings.codec ?? ""),
-    ids: hostIds(settings),
+    ids: partsOf(target.address)?.plugin ? (hostIds(settings) ?? new Map()) : undefined,
   };
 }
 

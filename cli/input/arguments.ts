@@ -83,6 +83,11 @@ function contentOf(
   syntax: ArgumentSyntax,
   hint?: string,
 ): { bytes: Uint8Array; source: string } {
+  if (syntax.ids && /^@host\d*$/.test(word))
+    throw usageError(
+      `${word} has no --host-service to stand for`,
+      `for a file of that name, write @./${word.slice(1)}`,
+    );
   if (word !== "-" && word !== "@-") {
     const source = fillIn(word.slice(1), syntax);
     return { bytes: readBytes(source, hint), source };
