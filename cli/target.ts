@@ -7,6 +7,7 @@ import {
   shellWord,
   withoutSecrets,
 } from "../lib/internal.ts";
+import { isRegistryAddress } from "../lib/protocol/rpcx/registry-scheme.ts";
 import { fileSystem } from "./builtins.ts";
 import { usageError } from "./exit-code.ts";
 import type { ArgumentSyntax } from "./input/arguments.ts";
@@ -110,6 +111,8 @@ function usableWith(address: string | undefined, variables: ConnectionFlags): Co
   const outline = outlineAt(address);
   const isBare = parts?.http === "auto";
   const isWeb = parts?.http === "http" || parts?.http === "ws";
+  const isRegistry = isRegistryAddress(address);
+  const hasSecureServers = isRegistry && parts?.query?.includes("servers=tls");
   const {
     cacert,
     cert,
@@ -133,17 +136,19 @@ function usableWith(address: string | undefined, variables: ConnectionFlags): Co
     pluginArg,
     autoMtls,
     hostService,
+    group,
     ...general
   } = variables;
   return {
     ...general,
-    ...((isBare || parts?.tls) && { cacert, cert, key, servername, insecure }),
+    ...((isBare || parts?.tls || hasSecureServers) && { cacert, cert, key, servername, insecure }),
     ...((isBare || isWeb) && { path, header }),
     ...(isWeb && { debugPath }),
     ...(parts?.plugin && { dispense, hostService }),
     ...(parts?.plugin && parts.network === "stdio" && { cookie, pluginVersion, pluginArg, autoMtls }),
     // Scripts keep a bare user name in RPC_USER for other programs.
-    ...(isWeb && user?.includes(":") && { user }),
+    ...((isWeb || isRegistry) && user?.includes(":") && { user }),
+    ...(isRegistry && { group }),
     ...(carries(outline, "metadata") && { meta }),
     ...(carries(outline, "token") && { token }),
     ...(parts?.http === "http" && carries(outline, "post") && { post }),

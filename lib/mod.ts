@@ -12,6 +12,8 @@ export { servePlugin } from "./plugin/serve-plugin.ts";
 export type { CustomProtocol as Protocol } from "./protocol/custom-protocol.ts";
 export { Results } from "./protocol/duplex/results.ts";
 export type { Metadata, Push, Stream } from "./protocol/protocol.ts";
+export type { AnnounceOptions } from "./registry/announcement.ts";
+export type { RegisteredServer } from "./registry/layout.ts";
 export type { Description, MethodInfo } from "./schema/method-info.ts";
 export { readGoSource } from "./schema/source/read-go-source.ts";
 export { templateOf } from "./schema/template.ts";

@@ -1,3 +1,4 @@
+import { isRegistryAddress } from "../protocol/rpcx/registry-scheme.ts";
 import type { Detection, DetectOptions } from "./detector.ts";
 
 /**
@@ -7,5 +8,7 @@ import type { Detection, DetectOptions } from "./detector.ts";
  * @example (await detect(":1234")).address // "jsonrpc://:1234"
  */
 export async function detect(address: string, options: DetectOptions = {}): Promise<Detection> {
+  if (isRegistryAddress(address))
+    return (await import("../registry/detect.ts")).confirmCluster(address, options);
   return (await import("./detector.ts")).runDetection(address, options);
 }
