@@ -1,5 +1,4 @@
-import { messageOf, type Server } from "../../lib/internal.ts";
-import { servePlugin } from "../../lib/plugin/serve-plugin.ts";
+import { messageOf, type Server, servePlugin } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { collect } from "../input/flags.ts";

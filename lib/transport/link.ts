@@ -11,6 +11,14 @@ export interface LinkListener {
   close(error?: Error): void;
 }
 
+/** Shared by every copy of this library that a program loads. */
+const IS_LINK = Symbol.for("netrpc-cli.link");
+
+/** A served module may import its own copy of the library, and be handed a link of the command's. */
+export function isLink(value: unknown): value is Link {
+  return Object(value)[IS_LINK] === true;
+}
+
 /** How long `finish` waits for the peer to close its side. */
 const LINGER_MS = 1000;
 
@@ -49,6 +57,10 @@ export abstract class Link {
   /** As `write`, for the first `size` bytes of a buffer that the caller goes on using. */
   writeCopy(buffer: Uint8Array, size: number): boolean {
     return this.write(Buffer.from(buffer.subarray(0, size)));
+  }
+
+  get [IS_LINK](): boolean {
+    return true;
   }
 
   get isClosed(): boolean {

@@ -2,13 +2,13 @@ import type { Socket } from "node:net";
 import type { Duplex, Readable, Writable } from "node:stream";
 import { inputError } from "../error.ts";
 import { formatHostPort } from "./address.ts";
-import { Link } from "./link.ts";
+import { isLink, Link } from "./link.ts";
 
 /** An open connection of any kind: a Node socket or stream, a pair such as stdin and stdout, or a loopback end. */
 export type Connectable = Link | Duplex | { input: Readable; output: Writable };
 
 export function toLink(connection: Connectable): Link {
-  if (connection instanceof Link) return connection;
+  if (isLink(connection)) return connection;
   if (Object(connection) !== connection || !("input" in connection || "on" in connection)) {
     throw inputError(`expected an address such as ":1234", or a stream, but got ${typeof connection}`);
   }

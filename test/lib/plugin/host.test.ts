@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { test } from "node:test";
-import { Client, dial, method, Server, t } from "../../../lib/mod.ts";
+import { Client, dial, method, openPlugin, Server, t } from "../../../lib/mod.ts";
 import { asPluginMethods } from "../../../lib/plugin/methods.ts";
-import { openPlugin } from "../../../lib/plugin/open-plugin.ts";
+
 import { describeGo, startPeer } from "../../support/go.ts";
 import { COOKIE, greeterAddress, isRunning } from "../../support/plugin.ts";
 import { tempDir, until } from "../../support/process.ts";
