@@ -9,8 +9,9 @@ export interface Job {
 const SLOW_FILES = [
   "test/package/install.test.ts",
   "test/lib/schema/generated.test.ts",
-  "test/lib/schema/real-types.test.ts",
   "test/cli/values.test.ts",
+  "test/lib/schema/real-types.test.ts",
+  "test/lib/schema/real-types-executable.test.ts",
   "test/faults/proxy.test.ts",
   "test/lib/protocol/every-protocol.test.ts",
   "test/cli/call.test.ts",
