@@ -1,5 +1,6 @@
 import { amend } from "../../lib/error.ts";
 import { type Client, type MethodInfo, RpcError } from "../../lib/internal.ts";
+import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT } from "../exit-code.ts";
@@ -55,6 +56,8 @@ async function listMethods(target: SchemaTarget): Promise<MethodInfo[] | undefin
 export async function run(given: string[], flags: ConnectionFlags & { json?: boolean }): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   expectAtMost(1, words, `list ${USAGE}`);
+  if (isRegistryAddress(target.address) && !flags.go && !flags.schema)
+    return (await import("../cluster/list.ts")).listServers(target, words[0], flags.json);
   const listed = await listMethods({ ...target, explores: true, name: words[0] });
   const methods = chooseMethods(listed, words[0]);
   if (flags.json) print(await formatResult(methods.map(methodFields), {}));

@@ -2,19 +2,20 @@ import { containerOf } from "./binary/container/table.ts";
 import { combine } from "./combine.ts";
 import { readHead } from "./file-head.ts";
 import type { MethodInfo } from "./method-info.ts";
+import { startsRecording } from "./recording/format.ts";
 import type { SchemaOptions } from "./schema-options.ts";
 import { readGoSource } from "./source/read-go-source.ts";
 
 /** A kind of file that a schema can be read from. */
 interface Origin {
   /** Judges by the first bytes of a file. A folder has none. */
-  recognises?(path: string, head: Uint8Array): boolean;
+  recognises?(head: Uint8Array): boolean;
   /** One schema for each program among the paths. */
   read(paths: string[], options: SchemaOptions): Promise<MethodInfo[][]>;
 }
 
 const EXECUTABLES: Origin = {
-  recognises: (_, head) => containerOf(head) !== undefined,
+  recognises: (head) => containerOf(head) !== undefined,
   async read(paths, options) {
     const { readExecutable } = await import("./binary/read-executable.ts");
     const schemas: MethodInfo[][] = [];
@@ -26,12 +27,20 @@ const EXECUTABLES: Origin = {
 /** It takes whatever no other origin recognises. */
 const SOURCE: Origin = { read: async (paths, options) => [await readGoSource(paths, options)] };
 
+const RECORDINGS: Origin = {
+  recognises: (head) => startsRecording(new TextDecoder().decode(head)),
+  async read(paths) {
+    const { readRecordedSchema } = await import("./recording/read-recording.ts");
+    return [await readRecordedSchema(paths)];
+  },
+};
+
 /** In the order of their authority. */
-const ORIGINS = [EXECUTABLES, SOURCE];
+const ORIGINS = [EXECUTABLES, SOURCE, RECORDINGS];
 
 function originOf(path: string): Origin {
   const head = readHead(path);
-  return ORIGINS.find(({ recognises }) => recognises?.(path, head)) ?? SOURCE;
+  return ORIGINS.find(({ recognises }) => recognises?.(head)) ?? SOURCE;
 }
 
 export async function readFromOrigins(paths: string[], options: SchemaOptions): Promise<MethodInfo[]> {
