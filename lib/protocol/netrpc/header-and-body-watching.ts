@@ -15,7 +15,8 @@ function messageReader(format: BodyFormat, options: CodecOptions, handle: Handle
       const bytes = stream.next(options.maxMessageSize);
       if (!bytes) return;
       const decode = () => format.decode(bytes, options);
-      if (header) handle(header, readPayload(decode));
+      const source = { format: format.dialect, bytes, encode: format.encode };
+      if (header) handle(header, { ...readPayload(decode), source });
       header = header ? undefined : asHeader(decode(), format);
     }
   };
