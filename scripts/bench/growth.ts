@@ -1,7 +1,7 @@
 // Inputs that once took more than linear time or memory. Each is run at two sizes, and the ratio is the figure.
 import { Buffer } from "node:buffer";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { encodeMsgpack } from "../../lib/codec/msgpack/encode.ts";
@@ -28,6 +28,15 @@ function tangledSource(count: number): string {
   return `package main\n${types.join("\n")}\ntype S struct{}\nfunc (S) M(args T0, reply *int) error { return nil }\n`;
 }
 
+/** A Go program that registers this many services, of one method each. */
+function manyServices(count: number): string {
+  const declare = (index: number) =>
+    `// M does.\ntype S${index} struct{}\nfunc (S${index}) M(a int, r *int) error { return nil }\n`;
+  const register = (index: number) => `s${index} := new(S${index})\nrpc.Register(s${index})\n`;
+  const [declarations, calls] = [declare, register].map((write) => range(count).map(write).join(""));
+  return `package main\nimport "net/rpc"\n${declarations}func main() {\n${calls}}\n`;
+}
+
 /** Sends one request that is a list of empty maps, and gives the peak memory of the server that took it. */
 async function serverPeak(rpc: string[], megabytes: number): Promise<number> {
   using server = await startServer([...rpc, "serve", "--quiet", "--listen", "msgpack://:0"]);
@@ -49,6 +58,11 @@ export async function measureSamples(rpc: string[], goAddress: string, scratch: 
     writeFileSync(join(scratch, name), text);
     return join(scratch, name);
   };
+  // A Go file is read with its siblings, so each gets a folder of its own.
+  const goFile = (name: string, text: string) => {
+    mkdirSync(join(scratch, name), { recursive: true });
+    return file(join(name, "main.go"), text);
+  };
   const run =
     (...words: string[]) =>
     () =>
@@ -68,7 +82,10 @@ export async function measureSamples(rpc: string[], goAddress: string, scratch: 
     return run("batch", ours.address, file(`behind-${count}`, lines), "-c", "8");
   });
   await compare("the structs that point at each other, in --template", 10, 2, (count) =>
-    run("describe", goAddress, "S.M", "--template", "--go", file(`tangle-${count}.go`, tangledSource(count))),
+    run("describe", goAddress, "S.M", "--template", "--go", goFile(`tangle-${count}`, tangledSource(count))),
+  );
+  await compare("the methods and services in one Go file", 500, 4, (count) =>
+    run("list", "--go", goFile(`methods-${count}`, manyServices(count))),
   );
   await compare("the digits, in --expect", 10_000, 10, (count) => {
     const number = `1${"0".repeat(count)}1`;

@@ -5,6 +5,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { measureSamples } from "./growth.ts";
 import { alternate, measure, type Sample, startServer } from "./measure.ts";
+import { measureThroughProxy } from "./proxy.ts";
 
 process.chdir(join(import.meta.dir, "../.."));
 execFileSync("go", ["build", "-o", ".bin/", "./baseline", "./netrpc"], {
@@ -88,6 +89,19 @@ const WORK: Record<string, (rpc: string[]) => Promise<Record<string, number>>> =
     const against = (address: string) => () => measure(baseline(address, "load", 200_000, 128));
     return {
       "our server: calls a second": (await alternate(5, against(ours.address), against(go.address)))(rate),
+    };
+  },
+  async proxy(rpc) {
+    const direct = () => measure(baseline(go.address, "load", 300_000, 128));
+    const through = (calls: number) => () =>
+      measureThroughProxy(rpc, go.address, calls, scratch, (address) =>
+        baseline(address, "load", calls, 128),
+      );
+    return {
+      "Go through the proxy, recording: calls a second": (await alternate(5, through(300_000), direct))(rate),
+      "the proxy, 1,000,000 calls over 250,000: memory": (await alternate(1, through(1e6), through(250_000)))(
+        memory,
+      ),
     };
   },
   // From here on the baseline is our own smaller run.
