@@ -2,6 +2,7 @@
 //
 // It serves methods of the form func(T, *T) error, and prints one line of JSON with its address and its
 // cases. Then, for each case number that it reads, it prints a verdict on the calls made since the last one.
+// It also takes the commands in repeat.go.
 package oracle
 
 import (
@@ -14,6 +15,7 @@ import (
 	"os"
 	"reflect"
 	"strconv"
+	"strings"
 	"sync"
 
 	"peers/internal/peer"
@@ -32,8 +34,8 @@ type Case struct {
 	Form string `json:"form"`
 	JSON string `json:"json"`
 	// Lossy is set where Go's own client does not deliver the whole value.
-	Lossy            bool `json:"lossy"`
-	given, delivered reflect.Value
+	Lossy                   bool `json:"lossy"`
+	given, delivered, reply reflect.Value
 }
 
 // A Verdict tells what the calls for one case did.
@@ -76,7 +78,14 @@ func Serve(service any) {
 	peer.Check(out.Encode(map[string]any{"address": server.address, "cases": cases}))
 	takeSeen()
 	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
-		peer.Check(out.Encode(judge(cases[peer.Must(strconv.Atoi(lines.Text()))])))
+		switch command, address, _ := strings.Cut(lines.Text(), " "); command {
+		case "repeat":
+			peer.Check(out.Encode(repeat(cases, address)))
+		case "arrivals":
+			peer.Check(out.Encode(judgeArrivals(cases)))
+		default:
+			peer.Check(out.Encode(judge(cases[peer.Must(strconv.Atoi(command))])))
+		}
 	}
 }
 
@@ -110,7 +119,7 @@ func casesFor(server *server, method string, value reflect.Value, random *rand.R
 		delivered, reply, ok := server.deliver(method, given)
 		if ok {
 			lossy := difference(delivered, given, given) != ""
-			cases = append(cases, Case{method, form, string(text), lossy, given, delivered})
+			cases = append(cases, Case{method, form, string(text), lossy, given, delivered, reply})
 		}
 		return reply, ok
 	}
