@@ -94,7 +94,8 @@ function isStatedLimit({ outcome, form, lossy, problem, notes }, hasSchema) {
   if (outcome === "wrong" && notes.some((note) => /was taken as the field|may have a text form/.test(note)))
     return true;
   // Nothing on the wire tells a nil pointer from a zero, nor shows that a field is promoted.
-  if (outcome === "wrong") return !hasSchema && form !== "fields" && /^\S* \(pointer\) is/.test(problem);
+  if (outcome === "wrong")
+    return !hasSchema && form !== "fields" && / \(pointer\) is "(set)?", not "(set)?"$/.test(problem);
   if (outcome === "panicked") return !hasSchema && form === "printed";
   if (outcome !== "refused") return false;
   // The share of printed values that is accepted is checked apart: a type's own MarshalJSON can print anything.

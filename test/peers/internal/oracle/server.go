@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"context"
+	"fmt"
 	"io"
 	"net"
 	"net/rpc"
@@ -15,7 +16,9 @@ import (
 	rpcxclient "github.com/smallnest/rpcx/client"
 	rpcxcodec "github.com/smallnest/rpcx/codec"
 	rpcxlog "github.com/smallnest/rpcx/log"
+	rpcxprotocol "github.com/smallnest/rpcx/protocol"
 	rpcxserver "github.com/smallnest/rpcx/server"
+	rpcxshare "github.com/smallnest/rpcx/share"
 
 	"peers/internal/peer"
 )
@@ -115,9 +118,26 @@ func dialNetRPC(conn net.Conn) client {
 	return rpc.NewClient(conn)
 }
 
+// survivingCodec turns a panic into an error. rpcx's client decodes in a goroutine of its own, and its decoder
+// panics on some replies, such as one that names an interface field twice.
+type survivingCodec struct{ rpcxcodec.MsgpackCodec }
+
+func (c survivingCodec) Decode(data []byte, value any) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			seen.Lock()
+			defer seen.Unlock()
+			seen.panics++
+			err = fmt.Errorf("panic: %v", cause)
+		}
+	}()
+	return c.MsgpackCodec.Decode(data, value)
+}
+
 // serveRpcx gives each method the context and the pointer that rpcx wants.
 func serveRpcx(listener net.Listener, service any) {
 	rpcxlog.SetDummyLogger()
+	rpcxshare.RegisterCodec(rpcxprotocol.MsgPack, survivingCodec{})
 	s := rpcxserver.NewServer()
 	for method, function := range reflect.ValueOf(service).Methods() {
 		pointer := function.Type().In(1)
