@@ -16,6 +16,14 @@ export function reflects(target: SchemaTarget): boolean {
   return Boolean(target.explores || launchesPlugin);
 }
 
+let lastChoice: string | undefined;
+
+/** A REPL reads its schema again and again, and the same assumption is said only once. */
+function noteChoice(message: string): void {
+  if (message !== lastChoice) note(message);
+  lastChoice = message;
+}
+
 async function asServed(methods: MethodInfo[], target: SchemaTarget): Promise<MethodInfo[]> {
   if (!partsOf(target.address)?.plugin) return methods;
   const { asPluginMethods } = await import("../lib/plugin/methods.ts");
@@ -23,7 +31,7 @@ async function asServed(methods: MethodInfo[], target: SchemaTarget): Promise<Me
   return asPluginMethods(methods, {
     dispense,
     method: target.method,
-    onNote: target.isQuiet ? undefined : note,
+    onNote: target.isQuiet ? undefined : noteChoice,
   });
 }
 

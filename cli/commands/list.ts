@@ -12,7 +12,7 @@ import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
 import { readSchema, reflectSchema, reflects } from "../schema.ts";
 import type { SchemaTarget } from "../schema-options.ts";
-import { expectAtMost, settingsFor, takeAddress } from "../target.ts";
+import { expectAtMost, partsOf, settingsFor, takeAddress } from "../target.ts";
 
 const USAGE = "[ADDRESS] [SERVICE]";
 const EXAMPLES = `
@@ -45,6 +45,9 @@ async function listMethods(target: SchemaTarget): Promise<MethodInfo[] | undefin
   const { go, reflect } = settingsFor(target);
   if (go && !reflect && target.address === undefined) return readSchema(target);
   if (go || reflect) return withClient(target, (client) => client.list());
+  // Asking a plugin would dispense an object, which has effects.
+  const ofPlugin = partsOf(target.address)?.plugin && (await readSchema(target));
+  if (ofPlugin) return ofPlugin;
   // A server's own list comes first, since it has the number of calls too.
   const unaided = { ...target, explores: false };
   return withClient(unaided, async (client) => {
