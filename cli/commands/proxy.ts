@@ -82,6 +82,7 @@ export function define(command: CommandLine): void {
       TO_TARGET,
     )
     .flag("--servername <name>", "the name in the server's certificate", TO_TARGET)
+    .flag("--group <name>", "with a registry for a TARGET: only the servers of this group", TO_TARGET)
     .flag("--insecure", "accept any certificate", TO_TARGET)
     .flag("--connect-timeout <time>", "for each connection (default: 10s)", {
       ...TO_TARGET,
@@ -130,6 +131,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   };
   const proxy = await WatchingProxy.create(target, {
     tls: tls.back,
+    group: flags.group,
     connectTimeout,
     maxMessageSize,
     onCall,

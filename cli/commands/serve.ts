@@ -1,17 +1,5 @@
-import { createHash, timingSafeEqual } from "node:crypto";
-import {
-  type Context,
-  demoServer,
-  messageOf,
-  type Plugin,
-  RpcError,
-  Server,
-  type ServerOptions,
-} from "../../lib/internal.ts";
-import { loadProtocol } from "../../lib/protocol/table.ts";
-import { readHead } from "../../lib/schema/file-head.ts";
-import { readSchema } from "../../lib/schema/read-schema.ts";
-import { startsRecording } from "../../lib/schema/recording/format.ts";
+import { type Context, messageOf, type Plugin, type Server } from "../../lib/internal.ts";
+import { type AnnounceFlags, announce, defineAnnounceFlags, sortAddresses } from "../cluster/announce.ts";
 import type { CommandLine } from "../command-line.ts";
 import { readPem } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
@@ -21,33 +9,19 @@ import { note } from "../output/messages.ts";
 import { print } from "../output/streams.ts";
 import { formatMilliseconds } from "../output/style.ts";
 import { defineServePluginFlags, pluginRunner, type ServePluginFlags } from "../plugin/serve.ts";
-import { registerCanned } from "../serve/canned.ts";
 import { runCommand } from "../serve/command.ts";
-import { exportedServer, importModule, registerExports } from "../serve/module.ts";
-import type { StandIn } from "../serve/stand-in.ts";
+import { createServer, openServed, type ServerFlags } from "../serve/create-server.ts";
 import { expectAtMost, isPositional, partsOf } from "../target.ts";
 
-interface Flags
-  extends ServePluginFlags,
-    Pick<
-      ServerOptions,
-      "readTimeout" | "writeTimeout" | "idleTimeout" | "abandonTimeout" | "maxCalls" | "maxMessageSize"
-    > {
+interface Flags extends ServePluginFlags, AnnounceFlags, ServerFlags {
   listen?: string[];
   cert?: string;
   key?: string;
   keyPassword?: string;
   cacert?: string;
   codec?: string;
-  token?: string;
   origin?: string[];
-  capitalize?: boolean;
-  positional?: boolean;
   drainTimeout?: number;
-  quiet?: boolean;
-  go?: string[];
-  schema?: string[];
-  ignore?: string[];
 }
 
 const USAGE = "[MODULE] [--listen ADDRESS]... [-- COMMAND...]";
@@ -103,12 +77,7 @@ export function define(command: CommandLine): void {
     .flag("-q, --quiet", "log no calls")
     .addHelpText("after", EXAMPLES);
   defineServePluginFlags(command);
-}
-
-function tokenCheck(expected: string): ServerOptions["auth"] {
-  const digest = (text: string) => createHash("sha256").update(text).digest();
-  return (token = "") =>
-    [token, token.replace(/^Bearer /i, "")].some((given) => timingSafeEqual(digest(given), digest(expected)));
+  defineAnnounceFlags(command);
 }
 
 function callLog(): Plugin {
@@ -124,79 +93,6 @@ function callLog(): Plugin {
         );
     },
   };
-}
-
-function withHint(error: unknown): string {
-  const hint = error instanceof RpcError ? error.hint : undefined;
-  return hint ? `${messageOf(error)}; ${hint}` : messageOf(error);
-}
-
-function protocolsAt(addresses: string[]) {
-  return Promise.all(addresses.map((address) => loadProtocol(partsOf(address)?.protocol)));
-}
-
-function noteUntyped({ methods }: Server): void {
-  const untyped = methods.filter(({ args, params, reply }) => !args && !params && !reply);
-  if (untyped.length > 0) note(`--go has no types for ${untyped.map(({ name }) => name).join(", ")}`);
-}
-
-/** What the command was asked to serve. With no path, that is the demo. */
-interface Served {
-  path: string | undefined;
-  recording: StandIn | undefined;
-}
-
-async function openServed(path: string | undefined, flags: Flags): Promise<Served> {
-  const isRecording = path !== undefined && startsRecording(Buffer.from(readHead(path)).toString());
-  if (flags.ignore && !isRecording) throw usageError("--ignore is for serving a recording");
-  const hasSchema = flags.go !== undefined || flags.schema !== undefined;
-  if (hasSchema && path === undefined)
-    throw usageError("--go types a module or canned replies, and none was given");
-  if (!isRecording) return { path, recording: undefined };
-  if (hasSchema) note("a recording is served as it was on the wire, so --go changes nothing");
-  const { StandIn } = await import("../serve/stand-in.ts");
-  return { path, recording: await StandIn.open(path, flags.ignore) };
-}
-
-async function createServer(served: Served, addresses: string[], flags: Flags): Promise<Server> {
-  const { path, recording } = served;
-  const { readTimeout, writeTimeout, idleTimeout, abandonTimeout, maxCalls, maxMessageSize, token, quiet } =
-    flags;
-  if (token === "") throw usageError("--token is empty");
-  const settings = {
-    readTimeout,
-    writeTimeout,
-    idleTimeout,
-    abandonTimeout,
-    maxCalls,
-    maxMessageSize,
-    auth: token ? tokenCheck(token) : undefined,
-  };
-  const options = {
-    ...settings,
-    onError: quiet ? undefined : (error: unknown) => note(`dropped: ${withHint(error)}`),
-  };
-  if (path === undefined) return demoServer(options);
-  const server = new Server({ ...options, verbatim: recording !== undefined });
-  const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
-  const schema = schemaPaths.length > 0 ? await readSchema(schemaPaths, { env: process.env }) : undefined;
-  if (recording) recording.registerOn(server);
-  else if (/\.json[c5]?$/i.test(path))
-    registerCanned(server, path, { schema, protocols: await protocolsAt(addresses), quiet });
-  else {
-    const module = await importModule(path);
-    const own = exportedServer(module);
-    if (own && Object.values(settings).some(Boolean))
-      throw usageError(`${path} exports its own Server`, "set tokens, timeouts and limits there");
-    if (own && schema) throw usageError(`${path} exports its own Server`, "give register the schema there");
-    if (own) return own;
-    const mapName = flags.capitalize ? (name: string) => name[0].toUpperCase() + name.slice(1) : undefined;
-    registerExports(server, module, { mapName, positional: flags.positional, schema });
-    if (schema && !quiet) noteUntyped(server);
-  }
-  if (server.methods.length === 0)
-    throw usageError(`${path} has nothing to serve`, "export an object with methods, or a function");
-  return server;
 }
 
 const isSecure = (address: string) => partsOf(address)?.tls === true;
@@ -237,7 +133,10 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
   const isAddress = (word: string) => /:\d+$|:\/\/|^\w+@/.test(word);
   const modules = own.filter((word) => !isAddress(word));
   expectAtMost(1, modules, `serve ${USAGE}`);
-  const given = [...(flags.listen ?? []), ...own.filter(isAddress)];
+  const { addresses: given, registries } = sortAddresses(
+    [...(flags.listen ?? []), ...own.filter(isAddress)],
+    flags,
+  );
   if (given.length === 0) given.push(command.length > 0 ? ":0" : ":1234");
   const served = await openServed(modules[0], flags);
   const addresses = given.map((address) => served.recording?.addressFor(address) ?? address);
@@ -264,6 +163,7 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
     }
     const signalled = command.length === 0 ? untilSignal() : undefined;
     const bound = await listenAll(server, addresses, flags);
+    await announce(server, registries, flags);
     if (!flags.quiet)
       note(`serving ${server.methods.length} methods of ${modules[0] ?? "the demo"} on ${bound.join(", ")}`);
     if (!signalled) return await runCommand(command, bound[0], limit);

@@ -42,6 +42,8 @@ export interface SeenReply extends SeenValue {
 export interface Observer {
   request(from: Side, request: SeenRequest): void;
   reply(from: Side, reply: SeenReply): void;
+  /** A whole message has passed that is no call, such as a heartbeat. */
+  signal(): void;
   /** The request will get no reply, though the connection goes on. */
   abandoned(caller: Side, id: unknown): void;
 }

@@ -23,30 +23,46 @@ export interface WatchedCall {
 
 /** A server that leaves calls unanswered for ever must not fill our memory. */
 const MAX_PENDING = 100_000;
+/** A call is shown when it ends, so one that hangs is mentioned once it has waited this long. */
+export const LONG_WAIT_MS = 5000;
+const RECHECK_MS = 1000;
+
+export interface CallListener {
+  ended(call: WatchedCall): void;
+  /** Told of each call at most once. */
+  stillWaiting(calls: WatchedCall[]): void;
+}
 
 /** Pairs the requests and replies of one conversation, and reports each call exactly once. */
 export class CallTracker implements Observer {
   readonly #connection: number;
-  readonly #report: (call: WatchedCall) => void;
+  readonly #listener: CallListener;
   /** By caller and id. Calls that share an id are taken to be answered in order. */
   readonly #pending = {
     client: new Map<unknown, WatchedCall[]>(),
     server: new Map<unknown, WatchedCall[]>(),
   };
   #pendingCount = 0;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  /** The calls that began before this have been mentioned, if they still wait. */
+  #mentionedUpTo = 0;
+  /** Whether any whole message has passed. */
+  hasUnderstood = false;
 
-  constructor(connection: number, report: (call: WatchedCall) => void) {
+  constructor(connection: number, listener: CallListener) {
     this.#connection = connection;
-    this.#report = report;
+    this.#listener = listener;
   }
 
   request(from: Side, request: SeenRequest): void {
+    this.hasUnderstood = true;
     const call: WatchedCall = { connection: this.#connection, from, time: now(), request };
-    if (request.id === undefined) return void this.#report(call);
+    if (request.id === undefined) return void this.#listener.ended(call);
     const pending = this.#pending[from];
     const namesakes = pending.get(request.id);
     if (namesakes) namesakes.push(call);
     else pending.set(request.id, [call]);
+    this.#timer ??= setTimeout(() => this.#mentionWaiting(), LONG_WAIT_MS);
     if (++this.#pendingCount <= MAX_PENDING) return;
     const [oldest] = pending.keys();
     this.#giveUp(from, oldest, `no answer came before ${MAX_PENDING} more calls were waiting`);
@@ -57,7 +73,11 @@ export class CallTracker implements Observer {
     if (!call) return;
     call.latencyMs = now() - call.time;
     call.reply = reply;
-    this.#report(call);
+    this.#listener.ended(call);
+  }
+
+  signal(): void {
+    this.hasUnderstood = true;
   }
 
   abandoned(caller: Side, id: unknown): void {
@@ -72,13 +92,27 @@ export class CallTracker implements Observer {
 
   /** Reports all that still waits as unanswered. */
   finish(why: string): void {
-    for (const pending of Object.values(this.#pending))
-      for (const { from, request } of [...pending.values()].flat()) this.#giveUp(from, request.id, why);
+    clearTimeout(this.#timer);
+    for (const { from, request } of this.#waiting()) this.#giveUp(from, request.id, why);
+  }
+
+  #waiting(): WatchedCall[] {
+    return Object.values(this.#pending).flatMap((pending) => [...pending.values()].flat());
+  }
+
+  #mentionWaiting(): void {
+    const cutoff = now() - LONG_WAIT_MS;
+    const unmentioned = this.#waiting().filter(({ time }) => time > this.#mentionedUpTo);
+    const overdue = unmentioned.filter(({ time }) => time <= cutoff);
+    this.#mentionedUpTo = cutoff;
+    const mayBeMore = overdue.length < unmentioned.length;
+    this.#timer = mayBeMore ? setTimeout(() => this.#mentionWaiting(), RECHECK_MS) : undefined;
+    if (overdue.length > 0) this.#listener.stillWaiting(overdue);
   }
 
   #giveUp(caller: Side, id: unknown, unanswered: string): void {
     const call = this.#take(caller, id);
-    if (call) this.#report({ ...call, unanswered });
+    if (call) this.#listener.ended({ ...call, unanswered });
   }
 
   #take(caller: Side, id: unknown): WatchedCall | undefined {

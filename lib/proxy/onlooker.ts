@@ -23,7 +23,20 @@ export const CANNOT_DECODE = "no answer was seen: the rest of the connection cou
 /** Watches the protocol's own messages. */
 export function watchStream(scene: Scene): Onlooker {
   const tracker = scene.newTracker();
-  return { ...scene.watching.stream(tracker, scene.options), finish: (why) => tracker.finish(why) };
+  const { client, server } = scene.watching.stream(tracker, scene.options);
+  let hasClientSpoken = false;
+  return {
+    client(chunk) {
+      hasClientSpoken ||= chunk.length > 0;
+      client(chunk);
+    },
+    server,
+    finish(why) {
+      tracker.finish(why);
+      // Another protocol's bytes may look like the start of a long message, and so cause no fault.
+      if (hasClientSpoken && !tracker.hasUnderstood) scene.cannotDecode(new Error("it held no whole call"));
+    },
+  };
 }
 
 /** An onlooker that never throws: at the first fault it says so, and ignores the rest. */

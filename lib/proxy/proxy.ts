@@ -2,15 +2,17 @@ import { DEFAULT_CONNECT_TIMEOUT_MS } from "../client/options.ts";
 import { inputError, messageOf, RpcError } from "../error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import { DESCRIBE_METHOD, type Protocol } from "../protocol/protocol.ts";
+import { isRegistryAddress } from "../protocol/rpcx/registry-scheme.ts";
 import { loadProtocol } from "../protocol/table.ts";
 import type { Watching } from "../protocol/watching.ts";
+import { Switchboard } from "../registry/switchboard.ts";
 import { type Address, formatAddress } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
 import { type BoundSocket, listenSocket } from "../transport/listen-socket.ts";
 import { Attempt, openSocket, type Route, withinTimeout } from "../transport/open-socket.ts";
 import { checkTlsOptions, type TlsOptions } from "../transport/tls.ts";
 import { parseFront, parseTarget } from "./addresses.ts";
-import { CallTracker, type WatchedCall } from "./call-tracker.ts";
+import { type CallListener, CallTracker, LONG_WAIT_MS, type WatchedCall } from "./call-tracker.ts";
 import { guarded, type Onlooker, type Scene } from "./onlooker.ts";
 import { relay } from "./relay.ts";
 import { watchConnection } from "./watch-connection.ts";
@@ -19,11 +21,13 @@ import { watchYamux } from "./watch-yamux.ts";
 /** `tls` and `proxy` are the route to the target. */
 export interface ProxyOptions extends Route {
   connectTimeout?: number;
+  /** With a registry for a target, forward only to the servers of this group. */
+  group?: string;
   /** The largest message that is decoded. A larger one is still forwarded. */
   maxMessageSize?: number;
   /** Told of each call once, when it has ended. */
   onCall(call: WatchedCall): void;
-  /** Told when a connection cannot be made or decoded. */
+  /** Told when a connection cannot be made or decoded, and when a call has waited long. */
   onNote(text: string): void;
 }
 
@@ -33,8 +37,10 @@ function isQuestion({ request, reply }: WatchedCall): boolean {
   return (request.isProbe === true || request.method === "") && (!reply || reply.error !== undefined);
 }
 
-function withHint(error: unknown): string {
-  const hint = error instanceof RpcError ? error.hint : undefined;
+const NAME_THE_PROTOCOL = "for another protocol, name it in the target, as in jsonrpc://host:port";
+
+function withHint(error: unknown, fallback?: string): string {
+  const hint = (error instanceof RpcError && error.hint) || fallback;
   return hint ? `${messageOf(error)}; ${hint}` : messageOf(error);
 }
 
@@ -46,18 +52,25 @@ export class WatchingProxy {
   readonly #options: ProxyOptions;
   /** How to end each connection that is open, and its end. */
   readonly #open = new Map<() => void, Promise<void>>();
+  /** Stands in for the server when the target is a registry. */
+  #switchboard: Switchboard | undefined;
   #listener: BoundSocket | undefined;
   #lastConnection = 0;
   #isClosed = false;
 
   /** Fails with an input error if the target's address or its TLS settings are wrong. */
   static async create(target: string, options: ProxyOptions): Promise<WatchingProxy> {
-    const address = parseTarget(target, options.tls);
+    const switchboard = isRegistryAddress(target) ? new Switchboard(target, options) : undefined;
+    if (!switchboard && options.group !== undefined)
+      throw inputError("a group needs a registry for a target");
+    const address = switchboard?.address ?? parseTarget(target, options.tls);
     if (address.tls) await checkTlsOptions(options.tls ?? {});
     const protocol = await loadProtocol(address.protocol);
     const watching = await protocol.watching?.();
     if (!watching) throw inputError(`${protocol.name} cannot be watched`);
-    return new WatchingProxy(address, protocol, watching, options);
+    const proxy = new WatchingProxy(address, protocol, watching, options);
+    proxy.#switchboard = switchboard;
+    return proxy;
   }
 
   private constructor(target: Address, protocol: Protocol, watching: Watching, options: ProxyOptions) {
@@ -77,6 +90,7 @@ export class WatchingProxy {
   async close(): Promise<void> {
     this.#isClosed = true;
     this.#listener?.close();
+    this.#switchboard?.close();
     for (const end of this.#open.keys()) end();
     await Promise.all(this.#open.values());
   }
@@ -112,7 +126,8 @@ export class WatchingProxy {
     );
   }
 
-  #connect(attempt: Attempt): Promise<Link> {
+  async #connect(attempt: Attempt): Promise<Link> {
+    if (this.#switchboard) return this.#switchboard.open();
     const { selector } = this.protocol.addresses;
     const opening = openSocket(this.#target, this.#options, attempt, selector && Uint8Array.of(selector.tls));
     return withinTimeout(attempt, this.#options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT_MS, opening);
@@ -121,13 +136,23 @@ export class WatchingProxy {
   #watch(connection: number): Onlooker {
     const { onCall, onNote, maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE } = this.#options;
     let hasComplained = false;
+    const listener: CallListener = {
+      ended: (call) => isQuestion(call) || onCall(call),
+      stillWaiting([{ request }, ...others]) {
+        const more = others.length > 0 ? ` and ${others.length} more` : "";
+        onNote(
+          `connection ${connection}: no answer yet to ${request.method}${more}, after ${LONG_WAIT_MS / 1000} s`,
+        );
+      },
+    };
     const scene: Scene = {
       watching: this.watching,
       options: { maxMessageSize, exactNumbers: true, verbatim: true },
-      newTracker: () => new CallTracker(connection, (call) => isQuestion(call) || onCall(call)),
+      newTracker: () => new CallTracker(connection, listener),
       cannotDecode: (error) => {
         const what = `connection ${connection} cannot be decoded as ${this.protocol.name}`;
-        if (!hasComplained) onNote(`${what}, but is still forwarded: ${withHint(error)}`);
+        const hint = this.#target.http === "auto" ? NAME_THE_PROTOCOL : undefined;
+        if (!hasComplained) onNote(`${what}, but is still forwarded: ${withHint(error, hint)}`);
         hasComplained = true;
       },
     };

@@ -18,6 +18,7 @@ function watchChannels(observer: Observer, options: CodecOptions): Watcher {
   const handle = (from: Side, type: number, head: Buffer, data: Uint8Array) => {
     const id = head.readUInt32BE(1);
     if (type === MESSAGE.open) {
+      observer.signal();
       channels[from].set(id, { call: new WatchedCall(from, observer, options), caller: from });
       return;
     }

@@ -30,7 +30,7 @@ function payloadOf(frame: Frame, options: CodecOptions): SeenValue {
 
 function observe(frame: Frame, from: Side, observer: Observer, options: CodecOptions): void {
   const { flags, seq } = frame;
-  if (flags & FLAG.heartbeat) return;
+  if (flags & FLAG.heartbeat) return void observer.signal();
   const { [META.token]: token, [META.timeout]: _, [META.error]: text, ...metadata } = frame.metadata;
   if (!(flags & FLAG.response)) {
     // What a server pushes is never answered, whatever its flags say.
@@ -65,7 +65,7 @@ function watchGateway(request: HttpRequest, observer: Observer, options: CodecOp
     seq: 0,
     path: header("servicepath") || request.path.slice(1).split("?")[0],
     method,
-    metadata: metadataIn(request.headers),
+    metadata: { ...metadataIn(request.headers), [META.token]: request.headers.get("authorization") ?? "" },
     payload: request.body,
   };
   observe(frame, "client", observer, options);

@@ -48,15 +48,20 @@ async function readAll(socket) {
 
 /** Passes connections on to a port, and keeps the bytes of each direction. */
 async function tapTo(port) {
-  const seen = { up: [], down: [] };
+  const connections = [];
   const server = await listen((near) => {
+    const seen = { up: [], down: [] };
+    connections.push(seen);
     const far = open(port);
     near.setNoDelay(true).on("data", (chunk) => seen.up.push(chunk));
     far.setNoDelay(true).on("data", (chunk) => seen.down.push(chunk));
     near.on("close", () => far.destroy());
     near.pipe(far).pipe(near);
   });
-  return { ...server, bytes: () => ({ up: Buffer.concat(seen.up), down: Buffer.concat(seen.down) }) };
+  // A client may open several connections, and they may arrive in any order.
+  const joined = (way) =>
+    Buffer.concat(connections.map((seen) => Buffer.concat(seen[way])).sort(Buffer.compare));
+  return { ...server, bytes: () => ({ up: joined("up"), down: joined("down") }) };
 }
 
 const SETUPS = [
@@ -139,7 +144,8 @@ describeGo("Go's own client, through the proxy", () => {
       const firstCutReply = 3 + up.length;
       for (let size = 0; size < down.length; size++) await converse(up, down.subarray(0, size), atOnce);
       await proxy.close();
-      assert.deepEqual(proxy.notes, []);
+      assert.ok(proxy.notes.length > 0, "a cut inside the first request is reported");
+      for (const note of proxy.notes) assert.match(note, /it held no whole call/);
       for (let size = 0; size < down.length; size++) {
         const calls = shown(firstCutReply + size);
         const answered = calls.filter(([, , value, error]) => value !== undefined || error);
