@@ -1,7 +1,8 @@
 import { withOmittedFields, withoutZeroFields } from "../../lib/codec/gob/omitted-fields.ts";
-import { type Context, didYouMean, Results, type Server } from "../../lib/internal.ts";
+import { type Context, didYouMean, type GoType, Results, type Server } from "../../lib/internal.ts";
 import { canonical } from "../../lib/protocol/method-name.ts";
 import { holdsRedacted, isRedacted } from "../../lib/schema/recording/format.ts";
+import { MethodTypes } from "../../lib/schema/recording/method-types.ts";
 import { isOfNoMethod, readRecording } from "../../lib/schema/recording/read-recording.ts";
 import type { RecordedCall } from "../../lib/schema/recording/reader.ts";
 import { declare, TypedReply } from "../../lib/server/method.ts";
@@ -21,8 +22,9 @@ interface Turns {
 }
 
 interface RecordedMethod {
-  /** The call whose types stand for the method's: the last that succeeded, if any did. */
+  /** One of its calls: the last that succeeded, if any did. */
   sample: RecordedCall;
+  types: MethodTypes;
   byArgument: Map<string, Turns>;
   /** Those with a redacted part, which matches anything. */
   redacted: Turns[];
@@ -41,9 +43,11 @@ function withoutRedacted(value: unknown): unknown {
   return Object.fromEntries(kept.map(([key, item]) => [key, withoutRedacted(item)]));
 }
 
-function readable(args: unknown, { argsType }: RecordedCall): unknown {
-  return comparable(argsType ? withOmittedFields(args, argsType.type) : args);
+function readable(args: unknown, type: GoType | undefined): unknown {
+  return comparable(type ? withOmittedFields(args, type) : args);
 }
+
+const argsOf = (call: RecordedCall) => readable(call.args, call.argsType?.type);
 
 /** Plays the server of a recording. */
 export class StandIn {
@@ -79,11 +83,13 @@ export class StandIn {
   /** The server must decode verbatim, as the proxy did. */
   registerOn(server: Server): void {
     const answer = (args: unknown, context: Context) => this.#answer(args, context);
-    for (const { sample } of this.#methods.values()) {
+    for (const {
+      sample,
+      types: { args, reply },
+    } of this.#methods.values()) {
       // The catch-all gives its recorded refusal, and it stays out of the list of methods.
       if (isOfNoMethod(sample)) continue;
-      const types = { args: sample.argsType?.type, reply: sample.resultType?.type };
-      server.register(sample.method, declare({ ...types, raw: true, uncheckedArgs: true }, answer));
+      server.register(sample.method, declare({ args, reply, raw: true, uncheckedArgs: true }, answer));
     }
     server.catchAll(declare({ raw: true, uncheckedArgs: true }, answer) as typeof answer);
   }
@@ -92,12 +98,14 @@ export class StandIn {
     const name = canonical(call.method);
     const method: RecordedMethod = this.#methods.get(name) ?? {
       sample: call,
+      types: new MethodTypes(),
       byArgument: new Map(),
       redacted: [],
     };
     this.#methods.set(name, method);
     if (call.error === undefined) method.sample = call;
-    const args = this.#matchable(call.args, call);
+    method.types.add(call);
+    const args = this.#matchable(call.args, call.argsType?.type);
     const key = keyOf(args);
     const known = method.byArgument.get(key);
     if (known) return void known.calls.push(call);
@@ -107,14 +115,14 @@ export class StandIn {
   }
 
   /** Without its zero fields, an argument is the same whichever version of its struct a client has. */
-  #matchable(args: unknown, { argsType }: RecordedCall): unknown {
-    return this.#ignored.hide(comparable(argsType ? withoutZeroFields(args, argsType.type) : args), "args");
+  #matchable(args: unknown, type: GoType | undefined): unknown {
+    return this.#ignored.hide(comparable(type ? withoutZeroFields(args, type) : args), "args");
   }
 
   #answer(given: unknown, context: Context): TypedReply {
     const method = this.#methods.get(canonical(context.method));
     if (!method) throw new Error(this.#missingMethod(context.method));
-    const args = this.#matchable(given, method.sample);
+    const args = this.#matchable(given, method.types.args);
     const turns =
       method.byArgument.get(keyOf(args)) ?? method.redacted.find((each) => matches(each.args, args, true));
     if (!turns) throw new Error(this.#missingArgument(method, given));
@@ -141,21 +149,21 @@ export class StandIn {
     const hint = didYouMean(name, names);
     const nearest = this.#methods.get(canonical(names.find((each) => hint?.includes(each)) ?? names[0]));
     const { sample } = nearest as RecordedMethod;
-    const example = `line ${sample.line}: ${sample.method} ${brief(readable(sample.args, sample))}`;
+    const example = `line ${sample.line}: ${sample.method} ${brief(argsOf(sample))}`;
     return `${this.#path} has no call to ${name}; ${hint ? "the nearest" : "one that it has"} is in ${example}`;
   }
 
-  #missingArgument({ sample, byArgument }: RecordedMethod, given: unknown): string {
-    const args = readable(given, sample);
+  #missingArgument({ sample, types, byArgument }: RecordedMethod, given: unknown): string {
+    const args = readable(given, types.args);
     const actual = this.#ignored.hide(args, "args");
     const candidates = [...byArgument.values()].slice(0, MAX_CANDIDATES).map(({ calls: [call] }) => {
-      const expected = this.#ignored.hide(readable(call.args, call), "args");
+      const expected = this.#ignored.hide(argsOf(call), "args");
       return { call, found: [...differences(expected, actual, true, ["args"])] };
     });
     const { call, found } = candidates.reduce((best, each) =>
       each.found.length < best.found.length ? each : best,
     );
-    const nearest = `the nearest is in line ${call.line}: ${brief(readable(call.args, call))}`;
+    const nearest = `the nearest is in line ${call.line}: ${brief(argsOf(call))}`;
     const why = found.slice(0, MAX_DIFFERENCES_SHOWN).join("; ");
     return `${this.#path} has no call to ${sample.method} with ${brief(args)}; ${nearest} (${why})`;
   }
