@@ -4,7 +4,8 @@ import { authoritiesFromEnvironment } from "./input/authorities.ts";
 import { decodeText, readBytes } from "./input/text.ts";
 import { createTracer, note } from "./output/messages.ts";
 import { pluginFlagsIn } from "./plugin/flags.ts";
-import { readSchema } from "./schema.ts";
+import { explainByExecutable, loadSchema } from "./schema.ts";
+import type { SchemaTarget } from "./schema-options.ts";
 import { partsOf, settingsFor, type Target } from "./target.ts";
 
 /** Flags that are client options as they stand. */
@@ -82,7 +83,6 @@ export async function clientOptions(target: Target): Promise<ClientOptions> {
     },
     headers: header && pairs(header, ":", "--header"),
     metadata: meta && pairs(meta, "=", "--meta"),
-    schema: await readSchema(target),
     exactNumbers: true,
     onNote: noteOnce,
     onTrace: verbose ? createTracer() : undefined,
@@ -98,7 +98,7 @@ export function connectTo(address: string | undefined, options: ClientOptions): 
 
 /** Runs `work` with a client, which connects at its first call, and closes it. */
 export async function withClient<T>(
-  target: Target,
+  target: SchemaTarget,
   work: (client: Client, options: ClientOptions) => Promise<T>,
   extra?: ClientOptions,
 ): Promise<T> {
@@ -106,7 +106,11 @@ export async function withClient<T>(
   const client = connectTo(target.address, options);
   if (target.address === undefined) note(DEMO_NOTE);
   try {
+    // The options keep it for the clients that `work` makes.
+    options.schema = await loadSchema(client, target);
     return await work(client, options);
+  } catch (error) {
+    throw await explainByExecutable(error, target);
   } finally {
     await client.close();
   }

@@ -15,6 +15,7 @@ export type { Metadata, Push, Stream } from "./protocol/protocol.ts";
 export type { AnnounceOptions } from "./registry/announcement.ts";
 export type { RegisteredServer } from "./registry/layout.ts";
 export type { Description, MethodInfo } from "./schema/method-info.ts";
+export { readSchema } from "./schema/read-schema.ts";
 export { readGoSource } from "./schema/source/read-go-source.ts";
 export { templateOf } from "./schema/template.ts";
 export type { Connection, Context } from "./server/context.ts";

@@ -16,7 +16,8 @@ import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { formatMilliseconds } from "../output/style.ts";
 import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
-import { takeAddress } from "../target.ts";
+import { loadSchema } from "../schema.ts";
+import { settingsFor, takeAddress } from "../target.ts";
 
 interface Flags extends RequestFlags, ExpectFlags {
   interval?: number;
@@ -69,7 +70,10 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const request = words.length > 0 ? await readRequest(words, target, flags) : undefined;
   const expectation = expectationFrom(flags);
   if (expectation && !request) throw usageError("an expectation needs a METHOD to call");
-  return withClient({ ...target, method: request?.method }, async (first, options) => {
+  const called = { ...target, method: request?.method };
+  // No executable listens at the address until the server is up.
+  const reflectsLater = request !== undefined && settingsFor(target).reflect === true;
+  return withClient({ ...called, flags: { ...flags, reflect: false } }, async (first, options) => {
     const total = options.timeout ?? DEFAULT_TIMEOUT_MS;
     const deadline = performance.now() + (total || Number.POSITIVE_INFINITY);
     const left = () => Math.ceil(deadline - performance.now());
@@ -80,6 +84,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
       do {
         const timeout = Math.max(1, Math.min(patience, left()));
         const silence: unknown = answers ? undefined : await client.ping({ timeout }).catch((error) => error);
+        if (reflectsLater && !silence && !answers) await loadSchema(client, called);
         const problem: unknown =
           silence ?? (request && (await tryCall(client, request, expectation, Math.max(1, left()))));
         if (!problem) return EXIT.ok;
