@@ -52,6 +52,20 @@ function hintOnMissing(method: string, names: string[]): string | undefined {
   return didYouMean(withService ?? method, names) ?? "rpc list shows the server's methods";
 }
 
+/** By address, since a piped REPL may fail on every line. */
+const hintedNames = new Map<string | undefined, string[] | undefined>();
+
+async function namesForHints(target: SchemaTarget): Promise<string[] | undefined> {
+  if (!hintedNames.has(target.address)) {
+    const reflection = await reflectOn(target, undefined).catch(() => undefined);
+    hintedNames.set(
+      target.address,
+      reflection?.methods.map(({ name }) => name),
+    );
+  }
+  return hintedNames.get(target.address);
+}
+
 /** The error, with a better hint if the executable has one. The server is asked nothing more. */
 export async function explain(error: unknown, target: SchemaTarget, method: string): Promise<unknown> {
   if (!(error instanceof RpcError)) return error;
@@ -59,9 +73,8 @@ export async function explain(error: unknown, target: SchemaTarget, method: stri
     error.code === "remote" && !error.hint && /can't find (service|method)|ill-formed/.test(error.message);
   const lacksTypes = error.code === "input" && error.hint?.includes("--go");
   if (!isMissing && !lacksTypes) return error;
-  const reflection = await reflectOn(target, undefined).catch(() => undefined);
-  if (!reflection) return error;
-  const names = reflection.methods.map(({ name }) => name);
+  const names = await namesForHints(target);
+  if (!names) return error;
   if (isMissing) return amend(error, { hint: hintOnMissing(method, names) });
   if (!names.includes(method)) return error;
   return amend(error, { hint: `--reflect reads the types from the server's executable; or ${error.hint}` });

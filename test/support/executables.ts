@@ -6,7 +6,7 @@ import { PEERS } from "./go.ts";
 export function strippedBuild(name, target, ...flags) {
   const [GOOS, GOARCH] = target.split("/");
   const path = join(PEERS, ".bin", [name, GOOS, GOARCH, ...flags].join("-").replace(/[^\w-]/g, ""));
-  const env = { ...process.env, GOOS, GOARCH, CGO_ENABLED: "0" };
+  const env = { ...process.env, GOOS, GOARCH };
   const command = ["build", "-buildvcs=false", "-ldflags=-s -w", ...flags, "-o", path, `./${name}`];
   execFileSync("go", command, { cwd: PEERS, env });
   return path;

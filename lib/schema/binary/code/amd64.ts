@@ -48,9 +48,8 @@ export const AMD64: InstructionSet = {
   },
 
   findCalls(code, address, report) {
-    for (let offset = 0; offset + CALL_SIZE <= code.length; offset++) {
-      if (code[offset] === CALL)
-        report(address + offset, address + offset + CALL_SIZE + code.readInt32LE(offset + 1));
-    }
+    const last = code.length - CALL_SIZE;
+    for (let at = code.indexOf(CALL); at >= 0 && at <= last; at = code.indexOf(CALL, at + 1))
+      report(address + at, address + at + CALL_SIZE + code.readInt32LE(at + 1));
   },
 };
