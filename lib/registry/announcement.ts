@@ -3,6 +3,7 @@ import { MAX_TIMER_MS } from "../limits.ts";
 import { splitName } from "../protocol/method-name.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import type { Plugin } from "../server/plugin.ts";
+import { Attempt, withinTimeout } from "../transport/open-socket.ts";
 import { parseRegistryAddress } from "./address.ts";
 import { advertisedAddresses } from "./advertised.ts";
 import { keyOf, signpostsFor } from "./layout.ts";
@@ -12,6 +13,8 @@ const DEFAULT_LEASE_MS = 10_000;
 const SHORTEST_LEASE_MS = 100;
 /** Two renewals in a row can fail before a server is dropped. */
 const RENEWALS_PER_LEASE = 3;
+/** A registry that is silent must not hold up a shutdown for long. */
+const LEAVE_PATIENCE_MS = 3000;
 
 export interface AnnounceOptions extends RegistryOptions {
   /** The `host` or `host:port` at which clients reach the server, if not the one that it listens on. */
@@ -100,8 +103,15 @@ export class Announcement {
   leave(): Promise<void> {
     clearInterval(this.#timer);
     this.#server.removePlugin(this.#watcher);
-    this.#leaving ??= this.#inTurn(() => this.#remove([...this.#held])).catch(this.#reportOnce);
+    this.#leaving ??= this.#withdraw().catch(this.#reportOnce);
     return this.#leaving;
+  }
+
+  async #withdraw(): Promise<void> {
+    const removing = this.#inTurn(() => this.#remove([...this.#held]));
+    const attempt = new Attempt();
+    attempt.enter(`leaving the registry ${this.#registry.address.text}`);
+    await withinTimeout(attempt, LEAVE_PATIENCE_MS, removing).finally(() => this.#registry.close());
   }
 
   #services(): string[] {

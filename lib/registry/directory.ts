@@ -36,12 +36,12 @@ export class Directory {
   /** A recent list, or the last one while the registry cannot be read. Fails only if it has never been read. */
   async recent(): Promise<RegisteredServer[]> {
     const known = this.#servers;
-    if (!known) return this.read();
+    if (!known) return this.#sharedRead();
     const { refresh = DEFAULT_REFRESH_MS } = this.#options;
     const freshFor = Math.max(refresh, this.#lastDuration * REST_PER_READ);
     const age = performance.now() - this.#lastEnd;
     if (age < freshFor) return known;
-    const reading = this.read().catch(() => known);
+    const reading = this.#sharedRead().catch(() => known);
     // A busy client goes on while the list is read. One that has been idle may have missed much.
     if (age < freshFor * 2 || this.#isFailing) return known;
     return new Promise((resolve) => {
@@ -51,17 +51,23 @@ export class Directory {
   }
 
   /** What the registry holds now. */
-  read(): Promise<RegisteredServer[]> {
-    this.#reading ??= this.#readOnce().finally(() => {
-      this.#reading = undefined;
-      this.#lastEnd = performance.now();
-    });
-    return this.#reading;
+  async read(): Promise<RegisteredServer[]> {
+    // A read that is under way may have missed a change that the caller knows of.
+    await this.#reading;
+    return this.#sharedRead();
   }
 
   close(): void {
     this.#isClosed = true;
     this.#registry.close();
+  }
+
+  #sharedRead(): Promise<RegisteredServer[]> {
+    this.#reading ??= this.#readOnce().finally(() => {
+      this.#reading = undefined;
+      this.#lastEnd = performance.now();
+    });
+    return this.#reading;
   }
 
   async #readOnce(): Promise<RegisteredServer[]> {

@@ -44,8 +44,10 @@ export function noServerError(registry: string, listed: RegisteredServer[], want
 /** Says why each server that was tried could not be reached. */
 export function unreachableError({ service = "the cluster" }: Wanted, failures: RpcError[]): RpcError {
   const [first] = failures;
+  // A setting that suits no server is the caller's mistake, not an outage.
+  if (failures.every(({ code }) => code === "input")) return first;
   const reasons = failures.map(({ message }) => message);
-  const code = failures.every((failure) => failure.code === first.code) ? first.code : "connection";
+  const code = failures.every((failure) => failure.code === "timeout") ? "timeout" : "connection";
   const message = `no server of ${service} can be reached: ${nameSome(reasons, "; ")}`;
   return new RpcError(code, message, { hint: first.hint, cause: first });
 }

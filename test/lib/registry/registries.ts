@@ -105,7 +105,7 @@ export async function startEtcd({ certs } = {}) {
 export async function startNode(...flags) {
   const node = await startPeer("cluster", ...flags);
   await node.lines(2);
-  const leave = () => node.child.kill("SIGTERM") && node.lines(3);
+  const leave = () => process.kill(node.child.pid, "SIGTERM") && node.lines(3);
   return { ...node, listed: `${flags.includes("-unix") ? "unix" : "tcp"}@${node.address}`, leave };
 }
 
