@@ -3,7 +3,6 @@ import { toRpcError } from "../../lib/error.ts";
 import type { ClientOptions, RpcError } from "../../lib/internal.ts";
 import { parseRegistryAddress, type RegistryAddress } from "../../lib/registry/address.ts";
 import { callerOf } from "../../lib/registry/members.ts";
-import { clientOptions } from "../connect.ts";
 import { afterSend, EXIT, exitCodeOf, recordCall } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import { onInterrupt } from "../interrupt.ts";
@@ -12,7 +11,6 @@ import { errorFields, note } from "../output/messages.ts";
 import { printInBackground } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
 import type { Request } from "../request.ts";
-import type { Target } from "../target.ts";
 
 const DEFAULT_CONCURRENCY = 16;
 
@@ -76,11 +74,14 @@ function exitCodeFor(failures: unknown[], servers: number): number {
 }
 
 /** `rpc call --all`: calls every active server once, and prints a line for each as it ends. */
-export async function callAll(target: Target, broadcast: Broadcast): Promise<number> {
+export async function callAll(
+  cluster: string,
+  options: ClientOptions,
+  broadcast: Broadcast,
+): Promise<number> {
   const { request, concurrency = DEFAULT_CONCURRENCY } = broadcast;
-  const options = await clientOptions({ ...target, method: request.method });
-  const registry = parseRegistryAddress(target.address as string, options);
-  const finder = new ClusterCaller(target.address as string, options);
+  const registry = parseRegistryAddress(cluster, options);
+  const finder = new ClusterCaller(cluster, options);
   const servers = await finder.serversFor(request.method, {}).finally(() => finder.close());
   // After Ctrl-C, the servers that were not called still get a line that says so.
   const interruption = new AbortController();

@@ -4,7 +4,7 @@ import { clusterLanes } from "../bench/cluster-lanes.ts";
 import { type Extent, type Lane, Load, type Plan } from "../bench/load.ts";
 import { formatSummary, Statistics } from "../bench/statistics.ts";
 import type { CommandLine } from "../command-line.ts";
-import { clientOptions, connectTo, withClient } from "../connect.ts";
+import { connectTo, withClient } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { defineExpectFlags, type ExpectFlags, expectationFrom } from "../expectation.ts";
 import { defineConnectionFlags, parseCount, parseMilliseconds } from "../input/flags.ts";
@@ -132,12 +132,9 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     request,
     expectation: expectationFrom(flags),
   };
-  const callee = { ...target, method: request.method };
-  if (target.address !== undefined && isRegistryAddress(target.address)) {
-    const options = await clientOptions(callee);
-    return runPlan(await clusterLanes(target.address, options, plan, flags.connections), plan, flags);
-  }
-  return withClient(callee, async (first, options) => {
+  return withClient({ ...target, method: request.method }, async (first, options) => {
+    if (target.address !== undefined && isRegistryAddress(target.address))
+      return runPlan(await clusterLanes(target.address, options, plan, flags.connections), plan, flags);
     const clients = [
       first,
       ...Array.from({ length: connections - 1 }, () => connectTo(target.address, options)),

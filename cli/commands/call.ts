@@ -71,10 +71,12 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   }
   const pick = (reply: unknown) =>
     select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`));
+  const callee = { ...target, method: request.method };
   checkAllFlag(target.address, flags);
   if (flags.all) {
     const { callAll } = await import("../cluster/call-all.ts");
-    return callAll(target, { request, expectation, pick, concurrency: flags.concurrency });
+    const broadcast = { request, expectation, pick, concurrency: flags.concurrency };
+    return withClient(callee, (_, options) => callAll(target.address as string, options, broadcast));
   }
   let hangUp: (cause: Error | undefined) => void;
   const hungUp = new Promise<Error | undefined>((resolve) => {
@@ -89,7 +91,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     await callOnce(client, request, { flags, expectation, pick, trace: options.onTrace });
     if (flags.follow) throw await hungUp;
   };
-  await withClient({ ...target, method: request.method }, work, flags.follow ? following : undefined);
+  await withClient(callee, work, flags.follow ? following : undefined);
   return EXIT.ok;
 }
 
