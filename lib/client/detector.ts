@@ -42,6 +42,7 @@ class Detector {
   readonly #options: ClientOptions & CodecOptions;
   readonly #protocols: Protocol[];
   readonly evidence: Evidence;
+  readonly #attempts = new Set<Attempt>();
   #reached = false;
   #patience = PATIENCE_MS;
 
@@ -78,9 +79,12 @@ class Detector {
     const marked = this.#protocols.filter(
       ({ detection }) => detection?.fingerprint && page?.has(detection.fingerprint) && !httpOnly,
     );
-    const direct = await this.#firstOf(raw, [...marked, ...others]);
+    if (page)
+      return (
+        (await this.#firstOf(raw, marked)) ?? (await this.#firstOfAll(raw, others)) ?? this.#searchHttp(base)
+      );
+    const direct = await this.#firstOf(raw, others);
     if (direct) return direct;
-    if (page) return this.#searchHttp(base);
     return httpOnly || base.yamux ? undefined : this.#searchYamux(raw);
   }
 
@@ -140,6 +144,22 @@ class Detector {
     return undefined;
   }
 
+  /** As `firstOf`, but asks all at once: a web server waits in silence on each question that has no line feed. */
+  async #firstOfAll(address: Address, protocols: Protocol[]): Promise<Address | undefined> {
+    const trials = protocols.map((protocol) => this.#firstOf(address, [protocol]));
+    const allEnded = Promise.allSettled(trials);
+    try {
+      for (const trial of trials) {
+        const found = await trial;
+        if (found) return found;
+      }
+      return undefined;
+    } finally {
+      for (const attempt of this.#attempts) attempt.stop(new RpcError("cancelled", "the question is over"));
+      await allEnded;
+    }
+  }
+
   async #recognise(link: Link, protocol: Protocol): Promise<string | undefined> {
     const recognise = protocol.detection?.recognise;
     if (recognise) return recognise(link, this.#options);
@@ -176,6 +196,7 @@ class Detector {
     if (this.evidence.stranger || this.evidence.shown) return undefined;
     options.onTrace?.(`trying ${what} on ${transportOf(address)}`);
     const attempt = new Attempt();
+    this.#attempts.add(attempt);
     const started = performance.now();
     let link: Link | undefined;
     try {
@@ -187,6 +208,7 @@ class Detector {
         this.#reached ? this.#patience * 2 : (options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT_MS),
         opening,
       );
+      attempt.holds(() => link?.destroy());
       if (address.http === "none") this.evidence.watch(link, address);
       if (!this.#reached) this.#patience += (performance.now() - started) * 4;
       this.#reached = true;
@@ -199,6 +221,7 @@ class Detector {
       this.evidence.sawFailure(error);
       return undefined;
     } finally {
+      this.#attempts.delete(attempt);
       link?.destroy();
     }
   }

@@ -6,13 +6,14 @@ import { certificates, describeGo, startPeer } from "../../support/go.ts";
 import { rawServer, testServer } from "../../support/servers.ts";
 
 describeGo("detect finds the protocol on a yamux stream", () => {
-  for (const codec of ["gob", "jsonrpc", "msgpack"]) {
-    test(codec, async () => {
+  test("of each codec", async () => {
+    const check = async (codec) => {
       await using go = await startPeer("yamux", "-codec", codec);
       const address = `${codec}+yamux://${go.address}`;
       assert.deepEqual(await detect(go.address), { protocol: codec, transport: "yamux", address });
-    });
-  }
+    };
+    await Promise.all(["gob", "jsonrpc", "msgpack"].map(check));
+  });
 
   test("under TLS, and on a Unix socket", async () => {
     using dir = certificates();
