@@ -79,6 +79,9 @@ const ROWS = {
     [["Real.Counts", "[[[1,2],3]]"], { exit: 2 }, /cannot hash/],
   ],
   jsonrpc: [
+    [["Real.Retagged", '{"Title":"draft"}', ...GO], { Title: "draft" }],
+    [["Real.Retagged", '{"On":{}}', ...GO], { Title: "" }],
+    [["Real.Retagged", "On.true=x", ...GO], { exit: 2 }, /On: JSON cannot have a bool as a key/],
     [["Real.Tagged", "Count=7", "Quoted=a", ...GO], { count: "7", quoted: '"a"' }],
     [["Real.Event", 'Raw:={"a":[1]}', "Level=4", ...GO], { Raw: { a: [1] }, Level: "WARN" }],
     [

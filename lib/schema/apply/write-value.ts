@@ -29,6 +29,7 @@ import { Decimal, Float32, Float64, markFloat, Untyped } from "../../value/data/
 import { zeroValue } from "../../value/data/zero.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import { lastOf } from "../../value/type/field-keys.ts";
+import { formatType } from "../../value/type/format-type.ts";
 import {
   type Field,
   type GoType,
@@ -182,12 +183,21 @@ function writeKey(key: unknown, isText: boolean, type: GoType, naming: Naming, d
   return written;
 }
 
+/** `encoding/json` takes nothing but null for a map with any other key, not even an empty object. */
+function isJsonKey({ kind, decodedBy }: GoType): boolean {
+  return decodedBy?.text !== undefined || ["string", "int", "uint", "unknown", "opaque"].includes(kind);
+}
+
 function writeMap(value: unknown, type: MapType, naming: Naming, depth: number): unknown {
   // A reply prints a map so where its type is not known.
   const given =
     isRecord(value) && type.key.kind !== "string" && Array.isArray(value.$map) ? value.$map : value;
   const entries = asEntries(given);
   if (!entries) throw wrongKind(value, type);
+  if (naming.decoder === ENCODING_JSON && !isJsonKey(type.key)) {
+    if (entries.length === 0) return null;
+    throw new Mismatch(`JSON cannot have a ${formatType(type.key)} as a key`);
+  }
   const written = entries.map(([key, item], index): [unknown, unknown] =>
     within([typeof key === "object" ? index : String(key)], naming, () => [
       writeKey(key, isRecord(given), type.key, naming, depth),

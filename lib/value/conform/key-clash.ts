@@ -1,6 +1,7 @@
 import { asList, type Fields, isRecord } from "../data/shapes.ts";
 import { type FieldKeys, type FieldRoute, lastOf, routeName } from "../type/field-keys.ts";
 import { type GoType, withoutPointers } from "../type/types.ts";
+import { opaqueFormat } from "../well-known/opaque.ts";
 import type { Notes } from "./notes.ts";
 
 /** A key that is one field's Go name, and also what an encoder calls another. */
@@ -16,7 +17,10 @@ export interface Clash {
 
 /** False only where the value is plainly of another kind. */
 function mayFit(value: unknown, declared: GoType): boolean {
-  const { kind, decodedBy } = withoutPointers(declared);
+  const type = withoutPointers(declared);
+  const { kind, decodedBy } = type;
+  const format = type.kind === "opaque" ? opaqueFormat(type)?.bytes : undefined;
+  if (format && typeof value === "string") return format.write(value) !== undefined;
   if (value === null || decodedBy || kind === "interface" || kind === "unknown" || kind === "bytes")
     return true;
   if (kind === "struct") return isRecord(value);

@@ -98,6 +98,13 @@ type (
 		Base
 		ID int
 	}
+	// In JSON, "Title" is the embedded field.
+	Retagged struct {
+		Titled
+		Title *big.Int        `json:"number,omitempty"`
+		On    map[bool]string `json:"on,omitempty"`
+	}
+	Titled    struct{ Title string }
 	Shadowing struct {
 		ID int
 		Base
@@ -183,6 +190,7 @@ func (Real) ByPointer(a ByPointer, r *ByPointer) error                { return e
 func (Real) Deep(a Deep, r *Deep) error                               { return echo(a, r) }
 func (Real) Shadowed(a Shadowed, r *Shadowed) error                   { return echo(a, r) }
 func (Real) Shadowing(a Shadowing, r *Shadowing) error                { return echo(a, r) }
+func (Real) Retagged(a Retagged, r *Retagged) error                   { return echo(a, r) }
 func (Real) Rivals(a Rivals, r *Rivals) error                         { return echo(a, r) }
 func (Real) NotInlined(a NotInlined, r *NotInlined) error             { return echo(a, r) }
 func (Real) Private(a Private, r *Private) error                      { return echo(a, r) }
