@@ -49,7 +49,7 @@ export function define(command: CommandLine): void {
   command.flag("--dry-run", "show the Go type and the value that would be sent, and run nothing");
   defineRequestFlags(command);
   command
-    .flag("--oneway", "ask for no reply (jsonrpc2, rpcx)")
+    .flag("--oneway", "ask for no reply (jsonrpc2, lsp, msgpackspec, rpcx)")
     .flag("--follow", "stay connected, and print pushed messages and callbacks")
     .flag("--all", "with a registry's address: call every active server, and print a JSON line for each")
     .flag("-c, --concurrency <count>", "with --all: servers called at a time (default: 16)", {
@@ -67,7 +67,9 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   if (flags.oneway && (expectation || flags.select))
     throw usageError("a one-way call has no reply to check or select from");
   if (flags.follow && !speaksUnasked(target.address)) {
-    throw usageError("--follow needs a server that speaks unasked: rpcx, qtalk, duplex or jsonrpc2");
+    throw usageError(
+      "--follow needs a server that speaks unasked: rpcx, qtalk, duplex, jsonrpc2, lsp or msgpackspec",
+    );
   }
   const pick = (reply: unknown) =>
     select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`));
