@@ -27,7 +27,7 @@ export interface ProxyOptions extends Route {
   maxMessageSize?: number;
   /** Told of each call once, when it has ended. */
   onCall(call: WatchedCall): void;
-  /** Told when a connection cannot be made or decoded, and when a call has waited long. */
+  /** Told when a connection cannot be made or decoded or breaks, and when a call has waited long. */
   onNote(text: string): void;
 }
 
@@ -120,7 +120,11 @@ export class WatchingProxy {
       return client.destroy();
     }
     const onlooker = this.#watch(connection);
-    await relay(client, server, onlooker);
+    await relay({ client, server }, onlooker, (side, error) => {
+      // Many programs leave with a reset, and their unanswered calls show what that cost.
+      if ((error as NodeJS.ErrnoException).code === "ECONNRESET") return;
+      this.#options.onNote(`connection ${connection} broke on the ${side}'s side: ${error.message}`);
+    });
     await onlooker.finish(
       `never answered: ${this.#isClosed ? "the proxy was stopped" : "the connection closed"}`,
     );

@@ -18,7 +18,7 @@ export async function startProxy(...words) {
   await until(() => announced() || child.exitCode !== null);
   if (!announced()) throw new Error(`the proxy ended early: ${output().stderr}`);
   const finish = () => {
-    child.kill("SIGTERM");
+    process.kill(child.pid, "SIGTERM");
     return running.result;
   };
   return { ...running, address: announced(), finish };
