@@ -122,8 +122,11 @@ describeRegistries("the command and a cluster", () => {
       "8",
     );
     assert.deepEqual(tally(accepted), { 3: 6, 1: 2 });
-    assert.match(report, new RegExp(`:${portOf(heavy.addresses[0])} +300 calls \\(300 ok, 0 failed\\)`));
-    assert.match(report, new RegExp(`:${portOf(light.addresses[0])} +100 calls`));
+    const callsOf = ({ addresses }) =>
+      Number(new RegExp(`:${portOf(addresses[0])} +(\\d+) calls \\(\\1 ok, 0 failed\\)`).exec(report)[1]);
+    // The dry run before the calls takes the first turn, which is drawn at random.
+    assert.ok([300, 301].includes(callsOf(heavy)), report);
+    assert.equal(callsOf(heavy) + callsOf(light), 400);
   });
 
   test("bench accounts for every call by server when one is killed", async () => {
