@@ -4,6 +4,8 @@ import { DESCRIBE_METHOD, type Probe } from "../protocol/protocol.ts";
 import type { ProbeChannel } from "../schema/apply/typed-arguments.ts";
 import { readAnswer } from "../schema/probe/answers.ts";
 import { GREETING } from "../schema/probe/build-probe.ts";
+import type { Aside } from "../schema/probe/field-finder.ts";
+import type { Transmit } from "../schema/probe/sweep.ts";
 import { STRING } from "../value/type/types.ts";
 import type { PendingCall } from "./call.ts";
 import type { Connection } from "./connection.ts";
@@ -12,6 +14,11 @@ import type { Connector } from "./connector.ts";
 const WITHOUT_PROBES = "call this server with --type or --no-probe";
 /** No server has a method of this name. */
 const GREETING_METHOD = "";
+
+/** How long a second connection may stay silent, since a server may serve only one at a time. */
+const ASIDE_PATIENCE_MS = 1000;
+/** A distant server gets this many times as long as it took over the last questions. */
+const ASIDE_ROUND_TRIPS = 6;
 
 interface Opening {
   connection: Connection;
@@ -29,6 +36,7 @@ export class Prober implements ProbeChannel, Identifier {
   readonly #call: PendingCall;
   /** The server has refused a probe, on a connection that this call has used. */
   #hasRefused = false;
+  #lastAskMs = 0;
 
   constructor(connector: Connector, call: PendingCall) {
     this.#connector = connector;
@@ -40,6 +48,7 @@ export class Prober implements ProbeChannel, Identifier {
     connector.options.onTrace?.(
       `probing ${method || "the server"}: ${probes.length} question${probes.length > 1 ? "s" : ""}`,
     );
+    const started = performance.now();
     const answers: string[] = [];
     let firstLoss: RpcError | undefined;
     while (answers.length < probes.length) {
@@ -57,7 +66,41 @@ export class Prober implements ProbeChannel, Identifier {
       }
     }
     this.#call.probedOn = undefined;
+    this.#lastAskMs = performance.now() - started;
     return answers;
+  }
+
+  /** A server keeps each probe's types until the connection closes, so a sweep does not use the client's. */
+  aside(method: string): Aside {
+    return (work) => this.#workAside(method, work);
+  }
+
+  async #workAside<T>(method: string, work: (transmit: Transmit) => Promise<T>): Promise<T | undefined> {
+    const { onTrace } = this.#connector.options;
+    const aside = this.#connector.aside();
+    if (!aside || this.#call.settled) return undefined;
+    aside.hangsUpAfterRefusal = this.#connector.hangsUpAfterRefusal;
+    this.#call.whenAbandoned((error) => void aside.close(error));
+    const prober = new Prober(aside, this.#call);
+    const giveUpIfSilent = () => {
+      const hasAnswered = prober.#hasRefused || aside.current?.understood;
+      if (!hasAnswered) void aside.close(new RpcError("timeout", "a second connection got no answer"));
+    };
+    const timer = setTimeout(giveUpIfSilent, ASIDE_PATIENCE_MS + this.#lastAskMs * ASIDE_ROUND_TRIPS);
+    try {
+      return await work((probes) => {
+        onTrace?.(`sweeping field names for ${method}: ${probes.length} probes`);
+        return prober.ask(method, probes);
+      });
+    } catch (error) {
+      if (this.#call.settled || aside.current?.probes === "accepted") throw error;
+      onTrace?.(`the sweep was given up: ${(error as Error).message}`);
+      this.#call.probedOn = this.#call.probeMayHaveRun = undefined;
+      return undefined;
+    } finally {
+      clearTimeout(timer);
+      await aside.close(new RpcError("cancelled", "the sweep is over"));
+    }
   }
 
   async describe(method: string): Promise<unknown> {

@@ -3,11 +3,12 @@ import type { Probe } from "../../protocol/protocol.ts";
 import { conform } from "../../value/conform/conform.ts";
 import { inferType } from "../../value/conform/infer.ts";
 import type { Notes } from "../../value/conform/notes.ts";
-import { UnknownKind, Unsafe } from "../../value/data/path.ts";
+import { UnknownField, UnknownKind, Unsafe } from "../../value/data/path.ts";
 import { checkExported } from "../../value/type/parse-type.ts";
 import { type GoType, typesWithin } from "../../value/type/types.ts";
 import { parseCatalog } from "../listing/catalog.ts";
 import { Discovery } from "../probe/discovery.ts";
+import type { Aside, FieldFinder } from "../probe/field-finder.ts";
 import { Wanted } from "../probe/samples.ts";
 import { UnreadableAnswer } from "../probe/slots.ts";
 import type { Argument, Given } from "./argument.ts";
@@ -18,6 +19,8 @@ import { withUnknownFields } from "./unknown-fields.ts";
 export interface ProbeChannel {
   /** The server's refusal of each probe. */
   ask(method: string, probes: Probe[]): Promise<string[]>;
+  /** Carries probes about `method` on a connection of their own. */
+  aside(method: string): Aside;
   /** Known after the first answer. */
   readonly peerDescribesItself: boolean;
   describe(method: string): Promise<unknown>;
@@ -101,7 +104,8 @@ export class TypedArguments {
     } catch (error) {
       const sourceKnowsMore =
         error instanceof UnreadableAnswer || (error as RpcError).cause instanceof UnknownKind;
-      if (!sourceKnowsMore || !source?.args) throw error;
+      if (!sourceKnowsMore || !source?.args)
+        throw await this.#withSuggestion(error as RpcError, given, channel);
       this.#described.set(method, source.args);
       return undefined;
     }
@@ -111,6 +115,18 @@ export class TypedArguments {
     });
     this.#described.set(method, parseCatalog(catalog)?.[0]?.args);
     return undefined;
+  }
+
+  /** For a misspelt field, asks the server which of the names near it there are. */
+  async #withSuggestion(error: RpcError, { method }: Given, channel: ProbeChannel): Promise<RpcError> {
+    const { cause } = error;
+    const discovery = this.#discoveries.get(method);
+    if (!(cause instanceof UnknownField) || !discovery) return error;
+    const slot = discovery.strayAt(String(cause.path.at(-1)), cause.typeName);
+    if (!slot) return error;
+    const finder = await finderOf(discovery);
+    const hint = await finder.hintFor(slot, channel.aside(method));
+    return hint ? amend(error, { hint }) : error;
   }
 
   /** The source may be out of date. If the server does not take the value either, the source explains it better. */
@@ -144,6 +160,8 @@ export class TypedArguments {
     const discovery = this.#discoveries.get(method) ?? new Discovery();
     // Until all its answers are in, what it holds may be wrong.
     this.#discoveries.delete(method);
+    const finder = value instanceof Wanted ? await finderOf(discovery) : undefined;
+    finder?.begin();
     for (let asked = 0; ; ) {
       discovery.thorough = thorough;
       discovery.walk(value);
@@ -153,12 +171,18 @@ export class TypedArguments {
       });
       // Our own server reads any type, so probes tell nothing more about it.
       if (channel.peerDescribesItself) return undefined;
-      if (count === 0) break;
+      if (count === 0 && !(await finder?.search(channel.aside(method)))) break;
       asked += count;
     }
     this.#discoveries.set(method, discovery);
     return discovery.type;
   }
+}
+
+/** The list of names is large, so it is loaded only now. */
+async function finderOf(discovery: Discovery): Promise<FieldFinder> {
+  discovery.finder ??= new (await import("../probe/field-finder.ts")).FieldFinder();
+  return discovery.finder;
 }
 
 function typed(value: unknown, known: GoType, how: { allowUnknownFields: boolean; notes?: Notes }): Argument {

@@ -30,6 +30,12 @@ function between(text: string, before: string, after: string): string | undefine
   return start >= before.length && end > start ? text.slice(start, end) : undefined;
 }
 
+/** The field whose type a refusal complains of. */
+export function fieldNamedIn(text: string): string | undefined {
+  const [, after = ""] = text.split(`) for received field ${PROBE_STRUCT}.`);
+  return /^[\p{L}\p{Nd}_]+/u.exec(after)?.[0];
+}
+
 /** Texts are matched anywhere, since some servers wrap them. */
 export function readAnswer(text: string): Answer {
   const says = (...phrases: string[]) => phrases.some((phrase) => text.includes(phrase));

@@ -29,7 +29,11 @@ export type Slot =
       name: string;
       /** Another field of the same struct, to be offered first. */
       after?: Field;
+      /** More names in the same struct, each to be offered the same type. */
+      others?: string[];
     };
+
+export type FieldSlot = NonNullable<Slot>;
 
 /** gob never uses a text marshaler, so this fits no Go type, and every refusal of it names the real one. */
 export const MISFIT: GoType = { kind: "opaque", encoding: "text" };
@@ -128,7 +132,7 @@ export function buildProbe(
   let value = number && place(type, numberType as GoType, number.value);
   let key = number ? `${number.value} at ${[...outerTypes(offered)].indexOf(number.at)}` : "";
   for (let step = slot; step; step = step.parent) {
-    const { name, holder, after } = step;
+    const { name, holder, after, others = [] } = step;
     let filled: GoType;
     if (holder.kind === "interface") {
       // The server looks at a type in an interface only when a value leads there.
@@ -138,10 +142,11 @@ export function buildProbe(
     } else {
       const preludes = value === undefined ? [] : precedingPreludes(preludesOf(holder), name);
       const earlier = after ? [{ name: after.name, type: skeleton(after.type) }] : [];
+      const offers = [name, ...others].map((each) => ({ name: each, type }));
       filled = {
         kind: "struct",
         name: PROBE_STRUCT,
-        fields: [...preludes.map(preludeField), ...earlier, { name, type }],
+        fields: [...preludes.map(preludeField), ...earlier, ...offers],
       };
       if (value !== undefined) value = { ...preludeValues(preludes), [name]: value };
     }

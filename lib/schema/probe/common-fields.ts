@@ -1,4 +1,4 @@
-/** Field names that are worth a guess when a struct is described without its source. */
+/** Field names that are worth a guess where a struct cannot be swept. */
 const COMMON_FIELDS = `
   A B C D N X Y Z ID Id IDs UUID UID Name Names Key Keys Value Values Val Data Body Payload Content Text Message Msg
   Type Kind Op Action Command Cmd Args Params Options Config Query Filter Limit Offset Page Cursor Count Size Length

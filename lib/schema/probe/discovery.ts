@@ -17,9 +17,9 @@ import {
   type StructType,
   withoutPointers,
 } from "../../value/type/types.ts";
-import { canCarryNumber, canReach, MISFIT, type Prelude, type Slot } from "./build-probe.ts";
+import { canCarryNumber, canReach, type FieldSlot, MISFIT, type Prelude, type Slot } from "./build-probe.ts";
 import { candidatesFor } from "./candidates.ts";
-import { commonFields } from "./common-fields.ts";
+import type { FieldFinder } from "./field-finder.ts";
 import { Links } from "./links.ts";
 import { Questions } from "./questions.ts";
 import { columnsOf, informative, partsWithValues, Wanted } from "./samples.ts";
@@ -28,7 +28,7 @@ import { type Origin, Origins, typeNameIn } from "./slots.ts";
 import { spellingsOf } from "./spellings.ts";
 
 const CANDIDATE_BATCHES = [11, 48, 180, Number.POSITIVE_INFINITY];
-/** How deep `describe` guesses at field names. */
+/** How deep `describe` looks for field names, unless it is asked about a deeper struct. */
 const GUESSED_LEVELS = 2;
 /** A type that contains itself would pass a Wanted down for ever. */
 const MAX_WANTED_DEPTH = 32;
@@ -53,6 +53,8 @@ export class Discovery {
   readonly questions = new Questions((holder) => this.#preludesOf(holder, []));
   /** Also settle what the values leave open, for showing the type. */
   thorough = false;
+  /** Absent until fields are wanted that nobody has named. */
+  finder: FieldFinder | undefined;
   #root: GoType | undefined;
   #copy: GoType | undefined;
   readonly #origins = new Origins();
@@ -65,6 +67,8 @@ export class Discovery {
   readonly #spelledFields = new Map<GoType, string[]>();
   /** The fields of struct types that the present value sets. */
   readonly #givenStructs = new Set<Field>();
+  /** The keys of the present value that are no field. */
+  #strays: FieldSlot[] = [];
 
   /** What is known so far. It is a new object only when something was learnt, so encoders stay prepared. */
   get type(): GoType | undefined {
@@ -74,6 +78,7 @@ export class Discovery {
 
   walk(value: unknown): void {
     this.#givenStructs.clear();
+    this.#strays = [];
     if (!this.#root || isUnsettled(this.#root))
       this.#root = (this.#typeIn(undefined, [value]) as GoType) ?? this.#root;
     if (this.#root) this.#visit(this.#root, [value], { depth: 0, maySendValues: true });
@@ -83,6 +88,11 @@ export class Discovery {
     this.#concrete.clear();
     this.#changed();
     this.walk(value);
+  }
+
+  /** Where the present value has `key`, which a struct called `typeName` lacks. */
+  strayAt(key: string, typeName: string | undefined): FieldSlot | undefined {
+    return this.#strays.find(({ name, holder }) => name === key && holder.name === typeName);
   }
 
   #changed(): void {
@@ -125,8 +135,7 @@ export class Discovery {
     const columns = columnsOf(
       values.map((value) => (value instanceof Wanted ? value : expanded(value, struct))),
     );
-    const guesses = values.some((value) => value instanceof Wanted) ? this.#guessesFor(struct, depth) : [];
-    for (const name of guesses)
+    for (const name of this.#guessesFor(struct, values, depth))
       if (!columns.has(name) && this.#fieldTypeName(struct, name)) columns.set(name, [new Wanted()]);
     const given = new Map<Field, unknown[]>();
     for (const [key, column] of columns) {
@@ -150,12 +159,17 @@ export class Discovery {
       .map((field) => ({ field, inner: this.#preludesOf(withoutPointers(field.type), [...above, holder]) }));
   }
 
-  #guessesFor(struct: StructType, depth: number): string[] {
+  #guessesFor(struct: StructType, values: unknown[], depth: number): string[] {
+    const wanted = values.filter((value) => value instanceof Wanted);
+    if (wanted.length === 0) return [];
     let level = 0;
     for (let slot = this.#origins.get(struct)?.slot; slot; slot = slot.parent) level++;
     // Depth also counts slices, and keeps growing round a recursive type.
-    if (level >= GUESSED_LEVELS || depth > GUESSED_LEVELS * 3 + 1) return [];
-    return this.#spelledFields.get(struct) ?? commonFields();
+    const isDeep = level >= GUESSED_LEVELS || depth > GUESSED_LEVELS * 3 + 1;
+    if (isDeep && !wanted.some(({ isNamed }) => isNamed)) return [];
+    return (
+      this.#spelledFields.get(struct) ?? this.finder?.namesBeside(this.#origins.slotOf(struct, "")) ?? []
+    );
   }
 
   #fieldTypeName(struct: StructType, name: string): string | false | undefined {
@@ -177,6 +191,7 @@ export class Discovery {
     const fields = spellings.flatMap((name, index) =>
       texts[index] ? this.#fieldOf(struct, name, texts[index]) : [],
     );
+    if (fields.length === 0) this.#strays.push(this.#origins.slotOf(struct, key));
     if (fields.length !== 1) return undefined;
     const [field] = fields;
     if (field.name !== key) {

@@ -7,11 +7,9 @@ import {
   outerTypes,
   type StructType,
 } from "../../value/type/types.ts";
-import { buildProbe, MISFIT, type Slot } from "./build-probe.ts";
+import { buildProbe, type FieldSlot, MISFIT, type Slot } from "./build-probe.ts";
 import type { Questions } from "./questions.ts";
 import { type Origin, typeNameIn } from "./slots.ts";
-
-type FieldSlot = NonNullable<Slot>;
 
 /** A struct that is already known; null if there is none; undefined while questions are open. */
 type Twin = StructType | null | undefined;

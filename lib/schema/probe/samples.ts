@@ -5,6 +5,8 @@ import type { GoType } from "../../value/type/types.ts";
 /** Stands for a value when only field names are asked about; it passes through slices and maps. */
 export class Wanted {
   readonly fields = new Map<string, Wanted>();
+  /** It is on a path that the user gave, rather than one that was guessed. */
+  isNamed = false;
 
   // Keeps it from being taken for an ordinary object.
   get [Symbol.toStringTag](): string {
@@ -16,7 +18,7 @@ export class Wanted {
     const root = new Wanted();
     for (const path of paths) {
       path.split(".").reduce((parent, name) => {
-        if (!parent.fields.has(name)) parent.fields.set(name, new Wanted());
+        if (!parent.fields.has(name)) parent.fields.set(name, Object.assign(new Wanted(), { isNamed: true }));
         return parent.fields.get(name) as Wanted;
       }, root);
     }

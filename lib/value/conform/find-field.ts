@@ -1,4 +1,4 @@
-import { Mismatch, Unsafe } from "../data/path.ts";
+import { Mismatch, UnknownField, Unsafe } from "../data/path.ts";
 import type { Fields } from "../data/shapes.ts";
 import {
   declaredFields,
@@ -137,5 +137,5 @@ export function unknownField(type: StructType, key: string): Mismatch {
   const fields =
     type.partial || names.length === 0 ? "" : `its fields are ${names.slice(0, 30).join(", ")}; `;
   const hint = didYouMean(key, names) ?? `${fields}--allow-unknown-fields sends it anyway`;
-  return new Mismatch(`no such field in ${formatType(type)}`, hint);
+  return new UnknownField(`no such field in ${formatType(type)}`, hint, type.name);
 }

@@ -21,10 +21,19 @@ function editDistance(a: string, b: string): number {
   return rows[a.length][b.length];
 }
 
+const slipsAllowed = (wanted: string) => Math.min(3, Math.floor(wanted.length / 3));
+
+/** Whether `name` is near enough to be suggested for `wanted`. */
+export function isClose(wanted: string, name: string): boolean {
+  const allowed = slipsAllowed(wanted);
+  const folded = fold(wanted);
+  return Math.abs(name.length - folded.length) <= allowed && editDistance(folded, fold(name)) <= allowed;
+}
+
 /** `did you mean X?` for the name closest to `wanted`, if any is close. */
 export function didYouMean(wanted: string, names: Iterable<string>): string | undefined {
   let best: string | undefined;
-  let limit = Math.min(3, Math.floor(wanted.length / 3)) + 1;
+  let limit = slipsAllowed(wanted) + 1;
   for (const name of names) {
     if (Math.abs(name.length - wanted.length) > 8) continue;
     const distance = editDistance(fold(wanted), fold(name));

@@ -25,6 +25,16 @@ export class Mismatch extends Error {
 /** The value may well fit, but only the name of its type is known. */
 export class UnknownKind extends Mismatch {}
 
+/** A key that a struct does not have. */
+export class UnknownField extends Mismatch {
+  readonly typeName: string | undefined;
+
+  constructor(message: string, hint: string, typeName: string | undefined) {
+    super(message, hint);
+    this.typeName = typeName;
+  }
+}
+
 /** The value could harm the server or arrive as another, so no second opinion may overrule its refusal. */
 export class Unsafe extends Mismatch {}
 

@@ -213,16 +213,11 @@ describeGo("type discovery", () => {
     await using client = await traced(go.address);
     const before = await client.shown();
     const { args, missing } = await client.describe("Types.Person", ["zip", "Friend.Grade", "Nope"]);
-    assert.deepEqual(args.fields.map(({ name }) => name).sort(), [
-      "Data",
-      "Friend",
-      "Grade",
-      "ID",
-      "Limit",
-      "URL",
-      "UserID",
-      "Zip",
-    ]);
+    const found = args.fields.map(({ name }) => name).sort();
+    assert.equal(
+      found.join(" "),
+      "Base Data Extra Friend Grade ID Levels Limit Ratio Shape URL Url UserID Wait Zip",
+    );
     assert.deepEqual(missing, ["Nope"]);
     assert.equal(await client.shown(), before);
   });

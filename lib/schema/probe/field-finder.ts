@@ -1,0 +1,71 @@
+import { didYouMean } from "../../value/conform/suggest.ts";
+import { buildProbe, type FieldSlot, MISFIT } from "./build-probe.ts";
+import { commonFields } from "./common-fields.ts";
+import { fieldNames } from "./field-names.ts";
+import { nearNames } from "./near-names.ts";
+import { type Search, sweep, type Transmit } from "./sweep.ts";
+
+/** A sweep sends about 300 kB for each struct. */
+const MAX_SWEPT_STRUCTS = 24;
+const MAX_REMEMBERED_HINTS = 256;
+
+/** Runs `work` on a connection of its own; undefined if the server gives none. */
+export type Aside = <T>(work: (transmit: Transmit) => Promise<T>) => Promise<T | undefined>;
+
+const keyOf = (slot: FieldSlot) => buildProbe(slot, MISFIT).key;
+
+/** Only a value leads into an interface. */
+function needsValue(slot: FieldSlot): boolean {
+  return slot.holder.kind === "interface" || (slot.parent !== undefined && needsValue(slot.parent));
+}
+
+/** Finds the fields of one method's structs that nobody has named. */
+export class FieldFinder {
+  readonly #found = new Map<string, string[]>();
+  readonly #open = new Map<string, Search>();
+  readonly #hints = new Map<string, string | undefined>();
+  #swept = 0;
+  #hasAside = true;
+
+  /** Begins a description. Each has its own allowance of sweeps, and its own try at a connection. */
+  begin(): void {
+    this.#swept = 0;
+    this.#hasAside = true;
+  }
+
+  /** The names worth asking about in the struct that holds `slot`. There are none until `search` has swept it. */
+  namesBeside(slot: FieldSlot): string[] {
+    const key = keyOf(slot);
+    const found = this.#found.get(key);
+    if (found || this.#open.has(key)) return found ?? [];
+    if (!this.#hasAside || this.#swept >= MAX_SWEPT_STRUCTS || needsValue(slot)) return commonFields();
+    this.#swept++;
+    this.#open.set(key, { slot, names: fieldNames() });
+    return [];
+  }
+
+  /** Sweeps the structs that `namesBeside` has met. Resolves to whether there were any. */
+  async search(aside: Aside): Promise<boolean> {
+    const open = [...this.#open];
+    this.#open.clear();
+    if (open.length === 0) return false;
+    const searches = open.map(([, search]) => search);
+    const results = await aside((transmit) => sweep(searches, transmit));
+    this.#hasAside = results !== undefined;
+    if (results) for (const [index, [key]] of open.entries()) this.#found.set(key, results[index]);
+    return true;
+  }
+
+  /** "did you mean", for a slot whose name the server does not have. */
+  async hintFor(slot: FieldSlot, aside: Aside): Promise<string | undefined> {
+    if (needsValue(slot)) return undefined;
+    const key = keyOf(slot);
+    if (this.#hints.size > MAX_REMEMBERED_HINTS) this.#hints.clear();
+    if (!this.#hints.has(key)) {
+      const search = { slot, names: nearNames(slot.name) };
+      const [found = []] = (await aside((transmit) => sweep([search], transmit))) ?? [];
+      this.#hints.set(key, didYouMean(slot.name, found));
+    }
+    return this.#hints.get(key);
+  }
+}
