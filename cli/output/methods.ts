@@ -7,6 +7,7 @@ import {
   splitName,
   templateOf,
 } from "../../lib/internal.ts";
+import { typesWithin } from "../../lib/value/type/types.ts";
 import { usageError } from "../exit-code.ts";
 import { defuse, defuseLine, type Paint } from "./style.ts";
 
@@ -16,7 +17,7 @@ export function serviceOf({ name }: { name: string }): string {
   return splitName(name).path;
 }
 
-function typesOf({ args, params = [], reply }: MethodInfo): GoType[] {
+export function typesOf({ args, params = [], reply }: MethodInfo): GoType[] {
   return [args, ...params, reply].filter((type) => type !== undefined);
 }
 
@@ -32,7 +33,7 @@ export function chooseMethods(methods: MethodInfo[] | undefined, service: string
   if (!methods) {
     throw usageError(
       "this server does not list its methods: it has no /debug/rpc page and no reflection",
-      "give its Go source with --go PATH, or a debug page elsewhere with --debug-path PATH; on gob, rpc describe METHOD and rpc call work without a list",
+      "give its Go source with --go PATH, or a debug page elsewhere with --debug-path PATH; on JSON-RPC 2.0, --ask-listings calls rpc.discover and the like; on gob, rpc describe METHOD and rpc call work without a list",
     );
   }
   const chosen = methods.filter(
@@ -77,34 +78,44 @@ export function checkNoneMissing({ missing }: Description): void {
   if (missing.length > 0) throw usageError(`the argument has no field ${missing.join(", ")}`);
 }
 
+export function fieldsOf(type: GoType | undefined): unknown {
+  if (type?.kind === "pointer") return fieldsOf(type.elem);
+  return type?.kind === "struct"
+    ? type.fields.map(({ name, type, tag, doc }) => ({ name, type: nameOf(type), tag, doc }))
+    : undefined;
+}
+
+/** Those of every type within `roots`; undefined if there are none. */
+export function constantsIn(roots: GoType[]): unknown {
+  const types = new Set(roots.flatMap((root) => [...typesWithin(root)]));
+  const constants = [...types].flatMap((type) =>
+    (type.constants ?? []).map((each) => ({ type: type.name, ...each })),
+  );
+  return constants.length > 0 ? constants : undefined;
+}
+
 export function descriptionFields(description: Description) {
   const { args, params, missing } = description;
-  const fieldsOf = (type: GoType | undefined): unknown => {
-    if (type?.kind === "pointer") return fieldsOf(type.elem);
-    return type?.kind === "struct"
-      ? type.fields.map(({ name, type, tag, doc }) => ({ name, type: nameOf(type), tag, doc }))
-      : undefined;
-  };
   return {
     ...methodFields(description),
     argFields: fieldsOf(args),
     replyFields: fieldsOf(description.reply),
     declarations: declareTypes(typesOf(description)).declarations,
+    constants: constantsIn(typesOf(description)),
     template: params || (args && args.kind !== "unknown") ? argumentTemplate(description) : undefined,
     missing,
   };
 }
 
 export function colourGo(source: string, paint: Paint): string {
-  return defuse(source).replace(/\/\/.*|`[^`\n]*`|\b(?:func|type|struct|map)\b/g, (token) =>
+  return defuse(source).replace(/\/\/.*|`[^`\n]*`|\b(?:func|type|const|struct|map)\b/g, (token) =>
     paint(/^\w/.test(token) ? "magenta" : "dim", token),
   );
 }
 
-/** The method and its types in Go syntax. */
-export function formatDescription(description: Description, paint: Paint): string {
-  const { name, args, params, reply, doc } = description;
-  const service = serviceOf(description);
+function methodDeclaration(method: MethodInfo): string {
+  const { name, args, params, reply, doc } = method;
+  const service = serviceOf(method);
   const head = service ? `func (${service}) ${name.slice(service.length + 1)}` : `func ${name}`;
   const signature = params
     ? `${head}(${params.map(nameOf).join(", ")}) ${reply ? `(${nameOf(reply)}, error)` : "error"}`
@@ -114,6 +125,11 @@ export function formatDescription(description: Description, paint: Paint): strin
     ...(doc?.split("\n") ?? []),
     ...(unknown.length > 0 ? [`The type of the ${unknown.join(" and ")} is not known.`] : []),
   ];
-  const method = [...comments.map((line) => `// ${line}`.trimEnd()), signature].join("\n");
-  return colourGo([method, ...declareTypes(typesOf(description)).declarations].join("\n\n"), paint);
+  return [...comments.map((line) => `// ${line}`.trimEnd()), signature].join("\n");
+}
+
+/** Methods and their types in Go syntax. */
+export function formatMethods(methods: MethodInfo[], paint: Paint): string {
+  const { declarations } = declareTypes(methods.flatMap(typesOf), { constants: true });
+  return colourGo([...methods.map(methodDeclaration), ...declarations].join("\n\n"), paint);
 }

@@ -2,14 +2,9 @@ import { DEFAULT_TIMEOUT_MS, shellWord, stringifyJson } from "../../lib/internal
 import { usageError } from "../exit-code.ts";
 import { parseMilliseconds } from "../input/flags.ts";
 import { formatJson } from "../output/json.ts";
-import {
-  argumentTemplate,
-  checkNoneMissing,
-  chooseMethods,
-  formatDescription,
-  formatMethodList,
-} from "../output/methods.ts";
+import { checkNoneMissing, chooseMethods, formatMethodList } from "../output/methods.ts";
 import { defuseLine, formatMilliseconds } from "../output/style.ts";
+import { findSubject, formatSubject, subjectTemplate } from "../output/subject.ts";
 import { connect } from "./connect.ts";
 import { formatHelp } from "./help.ts";
 import type { SessionState } from "./session-state.ts";
@@ -71,19 +66,19 @@ export const COMMANDS: Record<string, ReplCommand> = {
   },
   describe: {
     usage: "describe METHOD [--template]",
-    summary: "show its types; FIELDs may follow",
+    summary: "show its types, or a service or type",
     async run(session, words) {
       const [method, ...fields] = words.filter((word) => word !== "--template");
       if (!method) throw usageError("no method was given", `write ${COMMANDS.describe.usage}`);
-      const description = await session.client.describe(method, fields, {
-        timeout: session.timeout,
-        signal: session.signal,
+      const options = { timeout: session.timeout, signal: session.signal };
+      const subject = await findSubject(method, fields, {
+        describe: () => session.client.describe(method, fields, options),
+        list: () => session.client.list(options),
       });
-      session.knowledge.add(description);
-      const template =
-        words.includes("--template") && formatJson(argumentTemplate(description), 0, session.paint);
-      await text(session, template || formatDescription(description, session.paint));
-      checkNoneMissing(description);
+      if (subject.kind === "method") session.knowledge.add(subject.description);
+      const template = words.includes("--template") && formatJson(subjectTemplate(subject), 0, session.paint);
+      await text(session, template || formatSubject(subject, session.paint));
+      if (subject.kind === "method") checkNoneMissing(subject.description);
     },
   },
   connect: { usage: "connect [ADDRESS] [FLAG...]", summary: "switch server, or dial again", run: connect },

@@ -1,4 +1,5 @@
-import { formatType } from "../../lib/internal.ts";
+import { formatType, type GoType } from "../../lib/internal.ts";
+import { withoutPointers } from "../../lib/value/type/types.ts";
 import { ASSIGNMENT, splitWords } from "../input/line.ts";
 import { isObject, parsePath } from "../input/path.ts";
 import { formatSignature, serviceOf } from "../output/methods.ts";
@@ -101,6 +102,24 @@ function openKey(json: string): { path: string[]; typed: string; given: string[]
     : undefined;
 }
 
+/** The type of what is given at an item's path, such as `Stops[0].Kind`. */
+function typeOfItem(session: Session, method: string, itemPath: string): GoType | undefined {
+  const path = parsePath(itemPath);
+  const last = path.findLastIndex((step) => typeof step === "string");
+  const fields = session.knowledge.fieldsAt(method, path.slice(0, last));
+  const type = fields.find(({ name }) => name.toLowerCase() === String(path[last]).toLowerCase())?.type;
+  return type && last < path.length - 1 && "elem" in type ? type.elem : type;
+}
+
+/** An integer is given by the name of its constant, and a string by its text. */
+function constantCandidates(type: GoType | undefined, before: string): Candidate[] {
+  const constants = (type && withoutPointers(type).constants) ?? [];
+  return constants.map(({ name, value }) => {
+    const [label, detail] = typeof value === "string" ? [value, name] : [name, String(value)];
+    return { text: `${before}${label} `, label, detail };
+  });
+}
+
 async function argumentCandidates(
   session: Session,
   method: string,
@@ -124,7 +143,11 @@ async function argumentCandidates(
       })),
     ];
   }
-  if (prefix) return [word, []];
+  if (prefix.endsWith(":=")) return [word, []];
+  if (prefix) return [word, constantCandidates(typeOfItem(session, method, itemPath), prefix)];
+  const whole =
+    others.length === 0 ? constantCandidates(session.knowledge.methods.get(method)?.args, "") : [];
+  if (whole.length > 0) return [word, whole];
   const parent = word.slice(0, word.lastIndexOf(".") + 1);
   const candidates = session.knowledge.fieldsAt(method, parsePath(parent.slice(0, -1))).map((field) => {
     const isList = field.type && ["slice", "array", "map"].includes(field.type.kind);
@@ -176,6 +199,8 @@ export async function complete(session: Session, line: string): Promise<Completi
     ({ text }: Candidate) => text.startsWith(typed),
     ({ text }: Candidate) => text.toLowerCase().startsWith(lower),
     ({ label }: Candidate) => label.toLowerCase().includes(`.${lower}`),
+    // `State=Pen` finds `StatePending`.
+    ({ label }: Candidate) => lower.includes("=") && label.toLowerCase().includes(lower.replace(/^.*=/, "")),
   ];
   const candidates = tests.map((test) => plain.filter(test)).find((found) => found.length > 0) ?? [];
   return { start: line.length - typed.length, candidates };

@@ -1,0 +1,106 @@
+import {
+  type Description,
+  declareTypes,
+  type GoType,
+  type MethodInfo,
+  RpcError,
+} from "../../lib/internal.ts";
+import { templateOf } from "../../lib/schema/template.ts";
+import { partsOf, structureOf } from "../../lib/value/type/types.ts";
+import { usageError } from "../exit-code.ts";
+import {
+  argumentTemplate,
+  colourGo,
+  constantsIn,
+  descriptionFields,
+  fieldsOf,
+  formatMethods,
+  serviceOf,
+  typesOf,
+} from "./methods.ts";
+import type { Paint } from "./style.ts";
+
+/** What `describe` was asked about. Two packages may each have a method or a type of one name. */
+export type Subject =
+  | { kind: "method"; description: Description }
+  | { kind: "methods"; name: string; methods: MethodInfo[] }
+  | { kind: "types"; name: string; types: GoType[] };
+
+/** The types that the methods use at any depth, and that are called `name`, with or without a package. */
+function typesCalled(name: string, methods: MethodInfo[]): GoType[] {
+  const all = new Set(methods.flatMap(typesOf));
+  for (const type of all) {
+    const registered = type.kind === "interface" ? [...(type.concrete?.values() ?? [])] : [];
+    for (const part of [...partsOf(structureOf(type)), ...registered]) if (part) all.add(part);
+  }
+  const byFullName = new Map<string, GoType>();
+  for (const type of all) {
+    const [, bareName] = /^\w+\.(.*)/.exec(type.name ?? "") ?? [];
+    const fullName = type.importPath ? `${type.importPath}.${bareName}` : (type.name ?? "");
+    const isCalled = bareName !== undefined && [type.name, bareName, fullName].includes(name);
+    if (isCalled && type.kind !== "unknown") byFullName.set(fullName, type);
+  }
+  return [...byFullName.values()];
+}
+
+/** A service, else a type, among the methods of a list. */
+export function subjectIn(methods: MethodInfo[], name: string): Subject | undefined {
+  const chosen = methods.filter((method) => serviceOf(method) === name || method.name === name);
+  if (chosen.length > 0) return { kind: "methods", name, methods: chosen };
+  const types = typesCalled(name, methods);
+  return types.length > 0 ? { kind: "types", name, types } : undefined;
+}
+
+interface Sources {
+  describe(): Promise<Description>;
+  /** With the types of every method. */
+  list(): Promise<MethodInfo[] | undefined>;
+}
+
+/** A method comes first. If `name` is nothing else either, the error is the one about the method. */
+export async function findSubject(name: string, fields: string[], sources: Sources): Promise<Subject> {
+  try {
+    return { kind: "method", description: await sources.describe() };
+  } catch (error) {
+    const isUnknownName = error instanceof RpcError && (error.code === "remote" || error.code === "input");
+    if (!isUnknownName) throw error;
+    const subject = subjectIn((await sources.list().catch(() => undefined)) ?? [], name);
+    if (!subject) throw error;
+    if (fields.length > 0) throw usageError(`unexpected ${fields[0]}`, "only a method takes FIELDs");
+    return subject;
+  }
+}
+
+export function formatSubject(subject: Subject, paint: Paint): string {
+  if (subject.kind === "method") return formatMethods([subject.description], paint);
+  if (subject.kind === "methods") return formatMethods(subject.methods, paint);
+  const { declarations } = declareTypes(subject.types, { constants: true });
+  return colourGo(declarations.join("\n\n") || `// ${subject.types[0].name} is a well-known type.`, paint);
+}
+
+export function subjectTemplate(subject: Subject): unknown {
+  if (subject.kind === "method") return argumentTemplate(subject.description);
+  if (subject.kind === "types" && subject.types.length === 1) return templateOf(subject.types[0]);
+  const choices =
+    subject.kind === "types"
+      ? subject.types.map(({ importPath, name }) => (importPath ? name?.replace(/^\w+/, importPath) : name))
+      : subject.methods.map(({ name }) => name);
+  throw usageError("--template takes one method or type", `${subject.name} stands for ${choices.join(", ")}`);
+}
+
+export function subjectFields(subject: Subject): unknown {
+  if (subject.kind === "method") return descriptionFields(subject.description);
+  const { name } = subject;
+  if (subject.kind === "methods")
+    return { name, methods: subject.methods.map((method) => descriptionFields({ ...method, missing: [] })) };
+  const types = subject.types.map((type) => ({
+    name: type.name,
+    importPath: type.importPath,
+    doc: type.doc,
+    fields: fieldsOf(type),
+    declarations: declareTypes([type]).declarations,
+    constants: constantsIn([type]),
+    template: templateOf(type),
+  }));
+  return { name, types };
+}
