@@ -57,7 +57,9 @@ function subjectOf(client: Client, schema: MethodInfo[] | undefined, name: strin
 async function describe(target: Target, name: string, fields: string[]): Promise<Subject> {
   const schema = target.address === undefined ? await readSchema(target) : undefined;
   if (!schema)
-    return withClient(target, async (client, options) => subjectOf(client, options.schema, name, fields));
+    return withClient({ ...target, explores: true, name }, async (client, options) =>
+      subjectOf(client, options.schema, name, fields),
+    );
   // With source and no address there is no server to fall back on, least of all the demo.
   const [near, far] = loopbackPair();
   void new Server().serveConnection(far);
