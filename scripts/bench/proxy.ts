@@ -1,15 +1,14 @@
-import { readFileSync, rmSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { measure, type Sample } from "./measure.ts";
 
 /** The header, and the types of the argument and the reply. */
 const OTHER_LINES = 3;
 
+/** Not in this process, whose memory would count towards the peak of the next one that it starts. */
 function countLines(path: string): number {
-  const bytes = readFileSync(path);
-  let count = 0;
-  for (let at = bytes.indexOf(10); at >= 0; at = bytes.indexOf(10, at + 1)) count++;
-  return count;
+  return Number.parseInt(execFileSync("wc", ["-l", path], { encoding: "utf8" }), 10);
 }
 
 /** Runs a client through a proxy that prints and records every call. The sample has the proxy's peak memory. */
