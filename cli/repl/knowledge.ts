@@ -12,6 +12,8 @@ export interface FieldInfo {
 const MAX_SAMPLES = 8;
 const MAX_HOPS = 32;
 const LOOKUP_TIMEOUT_MS = 1500;
+/** Thousands of field names are tried for each struct, and only once. */
+const SWEEP_TIMEOUT_MS = 5000;
 
 /** The struct that `type` is, or points to, or is a list of. */
 function structIn(root: GoType | undefined): (GoType & { kind: "struct" }) | undefined {
@@ -101,7 +103,7 @@ export class Knowledge {
     const source = this.methods.get(name)?.source;
     if (!outlineOf(this.#client.protocol).arguments.typed || source === "go" || source === "server") return;
     await this.#once(name, async () =>
-      this.add(await this.#client.describe(name, [], { timeout: LOOKUP_TIMEOUT_MS })),
+      this.add(await this.#client.describe(name, [], { timeout: SWEEP_TIMEOUT_MS })),
     );
   }
 

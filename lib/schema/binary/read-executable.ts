@@ -6,18 +6,25 @@ import { readBuildInfo } from "./build-info.ts";
 import { type ChoiceOptions, chooseServices, type Strictness } from "./choose-services.ts";
 import { OpenFile } from "./container/container.ts";
 import { containerOf } from "./container/table.ts";
+import type { Descriptor } from "./descriptors.ts";
 import { findGobTypes } from "./gob-types.ts";
 import { Image } from "./image.ts";
 import { openProgram, type Program } from "./program.ts";
 import { findRegistrations, type Registration } from "./registrations.ts";
 import { findServices, type Service } from "./services.ts";
 import type { Signature } from "./signatures.ts";
-import { TypeReader } from "./types.ts";
+import { behindPointers, TypeReader } from "./types.ts";
 import { Inconsistent, Unreadable } from "./unreadable.ts";
 
 export interface ExecutableOptions extends ChoiceOptions, Strictness {
   /** What to call the file in messages, if not by its path. */
   label?: string;
+}
+
+/** No codec tells a value from a pointer to it. */
+function agree(one: Signature, other: Signature): boolean {
+  const sent = (type: Descriptor | undefined) => type && behindPointers(type);
+  return sent(one.args) === sent(other.args) && sent(one.reply) === sent(other.reply);
 }
 
 /** A name comes twice if the program registers two types under it that disagree: either may be the one served. */
@@ -27,8 +34,7 @@ function distinctMethods(services: Service[]): (Signature & { name: string })[] 
     for (const [method, signature] of service.methods) {
       const name = `${service.name}.${method}`;
       const rivals = byName.get(name) ?? [];
-      const isKnown = rivals.some(({ args, reply }) => args === signature.args && reply === signature.reply);
-      if (!isKnown) byName.set(name, [...rivals, signature]);
+      if (!rivals.some((rival) => agree(rival, signature))) byName.set(name, [...rivals, signature]);
     }
   }
   return [...byName].flatMap(([name, rivals]) => rivals.map((signature) => ({ ...signature, name })));

@@ -104,7 +104,7 @@ describeGo("a Go executable", () => {
   });
 
   test("has the methods of rpcx and gorilla/rpc", async () => {
-    assert.ok((await namesIn(peerPath("rpcx"))).includes("Reflection.GetServices"));
+    assert.deepEqual(await namesIn(peerPath("functions")), ["Calc.Add", "Text.upper", "a.b.double"]);
     const signatures = (await readSchema([peerPath("web")])).map(({ name, args }) => `${name} ${args.name}`);
     assert.ok(signatures.includes("Arith.NaN main.Args"), signatures.join());
     // It registers one Arith with gorilla/rpc and another with net/rpc.
@@ -112,6 +112,11 @@ describeGo("a Go executable", () => {
       "Arith.Multiply main.Args",
       "Arith.Multiply service.Args",
     ]);
+  });
+
+  test("has a method once if two libraries serve it alike", async () => {
+    const names = await namesIn(peerPath("gorilla"));
+    assert.equal(names.filter((name) => name === "Arith.Multiply").length, 1);
   });
 
   test("of Delve has its methods, those with a callback too, and no lookalike", async () => {
