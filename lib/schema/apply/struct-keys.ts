@@ -1,6 +1,12 @@
 import { type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
-import { checkReachable, findField, selectorsOf, unknownField } from "../../value/conform/find-field.ts";
-import { settleClash } from "../../value/conform/key-clash.ts";
+import {
+  checkReachable,
+  findField,
+  printedKeysOf,
+  selectorsOf,
+  unknownField,
+} from "../../value/conform/find-field.ts";
+import { notePrintedRival, settleClash } from "../../value/conform/key-clash.ts";
 import type { Notes } from "../../value/conform/notes.ts";
 import { Mismatch, type Path } from "../../value/data/path.ts";
 import { type Fields, isRecord, setField } from "../../value/data/shapes.ts";
@@ -77,6 +83,7 @@ export function assignmentsOf(record: Fields, type: StructType, naming: Naming):
 function assignmentsUnder(key: string, record: Fields, type: StructType, naming: Naming): Assignment[] {
   const value = record[key];
   const route = routeOf(key, record, type, naming);
+  if (route) notePrintedRival(key, record, printedKeysOf(type), route, naming.notes);
   // A reply may have a null for a field that holds no data, such as a channel.
   const isHarmless = value === null || value === undefined;
   if (!route && !isHarmless && !naming.allowUnknownFields) throw unknownField(type, key);

@@ -111,6 +111,15 @@ function preludeValues(preludes: Prelude[]): Record<string, unknown> {
   return Object.fromEntries(preludes.map(({ field, inner }) => [field.name, preludeValues(inner)]));
 }
 
+/**
+ * A struct that a probe passes through, and what stands for it. Go reads all the fields of one type by the layout of
+ * the first, so a prelude of that type must have the same layout.
+ */
+interface Passage {
+  holder: GoType;
+  filled: GoType;
+}
+
 /** A number to put in the part `at` of the offered type. */
 export interface TestNumber {
   at: GoType;
@@ -131,6 +140,7 @@ export function buildProbe(
   let type = skeleton(offered, number?.at, numberType);
   let value = number && place(type, numberType as GoType, number.value);
   let key = number ? `${number.value} at ${[...outerTypes(offered)].indexOf(number.at)}` : "";
+  let below: Passage | undefined;
   for (let step = slot; step; step = step.parent) {
     const { name, holder, after, others = [] } = step;
     let filled: GoType;
@@ -141,15 +151,22 @@ export function buildProbe(
       value = new Tagged(name, value ?? UNREADABLE, type);
     } else {
       const preludes = value === undefined ? [] : precedingPreludes(preludesOf(holder), name);
+      const twins = preludes.filter(({ field }) => withoutPointers(field.type) === below?.holder);
+      const fieldOf = (prelude: Prelude) =>
+        below && twins.includes(prelude)
+          ? { name: prelude.field.name, type: below.filled }
+          : preludeField(prelude);
       const earlier = after ? [{ name: after.name, type: skeleton(after.type) }] : [];
       const offers = [name, ...others].map((each) => ({ name: each, type }));
       filled = {
         kind: "struct",
         name: PROBE_STRUCT,
-        fields: [...preludes.map(preludeField), ...earlier, ...offers],
+        fields: [...preludes.map(fieldOf), ...earlier, ...offers],
       };
-      if (value !== undefined) value = { ...preludeValues(preludes), [name]: value };
+      const emptied = preludes.map((each) => (twins.includes(each) ? { ...each, inner: [] } : each));
+      if (value !== undefined) value = { ...preludeValues(emptied), [name]: value };
     }
+    below = { holder, filled };
     type = skeleton(step.container, holder, filled);
     if (value !== undefined) value = place(type, filled, value);
   }

@@ -106,6 +106,11 @@ export function findField(
   return type.partial ? undefined : match;
 }
 
+/** The field that each key means in what `encoding/json` prints. */
+export function printedKeysOf(type: StructType): FieldKeys {
+  return indexOf(type).printed;
+}
+
 /** The fields that each Go name may mean. */
 export function selectorsOf(type: StructType): ReadonlyMap<string, FieldRoute[]> {
   return indexOf(type).selectors;

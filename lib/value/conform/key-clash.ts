@@ -15,6 +15,9 @@ export interface Clash {
   encoderKeys: FieldKeys;
 }
 
+const takenAs = (taken: FieldRoute, other: FieldRoute) =>
+  `was taken as the field ${routeName(taken)}, though it is also the key of ${routeName(other)}`;
+
 /** False only where the value is plainly of another kind. */
 function mayFit(value: unknown, declared: GoType): boolean {
   const type = withoutPointers(declared);
@@ -39,9 +42,19 @@ export function settleClash(clash: Clash, assumed: FieldRoute, notes: Notes | un
   const fitting = [byName, byEncoder].filter((route) => mayFit(record[key], lastOf(route).type));
   if (fitting.length === 1) return fitting[0];
   if (usesNames !== usesEncoderKeys) return usesNames ? byName : byEncoder;
-  const other = assumed === byName ? byEncoder : byName;
-  notes?.add(
-    `was taken as the field ${routeName(assumed)}, though it is also the key of ${routeName(other)}`,
-  );
+  notes?.add(takenAs(assumed, assumed === byName ? byEncoder : byName));
   return assumed;
+}
+
+/** Says so if `record` may as well be what `encoding/json` printed, in which `key` means another field than `taken`. */
+export function notePrintedRival(
+  key: string,
+  record: Fields,
+  printedKeys: FieldKeys,
+  taken: FieldRoute,
+  notes: Notes,
+): void {
+  const rival = printedKeys.get(key);
+  if (!rival || routeName(rival) === routeName(taken) || !mayFit(record[key], lastOf(rival).type)) return;
+  if (Object.keys(record).every((each) => printedKeys.has(each))) notes.add(takenAs(taken, rival));
 }
