@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 
 const RUNS_PER_SEED = 20_000;
+const EXECUTABLES_PER_SEED = 500;
 const TYPES_IN_ALL = 10_000;
 const TYPES_PER_SEED = 500;
 const PARSER_TESTS = ["./test/faults/fuzz.test.ts", "./test/lib/transport/yamux-frames.test.ts"];
@@ -35,6 +36,10 @@ if (isWanted("types")) {
 }
 if (isWanted("parsers")) {
   const deadline = Date.now() + minutes * 60_000;
-  do runWithNewSeed(PARSER_TESTS, { TEST_FUZZ_RUNS: `${RUNS_PER_SEED}` });
-  while (Date.now() < deadline);
+  do {
+    runWithNewSeed(PARSER_TESTS, { TEST_FUZZ_RUNS: `${RUNS_PER_SEED}` });
+    runWithNewSeed(["./test/lib/schema/damaged-executable.test.ts"], {
+      TEST_FUZZ_RUNS: `${EXECUTABLES_PER_SEED}`,
+    });
+  } while (Date.now() < deadline);
 }
