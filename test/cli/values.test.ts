@@ -18,6 +18,10 @@ const FULL_TRIP = { From: { Lat: 1.5, Lng: 2.5 }, To: { Lng: 4.5, Lat: 3.5 } };
 /** The words after the address; then a part of the reply, or a refusal; then what stderr says, if anything. */
 const ROWS = {
   gob: [
+    [
+      ["Real.Handover", "From.Level=1", 'To.Extra:={"$type":"main.Point","$value":{"Lat":1.5}}'],
+      { From: { Level: 1 }, To: { Extra: { $value: { Lat: 1.5 } } } },
+    ],
     [SPARSE_TRIP, TRIP],
     [[...SPARSE_TRIP, ...GO], TRIP],
     [[...SPARSE_TRIP, "--no-probe"], TRIP],
@@ -110,6 +114,7 @@ const ROWS = {
     [["Real.Numbers", "Int=5", ...GO], { exit: 2 }, /cannot carry a big.Int/],
   ],
   msgpack2: [
+    [["Real.Renamed", '{"Title":"x","size":1}', ...GO], {}, /Title was taken as the field .*also the key of/],
     [["Real.NotInlined", "ID=1", ...GO], { base: { ID: 1 } }],
     [["Real.Event", `Created=${TIME}`, 'Raw:={"a":1}', ...GO], { Created: TIME, Raw: { a: 1 } }],
     [["Real.Network", "IP=10.1.2.3", ...GO], { IP: "10.1.2.3" }],

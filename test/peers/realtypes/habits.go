@@ -104,6 +104,17 @@ type (
 		Title *big.Int        `json:"number,omitempty"`
 		On    map[bool]string `json:"on,omitempty"`
 	}
+	// "Title" is one field in JSON, and the other with a codec tag.
+	Renamed struct {
+		Titled
+		Title string `codec:"heading"`
+		Size  int    `json:"size"`
+	}
+	Handover struct{ From, To *Shift }
+	Shift    struct {
+		Level Level
+		Extra any
+	}
 	Titled    struct{ Title string }
 	Shadowing struct {
 		ID int
@@ -191,6 +202,8 @@ func (Real) Deep(a Deep, r *Deep) error                               { return e
 func (Real) Shadowed(a Shadowed, r *Shadowed) error                   { return echo(a, r) }
 func (Real) Shadowing(a Shadowing, r *Shadowing) error                { return echo(a, r) }
 func (Real) Retagged(a Retagged, r *Retagged) error                   { return echo(a, r) }
+func (Real) Handover(a Handover, r *Handover) error                   { return echo(a, r) }
+func (Real) Renamed(a Renamed, r *Renamed) error                      { return echo(a, r) }
 func (Real) Rivals(a Rivals, r *Rivals) error                         { return echo(a, r) }
 func (Real) NotInlined(a NotInlined, r *NotInlined) error             { return echo(a, r) }
 func (Real) Private(a Private, r *Private) error                      { return echo(a, r) }
