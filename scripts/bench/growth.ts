@@ -5,19 +5,19 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { encodeMsgpack } from "../../lib/codec/msgpack/encode.ts";
-import { alternate, measure, type Sample, startServer } from "./measure.ts";
+import { rowsReply } from "./large-values.ts";
+import { inTurns, measure, memory, type Run, ratio, startServer } from "./measure.ts";
+import { amount, growth, MIB, type Row } from "./report.ts";
+import type { Setting } from "./setting.ts";
 
-const ROUNDS = 3;
-const MIB = 2 ** 20;
 const SERVICE = `
 export const echo = (args) => args;
 export const text = ({ Size }) => "x".repeat(Size);
 export const sleep = ({ Ms }) => new Promise((resolve) => setTimeout(resolve, Ms, Ms));
 `;
 
-type Figures = Record<string, number>;
 /** Prepares one run of the given size. */
-type Work = (size: number) => () => Promise<Sample>;
+type Work = (size: number) => Run;
 
 const range = (count: number) => Array.from({ length: count }, (_, index) => index);
 
@@ -51,9 +51,10 @@ async function serverPeak(rpc: string[], megabytes: number): Promise<number> {
   return server.peakBytes();
 }
 
-export async function measureSamples(rpc: string[], goAddress: string, scratch: string): Promise<Figures> {
+export async function largerInputs(setting: Setting): Promise<Row[]> {
+  const { rpc, goAddress, scratch, time } = setting;
   const output = join(scratch, "sample-output");
-  const figures: Figures = {};
+  const rows: Row[] = [];
   const file = (name: string, text: string) => {
     writeFileSync(join(scratch, name), text);
     return join(scratch, name);
@@ -68,30 +69,39 @@ export async function measureSamples(rpc: string[], goAddress: string, scratch: 
     () =>
       measure([...rpc, ...words], output);
   const compare = async (label: string, size: number, factor: number, work: Work) => {
-    const ratio = await alternate(ROUNDS, work(size * factor), work(size));
-    figures[`${factor}x ${label}: time`] = ratio(({ seconds }) => seconds);
-    figures[`${factor}x ${label}: memory`] = ratio(({ peakBytes }) => peakBytes);
+    // One round is enough to tell linear growth from quadratic.
+    const [large, small] = await inTurns(1, [work(size * factor), work(size)]);
+    const name = `${factor} times ${label}`;
+    rows.push(
+      growth(name, "time", ratio(time, large, small)),
+      growth(name, "memory", ratio(memory, large, small)),
+    );
   };
 
   const service = file("service.mjs", SERVICE);
   using ours = await startServer([...rpc, "serve", service, "--quiet", "-l", ":0"]);
   using json = await startServer([...rpc, "serve", service, "--quiet", "-l", "jsonrpc://:0"]);
+  using dribbling = await startServer(["test/peers/.bin/netrpc", "-chunk", "512"]);
 
+  await compare("the rows in a reply", 200_000, 10, (count) => rowsReply(setting, count, goAddress));
+  await compare("the rows in a reply that is written 512 bytes at a time", 200_000, 10, (count) =>
+    rowsReply(setting, count, dribbling.address),
+  );
   await compare("the replies behind a 6 s batch line", 1250, 4, (count) => {
     const lines = `sleep Ms=6000\n${"text Size=100000\n".repeat(count)}`;
     return run("batch", ours.address, file(`behind-${count}`, lines), "-c", "8");
   });
-  await compare("the structs that point at each other, in --template", 10, 2, (count) =>
+  await compare("the structs that point at each other, in `--template`", 10, 2, (count) =>
     run("describe", goAddress, "S.M", "--template", "--go", goFile(`tangle-${count}`, tangledSource(count))),
   );
   await compare("the methods and services in one Go file", 500, 4, (count) =>
     run("list", "--go", goFile(`methods-${count}`, manyServices(count))),
   );
-  await compare("the digits, in --expect", 10_000, 10, (count) => {
+  await compare("the digits, in `--expect`", 10_000, 10, (count) => {
     const number = `1${"0".repeat(count)}1`;
     return run("call", json.address, "echo", `@${file(`digits-${count}`, number)}`, "--expect", number);
   });
-  await compare("the rows with different keys, in -o table", 3000, 10, (count) => {
+  await compare("the rows with different keys, in `-o table`", 3000, 10, (count) => {
     const rows = JSON.stringify(range(count).map((index) => ({ [`k${index}`]: index })));
     return run("call", json.address, "echo", `@${file(`rows-${count}`, rows)}`, "-o", "table");
   });
@@ -100,8 +110,9 @@ export async function measureSamples(rpc: string[], goAddress: string, scratch: 
     return run("batch", ours.address, file(`keys-${count}`, lines.join("")), "-c", "128");
   });
 
-  for (const megabytes of [2, 10])
-    figures[`our server, sent ${megabytes} MB of empty msgpack maps: MiB`] =
-      (await serverPeak(rpc, megabytes)) / MIB;
-  return figures;
+  for (const megabytes of [2, 10]) {
+    const peak = await serverPeak(rpc, megabytes);
+    rows.push(amount(`our server, sent ${megabytes} MB of empty msgpack maps`, "peak MiB", peak / MIB));
+  }
+  return rows;
 }

@@ -42,17 +42,32 @@ export async function startServer(command: string[]): Promise<RunningServer> {
   };
 }
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** Runs two things in turn, swapping which goes first, and gives the median of a figure's ratio: first over second. */
-export async function alternate(rounds: number, first: () => Promise<Sample>, second: () => Promise<Sample>) {
-  const pairs: [Sample, Sample][] = [];
+export type Run = () => Promise<Sample>;
+export type Figure = (sample: Sample) => number;
+
+export const rate: Figure = ({ stdout }) => JSON.parse(stdout).callsPerSecond;
+export const wallTime: Figure = ({ seconds }) => seconds;
+export const cpuTime: Figure = ({ cpuSeconds }) => cpuSeconds;
+export const memory: Figure = ({ peakBytes }) => peakBytes;
+
+/** Runs each in turn, a different one first in each round, and gives the samples of each. */
+export async function inTurns(rounds: number, runs: Run[]): Promise<Sample[][]> {
+  const samples = runs.map((): Sample[] => []);
   for (let round = 0; round < rounds; round++) {
-    const early = round % 2 ? await second() : undefined;
-    pairs.push([await first(), early ?? (await second())]);
+    for (let turn = 0; turn < runs.length; turn++) {
+      const index = (round + turn) % runs.length;
+      samples[index].push(await runs[index]());
+    }
   }
-  return (figure: (sample: Sample) => number) => median(pairs.map(([a, b]) => figure(a) / figure(b)));
+  return samples;
+}
+
+/** The median over the rounds of a figure's ratio. */
+export function ratio(figure: Figure, samples: Sample[], baseline: Sample[]): number {
+  return median(samples.map((sample, round) => figure(sample) / figure(baseline[round])));
 }
