@@ -7,6 +7,8 @@ export interface ArgumentStyle {
   readonly typed?: boolean;
   /** It is a list of parameters. */
   readonly positional?: boolean;
+  /** It is one value, which may be a list of parameters. */
+  readonly mayBeList?: boolean;
   /** The payload encodings to choose from; the first is the default. */
   readonly codecs?: readonly string[];
   /** Those of them in which the argument can only be given as bytes. */

@@ -145,6 +145,8 @@ export interface ServerHost {
   heartbeat(): void;
   /** How many calls one connection may have in flight. */
   readonly maxCallsInFlight: number;
+  /** The declared type of a method's argument, for a codec that reads types from the wire. */
+  argumentTypeOf?(method: string): GoType | undefined;
 }
 
 export interface ServerCodec {

@@ -3,6 +3,6 @@ import type { Outline } from "../outline.ts";
 export const LSP_OUTLINE: Outline = {
   name: "lsp",
   addresses: {},
-  arguments: {},
+  arguments: { mayBeList: true },
   calls: { features: ["oneway", "push", "contentType"] },
 };
