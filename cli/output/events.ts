@@ -1,5 +1,5 @@
 import type { Push, Stream } from "../../lib/internal.ts";
-import { isAsyncIterable } from "../../lib/internal.ts";
+import { isAsyncIterable, parseJson } from "../../lib/internal.ts";
 import { textIfAny } from "../input/text.ts";
 
 /** Whether a reply goes on, as on qtalk and duplex. */
@@ -13,11 +13,27 @@ export async function* valuesOf(stream: Stream): AsyncGenerator<unknown> {
   yield* stream;
 }
 
+/** The object or list that `text` is the JSON of. Anything else stays text, so that `7` and `"7"` remain apart. */
+function parsedIfJson(text: string): unknown {
+  if (!/^\s*[{[]/.test(text)) return text;
+  try {
+    // Only the relaxed reader refuses a key that is given twice, one of whose values would be dropped.
+    parseJson(text, { relaxed: true });
+    return parseJson(text, { exactNumbers: true });
+  } catch {
+    return text;
+  }
+}
+
 /** A pushed message as JSON. Its payload is text if it is UTF-8, else tagged bytes. */
-export function pushFields({ method, payload, metadata }: Push): Record<string, unknown> {
+export function pushFields(
+  { method, payload, metadata }: Push,
+  { parsesJson = false } = {},
+): Record<string, unknown> {
   const text = textIfAny(payload);
-  const exact = text !== undefined && Buffer.from(text).equals(payload);
-  return { push: method, payload: exact ? text : { $bytes: payload }, metadata };
+  const isText = text !== undefined && Buffer.from(text).equals(payload);
+  if (!isText) return { push: method, payload: { $bytes: payload }, metadata };
+  return { push: method, payload: parsesJson ? parsedIfJson(text) : text, metadata };
 }
 
 /** Makes numbered callbacks that report each invocation and answer null. */
