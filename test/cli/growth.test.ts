@@ -15,7 +15,8 @@ describe("costs that stay in proportion", () => {
       started++ === 0 ? new Promise((resolve) => (endSlowCall = resolve)) : "x".repeat(2 ** 20);
     const lines = [];
     const report = ({ line }) => lines.push(line);
-    const runner = new BatchRunner({ call }, { concurrency: 2, syntax: {}, report, backpressure() {} });
+    const hooks = { report, backpressure() {}, replayOf() {}, relax: (expectation) => expectation };
+    const runner = new BatchRunner({ call }, { concurrency: 2, syntax: {}, ...hooks });
     const running = runner.run(
       (async function* () {
         yield Array(50).fill("A.B");
