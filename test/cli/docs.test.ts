@@ -1,14 +1,14 @@
 // Runs what the README and the recipes say, in a real shell, against real Go programs.
 import assert from "node:assert/strict";
-import { chmodSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { buildCommand } from "../../cli/command-line.ts";
 import { COMMANDS } from "../../cli/command-table.ts";
-import { quote, shellWithRpc } from "../support/command.ts";
-import { describeGo, PEERS, peerPath, startPeer } from "../support/go.ts";
-import { ROOT, run } from "../support/process.ts";
-import { freePort, portOf } from "../support/servers.ts";
+import { quote, shellWithRpc, succeeds } from "../support/command.ts";
+import { describeGo, PEERS, peerPath } from "../support/go.ts";
+import { ROOT, run, start } from "../support/process.ts";
+import { freePort } from "../support/servers.ts";
 
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 
@@ -19,18 +19,47 @@ function blocks(page, language, port) {
   return found.map(([, text]) => text.replaceAll(":1234", `:${port}`));
 }
 
-async function replay(page, port) {
-  using shell = shellWithRpc();
-  for (const step of blocks(page, "console", port).flatMap((block) => block.split(/^\$ /m).slice(1))) {
+/** Runs each command of a console block, and expects the output that the block shows. */
+async function replay(block, shell) {
+  for (const step of block.split(/^\$ /m).slice(1)) {
     const [command, ...output] = step.split("\n");
-    assert.equal((await shell.run(`${command} 2>&1`)).stdout, output.join("\n"), command);
+    const { stdout } = await shell.run(`${command} 2>&1`);
+    assert.equal(stdout.replace(/\(process \d+\)/, "(process 4711)"), output.join("\n"), command);
   }
+}
+
+/** A folder with the files that the README's walk-through has its reader save. */
+async function walkThrough() {
+  const port = await freePort();
+  const [source, checks, script] = ["go", "rpc", "bash"].map(
+    (language) => blocks("README.md", language, port)[0],
+  );
+  return { port, ...shellWithRpc({ "main.go": source, "checks.rpc": checks, "check.sh": script }) };
 }
 
 describeGo("the docs", () => {
   test("the README's examples", async () => {
-    await using go = await startPeer("netrpc");
-    await replay("README.md", portOf(go.address));
+    using shell = await walkThrough();
+    const built = await shell.run(/`(go build .*?)`/.exec(read("README.md"))[1]);
+    assert.equal(built.code, 0, built.stderr);
+    for (const block of blocks("README.md", "console", shell.port)) {
+      await using _server = start([shell.file("server")]);
+      await succeeds("wait", `:${shell.port}`);
+      await replay(block, shell);
+    }
+  });
+
+  test("the README's CI check passes, and fails once the server has a fault", async () => {
+    using shell = await walkThrough();
+    const report = () => readFileSync(shell.file("report.xml"), "utf8");
+    const passed = await shell.run("bash check.sh");
+    assert.equal(passed.code, 0, passed.stderr);
+    assert.match(report(), /tests="3" failures="0" errors="0"/);
+
+    const source = readFileSync(shell.file("main.go"), "utf8");
+    writeFileSync(shell.file("main.go"), source.replace("*job = q.jobs[id-1]", "job.ID = id"));
+    assert.equal((await shell.run("bash check.sh")).code, 5);
+    assert.match(report(), /tests="3" failures="1" errors="0"/);
   });
 
   test("the CI recipe", async () => {
@@ -44,7 +73,7 @@ describeGo("the docs", () => {
     assert.equal(code, 0, stderr);
     assert.match(readFileSync(shell.file("report.xml"), "utf8"), /tests="3" failures="0" errors="0"/);
     assert.equal(JSON.parse(readFileSync(shell.file("load.json"), "utf8")).ok, 1000);
-    await replay("docs/ci.md", port);
+    for (const block of blocks("docs/ci.md", "console", port)) await replay(block, shell);
   });
 
   test("the Delve recipe, against the real Delve", async () => {
