@@ -1,5 +1,6 @@
 import { Decimal } from "../lib/internal.ts";
 import { isRedacted } from "../lib/schema/recording/format.ts";
+import { counted } from "../lib/value/data/counted.ts";
 import { formatPath, isObject, type Step } from "./input/path.ts";
 import { formatJson } from "./output/json.ts";
 
@@ -8,6 +9,7 @@ export function numberKey(value: unknown): string | undefined {
   if (typeof value !== "number" && typeof value !== "bigint" && !(value instanceof Decimal)) return undefined;
   const [, sign, whole, fraction = "", exponent = "0"] =
     /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/i.exec(`${value}`) ?? [];
+  if (whole === undefined) return undefined;
   const digits = (whole + fraction).replace(/^0+/, "");
   // A pattern for the trailing zeros would try again from every zero in the middle.
   let length = digits.length;
@@ -16,7 +18,7 @@ export function numberKey(value: unknown): string | undefined {
   return `${sign}${digits.slice(0, length)}e${BigInt(exponent) + BigInt(digits.length - length - fraction.length)}`;
 }
 
-function isSameNumber(a: unknown, b: unknown): boolean {
+export function isSameNumber(a: unknown, b: unknown): boolean {
   const key = numberKey(a);
   return key !== undefined && key === numberKey(b);
 }
@@ -50,7 +52,7 @@ export function* differences(
     }
   } else if (Array.isArray(expected) && Array.isArray(actual)) {
     if (expected.length !== actual.length)
-      yield `${where()}: expected ${expected.length} elements, got ${actual.length}`;
+      yield `${where()}: expected ${counted(expected.length, "element")}, got ${actual.length}`;
     for (let i = 0; i < Math.min(expected.length, actual.length); i++)
       yield* differences(expected[i], actual[i], whole, [...path, i]);
   } else if (expected !== actual && !isSameNumber(expected, actual)) {

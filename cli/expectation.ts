@@ -1,43 +1,44 @@
 import { RpcError } from "../lib/internal.ts";
+import { expectingFlags } from "./checks/read.ts";
 import type { CommandLine } from "./command-line.ts";
-import { brief, differences } from "./differences.ts";
+import { brief } from "./differences.ts";
 import { afterSend, ExpectationError, usageError } from "./exit-code.ts";
-import { parseJsonFile, parseUserJson } from "./input/arguments.ts";
-import { asPrinted } from "./input/path.ts";
-import { readBytes } from "./input/text.ts";
+import { collect } from "./input/flags.ts";
 
-/**
- * What a call should come to: a reply that contains `reply`, or an error whose text contains `error`. With `whole`
- * there must be nothing more. `prepare` puts the reply in the form that `reply` has.
- */
-export type Expectation =
-  | { reply: unknown; whole?: boolean; prepare?(reply: unknown): unknown }
-  | { error: string; whole?: boolean; code?: number }
-  | undefined;
+/** What a reply must be like. */
+export interface ReplyExpectation {
+  /** A line for each way in which a reply falls short. */
+  differences(reply: unknown): Iterable<string>;
+  /** The same expectation, without the parts of a value that `hide` hides. */
+  ignoring?(hide: (value: unknown) => unknown): ReplyExpectation;
+}
+
+/** What a call should come to: a reply, or an error whose text contains `error`, or with `whole` is just that. */
+export type Expectation = ReplyExpectation | { error: string; whole?: boolean; code?: number } | undefined;
 
 export interface ExpectFlags {
-  expect?: string;
+  expect?: string[];
   expectError?: string;
 }
 
 const MAX_DIFFERENCES = 20;
 
-export function defineExpectFlags(command: CommandLine): void {
+/** `demand` says what comes of an expectation, in words that "the reply matches" can follow. */
+export function defineExpectFlags(command: CommandLine, demand = "exit 5 unless"): void {
   command
-    .flag("--expect <json>", "exit 5 unless the reply matches; objects match as subsets; also @file")
-    .flag("--expect-error <text>", "exit 5 unless the server answers with an error that contains this");
+    .flag(
+      "--expect <json|item>",
+      `${demand} the reply matches; objects match as subsets, with $gt, $gte, $lt, $lte, $regex, $length, $contains and $exists; also @file`,
+      { parse: collect },
+    )
+    .flag("--expect-error <text>", `${demand} the server answers with an error that contains this`);
 }
 
 export function expectationFrom({ expect, expectError }: ExpectFlags): Expectation {
   if (expect !== undefined && expectError !== undefined)
     throw usageError("--expect and --expect-error cannot both hold");
   if (expect === undefined) return expectError === undefined ? undefined : { error: expectError };
-  if (expect.startsWith("@")) return { reply: parseJsonFile(readBytes(expect.slice(1)), expect.slice(1)) };
-  try {
-    return { reply: parseUserJson(expect) };
-  } catch (error) {
-    throw usageError(`--expect: ${(error as RpcError).message}`, (error as RpcError).hint);
-  }
+  return expectingFlags(expect);
 }
 
 /** Why a reply does not meet the expectation; undefined if it does. */
@@ -53,9 +54,8 @@ function compareReply(expectation: NonNullable<Expectation>, reply: unknown): Ex
   if ("error" in expectation) {
     return new ExpectationError(`expected ${describeError(expectation)}, but got ${brief(reply)}`);
   }
-  const { whole, prepare = asPrinted } = expectation;
   const found: string[] = [];
-  for (const difference of differences(expectation.reply, prepare(reply), whole)) {
+  for (const difference of expectation.differences(reply)) {
     if (found.push(found.length < MAX_DIFFERENCES ? difference : "and more") > MAX_DIFFERENCES) break;
   }
   return found.length === 0

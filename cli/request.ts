@@ -26,13 +26,7 @@ export function defineRequestFlags(command: CommandLine): void {
   command.flag("--no-wrap", "qtalk and duplex: send the argument as it is, not as a list of parameters");
 }
 
-/** Reads `METHOD [ARG...]`. */
-export async function readRequest(
-  [method, ...words]: string[],
-  target: Target,
-  flags: RequestFlags,
-  callback: () => unknown = () => () => {},
-): Promise<Request> {
+export function checkMethodName(method: string | undefined, target: Target): asserts method is string {
   if (!method)
     throw usageError(
       "no method was given",
@@ -45,6 +39,20 @@ export async function readRequest(
       `a plugin has no ${method}: its service is always Plugin`,
       `write Plugin.${method.split(".").at(-1)}`,
     );
+}
+
+export function callOptionsFrom({ type, oneway, wrap }: RequestFlags): CallOptions {
+  return { type: type === undefined ? undefined : parseType(type), oneway, raw: wrap === false };
+}
+
+/** Reads `METHOD [ARG...]`. */
+export async function readRequest(
+  [method, ...words]: string[],
+  target: Target,
+  flags: RequestFlags,
+  callback: () => unknown = () => () => {},
+): Promise<Request> {
+  checkMethodName(method, target);
   if (words.length === 0 && (await import("./input/unread-stdin.ts")).stdinHasInput())
     note("stdin was not read, so the argument is the zero value; to send stdin, put - after the method");
   const positional = isPositional(target.address);
@@ -53,13 +61,5 @@ export async function readRequest(
     stdin: wantsStdin(words) ? await readStdin() : undefined,
     callback: positional ? callback : undefined,
   });
-  return {
-    method,
-    args: value,
-    options: {
-      type: flags.type === undefined ? undefined : parseType(flags.type),
-      oneway: flags.oneway,
-      raw: flags.wrap === false,
-    },
-  };
+  return { method, args: value, options: callOptionsFrom(flags) };
 }

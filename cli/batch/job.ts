@@ -1,4 +1,6 @@
 import type { CallOptions, Client, Metadata } from "../../lib/internal.ts";
+import { takeExpectation } from "../checks/line.ts";
+import { expecting } from "../checks/read.ts";
 import { usageError } from "../exit-code.ts";
 import type { Expectation } from "../expectation.ts";
 import { type ArgumentSyntax, parseArguments, parseUserJson } from "../input/arguments.ts";
@@ -52,7 +54,7 @@ function fromJson(line: string, syntax: ArgumentSyntax): Job {
     },
     expectation:
       expect !== undefined
-        ? { reply: expect }
+        ? expecting([{ value: expect }])
         : expectError === undefined
           ? undefined
           : { error: expectError as string },
@@ -84,11 +86,15 @@ export function parseJob(line: string, syntax: ArgumentSyntax): Job {
       'write one call a line: METHOD ARG... or {"method": ..., "args": ...}',
     );
   }
-  return { method: statement.head, args: parseArguments(statement.words, syntax).value };
+  const { words, expectation } = takeExpectation(statement.words, syntax);
+  // An exported session holds no expectation, so nothing on this line needs to be excused as text.
+  const rules = expectation ? { ...syntax, takesAsText: undefined } : syntax;
+  return { method: statement.head, args: parseArguments(words, rules).value, expectation };
 }
 
-/** Whether a line may use a variable. In JSON, one stands only where a value does. */
-export function usesVariable(line: string): boolean {
-  if (!line.includes("$")) return false;
-  return isJson(line) ? /[\s:,[/]\$[A-Za-z_]/.test(line) : /\$\{|(?<!["'])\$[A-Za-z_]/.test(line);
+/** The variables that a line may use or set. In JSON, one stands only where a value does. */
+export function variablesIn(line: string): string[] {
+  if (!line.includes("$")) return [];
+  const reference = isJson(line) ? /[\s:,[/]\$\{?([A-Za-z_]\w*)/g : /(?:\$\{|(?<!["'])\$)([A-Za-z_]\w*)/g;
+  return [...line.matchAll(reference)].map(([, name]) => name);
 }

@@ -3,6 +3,7 @@ import type { Client, ClientOptions } from "../../lib/internal.ts";
 import { holdsRedacted } from "../../lib/schema/recording/format.ts";
 import { type RecordedCall, RecordingReader } from "../../lib/schema/recording/reader.ts";
 import { connectTo } from "../connect.ts";
+import { differences } from "../differences.ts";
 import { usageError } from "../exit-code.ts";
 import type { Expectation } from "../expectation.ts";
 import type { Line } from "../input/text.ts";
@@ -105,7 +106,8 @@ export class Replay {
     if (error !== undefined)
       return ignored.names("error") ? { error: "", code } : { error, code, whole: httpStatus === undefined };
     const prepare = (reply: unknown) => ignored.hide(comparable(show(reply)), "result");
-    return { reply: prepare(call.result), whole: true, prepare };
+    const recorded = prepare(call.result);
+    return { differences: (reply) => differences(recorded, prepare(reply), true) };
   }
 
   /** A schema would respell arguments and replies, and the recording has both as they were on the wire. */

@@ -7,7 +7,7 @@ import { type Line, notText } from "../input/text.ts";
 import { LAST, Variables } from "../input/variables.ts";
 import { callbackMaker, isStream, valuesOf } from "../output/events.ts";
 import { note } from "../output/messages.ts";
-import { isBlank, type Job, parseJob, usesVariable } from "./job.ts";
+import { isBlank, type Job, parseJob, variablesIn } from "./job.ts";
 import { type Attempt, type Outcome, outcomeOf } from "./outcome.ts";
 import type { Replay } from "./replay.ts";
 
@@ -15,6 +15,8 @@ export interface RunOptions {
   concurrency: number;
   failFast: boolean;
   syntax: ArgumentSyntax;
+  /** Those of `--var`. */
+  variables: Map<string, unknown>;
   /** Given the first line, opens the replay of the recording that it starts, if it starts one. */
   replayOf(firstLine: string): Promise<Replay> | undefined;
   /** Turns what a line expects into what is checked. */
@@ -55,6 +57,7 @@ export class BatchRunner {
   constructor(client: Client, options: RunOptions) {
     this.#client = client;
     this.#options = options;
+    this.#variables.give(options.variables);
     this.#syntax = {
       ...options.syntax,
       keepsQuotes: true,
@@ -93,7 +96,7 @@ export class BatchRunner {
         this.#replay = await this.#options.replayOf(line);
       const recorded = this.#replay?.jobOf(line, this.#lineNumber);
       if (this.#replay ? !recorded : typeof line === "string" && isBlank(line)) continue;
-      const needsResults = !recorded && typeof line === "string" && usesVariable(line);
+      const needsResults = !recorded && typeof line === "string" && this.#usesResults(line);
       while (needsResults ? this.#window.length > 0 : this.#isFull()) await this.#changed();
       const wait = this.#options.backpressure();
       if (wait) await wait;
@@ -102,6 +105,11 @@ export class BatchRunner {
         recorded ? this.#runRecorded(recorded, attempt) : this.#runWritten(line, attempt),
       );
     }
+  }
+
+  #usesResults(line: string): boolean {
+    const variables = this.#variables;
+    return variablesIn(line).some((name) => variables.knows(name) && !variables.isGiven(name));
   }
 
   #isFull(): boolean {

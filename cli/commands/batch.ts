@@ -2,6 +2,7 @@ import { fstatSync, statSync } from "node:fs";
 
 import { type Client, type ClientOptions, messageOf } from "../../lib/internal.ts";
 import { startsRecording } from "../../lib/schema/recording/format.ts";
+import { counted } from "../../lib/value/data/counted.ts";
 import { JunitReport } from "../batch/junit.ts";
 import type { Replay } from "../batch/replay.ts";
 import { BatchRunner } from "../batch/runner.ts";
@@ -16,7 +17,7 @@ import {
   defineTypeFlags,
   parseCount,
 } from "../input/flags.ts";
-import { asPrinted } from "../input/path.ts";
+import { defineVariableFlags, givenVariables, type VariableFlags } from "../input/given-variables.ts";
 import { readChunks, readLines } from "../input/text.ts";
 import { catchEndSignals, onInterrupt, onSignal } from "../interrupt.ts";
 import { LineWriter } from "../output/line-writer.ts";
@@ -26,7 +27,7 @@ import { isTerminal } from "../output/streams.ts";
 import { FieldPaths } from "../recording/field-paths.ts";
 import { expectAtMost, syntaxFor, type Target, takeAddress } from "../target.ts";
 
-interface Flags extends ConnectionFlags {
+interface Flags extends ConnectionFlags, VariableFlags {
   concurrency?: number;
   failFast?: boolean;
   junit?: string;
@@ -38,14 +39,14 @@ const ENDED_EARLY = "the run ended early";
 const MAX_LINES_NAMED = 10;
 const EXAMPLES = `
 Each line is a call, in either form; blank lines and # comments are skipped:
-  Arith.Multiply A=7 B=8
+  Arith.Multiply A=7 B=8 --expect 56
   {"method": "Arith.Divide", "args": {"A": 17, "B": 5}, "expect": {"Quo": 3}}
 
 FILE may also be a recording from rpc proxy: its calls are made again, and each reply must be the recorded one.
 
 Examples:
   rpc batch :1234 calls.jsonl --ignore CreatedAt --ignore 'Items[].ID'
-  rpc batch :1234 checks.jsonl --junit report.xml
+  rpc batch :1234 checks.rpc --var user=ada --junit report.xml
   generate-calls | rpc batch :1234 - -c 64
 
 The exit code is that of the first line that failed.`;
@@ -58,6 +59,7 @@ export function define(command: CommandLine): void {
     .flag("--junit <file>", "also write a JUnit XML report")
     .flag("--ignore <path>", "leave this part of each reply out of the check; repeatable", { parse: collect })
     .addHelpText("after", EXAMPLES);
+  defineVariableFlags(command);
   defineTypeFlags(command);
   defineConnectionFlags(command);
 }
@@ -80,9 +82,8 @@ function openReport(path: string, source: string): JunitReport {
 }
 
 function ignoring(ignored: FieldPaths, expectation: Expectation): Expectation {
-  if (ignored.isEmpty || !expectation || !("reply" in expectation)) return expectation;
-  const prepare = (reply: unknown) => ignored.hide(asPrinted(reply), "result");
-  return { reply: prepare(expectation.reply), prepare };
+  if (ignored.isEmpty || !expectation || "error" in expectation) return expectation;
+  return expectation.ignoring?.((value) => ignored.hide(value, "result")) ?? expectation;
 }
 
 async function runBatch(
@@ -93,6 +94,7 @@ async function runBatch(
   flags: Flags,
 ): Promise<number> {
   const ignored = new FieldPaths(flags.ignore);
+  const variables = givenVariables(flags);
   let replay: Replay | undefined;
   const openReplay = async (firstLine: string) => {
     const { Replay } = await import("../batch/replay.ts");
@@ -114,6 +116,7 @@ async function runBatch(
     concurrency: flags.concurrency ?? 1,
     failFast: flags.failFast === true,
     syntax: syntaxFor(target),
+    variables,
     replayOf: (firstLine) => (startsRecording(firstLine) ? openReplay(firstLine) : undefined),
     relax: (expectation) => ignoring(ignored, expectation),
     backpressure: () => (output.isFull ? output.flushed() : undefined),
@@ -153,7 +156,7 @@ async function runBatch(
   junit?.close(interrupted ? ENDED_EARLY : undefined);
   if (tally.failed > 0)
     note(
-      `${tally.failed} of ${tally.calls} calls failed${runner.stopped ? "; the lines after these were not run" : ""}`,
+      `${tally.failed} of ${counted(tally.calls, "call")} failed${runner.stopped ? "; the lines after these were not run" : ""}`,
     );
   if (tally.unknown > 0) {
     const more = tally.unknown > MAX_LINES_NAMED ? ` and ${tally.unknown - MAX_LINES_NAMED} more` : "";

@@ -39,7 +39,7 @@ export function define(command: CommandLine): void {
     .usage("ADDRESS [METHOD [ARG...]]")
     .flag("--interval <time>", "pause between tries (default: 200ms)", { parse: parseMilliseconds })
     .addHelpText("after", EXAMPLES);
-  defineExpectFlags(command);
+  defineExpectFlags(command, "wait until");
   defineRequestFlags(command);
   defineConnectionFlags(command);
 }
@@ -68,7 +68,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   if (target.address === undefined)
     throw usageError("no address was given", "write rpc wait host:port, or set RPC_ADDR");
   const request = words.length > 0 ? await readRequest(words, target, flags) : undefined;
-  const expectation = expectationFrom(flags);
+  const expectation = await expectationFrom(flags);
   if (expectation && !request) throw usageError("an expectation needs a METHOD to call");
   const called = { ...target, method: request?.method };
   // No executable listens at the address until the server is up.

@@ -19,6 +19,8 @@ export interface ArgumentSyntax extends LineRules {
   bytes?: boolean;
   /** What `-` stands for. */
   stdin?: Uint8Array;
+  /** Reads what `@file` names, if not afresh from the disk. */
+  readFile?: typeof readBytes;
 }
 
 /** One word's meaning: a whole value, or an item with its path. */
@@ -33,13 +35,15 @@ const CALLBACK = "@callback";
 const ITEM =
   /^((?:[^\s=:"'{<[@$]|\[(?:\d*|"(?:[^"\\]|\\.)*")\])(?:[^\s=:"'{}<>[\]]|\[(?:\d*|"(?:[^"\\]|\\.)*")\])*)(:?=|:(?:text|hex|base64)=)(.*)$/s;
 const WHOLE_BYTES = /^:(text|hex|base64)=(.*)$/s;
-const JSON_START = /^\s*(?:[{["']|<\s*(?:>|["']|[^\s<>:]+\s*:(?!\/\/)))/;
+export const JSON_START = /^\s*(?:[{["']|<\s*(?:>|["']|[^\s<>:]+\s*:(?!\/\/)))/;
+
+export const isItem = (word: string) => ITEM.test(word);
 
 export function parseUserJson(text: string, syntax: ArgumentSyntax = {}): unknown {
   const placeholder = (word: string) => {
     if (word === CALLBACK) return callbackFor(syntax);
     if (syntax.ids?.has(word)) return syntax.ids.get(word);
-    if (word.startsWith("$") && syntax.variable) return syntax.variable(word);
+    if (word.startsWith("$") && syntax.variable) return syntax.variable(word.replace(/^\$\{(.*)\}$/, "$$$1"));
     throw usageError(
       `bad JSON: ${word} is not a value`,
       "text needs quotes; a shell does not expand $NAME inside '...'",
@@ -90,7 +94,7 @@ function contentOf(
     );
   if (word !== "-" && word !== "@-") {
     const source = fillIn(word.slice(1), syntax);
-    return { bytes: readBytes(source, hint), source };
+    return { bytes: (syntax.readFile ?? readBytes)(source, hint), source };
   }
   if (!syntax.stdin) throw usageError("stdin is not available here", "use @file");
   return { bytes: syntax.stdin, source: "stdin" };
@@ -174,7 +178,7 @@ function refuseVariableInKey(word: string, syntax: ArgumentSyntax): void {
   );
 }
 
-function readWord(word: string, syntax: ArgumentSyntax): Part {
+export function readWord(word: string, syntax: ArgumentSyntax): Part {
   // The usual case, before the patterns that tell the others apart have to be compiled.
   if (word.startsWith("{")) return { value: parseUserJson(word, syntax) };
   if (syntax.keepsQuotes && word.startsWith("-")) refuseFlag(word, syntax);

@@ -94,7 +94,11 @@ const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
   ["--group <name>", "with a registry's address: only the servers of this group"],
   ...PLUGIN_FLAGS,
   ["--max-message-size <size>", "(default: 64MiB)", parseSize],
-  ["--go <path>", "the server's types: Go source, its executable or a recording; repeatable", collect],
+  [
+    "--go <path>",
+    "the server's types: Go source, its executable, a recording or a saved schema; repeatable",
+    collect,
+  ],
   ["--schema <path>", "the same as --go", collect],
   ["--reflect", "read the types from the executable that listens at the address, on this machine"],
 ];
@@ -103,7 +107,7 @@ const CONNECTION_GROUP = "Connection (also from RPC_ADDR, RPC_TIMEOUT and so on)
 
 /** Flags of single commands that take a value. */
 const OTHER_VALUE_FLAGS =
-  /^(-[ocnl]|--(max-depth|output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate|register(-(cacert|cert|key))?|advertise|weight|lease|record|redact|ignore|method|listen-(cert|key|cacert)))$/;
+  /^(-[ocnlp]|--(max-depth|var|profile|out|protocol|output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate|register(-(cacert|cert|key))?|advertise|weight|lease|record|redact|ignore|method|listen-(cert|key|cacert)))$/;
 
 /** Whether the word after `flag` is its value. */
 export function takesValue(flag: string): boolean {

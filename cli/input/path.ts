@@ -1,5 +1,8 @@
 import { parseJson, stringifyJson, Tagged } from "../../lib/internal.ts";
+import { fold } from "../../lib/value/conform/suggest.ts";
+import { counted } from "../../lib/value/data/counted.ts";
 import { usageError } from "../exit-code.ts";
+import { note } from "../output/messages.ts";
 
 /** `[]` in a path: every element when selecting, a new last one when assigning. */
 export const EACH = Symbol("each");
@@ -43,7 +46,21 @@ export function asPrinted(value: unknown): unknown {
   return parseJson(stringifyJson(value), { exactNumbers: true });
 }
 
-function childrenOf(value: unknown): Map<string, unknown> | undefined {
+const notedKeys = new Set<string>();
+
+/**
+ * The only one of `keys` that is spelt like `name`, as `ID` is like `id`. A reply does not show whether it is a
+ * struct or a map, where case counts, so the choice is noted.
+ */
+export function keyLike(name: string, keys: Iterable<string>): string | undefined {
+  const [key, ...rivals] = [...keys].filter((each) => fold(each) === fold(name));
+  if (key === undefined || rivals.length > 0) return undefined;
+  if (!notedKeys.has(name)) note(`${name} was taken as the key ${key}`);
+  notedKeys.add(name);
+  return key;
+}
+
+export function childrenOf(value: unknown): Map<string, unknown> | undefined {
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [String(key), item]));
   if (value instanceof Tagged) return childrenOf(value.toJSON());
   if (isObject(value)) return new Map(Object.entries(value));
@@ -66,6 +83,8 @@ export function select(
     return [...(children?.values() ?? (value as unknown[]))].map(next);
   const key = String(step);
   if (children?.has(key)) return next(children.get(key));
+  const alike = children && typeof step === "string" ? keyLike(step, children.keys()) : undefined;
+  if (alike !== undefined) return next(children?.get(alike));
   const index = /^-?\d+$/.test(key) ? Number(key) : Number.NaN;
   if (Array.isArray(value) && index >= -value.length && index < value.length) return next(value.at(index));
   const there = Array.isArray(value)
@@ -93,7 +112,8 @@ export function assign(
   if (typeof step !== "string" && (Array.isArray(root) || root === undefined || root === null)) {
     const list: unknown[] = root && own.has(root) ? root : [...(root ?? [])];
     const index = step === EACH ? list.length : step;
-    if (index < 0 || index > list.length) throw fail(`${parent} has ${list.length} elements so far`);
+    if (index < 0 || index > list.length)
+      throw fail(`${parent} has ${counted(list.length, "element")} so far`);
     list[index] = assign(list[index], steps, value, own, done + 1);
     own.add(list);
     return list;

@@ -23,8 +23,9 @@ export class Variables extends Map<string, unknown> {
   /** The claims that have not brought a value, by variable. */
   readonly #unmet = new Map<string, { failed: boolean }>();
   readonly #named = new Set<string>();
+  readonly #given = new Set<string>();
 
-  /** Whether any line has tried to set a variable other than `$_`. */
+  /** Whether `--var` or any line has tried to set a variable other than `$_`. */
   get hasNames(): boolean {
     return this.#named.size > 0;
   }
@@ -32,9 +33,23 @@ export class Variables extends Map<string, unknown> {
   /** Whether `name` is a variable's, even if it has no value now. */
   readonly knows = (name: string): boolean => name === LAST || this.#named.has(name);
 
+  /** Whether `name` still has the value that it was given at the start, which no line is about to replace. */
+  isGiven(name: string): boolean {
+    return this.#given.has(name);
+  }
+
+  /** Sets the variables of `--var`. */
+  give(values: Map<string, unknown>): void {
+    for (const [name, value] of values) {
+      this.claim([name]).fulfil(value);
+      this.#given.add(name);
+    }
+  }
+
   claim(names: string[]): Claim {
     const state = { failed: false };
     for (const name of names) {
+      this.#given.delete(name);
       this.#unmet.set(name, state);
       if (name === LAST) continue;
       this.#named.add(name);
@@ -71,7 +86,9 @@ export class Variables extends Map<string, unknown> {
       throw usageError(`$${name} is not set yet: its call is still running`, "put wait before this line");
     if (this.has(name)) return;
     const hint =
-      name === LAST ? "no call has succeeded yet" : `set it with $${name} = METHOD ...; for text, use quotes`;
+      name === LAST
+        ? "no call has succeeded yet"
+        : `set it with $${name} = METHOD ..., or with --var ${name}=VALUE; for text, use quotes`;
     throw usageError(`$${name} is not set`, hint);
   }
 }

@@ -106,8 +106,14 @@ export function conformComplex(value: unknown, type: NumberType): Complex {
   throw wrongKind(value, type, 'write it as {"real": 1, "imag": 2}');
 }
 
+/** A word as Go's `strconv.ParseBool` reads it. */
+export function boolWord(text: string): boolean | undefined {
+  if (/^(1|t|T|true|True|TRUE)$/.test(text)) return true;
+  return /^(0|f|F|false|False|FALSE)$/.test(text) ? false : undefined;
+}
+
 export function conformBool(value: unknown, type: GoType): boolean {
-  const source = value instanceof Untyped ? value.guess : value;
+  const source = value instanceof Untyped ? boolWord(value.text) : value;
   if (typeof source !== "boolean") throw wrongKind(value, type);
   return source;
 }

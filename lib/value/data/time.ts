@@ -1,3 +1,4 @@
+import { asRfc3339 } from "./time-forms.ts";
 import { Wrapper } from "./wrappers.ts";
 
 const RFC_3339 =
@@ -63,10 +64,10 @@ export function isPrintable({ seconds, nanoseconds, offset }: Time): boolean {
   return wall >= YEAR_0 && wall < YEAR_10000 && nanoseconds < 1e9 && Math.abs(offset ?? 0) < 360_000;
 }
 
-/** A Time for a Time, a valid Date or RFC 3339 text. */
+/** A Time for a Time, a valid Date, or text in RFC 3339 or another usual layout. */
 export function toTime(value: unknown): Time | undefined {
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? undefined : Time.fromDate(value);
-  if (typeof value === "string") return Time.parse(value);
+  if (typeof value === "string") return Time.parse(value) ?? Time.parse(asRfc3339(value) ?? "");
   return value instanceof Time ? value : undefined;
 }
 

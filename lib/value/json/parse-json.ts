@@ -19,7 +19,7 @@ export interface ParseJsonOptions {
 
 const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w.])/y;
 const WORD = /[^\s,:{}[\]<>"']+/y;
-const PLACEHOLDER = /[$@][\w$]*(?:\.[^\s,:{}[\]<>"'.]+|\[(?:-?\d+|"(?:[^"\\]|\\.)*")\])*/y;
+const PLACEHOLDER = /\$\{[^{}]*\}|[$@][\w$]*(?:\.[^\s,:{}[\]<>"'.]+|\[(?:-?\d+|"(?:[^"\\]|\\.)*")\])*/y;
 const COMMENT = /(?:\/\/|#)[^\n]*|\/\*[\s\S]*?\*\//y;
 const ESCAPES: Fields = { '"': '"', "\\": "\\", "/": "/", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t" };
 const CONSTANTS = new Map<string, unknown>([

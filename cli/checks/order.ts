@@ -1,0 +1,62 @@
+import { Decimal, parseDuration, type Time, Untyped } from "../../lib/internal.ts";
+import { toTime } from "../../lib/value/data/time.ts";
+import { JSON_NUMBER } from "../../lib/value/data/wrappers.ts";
+import { numberKey } from "../differences.ts";
+import { isObject } from "../input/path.ts";
+
+/** A number, a duration or a time that the values of a reply are measured against. */
+export interface Bound {
+  kind: "number" | "duration" | "time";
+  /** Negative if `value` is less than the bound, and zero if it is equal. Undefined if it is of another kind. */
+  compare(value: unknown): number | undefined;
+}
+
+const order = <T>(a: T, b: T) => Number(a > b) - Number(a < b);
+
+/** Compares two results of `numberKey` by their digits, so that none is rounded and no exponent is multiplied out. */
+function compareKeys(a: string, b: string): number {
+  const [left, right] = [a, b].map((key) => {
+    const [digits, exponent = "0"] = key.replace(/^-/, "").split("e");
+    const sign = key === "0" ? 0 : Math.sign(Number.parseInt(key, 10));
+    return { sign, digits, magnitude: BigInt(exponent) + BigInt(digits.length) };
+  });
+  if (left.sign !== right.sign) return order(left.sign, right.sign);
+  return left.sign * (order(left.magnitude, right.magnitude) || order(left.digits, right.digits));
+}
+
+/** Decimals and 64-bit IDs often travel as text. */
+function numberIn(value: unknown): string | undefined {
+  return numberKey(typeof value === "string" && JSON_NUMBER.test(value) ? new Decimal(value) : value);
+}
+
+function compareNumber(value: unknown, bound: string): number | undefined {
+  if (value === "Infinity" || value === "-Infinity") return Math.sign(Number(value));
+  const key = numberIn(value);
+  return key === undefined ? undefined : compareKeys(key, bound);
+}
+
+function durationIn(value: unknown): bigint | undefined {
+  return typeof value === "string" ? parseDuration(value) : undefined;
+}
+
+/** MessagePack's times are tagged where no type is known. */
+function timeIn(value: unknown): Time | undefined {
+  return toTime(isObject(value) ? value.$time : value);
+}
+
+function compareTime(value: unknown, bound: Time): number | undefined {
+  const time = timeIn(value);
+  return time && (order(time.seconds, bound.seconds) || order(time.nanoseconds, bound.nanoseconds));
+}
+
+/** Undefined if `operand` is nothing that has an order. */
+export function boundOf(operand: unknown): Bound | undefined {
+  const given = operand instanceof Untyped ? operand.text : operand;
+  const number = numberIn(given);
+  if (number !== undefined) return { kind: "number", compare: (value) => compareNumber(value, number) };
+  const nanoseconds = numberKey(durationIn(given));
+  if (nanoseconds !== undefined)
+    return { kind: "duration", compare: (value) => compareNumber(durationIn(value) ?? value, nanoseconds) };
+  const time = timeIn(given);
+  return time && { kind: "time", compare: (value) => compareTime(value, time) };
+}

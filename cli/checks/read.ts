@@ -1,0 +1,93 @@
+import { amend } from "../../lib/error.ts";
+import { RpcError, Untyped } from "../../lib/internal.ts";
+import { usageError } from "../exit-code.ts";
+import type { ReplyExpectation } from "../expectation.ts";
+import {
+  type ArgumentSyntax,
+  isItem,
+  JSON_START,
+  parseJsonFile,
+  parseUserJson,
+  readWord,
+} from "../input/arguments.ts";
+import { splitWords } from "../input/line.ts";
+import { EACH, formatPath, type Step } from "../input/path.ts";
+import { readBytes } from "../input/text.ts";
+import { note } from "../output/messages.ts";
+import { allOf, asChecked } from "./check.ts";
+import { compile } from "./compile.ts";
+import { looksLikeOperator } from "./operators.ts";
+
+/** What a reply must hold: as a whole, or at a path. */
+export interface Wanted {
+  path?: Step[];
+  value: unknown;
+}
+
+/** In an item, operators are the last steps of the path, as in `Jobs.$length.$gt=0`. */
+function withOperatorsInValue({ path = [], value }: Wanted): Required<Wanted> {
+  if (path.includes(EACH))
+    throw usageError(
+      `${formatPath(path)} names no one element`,
+      "write List[0]=a, List.$contains=a, or the whole list as JSON after :=",
+    );
+  const last = path.at(-1);
+  if (typeof last !== "string" || !looksLikeOperator(last)) return { path, value };
+  return withOperatorsInValue({ path: path.slice(0, -1), value: { [last]: value } });
+}
+
+/** Fails with a usage error if no reply could be checked against it. */
+export function expecting(wanted: Wanted[]): ReplyExpectation {
+  const parts = wanted
+    .map(withOperatorsInValue)
+    .map(({ path, value }) => ({ path, value: asChecked(value) }));
+  const check = allOf(parts.map(({ path, value }) => compile(value, path)));
+  return {
+    differences: (reply) => check(asChecked(reply), []),
+    ignoring(hide) {
+      // A part at a path is hidden in the reply alone.
+      const checks = parts.map(({ path, value }) => compile(path.length > 0 ? value : hide(value), path));
+      return { differences: (reply) => allOf(checks)(hide(asChecked(reply)), []) };
+    },
+  };
+}
+
+/** Several items may share one pair of quotes. Other text with a space in it is the value of the first. */
+function readItems(text: string, syntax: ArgumentSyntax): Wanted[] {
+  const words = splitWords(text).words.map((word) => word.text);
+  if (!words.every(isItem)) return [readWord(text, syntax)];
+  return words.map((word) => readWord(word, { ...syntax, keepsQuotes: true }));
+}
+
+/** Reads what follows one `--expect`, as a shell passes it on. */
+export function readWanted(text: string, syntax: ArgumentSyntax = {}): Wanted[] {
+  if (text.startsWith("@"))
+    return [{ value: parseJsonFile(readBytes(text.slice(1)), text.slice(1), syntax) }];
+  if (isItem(text)) return readItems(text, syntax);
+  if (/^'.*'$/s.test(text)) return [readWord(text, syntax)];
+  if (/^\S+\.json$/i.test(text) && !JSON_START.test(text))
+    throw usageError(`${text} is not JSON`, `for the file, write @${text}; for the text, write '"${text}"'`);
+  // Not a word: a key of JSON that the shell has split, and anything that JSON reads in its own way.
+  const isWord = /^[\p{L}\p{N}+-]/u.test(text) && !/^\w+:(?!\/\/)/.test(text);
+  const isText = isWord && typeof new Untyped(text.trim()).guess === "string";
+  return [isText ? readWord(text, syntax) : { value: parseUserJson(text, syntax) }];
+}
+
+/** Puts the flag's name before the message of what `read` throws. */
+export function namingFlag<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof RpcError ? amend(error, {}, `--expect: ${error.message}`) : error;
+  }
+}
+
+/** The expectation of a command's `--expect` flags. Items add up, while a whole value replaces an earlier one. */
+export function expectingFlags(texts: string[]): ReplyExpectation {
+  return namingFlag(() => {
+    const wanted = texts.flatMap((text) => readWanted(text));
+    const values = wanted.filter(({ path }) => !path);
+    if (values.length > 1) note("--expect was given several whole values, and only the last is checked");
+    return expecting(wanted.filter((each) => each.path || each === values.at(-1)));
+  });
+}

@@ -1,0 +1,27 @@
+import type { CommandLine } from "../command-line.ts";
+import { usageError } from "../exit-code.ts";
+import { isItem, parseArguments } from "./arguments.ts";
+import { collect } from "./flags.ts";
+import { LAST } from "./variables.ts";
+
+export interface VariableFlags {
+  var?: string[];
+}
+
+export function defineVariableFlags(command: CommandLine): void {
+  command.flag("--var <name=value>", "set $name for the lines; also name:=JSON and name=@file; repeatable", {
+    parse: collect,
+  });
+}
+
+/** The values of the `--var` flags, by name. Each is an item, so text takes its type from where it is used. */
+export function givenVariables({ var: items = [] }: VariableFlags): Map<string, unknown> {
+  for (const item of items) {
+    const name = /^[A-Za-z_]\w*(?=[.[:=])/.exec(item)?.[0];
+    // The text is not repeated in the error: it may be a secret.
+    if (!name || !isItem(item))
+      throw usageError("--var takes NAME=VALUE", "a name has letters, digits and _, and no $ before it");
+    if (name === LAST) throw usageError("--var cannot set $_, which is the last result");
+  }
+  return new Map(Object.entries(parseArguments(items, {}).value ?? {}));
+}
