@@ -3,6 +3,7 @@ import { usageError } from "../exit-code.ts";
 import { note } from "../output/messages.ts";
 import { registerCanned } from "../serve/canned.ts";
 import { exportedServer, importModule, registerExports } from "../serve/module.ts";
+import { noteEmptyReplies } from "./served-types.ts";
 
 /** go-plugin names every service `Plugin`, so a server with no such service could answer nothing. */
 export function checkServesPlugin(server: Server, source: string): void {
@@ -33,6 +34,7 @@ export async function loadHostServices(paths: string[]): Promise<Server[]> {
   for (const path of paths) {
     const server = await load(path);
     checkServesPlugin(server, path);
+    noteEmptyReplies(server);
     server.addPlugin({
       afterWrite({ method }, { error }) {
         if (method) note(`host: ${method} ${error === undefined ? "ok" : `error: ${error}`}`);

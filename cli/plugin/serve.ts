@@ -9,6 +9,7 @@ import { partsOf } from "../target.ts";
 import { parseVersions } from "./flags.ts";
 import { checkServesPlugin } from "./host-services.ts";
 import { parseCookie } from "./options.ts";
+import { noteEmptyReplies } from "./served-types.ts";
 
 const PARENT_CHECK_MS = 250;
 
@@ -77,6 +78,7 @@ export function pluginRunner(
   console.log = console.info = console.debug = console.error;
   return async (server, source) => {
     checkServesPlugin(server, source);
+    noteEmptyReplies(server);
     const stopped = isLaunched ? untilHostIsGone(parent) : untilInterrupted();
     const terminated = new Promise<number>((resolve) => onSignal("SIGTERM", () => resolve(EXIT.ok)));
     const plugin = await servePlugin(Object.fromEntries(dispense.map((name) => [name, server])), options);

@@ -1,6 +1,6 @@
 // Runs what docs/go-plugin.md says, and `rpc serve` as the plugin of a real Go host.
 import assert from "node:assert/strict";
-import { chmodSync, readFileSync, symlinkSync } from "node:fs";
+import { chmodSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
@@ -27,6 +27,11 @@ function workshop() {
   return shell;
 }
 
+function undeclareForget(shell) {
+  const path = shell.file("greeter.mjs");
+  writeFileSync(path, readFileSync(path, "utf8").replace(/Forget: .*/, "Forget() {},"));
+}
+
 describeGo("docs/go-plugin.md", () => {
   test("the shell sessions", async () => {
     using shell = workshop();
@@ -51,6 +56,13 @@ describeGo("docs/go-plugin.md", () => {
       assert.equal(stdout, "version 2\nok\n", stderr);
     });
   }
+
+  test("an empty reply of no declared type is noted, since it may not fit the host", async () => {
+    using shell = workshop();
+    undeclareForget(shell);
+    const { stderr } = await shell.run("./greeter -host ./ts-greeter");
+    assert.match(stderr, /assuming that Go takes the empty reply of Plugin\.Forget as a struct/);
+  });
 
   test("a Go host attaches to it", async () => {
     using shell = workshop();

@@ -64,6 +64,8 @@ func (s *GreeterRPCServer) Greet(_ any, reply *string) error {
 
 func (s *GreeterRPCServer) Echo(text string, reply *string) error { *reply = text; return nil }
 
+func (s *GreeterRPCServer) Forget(_ string, _ *any) error { return nil }
+
 func (s *GreeterRPCServer) Fail(text string, _ *string) error { return errors.New(text) }
 
 func (s *GreeterRPCServer) Count(_ any, reply *int64) error { *reply = s.count.Add(1); return nil }

@@ -65,6 +65,9 @@ func checkGreeter(greeter dispensedObject) {
 	peer.Check(greeter.Call("Plugin.Echo", large, &reply))
 	checks.Equal("Echo", reply, large)
 
+	// go-plugin's own examples take an empty reply into an interface.
+	peer.Check(greeter.Call("Plugin.Forget", "Ada", new(any)))
+
 	id := greeter.broker.NextId()
 	go greeter.broker.AcceptAndServe(id, Directory{})
 	peer.Check(greeter.Call("Plugin.Welcome", WelcomeArgs{Directory: id, UserID: 7}, &reply))
