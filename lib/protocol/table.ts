@@ -1,5 +1,11 @@
 import { inputError } from "../error.ts";
-import { type Address, DEFAULT_PROTOCOL, httpPartOf, splitAddress } from "../transport/address.ts";
+import {
+  type Address,
+  DEFAULT_PROTOCOL,
+  httpPartOf,
+  REGISTRIES,
+  splitAddress,
+} from "../transport/address.ts";
 import { spell } from "../transport/address-hints.ts";
 import { type CustomProtocol, fromCustom } from "./custom-protocol.ts";
 import { DUPLEX_OUTLINE, QTALK_OUTLINE } from "./duplex/outlines.ts";
@@ -46,8 +52,9 @@ export const DETECTABLE = ["jsonrpc2", "lsp", "gob", "msgpack", "cbor", "msgpack
 function rowOf(name: string): Row {
   const row = PROTOCOLS.get(name);
   if (row) return row;
-  const schemes = ["tcp", "tls", "unix", "http", "https", ...PROTOCOLS.keys()].join(", ");
-  throw inputError(`unknown scheme ${JSON.stringify(name)}`, `use one of ${schemes}`);
+  const schemes = ["tcp", "tls", "unix", "http", "https", ...PROTOCOLS.keys(), "plugin"].join(", ");
+  const hint = /^(redis|etcd)/.test(name) ? REGISTRIES : `use one of ${schemes}`;
+  throw inputError(`unknown scheme ${JSON.stringify(name)}`, hint);
 }
 
 /** The one reflection service that a custom protocol can say its servers have. */

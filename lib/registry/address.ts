@@ -1,6 +1,6 @@
 import { inputError } from "../error.ts";
 import { type RegistryKind, readRegistryScheme } from "../protocol/rpcx/registry-scheme.ts";
-import { type Address, formatHostPort, splitAddress } from "../transport/address.ts";
+import { type Address, formatHostPort, splitAddress, withoutSecrets } from "../transport/address.ts";
 import { percentDecode } from "../transport/credentials.ts";
 import { asksForTls, type TlsOptions } from "../transport/tls.ts";
 
@@ -66,6 +66,12 @@ export function parseRegistryAddress(
   if (!scheme)
     throw inputError("a registry's address is rpcx+redis://host:port/BASE or rpcx+etcd://host:port/BASE");
   const { kind } = scheme;
+  const [hosts] = withoutSecrets(given).split("://")[1].split("/");
+  if (hosts.includes(","))
+    throw inputError(
+      "a registry's address names one host, not a list",
+      "write any one member of its cluster",
+    );
   const parts = splitAddress(given, scheme.url);
   const path = (parts.httpPath ?? "").split("/").filter(Boolean).join("/");
   if (path === "")

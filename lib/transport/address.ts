@@ -45,9 +45,21 @@ const TRANSPORTS = new Map<string, Partial<Address>>([
 const SCHEME_AND_REST = /^([a-z][a-z\d+]*):\/\/(.*)$/is;
 const HOST_PORT = /^(?:\[([\da-fA-F:.]+(?:%[\w.-]+)?)\]|([^\s:/?#@[\]]*))(?::(\d*))?$/;
 const EXAMPLES = "write host:port, :port, unix:///path, or a URL such as tls://host:port";
+const ESCAPES = "in a password, write / as %2F, ? as %3F and # as %23";
+export const REGISTRIES = "an rpcx registry is rpcx+redis://host:port/BASE or rpcx+etcd://host:port/BASE";
 
 export function formatHostPort(host: string, port: number): string {
   return `${host.includes(":") ? `[${host}]` : host}:${port}`;
+}
+
+/**
+ * Whether the host may really stand after a later `@`, because a password holds a bare `/`, `?` or `#`. Taken as
+ * it is written, such an address would send the rest of the password to a host that is named by its beginning.
+ */
+function mayHideHost(authority: string, target: string): boolean {
+  if (!target.includes("@") || !authority.includes(":")) return false;
+  const endsInUserAndName = authority.includes("@") && !/:\d+$/.test(authority);
+  return endsInUserAndName || /@[^/?#@]*:\d+(?:[/?#]|$)/.test(target);
 }
 
 /** An address as it may be shown or stored: without its user, password, query and fragment. */
@@ -58,7 +70,9 @@ export function withoutSecrets(text: string): string {
   const [authority] = rest.split(/[/?#]/, 1);
   const hostStart = authority.lastIndexOf("@") + 1;
   // In a malformed address, a password with a slash in it may reach as far as the last @.
-  const start = HOST_PORT.test(authority.slice(hostStart)) ? hostStart : rest.lastIndexOf("@") + 1;
+  const isClear =
+    HOST_PORT.test(authority.slice(hostStart)) && !mayHideHost(authority, rest.slice(authority.length));
+  const start = isClear ? hostStart : rest.lastIndexOf("@") + 1;
   return prefix + rest.slice(start).split(/[?#]/, 1)[0];
 }
 
@@ -97,13 +111,17 @@ function readScheme(scheme: string | undefined, text: string): Address {
     if (TRANSPORTS.has(part)) Object.assign(address, TRANSPORTS.get(part));
     else if (index === 0 && part === "plugin") address.plugin = true;
     else if (index === 0) address.protocol = part;
-    else
-      throw inputError(`unknown transport "${part}" in ${text}`, `use ${[...TRANSPORTS.keys()].join(", ")}`);
+    else throw inputError(`unknown transport "${part}" in ${text}`, transportsHint(address.protocol));
   }
   if (address.plugin) return asPluginAddress(address, scheme as string);
   if (address.yamux && address.http !== "none")
     throw inputError(`${text} puts yamux on HTTP`, "yamux runs on tcp, tls, unix or stdio");
   return address;
+}
+
+function transportsHint(protocol: string): string {
+  const transports = `use ${[...TRANSPORTS.keys()].join(", ")}`;
+  return protocol === "rpcx" ? `${transports}; ${REGISTRIES}` : transports;
 }
 
 /** A plugin is launched unless the scheme says where a running one listens. */
@@ -132,9 +150,13 @@ function readPlace(address: Address, rest: string): Address {
   }
   // With no scheme and no password, a word before an @ is one of rpcx's networks that we lack.
   if (match === undefined || (isBare && userinfo?.includes(":") === false)) {
-    const hint = target.includes("@") ? "in a password, write / as %2F, ? as %3F and # as %23" : EXAMPLES;
-    throw inputError(`bad address ${JSON.stringify(text)}`, hint);
+    throw inputError(`bad address ${JSON.stringify(text)}`, target.includes("@") ? ESCAPES : EXAMPLES);
   }
+  if (mayHideHost(authority, target))
+    throw inputError(
+      `it is unclear where the host begins in ${text}`,
+      `${ESCAPES}; in a path or a query, write @ as %40`,
+    );
   if (digits === "" || Number(digits) > 65_535)
     throw inputError(`bad port in ${text}`, "a port is 0 to 65535");
   const webPort = tls ? 443 : 80;

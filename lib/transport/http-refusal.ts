@@ -1,6 +1,6 @@
 import type { Buffer } from "node:buffer";
 import { RpcError } from "../error.ts";
-import { type Address, formatAddress, placeOf, splitAddress } from "./address.ts";
+import { type Address, formatAddress, placeOf, splitAddress, splitTarget } from "./address.ts";
 import { detectHint, spell, withTls } from "./address-hints.ts";
 import { maskSecrets, PROXY_CREDENTIALS_HINT } from "./credentials.ts";
 import type { HttpHead } from "./http-message.ts";
@@ -36,7 +36,9 @@ export function locationIn({ headers }: HttpHead, from: Address, path: string) {
   if (location === undefined || !URL.canParse(location, origin)) return undefined;
   const url = new URL(location, origin + path + (from.query ?? ""));
   if (!/^(http|ws)s?:$/.test(url.protocol)) return undefined;
-  const { tls, host, port, httpPath = "/", query, userinfo } = splitAddress(url.href);
+  // The two halves are read apart, since an @ in the path of a server's URL is no part of a password.
+  const { tls, host, port, userinfo } = splitAddress(new URL("/", url).href);
+  const { path: httpPath, query } = splitTarget(url.pathname + url.search);
   const isSameOrigin = url.origin.replace(/^ws/, "http") === new URL(origin).origin;
   const place = isSameOrigin
     ? from
