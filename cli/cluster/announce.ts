@@ -17,6 +17,7 @@ export interface AnnounceFlags {
   registerCacert?: string;
   registerCert?: string;
   registerKey?: string;
+  cacert?: string;
   quiet?: boolean;
 }
 
@@ -51,6 +52,11 @@ export function sortAddresses(given: string[], flags: AnnounceFlags) {
   if (registries.length === 0) return { addresses, registries };
   if (addresses.some((address) => partsOf(address)?.network === "stdio"))
     throw usageError("a server on stdio has no address to register");
+  if (addresses.length === 0 && flags.cacert !== undefined)
+    throw usageError(
+      "--cacert is for the clients of a TLS listener",
+      "for the registry, use --register-cacert",
+    );
   return { addresses: addresses.length > 0 ? addresses : [FREE_PORT], registries };
 }
 

@@ -104,7 +104,8 @@ export class ClusterCaller implements Caller {
 
   describe(method: string, fields: string[], options: CallOptions): Promise<Description> {
     return this.run(method, options, async (cluster, call) => {
-      const { caller } = await cluster.reach(serviceOf(method), call);
+      // A name with no dot is that of a whole service.
+      const { caller } = await cluster.reach(splitName(method).path || method, call);
       return caller.describe(method, fields, timeLeftFor(call));
     });
   }

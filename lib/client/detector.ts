@@ -234,8 +234,12 @@ function transportOf(address: Address): string {
 
 export async function runDetection(text: string, options: DetectOptions): Promise<Detection> {
   const given = parseAddress(text);
+  if (given.plugin)
+    throw inputError(
+      "a plugin needs no detecting: go-plugin's net/rpc is always gob",
+      "rpc wait checks that it answers",
+    );
   if (given.network === "stdio") throw inputError("detect needs a port or a socket");
-  if (given.plugin) throw inputError("a plugin needs no detecting: go-plugin's net/rpc is always gob");
   checkProxyApplies(given, options);
   const target = options.path === undefined ? undefined : splitTarget(options.path);
   const base = { ...given, httpPath: target?.path ?? given.httpPath, query: target?.query ?? given.query };

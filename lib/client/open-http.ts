@@ -8,7 +8,7 @@ import type { HttpHead } from "../transport/http-message.ts";
 import { answerIn, HttpAnswer } from "../transport/http-refusal.ts";
 import type { Link } from "../transport/link.ts";
 import { Attempt, openSocket, withinTimeout } from "../transport/open-socket.ts";
-import { explainAfterRedirect, followRedirect, isRedirect } from "../transport/redirect.ts";
+import { explainDenial, followRedirect, isRedirect } from "../transport/redirect.ts";
 import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
 
 /** What a handler for POSTs, or a proxy before it, answers to CONNECT. Any other status would be a POST's as well. */
@@ -67,7 +67,7 @@ async function followingRedirects(
     return await open(endpoint, dialling);
   } catch (error) {
     const head = answerIn(error);
-    if (!head || !isRedirect(head)) throw explainAfterRedirect(toRpcError(error, "connection"), endpoint);
+    if (!head || !isRedirect(head)) throw explainDenial(toRpcError(error, "connection"), endpoint);
     const stage = `opening ${endpoint.path} at ${placeOf(endpoint.address)} failed`;
     const next = followRedirect(endpoint, head, stage);
     const { token, metadata = {} } = dialling.options;

@@ -1,4 +1,5 @@
 import { spawn } from "node:child_process";
+import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Readable } from "node:stream";
 import { inputError, messageOf, RpcError } from "../error.ts";
@@ -47,6 +48,8 @@ function cannotRun(program: string, error: unknown): RpcError {
       `${stage}: no such file`,
       "write plugin://./name or plugin:///full/path; arguments go in --plugin-arg",
     );
+  if (code === "EACCES" && existsSync(program) && statSync(program).isDirectory())
+    return inputError(`${stage}: it is a folder`, "build the plugin with go build, and name the executable");
   if (code === "EACCES")
     return inputError(`${stage}: it is not an executable file`, "build it, or use chmod +x");
   return inputError(`${stage}: ${messageOf(error)}`);

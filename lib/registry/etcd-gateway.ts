@@ -7,14 +7,20 @@ import { exchange } from "../transport/http-client.ts";
 import { type Headers, HttpReader } from "../transport/http-message.ts";
 import type { Attempt, Route } from "../transport/open-socket.ts";
 import type { RegistryAddress } from "./address.ts";
-import { CREDENTIALS_HINT } from "./store.ts";
+import { type AccessProblem, accessHint } from "./store.ts";
+
+const ACCESS_WORDINGS: [AccessProblem, RegExp][] = [
+  ["needless", /authentication is not enabled/],
+  ["wrong", /authentication failed/],
+  ["forbidden", /permission denied/],
+  ["missing", /auth|user name/],
+];
 
 /** etcd's own refusal of a request, as opposed to a failure to reach it. */
 export class EtcdRefusal extends RpcError {
   constructor(reason: string) {
-    const isAboutAccess = /auth|user name|permission/i.test(reason);
     super("connection", `etcd refused: ${reason}`, {
-      hint: isAboutAccess ? CREDENTIALS_HINT : "check etcd's health and log",
+      hint: accessHint(reason, ACCESS_WORDINGS) ?? "check etcd's health and log",
     });
   }
 }

@@ -7,9 +7,15 @@ import { explainFailure } from "../transport/explain.ts";
 import type { Link } from "../transport/link.ts";
 import { type Attempt, openSocket, type Route } from "../transport/open-socket.ts";
 import type { RegistryAddress } from "./address.ts";
-import { CREDENTIALS_HINT, type Entry, type FoundEntry, type Store } from "./store.ts";
+import { type AccessProblem, accessHint, type Entry, type FoundEntry, type Store } from "./store.ts";
 
 const KEYS_PER_SCAN = 1000;
+const ACCESS_WORDINGS: [AccessProblem, RegExp][] = [
+  ["missing", /^NOAUTH/],
+  ["wrong", /^WRONGPASS|invalid password/],
+  ["needless", /without any password configured|no password is set/],
+  ["forbidden", /^NOPERM/],
+];
 
 /** rpcx keeps its keys in Redis through libkv, which puts a slash before each and wraps its value in JSON. */
 const storedKey = (key: string) => `/${key}`;
@@ -53,8 +59,8 @@ function connectorOver(link: Link) {
 function explain(error: unknown, linkError: unknown): RpcError {
   const text = messageOf(error);
   if ((error as Error).name === "ReplyError") {
-    const isAboutAccess = /^(NOAUTH|WRONGPASS|NOPERM)|AUTH/.test(text);
-    const hint = isAboutAccess ? `${CREDENTIALS_HINT}; NAME may be empty` : "check Redis's settings";
+    const advice = accessHint(text, ACCESS_WORDINGS) ?? "check Redis's settings";
+    const hint = text.startsWith("NOAUTH") ? `${advice}; NAME may be empty` : advice;
     return new RpcError("connection", `Redis refused: ${text}`, { hint });
   }
   if (/RESP type/.test(messageOf(linkError ?? error))) return protocolError("the answer is not Redis's");

@@ -23,5 +23,18 @@ export interface Store {
   remove(keys: string[], attempt: Attempt): Promise<void>;
 }
 
-export const CREDENTIALS_HINT =
-  "write NAME:PASSWORD@ before the registry's host, or use --user NAME:PASSWORD";
+/** Why a registry turned a client away. */
+export type AccessProblem = "missing" | "wrong" | "needless" | "forbidden";
+
+const ACCESS_HINTS: Record<AccessProblem, string> = {
+  missing: "write NAME:PASSWORD@ before the registry's host, or use --user NAME:PASSWORD",
+  wrong: "check the NAME:PASSWORD that was given; in an address, it is percent-encoded",
+  needless: "this registry takes no NAME:PASSWORD, so leave it out",
+  forbidden: "give this user access to the keys under the base path",
+};
+
+/** The hint for a refusal, by the first of the registry's wordings that it has. */
+export function accessHint(refusal: string, wordings: [AccessProblem, RegExp][]): string | undefined {
+  const found = wordings.find(([, wording]) => wording.test(refusal));
+  return found && ACCESS_HINTS[found[0]];
+}

@@ -4,7 +4,7 @@ import { exchange } from "./http-client.ts";
 import { HttpReader } from "./http-message.ts";
 import { refusal } from "./http-refusal.ts";
 import type { Attempt } from "./open-socket.ts";
-import { explainAfterRedirect, followRedirect, isRedirect } from "./redirect.ts";
+import { explainDenial, followRedirect, isRedirect } from "./redirect.ts";
 
 /** The text of a page, on a connection of its own. Any status but 200 is a refusal. */
 export async function fetchPage(endpoint: Endpoint, maxSize: number, attempt: Attempt): Promise<string> {
@@ -16,5 +16,5 @@ export async function fetchPage(endpoint: Endpoint, maxSize: number, attempt: At
   const { head, status, body } = await exchanging.finally(() => link.destroy());
   if (status === 200) return body.toString();
   if (isRedirect(head)) return fetchPage(followRedirect(endpoint, head, stage), maxSize, attempt);
-  throw explainAfterRedirect(refusal(stage, head, body, address, path), endpoint);
+  throw explainDenial(refusal(stage, head, body, address, path), endpoint);
 }

@@ -63,9 +63,16 @@ export async function readResponseHead(
     throw protocolError(`${stage}: the answer is not HTTP`, detectHint(address));
   } catch (error) {
     if (!(error instanceof EndOfStream)) throw error;
-    const hint = error.started ? undefined : detectHint(address);
+    const hint = error.started ? undefined : hangUpHint(address);
     throw explainFailure(stage, error.cause ?? new Error("the server hung up"), hint);
   }
+}
+
+/** Whoever gives a path knows the server, so a fault behind that path is likelier than another protocol. */
+function hangUpHint(address: Address | undefined): string | undefined {
+  const hint = detectHint(address);
+  if (address?.httpPath === undefined) return hint;
+  return `Go's HTTP server hangs up when a handler panics, so see its log; if it may not be HTTP, ${hint}`;
 }
 
 async function readResponseBody(reader: HttpReader, head: HttpHead, maxSize: number): Promise<Buffer> {

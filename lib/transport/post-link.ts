@@ -5,7 +5,7 @@ import { exchange, type Fetched } from "./http-client.ts";
 import { HttpReader, keepsAlive } from "./http-message.ts";
 import { refusal } from "./http-refusal.ts";
 import { Link } from "./link.ts";
-import { explainAfterRedirect, followRedirect, isRedirect } from "./redirect.ts";
+import { explainDenial, followRedirect, isRedirect } from "./redirect.ts";
 
 const JSON_HEADERS = { "Content-Type": "application/json", Accept: "application/json" };
 /** A server may redirect every request to a new origin. */
@@ -44,7 +44,7 @@ function stageOf({ path, address }: Endpoint): string {
 /** A handler can answer any status after its work. Only a challenge says that the request was not applied. */
 function refusalOf({ head, status, body }: Fetched, endpoint: Endpoint): RpcError {
   const { address, path, visited } = endpoint;
-  const error = explainAfterRedirect(refusal(stageOf(endpoint), head, body, address, path), endpoint);
+  const error = explainDenial(refusal(stageOf(endpoint), head, body, address, path), endpoint);
   const isChallenge = head.headers.has(CHALLENGES.get(status) ?? "");
   return isChallenge && visited.length === 0 ? provenNotRun(error) : error;
 }

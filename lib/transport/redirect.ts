@@ -42,11 +42,16 @@ export function followRedirect(from: Endpoint, head: HttpHead, stage: string): E
   return { ...next, visited, isForeign: from.isForeign || !isSameOrigin };
 }
 
-/** Asking for credentials would mislead someone whose credentials were left behind. */
-export function explainAfterRedirect(error: RpcError, { isForeign, address }: Endpoint): RpcError {
+/** Asking for credentials would mislead someone whose credentials were refused, or left behind by a redirect. */
+export function explainDenial(error: RpcError, { isForeign, address, headers }: Endpoint): RpcError {
   const status = answerIn(error)?.line[1];
-  if (!isForeign || (status !== "401" && status !== "403")) return error;
-  return amend(error, {
-    hint: `credentials do not follow a redirect to another origin; use ${spell(address)}`,
-  });
+  if (status !== "401" && status !== "403") return error;
+  if (isForeign)
+    return amend(error, {
+      hint: `credentials do not follow a redirect to another origin; use ${spell(address)}`,
+    });
+  const hasCredentials = Object.keys(headers).some((name) => name.toLowerCase() === "authorization");
+  return hasCredentials
+    ? amend(error, { hint: "credentials were sent; check that they are the right ones" })
+    : error;
 }

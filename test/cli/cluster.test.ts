@@ -56,6 +56,14 @@ describeRegistries("the command and a cluster", () => {
     assert.match(described, /Hang/);
   });
 
+  test("describe takes a service's name, and serve tells the registry's authority from its own", async () => {
+    await using server = new Server({ describe: false }).register("Node", { Where: () => "here" });
+    await server.listen("rpcx://127.0.0.1:0");
+    await server.announce(addressOf("/named"));
+    await fails(2, /cannot describe Node\n.*--go/, "describe", addressOf("/named"), "Node");
+    await fails(2, /--register-cacert/, "serve", "--register", addressOf("/named"), "--cacert", "ca.pem");
+  });
+
   test("--all prints a line for each active server, and fails if any did", async () => {
     await using first = await redis.join("/all", "-meta", "group=up");
     await using second = await redis.join("/all", "-meta", "group=up&weight=0");

@@ -28,6 +28,12 @@ describeGo("rpc and a plugin", () => {
     assert.ok(dir.isClean());
   });
 
+  test("a folder is not a plugin, and a plugin is not detected", async () => {
+    using dir = watched();
+    await fails(2, /it is a folder/, "call", `plugin://${dir.path}`, "--dispense", "greeter", "Plugin.Greet");
+    await fails(2, /needs no detecting/, "detect", greeterAddress());
+  });
+
   test("a panic is shown with its trace", async () => {
     const message = /plugin: goroutine [\s\S]*exited with code 2: panic: boom\n.*may have run/;
     await fails(3, message, "call", ...greeter(), "Plugin.Panic", "boom");

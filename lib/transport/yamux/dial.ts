@@ -6,13 +6,16 @@ import type { Link } from "../link.ts";
 import type { Attempt } from "../open-socket.ts";
 import { YamuxSession } from "./session.ts";
 
+const PLUGIN_HINT =
+  "it may not be a net/rpc plugin, or it may expect TLS; one that was launched with AutoMTLS admits only its own host";
+
 /** Resolves once the peer has answered a ping, so that no request is written to a server of another kind. */
 export async function expectYamux(session: YamuxSession, address: Address, attempt: Attempt): Promise<void> {
   attempt.enter(`waiting for ${placeOf(address)} to answer a yamux ping`);
   if (await session.ping()) return;
   const { failure } = session;
   const stage = `${placeOf(address)} did not answer a yamux ping`;
-  const hint = address.plugin ? "it may not be a net/rpc plugin, or it may expect TLS" : detectHint(address);
+  const hint = address.plugin ? PLUGIN_HINT : detectHint(address);
   if (failure && !(failure instanceof RpcError)) throw explainFailure(stage, failure, hint);
   const reason = failure ? messageOf(failure) : "it hung up";
   throw new RpcError(failure?.code ?? "connection", `${stage}: ${reason}`, { hint });

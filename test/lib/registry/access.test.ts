@@ -51,7 +51,7 @@ describeRegistries("reaching a registry", () => {
     assert.equal(await where(`rpcx+redis://:${ESCAPED}@${redis.host}/base`), node.listed);
     assert.equal(await where(redis.address("/base"), { user: "reader:open" }), node.listed);
     await isRefused(redis.address("/base"), {}, /Redis refused: NOAUTH/, /PASSWORD/);
-    await isRefused(`rpcx+redis://:wr0ng@${redis.host}/base`, {}, /Redis refused: WRONGPASS/, /PASSWORD/);
+    await isRefused(`rpcx+redis://:wr0ng@${redis.host}/base`, {}, /Redis refused: WRONGPASS/, /was given/);
     const secure = `rpcx+redis+tls://${ESCAPED}@127.0.0.1:${redis.tlsPort}/base`;
     const tls = { ca: certs.ca, ...certs.client };
     assert.equal(await where(secure, { tls }), node.listed);
@@ -68,6 +68,7 @@ describeRegistries("reaching a registry", () => {
     await using heavy = await startNode();
     await using light = await startNode();
     await isRefused(etcd.address("/base"), {}, /lists no servers/);
+    await isRefused(etcd.address("/base"), { user: "reader:wr0ng" }, /not enabled/, /leave it out/);
     await etcd.put("/base", "rpcx_path");
     await etcd.put("/base/Node", "Node");
     await etcd.put(`/base/Node/${heavy.listed}`, "weight=2");
@@ -97,8 +98,13 @@ describeRegistries("reaching a registry", () => {
     });
     await etcd.post("auth/enable", {});
     await isRefused(etcd.address("/base"), {}, /etcd refused: .*user name is empty/, /PASSWORD/);
-    await isRefused(etcd.address("/base"), { user: "reader:wr0ng" }, /authentication failed/, /PASSWORD/);
-    await isRefused(etcd.address("/base2"), { user: `reader:${PASSWORD}` }, /permission denied/);
+    await isRefused(etcd.address("/base"), { user: "reader:wr0ng" }, /authentication failed/, /was given/);
+    await isRefused(
+      etcd.address("/base2"),
+      { user: `reader:${PASSWORD}` },
+      /permission denied/,
+      /access to the keys/,
+    );
     await using reader = await dial(`rpcx+etcd://reader:${ESCAPED}@${etcd.host}/base`);
     const { token } = await etcd.post("auth/authenticate", { name: "root", password: PASSWORD });
     await etcd.post("auth/user/changepw", { name: "reader", password: PASSWORD }, { Authorization: token });

@@ -23,6 +23,7 @@ describeGo("HTTP as curl does it", () => {
         hint: /-u NAME:PASSWORD/,
         sent: false,
       });
+      await assert.rejects(callOnce(`${scheme}://ann:wrong@${place}`), { hint: /credentials were sent/ });
     });
 
     test(`${scheme}: a query is sent, a path is encoded and a fragment is not sent`, async () => {
@@ -80,6 +81,16 @@ describeGo("HTTP as curl does it", () => {
     assert.equal(await callOnce(`${USERINFO}@${web.address}/private/connect?k=1`), 56);
     await using go = await startPeer("netrpc", "-http");
     assert.equal(await callOnce(`${go.address}?key=x`), 56);
+  });
+
+  test("a redirect's query may hold what looks like a user and a host", async () => {
+    assert.equal(await callOnce(redirect("jsonrpc2+http", 307, "/post?from=ann@db:1")), 56);
+    assert.equal((await logOf(web)).Requests.at(-1).Target, "/post?from=ann@db:1");
+  });
+
+  test("a hang-up under a path points to the server's log", async () => {
+    await using server = await rawServer((socket) => socket.once("data", () => socket.end()));
+    await assert.rejects(callOnce(`jsonrpc2+http://${server.address}/rpc`), { hint: /panics/, sent: true });
   });
 
   test("a redirected POST runs once, and endless redirects end", async () => {
