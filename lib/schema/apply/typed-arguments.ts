@@ -8,6 +8,7 @@ import { checkExported } from "../../value/type/parse-type.ts";
 import { type GoType, typesWithin } from "../../value/type/types.ts";
 import { parseCatalog } from "../listing/catalog.ts";
 import { Discovery } from "../probe/discovery.ts";
+import { withoutPromotedFields } from "../probe/embedding.ts";
 import type { Aside, FieldFinder } from "../probe/field-finder.ts";
 import { Wanted } from "../probe/samples.ts";
 import { UnreadableAnswer } from "../probe/slots.ts";
@@ -78,8 +79,9 @@ export class TypedArguments {
   }
 
   /** The argument's type with the fields at `paths`, and any others that a guess finds. */
-  explore(method: string, paths: string[], channel: ProbeChannel): Promise<GoType | undefined> {
-    return this.#discover(method, Wanted.of(paths), channel, true);
+  async explore(method: string, paths: string[], channel: ProbeChannel): Promise<GoType | undefined> {
+    const type = await this.#discover(method, Wanted.of(paths), channel, true);
+    return type && withoutPromotedFields(type, paths);
   }
 
   #asStated(given: Given, stated: GoType): Argument {

@@ -19,6 +19,7 @@ import {
 } from "../../value/type/types.ts";
 import { canCarryNumber, canReach, type FieldSlot, MISFIT, type Prelude, type Slot } from "./build-probe.ts";
 import { candidatesFor } from "./candidates.ts";
+import { isPointerNamedAsItsType } from "./embedding.ts";
 import type { FieldFinder } from "./field-finder.ts";
 import { Links } from "./links.ts";
 import { Questions } from "./questions.ts";
@@ -162,8 +163,7 @@ export class Discovery {
   #guessesFor(struct: StructType, values: unknown[], depth: number): string[] {
     const wanted = values.filter((value) => value instanceof Wanted);
     if (wanted.length === 0) return [];
-    let level = 0;
-    for (let slot = this.#origins.get(struct)?.slot; slot; slot = slot.parent) level++;
+    const level = levelOf(this.#origins.get(struct) as Origin);
     // Depth also counts slices, and keeps growing round a recursive type.
     const isDeep = level >= GUESSED_LEVELS || depth > GUESSED_LEVELS * 3 + 1;
     if (isDeep && !wanted.some(({ isNamed }) => isNamed)) return [];
@@ -314,6 +314,13 @@ function take<T>(items: Iterator<T>, count: number): T[] {
   const taken: T[] = [];
   for (let next = items.next(); !next.done; next = items.next()) if (taken.push(next.value) >= count) break;
   return taken;
+}
+
+/** What may be an embedded pointer is no level of its own: its fields must be told from those of the struct above. */
+function levelOf({ slot, container }: Origin): number {
+  if (!slot) return 0;
+  const above = levelOf({ slot: slot.parent, container: slot.container });
+  return isPointerNamedAsItsType({ name: slot.name, type: container }) ? above : above + 1;
 }
 
 function emptyStruct(name: string): GoType {

@@ -2,6 +2,7 @@ import { didYouMean } from "../../value/conform/suggest.ts";
 import { buildProbe, type FieldSlot, MISFIT } from "./build-probe.ts";
 import { commonFields } from "./common-fields.ts";
 import { fieldNames } from "./field-names.ts";
+import { findEmbedders } from "./find-embedders.ts";
 import { nearNames } from "./near-names.ts";
 import { type Search, sweep, type Transmit } from "./sweep.ts";
 
@@ -61,11 +62,27 @@ export class FieldFinder {
     if (needsValue(slot)) return undefined;
     const key = keyOf(slot);
     if (this.#hints.size > MAX_REMEMBERED_HINTS) this.#hints.clear();
-    if (!this.#hints.has(key)) {
-      const search = { slot, names: nearNames(slot.name) };
-      const [found = []] = (await aside((transmit) => sweep([search], transmit))) ?? [];
-      this.#hints.set(key, didYouMean(slot.name, found));
-    }
+    if (!this.#hints.has(key)) this.#hints.set(key, await aside((transmit) => this.#suggest(slot, transmit)));
     return this.#hints.get(key);
+  }
+
+  async #suggest(slot: FieldSlot, transmit: Transmit): Promise<string | undefined> {
+    const [near] = await sweep([{ slot, names: nearNames(slot.name) }], transmit);
+    const hint = didYouMean(slot.name, near);
+    const name = near.find((each) => didYouMean(slot.name, [each]) === hint);
+    if (!hint || !name) return undefined;
+    // Whoever follows the hint to a field that is promoted from a pointer ends the server.
+    const siblings = await this.#sweepBeside(slot, transmit);
+    const embedders = await findEmbedders({ ...slot, name }, siblings, transmit);
+    if (embedders.length === 0) return hint;
+    const paths = embedders.map((embedder) => `${embedder}.${name}`).join(" or ");
+    return `did you mean ${paths}? ${name} alone may be promoted from that pointer, on which Go would panic`;
+  }
+
+  async #sweepBeside(slot: FieldSlot, transmit: Transmit): Promise<string[]> {
+    const key = keyOf({ ...slot, name: "" });
+    const names = this.#found.get(key) ?? (await sweep([{ slot, names: fieldNames() }], transmit))[0];
+    this.#found.set(key, names);
+    return names;
   }
 }

@@ -1,4 +1,5 @@
 import { commonFields } from "./common-fields.ts";
+import { embeddedNames } from "./embedded-names.ts";
 import { MARKS, PACKED_NAMES } from "./field-name-list.ts";
 
 let names: string[] | undefined;
@@ -13,6 +14,6 @@ function unpack(): string[] {
 
 /** Some 20,000 names that Go programs give their fields. */
 export function fieldNames(): string[] {
-  names ??= [...new Set([...unpack(), ...commonFields()])];
+  names ??= [...new Set([...unpack(), ...commonFields(), ...embeddedNames()])];
   return names;
 }

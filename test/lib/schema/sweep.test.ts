@@ -28,7 +28,7 @@ describeGo("a sweep of field names", () => {
     const runs = await client.call("Orders.Send");
     const connections = await client.call("Orders.Connections");
     const { args } = await client.describe("Orders.Send");
-    assert.deepEqual(namesIn(args), ["Checksum", "Hops", "Hostname", "MaxRetries", "Organization", "Origin"]);
+    assert.deepEqual(namesIn(args), ["Checksum", "Hops", "MaxRetries", "Organization", "Origin"]);
     assert.deepEqual(namesIn(typeOf(args, "Origin").elem), ["Hostname"]);
     assert.deepEqual(namesIn(typeOf(args, "Hops").elem), ["Gateway"]);
     assert.ok(client.sweeps.length <= 6, client.sweeps.join("\n"));
@@ -52,7 +52,6 @@ describeGo("a sweep of field names", () => {
     [{ Obbliness: 1 }, "Wobbliness"],
     [{ max_retrys: 1 }, "MaxRetries"],
     [{ Hops: [{ Gatway: "a" }] }, "Gateway"],
-    [{ Hostnam: "a" }, "Hostname"],
   ]) {
     test(`${JSON.stringify(args)} gets "did you mean" from the server, once`, async () => {
       await using client = await traced(go.address);
@@ -65,6 +64,13 @@ describeGo("a sweep of field names", () => {
       assert.equal(await client.call("Orders.Send"), runs + 1);
     });
   }
+
+  test("a hint does not lead to a field that is promoted from a pointer", async () => {
+    await using client = await traced(go.address);
+    await assert.rejects(client.call("Orders.Send", { Hostnam: "a" }), {
+      hint: /^did you mean Origin.Hostname\?/,
+    });
+  });
 
   test("a name near no field keeps its hint", async () => {
     await using client = await traced(go.address);
