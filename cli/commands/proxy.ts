@@ -12,6 +12,7 @@ import { type ConnectionFlags, collect, parseMilliseconds, parseSize } from "../
 import { onSignal } from "../interrupt.ts";
 import { note } from "../output/messages.ts";
 import { CallPrinter } from "../proxy/call-printer.ts";
+import { MethodFilter } from "../proxy/method-filter.ts";
 import { Recorder } from "../proxy/recorder.ts";
 import { Redactor } from "../proxy/redactor.ts";
 import { expectAtMost, partsOf } from "../target.ts";
@@ -140,6 +141,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
   const schema = schemaPaths.length > 0 ? await readSchema(schemaPaths, { env: process.env }) : undefined;
   const redactor = new Redactor(flags.redact, proxy.watching.secretFields);
+  const methods = new MethodFilter(flags.method);
   const signalled = untilSignal();
   let recorder: Recorder | undefined;
   let exitCode: number;
@@ -148,7 +150,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     // Only now, so that a port in use costs no earlier recording.
     if (flags.record !== undefined) recorder = new Recorder(flags.record, proxy.protocol.name, redactor);
     if (recorder) outputs.push(recorder);
-    if (!flags.quiet) outputs.push(new CallPrinter(proxy.protocol, redactor, { ...flags, schema }));
+    if (!flags.quiet) outputs.push(new CallPrinter(proxy.protocol, redactor, { ...flags, methods, schema }));
     // As when the reader of stdout leaves.
     process.on("exit", () => recorder?.flush());
     note(`listening on ${address} and forwarding to ${withoutSecrets(target)}`);
@@ -158,5 +160,6 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     for (const output of outputs) output.flush();
   }
   for (const unused of redactor.unmatched) note(`--redact ${unused} matched nothing`);
+  if (!flags.quiet) for (const unused of methods.unmatched) note(`--method ${unused} matched nothing`);
   return recorder?.hasFailed ? EXIT.connection : exitCode;
 }

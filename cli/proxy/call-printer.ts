@@ -10,12 +10,12 @@ import { isTerminal, print } from "../output/streams.ts";
 import { defuse, defuseLine, formatMilliseconds, paintFor } from "../output/style.ts";
 import { BatchedOutput } from "./batched-output.ts";
 import { lineOf } from "./call-line.ts";
+import type { MethodFilter } from "./method-filter.ts";
 import { readable } from "./readable.ts";
 import type { Redactor } from "./redactor.ts";
 
 export interface PrintOptions {
-  /** Methods or services; `*` stands for any text. */
-  method?: string[];
+  methods: MethodFilter;
   errors?: boolean;
   json?: boolean;
   schema: MethodInfo[] | undefined;
@@ -23,15 +23,6 @@ export interface PrintOptions {
 
 /** How much of a value a terminal's line shows. */
 const MAX_SHOWN = 400;
-
-function patternOf(names: string[]): RegExp {
-  const escaped = names.map((name) =>
-    canonical(name)
-      .replace(/[^\w*]/g, "\\$&")
-      .replaceAll("*", ".*"),
-  );
-  return new RegExp(`^(?:${escaped.join("|")})(?:$|\\.)`, "s");
-}
 
 function hasFailed({ reply, unanswered }: WatchedCall): boolean {
   return unanswered !== undefined || reply?.error !== undefined || reply?.unreadable !== undefined;
@@ -41,7 +32,7 @@ function hasFailed({ reply, unanswered }: WatchedCall): boolean {
 export class CallPrinter {
   readonly #protocol: Protocol;
   readonly #redactor: Redactor;
-  readonly #methods: RegExp | undefined;
+  readonly #methods: MethodFilter;
   readonly #errorsOnly: boolean;
   readonly #schema: Map<string, MethodInfo>;
   readonly #asJson: boolean;
@@ -50,10 +41,10 @@ export class CallPrinter {
   /** The methods whose values did not fit the schema. */
   readonly #misfits = new Set<string>();
 
-  constructor(protocol: Protocol, redactor: Redactor, { method, errors, json, schema }: PrintOptions) {
+  constructor(protocol: Protocol, redactor: Redactor, { methods, errors, json, schema }: PrintOptions) {
     this.#protocol = protocol;
     this.#redactor = redactor;
-    this.#methods = method && patternOf(method);
+    this.#methods = methods;
     this.#errorsOnly = errors === true;
     this.#schema = new Map(schema?.map((info) => [canonical(info.name), info]));
     this.#asJson = json === true || !isTerminal("stdout");
@@ -62,7 +53,7 @@ export class CallPrinter {
   add(call: WatchedCall): void {
     const { request, reply } = call;
     const name = canonical(request.method);
-    if ((this.#errorsOnly && !hasFailed(call)) || this.#methods?.test(name) === false) return;
+    if (!this.#methods.passes(name) || (this.#errorsOnly && !hasFailed(call))) return;
     const info = this.#schema.get(name);
     const result = reply && this.#readable(call, reply, reply.several ? undefined : info?.reply);
     const line = this.#redactor.redact(lineOf(call, this.#readableArgs(call, info) ?? null, result));

@@ -1,14 +1,25 @@
 import type { Metadata } from "../../lib/internal.ts";
 import type { CallLine } from "../../lib/schema/recording/format.ts";
+import { mapLeaves } from "../../lib/value/data/shapes.ts";
+import { numberKey } from "../differences.ts";
 import { asPrinted, isObject } from "../input/path.ts";
 import { FieldPaths, type Part } from "../recording/field-paths.ts";
+import { quotationsOf } from "./quotations.ts";
 
 /** A shorter text would be found inside ordinary words. */
 const SHORTEST_QUOTED = 4;
 
 function textsIn(value: unknown): string[] {
-  if (typeof value === "string") return value.length >= SHORTEST_QUOTED ? [value] : [];
+  const isPrintable = typeof value === "string" || numberKey(value) !== undefined;
+  if (isPrintable) return String(value).length >= SHORTEST_QUOTED ? [String(value)] : [];
   return isObject(value) || Array.isArray(value) ? Object.values(value).flatMap(textsIn) : [];
+}
+
+/** An error's text or data without the secrets. The longest goes first, since one may hold another. */
+function masked(error: unknown, secrets: string[]): unknown {
+  const quotations = [...new Set(secrets.flatMap(quotationsOf))].sort((a, b) => b.length - a.length);
+  const mask = (text: string) => quotations.reduce((rest, each) => rest.replaceAll(each, "***"), text);
+  return mapLeaves(error, (leaf) => (typeof leaf === "string" ? mask(leaf) : leaf));
 }
 
 /** Hides the fields that the user named, and those in which the protocol carries credentials. */
@@ -44,8 +55,9 @@ export class Redactor {
       replyMetadata: this.#hide(line.replyMetadata, "metadata") as Metadata | undefined,
     };
     // A server may quote what it refuses.
-    for (const text of this.#hidden) redacted.error = redacted.error?.replaceAll(text, "***");
-    return redacted;
+    if (redacted.error === undefined) return redacted;
+    const error = masked(redacted.error, this.#hidden) as string;
+    return { ...redacted, error, errorData: masked(redacted.errorData, this.#hidden) };
   }
 
   #hide(value: unknown, part: Part): unknown {
