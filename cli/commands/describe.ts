@@ -1,4 +1,8 @@
 import { Client, loopbackPair, type MethodInfo, RpcError, Server } from "../../lib/internal.ts";
+import { ENCODING_JSON, JSON_DECODING } from "../../lib/protocol/go-decoder.ts";
+import { loadProtocol } from "../../lib/protocol/table.ts";
+import { writeFor } from "../../lib/schema/apply/write-value.ts";
+import { Notes } from "../../lib/value/conform/notes.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
@@ -16,8 +20,8 @@ import {
   subjectIn,
   subjectTemplate,
 } from "../output/subject.ts";
-import { readSchema } from "../schema.ts";
-import { type Target, takeAddress } from "../target.ts";
+import { readSchema, reflects } from "../schema.ts";
+import { outlineAt, partsOf, settingsFor, type Target, takeAddress } from "../target.ts";
 
 interface Flags extends ConnectionFlags {
   json?: boolean;
@@ -71,19 +75,48 @@ async function describe(target: Target, name: string, fields: string[]): Promise
   }
 }
 
+/** Whether the types are the executable's, which a plain call does not read, and the server cannot be probed for them. */
+function callsGoUnchecked(target: Target, subject: Subject): boolean {
+  const isUnasked = settingsFor(target).reflect === undefined && reflects({ ...target, explores: true });
+  const isFromExecutable = subject.kind === "method" && subject.description.source === "go";
+  return isUnasked && isFromExecutable && !outlineAt(target.address).arguments.typed;
+}
+
+/** The template with the keys and forms that `encoding/json` reads, since it would drop a field under its Go name. */
+async function asWritten(subject: Subject, target: Target): Promise<unknown> {
+  const template = subjectTemplate(subject);
+  const type = subject.kind === "method" ? subject.description.args : undefined;
+  const { decoding } = await loadProtocol(partsOf(target.address)?.protocol);
+  const decoders = (decoding ?? JSON_DECODING).decoders({
+    codec: settingsFor(target).codec,
+    type,
+    isList: false,
+  });
+  if (!type || decoders.some((decoder) => decoder !== ENCODING_JSON)) return template;
+  const naming = { decoder: ENCODING_JSON, alternatives: [], allowUnknownFields: false, notes: new Notes() };
+  return writeFor(template, type, naming);
+}
+
 export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, [method, ...fields]] = takeAddress(given, flags);
   if (!method) throw usageError("no method was given", "write rpc describe [ADDRESS] METHOD [FIELD...]");
   const subject = await describe(target, method, fields);
-  if (flags.template)
-    print(await formatResult(subjectTemplate(subject), { output: flags.json ? undefined : "pretty" }));
-  else if (flags.json) print(await formatResult(subjectFields(subject), {}));
+  const isUnchecked = callsGoUnchecked(target, subject);
+  if (flags.template) {
+    const template = isUnchecked ? await asWritten(subject, target) : subjectTemplate(subject);
+    print(await formatResult(template, { output: flags.json ? undefined : "pretty" }));
+  } else if (flags.json) print(await formatResult(subjectFields(subject), {}));
   else print(`${formatSubject(subject, paintFor("stdout"))}\n`);
+  if (isUnchecked) note("give rpc call --reflect to use these types: without it, a value is sent as written");
   if (subject.kind !== "method") return EXIT.ok;
   const { description } = subject;
   const isPartial = description.args?.kind === "struct" && description.args.partial;
-  if (isPartial && fields.length === 0)
+  if (isPartial && fields.length === 0) {
     note("these fields were found by guessing; name others after the method, or use --go");
+    note(
+      "if the struct embeds a pointer that is not shown, sending one of its fields makes Go's server panic",
+    );
+  }
   checkNoneMissing(description);
   return EXIT.ok;
 }

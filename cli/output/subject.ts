@@ -1,6 +1,8 @@
+import { amend } from "../../lib/error.ts";
 import {
   type Description,
   declareTypes,
+  didYouMean,
   type GoType,
   type MethodInfo,
   RpcError,
@@ -26,21 +28,39 @@ export type Subject =
   | { kind: "methods"; name: string; methods: MethodInfo[] }
   | { kind: "types"; name: string; types: GoType[] };
 
-/** The types that the methods use at any depth, and that are called `name`, with or without a package. */
-function typesCalled(name: string, methods: MethodInfo[]): GoType[] {
+/** The named types that the methods use at any depth. */
+function namedTypesOf(methods: MethodInfo[]): GoType[] {
   const all = new Set(methods.flatMap(typesOf));
   for (const type of all) {
     const registered = type.kind === "interface" ? [...(type.concrete?.values() ?? [])] : [];
     for (const part of [...partsOf(structureOf(type)), ...registered]) if (part) all.add(part);
   }
-  const byFullName = new Map<string, GoType>();
-  for (const type of all) {
-    const [, bareName] = /^\w+\.(.*)/.exec(type.name ?? "") ?? [];
-    const fullName = type.importPath ? `${type.importPath}.${bareName}` : (type.name ?? "");
-    const isCalled = bareName !== undefined && [type.name, bareName, fullName].includes(name);
-    if (isCalled && type.kind !== "unknown") byFullName.set(fullName, type);
-  }
-  return [...byFullName.values()];
+  // A recording names its structs without a package.
+  const isDeclared = ({ name, kind }: GoType) => name && (kind === "struct" || /^\w+\./.test(name));
+  return [...all].filter((type) => isDeclared(type) && type.kind !== "unknown");
+}
+
+/** A type's name with its import path, with its package, and alone. */
+function namesOf({ name = "", importPath }: GoType): string[] {
+  const bareName = name.replace(/^\w+\./, "");
+  return [importPath ? `${importPath}.${bareName}` : name, name, bareName];
+}
+
+const withoutTypeArguments = (name: string) => name.split("[")[0];
+
+/** The name of a generic type stands for all its instances. */
+function typesCalled(name: string, methods: MethodInfo[]): GoType[] {
+  const isName = (each: string) => each === name || withoutTypeArguments(each) === name;
+  const called = namedTypesOf(methods).filter((type) => namesOf(type).some(isName));
+  return [...new Map(called.map((type) => [namesOf(type)[0], type])).values()];
+}
+
+/** Go's own refusal of a name that is meant as a service or a type says only that it is ill-formed. */
+function hintOnSubject(name: string, methods: MethodInfo[]): string {
+  const types = namedTypesOf(methods).flatMap(namesOf).map(withoutTypeArguments);
+  const method = methods.find((each) => each.name.endsWith(`.${name}`));
+  const names = [...methods.map((each) => each.name), ...methods.map(serviceOf), ...types];
+  return didYouMean(method?.name ?? name, names) ?? `no method, service or type is called ${name}`;
 }
 
 /** A service, else a type, among the methods of a list. */
@@ -64,8 +84,11 @@ export async function findSubject(name: string, fields: string[], sources: Sourc
   } catch (error) {
     const isUnknownName = error instanceof RpcError && (error.code === "remote" || error.code === "input");
     if (!isUnknownName) throw error;
-    const subject = subjectIn((await sources.list().catch(() => undefined)) ?? [], name);
-    if (!subject) throw error;
+    const methods = await sources.list().catch(() => undefined);
+    if (!methods) throw error;
+    const subject = subjectIn(methods, name);
+    if (!subject)
+      throw error.hint || name.includes(".") ? error : amend(error, { hint: hintOnSubject(name, methods) });
     if (fields.length > 0) throw usageError(`unexpected ${fields[0]}`, "only a method takes FIELDs");
     return subject;
   }

@@ -33,7 +33,7 @@ export interface Naming {
 /** Thrown where no one way of writing a value suits every library that the server may have. */
 export const UNDECIDED = Symbol("undecided");
 
-const SEND_ANYWAY = "--allow-unknown-fields sends it anyway";
+const SEND_ANYWAY = "--allow-unknown-fields sends it, and the server drops it";
 
 /** Does the work for one part of a value, whose errors and notes then name that part. */
 export function within<T>(path: Path, { notes }: Naming, work: () => T): T {

@@ -41,6 +41,7 @@ import {
   structureOf,
   withoutPointers,
 } from "../../value/type/types.ts";
+import { textOf } from "../../value/well-known/format.ts";
 import { wellKnown } from "../../value/well-known/table.ts";
 import { checkCarried, isTime, writeBignum, writeBytes, writeOwnForm, writeTime } from "./own-form.ts";
 import {
@@ -82,7 +83,15 @@ function write(value: unknown, declared: GoType, naming: Naming, depth: number):
   const structure = structureOf(type);
   checkCarried(value, structure, decoder);
   if (structure.kind === "bytes") return writeBytes(value, structure, notes);
+  if (wellKnown(type)?.name === "url.URL" && textOf(value) !== undefined)
+    return writeUrlText(value, type, naming);
   return writeStructure(expanded(value, structure, notes), structure, naming, depth + 1);
+}
+
+/** A URL's only method is the binary one, so a decoder that has no use for that knows it by its fields. */
+function writeUrlText(value: unknown, type: GoType, { decoder }: Naming): Fields {
+  if (textOf(value) === "") return {};
+  throw wrongKind(value, type, `${decoder.name} takes its fields, such as Scheme, Host and Path`);
 }
 
 function writeStructure(value: unknown, type: GoType, naming: Naming, depth: number): unknown {
