@@ -36,7 +36,9 @@ export function within<T>(place: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    throw usageError(`${place}: ${messageOf(error)}`, (error as RpcError).hint);
+    // A reply is checked as an argument is, but this command has no such flag.
+    const hint = (error as RpcError).hint?.replace(/(; )?--allow-unknown-fields .*/, "");
+    throw usageError(`${place}: ${messageOf(error)}`, hint || undefined);
   }
 }
 

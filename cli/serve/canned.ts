@@ -8,7 +8,7 @@ import {
 } from "../../lib/internal.ts";
 import { canonical } from "../../lib/protocol/method-name.ts";
 import type { Protocol } from "../../lib/protocol/protocol.ts";
-import { declare } from "../../lib/server/method.ts";
+import { declare, TypedReply } from "../../lib/server/method.ts";
 import { writeReply } from "../../lib/server/write-reply.ts";
 import { conform } from "../../lib/value/conform/conform.ts";
 import { usageError } from "../exit-code.ts";
@@ -16,6 +16,7 @@ import { parseJsonFile } from "../input/arguments.ts";
 import { isObject } from "../input/path.ts";
 import { readBytes } from "../input/text.ts";
 import { note } from "../output/messages.ts";
+import { asGoSends } from "./as-go-sends.ts";
 import { type Answer, answerFor, type Checks, isDirections, within } from "./canned-answer.ts";
 
 interface Setting {
@@ -58,6 +59,8 @@ class Canned {
   readonly #setting: Setting;
   readonly #protocols: Protocol[];
   readonly #schema: Map<string, MethodInfo>;
+  /** The gob form of each reply that has been given. */
+  readonly #sent = new WeakMap<object, TypedReply>();
 
   constructor(setting: Setting) {
     this.#setting = setting;
@@ -78,10 +81,23 @@ class Canned {
     const answer = this.#warningOfGuesses(name, answerFor(entry, checks));
     const { args, params, doc } = info ?? {};
     const declaration = { args, params, doc, reply: listedReply, raw: !args, fromSchema: info !== undefined };
-    return declare(declaration, (...given: unknown[]) => {
+    return declare(declaration, async (...given: unknown[]) => {
       const context = given.pop() as Context;
-      return answer(params ? given : given[0], context);
+      const reply = await answer(params ? given : given[0], context);
+      const isGoReply = reply.type && reply.type === info?.reply && this.#isTyped(context);
+      return isGoReply ? this.#asGoSends(reply.value, reply.type) : reply;
     });
+  }
+
+  #isTyped({ connection }: Context): boolean {
+    return this.#protocols.find(({ name }) => name === connection?.protocol)?.arguments.typed === true;
+  }
+
+  #asGoSends(value: unknown, type: GoType): TypedReply {
+    if (typeof value !== "object" || value === null) return new TypedReply(value, type);
+    const reply = this.#sent.get(value) ?? new TypedReply(asGoSends(value, type), type);
+    this.#sent.set(value, reply);
+    return reply;
   }
 
   #checkReply(name: string, value: unknown, stated: GoType | undefined): GoType | undefined {
@@ -105,8 +121,7 @@ class Canned {
     let mayWarn = !this.#setting.quiet;
     return async (args: unknown, context: Context) => {
       const reply = await answer(args, () => context.signal);
-      const protocol = this.#protocols.find((each) => each.name === context.connection?.protocol);
-      if (mayWarn && !reply.type && protocol?.arguments.typed && typeof reply.value === "object") {
+      if (mayWarn && !reply.type && this.#isTyped(context) && typeof reply.value === "object") {
         mayWarn = false;
         note(`the reply of ${name}: ${GUESSED_TYPES}`);
       }

@@ -3,7 +3,7 @@ import { demoServer, messageOf, RpcError, Server, type ServerOptions } from "../
 import { loadProtocol } from "../../lib/protocol/table.ts";
 import { readHead } from "../../lib/schema/file-head.ts";
 import { readSchema } from "../../lib/schema/read-schema.ts";
-import { startsRecording } from "../../lib/schema/recording/format.ts";
+import { checkNotHeadless, startsRecording, textOfHead } from "../../lib/schema/recording/format.ts";
 import { usageError } from "../exit-code.ts";
 import { note } from "../output/messages.ts";
 import { partsOf } from "../target.ts";
@@ -53,7 +53,9 @@ interface Served {
 }
 
 export async function openServed(path: string | undefined, flags: ServerFlags): Promise<Served> {
-  const isRecording = path !== undefined && startsRecording(Buffer.from(readHead(path)).toString());
+  const head = path === undefined ? "" : textOfHead(readHead(path));
+  checkNotHeadless(head, path ?? "");
+  const isRecording = path !== undefined && startsRecording(head);
   if (flags.ignore && !isRecording) throw usageError("--ignore is for serving a recording");
   const hasSchema = flags.go !== undefined || flags.schema !== undefined;
   if (hasSchema && path === undefined)

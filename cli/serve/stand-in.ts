@@ -43,6 +43,17 @@ function withoutRedacted(value: unknown): unknown {
   return Object.fromEntries(kept.map(([key, item]) => [key, withoutRedacted(item)]));
 }
 
+/** Hides the parts of `value` that are hidden in `model`. Any element of a list stands for all. */
+function redactedLike(model: unknown, value: unknown): unknown {
+  if (isRedacted(model)) return model;
+  if (Array.isArray(model) && Array.isArray(value))
+    return value.map((item) => model.reduce((rest, each) => redactedLike(each, rest), item));
+  if (!isObject(model) || !isObject(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, redactedLike(model[key], item)]),
+  );
+}
+
 function readable(args: unknown, type: GoType | undefined): unknown {
   return comparable(type ? withOmittedFields(args, type) : args);
 }
@@ -67,6 +78,7 @@ export class StandIn {
     if (cutAt) note(`${path} is cut short in line ${cutAt}, which was left out`);
     if (hasRedactedResult) note(`${path} has replies with redacted parts, which are sent as zero values`);
     if (standIn.#methods.size === 0) throw usageError(`the recording ${path} holds no calls`);
+    for (const unused of standIn.#ignored.unmatched) note(`--ignore ${unused} matches no recorded argument`);
     standIn.#protocol = protocol;
     return standIn;
   }
@@ -105,6 +117,8 @@ export class StandIn {
     this.#methods.set(name, method);
     if (call.error === undefined) method.sample = call;
     method.types.add(call);
+    // A path to a field that was zero is no mistake.
+    if (this.#ignored.unmatched.length > 0) this.#ignored.hide(argsOf(call), "args");
     const args = this.#matchable(call.args, call.argsType?.type);
     const key = keyOf(args);
     const known = method.byArgument.get(key);
@@ -153,8 +167,9 @@ export class StandIn {
     return `${this.#path} has no call to ${name}; ${hint ? "the nearest" : "one that it has"} is in ${example}`;
   }
 
-  #missingArgument({ sample, types, byArgument }: RecordedMethod, given: unknown): string {
-    const args = readable(given, types.args);
+  #missingArgument({ sample, types, byArgument, redacted }: RecordedMethod, given: unknown): string {
+    // The error is logged, and must not show what the recording hides.
+    const args = redacted.reduce((rest, each) => redactedLike(each.args, rest), readable(given, types.args));
     const actual = this.#ignored.hide(args, "args");
     const candidates = [...byArgument.values()].slice(0, MAX_CANDIDATES).map(({ calls: [call] }) => {
       const expected = this.#ignored.hide(argsOf(call), "args");

@@ -1,3 +1,4 @@
+import { inputError } from "../../error.ts";
 import type { Metadata } from "../../protocol/protocol.ts";
 import { isRecord } from "../../value/data/shapes.ts";
 import type { ExactBytes } from "./exact-bytes.ts";
@@ -5,7 +6,8 @@ import type { ExactBytes } from "./exact-bytes.ts";
 // A recording is JSON lines: a header, and then calls, each after the lines that define its types.
 
 export const FORMAT_VERSION = 1;
-const HEADER_START = /^\ufeff?\s*\{\s*"recording"\s*:\s*"netrpc-cli"/;
+const HEADER_START = /^\ufeff?\s*\{[^{\n]*"recording"\s*:\s*"netrpc-cli"/;
+const CALL_OR_TYPE_START = /^\ufeff?\{"(?:connection":\d+,"time"|type":\d+,"is"):/;
 
 /** What stands in place of a value that was hidden. */
 export const REDACTED = Object.freeze({ $redacted: true });
@@ -64,6 +66,25 @@ export function formatHeader(protocol: string): string {
 /** Whether a file that starts with this text is a recording, of any version. */
 export function startsRecording(text: string): boolean {
   return HEADER_START.test(text);
+}
+
+/** Fails if a file that starts with this text has the lines of a recording, but not its first. */
+export function checkNotHeadless(text: string, source: string): void {
+  if (!CALL_OR_TYPE_START.test(text)) return;
+  throw inputError(
+    `${source} has calls from rpc proxy, but lacks the first line of a recording`,
+    "a recording is written by --record FILE, not to stdout; if you filter one, keep the lines that have no method",
+  );
+}
+
+/** PowerShell writes UTF-16 with this mark when a recording is filtered through it. */
+export function isUtf16([first, second]: Uint8Array): boolean {
+  return first === 0xff && second === 0xfe;
+}
+
+/** The first bytes of a file as text, for telling whether it is a recording. */
+export function textOfHead(head: Uint8Array): string {
+  return Buffer.from(head).toString(isUtf16(head) ? "utf16le" : "utf8");
 }
 
 export function isRedacted(value: unknown): boolean {

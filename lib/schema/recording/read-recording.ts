@@ -1,22 +1,33 @@
+import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { inputError } from "../../error.ts";
+import { readHead } from "../file-head.ts";
 import type { MethodInfo } from "../method-info.ts";
-import type { Header } from "./format.ts";
+import { type Header, isUtf16 } from "./format.ts";
 import { MethodTypes } from "./method-types.ts";
 import { type RecordedCall, RecordingReader } from "./reader.ts";
 
 const METHOD_NOT_FOUND = -32601;
 const NO_SUCH_METHOD = /^rpcx?: (can't find|service\/method request ill-formed)|^not found: \//;
 
-async function* linesOf(path: string): AsyncGenerator<string[]> {
+/** Undefined if the bytes, which were read as Latin-1, are not UTF-8. */
+function asUtf8(line: string): string | undefined {
+  if (!/[\x80-\xff]/.test(line)) return line;
+  const bytes = Buffer.from(line, "latin1");
+  return isUtf8(bytes) ? bytes.toString() : undefined;
+}
+
+async function* linesOf(path: string): AsyncGenerator<(string | undefined)[]> {
+  const encoding = isUtf16(readHead(path)) ? "utf16le" : "latin1";
+  const decoded = (lines: string[]) => (encoding === "latin1" ? lines.map(asUtf8) : lines);
   let partial = "";
-  for await (const chunk of createReadStream(path, "utf8")) {
+  for await (const chunk of createReadStream(path, encoding)) {
     const lines = (chunk as string).split("\n");
     lines[0] = partial + lines[0];
     partial = lines.pop() as string;
-    yield lines;
+    yield decoded(lines);
   }
-  yield [partial];
+  yield decoded([partial]);
 }
 
 /** Hands each call of a recording to `take`. `cutAt` is the number of the last line, if that is not whole. */
@@ -30,7 +41,7 @@ export async function readRecording(
     for (const text of lines) {
       number++;
       const call = reader?.read(text, number);
-      reader ??= new RecordingReader(text, path);
+      reader ??= new RecordingReader(text ?? "", path);
       if (call) take(call);
     }
   }

@@ -35,10 +35,16 @@ export class RecordingReader {
     return this.#broken?.line;
   }
 
-  /** The call on a line, or undefined if it holds something else. */
-  read(text: string, line: number): RecordedCall | undefined {
-    if (text.trim() === "") return undefined;
+  /** The call on a line, or undefined if it holds something else. A line whose bytes are no text has no `text`. */
+  read(text: string | undefined, line: number): RecordedCall | undefined {
+    if (text?.trim() === "") return undefined;
     if (this.#broken) throw this.#broken.error;
+    if (text === undefined) {
+      // A cut may fall inside a character.
+      const error = inputError(`${this.#source}, line ${line}: this is not UTF-8 text`, "save it as UTF-8");
+      this.#broken = { line, error };
+      return undefined;
+    }
     let fields: unknown;
     try {
       fields = this.#at(line, () => parseJson(text, { exactNumbers: true }));

@@ -50,6 +50,15 @@ describeGo("rpc serve --go", () => {
     }
   });
 
+  test("a nil pointer that rpc call printed as zero reaches a Go client as nil", async () => {
+    await using go = await startPeer("shop");
+    const pasted = await succeeds("call", go.address, "Shop.Get", "ID=7");
+    assert.match(pasted, /"Shipped":"0001-.*"Discount":0/);
+    using dir = tempDir({ "pasted.json": cannedWith(pasted) });
+    await using served = await startServe(dir.file("pasted.json"), "--go", SOURCE);
+    assert.equal((await goClient(served.address))[0], (await goClient(go.address))[0]);
+  });
+
   test("a misfit is refused at the start, with its path", async () => {
     using dir = tempDir({ "misfit.json": cannedWith('{"ID": -1}'), "typo.json": '{"Shop.Gett": {}}' });
     await fails(2, /Shop.Get: \$cases\[0\]: .*ID.*uint/, "serve", dir.file("misfit.json"), "--go", SOURCE);
