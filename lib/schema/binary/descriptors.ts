@@ -99,12 +99,21 @@ export class TypeTable {
     return this.at(address - this.#address);
   }
 
-  /** Every `*T` that has methods. No list of them lasts from release to release, so they are found by their look. */
+  /** Every `*T`. */
+  *pointers(): Generator<Descriptor> {
+    for (const position of this.#pointerPositions()) yield this.at(position);
+  }
+
+  /** Every `*T` that has methods. */
   *pointersWithMethods(): Generator<Descriptor> {
-    for (let position = 0; position < this.bytes.length; position += WORD) {
-      if (this.bytes[position] !== WORD || !this.#isPointer(position)) continue;
+    for (const position of this.#pointerPositions())
       if (this.bytes[position + HEADER.flags] & TYPE_FLAGS.hasMethodTable) yield this.at(position);
-    }
+  }
+
+  /** No list of the types lasts from release to release, so they are found by their look. */
+  *#pointerPositions(): Generator<number> {
+    for (let position = 0; position < this.bytes.length; position += WORD)
+      if (this.bytes[position] === WORD && this.#isPointer(position)) yield position;
   }
 
   #fits(position: number): boolean {

@@ -75,9 +75,12 @@ function explain(thrown: unknown, label: string, version: string | undefined): u
   );
 }
 
-/** The RPC methods in a Go executable, with their types. The file is only read. */
-export async function readExecutable(path: string, options: ExecutableOptions = {}): Promise<MethodInfo[]> {
-  const { label = path } = options;
+/** Opens Go's tables in an executable, which last only while `work` runs. The file is only read. */
+export async function withProgram<Result>(
+  path: string,
+  label: string,
+  work: (program: Program) => Result | Promise<Result>,
+): Promise<Result> {
   const container = containerOf(readHead(path));
   const file = new OpenFile(path);
   let version: string | undefined;
@@ -86,15 +89,22 @@ export async function readExecutable(path: string, options: ExecutableOptions = 
     const image = new Image(file, container.read(file));
     const build = readBuildInfo(image);
     version = build.version;
-    const program = openProgram(image, build);
-    const registrations = findRegistrations(program);
-    const services = await chooseServices(findServices(program, registrations), registrations, options);
-    if (services.length > 0) return methodsOf(program, services, registrations);
-    const hint = "a method counts if it looks like func (T) Name(args A, reply *R) error";
-    throw inputError(`found no RPC methods in ${label}`, hint);
+    return await work(openProgram(image, build));
   } catch (thrown) {
     throw explain(thrown, label, version);
   } finally {
     file.close();
   }
+}
+
+/** The RPC methods in a Go executable, with their types. */
+export function readExecutable(path: string, options: ExecutableOptions = {}): Promise<MethodInfo[]> {
+  const { label = path } = options;
+  return withProgram(path, label, async (program) => {
+    const registrations = findRegistrations(program);
+    const services = await chooseServices(findServices(program, registrations), registrations, options);
+    if (services.length > 0) return methodsOf(program, services, registrations);
+    const hint = "a method counts if it looks like func (T) Name(args A, reply *R) error";
+    throw inputError(`found no RPC methods in ${label}`, hint);
+  });
 }

@@ -32,10 +32,12 @@ function checkSyntax({ root, path }: GoFile): void {
   if (line) throw inputError(`${path} is not valid Go: see line ${line}`);
 }
 
-export async function readServices(
+/** Parses the Go files at the given paths, which last only while `work` runs. */
+export async function withGoFiles<Result>(
   given: string[],
-  { env = {}, only }: { env?: Variables; only?: string },
-): Promise<MethodInfo[]> {
+  env: Variables,
+  work: (files: GoFile[], packages: Packages) => Result,
+): Promise<Result> {
   const paths = given.map((path) => {
     const absolute = resolve(path.replace(/(^|\/)\.\.\.$/, "$1."));
     const stats = statSync(absolute, { throwIfNoEntry: false });
@@ -57,12 +59,21 @@ export async function readServices(
         : filesIn(dirname(path)).filter((file) => file.path === path),
     );
     files.forEach(checkSyntax);
-    const methods = new ServiceReader(packages, only).read([...new Set(files)]);
+    return work([...new Set(files)], packages);
+  } finally {
+    packages.dispose();
+  }
+}
+
+export function readServices(
+  given: string[],
+  { env = {}, only }: { env?: Variables; only?: string },
+): Promise<MethodInfo[]> {
+  return withGoFiles(given, env, (files, packages) => {
+    const methods = new ServiceReader(packages, only).read(files);
     if (methods.length > 0) return methods;
     const hint =
       "a method counts if it looks like func (T) Name(args A, reply *R) error; give the folder that has it";
     throw inputError(`found no RPC methods in ${given.join(", ")}`, hint);
-  } finally {
-    packages.dispose();
-  }
+  });
 }

@@ -1,6 +1,6 @@
 import type { Node } from "web-tree-sitter";
 import { declareTypes } from "../../value/type/format-type.ts";
-import { isExportedName, withoutPointers } from "../../value/type/types.ts";
+import { type GoType, isExportedName, withoutPointers } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { docOf } from "./comments.ts";
 import { Constants } from "./constants.ts";
@@ -41,8 +41,7 @@ export class ServiceReader {
 
   /** A name is there twice if two packages give it different types, and nothing shows which is served. */
   read(files: GoFile[]): MethodInfo[] {
-    for (const file of files)
-      for (const call of file.root.descendantsOfType("call_expression")) this.#readCall(call, file);
+    this.#readCalls(files);
     const served = [...this.#registered.flatMap((each) => this.#methodsIn(each)), ...this.#functions];
     const servedNames = new Set(served.map(({ name }) => name));
     const others = this.#unregistered(files)
@@ -52,6 +51,24 @@ export class ServiceReader {
     const byName = new Map<string, MethodInfo[]>();
     for (const method of [...served, ...others]) append(byName, method.name, method);
     return [...byName.keys()].sort().flatMap((name) => distinct(byName.get(name) ?? []));
+  }
+
+  /** In place of `read`: the types that `files` declare, and those that they pass to `gob.Register`. */
+  readTypes(files: GoFile[]): { named: GoType[]; registered: Map<string, GoType> } {
+    this.#readCalls(files);
+    const named = files.flatMap((file) =>
+      file.root.descendantsOfType("type_spec").map((node) => {
+        const topLevel = file.package.declaration(field(node, "name")?.text ?? "");
+        return this.#types.declared(topLevel?.node.equals(node) ? topLevel : { node, file });
+      }),
+    );
+    this.#types.finish();
+    return { named, registered: this.#types.registered };
+  }
+
+  #readCalls(files: GoFile[]): void {
+    for (const file of files)
+      for (const call of file.root.descendantsOfType("call_expression")) this.#readCall(call, file);
   }
 
   #readCall(call: Node, file: GoFile): void {
