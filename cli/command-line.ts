@@ -54,6 +54,10 @@ export interface CommandModule {
 
 export type CommandTable = Record<string, { summary: string; load(): Promise<CommandModule> }>;
 
+export function defineProfileFlag(command: CommandLine): void {
+  command.flag("-p, --profile <name>", "take settings from this profile in rpc.json; also RPC_PROFILE");
+}
+
 /** A subcommand with all its flags, and those that every command has. */
 export function buildCommand(
   name: string,
@@ -64,6 +68,7 @@ export function buildCommand(
     `${summary[0].toUpperCase()}${summary.slice(1)}.`,
   );
   module.define(command);
+  if (command.options.some(({ long }) => long === "--addr" || long === "--go")) defineProfileFlag(command);
   return command
     .flag("--max-depth <levels>", `how deeply a value may be nested (default: ${DEFAULT_MAX_DEPTH})`, {
       parse: parseDepth,

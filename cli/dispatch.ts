@@ -36,10 +36,16 @@ export async function dispatch(given: string[]): Promise<number> {
   }
   const module = await COMMANDS[name].load();
   const rest = words.filter((_, index) => index !== at);
+  const hasFlags = rest.some((word) => word.startsWith("-") && word !== "-");
   // Loading the flag parser is a sixth of a call's time.
-  if (!rest.some((word) => word.startsWith("-") && word !== "-")) return module.run(rest, {} as never, 0);
+  if (!hasFlags && !process.env.RPC_PROFILE) return module.run(rest, {} as never, 0);
   const command = (await import("./parse-flags.ts")).parseFlags(name, module, rest);
-  nesting.limit = command?.opts().maxDepth ?? nesting.limit;
+  if (!command) return EXIT.ok;
+  const flags = command.opts();
+  nesting.limit = flags.maxDepth ?? nesting.limit;
   const afterDashes = rest.includes("--") ? rest.length - rest.indexOf("--") - 1 : 0;
-  return command ? module.run(command.args, command.opts() as never, afterDashes) : EXIT.ok;
+  if (flags.profile === undefined && !process.env.RPC_PROFILE)
+    return module.run(command.args, flags as never, afterDashes);
+  const profiled = (await import("./profile/apply.ts")).withProfile(command, command.args, afterDashes);
+  return module.run(profiled.words, profiled.flags as never, afterDashes);
 }

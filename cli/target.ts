@@ -23,7 +23,7 @@ export interface Target {
   method?: string;
 }
 
-/** Takes the address from the first word, `-a` or `RPC_ADDR`, and returns the words that remain. */
+/** Takes the address from the first word, `-a`, `RPC_ADDR` or the profile, and returns the words that remain. */
 export function takeAddress(words: string[], flags: ConnectionFlags): [Target, string[]] {
   const [first, second] = words;
   const isAddress =
@@ -34,7 +34,7 @@ export function takeAddress(words: string[], flags: ConnectionFlags): [Target, s
     throw usageError(
       `two addresses were given: ${JSON.stringify(withoutSecrets(first))} and ${JSON.stringify(withoutSecrets(flags.addr))}`,
     );
-  const address = isAddress ? first : (flags.addr ?? process.env.RPC_ADDR);
+  const address = isAddress ? first : (flags.addr ?? process.env.RPC_ADDR ?? flags.fromProfile?.addr);
   if (address === undefined && /^[A-Z]\w*\.[A-Z]\w*$/.test(second ?? "") && !/^[A-Z]\w*\.[A-Z]/.test(first)) {
     throw usageError(`${withoutSecrets(first)} is not an address`, hintForAddress(first));
   }
@@ -94,11 +94,38 @@ export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
   };
 }
 
-/** The flags, over the variables that suit the address. */
+/** The flags, over the variables that suit the address, over the profile. */
 export function settingsFor({ address, flags }: Target): ConnectionFlags {
-  const variables = withOneSpelling(flagsFromEnvironment());
+  const variables = flagsFromEnvironment();
   const given = withOneSpelling(flags);
-  return Object.keys(variables).length === 0 ? given : { ...usableWith(address, variables), ...given };
+  const stated =
+    Object.keys(variables).length === 0 ? given : { ...usableWith(address, variables), ...given };
+  return flags.fromProfile ? overProfile(stated, flags.fromProfile, address) : stated;
+}
+
+/** The lines of both, but for those of `lower` whose name `upper` has too. */
+function overLines(
+  upper: string[] | undefined,
+  lower: string[] | undefined,
+  nameOf: (line: string) => string,
+) {
+  if (!upper || !lower) return upper ?? lower;
+  return [...lower.filter((line) => !upper.map(nameOf).includes(nameOf(line))), ...upper];
+}
+
+/** With its own address, a profile's settings must be usable, as flags must. With another, they are like variables. */
+function overProfile(
+  stated: ConnectionFlags,
+  profile: ConnectionFlags,
+  address: string | undefined,
+): ConnectionFlags {
+  const usable = address !== undefined && address === profile.addr ? profile : usableWith(address, profile);
+  return {
+    ...usable,
+    ...Object.fromEntries(Object.entries(stated).filter(([, value]) => value !== undefined)),
+    header: overLines(stated.header, usable.header, (line) => line.split(":")[0].toLowerCase()),
+    meta: overLines(stated.meta, usable.meta, (line) => line.split("=")[0]),
+  };
 }
 
 function withOneSpelling({ schema, ...flags }: ConnectionFlags): ConnectionFlags {

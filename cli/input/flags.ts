@@ -62,6 +62,9 @@ export interface ConnectionFlags extends PluginFlags {
   probe?: boolean;
   allowUnknownFields?: boolean;
   verbose?: boolean;
+  profile?: string;
+  /** What that profile sets. It has `addr` only if nothing else gives an address. */
+  fromProfile?: ConnectionFlags;
 }
 
 type Parse = (text: string, earlier: never) => unknown;
@@ -131,26 +134,46 @@ export function defineTypeFlags(command: CommandLine): void {
     .flag("--allow-unknown-fields", "send fields that the server lacks");
 }
 
+/** A connection flag, for the other places that can set it. */
+export interface ConnectionSetting {
+  /** In `ConnectionFlags`. */
+  key: string;
+  variable: string;
+  isSwitch: boolean;
+  isRepeatable: boolean;
+  parse: Parse;
+}
+
+let settings: ConnectionSetting[] | undefined;
+
+export function connectionSettings(): ConnectionSetting[] {
+  if (settings) return settings;
+  // Released scripts may keep something else in RPC_SCHEMA, and RPC_GO says the same.
+  const distinct = CONNECTION_FLAGS.filter(([spelling]) => !spelling.startsWith("--schema"));
+  settings = distinct.map(([spelling, help, parse]) => {
+    const name = spelling.slice(spelling.indexOf("--") + 2).split(" ")[0];
+    const isSwitch = !spelling.includes("<");
+    return {
+      key: name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase()),
+      variable: `RPC_${name.toUpperCase().replaceAll("-", "_")}`,
+      isSwitch,
+      isRepeatable: /repeatable|several/.test(help),
+      parse: parse ?? (isSwitch ? parseSwitch : String),
+    };
+  });
+  return settings;
+}
+
 /** The connection flags that the environment sets. A variable that is empty counts as unset, but for the address. */
 export function flagsFromEnvironment(): ConnectionFlags {
   const flags: Record<string, unknown> = {};
-  for (const [spelling, , parse] of CONNECTION_FLAGS) {
-    const name = spelling.slice(spelling.indexOf("--") + 2).split(" ")[0];
+  for (const { key, variable, parse } of connectionSettings()) {
     // A script must not start going through a proxy because of a variable.
-    if (name === "proxy") continue;
-    // Released scripts may keep something else in RPC_SCHEMA, and RPC_GO says the same.
-    if (name === "schema") continue;
-    const variable = `RPC_${name.toUpperCase().replaceAll("-", "_")}`;
+    if (key === "proxy") continue;
     const text = process.env[variable];
-    if (text === undefined || (text === "" && name !== "addr")) continue;
+    if (text === undefined || (text === "" && key !== "addr")) continue;
     try {
-      const key = name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
-      if (!spelling.includes("<")) flags[key] = parseSwitch(text);
-      else
-        flags[key] =
-          parse === collect
-            ? text.split(/\r?\n/).filter(Boolean)
-            : (parse?.(text, undefined as never) ?? text);
+      flags[key] = parse === collect ? text.split(/\r?\n/).filter(Boolean) : parse(text, undefined as never);
     } catch (error) {
       throw usageError(`${variable}=${JSON.stringify(text)} is invalid. ${(error as Error).message}`);
     }

@@ -17,6 +17,20 @@ export function divertNotes(show: ((text: string) => void) | undefined): void {
   showNote = show;
 }
 
+/** Shorter text would match by chance, and garble a message. */
+const MIN_CONCEALED_LENGTH = 8;
+const standIns = new Map<string, string>();
+
+/** From now on, messages show `standIn` wherever they would show `secret`. */
+export function conceal(secret: string, standIn: string): void {
+  if (secret.length >= MIN_CONCEALED_LENGTH) standIns.set(secret, standIn);
+}
+
+function concealed(text: string): string {
+  const longestFirst = [...standIns].sort(([a], [b]) => b.length - a.length);
+  return longestFirst.reduce((shown, [secret, standIn]) => shown.split(secret).join(standIn), text);
+}
+
 /** Whether the method may or may not have run. */
 export function hasUnknownOutcome(error: unknown): boolean {
   return verdictOn(error).outcome === "unknown";
@@ -25,9 +39,9 @@ export function hasUnknownOutcome(error: unknown): boolean {
 /** An error as JSON fields, for `--json-errors` and `rpc batch`. */
 export function errorFields(error: unknown): Record<string, unknown> {
   const { code, outcome } = verdictOn(error);
-  if (!(error instanceof RpcError)) return { error: messageOf(error), code };
+  if (!(error instanceof RpcError)) return { error: concealed(messageOf(error)), code };
   const { message, path, hint = stackHint(message), remoteCode, data } = error;
-  return { error: message, code, outcome, path, hint, remoteCode, data };
+  return { error: concealed(message), code, outcome, path, hint: hint && concealed(hint), remoteCode, data };
 }
 
 /** What failed, then what to try. Lines after the first are indented, so a peer cannot forge one of ours. */
@@ -43,7 +57,7 @@ export function formatError(error: unknown, paint: Paint): string {
   if (hasUnknownOutcome(error) && code !== "timeout")
     lines.push("  the call was sent, so it may have run; it was not sent again");
   if (hint) lines.push(`  ${paint("yellow", "hint:")} ${defuseLine(hint)}`);
-  return lines.join("\n");
+  return concealed(lines.join("\n"));
 }
 
 export function reportError(error: unknown): void {
@@ -61,7 +75,7 @@ function printNote(text: string): void {
 
 /** One line on stderr that is not an error. */
 export function note(text: string): void {
-  (showNote ?? printNote)(text);
+  (showNote ?? printNote)(concealed(text));
 }
 
 /** Notes with the time since they began, for `-v`. */
