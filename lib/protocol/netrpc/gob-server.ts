@@ -95,7 +95,8 @@ export class GobServer implements ServerCodec {
       this.peerNeedsNoSchema = item.type.name === REQUEST_HEADER.name;
     }
     try {
-      const body = this.#decoder.next();
+      const declared = this.#host.argumentTypeOf?.(String(this.#header.ServiceMethod ?? ""));
+      const body = this.#decoder.next(undefined, declared);
       return body && new GobCall(this, this.#header, body.value);
     } catch (error) {
       if (!this.#decoder.broken) return new GobCall(this, this.#header, undefined, refusalText(error));
