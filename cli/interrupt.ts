@@ -38,6 +38,21 @@ export function onSignal(signal: EndSignal, windDown: () => void): void {
   windDowns.set(signal, windDown);
 }
 
+/**
+ * No handler can run during `work`, which may wait long for a reader. So Ctrl-C is left to end the process by
+ * itself meanwhile, unless something has to be cleaned up at exit.
+ */
+export function interruptibly(work: () => void): void {
+  const hasCleanup = caught.has("SIGTERM");
+  const handlers = hasCleanup ? [] : process.listeners("SIGINT");
+  for (const handler of handlers) process.off("SIGINT", handler);
+  try {
+    work();
+  } finally {
+    for (const handler of handlers) process.on("SIGINT", handler);
+  }
+}
+
 export function onInterrupt(windDown: () => void): void {
   onSignal("SIGINT", windDown);
 }

@@ -1,5 +1,7 @@
+import { UndecodedValue } from "../../lib/codec/gob/undecoded-value.ts";
 import type { Client, ClientOptions, Stream } from "../../lib/internal.ts";
 import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
+import { ONLY_PRINTED } from "../../lib/protocol/undecoded-reply.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../exit-code.ts";
@@ -12,12 +14,12 @@ import {
   judgeReply,
 } from "../expectation.ts";
 import { defineConnectionFlags, parseCount } from "../input/flags.ts";
-import { parsePath, select } from "../input/path.ts";
-import { onInterrupt } from "../interrupt.ts";
+import { parsePath, type Step, select } from "../input/path.ts";
+import { interruptibly, onInterrupt } from "../interrupt.ts";
 import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.ts";
 import { formatJson } from "../output/json.ts";
 import { note } from "../output/messages.ts";
-import { defineOutputFlags, formatResult, type OutputFlags } from "../output/result.ts";
+import { defineOutputFlags, formatResult, type OutputFlags, plainJsonIndent } from "../output/result.ts";
 import { print, printResult } from "../output/streams.ts";
 import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
 import { speaksUnasked, takeAddress } from "../target.ts";
@@ -62,7 +64,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   const printEvent = (event: unknown) => print(`${formatJson(event)}\n`);
   const request = await readRequest(words, target, flags, callbackMaker(printEvent));
-  const expectation = expectationFrom(flags);
+  const expectation = await expectationFrom(flags);
   const path = parsePath(flags.select ?? "");
   if (flags.oneway && (expectation || flags.select))
     throw usageError("a one-way call has no reply to check or select from");
@@ -71,8 +73,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
       "--follow needs a server that speaks unasked: rpcx, qtalk, duplex, jsonrpc2, lsp or msgpackspec",
     );
   }
-  const pick = (reply: unknown) =>
-    select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`));
+  const pick = (reply: unknown) => selectOrShow(reply, path);
   const callee = { ...target, method: request.method };
   checkAllFlag(target.address, flags);
   if (flags.all) {
@@ -90,7 +91,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   };
   const work = async (client: Client, options: ClientOptions) => {
     if (flags.dryRun) return printDryRun(client, request, flags);
-    await callOnce(client, request, { flags, expectation, pick, trace: options.onTrace });
+    await callOnce(client, request, { flags, expectation, pick, settings: options });
     if (flags.follow) throw await hungUp;
   };
   await withClient(callee, work, flags.follow ? following : undefined);
@@ -117,7 +118,7 @@ interface Handling {
   flags: Flags;
   expectation: Expectation;
   pick(reply: unknown): unknown;
-  trace: ClientOptions["onTrace"];
+  settings: ClientOptions;
 }
 
 async function callOnce(
@@ -125,8 +126,11 @@ async function callOnce(
   { method, args, options }: Request,
   handling: Handling,
 ): Promise<void> {
-  const { flags, expectation, pick, trace } = handling;
-  const call = client.go(method, args, options);
+  const { flags, expectation, pick } = handling;
+  const { onTrace: trace, maxMessageSize } = handling.settings;
+  const indent = expectation || flags.select ? undefined : plainJsonIndent(flags);
+  const callOptions = { ...options, [ONLY_PRINTED]: indent !== undefined };
+  const call = client.go(method, args, callOptions);
   let cancel = () => call.cancel();
   onInterrupt(() => cancel());
   const { reply, error, metadata } = await call.done;
@@ -140,12 +144,32 @@ async function callOnce(
     return note(`failed as expected: ${error.message}`);
   }
   if (flags.oneway) return;
+  if (reply instanceof UndecodedValue) return printUndecoded(reply, indent ?? 0, maxMessageSize);
   const result = isStream(reply) ? await printStream(reply, handling) : pick(reply);
   const failure = judgeReply(expectation, result);
   // Set first: a closed pipe ends the command as it prints.
   if (failure) process.exitCode = EXIT.expectation;
   if (!isStream(reply)) await printResult(await formatResult(result, flags));
   if (failure) throw failure;
+}
+
+/** The method has run, so a reply that lacks the selected part is shown on stderr rather than lost. */
+function selectOrShow(reply: unknown, path: Step[]): unknown {
+  try {
+    return select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`));
+  } catch (error) {
+    note(`the method ran, and its whole reply was ${formatJson(reply)}`);
+    throw error;
+  }
+}
+
+async function printUndecoded(reply: UndecodedValue, indent: number, maxMessageSize?: number): Promise<void> {
+  const { GobLines } = await import("../output/gob-lines.ts");
+  const lines = new GobLines(indent, maxMessageSize);
+  interruptibly(() => {
+    lines.add(reply);
+    lines.flush();
+  });
 }
 
 /** One line a value, as they come. They are kept only if an expectation needs them, as a list. */

@@ -2,36 +2,60 @@ import { RawString, Time } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { formatJson } from "./json.ts";
 import { isTerminal } from "./streams.ts";
-import { defuse, paintFor } from "./style.ts";
+import { defuse, noPaint, paintFor } from "./style.ts";
 
 export interface OutputFlags {
-  output?: "json" | "pretty" | "table";
+  output?: "json" | "pretty" | "table" | "lines";
   raw?: boolean;
 }
 
-export function defineOutputFlags(command: CommandLine): void {
-  const format = "one line, indented, or a table (default: pretty on a terminal, else json)";
+export function defineOutputFlags(command: CommandLine, byDefault = "pretty on a terminal, else json"): void {
+  const format = `one line, indented, a table, or a line for each item of a list (default: ${byDefault})`;
   command
-    .flag("-o, --output <format>", format, { choices: ["json", "pretty", "table"] })
+    .flag("-o, --output <format>", format, { choices: ["json", "pretty", "table", "lines"] })
     .flag("-r, --raw", "print a string without quotes, and bytes as bytes");
 }
 
-function rawForm(value: unknown): string | Uint8Array | undefined {
+function bytesIn(value: unknown): Uint8Array | undefined {
   if (value instanceof Uint8Array) return value;
-  if (value instanceof RawString) return Buffer.concat([value.bytes, Buffer.from("\n")]);
   const tagged = (value as { $bytes?: unknown } | null)?.$bytes;
-  if (typeof tagged === "string" && Object.keys(value as object).length === 1)
-    return Buffer.from(tagged, "base64");
-  return typeof value === "string" || value instanceof Time ? `${value}\n` : undefined;
+  const isTagged = typeof tagged === "string" && Object.keys(value as object).length === 1;
+  return isTagged ? Buffer.from(tagged, "base64") : undefined;
+}
+
+function rawForm(value: unknown): string | Uint8Array | undefined {
+  if (value instanceof RawString) return Buffer.concat([value.bytes, Buffer.from("\n")]);
+  return typeof value === "string" || value instanceof Time ? `${value}\n` : bytesIn(value);
+}
+
+const INDENTS: Record<string, number | undefined> = { json: 0, pretty: 2 };
+
+function formatOf({ output }: OutputFlags): NonNullable<OutputFlags["output"]> {
+  return output ?? (isTerminal("stdout") ? "pretty" : "json");
+}
+
+/** The indent of a result that goes to stdout as plain JSON; undefined if it has colour or another form. */
+export function plainJsonIndent(flags: OutputFlags): number | undefined {
+  return flags.raw || paintFor("stdout") !== noPaint ? undefined : INDENTS[formatOf(flags)];
 }
 
 /** A result as it goes to stdout. */
 export async function formatResult(value: unknown, flags: OutputFlags): Promise<string | Uint8Array> {
-  const onTerminal = isTerminal("stdout");
   const raw = flags.raw ? rawForm(value) : undefined;
-  if (raw !== undefined) return onTerminal ? defuse(Buffer.from(raw).toString()) : raw;
-  const format = flags.output ?? (onTerminal ? "pretty" : "json");
-  if (format !== "table") return `${formatJson(value, format === "pretty" ? 2 : 0, paintFor("stdout"))}\n`;
+  if (raw !== undefined) return isTerminal("stdout") ? defuse(Buffer.from(raw).toString()) : raw;
+  const format = formatOf(flags);
+  if (format === "lines" && Array.isArray(value)) return formatLines(value, flags);
+  if (format !== "table") return `${formatJson(value, INDENTS[format], paintFor("stdout"))}\n`;
   const { formatTable } = await import("./table.ts");
   return `${formatTable(value, paintFor("stdout"))}\n`;
+}
+
+async function formatLines(items: unknown[], { raw }: OutputFlags): Promise<Uint8Array> {
+  const lines: Uint8Array[] = [];
+  for (const item of items) {
+    lines.push(Buffer.from(await formatResult(item, { output: "json", raw })));
+    // Alone, raw bytes have nothing after them.
+    if (raw && bytesIn(item)) lines.push(Buffer.from("\n"));
+  }
+  return Buffer.concat(lines);
 }

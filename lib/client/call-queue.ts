@@ -1,6 +1,7 @@
 import { inputError, RpcError, toRpcError } from "../error.ts";
 import { MAX_HEADER_SIZE } from "../limits.ts";
 import type { Protocol } from "../protocol/protocol.ts";
+import { ONLY_PRINTED, type PrintOptions, type PrintRequest } from "../protocol/undecoded-reply.ts";
 import type { Argument } from "../schema/apply/argument.ts";
 import type { ArgumentResolver } from "../schema/apply/resolver.ts";
 import { detectHint } from "../transport/address-hints.ts";
@@ -67,7 +68,7 @@ export class CallQueue {
     const { options, protocol } = this.#connector;
     const { metadata, oneway, stream } = call.options;
     if (metadata || oneway || stream) checkFeatures(protocol as Protocol, { metadata, oneway, stream });
-    const request = {
+    const request: PrintRequest = {
       seq: 0,
       method: call.method,
       args: value,
@@ -76,6 +77,7 @@ export class CallQueue {
       oneway,
       timeout: call.timeout > 0 && !protocol?.arguments.typed ? call.deadline - performance.now() : undefined,
       stream,
+      isOnlyPrinted: (call.options as PrintOptions)[ONLY_PRINTED],
     };
     connection.send(request, call);
     call.connection = connection;

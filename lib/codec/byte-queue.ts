@@ -4,8 +4,8 @@ import { asBuffer } from "../value/data/bytes.ts";
 const EMPTY = Buffer.alloc(0);
 
 /**
- * Joins chunks into one run of unread bytes, from `start` to `end`, in linear time. It grows only as bytes
- * arrive, never on a peer's word. It keeps the chunks that it is given, and never overwrites what it has shown.
+ * Joins chunks into one run of unread bytes, from `start` to `end`, in linear time. Unless room is reserved,
+ * it grows only as bytes arrive. It keeps the chunks that it is given, and never overwrites what it has shown.
  */
 export class ByteQueue {
   bytes: Buffer = EMPTY;
@@ -24,15 +24,14 @@ export class ByteQueue {
       this.end = chunk.length;
       return;
     }
-    if (this.end + chunk.length > this.bytes.length) {
-      const larger = Buffer.allocUnsafe(size * 2 + chunk.length);
-      larger.set(this.bytes.subarray(this.start, this.end));
-      this.bytes = larger;
-      this.start = 0;
-      this.end = size;
-    }
+    if (this.end + chunk.length > this.bytes.length) this.#moveTo(size * 2 + chunk.length);
     this.bytes.set(chunk, this.end);
     this.end += chunk.length;
+  }
+
+  /** Grows to `capacity`, unless there is room for a run of `needed` bytes. */
+  reserve(needed: number, capacity: number): void {
+    if (this.size > 0 && this.start + needed > this.bytes.length) this.#moveTo(capacity);
   }
 
   skip(size: number): void {
@@ -50,5 +49,13 @@ export class ByteQueue {
 
   uint32(offset: number): number {
     return this.bytes.readUInt32BE(this.start + offset);
+  }
+
+  #moveTo(capacity: number): void {
+    const larger = Buffer.allocUnsafe(capacity);
+    larger.set(this.bytes.subarray(this.start, this.end));
+    this.bytes = larger;
+    this.end = this.size;
+    this.start = 0;
   }
 }

@@ -1,7 +1,5 @@
-import { collectEntries, type Fields, looksTagged, setField } from "../../value/data/shapes.ts";
+import { type Fields, setField } from "../../value/data/shapes.ts";
 import { Complex } from "../../value/data/wrappers.ts";
-import { emptyMap, isScalar, zeroValue } from "../../value/data/zero.ts";
-import { stringifyJson } from "../../value/json/stringify-json.ts";
 import {
   type GoType,
   type InterfaceType,
@@ -13,7 +11,8 @@ import {
 } from "../../value/type/types.ts";
 import { readOpaque } from "../../value/well-known/opaque.ts";
 import { COST, costOfLeaf } from "../budget.ts";
-import { badData, type GobReader, SHORT_STRING } from "./reader.ts";
+import { type GobReader, SHORT_STRING } from "./reader.ts";
+import { arrangeMap, describeStruct, readLength } from "./value-rules.ts";
 
 export type Decode = (reader: GobReader) => unknown;
 
@@ -63,14 +62,11 @@ export class DecoderCompiler {
   }
 
   #struct(type: StructType): Decode {
-    const blank: Fields = {};
-    for (const field of type.fields) setField(blank, field.name, omittedValue(field.type));
-    const sent = type.layout ?? type.fields;
+    const { blank, sent, isKept } = describeStruct(type);
     const names = sent.map((field) => field.name);
     const decoders = sent.map((field) =>
       field.type.kind === "string" ? stringField() : this.get(field.type),
     );
-    const isKept = names.map((name) => Object.hasOwn(blank, name));
     const sliceNames = type.fields.filter((field) => field.type.kind === "slice").map((field) => field.name);
     const cost = structCost(type);
     if (this.#isVerbatim) return sentFieldsOnly(names, decoders, isKept, cost);
@@ -92,9 +88,7 @@ export class DecoderCompiler {
     const decodeItem = this.get(type.elem);
     const itemCost = type.elem.kind === "struct" ? structCost(type.elem) : 0;
     return (reader) => {
-      // Not checked against the bytes left: elements that hold interfaces may go on in later messages.
-      const count = Number(reader.uint());
-      if (type.kind === "array" && count !== type.length) throw badData("an array has the wrong length");
+      const count = readLength(reader, type);
       reader.enter(COST.list + (count > 0 ? COST.firstItem : 0));
       reader.memory.require((COST.item + itemCost) * Math.min(count, reader.end - reader.at));
       const items: unknown[] = [];
@@ -119,13 +113,7 @@ export class DecoderCompiler {
         entries.push([decodeKey(reader), decodeItem(reader)]);
       }
       reader.depth--;
-      if (count === 0) return emptyMap(type.key);
-      // Go sends entries in random order; sorted, the same map always prints the same.
-      const hasTextKeys = type.key.kind === "interface" && entries.every(([key]) => typeof key === "string");
-      if (!isScalar(type.key) && !hasTextKeys) return sortedAsPrinted(entries);
-      reader.memory.spendOnMap(entries.sort(byKey));
-      const map = collectEntries(entries);
-      return hasTextKeys && looksTagged(map) ? entries : map;
+      return arrangeMap(type, entries, reader.memory);
     };
   }
 }
@@ -141,11 +129,6 @@ function sentFieldsOnly(names: string[], decoders: Decode[], isKept: boolean[], 
     reader.depth--;
     return record;
   };
-}
-
-function sortedAsPrinted(entries: [unknown, unknown][]): unknown {
-  const byText = entries.map((entry): [string, unknown] => [stringifyJson(entry[0]), entry]);
-  return byText.sort(byKey).map(([, entry]) => entry);
 }
 
 function decodeOpaque(type: OpaqueType, reader: GobReader): unknown {
@@ -164,18 +147,9 @@ function stringField(): Decode {
   };
 }
 
-function byKey([a]: [unknown, unknown], [b]: [unknown, unknown]): number {
-  return (a as string) < (b as string) ? -1 : Number((a as string) > (b as string));
-}
-
 function structCost({ fields }: StructType): number {
   // Engines keep an object with very many properties as a hash table.
   const perField = fields.length > 128 ? COST.hashedKey : 1;
   const slices = fields.filter((field) => field.type.kind === "slice").length;
   return fields.length * perField + COST.object + slices * (COST.list / 2);
-}
-
-/** Structs, arrays and maps are sent even when empty, so an omitted one was nil. */
-export function omittedValue(type: GoType): unknown {
-  return type.kind === "struct" || type.kind === "array" || type.kind === "map" ? null : zeroValue(type);
 }

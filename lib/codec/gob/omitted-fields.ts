@@ -9,8 +9,8 @@ import {
   type StructType,
   withoutPointers,
 } from "../../value/type/types.ts";
-import { omittedValue } from "./compile-decoder.ts";
 import { withDeclaration } from "./declared-type.ts";
+import { omittedValue } from "./value-rules.ts";
 
 // gob leaves a struct's zero fields out, and Go reads one that is sent as a pointer to zero. So a value has two
 // forms: as it was sent, which can be sent again, and filled in, which is what people read.

@@ -62,6 +62,19 @@ export class GobReader {
     return floatView.getFloat64(0, true);
   }
 
+  /** Passes an integer or a float. */
+  skipNumber(): void {
+    const size = this.#width();
+    this.at += size;
+  }
+
+  /** Passes a string or a block, and tells where its bytes began. */
+  skipBlock(): number {
+    const size = this.count();
+    this.at += size;
+    return this.at - size;
+  }
+
   /** A count of things that each take at least one of the remaining bytes. */
   count(): number {
     const count = this.uint();
@@ -71,9 +84,7 @@ export class GobReader {
 
   /** A view that is valid for now. */
   block(): Buffer {
-    const size = this.count();
-    this.at += size;
-    return this.bytes.subarray(this.at - size, this.at);
+    return this.bytes.subarray(this.skipBlock(), this.at);
   }
 
   /** `likely` is returned if it is the same text. */
@@ -102,9 +113,14 @@ export class GobReader {
     return previous + (delta as number);
   }
 
-  /** Accounts for going into a container; the caller lowers `depth` on the way out. */
-  enter(cost: number): void {
+  /** Goes into a container; the caller lowers `depth` on the way out. */
+  descend(): void {
     if (++this.depth > nesting.limit) throw tooDeep("protocol");
+  }
+
+  /** As `descend`, for a container that is being built. */
+  enter(cost: number): void {
+    this.descend();
     this.memory.spend(cost);
   }
 

@@ -1,30 +1,38 @@
-import { GobDecoder, type GobValue } from "../../codec/gob/decoder.ts";
+import type { GobValue } from "../../codec/gob/decoder.ts";
+import { GobStream } from "../../codec/gob/stream.ts";
 import { RpcError } from "../../error.ts";
 import type { GoType } from "../../value/type/types.ts";
-import type { ClientCodec, ClientEvents, CodecOptions, Probe, Request } from "../protocol.ts";
+import type { ClientCodec, ClientEvents, CodecOptions, Probe } from "../protocol.ts";
+import type { PrintRequest } from "../undecoded-reply.ts";
 import type { Wire } from "../wire.ts";
 import { asHeader, type Header, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
 import { MessageWriter } from "./gob-writer.ts";
+
+/** In bytes. A shorter reply is decoded sooner than the code that prints from bytes is loaded. */
+const LARGE_REPLY = 2048;
 
 export class GobClient implements ClientCodec {
   peerDescribesItself = false;
   readonly #wire: Wire;
   readonly #events: ClientEvents;
-  readonly #decoder: GobDecoder;
+  readonly #decoder: GobStream;
   readonly #messages: MessageWriter;
   readonly #replyTypeOf: CodecOptions["replyTypeOf"];
   /** The header whose body comes next. */
   #header: Header | undefined;
+  /** The latest call whose reply is only printed. */
+  #printedSeq: number | undefined;
 
   constructor(wire: Wire, events: ClientEvents, options: CodecOptions) {
     this.#wire = wire;
     this.#events = events;
     this.#replyTypeOf = options.replyTypeOf;
-    this.#decoder = new GobDecoder(options);
+    this.#decoder = new GobStream(options);
     this.#messages = new MessageWriter(wire.out, REQUEST_HEADER, options.maxMessageSize);
   }
 
-  send({ seq, method, args, type }: Request): void {
+  send({ seq, method, args, type, isOnlyPrinted }: PrintRequest): void {
+    if (isOnlyPrinted) this.#printedSeq = seq;
     this.#messages.stage(args, type as GoType);
     this.#messages.write(method, seq);
     this.#wire.commit();
@@ -52,8 +60,15 @@ export class GobClient implements ClientCodec {
   }
 
   #next(): GobValue | undefined {
-    const declared = this.#header && this.#replyTypeOf?.(String(this.#header.ServiceMethod));
-    return this.#decoder.next(undefined, declared);
+    const header = this.#header;
+    if (!header) return this.#decoder.next();
+    const declared = this.#replyTypeOf?.(String(header.ServiceMethod));
+    const mayStayBytes =
+      header.Seq === this.#printedSeq && !declared && this.#decoder.buffered >= LARGE_REPLY;
+    if (!mayStayBytes) return this.#decoder.next(undefined, declared);
+    const value = this.#decoder.nextUndecoded();
+    if (!value) this.#decoder.reserve();
+    return value && { type: value.type, value };
   }
 }
 

@@ -1,0 +1,25 @@
+import { GobPrinter } from "../../lib/codec/gob/print/printer.ts";
+import type { UndecodedValue } from "../../lib/codec/gob/undecoded-value.ts";
+import { JsonWriter } from "../../lib/codec/json-writer.ts";
+import { print } from "./streams.ts";
+import { defuse } from "./style.ts";
+
+/** Prints gob values to stdout as `formatJson` would, straight from their bytes. It waits for a slow reader. */
+export class GobLines {
+  readonly #out: JsonWriter;
+  readonly #printer: GobPrinter;
+
+  constructor(indent: number, maxMessageSize: number | undefined) {
+    this.#out = new JsonWriter({ indent, defuse }, print);
+    this.#printer = new GobPrinter(this.#out, maxMessageSize);
+  }
+
+  add(value: UndecodedValue): void {
+    this.#printer.print(value);
+    this.#out.ascii("\n");
+  }
+
+  flush(): void {
+    this.#out.flush();
+  }
+}

@@ -1,0 +1,284 @@
+import { Buffer, isUtf8 } from "node:buffer";
+import { stringifyJson } from "../value/json/stringify-json.ts";
+
+export interface JsonStyle {
+  /** Spaces a level; 0 for one line. */
+  indent: number;
+  /** Spells out the characters that are not to be written as they are. It must leave printable ASCII alone. */
+  defuse(json: string): string;
+}
+
+/** Text that is written again and again. It has room after its end, since it is copied four bytes at a time. */
+export type Snippet = DataView;
+
+const CAPACITY = 256 * 1024;
+/** What is longer is written in pieces of this size. Base64 needs a multiple of three. */
+const PIECE = 3 * 4096;
+/** The longest that one byte of a string becomes: `\u0000`. */
+const LONGEST_ESCAPE = 6;
+const LONGEST_NUMBER = 32;
+/** Up to this many bytes, a loop is faster than a call into the runtime. */
+const SHORT = 64;
+const WORD = 4;
+const [QUOTE, BACKSLASH, COMMA, MINUS, POINT, ZERO] = Buffer.from('"\\,-.0');
+
+const FRACTION_DIGITS = 6;
+const FRACTION_SCALE = 10 ** FRACTION_DIGITS;
+/** With its fraction, a number below this has at most 15 digits, and no two such decimals are the same float. */
+const SHORT_FLOAT_LIMIT = 1e9;
+
+export function toSnippet(text: string): Snippet {
+  const bytes = Buffer.from(text + " ".repeat(WORD));
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+const isContinuation = (byte: number) => (byte & 0xc0) === 0x80;
+
+/** Writes JSON piece by piece in fixed memory, exactly as `stringifyJson` and then `defuse` would write it whole. */
+export class JsonWriter {
+  /** How many lists and objects are open. On one line that makes no difference, and it stays 0. */
+  level = 0;
+  readonly #bytes = Buffer.allocUnsafeSlow(CAPACITY);
+  readonly #view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset, CAPACITY);
+  #length = 0;
+  readonly #style: JsonStyle;
+  readonly #step: number;
+  readonly #write: (bytes: Uint8Array) => void;
+  /** How each character that has been met is written; null if as it is. */
+  readonly #escapes = new Map<number, string | null>();
+
+  /** `write` must be done with the bytes when it returns. */
+  constructor(style: JsonStyle, write: (bytes: Uint8Array) => void) {
+    this.#style = style;
+    this.#step = style.indent > 0 ? 1 : 0;
+    this.#write = write;
+  }
+
+  flush(): void {
+    const length = this.#length;
+    this.#length = 0;
+    if (length > 0) this.#write(this.#bytes.subarray(0, length));
+  }
+
+  /** What stands before an item at `level`. */
+  margin(level: number): string {
+    return this.#step ? `\n${" ".repeat(level * this.#style.indent)}` : "";
+  }
+
+  /** The JSON of a value that stands at `level`. */
+  format(value: unknown, level: number): string {
+    const json = this.#style.defuse(stringifyJson(value, this.#style.indent));
+    return level > 0 ? json.replaceAll("\n", this.margin(level)) : json;
+  }
+
+  /** What stands between a key and its value. */
+  get colon(): string {
+    return this.#step ? ": " : ":";
+  }
+
+  /** Goes a level deeper or back, where the brackets are written some other way. */
+  shift(levels: 1 | -1): void {
+    this.level += levels * this.#step;
+  }
+
+  open(bracket: "[" | "{"): void {
+    this.#byte(bracket.charCodeAt(0));
+    this.shift(1);
+  }
+
+  /** Comes before each item of a list or an object. */
+  item(index: number): void {
+    if (index > 0) this.#byte(COMMA);
+    if (this.#step) this.#newLine();
+  }
+
+  close(bracket: "]" | "}", count: number): void {
+    this.shift(-1);
+    if (this.#step && count > 0) this.#newLine();
+    this.#byte(bracket.charCodeAt(0));
+  }
+
+  /** Any value, by way of its text. */
+  value(value: unknown): void {
+    this.text(this.format(value, this.level));
+  }
+
+  /** Text that is JSON already. */
+  text(text: string): void {
+    if (text.length > PIECE) {
+      this.flush();
+      this.#write(Buffer.from(text));
+      return;
+    }
+    this.#room(text.length * 3);
+    this.#length += this.#bytes.write(text, this.#length);
+  }
+
+  /** As `text`, for a few ASCII characters. */
+  ascii(text: string): void {
+    this.#room(text.length);
+    const bytes = this.#bytes;
+    const at = this.#length;
+    for (let i = 0; i < text.length; i++) bytes[at + i] = text.charCodeAt(i);
+    this.#length = at + text.length;
+  }
+
+  snippet(snippet: Snippet, start: number, end: number): void {
+    const size = end - start;
+    if (size > SHORT * WORD) {
+      this.#copy(new Uint8Array(snippet.buffer, snippet.byteOffset + start, size));
+      return;
+    }
+    this.#room(size + WORD);
+    const view = this.#view;
+    const at = this.#length;
+    for (let i = 0; i < size; i += WORD) view.setInt32(at + i, snippet.getInt32(start + i, true), true);
+    this.#length = at + size;
+  }
+
+  integer(value: number | bigint): void {
+    if (typeof value === "bigint" || value >= 2 ** 31 || value <= -(2 ** 31)) {
+      this.ascii(`${value}`);
+      return;
+    }
+    this.#room(LONGEST_NUMBER);
+    if (value < 0) this.#bytes[this.#length++] = MINUS;
+    this.#digits(Math.abs(value) | 0, 1);
+  }
+
+  /** Most floats are short decimals, whose digits are found without making a string. */
+  float(value: number): void {
+    const size = Math.abs(value);
+    const scaled = Math.round(size * FRACTION_SCALE);
+    if (size === 0 || !(size < SHORT_FLOAT_LIMIT) || scaled / FRACTION_SCALE !== size) {
+      this.ascii(Number.isFinite(value) && size > 0 ? `${value}` : stringifyJson(value));
+      return;
+    }
+    this.#room(LONGEST_NUMBER);
+    const whole = size | 0;
+    const fraction = (scaled - whole * FRACTION_SCALE) | 0;
+    if (value < 0) this.#bytes[this.#length++] = MINUS;
+    this.#digits(whole, 1);
+    if (fraction === 0) return;
+    this.#bytes[this.#length++] = POINT;
+    this.#digits(fraction, FRACTION_DIGITS);
+    while (this.#bytes[this.#length - 1] === ZERO) this.#length--;
+  }
+
+  /** Writes `source` from `start` to `end` as a string. If that is not UTF-8, it writes nothing and returns false. */
+  string(source: Buffer, start: number, end: number): boolean {
+    if (end - start <= PIECE && this.#plainString(source, start, end)) return true;
+    if (!isUtf8(source.subarray(start, end))) return false;
+    this.#byte(QUOTE);
+    for (let at = start; at < end; ) {
+      let pieceEnd = Math.min(at + PIECE, end);
+      while (pieceEnd < end && isContinuation(source[pieceEnd])) pieceEnd--;
+      this.#escaped(source, at, pieceEnd);
+      at = pieceEnd;
+    }
+    this.#byte(QUOTE);
+    return true;
+  }
+
+  base64(source: Buffer, start: number, end: number): void {
+    this.#byte(QUOTE);
+    for (let at = start; at < end; at += PIECE) {
+      const text = source.toString("base64", at, Math.min(at + PIECE, end));
+      this.#room(text.length);
+      this.#length += this.#bytes.write(text, this.#length, "latin1");
+    }
+    this.#byte(QUOTE);
+  }
+
+  /** Gives up, having written nothing, at the first byte that is not printable ASCII or needs an escape. */
+  #plainString(source: Buffer, start: number, end: number): boolean {
+    this.#room(end - start + 2);
+    const bytes = this.#bytes;
+    let at = this.#length;
+    bytes[at++] = QUOTE;
+    for (let i = start; i < end; i++) {
+      const byte = source[i];
+      if (!isPlain(byte)) return false;
+      bytes[at++] = byte;
+    }
+    bytes[at++] = QUOTE;
+    this.#length = at;
+    return true;
+  }
+
+  /** Writes whole UTF-8 characters, with escapes where they need them. */
+  #escaped(source: Buffer, start: number, end: number): void {
+    this.#room((end - start) * LONGEST_ESCAPE);
+    const bytes = this.#bytes;
+    let at = this.#length;
+    for (let i = start; i < end; ) {
+      if (isPlain(source[i])) {
+        bytes[at++] = source[i++];
+        continue;
+      }
+      let next = i + 1;
+      while (next < end && isContinuation(source[next])) next++;
+      const escaped = this.#escapeOf(source, i, next);
+      if (escaped === null) while (i < next) bytes[at++] = source[i++];
+      else for (let j = 0; j < escaped.length; j++) bytes[at++] = escaped.charCodeAt(j);
+      i = next;
+    }
+    this.#length = at;
+  }
+
+  #escapeOf(source: Buffer, start: number, end: number): string | null {
+    // Only characters of up to three bytes are ever escaped.
+    if (end - start > 3) return null;
+    let key = 0;
+    for (let i = start; i < end; i++) key = (key << 8) | source[i];
+    const known = this.#escapes.get(key);
+    if (known !== undefined) return known;
+    const character = source.toString("utf8", start, end);
+    const written = this.format(character, 0).slice(1, -1);
+    const escaped = written === character ? null : written;
+    this.#escapes.set(key, escaped);
+    return escaped;
+  }
+
+  /** Writes a 31-bit number, with zeros before it up to `width`. */
+  #digits(value: number, width: number): void {
+    let count = 1;
+    for (let limit = 10; value >= limit; limit *= 10) count++;
+    const bytes = this.#bytes;
+    const start = this.#length;
+    this.#length = start + Math.max(count, width);
+    for (let at = this.#length - 1, rest = value; at >= start; at--) {
+      const next = (rest / 10) | 0;
+      bytes[at] = ZERO + rest - next * 10;
+      rest = next;
+    }
+  }
+
+  #newLine(): void {
+    this.ascii("\n");
+    for (let left = this.level * this.#style.indent; left > 0; left--) this.#byte(0x20);
+  }
+
+  #copy(source: Uint8Array): void {
+    this.#room(source.length);
+    if (source.length > CAPACITY) {
+      this.#write(source);
+      return;
+    }
+    this.#bytes.set(source, this.#length);
+    this.#length += source.length;
+  }
+
+  #byte(byte: number): void {
+    this.#room(1);
+    this.#bytes[this.#length++] = byte;
+  }
+
+  #room(size: number): void {
+    if (this.#length + size > CAPACITY) this.flush();
+  }
+}
+
+function isPlain(byte: number): boolean {
+  return byte >= 0x20 && byte < 0x7f && byte !== QUOTE && byte !== BACKSLASH;
+}
