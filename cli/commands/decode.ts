@@ -1,54 +1,85 @@
-import { declareTypes, GobDecoder, type GoType, RpcError, Tagged } from "../../lib/internal.ts";
+import { RpcError } from "../../lib/internal.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE } from "../../lib/limits.ts";
 import type { CommandLine } from "../command-line.ts";
+import { GobInput } from "../decode/gob-input.ts";
+import { bytesSink, type Sink, type TakeValue, typesSink, valuesSink } from "../decode/sinks.ts";
+import { type Chunks, openGob } from "../decode/source.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { parseSize } from "../input/flags.ts";
-import { isObject } from "../input/path.ts";
-import { readChunks } from "../input/text.ts";
-import { formatJson } from "../output/json.ts";
-import { LineWriter } from "../output/line-writer.ts";
-import { colourGo } from "../output/methods.ts";
-import { isTerminal, print } from "../output/streams.ts";
-import { paintFor } from "../output/style.ts";
+import { parsePath } from "../input/path.ts";
+import { note } from "../output/messages.ts";
+import { defineOutputFlags, type OutputFlags, plainJsonIndent } from "../output/result.ts";
+import { isTerminal } from "../output/streams.ts";
 import { expectAtMost } from "../target.ts";
 
-interface Flags {
+interface Flags extends OutputFlags {
   types?: boolean;
+  select?: string;
   maxMessageSize?: number;
 }
 
 const EXAMPLES = `
+The gob may be raw, compressed, in base64 or hex, in a cookie, or as a database client prints it.
+
 Examples:
   rpc decode cache.gob
-  gunzip < dump.gob.gz | rpc decode - --types`;
+  rpc decode dump.gob.gz --types
+  redis-cli get session:42 | rpc decode --select User.Name
+  echo 'Cookie: session=MTc2...' | rpc decode`;
+
+const NOT_GOB =
+  "is it gob? Neither was any found in it as gzip, base64, hex, a cookie or a database client's output";
 
 export function define(command: CommandLine): void {
+  command.usage("[FILE|-]").addHelpText("after", EXAMPLES);
+  defineOutputFlags(command, "json");
   command
-    .usage("[FILE|-]")
+    .flag("--select <path>", "print one part of each value, such as Items[0].Name")
     .flag("--types", "print the Go declarations instead of the values")
-    .flag("--max-message-size <size>", "(default: 64MiB)", { parse: parseSize })
-    .addHelpText("after", EXAMPLES);
+    .flag("--max-message-size <size>", "for one value, and for input that is not raw gob (default: 64MiB)", {
+      parse: parseSize,
+    });
 }
 
-/** Adds the types that travel inside interfaces, which only the values show. */
-function collectConcrete(value: unknown, types: Set<GoType>): void {
-  if (value instanceof Tagged) {
-    if (value.concrete) types.add(value.concrete);
-    collectConcrete(value.$value, types);
-  } else if (Array.isArray(value) || value instanceof Map || isObject(value)) {
-    for (const item of value instanceof Map ? value.values() : Object.values(value))
-      collectConcrete(item, types);
+async function sinkFor(flags: Flags, limit: number): Promise<Sink> {
+  const take: TakeValue = (stream) => stream.next();
+  if (flags.types) {
+    if (flags.select || flags.output || flags.raw)
+      throw usageError("--types prints no values", "leave out --select, --output and --raw");
+    return typesSink(take);
   }
-}
-
-function formatTypes(roots: Set<GoType>, concrete: Set<GoType>): string {
-  const { declarations, references } = declareTypes([...roots, ...concrete]);
-  const summary = `// The values are of type ${[...new Set(references.slice(0, roots.size))].join(", ")}.`;
-  return `${colourGo([summary, ...declarations].join("\n\n"), paintFor("stdout"))}\n`;
+  const style: OutputFlags = { output: flags.output ?? "json", raw: flags.raw };
+  const indent = flags.select ? undefined : plainJsonIndent(style);
+  return indent === undefined
+    ? valuesSink(take, parsePath(flags.select ?? ""), style)
+    : bytesSink(indent, limit);
 }
 
 /** No flag lifts the limit past 1 GiB, and such a size is most likely other data, misread. */
 function statesImpossibleSize({ message }: RpcError): boolean {
   return Number(/ of (\d+) bytes/.exec(message)?.[1]) > 2 ** 30;
+}
+
+/** Reads the streams one after another, and numbers their values as one run. */
+async function readAll(streams: Chunks[], sink: Sink, source: string, limit: number): Promise<void> {
+  let earlier = 0;
+  let hadLineEnd = false;
+  for (const chunks of streams) {
+    const input = new GobInput(limit);
+    const count = () => earlier + input.count;
+    const hint = () => (count() === 0 ? NOT_GOB : undefined);
+    try {
+      for await (const chunk of chunks) await sink.consume(input, chunk);
+    } catch (error) {
+      if (!(error instanceof RpcError) || error.code === "input") throw error;
+      const remedy = statesImpossibleSize(error) ? hint() : (error.hint ?? hint());
+      throw usageError(`${source}, value ${count() + 1}: ${error.message}`, remedy);
+    }
+    if (!input.isComplete) throw usageError(`${source} ends in the middle of value ${count() + 1}`, hint());
+    hadLineEnd ||= input.endsInLineEnd;
+    earlier = count();
+  }
+  if (hadLineEnd) note(`passed over a newline after the gob in ${source}`);
 }
 
 export async function run(words: string[], flags: Flags): Promise<number> {
@@ -57,39 +88,15 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     throw usageError("no file was given", "name one, or pipe a gob stream in");
   const [path = "-"] = words;
   const source = path === "-" ? "stdin" : path;
-  const decoder = new GobDecoder({
-    exactNumbers: true,
-    concatenated: true,
-    maxMessageSize: flags.maxMessageSize,
-  });
-  const output = new LineWriter();
-  const paint = paintFor("stdout");
-  const [roots, concrete] = [new Set<GoType>(), new Set<GoType>()];
-  let count = 0;
-  const hint = () =>
-    count === 0 ? "is it gob? If it is compressed or in base64, undo that first" : undefined;
+  const limit = flags.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE;
+  const sink = await sinkFor(flags, limit);
   try {
-    for await (const chunk of readChunks(path)) {
-      decoder.push(chunk);
-      for (let item = decoder.next(); item; item = decoder.next()) {
-        count++;
-        if (flags.types) {
-          roots.add(item.type);
-          collectConcrete(item.value, concrete);
-        } else output.add(formatJson(item.value, 0, paint));
-        if (output.isFull) await output.flushed();
-      }
-    }
+    await readAll(await openGob(path, source, limit), sink, source, limit);
   } catch (error) {
-    // Set first: a closed pipe ends the command as it prints the values before this one.
-    process.exitCode = EXIT.input;
-    if (!(error instanceof RpcError) || error.code === "input") throw error;
-    const remedy = statesImpossibleSize(error) ? hint() : (error.hint ?? hint());
-    throw usageError(`${source}, value ${count + 1}: ${error.message}`, remedy);
+    process.exitCode ||= EXIT.input;
+    throw error;
   } finally {
-    await output.flushed();
-    if (flags.types && count > 0) print(formatTypes(roots, concrete));
+    sink.finish?.();
   }
-  if (decoder.incomplete) throw usageError(`${source} ends in the middle of value ${count + 1}`, hint());
   return EXIT.ok;
 }

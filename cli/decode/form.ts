@@ -1,0 +1,52 @@
+/** Something that a form holds. It may be gob, another form, or neither. */
+export interface Content {
+  /** As a note names it: `base64`, `the column "data"`. */
+  name: string;
+  /** One piece for each row or line, where the form has those. */
+  pieces: Buffer[];
+  /** The first piece may be a column's name rather than data. */
+  mayHaveHeading?: boolean;
+  /** What the user must be told if this is read. */
+  caveat?: string;
+  /** Why this is not gob, where the form itself says that it should be. */
+  whyNotGob?: Error;
+}
+
+/** How many more bytes decompression may make, for the whole input. */
+export interface Allowance {
+  readonly limit: number;
+  left: number;
+}
+
+/**
+ * One way in which gob is kept or shown. It returns nothing for bytes that are not in this form, and several contents
+ * where the form has columns or cookies. It fails where the form is unmistakable but cannot be undone.
+ */
+export type Form = (bytes: Buffer, allowance: Allowance) => Content[];
+
+/** Forms that are text read it as Latin-1, which has one character for each byte and so loses none. */
+export const textOf = (bytes: Buffer) => bytes.toString("latin1");
+export const bytesOf = (text: string) => Buffer.from(text, "latin1");
+
+/** `trim` would also take the byte 0xa0, which is part of many UTF-8 characters. */
+export function trimmed(text: string): string {
+  let [start, end] = [0, text.length];
+  while (start < end && " \t\r\n".includes(text[start])) start++;
+  while (end > start && " \t\r\n".includes(text[end - 1])) end--;
+  return text.slice(start, end);
+}
+
+/** The lines that are not blank. */
+export function linesOf(text: string): string[] {
+  return text.split(/\r\n|\r|\n/).filter((line) => /[^ \t]/.test(line));
+}
+
+/** A name from the input, as a note shows it. */
+export function quoted(name: string): string {
+  return JSON.stringify(bytesOf(name.slice(0, 64)).toString());
+}
+
+/** The content of a form that holds one thing; none if that could not be read. */
+export function holding(name: string, bytes: Buffer | undefined): Content[] {
+  return bytes?.length ? [{ name, pieces: [bytes] }] : [];
+}

@@ -1,0 +1,42 @@
+import { GobStream } from "../../lib/codec/gob/stream.ts";
+
+/** One stream of gob as a file or a client gives it: perhaps from several writers, and perhaps with a line end after it. */
+export class GobInput {
+  readonly stream: GobStream;
+  /** How many values have been read and dealt with. */
+  count = 0;
+  /** How many bytes have come since the end of the last value. */
+  #leftOver = 0;
+  #lastBytes = "";
+
+  constructor(maxMessageSize: number) {
+    this.stream = new GobStream({ exactNumbers: true, concatenated: true, maxMessageSize });
+  }
+
+  /** Gives the values that `chunk` completes, each as `take` reads it from the stream. */
+  *read<Item>(chunk: Uint8Array, take: (stream: GobStream) => Item | undefined): Generator<Item> {
+    const { stream } = this;
+    stream.push(chunk);
+    this.#leftOver += chunk.length;
+    this.#lastBytes = (this.#lastBytes + String.fromCharCode(...chunk.subarray(-2))).slice(-2);
+    for (let item = take(stream); item; item = take(stream)) {
+      this.#leftOver = stream.buffered;
+      yield item;
+      this.count++;
+    }
+    stream.reserve();
+  }
+
+  /** Whether nothing but a line end follows the last value. */
+  get endsInLineEnd(): boolean {
+    const mayBeLineEnd = this.count > 0 && this.#leftOver > 0 && this.#leftOver <= 2;
+    return mayBeLineEnd && /^\r?\n$/.test(this.#lastBytes.slice(-this.#leftOver));
+  }
+
+  /** Whether the input may end here. */
+  get isComplete(): boolean {
+    return !this.stream.incomplete || this.endsInLineEnd;
+  }
+}
+
+export const takeUndecoded = (stream: GobStream) => stream.nextUndecoded();

@@ -1,0 +1,196 @@
+import { readDefinition } from "../../lib/codec/gob/definitions.ts";
+import { GobReader } from "../../lib/codec/gob/reader.ts";
+import { RpcError } from "../../lib/internal.ts";
+import { compressed, looksCompressed } from "./compressed.ts";
+import { namedCookies, secureCookie } from "./cookies.ts";
+import {
+  base64,
+  byteList,
+  hex,
+  hexDump,
+  looksLikeUnicodeFile,
+  percentEncoded,
+  unicodeFile,
+} from "./encodings.ts";
+import { backslashEscapes, mysqlEscapes, quotedString } from "./escapes.ts";
+import type { Allowance, Content, Form } from "./form.ts";
+import { GobInput, takeUndecoded } from "./gob-input.ts";
+import { numberedItems, records, ruledTable, separatedColumns, valuePerLine } from "./tables.ts";
+
+// No form is chosen by its look alone: hex is valid base64 too. A reading counts only if gob lies at the end of it.
+
+const BINARY_FORMS: Form[] = [compressed, unicodeFile, secureCookie];
+const TEXT_FORMS: Form[] = [
+  hex,
+  base64,
+  hexDump,
+  byteList,
+  quotedString,
+  backslashEscapes,
+  mysqlEscapes,
+  percentEncoded,
+];
+/** These cut text into parts. Cutting those parts again and again would find nothing new, and take very long. */
+const LAYOUTS: Form[] = [ruledTable, numberedItems, valuePerLine, namedCookies, records, separatedColumns];
+const MOST_LAYERS = 8;
+const MOST_LAYOUTS = 2;
+const LONGEST_HEADING = 64;
+
+/** The gob that was found in some bytes. */
+export interface Finding {
+  streams: Buffer[];
+  /** Each way that led to a stream, as the names of its forms from the outside in. */
+  routes: string[][];
+  caveats: string[];
+  /** The parts beside it that are not gob, such as a table's other columns. */
+  passedOver: string[];
+  /** False if the last stream is damaged or cut short. Reading it will say how. */
+  isWhole: boolean;
+}
+
+/** Gob, a reason why there is none where there should be, or nothing that is known. */
+type Outcome = Finding | Error | undefined;
+
+const isFinding = (outcome: Outcome): outcome is Finding =>
+  outcome !== undefined && !(outcome instanceof Error);
+
+/** Whether input that starts so is worth reading to its end. Text has no zero byte. */
+export function mayHoldGob(start: Buffer): boolean {
+  return looksCompressed(start) || looksLikeUnicodeFile(start) || !start.includes(0);
+}
+
+function startsWithDefinition(bytes: Buffer): boolean {
+  const reader = Object.assign(new GobReader(), { bytes, end: bytes.length });
+  try {
+    const size = reader.count();
+    reader.end = reader.at + size;
+    return reader.int() < 0 && readDefinition(reader) !== undefined && reader.at === reader.end;
+  } catch {
+    return false;
+  }
+}
+
+function merged(findings: Finding[]): Finding {
+  const routes = new Map(findings.flatMap((each) => each.routes).map((route) => [route.join(), route]));
+  return {
+    streams: findings.flatMap((each) => each.streams),
+    routes: [...routes.values()],
+    caveats: [...new Set(findings.flatMap((each) => each.caveats))],
+    passedOver: [...new Set(findings.flatMap((each) => each.passedOver))],
+    isWhole: findings.every((each) => each.isWhole),
+  };
+}
+
+function rawFinding(bytes: Buffer, isWhole: boolean): Finding {
+  return { streams: [bytes], routes: [[]], caveats: [], passedOver: [], isWhole };
+}
+
+/** How deep a search has gone. */
+interface Depth {
+  layers: number;
+  layouts: number;
+}
+
+class Search {
+  readonly #allowance: Allowance;
+
+  constructor(limit: number) {
+    this.#allowance = { limit, left: limit };
+  }
+
+  /** Prefers whole gob, then damaged gob, then a reason. */
+  inBytes(bytes: Buffer, depth: Depth): Outcome {
+    const raw = this.#asGob(bytes);
+    if (raw || depth.layers === MOST_LAYERS) return raw;
+    const isText = !bytes.includes(0);
+    const mayCut = isText && depth.layouts < MOST_LAYOUTS;
+    const outcomes: Outcome[] = [];
+    for (const form of [...BINARY_FORMS, ...(isText ? TEXT_FORMS : []), ...(mayCut ? LAYOUTS : [])]) {
+      const layouts = depth.layouts + Number(LAYOUTS.includes(form));
+      const outcome = this.#inForm(form, bytes, { layers: depth.layers + 1, layouts });
+      if (isFinding(outcome) && outcome.isWhole) return outcome;
+      outcomes.push(outcome);
+    }
+    return outcomes.find(isFinding) ?? outcomes.find(Boolean);
+  }
+
+  #asGob(bytes: Buffer): Finding | undefined {
+    const input = new GobInput(this.#allowance.limit);
+    try {
+      for (const _ of input.read(bytes, takeUndecoded));
+      if (input.count > 0) return rawFinding(bytes, input.isComplete);
+    } catch (error) {
+      if (!(error instanceof RpcError)) throw error;
+    }
+    return input.count > 0 || startsWithDefinition(bytes) ? rawFinding(bytes, false) : undefined;
+  }
+
+  /** Takes every content of the form that is gob. */
+  #inForm(form: Form, bytes: Buffer, depth: Depth): Outcome {
+    let contents: Content[];
+    try {
+      contents = form(bytes, this.#allowance);
+    } catch (error) {
+      if (error instanceof RpcError) return error;
+      throw error;
+    }
+    const outcomes = contents.map((content) => this.#inContent(content, depth));
+    const findings = outcomes.filter(isFinding);
+    if (findings.length === 0) return outcomes.find(Boolean);
+    const others = contents.flatMap(({ name }, index) => {
+      const outcome = outcomes[index];
+      if (isFinding(outcome)) return [];
+      return [outcome ? `${name} (${outcome.message})` : name];
+    });
+    const all = merged(findings);
+    return { ...all, passedOver: [...all.passedOver, ...others] };
+  }
+
+  /** Once a piece has turned out to be gob, all that follow must be. One that is not is kept, to fail in its turn. */
+  #inContent({ name, pieces, mayHaveHeading, caveat, whyNotGob }: Content, depth: Depth): Outcome {
+    const findings: Finding[] = [];
+    const headings: string[] = [];
+    for (const [index, piece] of pieces.entries()) {
+      const outcome = this.inBytes(piece, depth);
+      if (index === 0 && mayHaveHeading && !outcome && piece.length <= LONGEST_HEADING) {
+        headings.push(`the heading ${JSON.stringify(piece.toString())}`);
+        continue;
+      }
+      if (findings.length === 0 && !isFinding(outcome)) return outcome ?? whyNotGob;
+      findings.push(isFinding(outcome) ? outcome : { ...rawFinding(piece, false), routes: [] });
+      if (!findings[findings.length - 1].isWhole) break;
+    }
+    if (findings.length === 0) return undefined;
+    const all = merged(findings);
+    return {
+      ...all,
+      routes: all.routes.map((route) => [name, ...route]),
+      caveats: caveat ? [caveat, ...all.caveats] : all.caveats,
+      passedOver: [...headings, ...all.passedOver],
+    };
+  }
+}
+
+/**
+ * Finds the gob in bytes that hold it in other forms, one inside another. Undefined if there is no sign of any.
+ * Fails with an input error if a form is recognised but cannot be undone. Decompression makes at most `limit` bytes.
+ */
+export function unwrap(bytes: Buffer, limit: number): Finding | undefined {
+  const outcome = new Search(limit).inBytes(bytes, { layers: 0, layouts: 0 });
+  if (outcome instanceof Error) throw outcome;
+  return outcome;
+}
+
+const MOST_LISTED = 4;
+
+function listed(items: string[]): string {
+  const rest = items.length - MOST_LISTED;
+  return [...items.slice(0, MOST_LISTED), ...(rest > 0 ? [`and ${rest} more`] : [])].join("; ");
+}
+
+/** What to tell the user of a finding, a line each. */
+export function notesOn({ routes, caveats, passedOver }: Finding, source: string): string[] {
+  const forms = routes.map((route) => ["gob", ...route.toReversed()].join(" in "));
+  const others = passedOver.length > 0 ? [`passed over what is not gob: ${listed(passedOver)}`] : [];
+  return [`read ${source} as ${listed(forms)}`, ...others, ...caveats];
+}
