@@ -28,16 +28,17 @@ class ClusterLane implements Lane {
 export async function clusterLanes(
   address: string,
   options: ClientOptions,
-  { request, concurrency }: Plan,
+  { workload, concurrency }: Plan,
   connections: number | undefined,
 ): Promise<Lane[]> {
-  const { method, args } = request;
   const caller = new ClusterCaller(address, options);
-  await caller.dryRun(method, args, request.options);
-  const opened = await caller.run("connecting", { timeout: 0 }, (cluster) =>
-    cluster.spread(splitName(method).path, connections ?? 1),
-  );
-  if (connections !== undefined && opened > connections)
-    note(`each server needs a connection, so there are ${opened}`);
+  await workload.checkAll(caller);
+  for (const service of new Set(workload.methods.map((method) => splitName(method).path))) {
+    const opened = await caller.run("connecting", { timeout: 0 }, (cluster) =>
+      cluster.spread(service, connections ?? 1),
+    );
+    if (connections !== undefined && opened > connections)
+      note(`each server needs a connection, so there are ${opened}`);
+  }
   return Array.from({ length: concurrency }, () => new ClusterLane(caller));
 }

@@ -2,7 +2,7 @@ import type { CallOptions } from "../../lib/internal.ts";
 import { afterSend } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import { isStream } from "../output/events.ts";
-import type { Request } from "../request.ts";
+import type { Workload } from "./workload.ts";
 
 /** When a run stops starting calls: whichever comes first. */
 export interface Extent {
@@ -14,7 +14,7 @@ export interface Plan extends Extent {
   concurrency: number;
   /** Calls a second, over all connections. */
   rate: number | undefined;
-  request: Request;
+  workload: Workload;
   expectation: Expectation;
 }
 
@@ -25,7 +25,7 @@ export interface Lane {
   readonly server?: string | null;
 }
 
-type Recorder = (milliseconds: number, failure: unknown, server: Lane["server"]) => void;
+type Recorder = (milliseconds: number, failure: unknown, method: string, server: Lane["server"]) => void;
 
 const TOLERATED_LATENESS_MS = 20;
 
@@ -80,25 +80,26 @@ export class Load {
   }
 
   async #backToBack(client: Lane): Promise<void> {
-    const { method, args, options } = this.#plan.request;
+    const { workload } = this.#plan;
     for (let now = performance.now(); this.#mayStart(now); ) {
       this.started++;
+      const source = workload.next();
+      const { expectation = this.#plan.expectation } = source;
       let failure: unknown;
       try {
-        const reply = await client.call(method, args, options);
-        failure = isStream(reply) ? await this.#drain(reply) : judgeReply(this.#plan.expectation, reply);
+        const reply = await client.call(source.method, source.nextArgument(), workload.options);
+        failure = isStream(reply) ? await judgeStream(expectation, reply) : judgeReply(expectation, reply);
       } catch (error) {
-        failure = await this.#judge(error);
+        failure = await judgeFailure(expectation, error);
       }
       const end = performance.now();
-      this.#record(end - now, failure, client.server);
+      this.#record(end - now, failure, source.method, client.server);
       now = end;
     }
   }
 
   /** Latency counts from when a call was due, so time spent waiting for a free lane is not hidden. */
   async #atRate(free: Lane[], spacing: number): Promise<void> {
-    const { method, args, options } = this.#plan.request;
     const lanes = free.length;
     let wake = () => {};
     const freed = () => new Promise<void>((resolve) => (wake = resolve));
@@ -116,34 +117,42 @@ export class Load {
         const client = free.shift() as Lane;
         this.#lateness = now - due;
         this.started++;
-        void client
-          .call(method, args, options)
-          .then((reply) => (isStream(reply) ? this.#drain(reply) : judgeReply(this.#plan.expectation, reply)))
-          .catch((error) => this.#judge(error))
-          .then((failure) => {
-            this.#record(performance.now() - due, failure, client.server);
-            free.push(client);
-            wake();
-          });
+        void this.#callDueAt(due, client).then(() => {
+          free.push(client);
+          wake();
+        });
       }
     }
     while (free.length < lanes) await freed();
   }
 
-  async #drain(stream: AsyncIterable<unknown>): Promise<unknown> {
-    const { expectation } = this.#plan;
-    const values: unknown[] = [];
+  async #callDueAt(due: number, client: Lane): Promise<void> {
+    const { workload } = this.#plan;
+    const source = workload.next();
+    const { expectation = this.#plan.expectation } = source;
+    let failure: unknown;
     try {
-      for await (const value of stream) if (expectation) values.push(value);
+      const reply = await client.call(source.method, source.nextArgument(), workload.options);
+      failure = isStream(reply) ? await judgeStream(expectation, reply) : judgeReply(expectation, reply);
     } catch (error) {
-      throw afterSend(error);
+      failure = await judgeFailure(expectation, error);
     }
-    return judgeReply(expectation, values);
+    this.#record(performance.now() - due, failure, source.method, client.server);
   }
+}
 
-  async #judge(error: unknown): Promise<unknown> {
-    // A call that fails without any I/O would otherwise starve timers and signals.
-    if (!(error as { sent?: boolean }).sent) await new Promise((resolve) => setImmediate(resolve));
-    return judgeError(this.#plan.expectation, error);
+async function judgeStream(expectation: Expectation, stream: AsyncIterable<unknown>): Promise<unknown> {
+  const values: unknown[] = [];
+  try {
+    for await (const value of stream) if (expectation) values.push(value);
+  } catch (error) {
+    throw afterSend(error);
   }
+  return judgeReply(expectation, values);
+}
+
+async function judgeFailure(expectation: Expectation, error: unknown): Promise<unknown> {
+  // A call that fails without any I/O would otherwise starve timers and signals.
+  if (!(error as { sent?: boolean }).sent) await new Promise((resolve) => setImmediate(resolve));
+  return judgeError(expectation, error);
 }

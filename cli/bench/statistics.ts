@@ -98,8 +98,8 @@ export class Statistics {
 
 export const shortTime = (ms: number) => (ms < 1 ? `${Math.round(ms * 1000)} µs` : formatMilliseconds(ms));
 
-/** `servers` are the lines of a report by server, if there is one. */
-export function formatSummary(summary: Summary, paint: Paint, servers: string[] = []): string {
+/** `more` holds further sections by title. One with no lines is left out. */
+export function formatSummary(summary: Summary, paint: Paint, more: Record<string, string[]>): string {
   const { calls, ok, failed, seconds, callsPerSecond, latencyMs, histogram, errors } = summary;
   const tallest = Math.max(...histogram.map((bucket) => bucket.calls));
   const bar = (count: number) => paint("cyan", "■".repeat(Math.ceil((count / tallest) * BAR_WIDTH)));
@@ -113,7 +113,7 @@ export function formatSummary(summary: Summary, paint: Paint, servers: string[] 
     Histogram: histogram.map(({ upToMs, calls }) =>
       `≤${shortTime(upToMs).padStart(9)} ${String(calls).padStart(String(tallest).length + 1)} ${bar(calls)}`.trimEnd(),
     ),
-    Servers: servers,
+    ...more,
     Errors: errors.map(
       ({ code, error, calls }) => `${calls} ${paint("red", code)}: ${defuseLine(error).slice(0, 200)}`,
     ),

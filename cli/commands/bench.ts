@@ -1,30 +1,23 @@
 import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
-import { formatServers, ServerStatistics } from "../bench/by-server.ts";
 import { clusterLanes } from "../bench/cluster-lanes.ts";
-import { type Extent, type Lane, Load, type Plan } from "../bench/load.ts";
-import { formatSummary, Statistics } from "../bench/statistics.ts";
+import type { Extent } from "../bench/load.ts";
+import { defineWorkloadFlags, readWorkload, type WorkloadFlags } from "../bench/read-workload.ts";
+import { type RunFlags, runPlan } from "../bench/run-plan.ts";
+import { defineThresholdFlags, parseRate } from "../bench/thresholds.ts";
 import type { CommandLine } from "../command-line.ts";
 import { connectTo, withClient } from "../connect.ts";
-import { EXIT, usageError } from "../exit-code.ts";
+import { usageError } from "../exit-code.ts";
 import { defineExpectFlags, type ExpectFlags, expectationFrom } from "../expectation.ts";
 import { defineConnectionFlags, parseCount, parseMilliseconds } from "../input/flags.ts";
-import { onInterrupt } from "../interrupt.ts";
-import { note } from "../output/messages.ts";
-import { showProgress } from "../output/progress.ts";
-import { formatResult } from "../output/result.ts";
-import { print } from "../output/streams.ts";
-import { paintFor } from "../output/style.ts";
-import { defineRequestFlags, type RequestFlags, readRequest } from "../request.ts";
+import { defineRequestFlags } from "../request.ts";
 import { partsOf, takeAddress } from "../target.ts";
 
-interface Flags extends RequestFlags, ExpectFlags {
+interface Flags extends WorkloadFlags, ExpectFlags, RunFlags {
   calls?: number;
   concurrency?: number;
   duration?: number;
   rate?: number;
   connections?: number;
-  warmup?: Extent;
-  json?: boolean;
 }
 
 const UNLIMITED = Number.POSITIVE_INFINITY;
@@ -33,13 +26,10 @@ const DEFAULT_CONCURRENCY = 50;
 const EXAMPLES = `
 Examples:
   rpc bench :1234 Arith.Multiply A=7 B=8 -n 100000 -c 128
-  rpc bench :1234 Store.Get Key=a --duration 30s --rate 2000 --warmup 2s --json`;
-
-function parseRate(text: string): number {
-  if (!(Number(text) > 0 && Number.isFinite(Number(text))))
-    throw new Error("Write a number of calls a second.");
-  return Number(text);
-}
+  rpc bench :1234 Store.Get Key=a --duration 30s --rate 2000 --warmup 2s --json
+  rpc bench :1234 Store.Put 'Key=user-\${n}' 'Value=\${uuid}' --vary --max-p99 20ms
+  rpc bench :1234 Store.Put --data users.jsonl --max-errors 1%
+  rpc bench :1234 --mix '9 Store.Get Key=$row.Key' --mix '1 Store.Put $row' --data users.jsonl`;
 
 function parseExtent(text: string): Extent {
   return /^\d+$/.test(text)
@@ -62,53 +52,11 @@ export function define(command: CommandLine): void {
     .flag("--warmup <count|time>", "unmeasured calls before the run (default: none)", { parse: parseExtent })
     .flag("--json", "print JSON")
     .addHelpText("after", EXAMPLES);
+  defineWorkloadFlags(command);
+  defineThresholdFlags(command);
   defineExpectFlags(command);
   defineRequestFlags(command);
   defineConnectionFlags(command);
-}
-
-async function measure(clients: Lane[], plan: Plan, label: string) {
-  const statistics = new Statistics();
-  const byServer = new ServerStatistics();
-  const load = new Load(clients, plan, (milliseconds, failure, server) => {
-    statistics.record(milliseconds, failure);
-    if (server !== undefined) byServer.record(server, milliseconds, failure);
-  });
-  let interrupted = false;
-  onInterrupt(() => {
-    interrupted = true;
-    load.stop();
-    note(`waiting for ${load.started - statistics.calls} in flight; Ctrl-C again quits`);
-  });
-  const stopProgress = showProgress(() => {
-    const { calls, failed } = statistics;
-    const share = Math.min(1, Math.max(calls / plan.calls, load.elapsed / plan.milliseconds));
-    return `${label} ${Math.floor(share * 100)}%  ${calls} calls  ${Math.round((calls / load.elapsed) * 1000)}/s  ${failed} failed`;
-  });
-  await load.run();
-  stopProgress();
-  const { span } = load;
-  return {
-    summary: statistics.summarise(span),
-    servers: byServer.summarise(span),
-    fellBehind: load.fellBehind,
-    exitCode: interrupted ? EXIT.interrupted : statistics.exitCode,
-  };
-}
-
-async function runPlan(clients: Lane[], plan: Plan, flags: Flags): Promise<number> {
-  const warmup = flags.warmup && (await measure(clients, { ...plan, ...flags.warmup }, "warming up"));
-  if (warmup?.exitCode === EXIT.interrupted) return warmup.exitCode;
-  if (warmup?.summary.failed)
-    note(`${warmup.summary.failed} warm-up calls failed: ${warmup.summary.errors[0].error}`);
-  const { summary, servers, fellBehind, exitCode } = await measure(clients, plan, "running");
-  // Set first: a closed pipe ends the command as it prints.
-  const firstFailure = exitCode || (warmup?.exitCode ?? EXIT.ok);
-  process.exitCode = firstFailure;
-  if (flags.json) print(await formatResult(servers.length > 0 ? { ...summary, servers } : summary, {}));
-  else print(`${formatSummary(summary, paintFor("stdout"), formatServers(servers))}\n`);
-  if (fellBehind) note(`the rate of ${plan.rate} calls a second was not kept up; a higher -c may help`);
-  return firstFailure;
 }
 
 export async function run(given: string[], flags: Flags): Promise<number> {
@@ -122,28 +70,34 @@ export async function run(given: string[], flags: Flags): Promise<number> {
       "leave out --connections; -c sets the calls in flight",
     );
   if (duration === 0) throw usageError("--duration must be more than 0");
-  const request = await readRequest(words, target, flags);
+  if (rate !== undefined && (flags.minRate ?? 0) > rate)
+    throw usageError(`--min-rate ${flags.minRate} cannot be met at --rate ${rate}`);
+  const workload = await readWorkload(words, target, flags);
+  const { methods } = workload;
   const calls = flags.calls ?? (duration ? UNLIMITED : DEFAULT_CALLS);
   const plan = {
     calls,
     milliseconds: duration ?? UNLIMITED,
     concurrency,
     rate,
-    request,
-    expectation: expectationFrom(flags),
+    workload,
+    expectation: await expectationFrom(flags),
   };
-  return withClient({ ...target, method: request.method }, async (first, options) => {
-    if (target.address !== undefined && isRegistryAddress(target.address))
-      return runPlan(await clusterLanes(target.address, options, plan, flags.connections), plan, flags);
-    const clients = [
-      first,
-      ...Array.from({ length: connections - 1 }, () => connectTo(target.address, options)),
-    ];
-    // Connecting and learning types are not what is measured.
-    for (const client of clients) {
-      await client.dryRun(request.method, request.args, request.options);
-      await client.connect();
-    }
-    return runPlan(clients, plan, flags);
-  });
+  return withClient(
+    { ...target, method: methods.length === 1 ? methods[0] : undefined },
+    async (first, options) => {
+      if (target.address !== undefined && isRegistryAddress(target.address))
+        return runPlan(await clusterLanes(target.address, options, plan, flags.connections), plan, flags);
+      const clients = [
+        first,
+        ...Array.from({ length: connections - 1 }, () => connectTo(target.address, options)),
+      ];
+      // Connecting and learning types are not what is measured.
+      for (const client of clients) {
+        await (client === first ? workload.checkAll(client) : workload.prepare(client));
+        await client.connect();
+      }
+      return runPlan(clients, plan, flags);
+    },
+  );
 }
