@@ -1,4 +1,5 @@
 import { type Context, messageOf, type Plugin, type Server } from "../../lib/internal.ts";
+import { counted } from "../../lib/value/data/counted.ts";
 import { type AnnounceFlags, announce, defineAnnounceFlags, sortAddresses } from "../cluster/announce.ts";
 import type { CommandLine } from "../command-line.ts";
 import { readPem } from "../connect.ts";
@@ -165,7 +166,9 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
     const bound = await listenAll(server, addresses, flags);
     await announce(server, registries, flags);
     if (!flags.quiet)
-      note(`serving ${server.methods.length} methods of ${modules[0] ?? "the demo"} on ${bound.join(", ")}`);
+      note(
+        `serving ${counted(server.methods.length, "method")} of ${modules[0] ?? "the demo"} on ${bound.join(", ")}`,
+      );
     if (!signalled) return await runCommand(command, bound[0], limit);
     print(`${bound.join("\n")}\n`);
     return await signalled;

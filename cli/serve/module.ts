@@ -6,12 +6,13 @@ import manifest from "../../package.json" with { type: "json" };
 import { usageError } from "../exit-code.ts";
 import { isObject } from "../input/path.ts";
 import { readBytes } from "../input/text.ts";
+// Not a dynamic import: the bundler renames what such a module exports, and `Time` would print as `Time2`.
+import * as library from "./library.ts";
 
 export async function importModule(path: string): Promise<Record<string, unknown>> {
   readBytes(path);
   // The module gets the very library that serves it, whether or not one is installed beside it.
   if (typeof Bun !== "undefined") {
-    const library = await import("./library.ts");
     Bun.plugin({
       name: manifest.name,
       setup: (build) => void build.module(manifest.name, () => ({ exports: library, loader: "object" })),

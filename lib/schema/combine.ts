@@ -12,7 +12,8 @@ function declaredTypes(methods: MethodInfo[]): GoType[] {
     const parts =
       structure.kind === "struct" ? declaredFields(structure).map((field) => field.type) : partsOf(structure);
     const held = type.kind === "interface" ? (type.concrete?.values() ?? []) : [];
-    for (const part of [...parts, ...held]) if (part) found.add(part);
+    const item = structure.kind === "bytes" ? structure.item : undefined;
+    for (const part of [...parts, ...held, item]) if (part) found.add(part);
   }
   return [...found].filter(({ name, importPath }) => name && importPath);
 }

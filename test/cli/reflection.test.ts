@@ -2,6 +2,8 @@ import assert from "node:assert/strict";
 import { copyFileSync, rmSync } from "node:fs";
 import { createServer } from "node:net";
 import { test } from "node:test";
+import { RpcError } from "../../lib/error.ts";
+import { readExecutable } from "../../lib/schema/binary/read-executable.ts";
 import { fails, rpc, succeeds } from "../support/command.ts";
 import { strippedBuild } from "../support/executables.ts";
 import { describeGo, peerPath, sharedPeer } from "../support/go.ts";
@@ -29,6 +31,17 @@ describeGo("reflection", () => {
       },
     );
     assert.equal(await succeeds("call", gob.address, "Shop.Runs"), "0");
+  });
+
+  test("says so if the server's answers confirm nothing", async () => {
+    const notes = [];
+    const server = { call: () => Promise.reject(new RpcError("remote", "method not supported")) };
+    await readExecutable(peerPath("unlisted"), {
+      server,
+      confirmAll: true,
+      onNote: (note) => notes.push(note),
+    });
+    assert.match(notes.join(), /did not confirm these services/);
   });
 
   test("reads a deleted executable, behind a socket with a relative path", async () => {

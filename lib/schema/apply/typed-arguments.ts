@@ -141,6 +141,9 @@ export class TypedArguments {
     const { method, args, source, notes } = given;
     // Only the source keeps a promoted field from reaching a nil pointer, which ends the server.
     if (refusal.cause instanceof Unsafe || embedsPointer(source?.args as GoType)) throw refusal;
+    // Probes take a list of a uint8 enum for plain bytes, which would carry a wrong name as JSON text.
+    if ([...typesWithin(source?.args as GoType)].some((type) => type.kind === "bytes" && type.item))
+      throw refusal;
     notes.clear();
     try {
       const type = (await this.#discover(method, args, channel, thorough)) as GoType;

@@ -12,6 +12,7 @@ import { checkReachable } from "../../value/conform/find-field.ts";
 import { isHashable } from "../../value/conform/map-keys.ts";
 import { isQuoted, unquoted } from "../../value/conform/quoted-field.ts";
 import { bytesIn } from "../../value/conform/wire-forms.ts";
+import { counted } from "../../value/data/counted.ts";
 import { describeValue } from "../../value/data/describe-value.ts";
 import { looksLikeFloat32 } from "../../value/data/numbers.ts";
 import { located, Mismatch } from "../../value/data/path.ts";
@@ -175,7 +176,7 @@ function writeList(value: unknown, type: ListType, naming: Naming, depth: number
   const list = bytes ? [...bytes] : asList(value);
   if (!list) throw wrongKind(value, type);
   if (type.kind === "array" && list.length !== type.length)
-    throw new Mismatch(`takes exactly ${type.length} elements, not ${list.length}`);
+    throw new Mismatch(`takes exactly ${counted(type.length, "element")}, not ${list.length}`);
   const items = list.map((item, index) =>
     within([index], naming, () => write(item, type.elem, naming, depth)),
   );

@@ -31,7 +31,7 @@ const listOf = (names: string[]) => [...new Set(names)].join(", ");
 async function confirm(
   services: Service[],
   registrations: Registration[],
-  { server, confirmAll, serviceNames = [] }: ChoiceOptions,
+  { server, confirmAll, serviceNames = [], onNote }: ChoiceOptions,
 ): Promise<Confirmation | undefined> {
   const registered = services.filter(({ evidence }) => evidence === "registered");
   const hasRivals = registered.some(({ name, typeName }) =>
@@ -41,7 +41,10 @@ async function confirm(
   // A dispatcher of the program's own would answer in other words.
   if (!server || !usesLibrary(registrations) || !(confirmAll || isInDoubt)) return undefined;
   try {
-    return await askServer(server, services, serviceNames);
+    const confirmation = await askServer(server, services, serviceNames);
+    if (!confirmation)
+      onNote?.("the server did not confirm these services: its program may serve them elsewhere");
+    return confirmation;
   } catch (error) {
     if (error instanceof RpcError && error.code !== "cancelled") return undefined;
     throw error;

@@ -114,6 +114,8 @@ export class TypeReader {
     if (type.kind === "struct") addFields(type, descriptor, part);
     if (type.kind === "map") type.key = part(descriptor.key);
     if ("elem" in type) type.elem = part(descriptor.elem);
+    const item = type.kind === "bytes" && descriptor.elem.importPath ? part(descriptor.elem) : undefined;
+    if (type.kind === "bytes" && item?.kind === "uint") type.item = item;
   }
 
   /** The decoding methods that a type declares itself. Its table lists the promoted ones too. */

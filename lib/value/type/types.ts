@@ -90,7 +90,8 @@ export type MapType = Common & { kind: "map"; key: GoType; elem: GoType };
 export type GoType<T = unknown> = { readonly [described]?: T } & (
   | (Common & { kind: "bool" | "string" })
   /** If `guessed`, probing found bytes behind a name, which may have a text form of its own. */
-  | (Common & { kind: "bytes"; guessed?: boolean })
+  /** Go sends a slice of any `uint8` type as bytes. `item` is that type if it has a name, and so perhaps constants. */
+  | (Common & { kind: "bytes"; guessed?: boolean; item?: NumberType })
   | (Common & { kind: "pointer"; elem: GoType })
   /** Only the name is known. If `unasked`, probing may yet find out more. */
   | (Common & { kind: "unknown"; unasked?: boolean })
@@ -137,7 +138,8 @@ export const PREDECLARED: ReadonlyMap<string, GoType> = new Map<string, GoType>(
 
 /** Go sends every slice of 8-bit unsigned elements as `[]byte`. */
 export function sliceOf(elem: GoType): GoType {
-  return elem.kind === "uint" && elem.bits === 8 ? BYTES : { kind: "slice", elem };
+  if (elem.kind !== "uint" || elem.bits !== 8) return { kind: "slice", elem };
+  return elem.name?.includes(".") ? { kind: "bytes", item: elem } : BYTES;
 }
 
 export function withoutPointers(type: GoType): GoType {

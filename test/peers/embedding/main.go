@@ -4,6 +4,7 @@ package main
 import (
 	"encoding/json"
 	"flag"
+	"fmt"
 	"net"
 	"net/rpc"
 	"net/rpc/jsonrpc"
@@ -39,7 +40,16 @@ type Batch struct{ Items []Update }
 
 type Page[T any] struct{ Items []T }
 
+type State uint8
+
+const (
+	StateNew State = iota
+	StatePaid
+)
+
 type Store struct{}
+
+func (Store) States(states []State, got *string) error { *got = fmt.Sprint(states); return nil }
 
 func (Store) Update(update Update, got *string) error {
 	*got = string(peer.Must(json.Marshal(update)))
