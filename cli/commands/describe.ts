@@ -1,8 +1,7 @@
 import { Client, loopbackPair, type MethodInfo, RpcError, Server } from "../../lib/internal.ts";
 import { ENCODING_JSON, JSON_DECODING } from "../../lib/protocol/go-decoder.ts";
 import { loadProtocol } from "../../lib/protocol/table.ts";
-import { writeFor } from "../../lib/schema/apply/write-value.ts";
-import { Notes } from "../../lib/value/conform/notes.ts";
+import { jsonTemplateOf } from "../../lib/schema/apply/json-template.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
@@ -84,7 +83,6 @@ function callsGoUnchecked(target: Target, subject: Subject): boolean {
 
 /** The template with the keys and forms that `encoding/json` reads, since it would drop a field under its Go name. */
 async function asWritten(subject: Subject, target: Target): Promise<unknown> {
-  const template = subjectTemplate(subject);
   const type = subject.kind === "method" ? subject.description.args : undefined;
   const { decoding } = await loadProtocol(partsOf(target.address)?.protocol);
   const decoders = (decoding ?? JSON_DECODING).decoders({
@@ -92,9 +90,8 @@ async function asWritten(subject: Subject, target: Target): Promise<unknown> {
     type,
     isList: false,
   });
-  if (!type || decoders.some((decoder) => decoder !== ENCODING_JSON)) return template;
-  const naming = { decoder: ENCODING_JSON, alternatives: [], allowUnknownFields: false, notes: new Notes() };
-  return writeFor(template, type, naming);
+  const isJson = decoders.every((decoder) => decoder === ENCODING_JSON);
+  return type && type.kind !== "unknown" && isJson ? jsonTemplateOf(type) : subjectTemplate(subject);
 }
 
 export async function run(given: string[], flags: Flags): Promise<number> {

@@ -15,7 +15,15 @@ describeGo("describe, of a struct that embeds a pointer", () => {
     const direct = (await client.describe("Store.Update")).args;
     const nested = inside((await client.describe("Store.Batch")).args, "Items");
     for (const update of [direct, nested]) {
-      assert.deepEqual(namesIn(update), ["Audit", "Callback", "Customer", "Name", "Timeout"]);
+      assert.deepEqual(namesIn(update), [
+        "Audit",
+        "Callback",
+        "Customer",
+        "Name",
+        "Options",
+        "Payload",
+        "Timeout",
+      ]);
       assert.deepEqual(namesIn(inside(update, "Audit")), ["BaseRequest", "Reason"]);
       assert.deepEqual(namesIn(inside(inside(update, "Audit"), "BaseRequest")), ["RequestID"]);
     }

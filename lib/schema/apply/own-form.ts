@@ -89,6 +89,8 @@ function writeText(value: unknown, type: GoType, format: WellKnown | undefined, 
 function writeRawJson(value: unknown, type: GoType): unknown {
   const given = value instanceof Untyped ? (value.bytes ?? value.guess) : revive(value);
   if (!(given instanceof Uint8Array)) return value instanceof Untyped ? given : value;
+  // Go writes a nil RawMessage so.
+  if (given.length === 0) return null;
   const json = jsonIn(given);
   if (json === undefined) throw wrongKind(value, type, "these bytes are not JSON");
   return json;

@@ -34,6 +34,9 @@ type Update struct {
 	Customer *Customer
 	Timeout  time.Duration
 	Callback *url.URL
+	Payload  json.RawMessage
+	// JSON has no form for these keys.
+	Options map[bool]string `json:",omitempty"`
 }
 
 type Batch struct{ Items []Update }
