@@ -3,22 +3,14 @@ import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { BunPlugin } from "bun";
 import { startServer } from "./bench/measure.ts";
-import { embedWasm } from "./embed-wasm.ts";
+import { SHARED_OPTIONS } from "./build/options.ts";
 
 process.chdir(join(import.meta.dir, ".."));
 
-/** Ink imports this optional package only when it is being debugged. */
-const withoutDevtools: BunPlugin = {
-  name: "without-devtools",
-  setup: (build) =>
-    void build.onLoad({ filter: /ink[\\/]build[\\/]devtools\.js$/ }, () => ({ contents: "" })),
-};
-
 function compile(outfile: string, bytecodeOrder?: string): Promise<unknown> {
   return Bun.build({
-    entrypoints: ["cli/main.ts"],
+    ...SHARED_OPTIONS,
     compile: {
       outfile,
       // A folder's .env or bunfig.toml must not steer a command that happens to run there.
@@ -30,13 +22,8 @@ function compile(outfile: string, bytecodeOrder?: string): Promise<unknown> {
       jitPolicy: 50,
       bytecodeOrder,
     },
-    format: "esm",
-    splitting: true,
     bytecode: true,
     minify: { syntax: true, whitespace: true },
-    define: { "process.env.NODE_ENV": '"production"' },
-    jsx: { runtime: "automatic", development: false },
-    plugins: [embedWasm("tree-sitter-go", "web-tree-sitter"), withoutDevtools],
   });
 }
 

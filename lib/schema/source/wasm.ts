@@ -1,7 +1,7 @@
+// The builds take scripts/build/embedded-wasm.ts in place of this file.
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 
-// The builds replace these reads with the bytes themselves: see scripts/embed-wasm.ts.
 const read = (specifier: string): Uint8Array =>
   readFileSync(createRequire(import.meta.url).resolve(specifier));
 
