@@ -1,16 +1,20 @@
-import type { MethodInfo } from "../../lib/internal.ts";
 import { buildCommand, type CommandLine, type CommandModule, type CommandTable } from "../command-line.ts";
 import { clientOptions, connectTo } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
-import type { ConnectionFlags } from "../input/flags.ts";
 import { serviceOf } from "../output/methods.ts";
 import { print } from "../output/streams.ts";
+import { withProfile } from "../profile/apply.ts";
+import { profileNames } from "../profile/files.ts";
+import { argumentCandidates, bestMatches } from "../repl/argument-completion.ts";
+import { Knowledge } from "../repl/knowledge.ts";
 import { loadSchema, readSchema } from "../schema.ts";
-import { expectAtMost, partsOf, takeAddress } from "../target.ts";
+import { expectAtMost, partsOf, settingsFor, type Target, takeAddress } from "../target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
 /** A name from a server goes on the user's command line, so only plain ones are offered. */
-const PLAIN_NAME = /^[\p{L}\p{N}_./-]+$/u;
+const PLAIN_NAME = /^[\p{L}\p{N}_./-]+(:?=[\p{L}\p{N}_./-]*)?$/u;
+const TAKE_METHOD = ["call", "describe", "wait", "bench", "list"];
+const TAKE_ARGUMENT = ["call", "wait", "bench"];
 
 // Each script hands the words so far back to `rpc completions SHELL -- WORD...`, and falls back on file names.
 const SCRIPTS = new Map([
@@ -22,6 +26,9 @@ const SCRIPTS = new Map([
   [[ $line == *' ' ]] && words+=('')
   COMPREPLY=()
   while IFS= read -r candidate; do
+    [[ $candidate == *[=.] ]] && compopt -o nospace 2>/dev/null
+    # Bash replaces only what follows the last =.
+    [[ $COMP_WORDBREAKS == *=* && \${words[\${#words[@]}-1]} == *=* ]] && candidate=\${candidate#*=}
     COMPREPLY+=("$candidate")
   done < <(rpc completions bash -- "\${words[@]:1}" 2>/dev/null)
 }
@@ -32,9 +39,14 @@ complete -o default -F _rpc rpc
     "zsh",
     `#compdef rpc
 _rpc() {
-  local -a candidates
+  local -a candidates unfinished
   candidates=(\${(f)"$(rpc completions zsh -- "\${(@Q)words[2,CURRENT]}" 2>/dev/null)"})
-  if (( $#candidates )); then compadd -a candidates; else _files; fi
+  (( $#candidates )) || { _files; return; }
+  unfinished=(\${(M)candidates:#*[=.]})
+  candidates=(\${candidates:#*[=.]})
+  (( $#unfinished )) && compadd -S '' -M 'm:{a-z}={A-Z}' -a unfinished
+  (( $#candidates )) && compadd -a candidates
+  return 0
 }
 if [[ $funcstack[1] == _rpc ]]; then _rpc "$@"; else compdef _rpc rpc; fi
 `,
@@ -65,40 +77,74 @@ function define(command: CommandLine): void {
   command.usage("bash|zsh|fish").addHelpText("after", EXAMPLES);
 }
 
-const namesOf = (methods: MethodInfo[] = []) => methods.map(({ name }) => name);
-
-async function methodNames(words: string[], flags: ConnectionFlags): Promise<string[]> {
-  const [target, rest] = takeAddress(words, flags);
-  if (rest.length > 0) return [];
+/** What is known of the server's methods, found as `rpc list` and `rpc describe` find it. */
+async function knowledgeOf(target: Target): Promise<Knowledge> {
   const explored = { ...target, explores: true, isQuiet: true };
   const parts = partsOf(target.address);
   // Pressing Tab must not start a program, nor load the modules that a plugin would call.
-  if (parts?.plugin || parts?.network === "stdio") return namesOf(await readSchema(explored));
+  if (parts?.plugin || parts?.network === "stdio") return Knowledge.of(await readSchema(explored));
+  // With source and no address, the demo's methods are not the ones that are meant.
+  if (target.address === undefined && settingsFor(target).go) return Knowledge.of(await readSchema(explored));
 
   const client = connectTo(target.address, {
     ...(await clientOptions(target)),
     timeout: LISTING_TIMEOUT_MS,
     retry: 0,
   });
-  await loadSchema(client, explored);
-  return namesOf(await client.list());
+  const knowledge = new Knowledge(client);
+  knowledge.replaceReflected((await loadSchema(client, explored)) ?? []);
+  await knowledge.loadList();
+  return knowledge;
 }
 
+/** Field names and constants that go on from `current`, which may be in another case. */
+async function itemsFor(
+  knowledge: Knowledge,
+  [method, ...given]: string[],
+  current: string,
+): Promise<string[]> {
+  // JSON needs quotes, which each shell completes in its own way.
+  if (/(^|=)["'{[<@]/.test(current)) return [];
+  const [, candidates] = await argumentCandidates(knowledge, method, given, current);
+  return bestMatches(candidates, current).map(({ text }) => text.trimEnd());
+}
+
+async function operandsFor(name: string, command: CommandLine, words: string[], current: string) {
+  const { operands } = command.parseOptions(words);
+  if (name === "gen") return operands.length === 0 ? startingWith(current, ["ts", "schema"]) : [];
+  if (!TAKE_METHOD.includes(name)) return [];
+  const [target, rest] = takeAddress(operands, withProfile(command, operands).flags);
+  if (rest.length > 0 && !TAKE_ARGUMENT.includes(name)) return [];
+  const knowledge = await knowledgeOf({ ...target, method: rest[0] });
+  if (rest.length > 0) return itemsFor(knowledge, rest, current);
+  const methods = [...knowledge.methods.values()];
+  return startingWith(
+    current,
+    methods.map((method) => (name === "list" ? serviceOf(method) : method.name)),
+  );
+}
+
+const startingWith = (current: string, names: string[]) => names.filter((name) => name.startsWith(current));
+
 async function candidatesFor(commands: CommandTable, before: string[], current: string): Promise<string[]> {
+  const offer = (names: string[]) => startingWith(current, names);
   const at = before.findIndex((word) => Object.hasOwn(commands, word));
-  if (at < 0) return current.startsWith("-") ? ["--help", "--version"] : Object.keys(commands);
+  if (at < 0) return offer(current.startsWith("-") ? ["--help", "--version"] : Object.keys(commands));
   const name = before[at];
   const command = buildCommand(name, commands[name], await commands[name].load());
   const awaited = command.options.find(
     ({ long, short, required }) => required && [long, short].includes(before.at(-1)),
   );
-  if (awaited) return awaited.argChoices ?? [];
-  if (current.startsWith("-")) return [...command.options.map(({ long }) => long as string), "--help"];
-  if (name === "completions") return [...SCRIPTS.keys()];
-  if (!["call", "describe", "wait", "bench", "list"].includes(name)) return [];
-  const { operands } = command.parseOptions(before.filter((_, index) => index !== at));
-  const methods = await methodNames(operands, command.opts());
-  return name === "list" ? methods.map((method) => serviceOf({ name: method })) : methods;
+  if (awaited?.long === "--profile") return offer(profileNames());
+  if (awaited) return offer(awaited.argChoices ?? []);
+  if (current.startsWith("-")) return offer([...command.options.map(({ long }) => long as string), "--help"]);
+  if (name === "completions") return offer([...SCRIPTS.keys()]);
+  return operandsFor(
+    name,
+    command,
+    before.filter((_, index) => index !== at),
+    current,
+  );
 }
 
 async function run(commands: CommandTable, words: string[], afterDashes: number): Promise<number> {
@@ -106,8 +152,7 @@ async function run(commands: CommandTable, words: string[], afterDashes: number)
     const typed = words.slice(-afterDashes).map((word) => word.replace(/^(["'])(.*)\1$/, "$2"));
     const current = typed.pop() as string;
     const candidates = await candidatesFor(commands, typed, current).catch(() => []);
-    for (const name of new Set(candidates))
-      if (name.startsWith(current) && PLAIN_NAME.test(name)) print(`${name}\n`);
+    for (const name of new Set(candidates)) if (PLAIN_NAME.test(name)) print(`${name}\n`);
     return EXIT.ok;
   }
   expectAtMost(1, words, "completions bash|zsh|fish");

@@ -3,6 +3,7 @@ import { Decimal } from "../../lib/internal.ts";
 import { asPrinted, isObject } from "../input/path.ts";
 import { formatJson } from "./json.ts";
 import { note } from "./messages.ts";
+import { isTerminal } from "./streams.ts";
 import { defuseLine, type Paint } from "./style.ts";
 
 const GAP = "  ";
@@ -12,6 +13,20 @@ const WIDEST_COLUMN = 200;
 /** A table with more cells than this, of which most are empty, is listed a cell a line. */
 const MAX_SPARSE_CELLS = 20_000;
 const MAX_CELLS_PER_VALUE = 8;
+
+/** A struct with no more fields than this is taken to be there for its list, even one of plain values. */
+const MAX_WRAPPER_FIELDS = 3;
+
+export interface TableOptions {
+  /** A list inside a struct gets rows of its own. By default only on a terminal: scripts count on the one row. */
+  unfolds?: boolean;
+}
+
+/** One table of those that show a value. */
+export interface Section {
+  title?: string;
+  rows: unknown[];
+}
 
 type Row = Map<string, unknown>;
 
@@ -38,11 +53,41 @@ export function clip(text: string, width: number): string {
 }
 
 /** A list has a row an element, and a map of objects a row a key. Anything else is one row. */
-export function rowsOf(value: unknown): unknown[] {
+function rowsOf(value: unknown): unknown[] {
   if (Array.isArray(value)) return value;
   const entries = value instanceof Map ? [...value] : isObject(value) ? Object.entries(value) : [];
   const isKeyed = entries.length > 1 && entries.every(([, item]) => isObject(item) && !("(key)" in item));
   return isKeyed ? entries.map(([key, item]) => ({ "(key)": key, ...item })) : [value];
+}
+
+/** The lists in a struct that deserve rows of their own, by path. */
+function listsIn(value: unknown): [string, unknown[]][] {
+  if (!isObject(value) || rowsOf(value)[0] !== value) return [];
+  const cells = [...flatten(value)];
+  const lists = cells.filter(
+    (cell): cell is [string, unknown[]] => Array.isArray(cell[1]) && cell[1].length > 0,
+  );
+  const isWrapper = lists.length === 1 && cells.length <= MAX_WRAPPER_FIELDS;
+  return lists.filter(([, items]) => isWrapper || items.some(isObject));
+}
+
+/** A table for each list in a struct, and then one for its other fields. */
+export function sectionsOf(value: unknown): Section[] {
+  const lists = new Map(listsIn(value));
+  if (lists.size === 0) return [{ rows: rowsOf(value) }];
+  const sections = [...lists].map(([name, items]): Section => {
+    if (!items.some(isObject)) return { rows: items.map((item) => ({ [name]: item })) };
+    return { title: lists.size > 1 ? name : undefined, rows: items };
+  });
+  const others = [...flatten(value)].filter(([name]) => !lists.has(name));
+  return others.length > 0 ? [...sections, { rows: [Object.fromEntries(others)] }] : sections;
+}
+
+export function formatSections(sections: Section[], paint: Paint, maxWidth?: number): string {
+  const format = ({ title, rows }: Section) =>
+    (title === undefined ? "" : `${paint("dim", `${defuseLine(title)}:`)}\n`) +
+    formatRows(rows, paint, maxWidth);
+  return sections.map(format).join("\n\n");
 }
 
 function columnOf(name: string, rows: Row[], maxWidth: number) {
@@ -63,11 +108,23 @@ function columnOf(name: string, rows: Row[], maxWidth: number) {
   return { cells, numeric, width, least: numeric ? width : Math.min(width, NARROWEST_COLUMN) };
 }
 
+export function formatTable(
+  value: unknown,
+  paint: Paint,
+  { unfolds = isTerminal("stdout") }: TableOptions = {},
+): string {
+  if (isObject(value) && Object.keys(value).length === 0) return formatJson(value);
+  if (unfolds) return formatSections(sectionsOf(value), paint);
+  const [list] = listsIn(value);
+  if (list) note(`${list[0]} is in one cell; for a row an element, select ${list[0]} alone`);
+  return formatRows(rowsOf(value), paint);
+}
+
 /** With `maxWidth`, long text is cut, and the columns that still do not fit are left out and counted. */
-export function formatTable(value: unknown, paint: Paint, maxWidth = Number.POSITIVE_INFINITY): string {
-  const rows = (asPrinted(rowsOf(value)) as unknown[]).map((item) => flatten(item));
+function formatRows(items: unknown[], paint: Paint, maxWidth = Number.POSITIVE_INFINITY): string {
+  const rows = (asPrinted(items) as unknown[]).map((item) => flatten(item));
   const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
-  if (names.length === 0) return formatJson(value);
+  if (names.length === 0) return formatJson(items);
   if (Number.isFinite(maxWidth) || !isSparse(rows, names)) return layOut(rows, names, paint, maxWidth);
   note(
     `the ${rows.length} rows share few of their ${names.length} columns, so each value has a line of its own`,

@@ -1,23 +1,35 @@
-import { DEFAULT_TIMEOUT_MS, shellWord, stringifyJson } from "../../lib/internal.ts";
+import { DEFAULT_TIMEOUT_MS, didYouMean, shellWord, stringifyJson } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
+import { textOf } from "../input/arguments.ts";
 import { parseMilliseconds } from "../input/flags.ts";
+import type { Statement } from "../input/line.ts";
+import { isObject } from "../input/path.ts";
 import { formatJson } from "../output/json.ts";
 import { checkNoneMissing, chooseMethods, formatMethodList } from "../output/methods.ts";
-import { defuseLine, formatMilliseconds } from "../output/style.ts";
+import { defuse, defuseLine, formatMilliseconds } from "../output/style.ts";
 import { findSubject, formatSubject, subjectTemplate } from "../output/subject.ts";
 import { connect } from "./connect.ts";
-import { formatHelp } from "./help.ts";
+import { EDIT_USAGE, edit } from "./edit.ts";
+import { habitOf } from "./habits.ts";
+import { formatCommandHelp, formatHelp, helpOnPipes } from "./help.ts";
+import { pagerCommand } from "./output.ts";
 import type { SessionState } from "./session-state.ts";
 import { writeFile } from "./write-file.ts";
 
 interface ReplCommand {
   usage: string;
   summary: string;
-  run(session: SessionState, words: string[]): void | Promise<void>;
+  /** It ends in a call, so it has a result and can run in the background. */
+  makesCall?: boolean;
+  /** Where a server may have a method of this name, a script that calls it must go on doing so. */
+  yieldsToMethod?: boolean;
+  run(session: SessionState, words: string[], statement: Statement): void | Promise<void>;
 }
 
+const RECENT_LINES = 20;
+
 const note = (session: SessionState, text: string) => session.view.show({ kind: "note", text });
-const text = (session: SessionState, lines: string) => session.view.show({ kind: "text", text: lines });
+const text = (session: SessionState, lines: string) => session.output.print({ kind: "text", text: lines });
 
 function atMost(count: number, words: string[], name: string): string[] {
   if (words.length > count) throw usageError(`unexpected ${words[count]}`, `write ${COMMANDS[name].usage}`);
@@ -26,6 +38,64 @@ function atMost(count: number, words: string[], name: string): string[] {
 
 function referenceTo(word = "$_"): string {
   return word.startsWith("$") ? word : `$${word}`;
+}
+
+/** The result that a command's one word names; by default the last. */
+function resultIn(session: SessionState, words: string[], name: string): unknown {
+  return session.variables.resolve(referenceTo(atMost(1, words, name)[0]));
+}
+
+function printLines(session: SessionState, words: string[]) {
+  const value = resultIn(session, words, "lines");
+  const lists = isObject(value) ? Object.keys(value).filter((key) => Array.isArray(value[key])) : [];
+  if (lists.length > 0) {
+    const choices = lists.map((key) => `lines ${referenceTo(words[0])}.${key}`).join(" or ");
+    void note(session, `this is not a list; for the one in it, write ${choices}`);
+  }
+  return session.output.print({ kind: "lines", values: Array.isArray(value) ? value : [value] });
+}
+
+function printHistory(session: SessionState, words: string[]) {
+  const wanted = words.map((word) => textOf(word, {})).join(" ");
+  const numbered = session.history.entries.map((line, index) => ({ line, number: index + 1 }));
+  const isCount = /^\d+$/.test(wanted);
+  const matching = numbered.filter(
+    ({ line }) => isCount || line.toLowerCase().includes(wanted.toLowerCase()),
+  );
+  const usualCount = wanted || session.output.isPiped ? matching.length : RECENT_LINES;
+  const shown = matching.slice(Math.max(0, matching.length - (isCount ? Number(wanted) : usualCount)));
+  if (shown.length === 0) return note(session, "no such lines");
+  const width = `${numbered.length}`.length;
+  const rows = shown.map(({ line, number }) => {
+    const indented = defuse(line).replaceAll("\n", `\n${" ".repeat(width + 2)}`);
+    return `${session.paint("dim", `${number}`.padStart(width))}  ${indented}`;
+  });
+  return text(session, rows.join("\n"));
+}
+
+async function help(session: SessionState, [topic]: string[], statement: Statement) {
+  if (topic === undefined) return text(session, formatHelp(session, Object.values(COMMANDS)));
+  const habit = habitOf(topic, ["METHOD"], findCommand);
+  if (habit && "command" in habit)
+    return text(session, formatCommandHelp(session, habit.command, COMMANDS[habit.command].usage));
+  const onPipes = helpOnPipes(topic);
+  if (onPipes) return text(session, onPipes);
+  if (topic.includes(".") || session.knowledge.methods.has(topic))
+    return COMMANDS.describe.run(session, [topic], statement);
+  await text(session, formatHelp(session, Object.values(COMMANDS)));
+  const advice = habit?.advice ?? didYouMean(topic, Object.keys(COMMANDS));
+  await note(session, `${topic} is not a command${advice ? `; ${advice}` : ""}`);
+}
+
+function setPager(session: SessionState, words: string[]) {
+  const [setting] = atMost(1, words, "pager");
+  if (setting && setting !== "on" && setting !== "off")
+    throw usageError(`unexpected ${setting}`, "write pager on or pager off; PAGER names the program");
+  if (setting) session.output.pagesAll = setting === "on";
+  const state = session.output.pagesAll
+    ? `output that is taller than the screen goes to ${pagerCommand()}`
+    : "the pager is off; page shows one result in it";
+  return note(session, state);
 }
 
 function save(session: SessionState, words: string[]) {
@@ -59,6 +129,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
     summary: "show the methods",
     async run(session, words) {
       const [service] = atMost(1, words, "list");
+      await session.reflect();
       const methods = await session.client.list({ timeout: session.timeout, signal: session.signal });
       for (const method of methods ?? []) session.knowledge.add(method);
       await text(session, formatMethodList(chooseMethods(methods, service), session.paint));
@@ -70,6 +141,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
     async run(session, words) {
       const [method, ...fields] = words.filter((word) => word !== "--template");
       if (!method) throw usageError("no method was given", `write ${COMMANDS.describe.usage}`);
+      await session.reflect();
       const options = { timeout: session.timeout, signal: session.signal };
       const subject = await findSubject(method, fields, {
         describe: () => session.client.describe(method, fields, options),
@@ -81,16 +153,37 @@ export const COMMANDS: Record<string, ReplCommand> = {
       if (subject.kind === "method") checkNoneMissing(subject.description);
     },
   },
+  edit: {
+    usage: EDIT_USAGE,
+    summary: "write an argument in your editor",
+    makesCall: true,
+    yieldsToMethod: true,
+    run: edit,
+  },
   connect: { usage: "connect [ADDRESS] [FLAG...]", summary: "switch server, or dial again", run: connect },
   table: {
     usage: "table [$NAME]",
     summary: "show a result as rows",
     run: (session, words) =>
-      session.view.show({
-        kind: "result",
-        value: session.variables.resolve(referenceTo(atMost(1, words, "table")[0])),
-        table: true,
-      }),
+      session.output.print({ kind: "result", value: resultIn(session, words, "table"), table: true }),
+  },
+  lines: {
+    usage: "lines [$NAME]",
+    summary: "show a list, a line each",
+    yieldsToMethod: true,
+    run: printLines,
+  },
+  page: {
+    usage: "page [$NAME]",
+    summary: "show a result, whole, in the pager",
+    yieldsToMethod: true,
+    run: (session, words) => session.output.page({ kind: "result", value: resultIn(session, words, "page") }),
+  },
+  pager: {
+    usage: "pager [on|off]",
+    summary: "page all long output, or not",
+    yieldsToMethod: true,
+    run: setPager,
   },
   save: {
     usage: "save FILE [$NAME] [--force]",
@@ -98,6 +191,12 @@ export const COMMANDS: Record<string, ReplCommand> = {
     run: save,
   },
   export: { usage: "export FILE [--force]", summary: "write the calls for rpc batch", run: exportCalls },
+  history: {
+    usage: "history [COUNT|TEXT]",
+    summary: "show earlier lines",
+    yieldsToMethod: true,
+    run: printHistory,
+  },
   vars: {
     usage: "vars",
     summary: "list the variables",
@@ -164,24 +263,22 @@ export const COMMANDS: Record<string, ReplCommand> = {
       );
     },
   },
-  call: { usage: "call METHOD [ARG...]", summary: "for a method named like a command", run() {} },
+  call: {
+    usage: "call METHOD [ARG...]",
+    summary: "for a method named like a command",
+    makesCall: true,
+    async run(session, [method, ...words], statement) {
+      if (!method) throw usageError("no method was given", `write ${COMMANDS.call.usage}`);
+      await session.call({ ...statement, head: method, words });
+    },
+  },
   clear: {
     usage: "clear",
     summary: "clear the screen",
     run: (session) => session.view.show({ kind: "clear" }),
   },
-  help: {
-    usage: "help",
-    summary: "show this",
-    run: (session) => text(session, formatHelp(session, Object.values(COMMANDS))),
-  },
-  quit: {
-    usage: "quit",
-    summary: "leave",
-    run(session) {
-      session.finished = true;
-    },
-  },
+  help: { usage: "help [COMMAND|METHOD]", summary: "show this, or explain one", run: help },
+  quit: { usage: "quit", summary: "leave", run: (session) => session.leave() },
 };
 
 const ALIASES = new Map([
@@ -194,4 +291,19 @@ const ALIASES = new Map([
 export function findCommand(word: string): string | undefined {
   const name = word.replace(/^[.:]/, "");
   return Object.hasOwn(COMMANDS, name) ? name : ALIASES.get(name);
+}
+
+/** The words of these are names, which never end in the `;` that SQL has taught people to type. */
+const TAKE_NAMES = ["list", "describe", "table", "lines", "page", "pager", "timeout", "cancel", "help"];
+
+export async function runCommand(session: SessionState, name: string, statement: Statement): Promise<void> {
+  const { usage, makesCall, run } = COMMANDS[name];
+  const words = TAKE_NAMES.includes(name)
+    ? statement.words.map((word) => word.replace(/;$/, "")).filter(Boolean)
+    : statement.words;
+  if (name === "connect") return run(session, words, statement);
+  if (words.length === 1 && words[0] === "--help") return help(session, [name], statement);
+  const flag = words.find((word) => word.startsWith("--") && !usage.includes(word));
+  if (flag && !makesCall) throw usageError(`${name} has no ${flag}`, `write ${usage}`);
+  return run(session, words, statement);
 }

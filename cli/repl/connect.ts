@@ -1,28 +1,54 @@
 import { CommanderError } from "commander";
-import { CommandLine } from "../command-line.ts";
+import { CommandLine, defineProfileFlag } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
 import { textOf } from "../input/arguments.ts";
 import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../input/flags.ts";
+import { withProfile } from "../profile/apply.ts";
+import { settingsFor, type Target, takeAddress } from "../target.ts";
 import type { SessionState } from "./session-state.ts";
 
 function connectCommand(): CommandLine {
   const command = new CommandLine("connect").usage("[ADDRESS|demo] [FLAG...]").allowExcessArguments();
   defineConnectionFlags(command);
   defineTypeFlags(command);
+  defineProfileFlag(command);
   return command;
 }
 
-function parseConnectFlags(words: string[]): { address: string | undefined; flags: ConnectionFlags } {
+function parseWords(words: string[]): CommandLine {
   const command = connectCommand();
   try {
     command.parse(words, { from: "user" });
   } catch (error) {
     throw error instanceof CommanderError ? usageError(error.message.replace(/^error: /, "")) : error;
   }
+  return command;
+}
 
+/** A profile says all that its server needs, so nothing carries over. */
+function targetOfProfile(command: CommandLine): Target {
+  const [target] = takeAddress(command.args, withProfile(command, command.args).flags);
+  if (target.address === undefined)
+    throw usageError(`the profile ${target.flags.profile} has no address`, "write connect ADDRESS -p NAME");
+  return { ...target, flags: { ...target.flags, timeout: settingsFor(target).timeout } };
+}
+
+/** Tokens, users, headers and certificates were meant for the old server. */
+function flagsForAnyServer(old: Target): ConnectionFlags {
+  const settings = old.flags.fromProfile ? settingsFor(old) : old.flags;
+  const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, schema, reflect, proxy } =
+    settings;
+  return { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, schema, reflect, proxy };
+}
+
+function targetOf(command: CommandLine, old: Target): Target {
+  const flags = command.opts<ConnectionFlags>();
+  if (flags.profile !== undefined) return targetOfProfile(command);
+  const address = command.args[0] ?? flags.addr ?? old.address;
+  const kept = address === old.address ? old.flags : flagsForAnyServer(old);
   return {
-    address: command.args[0] ?? command.opts().addr,
-    flags: command.opts(),
+    address: address === "demo" ? undefined : address,
+    flags: { ...kept, timeout: undefined, ...flags },
   };
 }
 
@@ -31,20 +57,8 @@ export async function connect(session: SessionState, words: string[]): Promise<v
     return session.view.show({ kind: "text", text: connectCommand().helpInformation().trimEnd() });
   // Until this works, later lines must not run on the old server.
   session.isAdrift = true;
-  const { address = session.target.address, flags } = parseConnectFlags(
-    words.map((word) => textOf(word, session.syntax)),
-  );
-  const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, schema, reflect, proxy } =
-    session.target.flags;
-  // Tokens, users, headers and certificates were meant for the old server.
-  const kept =
-    address === session.target.address
-      ? session.target.flags
-      : { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, schema, reflect, proxy };
-  const target = {
-    address: address === "demo" ? undefined : address,
-    flags: { ...kept, timeout: undefined, ...flags },
-  };
+  const command = parseWords(words.map((word) => textOf(word, session.syntax)));
+  const target = targetOf(command, session.target);
   const client = await session.clientFor(target);
   const giveUp = () => void client.close();
   session.signal?.addEventListener("abort", giveUp);

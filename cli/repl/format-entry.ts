@@ -1,11 +1,13 @@
 import stringWidth from "string-width";
+import { counted } from "../../lib/value/data/counted.ts";
 import { isObject } from "../input/path.ts";
 import { colourJson, formatJson } from "../output/json.ts";
 import { formatError } from "../output/messages.ts";
 import { defuseLine, formatMilliseconds, type Paint } from "../output/style.ts";
-import { formatTable, rowsOf } from "../output/table.ts";
+import { formatSections, sectionsOf } from "../output/table.ts";
 import type { Entry } from "./entry.ts";
 import { startOf } from "./fold.ts";
+import { formatPlain } from "./format-whole.ts";
 
 /** A result up to this long is shown whole; of a longer one, only the start. */
 const MAX_LINES = 200;
@@ -33,20 +35,19 @@ function wrap(text: string, width: number): string {
 }
 
 function foldNote(value: unknown): string {
-  const size = Array.isArray(value) ? ` of ${value.length} elements` : "";
-  return `… folded${size}: save FILE writes it whole, and a path such as $_${Array.isArray(value) ? "[0]" : ".Field"} shows a part`;
+  const size = Array.isArray(value) ? ` of ${counted(value.length, "element")}` : "";
+  return `… folded${size}: page shows it whole, save FILE writes it, and a path such as $_${Array.isArray(value) ? "[0]" : ".Field"} shows a part`;
 }
 
 function formatRows(value: unknown, width: number, paint: Paint): string[] {
-  const all = rowsOf(value);
-  const rows = all.slice(0, MAX_TABLE_ROWS).map((row) => startOf(row, MAX_LINES / 2));
-  const isCut = all.length > rows.length || rows.some((row) => row.folded);
-  const table = formatTable(
-    rows.map((row) => row.value),
-    paint,
-    width,
-  );
-  return isCut ? [table, paint("dim", wrap(foldNote(value), width))] : [table];
+  let isCut = false;
+  const sections = sectionsOf(value).map(({ title, rows }) => {
+    const shown = rows.slice(0, MAX_TABLE_ROWS).map((row) => startOf(row, MAX_LINES / 2));
+    isCut ||= rows.length > shown.length || shown.some((row) => row.folded);
+    return { title, rows: shown.map((row) => row.value) };
+  });
+  const table = formatSections(sections, paint, width);
+  return isCut ? [table, paint("dim", wrap("… folded: table | less -S shows it whole", width))] : [table];
 }
 
 function formatValue(value: unknown, width: number, paint: Paint): string[] {
@@ -67,6 +68,8 @@ export function formatEntry(entry: Entry, width: number, paint: Paint): string {
       return CLEAR_SCREEN;
     case "text":
       return `${entry.text}\n`;
+    case "lines":
+      return formatPlain(entry, paint);
     case "note":
       return `${paint("dim", wrap(defuseLine(entry.text), width))}\n`;
     case "error": {

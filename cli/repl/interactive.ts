@@ -37,21 +37,24 @@ class Repl {
   #completing = false;
   #leave = () => {};
 
-  async run(target: Target): Promise<number> {
+  async run(target: Target, variables: Map<string, unknown>): Promise<number> {
     const screen = this.#screen;
     const view = {
       show: (entry: Entry) => this.#show(entry),
       changed: () => screen.refresh(),
       columns: () => screen.columns,
+      rows: () => screen.rows,
       paint: this.#paint,
+      lendTerminal: () => screen.lend(),
     };
-    const session = await Session.create(target, view, { explores: true });
+    const session = await Session.create(target, view, { explores: true, variables });
     this.#session = session;
     const left = new Promise<void>((resolve) => {
       this.#leave = resolve;
     });
     this.#greet(target);
-    this.#prompt = new Prompt(new History(historyPath(), (text) => void this.#show({ kind: "note", text })), {
+    session.history = new History(historyPath(), (text) => void this.#show({ kind: "note", text }));
+    this.#prompt = new Prompt(session.history, {
       complete: (line) => complete(session, line),
       submit: (statements) => this.#submit(statements),
       clearScreen: () => void this.#show({ kind: "clear" }),
@@ -135,7 +138,8 @@ class Repl {
 
   #leaveWhenIdle(): void {
     if (this.#running) this.#statements.push("quit");
-    else this.#leave();
+    else this.#session.leave();
+    if (this.#session.finished) this.#leave();
   }
 
   #submit(statements: string[]): void {
@@ -158,6 +162,6 @@ class Repl {
   }
 }
 
-export function runInteractive(target: Target): Promise<number> {
-  return new Repl().run(target);
+export function runInteractive(target: Target, variables: Map<string, unknown>): Promise<number> {
+  return new Repl().run(target, variables);
 }

@@ -24,11 +24,12 @@ function structIn(root: GoType | undefined): (GoType & { kind: "struct" }) | und
 }
 
 function typeAt(root: GoType | undefined, keys: string[]): GoType | undefined {
-  return keys.reduce(
-    (type, key) =>
-      type?.kind === "map" ? type.elem : structIn(type)?.fields.find(({ name }) => name === key)?.type,
-    root,
-  );
+  return keys.reduce((type, key) => {
+    if (type?.kind === "map") return type.elem;
+    const fields = structIn(type)?.fields ?? [];
+    const inAnyCase = fields.find(({ name }) => name.toLowerCase() === key.toLowerCase());
+    return (fields.find(({ name }) => name === key) ?? inAnyCase)?.type;
+  }, root);
 }
 
 function objectsAt(values: unknown[], keys: string[]): Record<string, unknown>[] {
@@ -46,13 +47,20 @@ function objectsAt(values: unknown[], keys: string[]): Record<string, unknown>[]
 /** What a session knows of one server: from its listing, Go source, probes and earlier calls. */
 export class Knowledge {
   readonly methods = new Map<string, MethodInfo>();
-  readonly #client: Client;
+  readonly #client: Client | undefined;
   readonly #samples = new Map<string, unknown[]>();
   readonly #asked = new Map<string, Promise<void>>();
   #reflected: string[] = [];
 
-  constructor(client: Client) {
+  /** With no client, nothing is asked. */
+  constructor(client?: Client) {
     this.#client = client;
+  }
+
+  static of(methods: MethodInfo[] = []): Knowledge {
+    const knowledge = new Knowledge();
+    for (const method of methods) knowledge.add(method);
+    return knowledge;
   }
 
   /** Types with structure win over bare names, and complete ones over what probes found. */
@@ -87,13 +95,13 @@ export class Knowledge {
 
   remember(name: string, args: unknown): void {
     this.#samples.set(name, [args, ...(this.#samples.get(name) ?? [])].slice(0, MAX_SAMPLES));
-    this.add({ name, source: "probes" });
+    if (!this.methods.has(name)) this.add({ name, source: "probes" });
   }
 
   /** Asks the server for its methods, once. It never fails: a server need not have a list. */
   loadList(): Promise<void> {
     return this.#once("", async () => {
-      for (const method of (await this.#client.list({ timeout: LOOKUP_TIMEOUT_MS })) ?? []) this.add(method);
+      for (const method of (await this.#client?.list({ timeout: LOOKUP_TIMEOUT_MS })) ?? []) this.add(method);
     });
   }
 
@@ -101,9 +109,11 @@ export class Knowledge {
   async loadFields(name: string): Promise<void> {
     await this.loadList();
     const source = this.methods.get(name)?.source;
-    if (!outlineOf(this.#client.protocol).arguments.typed || source === "go" || source === "server") return;
+    const client = this.#client;
+    if (!client || !outlineOf(client.protocol).arguments.typed || source === "go" || source === "server")
+      return;
     await this.#once(name, async () =>
-      this.add(await this.#client.describe(name, [], { timeout: SWEEP_TIMEOUT_MS })),
+      this.add(await client.describe(name, [], { timeout: SWEEP_TIMEOUT_MS })),
     );
   }
 

@@ -5,26 +5,23 @@ import { splitWords } from "../input/line.ts";
 import { notText, readChunks, readLines } from "../input/text.ts";
 import { onInterrupt } from "../interrupt.ts";
 import { note, reportError } from "../output/messages.ts";
-import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
+import { paintFor } from "../output/style.ts";
 import type { Target } from "../target.ts";
 import type { Entry } from "./entry.ts";
-import { Session } from "./session.ts";
+import { formatPlain } from "./format-whole.ts";
+import { Session, type SessionOptions } from "./session.ts";
 import { StatementJoiner } from "./statements.ts";
 
 const UNATTENDED = { isUnattended: true };
 
 async function show(entry: Entry): Promise<void> {
-  if (entry.kind === "result" || entry.kind === "event") {
-    print(
-      await formatResult(entry.value, { output: entry.kind === "result" && entry.table ? "table" : "json" }),
-    );
-  } else if (entry.kind === "text") print(`${entry.text}\n`);
+  if (entry.kind === "text") print(`${entry.text}\n`);
   else if (entry.kind === "note") note(entry.text);
   else if (entry.kind === "error") {
     if (entry.label) note(`${entry.label} failed`);
     reportError(entry.error);
-  }
+  } else if (entry.kind !== "clear") print(formatPlain(entry, paintFor("stdout")));
 }
 
 async function runLines(session: Session): Promise<void> {
@@ -38,8 +35,10 @@ async function runLines(session: Session): Promise<void> {
         continue;
       }
       const statement = joiner.add(line);
-      // Here indentation is only layout, with no history to keep a line out of.
-      if (statement !== undefined) await session.execute(statement.trimStart(), UNATTENDED);
+      if (statement === undefined) continue;
+      // Here indentation is only layout, with no history file to keep a line out of.
+      session.history.add(statement.trimStart());
+      await session.execute(statement.trimStart(), UNATTENDED);
       if (session.finished) return;
     }
   }
@@ -47,9 +46,9 @@ async function runLines(session: Session): Promise<void> {
 }
 
 /** Runs the lines of stdin with plain output. The exit code is that of the first line that failed. */
-export async function runPiped(target: Target): Promise<number> {
-  const session: Session = await Session.create(target, {
-    show(entry) {
+export async function runPiped(target: Target, options: SessionOptions): Promise<number> {
+  const view = {
+    show(entry: Entry) {
       // Set first: a closed pipe ends the command as it prints.
       process.exitCode = session.exitCode;
       return show(entry).catch((error) => {
@@ -58,7 +57,8 @@ export async function runPiped(target: Target): Promise<number> {
         throw error;
       });
     },
-  });
+  };
+  const session: Session = await Session.create(target, view, options);
   if (target.address === undefined) note(DEMO_NOTE);
   onInterrupt(() => {
     session.finished = true;

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { type Instance, render } from "ink";
 import { createElement } from "react";
 import stringWidth from "string-width";
@@ -25,6 +26,18 @@ function endlessStdout(): NodeJS.WriteStream {
   });
 }
 
+/** How many rows a terminal makes of one that Ink drew. A wide character is never split over two. */
+export function rowsTakenBy(row: string, columns: number): number {
+  let [rows, used] = [1, 0];
+  for (const { segment } of new Intl.Segmenter().segment(stripVTControlCharacters(row.trimEnd()))) {
+    const width = stringWidth(segment);
+    const wraps = used + width > columns;
+    if (wraps) rows++;
+    used = wraps ? width : used + width;
+  }
+  return rows;
+}
+
 /** The terminal: keys in, scrollback and an Ink frame out. However the process ends, it is put back as it was. */
 export class Screen {
   readonly #frame: () => Frame;
@@ -34,6 +47,8 @@ export class Screen {
   #drawing: Promise<void> | undefined;
   #drawn: string[] = [];
   #columns = this.columns;
+  /** Another program has the terminal, so what is to be shown waits. */
+  #isLent = false;
 
   constructor(frame: () => Frame) {
     this.#frame = frame;
@@ -62,12 +77,23 @@ export class Screen {
     });
     // Before Ink's own listener, which erases the frame.
     process.stdout.on("resize", () => this.#resized());
-    this.#ink = render(this.#element(), {
-      stdout: endlessStdout(),
-      exitOnCtrlC: false,
-      patchConsole: false,
-      maxFps: 120,
-    });
+    this.#mount();
+  }
+
+  /** Gives the terminal and its keys to another program. The function that it returns takes them back. */
+  lend(): () => void {
+    this.close();
+    this.#isLent = true;
+    process.stdin.pause();
+    return () => {
+      this.#isLent = false;
+      // A row of spaces wraps only if the program left its last line unfinished, which the frame would erase.
+      print(`${" ".repeat(this.columns)}\r\x1b[K`);
+      this.#takeOver();
+      process.stdin.resume();
+      this.#mount();
+      this.refresh();
+    };
   }
 
   /** Adds to the scrollback. The promise is there when the writer should wait for the screen to catch up. */
@@ -101,13 +127,26 @@ export class Screen {
     const ink = this.#ink;
     this.#ink = undefined;
     ink?.rerender(null);
-    ink?.clear();
+    // Not `clear`: a drawing that Ink has put off would then erase as many rows again, from the scrollback.
     ink?.unmount();
+    // An empty frame is one blank row.
+    if (ink) process.stdout.write("\x1b[A");
     this.#write = print;
     this.#restore();
   }
 
+  #mount(): void {
+    this.#columns = this.columns;
+    this.#ink = render(this.#element(), {
+      stdout: endlessStdout(),
+      exitOnCtrlC: false,
+      patchConsole: false,
+      maxFps: 120,
+    });
+  }
+
   #resume(): void {
+    if (this.#isLent) return;
     // The shell has reset the terminal, which the runtime does not know.
     process.stdin.setRawMode(false);
     this.#takeOver();
@@ -117,6 +156,7 @@ export class Screen {
   }
 
   #flush(): void {
+    if (this.#isLent) return;
     if (this.#unwritten) this.#write(this.#unwritten);
     this.#unwritten = "";
   }
@@ -133,12 +173,10 @@ export class Screen {
 
   /** A narrower terminal has wrapped the frame's rows, so there are more to erase than Ink knows of. */
   #resized(): void {
+    if (!this.#ink) return;
     const { columns } = this;
     const rewraps = columns < this.#columns && !process.env.XTERM_VERSION && process.env.TERM !== "linux";
-    const extra = this.#drawn.reduce(
-      (sum, row) => sum + Math.max(0, Math.ceil(stringWidth(row) / columns) - 1),
-      0,
-    );
+    const extra = this.#drawn.reduce((sum, row) => sum + rowsTakenBy(row, columns) - 1, 0);
     if (rewraps && extra > 0) process.stdout.write(`\x1b[${extra}A\x1b[J`);
     this.#columns = columns;
     this.#ink?.rerender(this.#element());

@@ -18,6 +18,15 @@ export class SessionVariables extends Variables {
     this.#takesLateResults = !isUnattended;
   }
 
+  get hasLeadingSpace(): boolean {
+    return this.#lineIsPrivate;
+  }
+
+  /** The running line has a leading space, or has used a private variable. */
+  get isLinePrivate(): boolean {
+    return this.#lineIsPrivate || this.usesPrivate;
+  }
+
   /** Between lines, completion looks at what the user sees. */
   endLine(): void {
     this.isWatched = true;
@@ -39,7 +48,7 @@ export class SessionVariables extends Variables {
   };
 
   override claim(names: string[]): Claim {
-    const isPrivate = this.#lineIsPrivate || this.usesPrivate;
+    const isPrivate = this.isLinePrivate;
     const claim = super.claim(names);
     const fulfil = (value: unknown) => {
       const changed = new Set(claim.fulfil(value));

@@ -1,72 +1,87 @@
-import {
-  type Client,
-  type ClientOptions,
-  didYouMean,
-  outlineOf,
-  RpcError,
-  type Stream,
-} from "../../lib/internal.ts";
+import { type Client, type ClientOptions, outlineOf } from "../../lib/internal.ts";
 import { clientOptions, connectTo } from "../connect.ts";
-import { afterSend, EXIT, exitCodeOf, recordCall, usageError } from "../exit-code.ts";
+import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
 import { type ArgumentSyntax, parseArguments } from "../input/arguments.ts";
 import { assignedBy, parseStatement, type Statement } from "../input/line.ts";
-import { refuseFlag } from "../input/line-words.ts";
 import { LAST } from "../input/variables.ts";
-import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.ts";
-import { noPaint, type Paint } from "../output/style.ts";
-import { explainByExecutable, loadSchema, reflects } from "../schema.ts";
+import { callbackMaker, pushFields } from "../output/events.ts";
+import type { Paint } from "../output/style.ts";
+import { loadSchema, reflects } from "../schema.ts";
 import type { SchemaTarget } from "../schema-options.ts";
 import { settingsFor, syntaxFor, type Target } from "../target.ts";
-import { COMMANDS, findCommand } from "./commands.ts";
+import { makeCall } from "./call.ts";
+import { COMMANDS, runCommand } from "./commands.ts";
+import { Drafts } from "./drafts.ts";
+import { History } from "./history.ts";
+import { commandIn, pipeOf, VALUE, withNameHint } from "./interpret.ts";
 import { Knowledge } from "./knowledge.ts";
+import { Output } from "./output.ts";
 import type { Job, SessionState, SessionView, Status } from "./session-state.ts";
 import { SessionVariables } from "./session-variables.ts";
 import { Transcript } from "./transcript.ts";
 
-/** A stream's values are all shown, but only this many are kept as its result. */
-const MAX_KEPT_VALUES = 100_000;
+export interface SessionOptions {
+  /** A person is typing, so the server's executable is read unasked. */
+  explores?: boolean;
+  /** A line may start a pipe's command or the editor. By default only a person's may. */
+  allowsShell?: boolean;
+  /** A pushed payload that is JSON is shown as JSON. By default only a person sees it so. */
+  parsesPushes?: boolean;
+  /** Those of `--var`. */
+  variables?: Map<string, unknown>;
+}
 
 /** The state and behaviour of a REPL, with no terminal in it. */
 export class Session implements SessionState {
   readonly variables = new SessionVariables();
   readonly jobs = new Set<Job>();
   readonly transcript = new Transcript();
+  readonly drafts = new Drafts();
   readonly view: SessionView;
+  readonly output: Output;
+  readonly isInteractive: boolean;
+  readonly allowsShell: boolean;
   /** That of the first line that failed. */
   exitCode = EXIT.ok;
   finished = false;
+  history = new History();
   /** The last `connect` could not be understood, so there is no telling which server is meant. */
   isAdrift = false;
   timeout: number | undefined;
   target!: Target;
   client!: Client;
   knowledge!: Knowledge;
-  /** A person is typing, so the server's executable is read unasked. */
-  readonly #explores: boolean;
+  readonly #parsesPushes: boolean;
   /** Settles once the executable has been read. It is dropped with the connection: the next server may be another build. */
   #reflection: Promise<unknown> | undefined;
   #lastJob = 0;
-  /** The running line has a leading space. */
-  #isPrivate = false;
   /** The running line has not turned out to be a command or a value, which leave `$_` alone. */
   #mayBeCall = true;
+  /** The last thing that the user did was to ask to leave, with calls running. */
+  #wasWarned = false;
+  #lastNote: string | undefined;
   #foreground: AbortController | undefined;
   readonly #callback = callbackMaker((value) => this.view.show({ kind: "event", value }));
 
-  private constructor(view: SessionView, explores: boolean) {
-    this.#explores = explores;
+  private constructor(view: SessionView, options: SessionOptions) {
+    const { explores = false, allowsShell = explores, parsesPushes = explores } = options;
     this.view = view;
+    this.output = new Output(view);
+    this.isInteractive = explores;
+    this.allowsShell = allowsShell;
+    this.#parsesPushes = parsesPushes;
+    this.variables.give(options.variables ?? new Map());
   }
 
   /** Connects only to ask what an executable leaves open. Fails with an input error if the address or a flag is bad. */
-  static async create(target: Target, view: SessionView, { explores = false } = {}): Promise<Session> {
-    const session = new Session(view, explores);
+  static async create(target: Target, view: SessionView, options: SessionOptions = {}): Promise<Session> {
+    const session = new Session(view, options);
     session.adopt(target, await session.clientFor(target));
     return session;
   }
 
   get paint(): Paint {
-    return this.view.paint ?? noPaint;
+    return this.output.paint;
   }
 
   get status(): Status {
@@ -87,7 +102,11 @@ export class Session implements SessionState {
   async clientFor(target: Target): Promise<Client> {
     const options: ClientOptions = {
       ...(await clientOptions(target)),
-      onPush: (message) => void this.view.show({ kind: "event", value: pushFields(message) }),
+      onPush: (message) =>
+        void this.view.show({
+          kind: "event",
+          value: pushFields(message, { parsesJson: this.#parsesPushes }),
+        }),
       onStateChange: (state) => {
         if (state === "connected" && wasDown) this.knowledge.askAgain();
         if (state === "disconnected") this.#reflection = undefined;
@@ -105,9 +124,9 @@ export class Session implements SessionState {
   }
 
   /** Gives the client the types of the executable that listens now, if it is to have them. */
-  async #reflect(): Promise<void> {
+  async reflect(): Promise<void> {
     const { client, knowledge } = this;
-    const target: SchemaTarget = { ...this.target, explores: this.#explores };
+    const target: SchemaTarget = { ...this.target, explores: this.isInteractive };
     if (!reflects(target)) return;
     this.#reflection ??= loadSchema(client, target).then(
       (schema) => schema && knowledge.replaceReflected(schema),
@@ -122,7 +141,7 @@ export class Session implements SessionState {
 
   adopt(target: Target, client: Client): void {
     if (!this.target || target.address !== this.target.address)
-      this.transcript.switchServer(target.address, this.#isPrivate || this.variables.usesPrivate);
+      this.transcript.switchServer(target.address, this.variables.isLinePrivate);
     this.isAdrift = false;
     this.target = target;
     this.client = client;
@@ -133,7 +152,7 @@ export class Session implements SessionState {
   /** Learns what can be learnt without calling anything that a catch-all handler could take for a call. */
   async survey(): Promise<void> {
     // The first line that needs the types reports why there are none.
-    await this.#reflect().catch(() => {});
+    await this.reflect().catch(() => {});
     if (outlineOf(this.client.protocol).arguments.typed || settingsFor(this.target).go)
       await this.knowledge.loadList();
     this.view.changed?.();
@@ -142,25 +161,46 @@ export class Session implements SessionState {
   /** Runs one line and shows what comes of it. Never rejects. */
   async execute(line: string, { isUnattended = false } = {}): Promise<void> {
     this.#foreground = new AbortController();
-    this.#isPrivate = /^\s/.test(line);
     this.#mayBeCall = true;
-    this.variables.beginLine(this.#isPrivate, isUnattended);
+    this.variables.beginLine(/^\s/.test(line), isUnattended);
     try {
-      const statement = parseStatement(line);
+      const statement = parseStatement(this.#openPipe(line));
       if (statement) await this.#run(statement);
     } catch (error) {
       await this.reject(line, error, this.#mayBeCall);
     } finally {
+      await this.output.closePipe().catch((error) => this.fail(error));
+      if (this.#lastNote) await this.view.show({ kind: "note", text: this.#lastNote });
+      this.#lastNote = undefined;
       this.#foreground = undefined;
       this.variables.endLine();
       this.view.changed?.();
     }
   }
 
+  afterLine(note: string | undefined): void {
+    this.#lastNote = note;
+  }
+
+  explain(error: unknown, method: string): unknown {
+    return withNameHint(this, error, method);
+  }
+
+  /** Ends the session. A person whose background calls would be lost has to ask twice running. */
+  leave(): void {
+    this.finished = !this.isInteractive || this.jobs.size === 0 || this.#wasWarned;
+    if (this.finished) return;
+    this.#wasWarned = true;
+    const [calls, them] =
+      this.jobs.size === 1 ? ["1 call is", "it"] : [`${this.jobs.size} calls are`, "them"];
+    const text = `${calls} still running: wait waits for ${them}, and leaving again gives up on ${them}`;
+    void this.view.show({ kind: "note", text });
+  }
+
   /** Fails a line that did not get as far as a call. What it was to set must not keep an older value. */
   reject(line: string, error: unknown, mayBeCall = true): Promise<void> {
     this.variables.claim([...assignedBy(line), ...(mayBeCall ? [LAST] : [])]).fail();
-    return this.#fail(error);
+    return this.fail(error);
   }
 
   /** Gives up on the line that is running. */
@@ -183,122 +223,52 @@ export class Session implements SessionState {
     return { ...syntaxFor(this.target), keepsQuotes: true, variable: use, isVariable: knows };
   }
 
+  get callSyntax(): ArgumentSyntax {
+    const { syntax } = this;
+    return { ...syntax, callback: syntax.positional ? this.#callback : undefined };
+  }
+
+  /** Sends the line's output into its `| COMMAND`, if it has one. Returns the rest of the line. */
+  #openPipe(line: string): string {
+    const pipe = pipeOf(this, line);
+    if (!pipe) return line;
+    const foreground = this.#foreground;
+    // A stream has no more reason to go on once its reader has left.
+    this.output.openPipe(pipe.command, () => foreground?.abort());
+    return pipe.before.trim() === "" ? "$_" : pipe.before;
+  }
+
   async #run(statement: Statement): Promise<void> {
     const { head, words, variable, background } = statement;
-    const command = findCommand(head);
-    if (command === "call") {
-      if (words.length === 0) throw usageError("no method was given", `write ${COMMANDS.call.usage}`);
-      return this.#call({ ...statement, head: words[0], words: words.slice(1) });
+    const asked = VALUE.test(head) ? undefined : await commandIn(this, statement);
+    if (asked?.command !== "quit") this.#wasWarned = false;
+    if (asked) {
+      this.#mayBeCall = COMMANDS[asked.command].makesCall === true;
+      if (!this.#mayBeCall && (variable || background))
+        throw usageError(`${asked.command} is a command: it has no result and cannot run in the background`);
+      return runCommand(this, asked.command, { ...statement, words: asked.words });
     }
-    if (command) {
-      this.#mayBeCall = false;
-      if (variable || background)
-        throw usageError(`${command} is a command: it has no result and cannot run in the background`);
-      const flag = words.find((word) => word.startsWith("--") && !COMMANDS[command].usage.includes(word));
-      if (flag && command !== "connect")
-        throw usageError(`${command} has no ${flag}`, `write ${COMMANDS[command].usage}`);
-      if (command === "list" || command === "describe") await this.#reflect();
-      return COMMANDS[command].run(this, words);
-    }
-    if (!/^[$@{[<"'\d-]|^(true|false|null)$|=/.test(head)) return this.#call(statement);
+    if (!VALUE.test(head)) return void (await this.call(statement));
     if (words.length > 0 && !words.every((word) => word.includes("=")))
       throw usageError(`${head} is not a method's name`, "try help");
     this.#mayBeCall = false;
     const { value } = parseArguments([head, ...words], { ...this.syntax, positional: false, bytes: false });
     if (variable) this.variables.claim([variable]).fulfil(value);
-    await this.view.show(
-      variable ? { kind: "note", text: `$${variable} is set` } : { kind: "result", value },
-    );
+    if (variable) await this.view.show({ kind: "note", text: `$${variable} is set` });
+    if (!variable || this.output.isPiped) await this.output.print({ kind: "result", value });
   }
 
-  async #call({ head: method, words, variable, background }: Statement): Promise<void> {
-    if (this.isAdrift)
-      throw usageError(
-        "not run: the last connect failed",
-        "connect again; with no address, to the server before",
-      );
-    const { client, knowledge, syntax } = this;
-    const target = { ...this.target, method, explores: this.#explores };
-    refuseFlag(method, syntax);
-    const { value: args, frozen } = parseArguments(words, {
-      ...syntax,
-      callback: syntax.positional ? this.#callback : undefined,
-    });
-    const controller = background ? new AbortController() : (this.#foreground as AbortController);
-    const id = background ? ++this.#lastJob : undefined;
-    const label = background ? `[${id}] ${method}` : undefined;
-    const record = { line: () => `${method} ${frozen()}`.trimEnd(), failed: true };
-    if (!this.#isPrivate) this.transcript.add(this.variables.usesPrivate ? { withheld: method } : record);
-    const claim = this.variables.claim(variable ? [LAST, variable] : [LAST]);
-    const started = performance.now();
-    let isAnswered = false;
-    const perform = async () => {
-      await this.#reflect();
-      const reply = await client.call(method, args, { timeout: this.timeout, signal: controller.signal });
-      isAnswered = true;
-      recordCall();
-      const value = isStream(reply) ? await this.#follow(reply, controller.signal, label) : reply;
-      const milliseconds = performance.now() - started;
-      record.failed = false;
-      claim.fulfil(value);
-      knowledge.remember(method, args);
-      if (!isStream(reply)) await this.view.show({ kind: "result", value, milliseconds, label });
-    };
-    const fail = async (error: unknown) => {
-      claim.fail();
-      recordCall(error);
-      if (isAnswered) return this.#fail(afterSend(error), label);
-      return this.#fail(await explainByExecutable(this.#withHint(error, method), target), label);
-    };
-    const job: Job = {
-      id,
-      method,
-      started,
-      cancel: () => controller.abort(),
-      done: perform()
-        .catch(fail)
-        .finally(() => {
-          this.jobs.delete(job);
-          this.view.changed?.();
-        }),
-    };
-    this.jobs.add(job);
-    this.view.changed?.();
-    await (background ? this.view.show({ kind: "note", text: `${label} started` }) : job.done);
+  call(statement: Statement): Promise<boolean> {
+    const controller = statement.background ? new AbortController() : (this.#foreground as AbortController);
+    return makeCall(this, statement, controller);
   }
 
-  async #follow(stream: Stream, signal: AbortSignal, label: string | undefined): Promise<unknown[]> {
-    const values: unknown[] = [];
-    let count = 0;
-    signal.addEventListener("abort", () => stream.close());
-    for await (const value of valuesOf(stream)) {
-      if (signal.aborted) break;
-      if (count++ < MAX_KEPT_VALUES) values.push(value);
-      await this.view.show({ kind: "event", value, label });
-    }
-    const kept = count > MAX_KEPT_VALUES ? `; $_ has the first ${MAX_KEPT_VALUES}` : "";
-    const text = `${label ?? "the stream"} ${signal.aborted ? "was cancelled" : "ended"} after ${count} value${count === 1 ? "" : "s"}${kept}`;
-    await this.view.show({ kind: "note", text });
-    return values;
+  nextJobNumber(): number {
+    return ++this.#lastJob;
   }
 
-  #withHint(error: unknown, method: string): unknown {
-    if (
-      !(error instanceof RpcError) ||
-      error.code !== "remote" ||
-      error.hint ||
-      !/find|found|ill-formed/.test(error.message)
-    )
-      return error;
-    const names = [...this.knowledge.methods.keys()];
-    const bare = names.find((name) => name.toLowerCase().endsWith(`.${method.toLowerCase()}`));
-    const hint = names.includes(method)
-      ? undefined
-      : didYouMean(bare ?? method, [...names, ...Object.keys(COMMANDS)]);
-    return new RpcError("remote", error.message, { hint, remoteCode: error.remoteCode, data: error.data });
-  }
-
-  async #fail(error: unknown, label?: string): Promise<void> {
+  /** Shows an error, which decides the exit code if it is the first. */
+  async fail(error: unknown, label?: string): Promise<void> {
     // A call that the user cancelled is no failure of theirs.
     if (exitCodeOf(error) !== EXIT.interrupted) this.exitCode ||= exitCodeOf(error);
     await this.view.show({ kind: "error", error, label });

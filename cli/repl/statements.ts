@@ -1,4 +1,5 @@
 import { splitWords } from "../input/line.ts";
+import { findPipe } from "./pipe.ts";
 
 /** Joins lines into statements: one goes on for as long as a bracket is open. */
 export class StatementJoiner {
@@ -18,7 +19,9 @@ export class StatementJoiner {
   add(line: string): string | undefined {
     this.#lines.push(line);
     // Each line is read once, inside as many brackets as were open, so a long paste takes linear time.
-    this.#depth = splitWords("[".repeat(this.#depth) + (this.#depth > 0 ? "\n" : "") + line).depth;
+    const inBrackets = "[".repeat(this.#depth) + (this.#depth > 0 ? "\n" : "") + line;
+    // The brackets of a shell command, as in `| tr -d [`, are not ours.
+    this.#depth = splitWords(findPipe(inBrackets)?.before ?? inBrackets).depth;
     if (this.#depth > 0) return undefined;
     const statement = this.unfinished;
     this.#lines = [];

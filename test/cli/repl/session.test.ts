@@ -3,27 +3,15 @@ import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { complete, hintFor } from "../../../cli/repl/completion.ts";
 import { formatEntry } from "../../../cli/repl/format-entry.ts";
-import { Session } from "../../../cli/repl/session.ts";
 import { rpc, succeeds } from "../../support/command.ts";
 import { describeGo, sharedPeer } from "../../support/go.ts";
 import { tempDir } from "../../support/process.ts";
+import { open } from "./support.ts";
 
 const plain = (_, text) => text;
 
-async function open(address) {
-  const shown = [];
-  const session = await Session.create({ address, flags: {} }, { show: (entry) => void shown.push(entry) });
-  const say = async (line) => {
-    shown.length = 0;
-    await session.execute(line);
-    return shown
-      .map((entry) => formatEntry({ ...entry, milliseconds: undefined }, 200, plain))
-      .join("")
-      .trimEnd();
-  };
-  const offers = async (line) => (await complete(session, line)).candidates.map(({ text }) => text);
-  return { session, shown, say, offers, [Symbol.asyncDispose]: () => session.close() };
-}
+const offersFor = async ({ session }, line) =>
+  (await complete(session, line)).candidates.map(({ text }) => text);
 
 describe("a REPL session", () => {
   test("results go into variables, and a failure keeps the last one", async () => {
@@ -98,7 +86,7 @@ describe("a REPL session", () => {
       ['Geo.Distance {"From": {Lat: 1}, "To": {"Lon": 2, ', ['"Lat": ']],
       ["Arith.Divide A=$_.Q", ["$_.Quo"]],
     ]) {
-      assert.deepEqual(await repl.offers(line), expected, line);
+      assert.deepEqual(await offersFor(repl, line), expected, line);
     }
     assert.equal(hintFor(repl.session, "Arith.Div"), "Arith.Divide(A int64, B int64) Quotient");
   });
@@ -119,7 +107,11 @@ describeGo("a REPL session against Go", () => {
     await using repl = await open(go.address);
     await repl.say("Types.Person HomeURL=x");
     assert.deepEqual(
-      [await repl.offers("Ty"), await repl.offers("Types.Person H"), await repl.offers("Arith.Multiply ")],
+      [
+        await offersFor(repl, "Ty"),
+        await offersFor(repl, "Types.Person H"),
+        await offersFor(repl, "Arith.Multiply "),
+      ],
       [["Types.Person "], ["HomeURL="], ["A=", "B="]],
     );
   });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { succeeds } from "../../support/command.ts";
 import { startPeer } from "../../support/go.ts";
@@ -49,6 +49,28 @@ describeWith(["go", "tmux"], "the REPL in a terminal", () => {
     press("C-d");
     await expectRestored(terminal, 0);
     assert.match(readFileSync(terminal.file("rpc-state/rpc/history"), "utf8"), /^"Arith.Multiply A=7 B=8"\n/);
+  });
+
+  test("other programs get the terminal and its keys, and give them back", async () => {
+    await using go = await startPeer("jobqueue");
+    using terminal = openTerminal(100, 30);
+    const { press, shows } = terminal;
+    writeFileSync(terminal.file("editor"), `echo 'Name?'; read name; echo "{Name: '$name'}" > "$1"`);
+    press(`EDITOR='sh editor' rpc repl ${go.address}`, "Enter");
+    await shows(/connected$/);
+    press("edit Queue.Submit", "Enter");
+    await shows(/Name\?$/);
+    press("typed", "Enter");
+    await shows(/"ID":1,"Name":"typed"[\s\S]*connected$/);
+    terminal.paste("Queue.Submit Name=a Payload=test TTL=60 | printf one\n$_ | echo two\n$_ | echo three");
+    press("Enter");
+    await shows(/base64[\s\S]*60 nanoseconds.*\none\nrpc> .*\ntwo\nrpc> .*\nthree\nrpc>\n● .*connected$/);
+    press("Queue.Drain 1m &", "Enter");
+    await shows(/1 in flight$/);
+    press("C-d");
+    await shows(/still running/);
+    press("C-d");
+    await expectRestored(terminal, 0);
   });
 
   test("bare rpc opens the demo; history lasts, resizing leaves no debris, and a signal restores the terminal", async () => {
