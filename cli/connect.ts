@@ -110,7 +110,9 @@ export async function withClient<T>(
     options.schema = await loadSchema(client, target);
     return await work(client, options);
   } catch (error) {
-    throw await explainByExecutable(error, target);
+    const explained = await explainByExecutable(error, target);
+    if (!target.method) throw explained;
+    throw await (await import("./call-hints.ts")).withCallHint(explained, target, client);
   } finally {
     await client.close();
   }

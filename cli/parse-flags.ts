@@ -2,6 +2,7 @@ import { CommanderError } from "commander";
 import { buildCommand, CommandLine, type CommandModule } from "./command-line.ts";
 import { COMMANDS } from "./command-table.ts";
 import { usageError } from "./exit-code.ts";
+import { refuseForeignFlags } from "./foreign-flags.ts";
 
 const EXAMPLES = `
 Examples:
@@ -30,7 +31,9 @@ function parseWith(command: CommandLine, words: string[]): CommandLine | undefin
 }
 
 export function parseFlags(name: string, module: CommandModule, words: string[]): CommandLine | undefined {
-  return parseWith(buildCommand(name, COMMANDS[name], module), words);
+  const command = buildCommand(name, COMMANDS[name], module);
+  refuseForeignFlags(command, words);
+  return parseWith(command, words);
 }
 
 /** Prints the help or the version, or fails over an unknown command. */

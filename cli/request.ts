@@ -3,6 +3,7 @@ import type { CommandLine } from "./command-line.ts";
 import { usageError } from "./exit-code.ts";
 import { parseArguments, wantsStdin } from "./input/arguments.ts";
 import { type ConnectionFlags, defineTypeFlags } from "./input/flags.ts";
+import { methodName } from "./input/method.ts";
 import { readStdin } from "./input/text.ts";
 import { note } from "./output/messages.ts";
 import { isPositional, partsOf, syntaxFor, type Target } from "./target.ts";
@@ -56,10 +57,12 @@ export async function readRequest(
   if (words.length === 0 && (await import("./input/unread-stdin.ts")).stdinHasInput())
     note("stdin was not read, so the argument is the zero value; to send stdin, put - after the method");
   const positional = isPositional(target.address);
+  const syntax = syntaxFor(target, flags.wrap);
   const { value } = parseArguments(words, {
-    ...syntaxFor(target, flags.wrap),
+    ...syntax,
+    hasTypes: syntax.hasTypes || flags.type !== undefined,
     stdin: wantsStdin(words) ? await readStdin() : undefined,
     callback: positional ? callback : undefined,
   });
-  return { method, args: value, options: callOptionsFrom(flags) };
+  return { method: methodName(method, syntax), args: value, options: callOptionsFrom(flags) };
 }

@@ -21,6 +21,8 @@ export interface Target {
   flags: ConnectionFlags;
   /** The one method that the command will call, if it knows that. */
   method?: string;
+  /** What follows the first word after the address, for hints. */
+  argumentWords?: string[];
 }
 
 /** Takes the address from the first word, `-a`, `RPC_ADDR` or the profile, and returns the words that remain. */
@@ -38,11 +40,14 @@ export function takeAddress(words: string[], flags: ConnectionFlags): [Target, s
   if (address === undefined && /^[A-Z]\w*\.[A-Z]\w*$/.test(second ?? "") && !/^[A-Z]\w*\.[A-Z]/.test(first)) {
     throw usageError(`${withoutSecrets(first)} is not an address`, hintForAddress(first));
   }
-  return [{ address, flags }, isAddress ? words.slice(1) : words];
+  const rest = isAddress ? words.slice(1) : words;
+  return [{ address, flags, argumentWords: rest.slice(1) }, rest];
 }
 
 function hintForAddress(word: string): string {
   if (!word.includes("/")) return "write host:port, or :port for this machine";
+  if (fileSystem().statSync(word, { throwIfNoEntry: false })?.isFile())
+    return `for a go-plugin plugin write ${shellWord(`plugin://${word}`)}`;
   const isWebAddress = /^(localhost|\w[^/]*\.\w+)\//.test(word) && !fileSystem().existsSync(word);
   return isWebAddress
     ? `for HTTP write http://${withoutSecrets(word)}`
@@ -85,10 +90,13 @@ export function speaksUnasked(address: string | undefined): boolean {
 
 /** How words are read as an argument for this server. */
 export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
-  const { positional = false, byteCodecs = [] } = outlineAt(target.address).arguments;
+  const { positional = false, mayBeList, typed, byteCodecs = [] } = outlineAt(target.address).arguments;
   const settings = settingsFor(target);
   return {
     positional: wrap && positional,
+    mayBeList,
+    hasTypes: (typed && settings.probe !== false) || Boolean(settings.go || settings.reflect),
+    hasGoMethods: !positional && !mayBeList,
     bytes: byteCodecs.includes(settings.codec ?? ""),
     ids: partsOf(target.address)?.plugin ? (hostIds(settings) ?? new Map()) : undefined,
   };

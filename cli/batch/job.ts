@@ -1,11 +1,13 @@
-import type { CallOptions, Client, Metadata } from "../../lib/internal.ts";
+import { type CallOptions, type Client, didYouMean, type Metadata } from "../../lib/internal.ts";
 import { takeExpectation } from "../checks/line.ts";
 import { expecting } from "../checks/read.ts";
 import { usageError } from "../exit-code.ts";
 import type { Expectation } from "../expectation.ts";
 import { type ArgumentSyntax, parseArguments, parseUserJson } from "../input/arguments.ts";
 import { parseStatement } from "../input/line.ts";
+import { methodName } from "../input/method.ts";
 import { isObject } from "../input/path.ts";
+import { CONVERT_YAML, looksLikeYaml } from "../input/text.ts";
 
 /** The call that one line asks for. */
 export interface Job {
@@ -23,13 +25,17 @@ export interface Job {
   refusal?: Error;
 }
 
+const FORMS = 'write a call as METHOD ARG... or as {"method": ..., "args": ...}';
 const KEYS = ["method", "args", "expect", "expectError", "type", "oneway", "meta", "id"];
 
 function fromJson(line: string, syntax: ArgumentSyntax): Job {
   const fields = parseUserJson(line, syntax) as Record<string, unknown>;
   const stray = Object.keys(fields).find((key) => !KEYS.includes(key));
   if (stray !== undefined)
-    throw usageError(`unknown key ${JSON.stringify(stray)}`, `the keys are ${KEYS.join(", ")}`);
+    throw usageError(
+      `unknown key ${JSON.stringify(stray)}`,
+      didYouMean(stray, KEYS) ?? `the keys are ${KEYS.join(", ")}`,
+    );
   const { method, args, expect, expectError, type, oneway, meta, id } = fields;
   const mustBe = (key: string, kind: string, holds: boolean) => {
     if (!holds) throw usageError(`"${key}" must be ${kind}`);
@@ -45,7 +51,7 @@ function fromJson(line: string, syntax: ArgumentSyntax): Job {
   );
   mustBe("expectError", 'given without "expect"', expect === undefined || expectError === undefined);
   return {
-    method: method as string,
+    method: methodName(method as string, syntax),
     args: syntax.positional && args === undefined ? [] : args,
     options: {
       type: type as string | undefined,
@@ -74,22 +80,21 @@ export function isBlank(line: string): boolean {
 export function parseJob(line: string, syntax: ArgumentSyntax): Job {
   if (isJson(line)) return fromJson(line, syntax);
   if (/^\s*["[\]}]/.test(line)) {
-    throw usageError(
-      "this is part of a JSON document, not one call",
-      "for an array of calls, make lines with jq -c '.[]'",
-    );
+    throw usageError("this is part of a JSON document, not one call", FORMS);
   }
+  if (looksLikeYaml(line)) throw usageError("this is YAML, which is not read", `${FORMS}; ${CONVERT_YAML}`);
   const statement = parseStatement(line);
   if (!statement || !/^[\p{L}_/][^\s"'{}[\],=]*$/u.test(statement.head)) {
-    throw usageError(
-      "this is not a call",
-      'write one call a line: METHOD ARG... or {"method": ..., "args": ...}',
-    );
+    throw usageError("this is not a call", FORMS);
   }
   const { words, expectation } = takeExpectation(statement.words, syntax);
   // An exported session holds no expectation, so nothing on this line needs to be excused as text.
   const rules = expectation ? { ...syntax, takesAsText: undefined } : syntax;
-  return { method: statement.head, args: parseArguments(words, rules).value, expectation };
+  return {
+    method: methodName(statement.head, syntax),
+    args: parseArguments(words, rules).value,
+    expectation,
+  };
 }
 
 /** The variables that a line may use or set. In JSON, one stands only where a value does. */

@@ -38,9 +38,12 @@ function fieldsOf({ line, job, result, callbacks, error, failure }: Attempt): Re
   if (callbacks) fields.callbacks = callbacks;
   if (!failure && !error) return fields;
   const problem = errorFields(failure ?? error);
-  // The parser saw this line alone, so its own count of lines would mislead.
-  if (!job)
-    problem.error = `line ${line}: ${String(problem.error).replace("at line 1, ", "at ").split("\n")[0]}`;
+  // The parser saw this call alone, so its own count of lines would mislead.
+  const inFile = (_: string, own: string) => (own === "1" ? "at " : `at line ${line + Number(own) - 1}, `);
+  if (!job) {
+    const [message] = String(problem.error).split("\n");
+    problem.error = `line ${line}: ${message.replace(/(?<=^(?:--expect: )?bad JSON )at line (\d+), /, inFile)}`;
+  }
   return { ...fields, ...problem, expected: failure ? undefined : true };
 }
 

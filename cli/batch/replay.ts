@@ -65,8 +65,8 @@ export class Replay {
 
   /** Undefined for a line with no call to make. Fails with a usage error if the recording is damaged. */
   jobOf(line: Line, number: number): Job | undefined {
-    // A cut may fall inside a character. Half a line is no JSON, which the reader knows how to judge.
-    const call = this.#reader.read(typeof line === "string" ? line : "{", number);
+    // A cut may fall inside a character, which the reader knows how to judge.
+    const call = this.#reader.read(typeof line === "string" ? line : undefined, number);
     if (!call) return undefined;
     const reason = whySkipped(call);
     if (reason) return void this.#skip(reason, number);

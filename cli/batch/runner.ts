@@ -3,13 +3,14 @@ import { afterSend, recordCall } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import type { ArgumentSyntax } from "../input/arguments.ts";
 import { assignedBy } from "../input/line.ts";
-import { type Line, notText } from "../input/text.ts";
+import type { Line } from "../input/text.ts";
 import { LAST, Variables } from "../input/variables.ts";
 import { callbackMaker, isStream, valuesOf } from "../output/events.ts";
 import { note } from "../output/messages.ts";
-import { isBlank, type Job, parseJob, variablesIn } from "./job.ts";
+import { type Job, parseJob, variablesIn } from "./job.ts";
 import { type Attempt, type Outcome, outcomeOf } from "./outcome.ts";
 import type { Replay } from "./replay.ts";
+import { StatementReader, type Written } from "./statements.ts";
 
 export interface RunOptions {
   concurrency: number;
@@ -44,6 +45,8 @@ export class BatchRunner {
   readonly #options: RunOptions;
   readonly #variables = new Variables();
   readonly #syntax: ArgumentSyntax;
+  readonly #statements = new StatementReader();
+  readonly #quotedVariables = new Set<string>();
   readonly #window: Slot[] = [];
   #waitingCharacters = 0;
   /** What the first report that failed threw. */
@@ -51,6 +54,7 @@ export class BatchRunner {
   #replay: Replay | undefined;
   #inFlight = 0;
   #lineNumber = 0;
+  #lineBeingRead = 0;
   #wake: (() => void) | undefined;
   #onStop: (() => void) | undefined;
 
@@ -83,6 +87,7 @@ export class BatchRunner {
         if (!group || group.done) break;
         await this.#runLines(group.value);
       }
+      await this.#startAll(this.#statements.end());
     } finally {
       while (this.#window.length > 0) await this.#changed();
     }
@@ -91,20 +96,31 @@ export class BatchRunner {
 
   async #runLines(lines: Line[]): Promise<void> {
     for (const line of lines) {
-      this.#lineNumber++;
-      if (this.#lineNumber === 1 && typeof line === "string")
-        this.#replay = await this.#options.replayOf(line);
-      const recorded = this.#replay?.jobOf(line, this.#lineNumber);
-      if (this.#replay ? !recorded : typeof line === "string" && isBlank(line)) continue;
-      const needsResults = !recorded && typeof line === "string" && this.#usesResults(line);
-      while (needsResults ? this.#window.length > 0 : this.#isFull()) await this.#changed();
-      const wait = this.#options.backpressure();
-      if (wait) await wait;
       if (this.stopped) return;
-      void this.#runLine((attempt) =>
-        recorded ? this.#runRecorded(recorded, attempt) : this.#runWritten(line, attempt),
-      );
+      const number = ++this.#lineNumber;
+      if (number === 1 && typeof line === "string") this.#replay = await this.#options.replayOf(line);
+      if (!this.#replay) {
+        await this.#startAll(this.#statements.add(line, number));
+        continue;
+      }
+      const recorded = this.#replay.jobOf(line, number);
+      if (recorded) await this.#start(number, false, (attempt) => this.#runRecorded(recorded, attempt));
     }
+  }
+
+  async #startAll(calls: Written[]): Promise<void> {
+    for (const call of calls)
+      await this.#start(call.line, this.#usesResults(call.text), (attempt) =>
+        this.#runWritten(call, attempt),
+      );
+  }
+
+  /** Resolves once the call has had its turn to start, and not when it has ended. */
+  async #start(line: number, needsResults: boolean, run: (attempt: Attempt) => Promise<void>): Promise<void> {
+    while (needsResults ? this.#window.length > 0 : this.#isFull()) await this.#changed();
+    const wait = this.#options.backpressure();
+    if (wait) await wait;
+    if (!this.stopped) void this.#runLine({ line }, run);
   }
 
   #usesResults(line: string): boolean {
@@ -121,12 +137,11 @@ export class BatchRunner {
     );
   }
 
-  async #runLine(run: (attempt: Attempt) => Promise<void>): Promise<void> {
+  async #runLine(attempt: Attempt, run: (attempt: Attempt) => Promise<void>): Promise<void> {
     const slot: Slot = {};
     this.#window.push(slot);
     this.#inFlight++;
     const started = performance.now();
-    const attempt: Attempt = { line: this.#lineNumber };
     await run(attempt);
     slot.outcome = outcomeOf(attempt, performance.now() - started);
     this.#waitingCharacters += slot.outcome.text.length;
@@ -136,14 +151,11 @@ export class BatchRunner {
     this.#wake?.();
   }
 
-  async #runWritten(line: Line, attempt: Attempt): Promise<void> {
+  async #runWritten(call: Written, attempt: Attempt): Promise<void> {
     const served: (() => unknown)[] = [];
-    const job = this.#read(line, attempt, served);
+    const job = this.#read(call, attempt, served);
     // Only now, since the line may use the values that it replaces.
-    const claim = this.#variables.claim([
-      LAST,
-      ...assignedBy(typeof line === "string" ? line : line.garbled),
-    ]);
+    const claim = this.#variables.claim([LAST, ...assignedBy(call.text)]);
     if (job) await this.#call({ ...job, expectation: this.#options.relax(job.expectation) }, attempt);
     if (attempt.error) claim.fail();
     else claim.fulfil(attempt.result);
@@ -156,17 +168,31 @@ export class BatchRunner {
     else await this.#call(job, attempt);
   }
 
-  #read(line: Line, attempt: Attempt, served: (() => unknown)[]): Job | undefined {
+  #read({ line, text, fault }: Written, attempt: Attempt, served: (() => unknown)[]): Job | undefined {
     try {
-      if (typeof line !== "string") throw notText("the line");
+      if (fault) throw fault;
+      this.#lineBeingRead = line;
       attempt.job = parseJob(
-        line,
+        text,
         this.#syntax.positional ? this.#withCallbacks(attempt, served) : this.#syntax,
       );
+      if (text.includes("${")) this.#noteQuotedVariables(text);
     } catch (error) {
       attempt.error = attempt.failure = error;
     }
     return attempt.job;
+  }
+
+  /** Other tools fill in a variable inside a string, so someone may well expect that. */
+  #noteQuotedVariables(text: string): void {
+    const inStrings = text.match(/"(?:[^"\\]|\\.)*"/g)?.flatMap(variablesIn) ?? [];
+    for (const name of inStrings.filter((each) => this.#variables.hasNames && this.#variables.knows(each))) {
+      if (this.#quotedVariables.has(name)) continue;
+      this.#quotedVariables.add(name);
+      note(
+        `line ${this.#lineBeingRead}: \${${name}} is in quotes, so it is text; for its value, write it with no quotes`,
+      );
+    }
   }
 
   async #call(job: Job, attempt: Attempt): Promise<void> {
@@ -201,7 +227,7 @@ export class BatchRunner {
   /** An exported session names no variable, and may hold such words as they were typed and sent. */
   #takesAsText({ message, hint }: RpcError): boolean {
     if (this.#variables.hasNames) return false;
-    note(`line ${this.#lineNumber}: ${message}, so it is sent as text; ${hint}`);
+    note(`line ${this.#lineBeingRead}: ${message}, so it is sent as text; ${hint}`);
     return true;
   }
 

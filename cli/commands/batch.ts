@@ -1,7 +1,7 @@
 import { fstatSync, statSync } from "node:fs";
 
 import { type Client, type ClientOptions, messageOf } from "../../lib/internal.ts";
-import { startsRecording } from "../../lib/schema/recording/format.ts";
+import { checkNotHeadless, startsRecording } from "../../lib/schema/recording/format.ts";
 import { counted } from "../../lib/value/data/counted.ts";
 import { JunitReport } from "../batch/junit.ts";
 import type { Replay } from "../batch/replay.ts";
@@ -38,7 +38,7 @@ const USAGE = "[ADDRESS] [FILE|-]";
 const ENDED_EARLY = "the run ended early";
 const MAX_LINES_NAMED = 10;
 const EXAMPLES = `
-Each line is a call, in either form; blank lines and # comments are skipped:
+Each line is a call, in either form. One goes on while a bracket is open, and a JSON array of calls works too.
   Arith.Multiply A=7 B=8 --expect 56
   {"method": "Arith.Divide", "args": {"A": 17, "B": 5}, "expect": {"Quo": 3}}
 
@@ -117,7 +117,11 @@ async function runBatch(
     failFast: flags.failFast === true,
     syntax: syntaxFor(target),
     variables,
-    replayOf: (firstLine) => (startsRecording(firstLine) ? openReplay(firstLine) : undefined),
+    replayOf(firstLine) {
+      if (startsRecording(firstLine)) return openReplay(firstLine);
+      checkNotHeadless(firstLine, source);
+      return undefined;
+    },
     relax: (expectation) => ignoring(ignored, expectation),
     backpressure: () => (output.isFull ? output.flushed() : undefined),
     report(outcome) {

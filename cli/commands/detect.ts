@@ -1,4 +1,4 @@
-import { DEFAULT_TIMEOUT_MS, detect } from "../../lib/internal.ts";
+import { DEFAULT_TIMEOUT_MS, detect, withoutSecrets } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { clientOptions } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
@@ -15,12 +15,29 @@ Examples:
   rpc detect :1234
   export RPC_ADDR=$(rpc detect db.internal:9000)`;
 
+const USED_FLAGS = [
+  ...[
+    "version",
+    "json",
+    "verbose",
+    "addr",
+    "timeout",
+    "connect-timeout",
+    "retry",
+    "max-message-size",
+    "group",
+  ],
+  ...["cacert", "cert", "key", "key-password", "servername", "insecure", "path", "user", "proxy", "header"],
+];
+
 export function define(command: CommandLine): void {
   command
     .usage("ADDRESS")
     .flag("--json", "print the protocol, the transport and the address as JSON")
     .addHelpText("after", EXAMPLES);
   defineConnectionFlags(command);
+  // The others are still taken, so that one set of flags can serve every command.
+  for (const option of command.options) if (!USED_FLAGS.includes(option.name())) option.hideHelp();
 }
 
 export async function run(given: string[], flags: ConnectionFlags & { json?: boolean }): Promise<number> {
@@ -35,6 +52,8 @@ export async function run(given: string[], flags: ConnectionFlags & { json?: boo
         ...options,
         timeout: options.timeout ?? DEFAULT_TIMEOUT_MS,
       });
+      // A profile's password or key was not typed, so it is not printed back.
+      if (target.address === flags.fromProfile?.addr) found.address = withoutSecrets(found.address);
       if (!flags.json) note(`it speaks ${found.protocol} over ${found.transport}`);
       print(flags.json ? await formatResult(found, {}) : `${found.address}\n`);
       return EXIT.ok;

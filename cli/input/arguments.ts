@@ -1,14 +1,23 @@
 import { parseJson, RpcError, shellWord, Untyped } from "../../lib/internal.ts";
+import { WordOrItem } from "../../lib/value/data/wrappers.ts";
 import { usageError } from "../exit-code.ts";
+import { note } from "../output/messages.ts";
 import { type BytesForm, fromBase64, statedBytes, toHex } from "./bytes.ts";
 import { freeze } from "./freeze.ts";
 import { asText, fillIn, type LineRules, refuseFlag, withoutVariables } from "./line-words.ts";
 import { assign, EACH, formatPath, parsePath, type Step } from "./path.ts";
-import { decodeText, readBytes, textIfAny } from "./text.ts";
+import { findSlip, findStray, shownWord } from "./stray-words.ts";
+import { CONVERT_YAML, decodeText, looksLikeYaml, readBytes, textIfAny } from "./text.ts";
 
 export interface ArgumentSyntax extends LineRules {
   /** The protocol takes a list of parameters. */
   positional?: boolean;
+  /** It takes one value, which several words make a list. */
+  mayBeList?: boolean;
+  /** The argument's Go type is known, or can be asked. */
+  hasTypes?: boolean;
+  /** A method is a Go method of a service. */
+  hasGoMethods?: boolean;
   /** The words come from a line, so no shell has removed their quotes. */
   keepsQuotes?: boolean;
   /** Makes the function that `@callback` stands for. */
@@ -32,8 +41,16 @@ interface Part {
 }
 
 const CALLBACK = "@callback";
-const ITEM =
-  /^((?:[^\s=:"'{<[@$]|\[(?:\d*|"(?:[^"\\]|\\.)*")\])(?:[^\s=:"'{}<>[\]]|\[(?:\d*|"(?:[^"\\]|\\.)*")\])*)(:?=|:(?:text|hex|base64)=)(.*)$/s;
+const INDEX = String.raw`\[(?:\d*|"(?:[^"\\]|\\.)*")\]`;
+/** As in HTTPie's `retry[max]=3`. */
+const NAME_IN_BRACKETS = String.raw`\[[^\s="'{}<>[\]]+\]`;
+const itemWith = (step: string) =>
+  new RegExp(
+    String.raw`^((?:[^\s=:"'{<[@$]|${INDEX})(?:[^\s=:"'{}<>[\]]|${step})*)(:?=|:(?:text|hex|base64)=)(.*)$`,
+    "s",
+  );
+const PLAIN_ITEM = itemWith(INDEX);
+const ITEM = itemWith(`(?:${INDEX}|(?!\\[\\d+\\])${NAME_IN_BRACKETS})`);
 const WHOLE_BYTES = /^:(text|hex|base64)=(.*)$/s;
 export const JSON_START = /^\s*(?:[{["']|<\s*(?:>|["']|[^\s<>:]+\s*:(?!\/\/)))/;
 
@@ -64,6 +81,8 @@ export function parseJsonFile(bytes: Uint8Array, source: string, syntax?: Argume
   try {
     return parseUserJson(text, syntax);
   } catch (error) {
+    if (looksLikeYaml(text))
+      throw usageError(`${source} looks like YAML, and only JSON is read`, CONVERT_YAML);
     throw error instanceof RpcError
       ? usageError(
           `${source}: ${error.message}`,
@@ -201,7 +220,7 @@ function rejoin(words: string[], syntax: ArgumentSyntax): string[] {
   return quotesPairUp(words[0]) && opens(bare(words[0])) <= 0 ? words : [words.join(" ")];
 }
 
-function applyItems(base: unknown, items: Part[]): unknown {
+export function applyItems(base: unknown, items: Part[]): unknown {
   // Every path that was given, and every path on the way to one.
   const given = new Set<string>();
   const own = new WeakSet<object>();
@@ -214,29 +233,47 @@ function applyItems(base: unknown, items: Part[]): unknown {
   }, base);
 }
 
-/** A shell that splits `{"Name":"bob","N":1}` also takes the quotes from its text. */
-function withQuotesBack(pair: string): string {
-  const colon = pair.indexOf(":");
-  const value = pair.slice(colon + 1);
-  const isText = typeof new Untyped(value).guess === "string" && !JSON_START.test(value);
-  return isText ? `${pair.slice(0, colon)}:${JSON.stringify(value)}` : pair;
-}
-
-function combine(parts: Part[], words: string[], { positional }: ArgumentSyntax): unknown {
+function combine(parts: Part[], words: string[], syntax: ArgumentSyntax): unknown {
   const values = parts.filter((part) => !part.path).map((part) => part.value);
   const items = parts.filter((part) => part.path);
-  if (positional) {
+  if (syntax.positional) {
     if (items.length > 0) return [...values, applyItems(undefined, items)];
     return values.length === 1 && Array.isArray(values[0]) ? values[0] : values;
   }
   if (values.length > 1 || (values[0] instanceof Untyped && items.length > 0)) {
-    const expanded = words.every((word) => /^"?\w+"?:/.test(word));
-    const hint = expanded
-      ? `the shell seems to have split your JSON; put it in single quotes: ${shellWord(`{${words.map(withQuotesBack).join(",")}}`)}`
-      : "give one JSON value, or Field=value items";
-    throw usageError(`a method takes one argument, but ${parts.length} words were given`, hint);
+    const loose = words.filter((_, index) => !parts[index].path);
+    const isLine = syntax.keepsQuotes === true;
+    if (syntax.mayBeList && items.length === 0 && !findSlip(loose, words, isLine)) return values;
+    const { word, hint } = findStray(loose, words, isLine);
+    throw usageError(`unexpected ${shownWord(word)}: a method takes one argument`, hint);
   }
   return items.length > 0 ? applyItems(values[0], items) : values[0];
+}
+
+/** Where a word may stand alone, `a[b]=c` is also text, and only the argument's type can tell which is meant. */
+function readDoubtfulWord(word: string, syntax: ArgumentSyntax): Part {
+  const text = readValue(word, syntax);
+  if (!(text.value instanceof Untyped)) return text;
+  if (syntax.hasTypes && !syntax.positional) {
+    const readItems = () => applyItems(undefined, [readWord(word, syntax)]);
+    return { value: new WordOrItem(text.value.text, readItems), spelling: text.spelling };
+  }
+  const [, key, operator] = ITEM.exec(word) as RegExpExecArray;
+  note(
+    `no type is known, so ${key}${operator}... is sent as text; for a field, write ${formatPath(parsePath(key))}${operator}...`,
+  );
+  return text;
+}
+
+function readWords(words: string[], syntax: ArgumentSyntax): Part[] {
+  const mayBeText = syntax.positional || words.length === 1;
+  const isDoubtful = (word: string) =>
+    mayBeText && word.includes("[") && isItem(word) && !PLAIN_ITEM.test(word);
+  return words.map((word) => {
+    if (!isDoubtful(word)) return readWord(word, syntax);
+    refuseVariableInKey(word, syntax);
+    return readDoubtfulWord(word, syntax);
+  });
 }
 
 /**
@@ -247,13 +284,15 @@ export function parseArguments(
   words: string[],
   syntax: ArgumentSyntax,
 ): { value: unknown; frozen(): string } {
-  const parts = rejoin(words, syntax).map((word) => readWord(word, syntax));
+  const joined = rejoin(words, syntax);
+  const parts = readWords(joined, syntax);
   const frozenPart = ({ path, value, spelling }: Part, index: number) => {
     if (spelling !== undefined) return spelling;
+    if (value instanceof WordOrItem) return value.text;
     const hasCallback = syntax.callback && !(value instanceof Uint8Array) && words[index].includes(CALLBACK);
     return hasCallback ? words[index].replace(/\s*\n\s*/g, " ") : freeze(value, path);
   };
-  return { value: combine(parts, words, syntax), frozen: () => parts.map(frozenPart).join(" ") };
+  return { value: combine(parts, joined, syntax), frozen: () => parts.map(frozenPart).join(" ") };
 }
 
 /** Whether the words ask for stdin, which is never read otherwise. */

@@ -1,6 +1,6 @@
 import type { CommandLine } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
-import { isItem, parseArguments } from "./arguments.ts";
+import { applyItems, isItem, readWord } from "./arguments.ts";
 import { collect } from "./flags.ts";
 import { LAST } from "./variables.ts";
 
@@ -23,5 +23,12 @@ export function givenVariables({ var: items = [] }: VariableFlags): Map<string, 
       throw usageError("--var takes NAME=VALUE", "a name has letters, digits and _, and no $ before it");
     if (name === LAST) throw usageError("--var cannot set $_, which is the last result");
   }
-  return new Map(Object.entries(parseArguments(items, {}).value ?? {}));
+  return new Map(
+    Object.entries(
+      applyItems(
+        undefined,
+        items.map((item) => readWord(item, {})),
+      ) ?? {},
+    ),
+  );
 }

@@ -22,10 +22,20 @@ export function assignedBy(line: string): string[] {
   return ASSIGNMENT.exec(line)?.slice(1) ?? [];
 }
 
-/** Splits at spaces outside quotes and brackets. `depth` is how many brackets are still open at the end. */
-export function splitWords(line: string): { words: Word[]; depth: number } {
+interface Split {
+  words: Word[];
+  /** The brackets that are still open at the end, and how many they are. */
+  open: string;
+  depth: number;
+  /** The last character outside a comment. */
+  last: string;
+}
+
+/** Splits at spaces outside quotes and brackets. */
+export function splitWords(line: string): Split {
   const words: Word[] = [];
-  let depth = 0;
+  const open: string[] = [];
+  let last = "";
   let start = -1;
   const finish = (end: number) => {
     if (start >= 0) words.push({ text: line.slice(start, end), start });
@@ -37,7 +47,7 @@ export function splitWords(line: string): { words: Word[]; depth: number } {
   };
   for (let at = 0; at < line.length; at++) {
     const char = line[at];
-    const nested = depth > 0;
+    const nested = open.length > 0;
     // Elsewhere in a word these are ordinary text, as in O'Brien or a<b.
     const beginsValue = nested || start < 0 || line[at - 1] === "=";
     if (/\s/.test(char)) {
@@ -53,13 +63,14 @@ export function splitWords(line: string): { words: Word[]; depth: number } {
       if (beginsValue && char === '"') at = skipTo(/"[^"\\\n]*(?:\\.[^"\\\n]*)*"?/y, at);
       else if (beginsValue && char === "'") at = skipTo(/'[^'\\\n]*(?:\\.[^'\\\n]*)*'?/y, at);
       else if (char === "[" ? beginsValue || line[at + 1] === '"' : beginsValue && opensObject(line, at))
-        depth++;
+        open.push(char);
       // A closer of the wrong kind ends the bracket too, so that the parser can point at it.
-      else if (nested && "}]>".includes(char)) depth--;
+      else if (nested && "}]>".includes(char)) open.pop();
+      last = char;
     }
   }
   finish(line.length);
-  return { words, depth };
+  return { words, open: open.join(""), depth: open.length, last };
 }
 
 function opensObject(line: string, at: number): boolean {

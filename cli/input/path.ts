@@ -8,9 +8,9 @@ import { note } from "../output/messages.ts";
 export const EACH = Symbol("each");
 export type Step = string | number | typeof EACH;
 
-const STEP = /\.?\[(?:(-?\d+)|("(?:[^"\\]|\\.)*")|\*?)\]|(?:^\.?|\.)([^.[\]]+)/y;
+const STEP = /\.?\[(?:(-?\d+)|("(?:[^"\\]|\\.)*")|\*?|([^\s"'[\]]+))\]|(?:^\.?|\.)([^.[\]]+)/y;
 
-/** Reads `Items[0].Name`, `.Quo`, `Labels["a.b"]` or `Items[].Name`. */
+/** Reads `Items[0].Name`, `.Quo`, `Labels["a.b"]`, `Labels[env]` or `Items[].Name`. */
 export function parsePath(text: string): Step[] {
   const steps: Step[] = [];
   for (let at = text === "." ? 1 : 0; at < text.length; at = STEP.lastIndex) {
@@ -21,7 +21,7 @@ export function parsePath(text: string): Step[] {
         `bad path ${JSON.stringify(text)} at position ${at + 1}`,
         'write Field, A.B, Items[0] or Map["a.b"]',
       );
-    const [, index, quoted, name] = match;
+    const [, index, quoted, inBrackets, name = inBrackets] = match;
     steps.push(name ?? (quoted ? (parseJson(quoted) as string) : index ? Number(index) : EACH));
   }
   return steps;

@@ -64,6 +64,13 @@ export function textIfAny(bytes: Uint8Array): string | undefined {
   return decode(bytes, markedEncoding(bytes) ?? "utf-8");
 }
 
+export const CONVERT_YAML = "yq -o json turns YAML into JSON";
+
+/** Judges by the first line that is not a comment. */
+export function looksLikeYaml(text: string): boolean {
+  return /^(?:---|-|[\w.-]+:)(?:\s|$)/.test(/^[ \t]*([^\s#].*)/m.exec(text)?.[1] ?? "");
+}
+
 export function notText(place: string) {
   return usageError(
     `${place} is not UTF-8 or UTF-16 text`,

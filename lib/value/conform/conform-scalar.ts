@@ -13,6 +13,7 @@ import { Mismatch, Unsafe } from "../data/path.ts";
 import { asList, isRecord, mapLeaves, revive } from "../data/shapes.ts";
 import { Time } from "../data/time.ts";
 import { Complex, Decimal, exactNumber, Opaque, RawString, Untyped } from "../data/wrappers.ts";
+import { isScalar } from "../data/zero.ts";
 import { stringifyJson } from "../json/stringify-json.ts";
 import { explainType, formatType } from "../type/format-type.ts";
 import type { Encoding, GoType, NumberType, OpaqueType } from "../type/types.ts";
@@ -29,7 +30,9 @@ export function wrongKind(value: unknown, type: GoType, given?: string): Mismatc
     isRecord(value) &&
     Object.values(value).some((item) => item instanceof Untyped) &&
     (type.kind === "string" || type.kind === "bytes");
-  const hint = isItem ? `a word with = is read as Field=value; for text, give JSON: '"a=b"'` : given;
+  const isFileName = value instanceof Untyped && !value.bytes && /^[^\s@]+\.json$/i.test(value.text);
+  const otherwise = isFileName && !isScalar(type) ? `for the JSON in that file, write @${value.text}` : given;
+  const hint = isItem ? `a word with = is read as Field=value; for text, give JSON: '"a=b"'` : otherwise;
   return new Mismatch(`cannot use ${describeValue(value)} as ${explainType(type)}`, hint);
 }
 
@@ -50,6 +53,8 @@ function noteMissingUnit(given: unknown, nanoseconds: number | bigint, notes: No
 
 export function conformInteger(value: unknown, type: NumberType, notes?: Notes): number | bigint {
   let source = value instanceof Untyped ? numericWord(value) : value;
+  // JSON from JavaScript or protobuf quotes a 64-bit integer. `notes` marks what a caller wrote, and no peer sent.
+  if (notes && typeof value === "string" && /^(0|-?[1-9]\d{0,30})$/.test(value)) source = exactNumber(value);
   if (value instanceof Untyped && /^-?0+[1-7][0-7]+$/.test(value.text)) {
     throw wrongKind(value, type, "Go would read a leading 0 as octal; write the number in plain decimal");
   }
@@ -112,9 +117,11 @@ export function boolWord(text: string): boolean | undefined {
   return /^(0|f|F|false|False|FALSE)$/.test(text) ? false : undefined;
 }
 
-export function conformBool(value: unknown, type: GoType): boolean {
+/** `notes` marks what a caller wrote: only there may the numbers 1 and 0 stand for a bool. */
+export function conformBool(value: unknown, type: GoType, notes?: Notes): boolean {
+  if (notes && (value === 1 || value === 0)) return value === 1;
   const source = value instanceof Untyped ? boolWord(value.text) : value;
-  if (typeof source !== "boolean") throw wrongKind(value, type);
+  if (typeof source !== "boolean") throw wrongKind(value, type, "write true or false");
   return source;
 }
 
@@ -165,7 +172,7 @@ export function conformBytes(value: unknown, type: GoType, textIsBytes = false, 
   const decoded = typeof source === "string" ? fromBase64(source) : undefined;
   if (decoded && notes) noteBase64(value, decoded, type, notes);
   if (decoded) return decoded;
-  const list = asList(source);
+  const list = asList(source)?.map((item) => (item instanceof Untyped ? item.guess : item));
   if (list?.every((item) => typeof item === "number" && item === (item & 255)))
     return Uint8Array.from(list as number[]);
   if (notes && isJsonPayload(source) && !hasWords(source) && !type.decodedBy?.json && !type.decodedBy?.text)
@@ -212,8 +219,11 @@ export function conformOpaque(value: unknown, type: OpaqueType, notes?: Notes): 
   const isFile = value instanceof Untyped && value.bytes !== undefined;
   const readable = isFile && format ? value.text : source;
   const bytes = readable instanceof Uint8Array ? readable : writeOpaque(type, readable);
-  if (!bytes)
-    throw format ? wrongKind(value, type, `it takes ${format.expects}`) : unknownFormat(value, type);
+  if (!bytes) {
+    if (!format) throw unknownFormat(value, type);
+    const hint = typeof readable === "string" ? format.hintOn?.(readable) : undefined;
+    throw wrongKind(value, type, hint ?? `it takes ${format.expects}`);
+  }
   if (format?.hasNamesakes && !type.importPath && !type.namedByWire && !(source instanceof Opaque))
     notes?.add(
       `was sent in the format of ${format.importPaths[0]}; --go can tell whether ${type.name} is that`,

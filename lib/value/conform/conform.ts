@@ -1,4 +1,5 @@
 import { nesting, tooDeep } from "../../limits.ts";
+import { counted } from "../data/counted.ts";
 import { located, Mismatch, UnknownKind, Unsafe, under } from "../data/path.ts";
 import {
   asEntries,
@@ -9,7 +10,7 @@ import {
   plainMeaning,
   setField,
 } from "../data/shapes.ts";
-import { Opaque, Tagged, Untyped } from "../data/wrappers.ts";
+import { Opaque, Tagged, Untyped, WordOrItem } from "../data/wrappers.ts";
 import { emptyMap, isScalar, zeroValue } from "../data/zero.ts";
 import { stringifyJson } from "../json/stringify-json.ts";
 import { type FieldRoute, isSealed, lastOf, routeName } from "../type/field-keys.ts";
@@ -91,6 +92,7 @@ function isText(value: unknown, type: GoType): boolean {
 
 /** A well-known type's usual form, such as `"WARN"` for a `slog.Level`, as the structure that it stands for. */
 export function expanded(value: unknown, type: GoType, notes?: Notes): unknown {
+  if (value instanceof WordOrItem && (type.kind === "struct" || type.kind === "map")) return value.asItem();
   const expand = type.name && !isNil(value) ? wellKnown(type)?.expand : undefined;
   return expand ? expand(value, (text) => notes?.add(text)) : value;
 }
@@ -115,7 +117,7 @@ function convert(given: unknown, type: GoType, options: ConformOptions, depth: n
     case "float":
       return conformFloat(value, type);
     case "bool":
-      return conformBool(value, type);
+      return conformBool(value, type, options.notes);
     case "complex":
       return conformComplex(value, type);
     case "opaque":
@@ -152,7 +154,9 @@ function conformList(value: unknown, type: ListType, options: ConformOptions, de
       value instanceof Untyped ? "give it as JSON, with := in place of =" : undefined,
     );
   if (type.kind === "array" && list.length !== type.length) {
-    throw new Mismatch(`${formatType(type)} takes exactly ${type.length} elements, not ${list.length}`);
+    throw new Mismatch(
+      `${formatType(type)} takes exactly ${counted(type.length, "element")}, not ${list.length}`,
+    );
   }
   const result: unknown[] = [];
   try {

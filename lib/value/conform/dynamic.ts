@@ -10,8 +10,16 @@ import { inferWithin } from "./infer.ts";
 export const ANY_LIST = "[]interface {}";
 export const ANY_MAP = "map[string]interface {}";
 
-const NAME_A_TYPE =
-  'name a type that the server passed to gob.Register: {"$type": "main.Circle", "$value": ...}';
+const MAX_NAMES_SHOWN = 12;
+
+/** Probes find only the names that were tried, while a schema has them all. */
+function hintOnNames({ concrete, partial }: InterfaceType): string {
+  const names = partial ? [] : [...(concrete ?? [])].filter(([, type]) => type).map(([name]) => name);
+  const [example = "main.Circle"] = names;
+  const more = names.length > MAX_NAMES_SHOWN ? " and more" : "";
+  const known = names.length > 1 ? `; it has ${names.slice(0, MAX_NAMES_SHOWN).join(", ")}${more}` : "";
+  return `name a type that the server passed to gob.Register: {"$type": "${example}", "$value": ...}${known}`;
+}
 
 /** The type behind a name that gob registers by itself: basic types and slices of them. */
 export function preregistered(name: string): GoType | undefined {
@@ -54,13 +62,13 @@ export function concreteOf(value: unknown, type: InterfaceType): { name: string;
   let name = dynamicName(value);
   if (name === undefined) throw new Mismatch(`cannot put ${describeValue(value)} in a Go interface`);
   if (type.hasMethods && !(value instanceof Tagged) && name !== "time.Time") {
-    throw new Mismatch(`cannot use ${describeValue(value)} as the interface ${type.name}`, NAME_A_TYPE);
+    throw new Mismatch(`cannot use ${describeValue(value)} as the interface ${type.name}`, hintOnNames(type));
   }
   if (type.concrete?.get(name) === null) name = uniformListName(asList(value) ?? []) ?? name;
   const known = preregistered(name) ?? type.concrete?.get(name);
   if (known) return { name, concrete: known };
   if (known === null || type.partial) {
-    throw new Mismatch(`the server has not registered ${name} for use in an interface`, NAME_A_TYPE);
+    throw new Mismatch(`the server has not registered ${name} for use in an interface`, hintOnNames(type));
   }
   const stated = value instanceof Tagged ? value.concrete : undefined;
   const concrete = stated ?? containerOf(name, type) ?? registeredStandardType(name);

@@ -154,6 +154,23 @@ export class Untyped extends Wrapper {
   }
 }
 
+/** A word such as `retry[max]=3`: a field and its value where it lands in a struct or a map, and elsewhere text. */
+export class WordOrItem extends Untyped {
+  readonly #read: () => unknown;
+  #item: unknown;
+
+  constructor(text: string, read: () => unknown) {
+    super(text);
+    this.#read = read;
+  }
+
+  /** It is read only now, since text need not be a valid item. */
+  asItem(): unknown {
+    this.#item ??= this.#read();
+    return this.#item;
+  }
+}
+
 function guessWord(text: string): unknown {
   if (JSON_NUMBER.test(text)) return exactNumber(text);
   if (text === "true" || text === "false") return text === "true";

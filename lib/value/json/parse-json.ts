@@ -27,6 +27,11 @@ const CONSTANTS = new Map<string, unknown>([
   ["false", false],
   ["null", null],
 ]);
+const PYTHON_CONSTANTS = new Map<string, unknown>([
+  ["True", true],
+  ["False", false],
+  ["None", null],
+]);
 /** Turning digits into a bigint takes more than linear time. */
 const MAX_DIGITS = 200_000;
 
@@ -63,6 +68,7 @@ class JsonParser {
     if (word !== undefined && CONSTANTS.has(word)) return CONSTANTS.get(word);
     // As Python and others write them.
     if (relaxed && word !== undefined && /^(NaN|-?Infinity)$/.test(word)) return Number(word);
+    if (relaxed && word !== undefined && PYTHON_CONSTANTS.has(word)) return PYTHON_CONSTANTS.get(word);
     this.#at = start;
     if (word?.startsWith("```")) this.#expected("a value", "remove the Markdown fence round the JSON");
     return this.#expected(

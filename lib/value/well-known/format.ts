@@ -19,6 +19,8 @@ export interface TextFormat {
 export interface Format {
   /** For error messages. */
   expects: string;
+  /** What is wrong with text that it nearly takes. */
+  hintOn?(text: string): string | undefined;
   zero?: unknown;
   bytes?: ByteFormat;
   /** Absent where the text is the readable form of the bytes. */

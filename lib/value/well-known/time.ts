@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { asBuffer } from "../data/bytes.ts";
 import { isPrintable, Time, toTime, ZERO_TIME_SECONDS } from "../data/time.ts";
+import { hintOnZone } from "../data/time-forms.ts";
 import type { ByteFormat, Format } from "./format.ts";
 
 const UTC_MARK = -1;
@@ -35,6 +36,7 @@ const TIME_BYTES: ByteFormat = {
 
 export const TIME = {
   expects: 'an RFC 3339 time such as "2006-01-02T15:04:05Z"',
+  hintOn: hintOnZone,
   zero: new Time(ZERO_TIME_SECONDS),
   bytes: TIME_BYTES,
 } satisfies Format;

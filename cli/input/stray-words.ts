@@ -1,0 +1,79 @@
+// Why a word that cannot be part of an argument is there, and what to write instead.
+import { shellWord, Untyped, withoutSecrets } from "../../lib/internal.ts";
+
+const SHELL_OPERATOR = /^(\||\d?>|<(?!.*>$)|&&|;$)/;
+const FLAG = /^--?[A-Za-z]|^--$/;
+const CURLY_QUOTE = /[“”‘’]/;
+const SPLIT_KEY = /^"?\w+"?:/;
+
+export const ADDRESS_FIRST = "the address comes before the method";
+
+export function looksLikeAddress(word: string): boolean {
+  return /^([a-z][\w+]*:\/\/|(localhost|[\w-]+(\.[\w-]+)+|\[[\da-f:]+\]|[a-z][\w-]*)?:\d{2,5}$)/.test(word);
+}
+
+/** A word as an error may show it: without a flag's value or an address's password. */
+export function shownWord(word: string): string {
+  const safe = word.startsWith("-")
+    ? word.split("=")[0]
+    : looksLikeAddress(word)
+      ? withoutSecrets(word)
+      : word;
+  return JSON.stringify(safe.length > 40 ? `${safe.slice(0, 40)}...` : safe);
+}
+
+/** A shell that splits `{"Name":"bob","N":1}` also takes the quotes from its text. */
+function withQuotesBack(pair: string): string {
+  const colon = pair.indexOf(":");
+  const value = pair.slice(colon + 1);
+  const isText = typeof new Untyped(value).guess === "string" && !/^[{["']/.test(value);
+  return isText ? `${pair.slice(0, colon)}:${JSON.stringify(value)}` : pair;
+}
+
+export interface Stray {
+  word: string;
+  hint: string;
+}
+
+/** The first of the loose words that can hardly be meant as a value. `isLine` says that no shell has read them. */
+export function findSlip(loose: string[], words: string[], isLine: boolean): Stray | undefined {
+  if (words.every((word) => SPLIT_KEY.test(word) && !word.includes("://"))) {
+    const json = `{${words.map(withQuotesBack).join(",")}}`;
+    const hint = isLine
+      ? `JSON needs its braces: ${json}`
+      : `the shell seems to have split your JSON; put it in single quotes: ${shellWord(json)}`;
+    return { word: words[1], hint };
+  }
+  const slips: [RegExp, string][] = [
+    [
+      SHELL_OPERATOR,
+      "no shell reads this word; pipe or redirect rpc itself, or in the REPL use | COMMAND or save FILE",
+    ],
+    [FLAG, isLine ? "a line takes no such flag" : "flags go before --"],
+    [CURLY_QUOTE, "typographic quotes do not hold words together: use \" or '"],
+    [/^:?=/, "write Field=value with no space before or after the ="],
+    [/^\\$/, "a backslash goes on only to an indented line of a batch file"],
+  ];
+  for (const word of loose.filter((each) => !/^["'{[]/.test(each))) {
+    const [, hint] = slips.find(([pattern]) => pattern.test(word) && !/^-inf/i.test(word)) ?? [];
+    if (hint) return { word, hint };
+  }
+  return undefined;
+}
+
+/** The word to blame when there are more than one argument can be made of. */
+export function findStray(loose: string[], words: string[], isLine: boolean): Stray {
+  const slip = findSlip(loose, words, isLine);
+  if (slip) return slip;
+  const address = loose.find(looksLikeAddress);
+  if (address) return { word: address, hint: ADDRESS_FIRST };
+  const file = loose.find((word) => /^[^@"'{[].*\.json$/i.test(word));
+  if (file) return { word: file, hint: `for the JSON in that file, write @${file}` };
+  // A first word that is a whole value is no fault, unless it is text that items follow.
+  const word = loose[0] === words[0] ? (loose[1] ?? loose[0]) : loose[0];
+  const field = /^[\w.]+(?==)/.exec(words[words.indexOf(word) - 1] ?? "")?.[0];
+  const hint = field
+    ? `a value with spaces needs quotes, as in ${field}="a b"`
+    : "give one JSON value, or Field=value items";
+  return { word, hint };
+}
