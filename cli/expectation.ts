@@ -1,5 +1,4 @@
 import { RpcError } from "../lib/internal.ts";
-import { expectingFlags } from "./checks/read.ts";
 import type { CommandLine } from "./command-line.ts";
 import { brief } from "./differences.ts";
 import { afterSend, ExpectationError, usageError } from "./exit-code.ts";
@@ -34,11 +33,11 @@ export function defineExpectFlags(command: CommandLine, demand = "exit 5 unless"
     .flag("--expect-error <text>", `${demand} the server answers with an error that contains this`);
 }
 
-export function expectationFrom({ expect, expectError }: ExpectFlags): Expectation {
+export async function expectationFrom({ expect, expectError }: ExpectFlags): Promise<Expectation> {
   if (expect !== undefined && expectError !== undefined)
     throw usageError("--expect and --expect-error cannot both hold");
   if (expect === undefined) return expectError === undefined ? undefined : { error: expectError };
-  return expectingFlags(expect);
+  return (await import("./checks/read.ts")).expectingFlags(expect);
 }
 
 /** Why a reply does not meet the expectation; undefined if it does. */

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { BatchRunner } from "../../cli/batch/runner.ts";
+import { expectingFlags } from "../../cli/checks/read.ts";
 import { judgeReply } from "../../cli/expectation.ts";
 import { parseUserJson } from "../../cli/input/arguments.ts";
 import { noPaint } from "../../cli/output/style.ts";
@@ -16,7 +17,7 @@ describe("costs that stay in proportion", () => {
     const lines = [];
     const report = ({ line }) => lines.push(line);
     const hooks = { report, backpressure() {}, replayOf() {}, relax: (expectation) => expectation };
-    const runner = new BatchRunner({ call }, { concurrency: 2, syntax: {}, ...hooks });
+    const runner = new BatchRunner({ call }, { concurrency: 2, syntax: {}, variables: new Map(), ...hooks });
     const running = runner.run(
       (async function* () {
         yield Array(50).fill("A.B");
@@ -50,7 +51,7 @@ describe("costs that stay in proportion", () => {
 
   test("--expect compares long numbers by value", () => {
     const zeros = "0".repeat(20_000);
-    const holds = (a, b) => judgeReply({ reply: parseUserJson(a) }, parseUserJson(b)) === undefined;
+    const holds = (a, b) => judgeReply(expectingFlags([a]), parseUserJson(b)) === undefined;
     assert.deepEqual(
       [
         holds(`1${zeros}10`, `1${zeros}1e1`),

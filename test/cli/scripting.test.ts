@@ -214,7 +214,12 @@ describe("completions", () => {
       ).stdout;
     assert.deepEqual(
       await Promise.all(["rpc de", "rpc call --dry", "rpc call -o ", "rpc call -v Arith."].map(complete)),
-      ["describe detect decode\n", "--dry-run\n", "json pretty table\n", "Arith.Divide Arith.Multiply\n"],
+      [
+        "describe detect decode\n",
+        "--dry-run\n",
+        "json pretty table lines\n",
+        "Arith.Divide Arith.Multiply\n",
+      ],
     );
     await fails(2, /bash, zsh or fish/, "completions", "csh");
   });

@@ -172,7 +172,11 @@ export function conformBytes(value: unknown, type: GoType, textIsBytes = false, 
   const decoded = typeof source === "string" ? fromBase64(source) : undefined;
   if (decoded && notes) noteBase64(value, decoded, type, notes);
   if (decoded) return decoded;
-  const list = asList(source)?.map((item) => (item instanceof Untyped ? item.guess : item));
+  const items = asList(source);
+  const itemType = type.kind === "bytes" ? type.item : undefined;
+  if (items && itemType)
+    return Uint8Array.from(items, (item) => Number(conformInteger(item, itemType, notes)));
+  const list = items?.map((item) => (item instanceof Untyped ? item.guess : item));
   if (list?.every((item) => typeof item === "number" && item === (item & 255)))
     return Uint8Array.from(list as number[]);
   if (notes && isJsonPayload(source) && !hasWords(source) && !type.decodedBy?.json && !type.decodedBy?.text)
