@@ -1,8 +1,11 @@
-// Drives the real REPL in tmux and draws its screen as docs/repl.svg.
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+// Drives the real REPL in tmux, against the README's Go server, and draws its screen as docs/repl.svg.
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
+import { shellWord } from "../lib/internal.ts";
 
 const [COLUMNS, CELL_WIDTH, CELL_HEIGHT, MARGIN] = [80, 8.4, 19, 14];
 const COLOURS: Record<string, string> = {
@@ -14,15 +17,17 @@ const COLOURS: Record<string, string> = {
   36: "#56d4dd",
 };
 const [FOREGROUND, BACKGROUND] = ["#e6edf3", "#161b22"];
+/** Where the README's server listens. */
+const PORT = 1234;
 /** Keys to send, and what the screen must then show. */
 const STEPS: [string[], RegExp][] = [
-  [[], /connected/],
-  [["$q = Arith.Divide A=17 B=5", "Enter"], /"Rem":2/],
-  [["Arith.Multiply A=$q.Quo B=14", "Enter"], /\n42/],
-  [["Geo.Cities Country=KE", "Enter", "table", "Enter"], /At\.Lat/],
-  [["Arith.Multiply A=7 C=8", "Enter"], /no such field/],
-  [["Clock.Sleep For=1m &", "Enter"], /1 in flight/],
-  [["Geo.Distance From.Lat=38.72 To.", "Tab", "Tab"], /› Lat/],
+  [[], /^\$/],
+  [[`rpc repl localhost:${PORT}`, "Enter"], /types are read[\s\S]*connected/],
+  [["list", "Enter"], /Queue.Submit\(main.Spec\)/],
+  [['$job = Queue.Submit Name=backup Retries=3 Tags:=["nightly"]', "Enter"], /"ID":1/],
+  [["Queue.Get $job.ID | jq .Spec.Name", "Enter"], /\n"backup"[\s\S]*connected/],
+  [["Queue.Submit Nmae=report", "Enter"], /did you mean Name/],
+  [["Queue.Su", "Tab", "Tab", "Tab"], /› Name/],
 ];
 
 function drawRow(line: string, row: number): string {
@@ -57,39 +62,89 @@ function drawRow(line: string, row: number): string {
   return shapes.join("");
 }
 
-process.chdir(join(import.meta.dir, ".."));
-const scratch = mkdtempSync(join(tmpdir(), "rpc-screenshot-"));
-const env = { PATH: process.env.PATH, XDG_STATE_HOME: scratch, LC_ALL: "C.UTF-8" };
-const tmux = (...args: string[]) =>
-  execFileSync("tmux", ["-u", "-f", "/dev/null", "-S", join(scratch, "tmux"), ...args], {
-    env,
-    encoding: "utf8",
-  });
-
-tmux("new-session", "-d", "-x", `${COLUMNS}`, "-y", "40", "bun cli/main.ts");
-try {
-  for (const [keys, expected] of STEPS) {
-    tmux("send-keys", ...keys);
-    for (let tries = 0; !expected.test(tmux("capture-pane", "-p")); tries++) {
-      if (tries > 200) throw new Error(`the screen never showed ${expected}`);
-      await Bun.sleep(50);
-    }
-  }
-  // A row at a time, so that each starts with no style in force.
-  const rows = tmux("capture-pane", "-p")
-    .trimEnd()
-    .split("\n")
-    .map((_, row) => tmux("capture-pane", "-peN", "-S", `${row}`, "-E", `${row}`).replace("\n", ""));
+function draw(rows: string[]): string {
   const size = `width="${COLUMNS * CELL_WIDTH + 2 * MARGIN}" height="${rows.length * CELL_HEIGHT + 2 * MARGIN}"`;
-  const svg = [
+  return [
     `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="Menlo, Consolas, 'DejaVu Sans Mono', monospace" font-size="14">`,
-    "<title>A session in the rpc REPL</title>",
+    "<title>A session in the rpc REPL, against a plain Go server</title>",
     `<rect ${size} rx="8" fill="${BACKGROUND}"/>`,
     ...rows.map(drawRow),
     "</svg>\n",
-  ];
-  writeFileSync("docs/repl.svg", svg.join("\n"));
+  ].join("\n");
+}
+
+async function until(holds: () => boolean | Promise<boolean>, failure: string): Promise<void> {
+  for (let tries = 0; !(await holds()); tries++) {
+    if (tries > 400) throw new Error(failure);
+    await Bun.sleep(50);
+  }
+}
+
+/** The session makes calls, which must not reach some other server on that port. */
+async function checkPortIsFree(): Promise<void> {
+  const listener = createServer().listen(PORT, "127.0.0.1");
+  await once(listener, "listening");
+  await once(listener.close(), "close");
+}
+
+async function isListening(): Promise<boolean> {
+  const socket = connect(PORT, "127.0.0.1");
+  const connected = once(socket, "connect").then(
+    () => true,
+    () => false,
+  );
+  return connected.finally(() => socket.destroy());
+}
+
+function buildServer(folder: string): string {
+  const [, source] = /^```go\n([\s\S]*?)^```/m.exec(readFileSync("README.md", "utf8")) ?? [];
+  writeFileSync(join(folder, "main.go"), source);
+  execFileSync("go", ["build", "-o", "server", "main.go"], { cwd: folder });
+  return join(folder, "server");
+}
+
+/** The rows of the screen after the last step, with their colours. */
+async function playSession(folder: string): Promise<string[]> {
+  const command = [process.execPath, resolve("cli/main.ts")].map(shellWord).join(" ");
+  writeFileSync(join(folder, "rpc"), `#!/bin/sh\nexec ${command} "$@"\n`, { mode: 0o755 });
+  const env = {
+    PATH: `${folder}:${process.env.PATH}`,
+    XDG_STATE_HOME: join(folder, "state"),
+    LC_ALL: "C.UTF-8",
+  };
+  const tmux = (...args: string[]) =>
+    execFileSync("tmux", ["-u", "-f", "/dev/null", "-S", join(folder, "tmux"), ...args], {
+      env,
+      encoding: "utf8",
+    });
+  tmux("new-session", "-d", "-x", `${COLUMNS}`, "-y", "40", "-c", folder, "env PS1='$ ' bash --norc");
+  try {
+    for (const [keys, expected] of STEPS) {
+      tmux("send-keys", ...keys);
+      await until(() => expected.test(tmux("capture-pane", "-p")), `the screen never showed ${expected}`);
+    }
+    // A row at a time, so that each starts with no style in force.
+    return tmux("capture-pane", "-p")
+      .trimEnd()
+      .split("\n")
+      .map((_, row) => tmux("capture-pane", "-peN", "-S", `${row}`, "-E", `${row}`).replace("\n", ""));
+  } finally {
+    tmux("kill-server");
+  }
+}
+
+process.chdir(join(import.meta.dir, ".."));
+const scratch = mkdtempSync(join(tmpdir(), "rpc-screenshot-"));
+try {
+  const executable = buildServer(scratch);
+  await checkPortIsFree();
+  const server = spawn(executable, { stdio: "inherit" });
+  try {
+    await until(isListening, "the server did not start");
+    writeFileSync("docs/repl.svg", draw(await playSession(scratch)));
+  } finally {
+    server.kill();
+  }
 } finally {
-  tmux("kill-server");
   rmSync(scratch, { recursive: true });
 }
