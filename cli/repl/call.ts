@@ -7,6 +7,7 @@ import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import { parseArguments } from "../input/arguments.ts";
 import type { Statement } from "../input/line.ts";
 import { refuseFlag } from "../input/line-words.ts";
+import { methodName } from "../input/method.ts";
 import { type Claim, LAST } from "../input/variables.ts";
 import { isStream, valuesOf } from "../output/events.ts";
 import { explainByExecutable } from "../schema.ts";
@@ -28,9 +29,10 @@ interface Request {
   keepsExpectation: boolean;
 }
 
-function readRequest(session: SessionState, { head: method, words: given }: Statement): Request {
+function readRequest(session: SessionState, { head, words: given }: Statement): Request {
   const syntax = session.callSyntax;
-  refuseFlag(method, syntax);
+  refuseFlag(head, syntax);
+  const method = methodName(head, syntax);
   let checksWithVariable = false;
   const variable = (reference: string) => {
     checksWithVariable = true;

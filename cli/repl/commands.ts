@@ -1,18 +1,19 @@
 import { DEFAULT_TIMEOUT_MS, didYouMean, shellWord, stringifyJson } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
-import { textOf } from "../input/arguments.ts";
 import { parseMilliseconds } from "../input/flags.ts";
 import type { Statement } from "../input/line.ts";
+import { methodName } from "../input/method.ts";
 import { isObject } from "../input/path.ts";
 import { formatJson } from "../output/json.ts";
 import { checkNoneMissing, chooseMethods, formatMethodList } from "../output/methods.ts";
-import { defuse, defuseLine, formatMilliseconds } from "../output/style.ts";
+import { defuseLine, formatMilliseconds } from "../output/style.ts";
 import { findSubject, formatSubject, subjectTemplate } from "../output/subject.ts";
 import { connect } from "./connect.ts";
 import { EDIT_USAGE, edit } from "./edit.ts";
 import { habitOf } from "./habits.ts";
 import { formatCommandHelp, formatHelp, helpOnPipes } from "./help.ts";
 import { pagerCommand } from "./output.ts";
+import { printHistory } from "./print-history.ts";
 import type { SessionState } from "./session-state.ts";
 import { writeFile } from "./write-file.ts";
 
@@ -25,8 +26,6 @@ interface ReplCommand {
   yieldsToMethod?: boolean;
   run(session: SessionState, words: string[], statement: Statement): void | Promise<void>;
 }
-
-const RECENT_LINES = 20;
 
 const note = (session: SessionState, text: string) => session.view.show({ kind: "note", text });
 const text = (session: SessionState, lines: string) => session.output.print({ kind: "text", text: lines });
@@ -55,24 +54,6 @@ function printLines(session: SessionState, words: string[]) {
   return session.output.print({ kind: "lines", values: Array.isArray(value) ? value : [value] });
 }
 
-function printHistory(session: SessionState, words: string[]) {
-  const wanted = words.map((word) => textOf(word, {})).join(" ");
-  const numbered = session.history.entries.map((line, index) => ({ line, number: index + 1 }));
-  const isCount = /^\d+$/.test(wanted);
-  const matching = numbered.filter(
-    ({ line }) => isCount || line.toLowerCase().includes(wanted.toLowerCase()),
-  );
-  const usualCount = wanted || session.output.isPiped ? matching.length : RECENT_LINES;
-  const shown = matching.slice(Math.max(0, matching.length - (isCount ? Number(wanted) : usualCount)));
-  if (shown.length === 0) return note(session, "no such lines");
-  const width = `${numbered.length}`.length;
-  const rows = shown.map(({ line, number }) => {
-    const indented = defuse(line).replaceAll("\n", `\n${" ".repeat(width + 2)}`);
-    return `${session.paint("dim", `${number}`.padStart(width))}  ${indented}`;
-  });
-  return text(session, rows.join("\n"));
-}
-
 async function help(session: SessionState, [topic]: string[], statement: Statement) {
   if (topic === undefined) return text(session, formatHelp(session, Object.values(COMMANDS)));
   const habit = habitOf(topic, ["METHOD"], findCommand);
@@ -80,7 +61,7 @@ async function help(session: SessionState, [topic]: string[], statement: Stateme
     return text(session, formatCommandHelp(session, habit.command, COMMANDS[habit.command].usage));
   const onPipes = helpOnPipes(topic);
   if (onPipes) return text(session, onPipes);
-  if (topic.includes(".") || session.knowledge.methods.has(topic))
+  if (/[./]/.test(topic) || session.knowledge.methods.has(topic))
     return COMMANDS.describe.run(session, [topic], statement);
   await text(session, formatHelp(session, Object.values(COMMANDS)));
   const advice = habit?.advice ?? didYouMean(topic, Object.keys(COMMANDS));
@@ -139,8 +120,9 @@ export const COMMANDS: Record<string, ReplCommand> = {
     usage: "describe METHOD [--template]",
     summary: "show its types, or a service or type",
     async run(session, words) {
-      const [method, ...fields] = words.filter((word) => word !== "--template");
-      if (!method) throw usageError("no method was given", `write ${COMMANDS.describe.usage}`);
+      const [name, ...fields] = words.filter((word) => word !== "--template");
+      if (!name) throw usageError("no method was given", `write ${COMMANDS.describe.usage}`);
+      const method = methodName(name, session.syntax);
       await session.reflect();
       const options = { timeout: session.timeout, signal: session.signal };
       const subject = await findSubject(method, fields, {

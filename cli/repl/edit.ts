@@ -3,6 +3,7 @@ import { usageError } from "../exit-code.ts";
 import { parseArguments } from "../input/arguments.ts";
 import { freeze } from "../input/freeze.ts";
 import type { Statement } from "../input/line.ts";
+import { methodName } from "../input/method.ts";
 import { decodeText } from "../input/text.ts";
 import { LAST } from "../input/variables.ts";
 import { formatJson } from "../output/json.ts";
@@ -63,8 +64,9 @@ async function chooseDraft(
 ): Promise<{ draft: Draft; isTemplate: boolean }> {
   const { byMethod, latest } = session.drafts;
   const wantsTemplate = words.includes("--template");
-  const [method = latest?.method, ...items] = words.filter((word) => word !== "--template");
-  if (!method) throw usageError("there is no call to edit yet", `write ${EDIT_USAGE}`);
+  const [name = latest?.method, ...items] = words.filter((word) => word !== "--template");
+  if (!name) throw usageError("there is no call to edit yet", `write ${EDIT_USAGE}`);
+  const method = methodName(name, session.syntax);
   const typed = words.length === 0 ? latest?.typed : undefined;
   const earlier = byMethod.get(method);
   if (earlier && !typed && !wantsTemplate && items.length === 0) return { draft: earlier, isTemplate: false };

@@ -1,8 +1,9 @@
 // What a line asks for: a command, a value or a call. A server may have a method of almost any name.
 import { amend } from "../../lib/error.ts";
-import { didYouMean, outlineOf, RpcError } from "../../lib/internal.ts";
+import { outlineOf, RpcError } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { parseStatement, type Statement } from "../input/line.ts";
+import { hintOnMethod } from "../input/method.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
 import { habitOf } from "./habits.ts";
 import { checkPipe, findPipe, type PipedLine } from "./pipe.ts";
@@ -28,12 +29,10 @@ async function isRuledOut(
 
 function suggestionFor({ knowledge }: SessionState, word: string): string | undefined {
   const names = [...knowledge.methods.keys()];
-  if (names.includes(word)) return undefined;
-  const withService = names.find((name) => name.toLowerCase().endsWith(`.${word.toLowerCase()}`));
-  if (withService) return didYouMean(withService, names);
-  const habit = habitOf(word, [], findCommand);
-  if (habit) return "advice" in habit ? habit.advice : `for the command, write \\${habit.command}`;
-  return didYouMean(word, [...names, ...Object.keys(COMMANDS)]);
+  const habit = names.includes(word) ? undefined : habitOf(word, [], findCommand);
+  const isMethodName = names.some((name) => name.toLowerCase().endsWith(`.${word.toLowerCase()}`));
+  if (!habit || isMethodName) return hintOnMethod(word, [...names, ...Object.keys(COMMANDS)]);
+  return "advice" in habit ? habit.advice : `for the command, write \\${habit.command}`;
 }
 
 function notACommand(word: string, advice = "a method is written Service.Method; help lists the commands") {

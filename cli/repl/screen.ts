@@ -146,6 +146,8 @@ export class Screen {
   }
 
   #resume(): void {
+    // A stopped process is not told when the window changes its size.
+    process.kill(process.pid, "SIGWINCH");
     if (this.#isLent) return;
     // The shell has reset the terminal, which the runtime does not know.
     process.stdin.setRawMode(false);

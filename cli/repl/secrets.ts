@@ -1,3 +1,5 @@
+import { findPipe } from "./pipe.ts";
+
 /** These count even inside quotes. */
 const CREDENTIAL = /--token\b|__AUTH|\/\/[^\s/:]*:[^\s/]*@/;
 /** On a call's line too: a flag that is refused there has still been typed. */
@@ -7,8 +9,12 @@ const NAMES_SERVER = /^\W?(connect|rpc)\b/;
 /** A user, a password with no scheme, a query or a fragment. */
 const SECRET_ADDRESS = /\/\/[^\s/]*@|:[^\s:]*@|\?|\S#/;
 
+/** In a pipe's command, `-u` is mostly sort's. With a value that has a colon, it is curl's. */
+const SECRET_IN_COMMAND = /\s(--(user|proxy|header|[\w-]*pass[\w-]*)\b|-\w*[uH]\s*["']?[^\s:|]*:)/;
+
 export function mayHoldSecret(line: string): boolean {
   if (CREDENTIAL.test(line)) return true;
   if (NAMES_SERVER.test(line)) return SECRET_FLAG.test(line) || SECRET_ADDRESS.test(line);
-  return SECRET_FLAG.test(line.replace(/"[^"]*"|'[^']*'/g, ""));
+  const { before = line, command = "" } = findPipe(line) ?? {};
+  return SECRET_IN_COMMAND.test(command) || SECRET_FLAG.test(before.replace(/"[^"]*"|'[^']*'/g, ""));
 }

@@ -34,6 +34,7 @@ describeGo("at the prompt", () => {
       assert.match(await repl.say(line), /^Queue.List\(main.Filter\)/m, line);
     for (const [line, expected] of [
       ["desc Queue.List;", /^func \(Queue\) List/],
+      ["describe Queue/List", /^func \(Queue\) List/],
       ["\\?", /^quit/m],
       ["SELECT * FROM jobs;", /nothing was sent[\s\S]*Service.Method/],
       ["use Queue", /connect ADDRESS/],
@@ -85,7 +86,7 @@ describeGo("at the prompt", () => {
       // biome-ignore lint/suspicious/noTemplateCurlyInString: it is the REPL's own syntax
       "Queue.Submit Name=for-${who} --expect Name=for-7",
       "Queue.Submit Name=$who --expect {ID: {$gt: $_.id}}",
-      "Queue.Submit --expect-error name",
+      "Queue/Submit --expect-error name",
       `export ${dir.file("calls")}`,
       "Queue.List --expect Total=0",
     ].join("\n");

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { findPipe } from "../../../cli/repl/pipe.ts";
+import { mayHoldSecret } from "../../../cli/repl/secrets.ts";
 import { splitStatements } from "../../../cli/repl/statements.ts";
 import { rpc } from "../../support/command.ts";
 import { describeGo, sharedPeer, startPeer } from "../../support/go.ts";
@@ -38,6 +39,16 @@ describe("a |", () => {
     ])
       assert.deepEqual(findPipe(line), { before, command: "a '|' # b" });
     assert.deepEqual(splitStatements("M {\n} | tr -d [\nN"), ["M {\n} | tr -d [", "N"]);
+  });
+
+  test("keeps its line out of the history only if the command has a credential", () => {
+    const lines = [
+      "M | sort -u | uniq",
+      "M | curl -u ann:pw -d @- h",
+      "M | curl -H 'Key: k' h",
+      "M -u ann | cat",
+    ];
+    assert.deepEqual(lines.map(mayHoldSecret), [false, true, true, true]);
   });
 });
 
