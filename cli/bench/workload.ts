@@ -1,5 +1,6 @@
 import type { CallOptions } from "../../lib/internal.ts";
 import { Rotation, type Weighted } from "../../lib/registry/rotation.ts";
+import { markConstant } from "../../lib/value/data/constant.ts";
 import type { Expectation } from "../expectation.ts";
 import type { DataRow } from "./data-file.ts";
 import { errorAt } from "./source-lines.ts";
@@ -23,6 +24,7 @@ export interface CallSource {
 
 /** Calls that all have the same argument. */
 export function repeatedCalls(method: string, args: unknown): CallSource {
+  markConstant(args);
   return {
     method,
     weight: 1,
