@@ -5,6 +5,7 @@ import { usageError } from "../exit-code.ts";
 import { type ArgumentSyntax, wantsStdin } from "../input/arguments.ts";
 import { collect } from "../input/flags.ts";
 import { splitWords } from "../input/line.ts";
+import { methodName } from "../input/method.ts";
 import { readStdin } from "../input/text.ts";
 import { note } from "../output/messages.ts";
 import { callOptionsFrom, checkMethodName, type RequestFlags, readRequest } from "../request.ts";
@@ -33,8 +34,10 @@ export function defineWorkloadFlags(command: CommandLine): void {
 }
 
 function syntaxOf(target: Target, flags: WorkloadFlags): ArgumentSyntax {
+  const syntax = syntaxFor(target, flags.wrap);
   return {
-    ...syntaxFor(target, flags.wrap),
+    ...syntax,
+    hasTypes: syntax.hasTypes || flags.type !== undefined,
     callback: isPositional(target.address) ? () => () => {} : undefined,
   };
 }
@@ -53,8 +56,15 @@ function parseMixLine({ text, place }: SourceLine, target: Target, flags: Worklo
     if (method === undefined) throw usageError("no method was given", MIX_FORM);
     checkMethodName(method, target);
     const { words, expectation } = takeExpectation(rest, { variable: refuseInExpectation, isVariable });
-    const template = new Template(words, { ...syntaxOf(target, flags), keepsQuotes: true });
-    return { method, weight: Number.parseInt(weight, 10), template, expectation, place };
+    const syntax = syntaxOf(target, flags);
+    const template = new Template(words, { ...syntax, keepsQuotes: true });
+    return {
+      method: methodName(method, syntax),
+      weight: Number.parseInt(weight, 10),
+      template,
+      expectation,
+      place,
+    };
   } catch (error) {
     throw errorAt(place, error);
   }
@@ -82,7 +92,8 @@ async function readSingleLine(
   const isRowTheBase = flags.data !== undefined && !mentionsIn(given).includes("row") && given.every(isItem);
   const words = isRowTheBase ? ["$row", ...given] : given;
   const stdin = wantsStdin(words) ? await readStdin() : undefined;
-  return { method, weight: 1, template: new Template(words, { ...syntaxOf(target, flags), stdin }) };
+  const syntax = { ...syntaxOf(target, flags), stdin };
+  return { method: methodName(method, syntax), weight: 1, template: new Template(words, syntax) };
 }
 
 function isItem(word: string): boolean {

@@ -187,6 +187,11 @@ describe("a workload", () => {
       await assert.rejects(read(words, flags), { code: "input", message });
   });
 
+  test("takes a method's name as rpc call does", async () => {
+    assert.deepEqual((await read(["Store/Put", "Key=$n"], { vary: true })).methods, ["Store.Put"]);
+    assert.deepEqual((await read([], { mix: ["2 Store/Get"] })).methods, ["Store.Get"]);
+  });
+
   test("reads a file in its argument once", async () => {
     using dir = tempDir({ value: '{"Key": $uuid, "Value": "kept"}' });
     const workload = await read(["S.Put", `@${dir.file("value")}`], { vary: true });
