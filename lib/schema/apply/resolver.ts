@@ -3,6 +3,7 @@ import type { Identifier } from "../../protocol/go-decoder.ts";
 import type { Protocol } from "../../protocol/protocol.ts";
 import { Notes } from "../../value/conform/notes.ts";
 import { didYouMean } from "../../value/conform/suggest.ts";
+import { isConstant, markConstant } from "../../value/data/constant.ts";
 import { parseType } from "../../value/type/parse-type.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
@@ -38,6 +39,8 @@ export class ArgumentResolver {
   readonly #parsed = new Map<string, GoType>();
   readonly #typed = new TypedArguments();
   #untyped: UntypedArguments | undefined;
+  /** The last call with a constant argument, and what that came to. */
+  #constant: { method: string; args: unknown; settings: CallSettings; argument: Argument } | undefined;
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -57,6 +60,7 @@ export class ArgumentResolver {
 
   /** The next server may be another build. */
   forget(): void {
+    this.#constant = undefined;
     this.#typed.forget();
     this.#untyped?.forget();
   }
@@ -67,9 +71,17 @@ export class ArgumentResolver {
 
   /** The argument, if it can be settled without asking the server. */
   known(protocol: Protocol, method: string, args: unknown, settings: CallSettings): Argument | undefined {
+    const last = this.#constant;
+    if (last && last.args === args && last.method === method && last.settings === settings)
+      return last.argument;
     const given = this.#given(method, args, settings);
     const argument = (protocol.arguments.typed ? this.#typed : this.#untypedFor(protocol)).known(given);
-    if (argument) this.#report(protocol, given, settings);
+    if (!argument) return undefined;
+    this.#report(protocol, given, settings);
+    if (isConstant(args)) {
+      markConstant(argument.value);
+      this.#constant = { method, args, settings, argument };
+    }
     return argument;
   }
 
