@@ -1,8 +1,9 @@
 import { amend } from "../lib/error.ts";
-import { type Client, didYouMean, type MethodInfo, RpcError, readAddress } from "../lib/internal.ts";
+import { type Client, type MethodInfo, RpcError, readAddress } from "../lib/internal.ts";
 import { isRegistryAddress } from "../lib/protocol/rpcx/registry-scheme.ts";
 import type { Reflection } from "../lib/schema/binary/reflect.ts";
 import { usageError } from "./exit-code.ts";
+import { hintOnMethod } from "./input/method.ts";
 import { note } from "./output/messages.ts";
 import { type SchemaTarget, schemaOptions } from "./schema-options.ts";
 import { outlineAt, settingsFor } from "./target.ts";
@@ -48,8 +49,7 @@ export async function reflectedMethods(
 
 function hintOnMissing(method: string, names: string[]): string | undefined {
   if (names.includes(method)) return undefined;
-  const withService = names.find((name) => name.toLowerCase().endsWith(`.${method.toLowerCase()}`));
-  return didYouMean(withService ?? method, names) ?? "rpc list shows the server's methods";
+  return hintOnMethod(method, names) ?? "rpc list shows the server's methods";
 }
 
 /** By address, since a piped REPL may fail on every line. */

@@ -6,6 +6,7 @@ import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
+import { methodName } from "../input/method.ts";
 import { note } from "../output/messages.ts";
 import { checkNoneMissing } from "../output/methods.ts";
 import { formatResult } from "../output/result.ts";
@@ -20,7 +21,7 @@ import {
   subjectTemplate,
 } from "../output/subject.ts";
 import { readSchema, reflects } from "../schema.ts";
-import { outlineAt, partsOf, settingsFor, type Target, takeAddress } from "../target.ts";
+import { outlineAt, partsOf, settingsFor, syntaxFor, type Target, takeAddress } from "../target.ts";
 
 interface Flags extends ConnectionFlags {
   json?: boolean;
@@ -97,7 +98,7 @@ async function asWritten(subject: Subject, target: Target): Promise<unknown> {
 export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, [method, ...fields]] = takeAddress(given, flags);
   if (!method) throw usageError("no method was given", "write rpc describe [ADDRESS] METHOD [FIELD...]");
-  const subject = await describe(target, method, fields);
+  const subject = await describe(target, methodName(method, syntaxFor(target)), fields);
   const isUnchecked = callsGoUnchecked(target, subject);
   if (flags.template) {
     const template = isUnchecked ? await asWritten(subject, target) : subjectTemplate(subject);

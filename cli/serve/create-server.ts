@@ -6,6 +6,7 @@ import { readSchema } from "../../lib/schema/read-schema.ts";
 import { checkNotHeadless, startsRecording, textOfHead } from "../../lib/schema/recording/format.ts";
 import { usageError } from "../exit-code.ts";
 import { note } from "../output/messages.ts";
+import { typesAsServed } from "../plugin/served-types.ts";
 import { partsOf } from "../target.ts";
 import { registerCanned } from "./canned.ts";
 import { exportedServer, importModule, registerExports } from "./module.ts";
@@ -24,6 +25,7 @@ export interface ServerFlags
   go?: string[];
   schema?: string[];
   ignore?: string[];
+  dispense?: string[];
 }
 
 function tokenCheck(expected: string): ServerOptions["auth"] {
@@ -87,7 +89,10 @@ export async function createServer(served: Served, addresses: string[], flags: S
   if (path === undefined) return demoServer(options);
   const server = new Server({ ...options, verbatim: recording !== undefined });
   const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
-  const schema = schemaPaths.length > 0 ? await readSchema(schemaPaths, { env: process.env }) : undefined;
+  const schema =
+    schemaPaths.length > 0
+      ? typesAsServed(await readSchema(schemaPaths, { env: process.env }), flags)
+      : undefined;
   if (recording) recording.registerOn(server);
   else if (/\.json[c5]?$/i.test(path))
     registerCanned(server, path, { schema, protocols: await protocolsAt(addresses), quiet });

@@ -24,5 +24,9 @@ describeGo("describe, of what is no method", () => {
     assert.equal((await succeeds("call", go.address, "Orders.Next", "Shipped", ...SOURCE)).trim(), "11");
   });
 
+  test("a method may be written as grpcurl has it", async () => {
+    assert.match(await succeeds("describe", "Orders/Next", ...SOURCE), /func \(Orders\) Next/);
+  });
+
   test("any other name is an error", () => fails(2, /no method Nope/, "describe", "Nope", ...SOURCE));
 });

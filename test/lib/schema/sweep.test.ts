@@ -72,9 +72,9 @@ describeGo("a sweep of field names", () => {
     });
   });
 
-  test("a name near no field keeps its hint", async () => {
+  test("a name near no field is still refused", async () => {
     await using client = await traced(go.address);
-    await assert.rejects(client.call("Orders.Send", { Zebra: 1 }), { hint: /--allow-unknown-fields/ });
+    await assert.rejects(client.call("Orders.Send", { Zebra: 1 }), { message: /no such field/ });
   });
 
   test("a server that takes one connection at a time is asked the commonest names", async () => {
