@@ -3,6 +3,7 @@ import { toRpcError } from "../../lib/error.ts";
 import type { ClientOptions, RpcError } from "../../lib/internal.ts";
 import { parseRegistryAddress, type RegistryAddress } from "../../lib/registry/address.ts";
 import { callerOf } from "../../lib/registry/members.ts";
+import { counted } from "../../lib/value/data/counted.ts";
 import { afterSend, EXIT, exitCodeOf, recordCall } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import { onInterrupt } from "../interrupt.ts";
@@ -103,6 +104,6 @@ export async function callAll(
     }
   };
   await Promise.all(Array.from({ length: Math.min(concurrency, servers.length) }, work));
-  if (failures.length > 0) note(`${failures.length} of ${servers.length} servers failed`);
+  if (failures.length > 0) note(`${failures.length} of ${counted(servers.length, "server")} failed`);
   return interruption.signal.aborted ? EXIT.interrupted : exitCodeFor(failures, servers.length);
 }
