@@ -85,7 +85,10 @@ export function parseJob(line: string, syntax: ArgumentSyntax): Job {
   if (looksLikeYaml(line)) throw usageError("this is YAML, which is not read", `${FORMS}; ${CONVERT_YAML}`);
   const statement = parseStatement(line);
   if (!statement || !/^[\p{L}_/][^\s"'{}[\],=]*$/u.test(statement.head)) {
-    throw usageError("this is not a call", FORMS);
+    throw usageError(
+      "this is not a call",
+      line.includes("```") ? "remove the Markdown fence round the calls" : FORMS,
+    );
   }
   const { words, expectation } = takeExpectation(statement.words, syntax);
   // An exported session holds no expectation, so nothing on this line needs to be excused as text.

@@ -87,7 +87,7 @@ export class BatchRunner {
         if (!group || group.done) break;
         await this.#runLines(group.value);
       }
-      await this.#startAll(this.#statements.end());
+      for (const call of this.#statements.end()) await this.#startWritten(call);
     } finally {
       while (this.#window.length > 0) await this.#changed();
     }
@@ -99,20 +99,15 @@ export class BatchRunner {
       if (this.stopped) return;
       const number = ++this.#lineNumber;
       if (number === 1 && typeof line === "string") this.#replay = await this.#options.replayOf(line);
-      if (!this.#replay) {
-        await this.#startAll(this.#statements.add(line, number));
-        continue;
-      }
-      const recorded = this.#replay.jobOf(line, number);
+      for (const call of this.#replay ? [] : this.#statements.add(line, number))
+        await this.#startWritten(call);
+      const recorded = this.#replay?.jobOf(line, number);
       if (recorded) await this.#start(number, false, (attempt) => this.#runRecorded(recorded, attempt));
     }
   }
 
-  async #startAll(calls: Written[]): Promise<void> {
-    for (const call of calls)
-      await this.#start(call.line, this.#usesResults(call.text), (attempt) =>
-        this.#runWritten(call, attempt),
-      );
+  #startWritten(call: Written): Promise<void> {
+    return this.#start(call.line, this.#usesResults(call.text), (attempt) => this.#runWritten(call, attempt));
   }
 
   /** Resolves once the call has had its turn to start, and not when it has ended. */

@@ -33,6 +33,15 @@ const LONE_BACKSLASH = /\s\\\s*$/;
 const indentOf = (line: string) => line.length - line.trimStart().length;
 const isArray = (text: string) => /^\s*\[/.test(text);
 
+/** Most lines are one call, which this sees far sooner than `splitWords` does. */
+function isPlainlyWhole(line: string): boolean {
+  if (line.startsWith("{")) {
+    const marks = line.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[^"'#/<>{}[\]]+/g, "");
+    return /^[{}[\]]+$/.test(marks) && marks.replace(/[}\]]/g, "").length * 2 === marks.length;
+  }
+  return /^\w[^{[<\\]*$/.test(line);
+}
+
 /** A line that lacks a closing bracket fails alone: a call that is indented no further starts afresh. */
 function goesOn({ lines: [first], open, last }: Unfinished, line: string): boolean {
   const isIndented = indentOf(line) > indentOf(first);
@@ -77,6 +86,8 @@ export class StatementReader {
 
   /** The calls that this line completes. */
   add(given: Line, number: number): Written[] {
+    if (!this.#unfinished && typeof given === "string" && isPlainlyWhole(given))
+      return [{ line: number, text: given }];
     const text = typeof given === "string" ? given : given.garbled;
     const earlier = this.#unfinished && !goesOn(this.#unfinished, text) ? this.end() : [];
     if (!this.#unfinished && typeof given === "string" && isBlank(text)) return earlier;

@@ -11,6 +11,7 @@ export function holds(check: Check, actual: unknown): boolean {
 }
 
 export function allOf(checks: Check[]): Check {
+  if (checks.length === 1) return checks[0];
   return function* (actual, path) {
     for (const check of checks) yield* check(actual, path);
   };

@@ -35,18 +35,22 @@ function meaningBeside(expected: unknown, actual: unknown): unknown {
   return typeof actual === "boolean" ? boolWord(expected.text) : expected.guess;
 }
 
+/** Text that reads as a duration may be any text, so only a number is taken for one. */
+function isSameTimeOrDuration(expected: unknown, actual: unknown): boolean {
+  const bound = boundOf(expected);
+  const isComparable = bound?.kind === "time" || (bound?.kind === "duration" && typeof actual !== "string");
+  return isComparable && bound.compare(actual) === 0;
+}
+
 function scalarCheck(expected: unknown, { isLiteral }: Place): Check {
-  const bound = isLiteral ? undefined : boundOf(expected);
-  // Text that reads as a duration may be any text, so only a number is taken for one.
-  const isOtherSpelling = (actual: unknown) =>
-    (bound?.kind === "time" || (bound?.kind === "duration" && typeof actual !== "string")) &&
-    bound.compare(actual) === 0;
   return (actual, path) => {
     const printed = withBytesPrinted(actual);
     const meant = meaningBeside(expected, printed);
-    const isMet =
-      actual !== undefined && (meant === printed || isSameNumber(meant, printed) || isOtherSpelling(printed));
-    return isMet ? [] : [mismatch(expected, actual, path)];
+    const isEqual =
+      meant === printed ||
+      isSameNumber(meant, printed) ||
+      (!isLiteral && isSameTimeOrDuration(expected, printed));
+    return isEqual && actual !== undefined ? [] : [mismatch(expected, actual, path)];
   };
 }
 

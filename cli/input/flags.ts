@@ -110,7 +110,7 @@ const CONNECTION_GROUP = "Connection (also from RPC_ADDR, RPC_TIMEOUT and so on)
 
 /** Flags of single commands that take a value. */
 const OTHER_VALUE_FLAGS =
-  /^(-[ocnlp]|--(max-depth|var|profile|out|protocol|output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate|register(-(cacert|cert|key))?|advertise|weight|lease|record|redact|ignore|method|listen-(cert|key|cacert)))$/;
+  /^(-[ocnlp]|--(max-depth|var|profile|data|mix|max-(p99|errors)|min-rate|out|protocol|output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate|register(-(cacert|cert|key))?|advertise|weight|lease|record|redact|ignore|method|listen-(cert|key|cacert)))$/;
 
 /** Whether the word after `flag` is its value. */
 export function takesValue(flag: string): boolean {

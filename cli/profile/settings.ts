@@ -68,6 +68,7 @@ function textsOf(value: unknown, { key, isRepeatable }: ConnectionSetting, refus
 
 function readSetting(value: unknown, setting: ConnectionSetting, folder: string, refuse: Refuse): unknown {
   const { key, isSwitch, parse } = setting;
+  if (value === null) throw refuse("is null", "leave it out");
   if (isSwitch && typeof value === "boolean") return value;
   if (isSwitch && typeof value !== "string") throw refuse("must be true or false");
   let result: unknown;

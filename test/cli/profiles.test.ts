@@ -63,7 +63,7 @@ describe("a profile's settings", () => {
     [{ timeout: "soon" }, /is invalid. Write a time/],
     [{ insecure: 1 }, /must be true or false/],
     [{ token: ["a", "b"] }, /takes one value/],
-    [{ token: null }, /must be text/],
+    [{ token: true }, /must be text/],
     [{ addr: "" }, /is empty/],
     [{ go: "a", schema: "b" }, /gives go a second time/],
     [{ token: "${NO_SUCH_VARIABLE}" }, /needs the variable NO_SUCH_VARIABLE, which is not set/],
