@@ -7,7 +7,7 @@ import { expectationFrom, judgeReply } from "../../cli/expectation.ts";
 import { divertNotes } from "../../cli/output/messages.ts";
 import { Decimal, Time } from "../../lib/mod.ts";
 import { fails, rpc, succeeds } from "../support/command.ts";
-import { describeGo, sharedPeer } from "../support/go.ts";
+import { describeGo, sharedPeer, startPeer } from "../support/go.ts";
 
 const JOB = {
   ID: 9007199254740993n,
@@ -166,6 +166,12 @@ describeGo("checks against Go", () => {
     );
     assert.equal(results[3].expected, true);
     assert.match(results[6].error, /Price=2 follows --expect/);
+  });
+
+  test("a lone item in brackets gets the result before it", async () => {
+    await using go = await startPeer("netrpc");
+    const input = "Arith.Multiply A=2 B=3\nTest.Echo at[lat]=${_} --expect At.Lat=6";
+    await succeeds("batch", go.address, { input });
   });
 
   test("a bad --var runs nothing", () =>

@@ -156,17 +156,21 @@ export class Untyped extends Wrapper {
 
 /** A word such as `retry[max]=3`: a field and its value where it lands in a struct or a map, and elsewhere text. */
 export class WordOrItem extends Untyped {
-  readonly #read: () => unknown;
-  #item: unknown;
+  readonly #item: unknown;
+  readonly #fault: unknown;
 
+  /** Text need not be a valid item, so what `read` throws counts only once the item is wanted. */
   constructor(text: string, read: () => unknown) {
     super(text);
-    this.#read = read;
+    try {
+      this.#item = read();
+    } catch (error) {
+      this.#fault = error;
+    }
   }
 
-  /** It is read only now, since text need not be a valid item. */
   asItem(): unknown {
-    this.#item ??= this.#read();
+    if (this.#fault) throw this.#fault;
     return this.#item;
   }
 }
