@@ -64,6 +64,16 @@ describeGo("docs/go-plugin.md", () => {
     assert.match(stderr, /assuming that Go takes the empty reply of Plugin\.Forget as a struct/);
   });
 
+  test("--go types its methods from a Go plugin, whose type is not called Plugin", async () => {
+    using shell = workshop();
+    undeclareForget(shell);
+    const script = shell.file("ts-greeter");
+    writeFileSync(script, readFileSync(script, "utf8").replace("--listen", "--go ./greeter --listen"));
+    const { stdout, stderr } = await shell.run("./greeter -host ./ts-greeter");
+    assert.equal(stdout, "version 2\nok\n", stderr);
+    assert.doesNotMatch(stderr, /no types|empty reply/);
+  });
+
   test("a Go host attaches to it", async () => {
     using shell = workshop();
     const [module, socket] = [shell.file("greeter.mjs"), shell.file("socket")];
