@@ -24,7 +24,7 @@ interface Unfinished {
 }
 
 const CALL_START =
-  /^\s*(?:\$?[A-Za-z_]\w*\s*=|(?!(?:true|false|null|NaN|Infinity|True|False|None)\b)[\p{L}_][\p{L}\p{N}_./-]*(?:\s*$|\s+[^\s:]|[{<[]))/u;
+  /^\s*(?:\$?[A-Za-z_]\w*\s*=|(?!(?:true|false|null|NaN|Infinity|True|False|None)\b)\/?[\p{L}_][\p{L}\p{N}_./-]*(?:\s*$|\s+[^\s:]|[{<[]))/u;
 /** Strings and comments, and what gives JSON its shape. */
 const JSON_TOKEN =
   /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|(?:\/\/|#)[^\n]*|\/\*.*?\*\/|[[\]{}<>,]|[^\s"'#[\]{}<>,]+/gs;
@@ -112,7 +112,8 @@ export class StatementReader {
     if (!this.#unfinished) return [];
     const { line, lines, isGarbled } = this.#unfinished;
     this.#unfinished = undefined;
-    const text = lines.join("\n").trimEnd();
+    // Comments after a call that only seemed to go on, such as one that ends in the word <, are no part of it.
+    const text = lines.slice(0, lines.findLastIndex((each) => !isBlank(each)) + 1).join("\n");
     if (isGarbled) return [{ line, text, fault: notText(lines.length > 1 ? "the call" : "the line") }];
     return isArray(text) ? callsInArray({ line, text }) : [{ line, text }];
   }

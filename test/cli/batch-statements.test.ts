@@ -41,6 +41,17 @@ for (const [name, lines, expected] of [
 ])
   test(name, () => assert.deepEqual(starts(lines), expected));
 
+test("a word that only looks like an open bracket is sent as it is", () => {
+  const reader = new StatementReader();
+  const calls = ["A.B <", "# did not succeed: A.C", "/a/d"].flatMap((line, index) =>
+    reader.add(line, index + 1),
+  );
+  assert.deepEqual(calls, [
+    { line: 1, text: "A.B <" },
+    { line: 3, text: "/a/d" },
+  ]);
+});
+
 describeGo("a batch as jq or an editor lays it out", () => {
   const go = sharedPeer("netrpc");
 
