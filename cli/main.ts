@@ -1,5 +1,5 @@
-#!/usr/bin/env node
-import { leftovers } from "../lib/internal.ts";
+import { denoLinks, leftovers } from "../lib/internal.ts";
+import { deno, hideForbiddenVariables } from "./deno.ts";
 import { dispatch } from "./dispatch.ts";
 import { asFinalError, exitCodeOf } from "./exit-code.ts";
 import { watchForSignals } from "./interrupt.ts";
@@ -27,10 +27,12 @@ async function main(words: string[]): Promise<never> {
   process.exit(code);
 }
 
+hideForbiddenVariables();
 const words = process.argv.slice(2);
 if (words.includes("--json-errors")) switchToJsonMessages();
 watchForSignals();
-// The executable starts with its JIT held back, which suits only a command that is soon over.
+denoLinks.areWanted = deno !== undefined && words[0] === "call";
+// The executable and bin/rpc.js start with Bun's JIT held back, which suits only a command that is soon over.
 if (typeof Bun !== "undefined") setTimeout(() => Bun.unsafe.setJITPolicy?.(1), 15).unref();
 process.on("uncaughtException", crash);
 process.on("unhandledRejection", crash);

@@ -10,6 +10,7 @@ export { carries, type Outline } from "./protocol/outline.ts";
 export { outlineOf, readAddress } from "./protocol/table.ts";
 export { type Address, withoutSecrets } from "./transport/address.ts";
 export { shellWord } from "./transport/address-hints.ts";
+export { denoLinks } from "./transport/deno-link.ts";
 export { leftovers } from "./transport/leftovers.ts";
 export { ProcessTree } from "./transport/process-tree.ts";
 export { isAsyncIterable } from "./value/data/shapes.ts";

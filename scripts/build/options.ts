@@ -12,6 +12,8 @@ const STAND_INS: StandIn[] = [
   { importer: /schema[\\/]source[\\/]syntax\.ts$/, specifier: /^\.\/wasm\.ts$/, file: "embedded-wasm.ts" },
   // Ink imports this only when it is being debugged, and it needs a package that is not installed.
   { importer: /node_modules[\\/]ink[\\/]/, specifier: /^\.\/devtools\.js$/, file: "nothing.ts" },
+  // The real one reads every variable of the environment, for which Deno needs a permission.
+  { importer: /node_modules[\\/]ioredis[\\/]/, specifier: /^debug$/, file: "no-debug.ts" },
   // Commander needs these only for subcommands that are other programs. They would slow every call with a flag.
   {
     importer: /node_modules[\\/]commander[\\/]/,
@@ -48,8 +50,14 @@ export const SHARED_OPTIONS = {
   naming: { entry: "[name].js", chunk: "[hash].js" },
   format: "esm",
   splitting: true,
-  // Without `__dirname`, the place of the build is written in. Only a debugging aid of ioredis reads it.
-  define: { "process.env.NODE_ENV": '"production"', __dirname: '"."' },
+  define: {
+    "process.env.NODE_ENV": '"production"',
+    // ws would read these, for which Deno needs a permission, and then look for native helpers that are not bundled.
+    "process.env.WS_NO_BUFFER_UTIL": "true",
+    "process.env.WS_NO_UTF_8_VALIDATE": "true",
+    // Otherwise the place of the build is written in. Only a debugging aid of ioredis reads it.
+    __dirname: '"."',
+  },
   jsx: { runtime: "automatic", development: false },
   plugins: [standIns, inkApart],
 } satisfies Partial<BuildConfig>;
