@@ -33,6 +33,10 @@ export function defineWorkloadFlags(command: CommandLine): void {
     });
 }
 
+export function isVaried({ vary, data, mix }: WorkloadFlags): boolean {
+  return vary === true || data !== undefined || mix !== undefined;
+}
+
 function syntaxOf(target: Target, flags: WorkloadFlags): ArgumentSyntax {
   const syntax = syntaxFor(target, flags.wrap);
   return {
@@ -128,8 +132,8 @@ function refuseUnused(sources: VariedCalls[], { vary, data }: WorkloadFlags): vo
 }
 
 export async function readWorkload(words: string[], target: Target, flags: WorkloadFlags): Promise<Workload> {
-  const { vary, data, mix } = flags;
-  if (!vary && data === undefined && !mix) return readRepeated(words, target, flags);
+  const { data, mix } = flags;
+  if (!isVaried(flags)) return readRepeated(words, target, flags);
   if (mix && words.length > 0)
     throw usageError(
       `--mix names the methods, so ${JSON.stringify(words[0])} has no place`,

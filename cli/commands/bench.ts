@@ -1,7 +1,9 @@
+import type { Client, ClientOptions } from "../../lib/internal.ts";
 import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
 import { clusterLanes } from "../bench/cluster-lanes.ts";
+import { fewOfEachKind } from "../bench/few-notes.ts";
 import type { Extent } from "../bench/load.ts";
-import { defineWorkloadFlags, readWorkload, type WorkloadFlags } from "../bench/read-workload.ts";
+import { defineWorkloadFlags, isVaried, readWorkload, type WorkloadFlags } from "../bench/read-workload.ts";
 import { type RunFlags, runPlan } from "../bench/run-plan.ts";
 import { defineThresholdFlags, parseRate } from "../bench/thresholds.ts";
 import type { CommandLine } from "../command-line.ts";
@@ -9,6 +11,7 @@ import { connectTo, withClient } from "../connect.ts";
 import { usageError } from "../exit-code.ts";
 import { defineExpectFlags, type ExpectFlags, expectationFrom } from "../expectation.ts";
 import { defineConnectionFlags, parseCount, parseMilliseconds } from "../input/flags.ts";
+import { note } from "../output/messages.ts";
 import { defineRequestFlags } from "../request.ts";
 import { partsOf, takeAddress } from "../target.ts";
 
@@ -73,7 +76,6 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   if (rate !== undefined && (flags.minRate ?? 0) > rate)
     throw usageError(`--min-rate ${flags.minRate} cannot be met at --rate ${rate}`);
   const workload = await readWorkload(words, target, flags);
-  const { methods } = workload;
   const calls = flags.calls ?? (duration ? UNLIMITED : DEFAULT_CALLS);
   const plan = {
     calls,
@@ -83,21 +85,24 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     workload,
     expectation: await expectationFrom(flags),
   };
+  const measureWith = async (first: Client, options: ClientOptions) => {
+    if (target.address !== undefined && isRegistryAddress(target.address))
+      return runPlan(await clusterLanes(target.address, options, plan, flags.connections), plan, flags);
+    const clients = [
+      first,
+      ...Array.from({ length: connections - 1 }, () => connectTo(target.address, options)),
+    ];
+    // Connecting and learning types are not what is measured.
+    for (const client of clients) {
+      await (client === first ? workload.checkAll(client) : workload.prepare(client));
+      await client.connect();
+    }
+    return runPlan(clients, plan, flags);
+  };
+  const method = workload.methods.length === 1 ? workload.methods[0] : undefined;
   return withClient(
-    { ...target, method: methods.length === 1 ? methods[0] : undefined },
-    async (first, options) => {
-      if (target.address !== undefined && isRegistryAddress(target.address))
-        return runPlan(await clusterLanes(target.address, options, plan, flags.connections), plan, flags);
-      const clients = [
-        first,
-        ...Array.from({ length: connections - 1 }, () => connectTo(target.address, options)),
-      ];
-      // Connecting and learning types are not what is measured.
-      for (const client of clients) {
-        await (client === first ? workload.checkAll(client) : workload.prepare(client));
-        await client.connect();
-      }
-      return runPlan(clients, plan, flags);
-    },
+    { ...target, method },
+    measureWith,
+    isVaried(flags) ? { onNote: fewOfEachKind(note) } : {},
   );
 }

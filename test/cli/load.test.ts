@@ -159,6 +159,16 @@ describeGo("rpc bench with varied calls", () => {
   });
 });
 
+describeGo("rpc bench with a note for every call", () => {
+  const go = sharedPeer("netrpc");
+
+  test("shows the first few, and says so", async () => {
+    const words = ["Test.IsBlob", "Data=abcd${row}", "--data", "-", "-n", "20"];
+    const { stderr } = await rpc("bench", go.address, ...words, { input: "1000\n1001\n1002\n1003\n1004\n" });
+    assert.match(stderr, /^(Data was read as base64.*\n){3}more notes .* are left out\n$/);
+  });
+});
+
 describe("a workload", () => {
   const read = (words, flags) => readWorkload(words, { address: ":1", flags: {} }, flags);
 
