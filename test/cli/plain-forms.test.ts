@@ -67,6 +67,11 @@ describeGo("what Go gets", () => {
   for (const line of ["On=2", "On=yes", '{ID: "007"}', '{ID: "1.5"}', '{Big: "-1"}'])
     test(`not ${line}`, () => assert.rejects(call("Test.Echo", fromLine(line)), { code: "input" }));
 
+  test("a missing field gets its likely causes, and no advice to drop it", () =>
+    assert.rejects(call("Test.Echo", { zebra_crossing: 1 }), {
+      hint: /^check its spelling; if it is a json tag, give the source with --go; an unexported field cannot be sent$/,
+    }));
+
   test("a word with brackets is still text for a string", async () => {
     for (const word of ["a[i]=1", "a[i]:=f(x)"]) assert.equal(await call("Types.Text", fromLine(word)), word);
   });

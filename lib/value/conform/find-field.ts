@@ -139,8 +139,11 @@ export function checkNotHidden(type: StructType, key: string): void {
 
 export function unknownField(type: StructType, key: string): Mismatch {
   const names = fieldRoutes(type).map((route) => lastOf(route).name);
-  const fields =
-    type.partial || names.length === 0 ? "" : `its fields are ${names.slice(0, 30).join(", ")}; `;
-  const hint = didYouMean(key, names) ?? `${fields}--allow-unknown-fields sends it anyway`;
+  const known =
+    names.length === 0 ? "it has no exported field" : `its fields are ${names.slice(0, 30).join(", ")}`;
+  const causes = type.partial
+    ? "check its spelling; if it is a json tag, give the source with --go; an unexported field cannot be sent"
+    : `${known}; an unexported field cannot be sent`;
+  const hint = didYouMean(key, names) ?? causes;
   return new UnknownField(`no such field in ${formatType(type)}`, hint, type.name);
 }
