@@ -2,7 +2,8 @@ import { containerOf } from "./binary/container/table.ts";
 import { combine } from "./combine.ts";
 import { readHead } from "./file-head.ts";
 import type { MethodInfo } from "./method-info.ts";
-import { startsRecording } from "./recording/format.ts";
+import { checkNotHeadless, startsRecording, textOfHead } from "./recording/format.ts";
+import { startsSavedSchema } from "./saved/format.ts";
 import type { SchemaOptions } from "./schema-options.ts";
 import { readGoSource } from "./source/read-go-source.ts";
 
@@ -28,18 +29,27 @@ const EXECUTABLES: Origin = {
 const SOURCE: Origin = { read: async (paths, options) => [await readGoSource(paths, options)] };
 
 const RECORDINGS: Origin = {
-  recognises: (head) => startsRecording(new TextDecoder().decode(head)),
+  recognises: (head) => startsRecording(textOfHead(head)),
   async read(paths) {
     const { readRecordedSchema } = await import("./recording/read-recording.ts");
     return [await readRecordedSchema(paths)];
   },
 };
 
+const SAVED_SCHEMAS: Origin = {
+  recognises: (head) => startsSavedSchema(head) && !RECORDINGS.recognises?.(head),
+  async read(paths) {
+    const { readSavedSchema } = await import("./saved/read-saved.ts");
+    return paths.map(readSavedSchema);
+  },
+};
+
 /** In the order of their authority. */
-const ORIGINS = [EXECUTABLES, SOURCE, RECORDINGS];
+const ORIGINS = [EXECUTABLES, SOURCE, SAVED_SCHEMAS, RECORDINGS];
 
 function originOf(path: string): Origin {
   const head = readHead(path);
+  checkNotHeadless(textOfHead(head), path);
   return ORIGINS.find(({ recognises }) => recognises?.(head)) ?? SOURCE;
 }
 

@@ -3,8 +3,8 @@ import type { MethodInfo } from "./method-info.ts";
 import type { SchemaOptions } from "./schema-options.ts";
 
 /**
- * Reads methods and their types from Go executables, Go source and recordings, told apart by content. The first of
- * these that has a service decides its types, and source adds doc comments and constants. No file is run.
+ * Reads methods and their types from Go executables, Go source, saved schemas and recordings, told apart by content.
+ * The first of these that has a service decides its types, and source adds doc comments and constants. No file is run.
  * Fails with an input error if a path cannot be read or holds no method.
  *
  * @example await dial(":1234", { schema: await readSchema(["./bin/server"]) })
