@@ -24,6 +24,10 @@ export const COMMANDS: CommandTable = {
     summary: "show and record the calls between a client and a server",
     load: () => import("./commands/proxy.ts"),
   },
+  gen: {
+    summary: "write a typed TypeScript client, or a schema file",
+    load: () => import("./commands/gen.ts"),
+  },
   detect: { summary: "find out which protocol a port speaks", load: () => import("./commands/detect.ts") },
   decode: {
     summary: "turn a gob file or stream into JSON lines",

@@ -10,6 +10,8 @@ export type ErrorCode = "remote" | "input" | "connection" | "protocol" | "timeou
 
 export interface ErrorDetails {
   cause?: unknown;
+  /** The method whose call failed. */
+  method?: string;
   /** What to try next. */
   hint?: string;
   /** Where in the argument the fault is, such as `Items[2].Price`. */
@@ -18,7 +20,7 @@ export interface ErrorDetails {
   sent?: boolean;
   /** A JSON-RPC 2.0 error's `code`. */
   remoteCode?: number;
-  /** A JSON-RPC 2.0 error's `data`. */
+  /** A JSON-RPC 2.0 error's `data`; or the reply, where a generated client finds that it does not fit its type. */
   data?: unknown;
 }
 
@@ -27,6 +29,8 @@ export class RpcError extends Error {
   override readonly name = "RpcError";
   readonly code: ErrorCode;
   readonly sent: boolean;
+  /** The method whose call failed. Absent where there was no call, as in `dial`. */
+  declare readonly method?: string;
   declare readonly hint?: string;
   declare readonly path?: string;
   declare readonly remoteCode?: number;
@@ -64,12 +68,22 @@ export function toRpcError(thrown: unknown, code: ErrorCode): RpcError {
   return thrown instanceof RpcError ? thrown : new RpcError(code, messageOf(thrown), { cause: thrown });
 }
 
+function detailsOf({ cause, method, hint, path, sent, remoteCode, data }: RpcError): ErrorDetails {
+  return { cause, method, hint, path, sent, remoteCode, data };
+}
+
 /** A copy of `error` with some details replaced. */
 export function amend(error: RpcError, details: ErrorDetails, message = error.message): RpcError {
-  const { cause, hint, path, sent, remoteCode, data } = error;
-  const copy = new RpcError(error.code, message, { cause, hint, path, sent, remoteCode, data, ...details });
+  const copy = new RpcError(error.code, message, { ...detailsOf(error), ...details });
   if (withProof.has(error) && !copy.sent) withProof.add(copy);
   return copy;
+}
+
+/** `error` as the failure of a call to `method`. */
+export function ofMethod(error: RpcError, method: string): RpcError {
+  // A server's answer belongs to one call, but the end of a connection is one error for many.
+  const isOwn = error.code === "remote" && error.method === undefined;
+  return isOwn ? Object.assign(error, { method }) : amend(error, { method });
 }
 
 const withProof = new WeakSet<RpcError>();
@@ -89,8 +103,7 @@ export function decideOutcome(error: RpcError, requestLeft: boolean): RpcError {
   const sent = requestLeft && !withProof.has(error);
   const code = sent && error.code === "input" ? "protocol" : error.code;
   if (sent === error.sent && code === error.code) return error;
-  const { cause, hint, path, remoteCode, data } = error;
-  return new RpcError(code, error.message, { cause, hint, path, sent, remoteCode, data });
+  return new RpcError(code, error.message, { ...detailsOf(error), sent });
 }
 
 /** Whatever was thrown after a request left, as that call's error. */

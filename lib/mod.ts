@@ -1,3 +1,5 @@
+export { defineApi } from "./api/define-api.ts";
+export type { Handlers, Method, PositionalMethod } from "./api/method-types.ts";
 export type { Call } from "./client/call.ts";
 export { Client, dial } from "./client/client.ts";
 export { detect } from "./client/detect.ts";
@@ -34,5 +36,5 @@ export { parseJson } from "./value/json/parse-json.ts";
 export { stringifyJson } from "./value/json/stringify-json.ts";
 export { declareTypes, formatType } from "./value/type/format-type.ts";
 export { parseType } from "./value/type/parse-type.ts";
-export { type Infer, t } from "./value/type/type-builder.ts";
+export { type Infer, type Input, t } from "./value/type/type-builder.ts";
 export type { GoType } from "./value/type/types.ts";

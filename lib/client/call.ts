@@ -16,9 +16,21 @@ export interface Call<Reply = unknown> {
   /** With a registry's address, the server that the call was sent to. Set when the call ends. */
   readonly server?: string;
   /** Resolves to this call when it ends, and never rejects. */
-  readonly done: Promise<Call<Reply>>;
+  readonly done: Promise<EndedCall<Reply>>;
   /** Stops waiting. The method may still run if the request was sent. */
   cancel(): void;
+}
+
+/** A call that has ended. Where it has no `error`, it has its `reply`. */
+export type EndedCall<Reply = unknown> = SucceededCall<Reply> | FailedCall<Reply>;
+
+interface SucceededCall<Reply> extends Call<Reply> {
+  readonly reply: Reply;
+  readonly error: undefined;
+}
+
+interface FailedCall<Reply> extends Call<Reply> {
+  readonly error: RpcError;
 }
 
 /** A call from when it is made until it is settled, exactly once. */

@@ -1,16 +1,19 @@
-import { inputError } from "../error.ts";
+import { inputError, ofMethod, RpcError } from "../error.ts";
 import { isRegistryAddress } from "../protocol/rpcx/registry-scheme.ts";
 import type { RegisteredServer } from "../registry/layout.ts";
 import type { Argument } from "../schema/apply/argument.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
 import type { Connectable } from "../transport/stream-link.ts";
-import type { Call, PendingCall } from "./call.ts";
+import type { Checked } from "../value/type/checked.ts";
+import type { Call, EndedCall, PendingCall } from "./call.ts";
 import type { Caller } from "./caller.ts";
 import { ClusterCaller } from "./cluster-caller.ts";
-import type { CallOptions, ClientOptions, ClientState } from "./options.ts";
+import type { CallOptions, ClientOptions, ClientState, TypedCallOptions } from "./options.ts";
 import { ServerCaller } from "./server-caller.ts";
 
 const NO_OPTIONS: CallOptions = {};
+/** The key of the one member of a client that is for generated modules alone. */
+export const ADOPT_SCHEMA = Symbol.for("netrpc-cli.adoptSchema");
 const REGISTRY_HINT = "write rpcx+redis://host:port/BASE or rpcx+etcd://host:port/BASE";
 
 function callerFor(target: string | Connectable, options: ClientOptions): Caller {
@@ -20,6 +23,12 @@ function callerFor(target: string | Connectable, options: ClientOptions): Caller
   return new ServerCaller(target, options);
 }
 
+function failAs(method: string): (thrown: unknown) => never {
+  return (thrown) => {
+    throw thrown instanceof RpcError ? ofMethod(thrown, method) : thrown;
+  };
+}
+
 /**
  * Calls methods over one kept-alive connection, which it opens at the first call. A request is sent at
  * most once: after a lost connection its call fails, with `sent` set, and the next call connects again.
@@ -27,10 +36,16 @@ function callerFor(target: string | Connectable, options: ClientOptions): Caller
  */
 export class Client implements AsyncDisposable {
   readonly #caller: Caller;
+  readonly #wire: Pick<ClientOptions, "protocol" | "codec">;
+  #ownSchema: MethodInfo[] | undefined;
+  /** The methods of the generated modules that are bound to it. */
+  readonly #adopted = new Map<string, MethodInfo>();
 
   /** Fails with an input error if the address is malformed. */
   constructor(target: string | Connectable, options: ClientOptions = {}) {
     this.#caller = callerFor(target, options);
+    this.#wire = { protocol: options.protocol, codec: options.codec };
+    this.#ownSchema = options.schema;
   }
 
   /** The address in its explicit spelling, once it is known. */
@@ -53,7 +68,16 @@ export class Client implements AsyncDisposable {
 
   /** Replaces the `schema` option for the calls that follow, as when the server has been rebuilt. */
   useSchema(schema: MethodInfo[] | undefined): void {
-    this.#caller.useSchema(schema);
+    this.#ownSchema = schema;
+    const others = (schema ?? []).filter(({ name }) => !this.#adopted.has(name));
+    this.#caller.useSchema(this.#adopted.size === 0 ? schema : [...this.#adopted.values(), ...others]);
+  }
+
+  /** Adds methods that outrank and outlast any schema, and tells what their values will travel in. */
+  [ADOPT_SCHEMA](methods: MethodInfo[]): Pick<ClientOptions, "protocol" | "codec"> {
+    for (const method of methods) this.#adopted.set(method.name, method);
+    this.useSchema(this.#ownSchema);
+    return { ...this.#wire, protocol: this.#wire.protocol ?? this.protocol };
   }
 
   /** Connects now rather than at the first call. */
@@ -62,22 +86,33 @@ export class Client implements AsyncDisposable {
   }
 
   /**
-   * Resolves to the method's reply, or rejects with an `RpcError`.
+   * Resolves to the method's reply, or rejects with an `RpcError`. A `type` that was built with `t` checks the
+   * argument at compile time too, unless type arguments are written out.
    *
    * @example await client.call("Arith.Multiply", { A: 7, B: 8 }) // 56
    */
-  call<Reply = unknown>(method: string, args?: unknown, options = NO_OPTIONS): Promise<Reply> {
+  call<Reply = unknown, Args = unknown, const Given = unknown, const Lax = unknown>(
+    method: string,
+    args?: Checked<Given, Args, Lax>,
+    options?: TypedCallOptions<Args, Lax>,
+  ): Promise<Reply>;
+  call(method: string, args?: unknown, options = NO_OPTIONS): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      this.#caller.start(method, args, options, resolve as (value: unknown) => void, reject);
+      this.#caller.start(method, args, options, resolve, (error) => reject(ofMethod(error, method)));
     });
   }
 
   /** Starts a call and returns at once. It never throws: a failure is the call's `error`. */
-  go<Reply = unknown>(method: string, args?: unknown, options = NO_OPTIONS): Call<Reply> {
-    let finish: (call: Call<Reply>) => void;
+  go<Reply = unknown, Args = unknown, const Given = unknown, const Lax = unknown>(
+    method: string,
+    args?: Checked<Given, Args, Lax>,
+    options?: TypedCallOptions<Args, Lax>,
+  ): Call<Reply>;
+  go(method: string, args?: unknown, options = NO_OPTIONS): Call {
+    let finish: (call: EndedCall) => void;
     // It is still unset when a call fails as it starts.
     let pending: PendingCall | undefined;
-    const call: { -readonly [Key in keyof Call<Reply>]: Call<Reply>[Key] } = {
+    const call: { -readonly [Key in keyof Call]: Call[Key] } = {
       method,
       args,
       reply: undefined,
@@ -90,14 +125,14 @@ export class Client implements AsyncDisposable {
     };
     const end = (outcome: Partial<Call>) => {
       if (pending?.sentTo) call.server = pending.sentTo;
-      finish(Object.assign(call, outcome));
+      finish(Object.assign(call, outcome) as EndedCall);
     };
     pending = this.#caller.start(
       method,
       args,
       options,
       (reply, metadata) => end({ reply, metadata }),
-      (error, metadata) => end({ error, metadata }),
+      (error, metadata) => end({ error: ofMethod(error, method), metadata }),
     );
     return call;
   }
@@ -108,8 +143,13 @@ export class Client implements AsyncDisposable {
   }
 
   /** What `call` would send: the value, with its Go type where the protocol has one. Runs no method. */
+  dryRun<Args = unknown, const Given = unknown, const Lax = unknown>(
+    method: string,
+    args?: Checked<Given, Args, Lax>,
+    options?: TypedCallOptions<Args, Lax>,
+  ): Promise<Argument>;
   dryRun(method: string, args?: unknown, options = NO_OPTIONS): Promise<Argument> {
-    return this.#caller.dryRun(method, args, options);
+    return this.#caller.dryRun(method, args, options).catch(failAs(method));
   }
 
   /** The server's methods, or undefined if it has no way to list them. */
@@ -125,7 +165,7 @@ export class Client implements AsyncDisposable {
 
   /** All that can be known of a method without running it. `fields` are paths to ask a gob server about. */
   describe(method: string, fields: string[] = [], options = NO_OPTIONS): Promise<Description> {
-    return this.#caller.describe(method, fields, options);
+    return this.#caller.describe(method, fields, options).catch(failAs(method));
   }
 
   /** Resolves once the server has answered something in its protocol. Runs no method. */

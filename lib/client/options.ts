@@ -40,6 +40,12 @@ export interface CallOptions extends SharedOptions {
   stream?: Request["stream"];
 }
 
+/** The options of a call, with what the compiler needs of them to check its argument. */
+export type TypedCallOptions<Args, Lax> = CallOptions & {
+  type?: GoType<Args> | string;
+  allowUnknownFields?: Lax | undefined;
+};
+
 export type ClientState = "idle" | "connecting" | "connected" | "disconnected" | "closed";
 
 /** Something that answers the calls a server makes to its client: a `Server`. */

@@ -40,7 +40,7 @@ export class CallRunner {
     const entry = call.method === DESCRIBE_METHOD ? undefined : this.#dispatcher.registry.find(call.method);
     let result: unknown;
     try {
-      result = this.#dispatcher.run(call, entry, context);
+      result = this.#dispatcher.run(call, entry, context, this.#protocol);
     } catch (error) {
       return this.#answer(call, context, undefined, undefined, failureOf(error));
     }
@@ -98,8 +98,13 @@ export class CallRunner {
 
   #prepare(call: IncomingCall, reply: unknown, type: GoType | undefined, entry?: Entry): unknown {
     const options = call.dialect ? FOR_BINARY_WIRE : FOR_UNTYPED_WIRE;
-    const write = (value: unknown, as: GoType) =>
-      entry?.fromSchema ? writeReply(value, as, this.#protocol, call.dialect) : conform(value, as, options);
+    const write = (value: unknown, as: GoType) => {
+      if (!entry?.fromSchema) return conform(value, as, options);
+      const prepared = entry.adapter
+        ? entry.adapter.prepareReply(value, as, this.#protocol, call.dialect)
+        : value;
+      return writeReply(prepared, as, this.#protocol, call.dialect);
+    };
     if (isAsyncIterable(reply)) {
       if (!this.#protocol.calls.features?.includes("stream"))
         throw new Error(`${this.#protocol.name} cannot carry a stream`);

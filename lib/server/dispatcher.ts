@@ -1,5 +1,5 @@
 import { messageOf } from "../error.ts";
-import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
+import { DESCRIBE_METHOD, type Failure, type Protocol } from "../protocol/protocol.ts";
 import { formatCatalog } from "../schema/listing/catalog.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
@@ -51,10 +51,10 @@ export class Dispatcher {
   }
 
   /** The reply or a promise of it. With no hooks, a synchronous handler costs no promise. */
-  run(call: CallDetails, entry: Entry | undefined, context: Context): unknown {
-    if (this.plugins.length > 0 || this.options.auth) return this.#runHooked(call, entry, context);
+  run(call: CallDetails, entry: Entry | undefined, context: Context, protocol?: Protocol): unknown {
+    if (this.plugins.length > 0 || this.options.auth) return this.#runHooked(call, entry, context, protocol);
     if (call.method === DESCRIBE_METHOD) return this.#describe(call);
-    return invoke(entry as Entry, call, this.#argument(call, entry), context);
+    return invoke(entry as Entry, call, this.#argument(call, entry, protocol), context);
   }
 
   /** Runs a hook that cannot refuse anything. */
@@ -88,7 +88,12 @@ export class Dispatcher {
     throw new Refusal({ reason: "refused", message });
   }
 
-  async #runHooked(call: CallDetails, entry: Entry | undefined, context: Context): Promise<unknown> {
+  async #runHooked(
+    call: CallDetails,
+    entry: Entry | undefined,
+    context: Context,
+    protocol: Protocol | undefined,
+  ): Promise<unknown> {
     const { plugins } = this;
     if (isCall(call)) for (const plugin of plugins) await plugin.afterRead?.(context, call.args);
     if (context.connection) await this.authenticate(context);
@@ -99,15 +104,15 @@ export class Dispatcher {
       if (!plugin.aroundCall) return from(index + 1, args);
       return plugin.aroundCall(context, args, (replaced = args) => from(index + 1, replaced));
     };
-    return from(0, this.#argument(call, entry));
+    return from(0, this.#argument(call, entry, protocol));
   }
 
-  #argument(call: CallDetails, entry: Entry | undefined): unknown {
+  #argument(call: CallDetails, entry: Entry | undefined, protocol: Protocol | undefined): unknown {
     if (!entry) throw new Refusal(this.registry.notFound(call.method));
     if (call.unreadable !== undefined)
       throw new Refusal({ reason: "bad-argument", message: call.unreadable });
     try {
-      return argumentFor(entry, call);
+      return argumentFor(entry, call, protocol);
     } catch (error) {
       throw new Refusal({ reason: "bad-argument", message: messageOf(error) });
     }

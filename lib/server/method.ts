@@ -1,8 +1,17 @@
+import type { Protocol } from "../protocol/protocol.ts";
+import type { Dialect } from "../value/conform/wire-forms.ts";
 import type { Infer, Input } from "../value/type/type-builder.ts";
 import type { GoType } from "../value/type/types.ts";
 import type { Context } from "./context.ts";
 
 export type Handler = (...args: never[]) => unknown;
+
+/** Stands between the wire and the handlers of a generated module, whose values have one shape on every protocol. */
+export interface ValueAdapter {
+  /** Fails with an input error. There is no protocol for `Server.invoke`. */
+  readArgument(value: unknown, type: GoType, protocol: Protocol | undefined, dialect?: Dialect): unknown;
+  prepareReply(value: unknown, type: GoType, protocol: Protocol, dialect?: Dialect): unknown;
+}
 
 export interface Declaration {
   args?: GoType;
@@ -15,6 +24,7 @@ export interface Declaration {
   uncheckedArgs?: boolean;
   /** The types are a Go program's own, so a reply follows their tags and methods as that program's would. */
   fromSchema?: boolean;
+  adapter?: ValueAdapter;
 }
 
 /** A handler's result, with a Go type for this one reply. */
@@ -53,11 +63,11 @@ export function method(declaration: Declaration, handler: Handler): Handler {
   return declare(declaration, handler);
 }
 
-/** As `method`, for declarations that are made at run time. */
-export function declare(declaration: Declaration, handler: Handler): Handler {
+/** As `method`, for declarations that are made at run time. `self` is the handler's `this`, if not its service. */
+export function declare(declaration: Declaration, handler: Handler, self?: object): Handler {
   // A wrapper, so that one function can be declared twice.
   function declared(this: unknown, ...params: never[]) {
-    return handler.apply(this, params);
+    return handler.apply(self ?? this, params);
   }
   Object.defineProperty(declared, "name", { value: handler.name });
   return Object.assign(declared, { [DECLARATION]: declaration, [WRAPPED]: handler });

@@ -1,7 +1,8 @@
 import { inputError } from "../error.ts";
+import type { Protocol } from "../protocol/protocol.ts";
 import { type ConformOptions, conform } from "../value/conform/conform.ts";
 import { asList, type Fields, isRecord } from "../value/data/shapes.ts";
-import { withoutPointers } from "../value/type/types.ts";
+import { type GoType, withoutPointers } from "../value/type/types.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
 import type { SoleParameter } from "./parameter-use.ts";
@@ -10,6 +11,9 @@ import type { Entry } from "./registry.ts";
 /** As in Go, a field that the handler's type lacks is no error: a newer client must reach an older server. */
 const FOR_HANDLER: ConformOptions = { fill: true, untagged: true, onUnknownField() {} };
 const LIST_KINDS = ["slice", "array", "interface", "bytes"];
+
+/** Checks a value against its type, and gives it the form that the handler expects. */
+type Fit = (value: unknown, type: GoType) => unknown;
 
 interface Range {
   min: number;
@@ -68,14 +72,14 @@ function listOf(entry: Entry, { positional, args }: CallDetails): unknown[] {
   return mayBeOne && !namesParameters(entry, args) ? [args] : byName(entry, args);
 }
 
-function parametersFor(entry: Entry, call: CallDetails, options: ConformOptions): unknown[] {
+function parametersFor(entry: Entry, call: CallDetails, fit: Fit): unknown[] {
   const { params } = entry;
   const list = listOf(entry, call);
   checkCount(entry, rangeOf(entry), list.length);
   if (!params) return list;
   return list.map((item, index) => {
     try {
-      return conform(item, params[index], options);
+      return fit(item, params[index]);
     } catch (error) {
       throw inputError(`argument ${index + 1}: ${(error as Error).message}`);
     }
@@ -94,11 +98,19 @@ function soleArgument(entry: Entry, { takes, isRequired }: SoleParameter, args: 
   return args[0];
 }
 
+function fitFor({ adapter }: Entry, { dialect }: CallDetails, protocol: Protocol | undefined): Fit {
+  const options = dialect ? { ...FOR_HANDLER, from: dialect } : FOR_HANDLER;
+  if (!adapter) return (value, type) => conform(value, type, options);
+  // With no protocol the value is as a program wrote it, rather than as a wire gave it.
+  return (value, type) =>
+    adapter.readArgument(protocol ? value : conform(value, type, options), type, protocol, dialect);
+}
+
 /** The handler's one argument, or the list of its parameters. Fails with an input error. */
-export function argumentFor(entry: Entry, call: CallDetails): unknown {
+export function argumentFor(entry: Entry, call: CallDetails, protocol: Protocol | undefined): unknown {
   if (entry.uncheckedArgs) return call.args;
-  const options = call.dialect ? { ...FOR_HANDLER, from: call.dialect } : FOR_HANDLER;
-  if (spreads(entry, call)) return parametersFor(entry, call, options);
+  const fit = fitFor(entry, call, protocol);
+  if (spreads(entry, call)) return parametersFor(entry, call, fit);
   let { args } = call;
   const sole = call.positional === "maybe" && !entry.raw && entry.arity?.sole;
   if (sole) return soleArgument(entry, sole, args);
@@ -109,7 +121,7 @@ export function argumentFor(entry: Entry, call: CallDetails): unknown {
       args = args[0];
     }
   }
-  return entry.args ? conform(args, entry.args, options) : args;
+  return entry.args ? fit(args, entry.args) : args;
 }
 
 /** Runs the handler with what `argumentFor` gave, or a plugin put in its place. */

@@ -131,7 +131,7 @@ export class Server implements AsyncDisposable {
       return (await this.#dispatcher.run(call, this.#dispatcher.registry.find(method), context)) as Reply;
     } catch (cause) {
       const { message, code, data } = failureOf(cause);
-      throw new RpcError("remote", message, { cause, remoteCode: code, data });
+      throw new RpcError("remote", message, { cause, method, remoteCode: code, data });
     }
   }
 

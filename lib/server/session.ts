@@ -12,6 +12,7 @@ import type {
 import { Wire } from "../protocol/wire.ts";
 import type { Link } from "../transport/link.ts";
 import { utf8 } from "../value/data/bytes.ts";
+import type { GoType } from "../value/type/types.ts";
 import type { CallContext, Caller } from "./call-context.ts";
 import { CallRunner } from "./call-runner.ts";
 import type { Connection } from "./context.ts";
@@ -127,6 +128,12 @@ export class Session implements ServerHost, Caller {
   join(wire: Wire, codec: ServerCodec): void {
     this.#wire = wire;
     this.#codec = codec;
+  }
+
+  /** Only the handlers of a generated module are promised null for a nil pointer. */
+  argumentTypeOf(method: string): GoType | undefined {
+    const entry = this.#shared.dispatcher.registry.exact(method);
+    return entry?.adapter && entry.args;
   }
 
   dispatch(call: IncomingCall): void {

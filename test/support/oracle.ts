@@ -41,12 +41,23 @@ function outcomeOf(error, { runs, panics, difference }) {
   return error.code === "input" && runs === 0 ? "refused" : "failed";
 }
 
-/** Resolves to each case with its `outcome`, `problem` and `notes`. All calls share a connection while it lasts. */
-export async function consultOracle(program, protocol, schema, values) {
+/** Its first line has its `address` and `cases`, and each later one answers a line on its stdin. */
+export function startOracle(program, protocol, values) {
   const flags = ["-protocol", protocol, "-seed", `${SEED}`, "-values", `${values}`];
   const oracle = spawn(program, flags, { stdio: ["pipe", "pipe", "inherit"] });
   const lines = createInterface({ input: oracle.stdout })[Symbol.asyncIterator]();
-  const nextLine = async () => JSON.parse((await lines.next()).value);
+  return {
+    scheme: SCHEMES[protocol] ?? protocol,
+    nextLine: async () => JSON.parse((await lines.next()).value),
+    tell: (line) => oracle.stdin.write(`${line}\n`),
+    [Symbol.dispose]: () => void oracle.kill(),
+  };
+}
+
+/** Resolves to each case with its `outcome`, `problem` and `notes`. All calls share a connection while it lasts. */
+export async function consultOracle(program, protocol, schema, values) {
+  using oracle = startOracle(program, protocol, values);
+  const { nextLine, scheme } = oracle;
   const random = seeded(SEED);
   const results = [];
   let notes = [];
@@ -55,7 +66,7 @@ export async function consultOracle(program, protocol, schema, values) {
   try {
     const { address, cases } = await nextLine();
     const options = { schema, exactNumbers: true, onNote: (note) => notes.push(note) };
-    const connect = () => new Client(`${SCHEMES[protocol] ?? protocol}://${address}`, options);
+    const connect = () => new Client(`${scheme}://${address}`, options);
     client = connect();
     for (const [index, each] of cases.entries()) {
       const json = each.form === "reply" ? printedReply : each.json;
@@ -69,7 +80,7 @@ export async function consultOracle(program, protocol, schema, values) {
         client = connect();
       }
       printedReply = error ? "" : stringifyJson(reply);
-      oracle.stdin.write(`${index}\n`);
+      oracle.tell(index);
       const verdict = await nextLine();
       const problem = verdict.difference || error?.message;
       results.push({
@@ -83,7 +94,6 @@ export async function consultOracle(program, protocol, schema, values) {
     return results;
   } finally {
     await client?.close();
-    oracle.kill();
   }
 }
 

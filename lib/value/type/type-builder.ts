@@ -1,6 +1,6 @@
 import { inputError } from "../../error.ts";
 import type { Time } from "../data/time.ts";
-import type { Complex } from "../data/wrappers.ts";
+import type { Complex, Opaque } from "../data/wrappers.ts";
 import { STANDARD_TYPES } from "../well-known/table.ts";
 import { ANY, BYTES, type GoType, PREDECLARED, sliceOf } from "./types.ts";
 
@@ -8,19 +8,22 @@ import { ANY, BYTES, type GoType, PREDECLARED, sliceOf } from "./types.ts";
 export type Infer<G> = G extends GoType<infer T> ? T : never;
 
 /** What may be given for a `T`: fields may be left out, and times and bytes may be text. */
-export type Input<T> = unknown extends T
-  ? unknown
-  : T extends Time
-    ? Time | Date | string
-    : T extends Uint8Array
-      ? Uint8Array | string
-      : T extends Complex | Map<unknown, unknown>
-        ? T
-        : T extends (infer Item)[]
-          ? readonly Input<Item>[]
-          : T extends object
-            ? { [Key in keyof T]?: Input<T[Key]> }
-            : T;
+export type Input<T> = unknown extends T ? unknown : T extends object ? ObjectInput<T> : T;
+
+type ObjectInput<T> = T extends Time
+  ? Time | Date | string
+  : T extends Uint8Array
+    ? Uint8Array | string
+    : T extends Complex | Opaque
+      ? T
+      : ContainerInput<T>;
+
+type ContainerInput<T> =
+  T extends Map<infer Key, infer Item>
+    ? ReadonlyMap<Input<Key>, Input<Item>>
+    : T extends (infer Item)[]
+      ? readonly Input<Item>[]
+      : { [Key in keyof T]?: Input<T[Key]> | undefined };
 
 type MapOf<Key, Item> = [Key] extends [string]
   ? Record<string, Item>
