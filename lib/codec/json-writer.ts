@@ -20,10 +20,16 @@ const LONGEST_NUMBER = 32;
 /** Up to this many bytes, a loop is faster than a call into the runtime. */
 const SHORT = 64;
 const WORD = 4;
-const [QUOTE, BACKSLASH, COMMA, MINUS, POINT, ZERO] = Buffer.from('"\\,-.0');
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+const BACKSLASH = 0x5c;
+const DELETE = 0x7f;
 
-const FRACTION_DIGITS = 6;
-const FRACTION_SCALE = 10 ** FRACTION_DIGITS;
+const FRACTION_SCALE = 1_000_000;
 /** With its fraction, a number below this has at most 15 digits, and no two such decimals are the same float. */
 const SHORT_FLOAT_LIMIT = 1e9;
 
@@ -137,32 +143,25 @@ export class JsonWriter {
   }
 
   integer(value: number | bigint): void {
-    if (typeof value === "bigint" || value >= 2 ** 31 || value <= -(2 ** 31)) {
-      this.ascii(`${value}`);
-      return;
-    }
-    this.#room(LONGEST_NUMBER);
-    if (value < 0) this.#bytes[this.#length++] = MINUS;
-    this.#digits(Math.abs(value) | 0, 1);
+    if (typeof value === "number" && value < 2 ** 31 && value > -(2 ** 31)) this.#smallInteger(value | 0);
+    else this.ascii(`${value}`);
   }
 
   /** Most floats are short decimals, whose digits are found without making a string. */
   float(value: number): void {
     const size = Math.abs(value);
-    const scaled = Math.round(size * FRACTION_SCALE);
-    if (size === 0 || !(size < SHORT_FLOAT_LIMIT) || scaled / FRACTION_SCALE !== size) {
+    const whole = size | 0;
+    const rest = size - whole;
+    const fraction = (rest * FRACTION_SCALE + 0.5) | 0;
+    // `size - rest` is `whole` as a float. As an integer it would overflow here, which undoes the JIT's work.
+    const isShort = size < SHORT_FLOAT_LIMIT && ((size - rest) * FRACTION_SCALE + fraction) / FRACTION_SCALE === size;
+    if (!isShort || Object.is(value, -0)) {
       this.ascii(Number.isFinite(value) && size > 0 ? `${value}` : stringifyJson(value));
       return;
     }
-    this.#room(LONGEST_NUMBER);
-    const whole = size | 0;
-    const fraction = (scaled - whole * FRACTION_SCALE) | 0;
-    if (value < 0) this.#bytes[this.#length++] = MINUS;
-    this.#digits(whole, 1);
-    if (fraction === 0) return;
-    this.#bytes[this.#length++] = POINT;
-    this.#digits(fraction, FRACTION_DIGITS);
-    while (this.#bytes[this.#length - 1] === ZERO) this.#length--;
+    if (value < 0) this.#byte(MINUS);
+    this.#smallInteger(whole);
+    if (fraction > 0) this.#fraction(fraction);
   }
 
   /** Writes `source` from `start` to `end` as a string. If that is not UTF-8, it writes nothing and returns false. */
@@ -240,23 +239,37 @@ export class JsonWriter {
     return escaped;
   }
 
-  /** Writes a 31-bit number, with zeros before it up to `width`. */
-  #digits(value: number, width: number): void {
-    let count = 1;
-    for (let limit = 10; value >= limit; limit *= 10) count++;
+  #smallInteger(value: number): void {
+    this.#room(LONGEST_NUMBER);
     const bytes = this.#bytes;
-    const start = this.#length;
-    this.#length = start + Math.max(count, width);
-    for (let at = this.#length - 1, rest = value; at >= start; at--) {
+    if (value < 0) bytes[this.#length++] = MINUS;
+    let rest = value < 0 ? -value : value;
+    let at = this.#length + digitCount(rest);
+    this.#length = at;
+    do {
       const next = (rest / 10) | 0;
-      bytes[at] = ZERO + rest - next * 10;
+      bytes[--at] = ZERO + rest - next * 10;
       rest = next;
+    } while (rest > 0);
+  }
+
+  /** Writes the point, and the digits of `scaled / FRACTION_SCALE` up to the last that is not zero. */
+  #fraction(scaled: number): void {
+    this.#room(LONGEST_NUMBER);
+    const bytes = this.#bytes;
+    let at = this.#length;
+    bytes[at++] = POINT;
+    for (let rest = scaled * 10; rest > 0; ) {
+      const digit = (rest / FRACTION_SCALE) | 0;
+      bytes[at++] = ZERO + digit;
+      rest = (rest - digit * FRACTION_SCALE) * 10;
     }
+    this.#length = at;
   }
 
   #newLine(): void {
     this.ascii("\n");
-    for (let left = this.level * this.#style.indent; left > 0; left--) this.#byte(0x20);
+    for (let left = this.level * this.#style.indent; left > 0; left--) this.#byte(SPACE);
   }
 
   #copy(source: Uint8Array): void {
@@ -280,5 +293,11 @@ export class JsonWriter {
 }
 
 function isPlain(byte: number): boolean {
-  return byte >= 0x20 && byte < 0x7f && byte !== QUOTE && byte !== BACKSLASH;
+  return byte >= SPACE && byte < DELETE && byte !== QUOTE && byte !== BACKSLASH;
+}
+
+function digitCount(value: number): number {
+  let count = 1;
+  for (let limit = 10; count < 10 && value >= limit; limit = (limit * 10) | 0) count++;
+  return count;
 }

@@ -20,10 +20,13 @@ const SCALARS: Partial<Record<GoType["kind"], Decode>> = {
   bool: (reader) => reader.uint() !== 0,
   int: (reader) => reader.int(),
   uint: (reader) => reader.uint(),
-  float: (reader) => reader.float(),
+  float(reader) {
+    reader.memory.spend(COST.float);
+    return reader.float();
+  },
   string: (reader) => reader.string(),
   complex(reader) {
-    reader.memory.spend(COST.wrapper);
+    reader.memory.spend(COST.wrapper + 2 * COST.float);
     return new Complex(reader.float(), reader.float());
   },
   bytes(reader) {

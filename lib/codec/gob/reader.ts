@@ -18,6 +18,11 @@ export function badData(problem: string): RpcError {
   return new RpcError("protocol", `gob: bad data: ${problem}`);
 }
 
+function largeInt(raw: number | bigint): number | bigint {
+  if (typeof raw === "bigint") return narrow(raw & 1n ? ~(raw >> 1n) : raw >> 1n);
+  return raw % 2 ? -(raw + 1) / 2 : raw / 2;
+}
+
 /** Reads gob's primitives from one message: `bytes` from `at` to `end`. */
 export class GobReader {
   bytes: Buffer = Buffer.alloc(0);
@@ -29,36 +34,27 @@ export class GobReader {
 
   /** A number where that is exact, else a bigint. */
   uint(): number | bigint {
-    const size = this.#width();
-    const { bytes } = this;
-    let { at } = this;
-    if (size === 0) return bytes[at - 1];
-    const end = at + size;
-    this.at = end;
-    let value = 0;
-    while (at < end) value = value * 256 + bytes[at++];
-    if (value <= Number.MAX_SAFE_INTEGER) return value;
-    this.memory.spend(COST.bigint);
-    return size === 8
-      ? bytes.readBigUInt64BE(end - 8)
-      : bytes.readBigUInt64BE(end - 8) & 0xff_ffff_ffff_ffffn;
+    const { at } = this;
+    const first = this.bytes[at];
+    if (first >= 0x80 || at >= this.end) return this.#longUint();
+    this.at = at + 1;
+    return first;
   }
 
   /** The sign is the lowest bit; the rest is the magnitude, complemented when negative. */
   int(): number | bigint {
     const raw = this.uint();
-    if (typeof raw === "bigint") return narrow(raw & 1n ? ~(raw >> 1n) : raw >> 1n);
-    if (raw < 0x8000_0000) return (raw >>> 1) ^ -(raw & 1);
-    return raw % 2 ? -(raw + 1) / 2 : raw / 2;
+    return typeof raw === "number" && raw < 0x8000_0000 ? (raw >>> 1) ^ -(raw & 1) : largeInt(raw);
   }
 
   /** A float is sent as an integer with its bytes reversed, which makes round numbers short. */
   float(): number {
     const size = this.#width();
-    this.memory.spend(COST.float);
+    const { bytes, at } = this;
     floatView.setFloat64(0, 0);
-    if (size === 0) floatBytes[7] = this.bytes[this.at - 1];
-    for (let i = 8 - size; i < 8; i++) floatBytes[i] = this.bytes[this.at++];
+    if (size === 0) floatBytes[7] = bytes[at - 1];
+    for (let i = 0; i < size; i++) floatBytes[8 - size + i] = bytes[at + i];
+    this.at = at + size;
     return floatView.getFloat64(0, true);
   }
 
@@ -122,6 +118,23 @@ export class GobReader {
   enter(cost: number): void {
     this.descend();
     this.memory.spend(cost);
+  }
+
+  #longUint(): number | bigint {
+    const size = this.#width();
+    const { bytes } = this;
+    const end = this.at + size;
+    let value = 0;
+    for (let { at } = this; at < end; at++) value = value * 256 + bytes[at];
+    this.at = end;
+    return value <= Number.MAX_SAFE_INTEGER ? value : this.#bigUint(size);
+  }
+
+  /** The integer of seven or eight bytes that was just passed. */
+  #bigUint(size: number): bigint {
+    this.memory.spend(COST.bigint);
+    const eightBytes = this.bytes.readBigUInt64BE(this.at - 8);
+    return size === 8 ? eightBytes : eightBytes & 0xff_ffff_ffff_ffffn;
   }
 
   #counted<Text>(text: Text): Text {
