@@ -1,5 +1,17 @@
 import { Buffer, isUtf8 } from "node:buffer";
 import { stringifyJson } from "../value/json/stringify-json.ts";
+import {
+  isPlain,
+  LONGEST_NUMBER,
+  putInteger,
+  putPlainString,
+  putShortFloat,
+  putSnippet,
+  QUOTE,
+  type Snippet,
+  UNUSUAL,
+  WORD,
+} from "./json-bytes.ts";
 
 export interface JsonStyle {
   /** Spaces a level; 0 for one line. */
@@ -8,35 +20,15 @@ export interface JsonStyle {
   defuse(json: string): string;
 }
 
-/** Text that is written again and again. It has room after its end, since it is copied four bytes at a time. */
-export type Snippet = DataView;
-
 const CAPACITY = 256 * 1024;
 /** What is longer is written in pieces of this size. Base64 needs a multiple of three. */
 const PIECE = 3 * 4096;
 /** The longest that one byte of a string becomes: `\u0000`. */
 const LONGEST_ESCAPE = 6;
-const LONGEST_NUMBER = 32;
 /** Up to this many bytes, a loop is faster than a call into the runtime. */
-const SHORT = 64;
-const WORD = 4;
+const SHORT_SNIPPET = 256;
 const SPACE = 0x20;
-const QUOTE = 0x22;
 const COMMA = 0x2c;
-const MINUS = 0x2d;
-const POINT = 0x2e;
-const ZERO = 0x30;
-const BACKSLASH = 0x5c;
-const DELETE = 0x7f;
-
-const FRACTION_SCALE = 1_000_000;
-/** With its fraction, a number below this has at most 15 digits, and no two such decimals are the same float. */
-const SHORT_FLOAT_LIMIT = 1e9;
-
-export function toSnippet(text: string): Snippet {
-  const bytes = Buffer.from(text + " ".repeat(WORD));
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 const isContinuation = (byte: number) => (byte & 0xc0) === 0x80;
 
@@ -44,9 +36,10 @@ const isContinuation = (byte: number) => (byte & 0xc0) === 0x80;
 export class JsonWriter {
   /** How many lists and objects are open. On one line that makes no difference, and it stays 0. */
   level = 0;
-  readonly #bytes = Buffer.allocUnsafeSlow(CAPACITY);
-  readonly #view = new DataView(this.#bytes.buffer, this.#bytes.byteOffset, CAPACITY);
-  #length = 0;
+  /** What waits to be flushed is `bytes` up to `length`. A caller may add to it while there is room. */
+  readonly bytes = Buffer.allocUnsafeSlow(CAPACITY);
+  readonly view = new DataView(this.bytes.buffer, this.bytes.byteOffset, CAPACITY);
+  length = 0;
   readonly #style: JsonStyle;
   readonly #step: number;
   readonly #write: (bytes: Uint8Array) => void;
@@ -61,9 +54,9 @@ export class JsonWriter {
   }
 
   flush(): void {
-    const length = this.#length;
-    this.#length = 0;
-    if (length > 0) this.#write(this.#bytes.subarray(0, length));
+    const length = this.length;
+    this.length = 0;
+    if (length > 0) this.#write(this.bytes.subarray(0, length));
   }
 
   /** What stands before an item at `level`. */
@@ -117,51 +110,42 @@ export class JsonWriter {
       return;
     }
     this.#room(text.length * 3);
-    this.#length += this.#bytes.write(text, this.#length);
+    this.length += this.bytes.write(text, this.length);
   }
 
   /** As `text`, for a few ASCII characters. */
   ascii(text: string): void {
     this.#room(text.length);
-    const bytes = this.#bytes;
-    const at = this.#length;
+    const bytes = this.bytes;
+    const at = this.length;
     for (let i = 0; i < text.length; i++) bytes[at + i] = text.charCodeAt(i);
-    this.#length = at + text.length;
+    this.length = at + text.length;
   }
 
   snippet(snippet: Snippet, start: number, end: number): void {
     const size = end - start;
-    if (size > SHORT * WORD) {
+    if (size > SHORT_SNIPPET) {
       this.#copy(new Uint8Array(snippet.buffer, snippet.byteOffset + start, size));
       return;
     }
     this.#room(size + WORD);
-    const view = this.#view;
-    const at = this.#length;
-    for (let i = 0; i < size; i += WORD) view.setInt32(at + i, snippet.getInt32(start + i, true), true);
-    this.#length = at + size;
+    this.length = putSnippet(this.view, this.length, snippet, start, end);
   }
 
   integer(value: number | bigint): void {
-    if (typeof value === "number" && value < 2 ** 31 && value > -(2 ** 31)) this.#smallInteger(value | 0);
-    else this.ascii(`${value}`);
-  }
-
-  /** Most floats are short decimals, whose digits are found without making a string. */
-  float(value: number): void {
-    const size = Math.abs(value);
-    const whole = size | 0;
-    const rest = size - whole;
-    const fraction = (rest * FRACTION_SCALE + 0.5) | 0;
-    // `size - rest` is `whole` as a float. As an integer it would overflow here, which undoes the JIT's work.
-    const isShort = size < SHORT_FLOAT_LIMIT && ((size - rest) * FRACTION_SCALE + fraction) / FRACTION_SCALE === size;
-    if (!isShort || Object.is(value, -0)) {
-      this.ascii(Number.isFinite(value) && size > 0 ? `${value}` : stringifyJson(value));
+    if (typeof value === "bigint" || Math.abs(value) >= 2 ** 31) {
+      this.ascii(`${value}`);
       return;
     }
-    if (value < 0) this.#byte(MINUS);
-    this.#smallInteger(whole);
-    if (fraction > 0) this.#fraction(fraction);
+    this.#room(LONGEST_NUMBER);
+    this.length = putInteger(this.bytes, this.length, value | 0);
+  }
+
+  float(value: number): void {
+    this.#room(LONGEST_NUMBER);
+    const end = putShortFloat(this.bytes, this.length, value);
+    if (end !== UNUSUAL) this.length = end;
+    else this.ascii(Number.isFinite(value) && value !== 0 ? `${value}` : stringifyJson(value));
   }
 
   /** Writes `source` from `start` to `end` as a string. If that is not UTF-8, it writes nothing and returns false. */
@@ -184,32 +168,23 @@ export class JsonWriter {
     for (let at = start; at < end; at += PIECE) {
       const text = source.toString("base64", at, Math.min(at + PIECE, end));
       this.#room(text.length);
-      this.#length += this.#bytes.write(text, this.#length, "latin1");
+      this.length += this.bytes.write(text, this.length, "latin1");
     }
     this.#byte(QUOTE);
   }
 
-  /** Gives up, having written nothing, at the first byte that is not printable ASCII or needs an escape. */
   #plainString(source: Buffer, start: number, end: number): boolean {
     this.#room(end - start + 2);
-    const bytes = this.#bytes;
-    let at = this.#length;
-    bytes[at++] = QUOTE;
-    for (let i = start; i < end; i++) {
-      const byte = source[i];
-      if (!isPlain(byte)) return false;
-      bytes[at++] = byte;
-    }
-    bytes[at++] = QUOTE;
-    this.#length = at;
-    return true;
+    const after = putPlainString(this.bytes, this.length, source, start, end);
+    if (after !== UNUSUAL) this.length = after;
+    return after !== UNUSUAL;
   }
 
   /** Writes whole UTF-8 characters, with escapes where they need them. */
   #escaped(source: Buffer, start: number, end: number): void {
     this.#room((end - start) * LONGEST_ESCAPE);
-    const bytes = this.#bytes;
-    let at = this.#length;
+    const bytes = this.bytes;
+    let at = this.length;
     for (let i = start; i < end; ) {
       if (isPlain(source[i])) {
         bytes[at++] = source[i++];
@@ -222,7 +197,7 @@ export class JsonWriter {
       else for (let j = 0; j < escaped.length; j++) bytes[at++] = escaped.charCodeAt(j);
       i = next;
     }
-    this.#length = at;
+    this.length = at;
   }
 
   #escapeOf(source: Buffer, start: number, end: number): string | null {
@@ -239,34 +214,6 @@ export class JsonWriter {
     return escaped;
   }
 
-  #smallInteger(value: number): void {
-    this.#room(LONGEST_NUMBER);
-    const bytes = this.#bytes;
-    if (value < 0) bytes[this.#length++] = MINUS;
-    let rest = value < 0 ? -value : value;
-    let at = this.#length + digitCount(rest);
-    this.#length = at;
-    do {
-      const next = (rest / 10) | 0;
-      bytes[--at] = ZERO + rest - next * 10;
-      rest = next;
-    } while (rest > 0);
-  }
-
-  /** Writes the point, and the digits of `scaled / FRACTION_SCALE` up to the last that is not zero. */
-  #fraction(scaled: number): void {
-    this.#room(LONGEST_NUMBER);
-    const bytes = this.#bytes;
-    let at = this.#length;
-    bytes[at++] = POINT;
-    for (let rest = scaled * 10; rest > 0; ) {
-      const digit = (rest / FRACTION_SCALE) | 0;
-      bytes[at++] = ZERO + digit;
-      rest = (rest - digit * FRACTION_SCALE) * 10;
-    }
-    this.#length = at;
-  }
-
   #newLine(): void {
     this.ascii("\n");
     for (let left = this.level * this.#style.indent; left > 0; left--) this.#byte(SPACE);
@@ -278,26 +225,16 @@ export class JsonWriter {
       this.#write(source);
       return;
     }
-    this.#bytes.set(source, this.#length);
-    this.#length += source.length;
+    this.bytes.set(source, this.length);
+    this.length += source.length;
   }
 
   #byte(byte: number): void {
     this.#room(1);
-    this.#bytes[this.#length++] = byte;
+    this.bytes[this.length++] = byte;
   }
 
   #room(size: number): void {
-    if (this.#length + size > CAPACITY) this.flush();
+    if (this.length + size > CAPACITY) this.flush();
   }
-}
-
-function isPlain(byte: number): boolean {
-  return byte >= SPACE && byte < DELETE && byte !== QUOTE && byte !== BACKSLASH;
-}
-
-function digitCount(value: number): number {
-  let count = 1;
-  for (let limit = 10; count < 10 && value >= limit; limit = (limit * 10) | 0) count++;
-  return count;
 }

@@ -18,6 +18,17 @@ export function badData(problem: string): RpcError {
   return new RpcError("protocol", `gob: bad data: ${problem}`);
 }
 
+/**
+ * A float is sent as an integer with its bytes reversed, which makes round numbers short. `width` bytes of it start
+ * at `at`; with none, it is the one byte before that.
+ */
+export function floatAt(bytes: Uint8Array, at: number, width: number): number {
+  floatView.setFloat64(0, 0);
+  if (width === 0) floatBytes[7] = bytes[at - 1];
+  for (let i = 0; i < width; i++) floatBytes[8 - width + i] = bytes[at + i];
+  return floatView.getFloat64(0, true);
+}
+
 function largeInt(raw: number | bigint): number | bigint {
   if (typeof raw === "bigint") return narrow(raw & 1n ? ~(raw >> 1n) : raw >> 1n);
   return raw % 2 ? -(raw + 1) / 2 : raw / 2;
@@ -47,15 +58,10 @@ export class GobReader {
     return typeof raw === "number" && raw < 0x8000_0000 ? (raw >>> 1) ^ -(raw & 1) : largeInt(raw);
   }
 
-  /** A float is sent as an integer with its bytes reversed, which makes round numbers short. */
   float(): number {
-    const size = this.#width();
-    const { bytes, at } = this;
-    floatView.setFloat64(0, 0);
-    if (size === 0) floatBytes[7] = bytes[at - 1];
-    for (let i = 0; i < size; i++) floatBytes[8 - size + i] = bytes[at + i];
-    this.at = at + size;
-    return floatView.getFloat64(0, true);
+    const width = this.#width();
+    this.at += width;
+    return floatAt(this.bytes, this.at - width, width);
   }
 
   /** Passes an integer or a float. */

@@ -151,6 +151,11 @@ describe("the gob printer", () => {
       fc.property(arbitrary, (value) => void assertAgreeOn(value, type)),
       { seed: SEED, numRuns },
     );
+  /** A struct's fields have a way of their own through the printer. */
+  const checkItems = (arbitrary, type) => {
+    check(listOf(arbitrary), t.slice(type));
+    check(listOf(fc.record({ A: arbitrary, B: arbitrary })), t.slice(t.struct({ A: type, B: type })), 50);
+  };
   const listOf = (arbitrary) => fc.array(arbitrary, { maxLength: 100, size: "max" });
   const text = fc.oneof(
     fc.string(),
@@ -179,11 +184,14 @@ describe("the gob printer", () => {
   test("numbers", () => {
     const decimal = fc.tuple(fc.maxSafeInteger(), fc.nat(16), fc.nat(9));
     const short = decimal.map(([digits, cut, places]) => Math.trunc(digits / 10 ** cut) / 10 ** places);
-    check(listOf(fc.oneof(fc.double(), fc.float(), short)), t.slice(t.float64));
-    check(
-      listOf(fc.oneof(fc.integer(), fc.maxSafeInteger(), fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n))),
-      t.slice(t.int64),
-    );
+    checkItems(fc.oneof(fc.double(), fc.float(), short), t.float64);
+    const nearPower = fc.tuple(fc.nat(63), fc.integer({ min: -1, max: 1 }));
+    const unsigned = nearPower.map(([power, step]) => 2n ** BigInt(power) + BigInt(step));
+    const signed = fc
+      .tuple(unsigned, fc.constantFrom(1n, -1n))
+      .map(([size, sign]) => BigInt.asIntN(64, size * sign));
+    checkItems(fc.oneof(fc.integer(), fc.maxSafeInteger(), signed), t.int64);
+    checkItems(fc.oneof(fc.nat(), unsigned), t.uint64);
     assert.equal(
       assertAgreeOn([Number.NaN, -0, -1 / 0, 1e-6, 1e-7, 999999999.999999, 1e21], t.slice(t.float64)),
       '["NaN",-0,"-Infinity",0.000001,1e-7,999999999.999999,1e+21]',
@@ -192,7 +200,7 @@ describe("the gob printer", () => {
   });
 
   test("strings, with every character that a terminal would obey", () => {
-    check(listOf(text), t.slice(t.string));
+    checkItems(text, t.string);
     const everyCharacter = Array.from({ length: 0x11000 }, (_, code) =>
       String.fromCodePoint(code).toWellFormed(),
     );
@@ -202,6 +210,9 @@ describe("the gob printer", () => {
   test("values that are longer than its buffer", () => {
     const bytes = Uint8Array.from({ length: 700_001 }, (_, index) => index * 7);
     assertAgreeOn({ B: bytes, R: new RawString(bytes), S: "é世😀\n".repeat(70_000), A: "a".repeat(700_000) });
+    assertAgreeOn(
+      Array.from({ length: 9000 }, (_, ID) => ({ ID, Name: "n".repeat(ID % 131), Even: ID % 2 === 0 })),
+    );
     assertAgreeOn([{}, {}], t.slice(t.struct({ ["N".repeat(300_000)]: t.int })));
   });
 
