@@ -28,6 +28,7 @@ interface Flags extends RequestFlags, OutputFlags, ExpectFlags {
   select?: string;
   dryRun?: boolean;
   follow?: boolean;
+  jsonPayloads?: boolean;
   all?: boolean;
   concurrency?: number;
 }
@@ -53,6 +54,7 @@ export function define(command: CommandLine): void {
   command
     .flag("--oneway", "ask for no reply (jsonrpc2, lsp, msgpackspec, rpcx)")
     .flag("--follow", "stay connected, and print pushed messages and callbacks")
+    .flag("--json-payloads", "with --follow: print a pushed payload that is JSON as JSON, not as text")
     .flag("--all", "with a registry's address: call every active server, and print a JSON line for each")
     .flag("-c, --concurrency <count>", "with --all: servers called at a time (default: 16)", {
       parse: parseCount(1),
@@ -68,6 +70,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const path = parsePath(flags.select ?? "");
   if (flags.oneway && (expectation || flags.select))
     throw usageError("a one-way call has no reply to check or select from");
+  if (flags.jsonPayloads && !flags.follow) throw usageError("--json-payloads needs --follow");
   if (flags.follow && !speaksUnasked(target.address)) {
     throw usageError(
       "--follow needs a server that speaks unasked: rpcx, qtalk, duplex, jsonrpc2, lsp or msgpackspec",
@@ -86,7 +89,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     hangUp = resolve;
   });
   const following: ClientOptions = {
-    onPush: (message) => printEvent(pushFields(message)),
+    onPush: (message) => printEvent(pushFields(message, { parsesJson: flags.jsonPayloads })),
     onStateChange: (state, cause) => state === "disconnected" && hangUp(cause),
   };
   const work = async (client: Client, options: ClientOptions) => {
