@@ -23,6 +23,8 @@ export interface GoDecoder {
   refusesNil?: boolean;
   /** It fills a float32 only from a 32-bit float. */
   tellsFloatSizes?: boolean;
+  /** It fills a complex number from a real one. No decoder has a form for the imaginary part. */
+  takesRealAsComplex?: boolean;
 }
 
 /** Ways to learn what a server is, which run no method. */

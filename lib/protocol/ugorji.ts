@@ -1,13 +1,13 @@
-import { keyCandidates, shallowest } from "../value/type/field-keys.ts";
+import { type KeyRules, keyCandidates, shallowest } from "../value/type/field-keys.ts";
 import { type Decoding, type GoDecoder, remembered } from "./go-decoder.ts";
 
 // The habits of `ugorji/go/codec`, which several protocols are built on, and of its fork go-msgpack v2.
 
-export const ugorjiKeys = remembered((type) =>
-  shallowest(keyCandidates(type, { tags: ["codec", "json"], inlines: (_, tag) => !tag?.name })),
-);
+export const UGORJI_KEY_RULES: KeyRules = { tags: ["codec", "json"], inlines: (_, tag) => !tag?.name };
 
-const UGORJI = { name: "ugorji/go/codec", keysOf: ugorjiKeys };
+const ugorjiKeys = remembered((type) => shallowest(keyCandidates(type, UGORJI_KEY_RULES)));
+
+const UGORJI = { name: "ugorji/go/codec", keysOf: ugorjiKeys, takesRealAsComplex: true };
 
 /** Without `WriteExt` it writes bytes as a string, and it reads either for either. */
 const MSGPACK: GoDecoder = { ...UGORJI, format: "msgpack", methods: ["codec", "binary"], textIsBytes: true };

@@ -109,11 +109,20 @@ const ROWS = {
     [["Real.Event", `ID=${UUID}`, 'Raw:={"a":1}', ...GO], { ID: UUID, Raw: { a: 1 } }],
   ],
   msgpack: [
+    [["Real.Grid", '{"Cells":[[{"Lat":1.5},"a"]]}', ...GO], { Cells: [[{ Lat: 1.5, Lng: 0 }, "a"]] }],
     [["Real.NotInlined", "Base.ID=1", ...GO], { ID: 1 }],
     [["Real.Event", `ID=${UUID}`, `Created=${TIME}`, ...GO], { ID: UUID, Created: TIME }],
     [["Real.Numbers", "Int=5", ...GO], { exit: 2 }, /cannot carry a big.Int/],
   ],
   msgpack2: [
+    [["Real.Grid", '{"Cells":[[{"Lat":1.5},"a"]]}', ...GO], { cells: [[{ Lat: 1.5, Lng: 0 }, "a"]] }],
+    [["Real.Signal", '{"Title":"x"}', ...GO], { Title: "x" }],
+    [
+      ["Real.Signal", '{"Title":{"real":1,"imag":2}}', ...GO],
+      { exit: 2 },
+      /would ignore this field: it is a complex/,
+    ],
+    [["Real.Signal", '{"Phase":{"real":1,"imag":2}}', ...GO], { exit: 2 }, /cannot carry a complex number/],
     [["Real.Renamed", '{"Title":"x","size":1}', ...GO], {}, /Title was taken as the field .*also the key of/],
     [["Real.NotInlined", "ID=1", ...GO], { base: { ID: 1 } }],
     [["Real.Event", `Created=${TIME}`, 'Raw:={"a":1}', ...GO], { Created: TIME, Raw: { a: 1 } }],

@@ -1,7 +1,7 @@
-import { type FieldKeys, keyCandidates, lastOf } from "../../value/type/field-keys.ts";
+import { type FieldKeys, keyCandidates, lastOf, shallowest } from "../../value/type/field-keys.ts";
 import { isExportedName } from "../../value/type/types.ts";
 import { type Decoding, type GoDecoder, remembered } from "../go-decoder.ts";
-import { ugorjiKeys } from "../ugorji.ts";
+import { UGORJI_KEY_RULES } from "../ugorji.ts";
 
 /** Stands for an argument that no MessagePack decoder can read. */
 export const UNDECODABLE = Symbol("undecodable");
@@ -31,7 +31,12 @@ const GO_MSGPACK_2: GoDecoder = {
   methods: ["codec", "binary"],
   textIsBytes: true,
   timeIsTimestamp: true,
-  keysOf: ugorjiKeys,
+  // It passes over a complex field, whose key is then free for an embedded one.
+  keysOf: remembered((type) =>
+    shallowest(
+      keyCandidates(type, UGORJI_KEY_RULES).filter(({ route }) => lastOf(route).type.kind !== "complex"),
+    ),
+  ),
 };
 
 /** The two generations of the library name fields and write times differently, and word their errors differently. */

@@ -152,10 +152,12 @@ export function putUnder(target: Fields, [key, ...rest]: string[], value: unknow
   putUnder(target[key] as Fields, rest, value, made);
 }
 
+function whyIgnored({ tag = "", type }: Field): string {
+  if (/:"-"/.test(tag)) return 'its tag is "-"';
+  return type.kind === "complex" ? "it is a complex number" : "another field has its key, or hides it";
+}
+
 export function unreachable(route: FieldRoute, { decoder }: Naming): Mismatch {
   checkReachable(route);
-  const reason = /:"-"/.test(lastOf(route).tag ?? "")
-    ? 'its tag is "-"'
-    : "another field has its key, or hides it";
-  return new Mismatch(`${decoder.name} would ignore this field: ${reason}`, SEND_ANYWAY);
+  return new Mismatch(`${decoder.name} would ignore this field: ${whyIgnored(lastOf(route))}`, SEND_ANYWAY);
 }

@@ -3,6 +3,7 @@ import { ENCODING_JSON, type GoDecoder, ownMethod } from "../../protocol/go-deco
 import { expanded, isNil, unhashableKey } from "../../value/conform/conform.ts";
 import {
   conformBool,
+  conformComplex,
   conformFloat,
   conformInteger,
   conformString,
@@ -104,6 +105,8 @@ function writeStructure(value: unknown, type: GoType, naming: Naming, depth: num
       return writeInteger(value, type, naming);
     case "float":
       return writeFloat(value, type);
+    case "complex":
+      return writeComplex(value, type, naming);
     case "string":
       return writeString(value, type, naming);
     case "struct":
@@ -151,6 +154,13 @@ function writeFloat(value: unknown, type: NumberType): unknown {
   if (!Number.isFinite(float)) return float;
   const text = String(markFloat(float));
   return type.bits === 32 ? new Float32(text) : new Float64(text);
+}
+
+function writeComplex(value: unknown, type: NumberType, { decoder }: Naming): unknown {
+  if (!decoder.takesRealAsComplex) throw new Mismatch(`${decoder.name} cannot carry a complex number`);
+  const { real, imag } = conformComplex(value, type);
+  if (imag !== 0) throw new Mismatch(`${decoder.name} can carry only the real part of a complex number`);
+  return writeFloat(real, { kind: "float", bits: 64 });
 }
 
 function writeString(value: unknown, type: GoType, { decoder, notes }: Naming): unknown {
@@ -220,6 +230,8 @@ function writeMap(value: unknown, type: MapType, naming: Naming, depth: number):
   if (repeated) throw new Mismatch(`the key ${repeated} is given twice`);
   const map = collectEntries(written);
   if (!Array.isArray(map)) return map;
+  // Under a key that it drops, a decoder reads this as a map of interfaces, and fails on a struct as a key.
+  if (naming.alternatives.length > 0) throw UNDECIDED;
   if (naming.decoder.format === "json")
     throw new Mismatch(`JSON cannot have ${describeValue(written[0][0])} as a key`);
   return { $map: written };

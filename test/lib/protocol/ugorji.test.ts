@@ -93,6 +93,14 @@ for (const [scheme, flags, detected = scheme] of SETUPS) {
       assert.equal(/rounds a time/.test(notes.join()), scheme === "cbor");
     });
 
+    test("a complex number arrives if it is real, and is refused if not", async () => {
+      await using client = await connect({ schema: await readSchema() });
+      const [real, unreal] = [0, 2].map((imag) => client.go("Forms.Complex", { real: 1.5, imag }).done);
+      // On msgpack:// the server may as well be go-msgpack, which has no complex numbers.
+      assert.equal((await real).reply, scheme === "msgpack" ? undefined : "(1.5+0i)");
+      assert.equal((await unreal).error.code, "input");
+    });
+
     test("detect", async () => {
       assert.equal((await detect(go.address)).address, `${detected}://${go.address}`);
     });

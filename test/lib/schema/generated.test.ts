@@ -3,6 +3,8 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { after, before, test } from "node:test";
 import { readGoSource } from "../../../lib/mod.ts";
+import { jsonKeys } from "../../../lib/value/type/field-keys.ts";
+import { partsOf } from "../../../lib/value/type/types.ts";
 import { describeGo, PEERS } from "../../support/go.ts";
 import { assertFaithful, consultOracle, MODES, SEED, VALUES } from "../../support/oracle.ts";
 import { run } from "../../support/process.ts";
@@ -12,6 +14,24 @@ const COUNT = Number(process.env.TEST_TYPES ?? 300);
 // Inside the peers' module, for its dependencies; the underscore hides it from `./...`.
 // Each runtime has a folder of its own, since they run side by side. A random name would defeat Go's build cache.
 const FOLDER = `_generated/seed${SEED}-${typeof Deno === "undefined" ? "bun" : "deno"}`;
+
+/** The keys, anywhere in a type, that are the Go name of one field and the JSON key of another. */
+function rivalKeysIn(type, seen = new Set()) {
+  if (seen.has(type)) return [];
+  seen.add(type);
+  const printed = type.kind === "struct" ? [...jsonKeys(type)] : [];
+  const rivals = printed.filter(
+    ([key, [first]]) => first.name !== key && type.fields.some(({ name }) => name === key),
+  );
+  return [...rivals.map(([key]) => key), ...partsOf(type).flatMap((part) => rivalKeysIn(part, seen))];
+}
+
+/** By docs/values.md: with no schema no tag is known, so a printed key that is a field's Go name goes to that field. */
+function wentByGoName({ outcome, form, method, problem }, methods) {
+  if (outcome !== "wrong" || form !== "printed") return false;
+  const { args } = methods.find(({ name }) => name === method);
+  return rivalKeysIn(args).includes(/([^.\s]+)(?: \(\w+\))? is /.exec(problem)?.[1]);
+}
 
 describeGo(`${COUNT} generated types`, () => {
   const folder = join(PEERS, FOLDER);
@@ -35,7 +55,8 @@ describeGo(`${COUNT} generated types`, () => {
   for (const [protocol, hasSchema] of MODES) {
     test(`arrive on ${protocol} as Go's client delivers them, ${hasSchema ? "with source" : "with no schema"}`, async () => {
       const results = await consultOracle(program, protocol, hasSchema ? source : undefined, VALUES);
-      assertFaithful(results, hasSchema, hasSchema ? { fields: 0.99, printed: 0.98 } : { fields: 0.9 });
+      const judged = results.filter((each) => hasSchema || !wentByGoName(each, source));
+      assertFaithful(judged, hasSchema, hasSchema ? { fields: 0.99, printed: 0.98 } : { fields: 0.9 });
     });
   }
 });

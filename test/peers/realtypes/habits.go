@@ -110,6 +110,16 @@ type (
 		Title string `codec:"heading"`
 		Size  int    `json:"size"`
 	}
+	// Without a complex number's key, "Title" is the embedded field.
+	Signal struct {
+		Titled
+		Title complex128
+		Phase *complex128
+	}
+	// The two generations of go-msgpack have different keys for this field.
+	Grid struct {
+		Cells map[Point]string `json:"cells"`
+	}
 	Handover struct{ From, To *Shift }
 	Shift    struct {
 		Level Level
@@ -202,6 +212,8 @@ func (Real) Deep(a Deep, r *Deep) error                               { return e
 func (Real) Shadowed(a Shadowed, r *Shadowed) error                   { return echo(a, r) }
 func (Real) Shadowing(a Shadowing, r *Shadowing) error                { return echo(a, r) }
 func (Real) Retagged(a Retagged, r *Retagged) error                   { return echo(a, r) }
+func (Real) Signal(a Signal, r *Signal) error                         { return echo(a, r) }
+func (Real) Grid(a Grid, r *Grid) error                               { return echo(a, r) }
 func (Real) Handover(a Handover, r *Handover) error                   { return echo(a, r) }
 func (Real) Renamed(a Renamed, r *Renamed) error                      { return echo(a, r) }
 func (Real) Rivals(a Rivals, r *Rivals) error                         { return echo(a, r) }

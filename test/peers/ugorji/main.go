@@ -44,6 +44,8 @@ func (Forms) Moment(args Moment, reply *Moment) error { *reply = args; return ni
 
 func (Forms) Large(args Large, reply *string) error { *reply = args.N.String(); return nil }
 
+func (Forms) Complex(args complex128, reply *string) error { *reply = fmt.Sprint(args); return nil }
+
 func (Forms) Sum(args []int, reply *int) error {
 	for _, n := range args {
 		*reply += n
