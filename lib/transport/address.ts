@@ -58,6 +58,8 @@ export function formatHostPort(host: string, port: number): string {
  */
 function mayHideHost(authority: string, target: string): boolean {
   if (!target.includes("@") || !authority.includes(":")) return false;
+  const isHostAndPath = /^[^@]+:\d+$/.test(authority) && target.startsWith("/");
+  if (isHostAndPath) return false;
   const endsInUserAndName = authority.includes("@") && !/:\d+$/.test(authority);
   return endsInUserAndName || /@[^/?#@]*:\d+(?:[/?#]|$)/.test(target);
 }

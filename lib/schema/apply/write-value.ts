@@ -99,7 +99,7 @@ function writeUrlText(value: unknown, type: GoType, { decoder }: Naming): Fields
 function writeStructure(value: unknown, type: GoType, naming: Naming, depth: number): unknown {
   switch (type.kind) {
     case "bool":
-      return conformBool(value, type);
+      return conformBool(value, type, naming.notes);
     case "int":
     case "uint":
       return writeInteger(value, type, naming);

@@ -14,6 +14,7 @@ describe("addresses", () => {
     ["unix@/a", "rpcx+unix:///a"],
     ["https://user:p@ss@h/café?key=secret#top", "https://h:443/caf%C3%A9"],
     ["https://user:secret@h:1/mail/ann@example.com", "https://h:1/mail/ann@example.com"],
+    ["http://h:80/node/a@b:1", "http://h:80/node/a@b:1"],
     ["https://h/v1/pkg@1.2", "https://h:443/v1/pkg@1.2"],
     ["h:1?key=secret", "http://h:1"],
     ["user:secret@h:1/rpc", "http://h:1/rpc"],
