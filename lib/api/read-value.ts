@@ -88,7 +88,7 @@ export class ValueReader {
       case "string":
         return readString(value, type);
       case "bytes":
-        return conformBytes(value, type, this.#decoders[0]?.format === "msgpack");
+        return this.#readBytes(value, type);
       default:
         return value;
     }
@@ -98,6 +98,13 @@ export class ValueReader {
     const integer = conformInteger(value, type);
     if (typeof integer === "number" || this.#allowsBigints) return integer;
     throw new Mismatch(`${integer} is too large for a number`, "generate the module without --no-bigint");
+  }
+
+  /** Text stands for base64 in JSON, and for the bytes themselves in MessagePack. */
+  #readBytes(value: unknown, type: GoType): Uint8Array {
+    const [decoder] = this.#decoders;
+    if (!decoder && typeof value === "string") throw wrongKind(value, type);
+    return conformBytes(value, type, decoder?.format === "msgpack");
   }
 
   #readList(value: unknown, type: ListType): unknown[] {

@@ -50,7 +50,10 @@ export function encodingOf([first, second]: Uint8Array): string {
   return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
 }
 
+/** A brace, perhaps after comments or the fence of a pasted block, which the reader then names as the fault. */
+const JSON_OBJECT_START = /^[\s\0]*(?:(?:\/\/|#|```).*[\r\n]\s*)*\{/;
+
 /** Any JSON object counts, since a formatter may have moved the mark to the end. No Go source starts so. */
 export function startsSavedSchema(head: Uint8Array): boolean {
-  return /^[\s\0]*\{/.test(new TextDecoder(encodingOf(head) as "utf-8").decode(head));
+  return JSON_OBJECT_START.test(new TextDecoder(encodingOf(head) as "utf-8").decode(head));
 }

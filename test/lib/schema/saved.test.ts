@@ -76,6 +76,7 @@ describe("a saved schema", () => {
       ],
       [edited('"version": 1,', ""), /damaged schema: version: must be/],
       [VERSION_1.slice(0, 400), /cannot be read as a saved schema: .*line \d+/],
+      [`// Ours.\n${VERSION_1}`, /cannot be read as a saved schema: .*line 1/],
       ['{"name": "app"}', /is JSON, but not a saved schema/],
       [Buffer.from(VERSION_1, "latin1"), /not UTF-8 or UTF-16/],
       [
