@@ -1,5 +1,4 @@
 import { ENCODING_JSON, type GoDecoder } from "../protocol/go-decoder.ts";
-import { ugorjiKeys } from "../protocol/ugorji.ts";
 import { refineReply } from "../schema/apply/refine-reply.ts";
 import { findField, selectorsOf } from "../value/conform/find-field.ts";
 import { unquoted } from "../value/conform/quoted-field.ts";
@@ -103,7 +102,7 @@ class KeyPlacer {
     return this.#add({
       path: pathOf(route, this.#type),
       value: this.#writer === ENCODING_JSON ? unquoted(value, field) : value,
-      marksNil: value === null && this.#writer?.keysOf === ugorjiKeys,
+      marksNil: value === null && this.#writer?.methods.includes("codec"),
     });
   }
 
