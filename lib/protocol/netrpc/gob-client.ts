@@ -33,8 +33,7 @@ export class GobClient implements ClientCodec {
 
   send({ seq, method, args, type, isOnlyPrinted }: PrintRequest): void {
     if (isOnlyPrinted) this.#printedSeq = seq;
-    this.#messages.stage(args, type as GoType);
-    this.#messages.write(method, seq);
+    this.#messages.writeRequest(method, seq, args, type as GoType);
     this.#wire.commit();
   }
 

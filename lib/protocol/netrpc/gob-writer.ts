@@ -6,6 +6,7 @@ import { GobValueWriter } from "../../codec/gob/value-writer.ts";
 import { closeBlock, openBlock, writeInt, writeString, writeUint } from "../../codec/gob/writer.ts";
 import { inputError } from "../../error.ts";
 import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION } from "../../limits.ts";
+import { isConstant } from "../../value/data/constant.ts";
 import type { RawString } from "../../value/data/wrappers.ts";
 import type { GoType } from "../../value/type/types.ts";
 
@@ -31,6 +32,8 @@ export class MessageWriter {
   #headerId = 0;
   /** What the peer has been told since the last fresh start. */
   #defined = { types: 0, bytes: 0 };
+  /** The last constant argument, and its message, which holds until a fresh start changes the ids. */
+  #constant: { value: unknown; type: GoType; message: Uint8Array } | undefined;
 
   constructor(out: ByteWriter, header: GoType, maxMessageSize: number) {
     this.#body = new GobValueWriter(maxMessageSize);
@@ -52,6 +55,30 @@ export class MessageWriter {
   }
 
   write(method: string | RawString, seq: number | bigint, error?: string): void {
+    this.#writeHeader(method, seq, error);
+    this.#define();
+    this.#body.commit(this.#out);
+  }
+
+  /** Stages and writes in one step. A constant that is sent again is not encoded again. */
+  writeRequest(method: string, seq: number, value: unknown, type: GoType): void {
+    const out = this.#out;
+    const last = this.#constant;
+    if (last && last.value === value && last.type === type) {
+      this.#writeHeader(method, seq);
+      out.append(last.message);
+      return;
+    }
+    this.stage(value, type);
+    this.#writeHeader(method, seq);
+    this.#define();
+    const start = out.length;
+    this.#body.commit(out);
+    if (isConstant(value))
+      this.#constant = { value, type, message: new Uint8Array(out.view().subarray(start)) };
+  }
+
+  #writeHeader(method: string | RawString, seq: number | bigint, error?: string): void {
     const out = this.#out;
     const start = openBlock(out);
     writeInt(out, this.#headerId);
@@ -65,8 +92,6 @@ export class MessageWriter {
     }
     out.byte(0);
     closeBlock(out, start);
-    this.#define();
-    this.#body.commit(out);
   }
 
   /** Whether the peer can take the definitions that are due. */
@@ -90,6 +115,7 @@ export class MessageWriter {
   }
 
   #startAfresh(): void {
+    this.#constant = undefined;
     this.#types.unsent.clear();
     this.#types = new SentTypes(this.#body.types);
     this.#types.idOf(FORGET_TYPES);
