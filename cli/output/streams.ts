@@ -1,4 +1,4 @@
-import { fileSystem, isatty } from "../builtins.ts";
+import { fileSystem, isatty, writeSome } from "../builtins.ts";
 
 // File descriptors are used directly: loading `process.stdout` would triple a call's time on Bun.
 
@@ -25,7 +25,7 @@ function writeAll(descriptor: number, data: string | Uint8Array): void {
   const bytes = typeof data === "string" ? Buffer.from(data) : data;
   for (let done = 0; done < bytes.length; ) {
     try {
-      done += fileSystem().writeSync(descriptor, bytes, done);
+      done += writeSome(descriptor, bytes, done);
     } catch (error) {
       if (descriptor === DESCRIPTORS.stderr && (error as NodeJS.ErrnoException).code !== "EAGAIN") return;
       handleWriteError(error);
