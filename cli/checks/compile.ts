@@ -6,7 +6,7 @@ import { brief, isSameNumber } from "../differences.ts";
 import { usageError } from "../exit-code.ts";
 import { asPrinted, formatPath, isObject, keyLike, type Step } from "../input/path.ts";
 import { allOf, type Check, placeOf } from "./check.ts";
-import { isOperator, LITERAL, looksLikeOperator, operatorCheck } from "./operators.ts";
+import { isMisspeltOperator, isOperator, LITERAL, operatorCheck, remarkOnKeys } from "./operators.ts";
 import { boundOf } from "./order.ts";
 
 type Fields = Record<string, unknown>;
@@ -87,7 +87,8 @@ function fieldsCheck(expected: Fields, place: Place): Check {
   const suitsNil = !place.isLiteral && entries.length > 0 && entries.every(([, item]) => saysAbsent(item));
   return function* (actual, path) {
     if (actual === null && suitsNil) return;
-    if (!isObject(actual)) return yield mismatch(expected, actual, path);
+    if (!isObject(actual))
+      return yield mismatch(expected, actual, path) + remarkOnKeys(Object.keys(expected));
     for (const { key, check } of fields) {
       const [child, step] = childOf(actual, key, place.isLiteral);
       yield* check(child, [...path, step]);
@@ -118,7 +119,7 @@ function checkFor(expected: unknown, place: Place): Check {
   if (Array.isArray(expected)) return listCheck(expected, place);
   if (!isObject(expected)) return scalarCheck(expected, place);
   const keys = Object.keys(expected);
-  const hasOperators = keys.some(isOperator) || (keys.length > 0 && keys.every(looksLikeOperator));
+  const hasOperators = keys.some(isOperator) || (keys.length > 0 && keys.every(isMisspeltOperator));
   return hasOperators && !place.isLiteral ? operatorsCheck(expected, place) : fieldsCheck(expected, place);
 }
 
@@ -131,7 +132,7 @@ function compileAt(expected: unknown, place: Place): Check {
 
 /**
  * The check that the part of a reply at `steps` is as `expected`. Both are in the form that `asChecked` gives.
- * Fails with a usage error on an unknown operator or a bad operand.
+ * Fails with a usage error on a misspelt operator or a bad operand.
  */
 export function compile(expected: unknown, steps: Step[] = []): Check {
   const check = compileAt(expected, { path: steps });

@@ -147,9 +147,16 @@ const DATA_KEY =
 
 export const isOperator = (key: string) => NAMES.includes(key);
 
-/** Whether a key can only have been meant as an operator, known or not. */
-export function looksLikeOperator(key: string): boolean {
-  return /^\$[a-z][a-zA-Z]*$/.test(key) && !DATA_KEY.test(key);
+export const looksLikeOperator = (key: string) => /^\$[a-z][a-zA-Z]*$/.test(key) && !DATA_KEY.test(key);
+
+export function isMisspeltOperator(key: string): boolean {
+  return looksLikeOperator(key) && didYouMean(key, NAMES) !== undefined;
+}
+
+/** What to add to a mismatch, where a key that was taken as data may have been meant as an operator. */
+export function remarkOnKeys(keys: string[]): string {
+  const key = keys.find((each) => looksLikeOperator(each) && !isOperator(each));
+  return key === undefined ? "" : ` (${key} was taken as a key: the operators are ${NAMES.join(", ")})`;
 }
 
 function exists(operand: unknown, { refuse }: Context): Check {

@@ -58,6 +58,7 @@ describe("an expectation", () => {
     '{Steps: {$contains: {Name: "send", Tries: {$gt: 2}}}}',
     "{ID: {$exists: true}, Gone: {$exists: false}, Meta: {key: {$exists: false}}}",
     '{Filter: {$gt: 3}, Schema: {$ref: "#/job"}, Prices: {$literal: {$usd: 5}}}',
+    "{Prices: {$usd: 5}}",
     "Zip=01234 Urgent=True Wait=30s Steps[1].Tries=3 Ports.80=http",
     "Steps.$length.$gt=1 Tags.$contains=mail Gone.$exists=false ID:={$gt: 1}",
     "CreatedAt=2026-03-04 14:04:05.000000001 +0000 UTC",
@@ -89,7 +90,7 @@ describe("an expectation", () => {
 
   for (const [text, message, hint] of [
     ["{N: {$lenght: 1}}", /unknown operator \$lenght at N/, /did you mean \$length/],
-    ["{N: {$contains: {$bogus: 1}}}", /unknown operator \$bogus/, /the operators are \$gt/],
+    ["{N: {$gt: 0, $bogus: 1}}", /unknown operator \$bogus/, /the operators are \$gt/],
     ["{$gt: 1, Name: 2}", /the field Name stands beside the operator \$gt/],
     ["{$gt: true}", /\$gt takes a number/],
     ["{$gt: NaN}", /\$gt takes a number/],
@@ -105,6 +106,14 @@ describe("an expectation", () => {
   ])
     test(`${text} is refused`, () =>
       assert.rejects(verdict(text), { code: "input", message, ...(hint && { hint }) }));
+
+  test("a key that is far from every operator is data, and a mismatch says so", async () => {
+    const { problem } = await verdict("{Ratio: {$eq: 0.1}}");
+    assert.match(
+      problem,
+      /^Ratio: expected {"\$eq":0.1}, got 0.1 \(\$eq was taken as a key: the operators are \$gt/,
+    );
+  });
 
   test("a key in another spelling is found, with a note", async () => {
     assert.deepEqual(await verdict("{created_at: {$exists: true}}", "urgent=0"), {

@@ -6,9 +6,9 @@ import { describe, test } from "node:test";
 import { buildCommand } from "../../cli/command-line.ts";
 import { COMMANDS } from "../../cli/command-table.ts";
 import { quote, shellWithRpc, succeeds } from "../support/command.ts";
-import { describeGo, PEERS, peerPath } from "../support/go.ts";
+import { describeGo, PEERS, peerPath, startPeer } from "../support/go.ts";
 import { ROOT, run, start } from "../support/process.ts";
-import { freePort } from "../support/servers.ts";
+import { freePort, portOf } from "../support/servers.ts";
 
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 
@@ -60,6 +60,12 @@ describeGo("the docs", () => {
     writeFileSync(shell.file("main.go"), source.replace("*job = q.jobs[id-1]", "job.ID = id"));
     assert.equal((await shell.run("bash check.sh")).code, 5);
     assert.match(report(), /tests="3" failures="1" errors="0"/);
+  });
+
+  test("the command reference's examples", async () => {
+    await using go = await startPeer("netrpc");
+    using shell = shellWithRpc();
+    for (const block of blocks("docs/commands.md", "console", portOf(go.address))) await replay(block, shell);
   });
 
   test("the CI recipe", async () => {
