@@ -1,7 +1,7 @@
 import { ENCODING_JSON, type GoDecoder } from "../protocol/go-decoder.ts";
 import { refineReply } from "../schema/apply/refine-reply.ts";
 import { findField, selectorsOf } from "../value/conform/find-field.ts";
-import { unquoted } from "../value/conform/quoted-field.ts";
+import { isQuoted, unquoted } from "../value/conform/quoted-field.ts";
 import { Mismatch } from "../value/data/path.ts";
 import { type Fields, isRecord } from "../value/data/shapes.ts";
 import { embeddedStruct, type FieldRoute, lastOf, routeName } from "../value/type/field-keys.ts";
@@ -137,4 +137,15 @@ export function placeKeys(
   const unplaced = inexact.filter((key) => !placer.placeByName(key));
   // Some libraries write a nil for a field that holds no data, such as a channel.
   return { placed: [...placer.placed.values()], others: unplaced.filter((key) => record[key] !== null) };
+}
+
+/** The key of each field in order, if each has one of its own that all the decoders agree on and read as it is. */
+export function plainKeysOf(type: StructType, decoders: GoDecoder[]): string[] | undefined {
+  if (decoders.length === 0) return type.fields.map(({ name }) => name);
+  if (type.declared || type.fields.some((field) => field.embedded || isQuoted(field))) return undefined;
+  const [keys, ...alternatives] = decoders.map((decoder) => [...decoder.keysOf(type)]);
+  const fits = (entries: typeof keys) =>
+    entries.length === type.fields.length &&
+    entries.every(([key, route], index) => key === keys[index][0] && route[0] === type.fields[index]);
+  return [keys, ...alternatives].every(fits) ? keys.map(([key]) => key) : undefined;
 }

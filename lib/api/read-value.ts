@@ -27,7 +27,7 @@ import {
   withoutPointers,
 } from "../value/type/types.ts";
 import { formOf } from "./forms.ts";
-import { type Placed, placeKeys } from "./place-keys.ts";
+import { type Placed, placeKeys, plainKeysOf } from "./place-keys.ts";
 import { readLeaf } from "./read-leaf.ts";
 
 /** What holds a map's entries, whichever protocol they came on. */
@@ -44,6 +44,8 @@ export function containerOf({ key }: MapType): "object" | "Map" | "pairs" {
 export class ValueReader {
   readonly #decoders: GoDecoder[];
   readonly #allowsBigints: boolean;
+  readonly #formOf = remembering((type: GoType) => formOf(type, this.#decoders[0]));
+  readonly #plainKeysOf = remembering((type: StructType) => plainKeysOf(type, this.#decoders));
   #depth = 0;
 
   constructor(decoders: GoDecoder[], allowsBigints: boolean) {
@@ -54,9 +56,8 @@ export class ValueReader {
   read(given: unknown, type: GoType): unknown {
     const value = given ?? null;
     if (type.kind === "pointer") return value === null ? null : this.read(value, type.elem);
-    const [decoder] = this.#decoders;
-    const form = formOf(type, decoder);
-    if (form !== "structure") return readLeaf(value, type, form, decoder);
+    const form = this.#formOf(type);
+    if (form !== "structure") return readLeaf(value, type, form, this.#decoders[0]);
     return this.#readStructure(expanded(value, type), structureOf(type));
   }
 
@@ -139,13 +140,27 @@ export class ValueReader {
 
   #readKey(step: string | number, key: unknown, type: GoType): unknown {
     // JSON writes a number that is a key as text.
-    const isWord =
-      typeof key === "string" && isScalar(type) && formOf(type, this.#decoders[0]) === "structure";
+    const isWord = typeof key === "string" && isScalar(type) && this.#formOf(type) === "structure";
     return this.#readPart(step, isWord ? new Untyped(key) : key, type);
   }
 
   #readStruct(value: unknown, type: StructType): Fields {
     if (!isRecord(value)) throw wrongKind(value, type);
+    const keys = this.#plainKeysOf(type);
+    const isComplete =
+      keys?.length === Object.keys(value).length && keys.every((key) => Object.hasOwn(value, key));
+    return isComplete ? this.#readPlainStruct(value, type, keys) : this.#readAnyStruct(value, type);
+  }
+
+  /** The usual struct has just one key for each field, and is read several times faster for it. */
+  #readPlainStruct(value: Fields, { fields }: StructType, keys: string[]): Fields {
+    const result: Fields = {};
+    for (const [index, { name, type }] of fields.entries())
+      setField(result, name, this.#readPart(name, value[keys[index]], type));
+    return result;
+  }
+
+  #readAnyStruct(value: Fields, type: StructType): Fields {
     const { placed, others } = placeKeys(value, type, this.#decoders);
     const result = this.#readFields(placed, type);
     // A newer server may have more fields, and they are not dropped.
@@ -176,7 +191,7 @@ export class ValueReader {
   #readInlined(placed: Placed[], field: Field): unknown {
     if (field.type.kind === "pointer" && placed.every(({ marksNil }) => marksNil)) return null;
     const inner = embeddedStruct(field);
-    const isPlain = formOf(withoutPointers(field.type), this.#decoders[0]) === "structure";
+    const isPlain = this.#formOf(withoutPointers(field.type)) === "structure";
     try {
       if (!inner || !isPlain || placed.some(({ path }) => path.length === 1))
         throw new Mismatch("is given under more than one key");
@@ -211,4 +226,12 @@ function readString(value: unknown, type: GoType): string {
   const text = conformString(value, type);
   if (typeof text === "string") return text;
   throw new Mismatch("is not UTF-8, so a string cannot hold it", "client.call gives it as a RawString");
+}
+
+function remembering<Type extends GoType, Result>(compute: (type: Type) => Result): (type: Type) => Result {
+  const results = new Map<Type, Result>();
+  return (type) => {
+    if (!results.has(type)) results.set(type, compute(type));
+    return results.get(type) as Result;
+  };
 }
