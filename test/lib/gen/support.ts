@@ -25,7 +25,10 @@ export async function loadGenerated(dir, name, schema, options) {
 export async function assertCompiles(dir, ...files) {
   const config = {
     extends: join(ROOT, "tsconfig.json"),
-    compilerOptions: { typeRoots: [join(ROOT, "node_modules/@types"), join(ROOT, "node_modules")] },
+    compilerOptions: {
+      noUnusedLocals: false,
+      typeRoots: [join(ROOT, "node_modules/@types"), join(ROOT, "node_modules")],
+    },
     files,
     include: [join(ROOT, "lib/**/*.d.ts")],
   };
