@@ -5,14 +5,15 @@ import { GobInput } from "../decode/gob-input.ts";
 import { bytesSink, type Sink, type TakeValue, typesSink, valuesSink } from "../decode/sinks.ts";
 import { type Chunks, openGob } from "../decode/source.ts";
 import { EXIT, usageError } from "../exit-code.ts";
-import { parseSize } from "../input/flags.ts";
+import { collect, parseSize } from "../input/flags.ts";
 import { parsePath } from "../input/path.ts";
 import { note } from "../output/messages.ts";
 import { defineOutputFlags, type OutputFlags, plainJsonIndent } from "../output/result.ts";
 import { isTerminal } from "../output/streams.ts";
-import { expectAtMost } from "../target.ts";
+import { expectAtMost, type Target } from "../target.ts";
 
-interface Flags extends OutputFlags {
+interface Flags extends OutputFlags, Pick<Target["flags"], "go" | "schema" | "fromProfile"> {
+  type?: string;
   types?: boolean;
   select?: string;
   maxMessageSize?: number;
@@ -24,6 +25,7 @@ The gob may be raw, compressed, in base64 or hex, in a cookie, or as a database 
 Examples:
   rpc decode cache.gob
   rpc decode dump.gob.gz --types
+  rpc decode cache.gob --go ./store
   redis-cli get session:42 | rpc decode --select User.Name
   echo 'Cookie: session=MTc2...' | rpc decode`;
 
@@ -35,21 +37,43 @@ export function define(command: CommandLine): void {
   defineOutputFlags(command, "json");
   command
     .flag("--select <path>", "print one part of each value, such as Items[0].Name")
+    .flag("--go <path>", "the writer's types: Go source, its executable or a saved schema; repeatable", {
+      parse: collect,
+    })
+    .flag("--schema <path>", "the same as --go", { parse: collect })
+    .flag(
+      "--type <name>",
+      "with --go: the struct that the values are made of, if their own name does not tell",
+    )
     .flag("--types", "print the Go declarations instead of the values")
     .flag("--max-message-size <size>", "for one value, and for input that is not raw gob (default: 64MiB)", {
       parse: parseSize,
     });
 }
 
+/** How values are read by their declared types; undefined if there are none. `RPC_GO` is a server's, and does not count. */
+async function declaredReader({
+  go = [],
+  schema = [],
+  fromProfile,
+  type,
+}: Flags): Promise<TakeValue | undefined> {
+  const paths = go.length + schema.length > 0 ? [...go, ...schema] : fromProfile?.go;
+  if (paths) return (await import("../decode/declarations.ts")).readerByDeclarations(paths, type);
+  if (type !== undefined) throw usageError("--type needs --go");
+  return undefined;
+}
+
 async function sinkFor(flags: Flags, limit: number): Promise<Sink> {
-  const take: TakeValue = (stream) => stream.next();
+  const byDeclarations = await declaredReader(flags);
+  const take: TakeValue = byDeclarations ?? ((stream) => stream.next());
   if (flags.types) {
     if (flags.select || flags.output || flags.raw)
       throw usageError("--types prints no values", "leave out --select, --output and --raw");
     return typesSink(take);
   }
   const style: OutputFlags = { output: flags.output ?? "json", raw: flags.raw };
-  const indent = flags.select ? undefined : plainJsonIndent(style);
+  const indent = flags.select || byDeclarations ? undefined : plainJsonIndent(style);
   return indent === undefined
     ? valuesSink(take, parsePath(flags.select ?? ""), style)
     : bytesSink(indent, limit);

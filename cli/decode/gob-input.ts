@@ -1,12 +1,16 @@
 import { GobStream } from "../../lib/codec/gob/stream.ts";
 
+/** Two line ends, each with a carriage return: a client's own, and one that an editor or `echo` has added. */
+export const LONGEST_ENDING = 4;
+export const isLineEnd = (text: string) => /^(\r?\n){1,2}$/.test(text);
+
 /** One stream of gob as a file or a client gives it: perhaps from several writers, and perhaps with a line end after it. */
 export class GobInput {
   readonly stream: GobStream;
   /** How many values have been read and dealt with. */
   count = 0;
   /** How many bytes have come since the end of the last value. */
-  #leftOver = 0;
+  leftOver = 0;
   #lastBytes = "";
 
   constructor(maxMessageSize: number) {
@@ -16,21 +20,23 @@ export class GobInput {
   /** Gives the values that `chunk` completes, each as `take` reads it from the stream. */
   *read<Item>(chunk: Uint8Array, take: (stream: GobStream) => Item | undefined): Generator<Item> {
     const { stream } = this;
+    stream.reserve();
     stream.push(chunk);
-    this.#leftOver += chunk.length;
-    this.#lastBytes = (this.#lastBytes + String.fromCharCode(...chunk.subarray(-2))).slice(-2);
+    this.leftOver += chunk.length;
+    this.#lastBytes = (this.#lastBytes + String.fromCharCode(...chunk.subarray(-LONGEST_ENDING))).slice(
+      -LONGEST_ENDING,
+    );
     for (let item = take(stream); item; item = take(stream)) {
-      this.#leftOver = stream.buffered;
+      this.leftOver = stream.buffered;
       yield item;
       this.count++;
     }
-    stream.reserve();
   }
 
   /** Whether nothing but a line end follows the last value. */
   get endsInLineEnd(): boolean {
-    const mayBeLineEnd = this.count > 0 && this.#leftOver > 0 && this.#leftOver <= 2;
-    return mayBeLineEnd && /^\r?\n$/.test(this.#lastBytes.slice(-this.#leftOver));
+    const mayBeLineEnd = this.count > 0 && this.leftOver > 0 && this.leftOver <= LONGEST_ENDING;
+    return mayBeLineEnd && isLineEnd(this.#lastBytes.slice(-this.leftOver));
   }
 
   /** Whether the input may end here. */

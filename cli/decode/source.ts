@@ -9,23 +9,32 @@ export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 /** Every other form fails as gob well within this many bytes, so what gets further is one large value. */
 const LONGEST_TRIAL = 256 * 1024;
+const NEWLINE = 0x0a;
 
-/** Reads chunks into `seen` until they show whether the input is raw gob. An empty input counts as that. */
-async function startsAsGob(chunks: AsyncIterator<Uint8Array>, seen: Uint8Array[], limit: number) {
+/** Gob that stops being gob at a newline may be several values, as a client prints them a line each. */
+type Start = "gob" | "gob and a newline" | "other";
+
+/** Reads chunks into `seen` until they show how the input starts. An empty input is gob with no values. */
+async function readStart(
+  chunks: AsyncIterator<Uint8Array>,
+  seen: Uint8Array[],
+  limit: number,
+): Promise<Start> {
   const input = new GobInput(limit);
-  for (let size = 0; size <= LONGEST_TRIAL; ) {
+  for (let size = 0; size <= LONGEST_TRIAL && input.count === 0; ) {
     const { value: chunk, done } = await chunks.next();
-    if (done) return size === 0;
+    if (done) return size === 0 ? "gob" : "other";
     seen.push(chunk);
     size += chunk.length;
     try {
-      if (!input.read(chunk, takeUndecoded).next().done) return true;
+      for (const _ of input.read(chunk, takeUndecoded));
     } catch (error) {
-      if (error instanceof RpcError) return false;
-      throw error;
+      if (!(error instanceof RpcError)) throw error;
+      if (input.count === 0) return "other";
+      return Buffer.concat(seen).at(-input.leftOver) === NEWLINE ? "gob and a newline" : "gob";
     }
   }
-  return true;
+  return "gob";
 }
 
 async function* joined(seen: Uint8Array[], rest: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
@@ -55,9 +64,10 @@ async function readWhole(chunks: AsyncIterable<Uint8Array>, source: string, limi
 export async function openGob(path: string, source: string, limit: number): Promise<Chunks[]> {
   const chunks = readChunks(path);
   const seen: Uint8Array[] = [];
-  if (await startsAsGob(chunks, seen, limit)) return [joined(seen, chunks)];
+  const start = await readStart(chunks, seen, limit);
+  if (start === "gob") return [joined(seen, chunks)];
   const { mayHoldGob, notesOn, unwrap } = await import("./unwrap.ts");
-  if (!mayHoldGob(Buffer.concat(seen))) return [joined(seen, chunks)];
+  if (start === "other" && !mayHoldGob(Buffer.concat(seen))) return [joined(seen, chunks)];
   const bytes = await readWhole(joined(seen, chunks), source, limit);
   try {
     const finding = unwrap(bytes, limit);

@@ -14,8 +14,17 @@ import {
 } from "./encodings.ts";
 import { backslashEscapes, mysqlEscapes, quotedString } from "./escapes.ts";
 import type { Allowance, Content, Form } from "./form.ts";
-import { GobInput, takeUndecoded } from "./gob-input.ts";
-import { numberedItems, records, ruledTable, separatedColumns, valuePerLine } from "./tables.ts";
+import { isLineEnd, LONGEST_ENDING } from "./gob-input.ts";
+import { jsonFields } from "./json-fields.ts";
+import { cutAtZeroByte, rawLines, soundLength, startsWithTextLine } from "./raw-lines.ts";
+import {
+  numberedItems,
+  records,
+  ruledTable,
+  separatedColumns,
+  valuePerLine,
+  withWrappedValues,
+} from "./tables.ts";
 
 // No form is chosen by its look alone: hex is valid base64 too. A reading counts only if gob lies at the end of it.
 
@@ -29,11 +38,21 @@ const TEXT_FORMS: Form[] = [
   backslashEscapes,
   mysqlEscapes,
   percentEncoded,
+  cutAtZeroByte,
 ];
-/** These cut text into parts. Cutting those parts again and again would find nothing new, and take very long. */
-const LAYOUTS: Form[] = [ruledTable, numberedItems, valuePerLine, namedCookies, records, separatedColumns];
+/** These cut text into parts, which are never cut again. */
+const LAYOUTS: Form[] = [
+  ruledTable,
+  numberedItems,
+  jsonFields,
+  separatedColumns,
+  records,
+  valuePerLine,
+  namedCookies,
+  withWrappedValues(ruledTable),
+  withWrappedValues(valuePerLine),
+];
 const MOST_LAYERS = 8;
-const MOST_LAYOUTS = 2;
 const LONGEST_HEADING = 64;
 
 /** The gob that was found in some bytes. */
@@ -56,7 +75,9 @@ const isFinding = (outcome: Outcome): outcome is Finding =>
 
 /** Whether input that starts so is worth reading to its end. Text has no zero byte. */
 export function mayHoldGob(start: Buffer): boolean {
-  return looksCompressed(start) || looksLikeUnicodeFile(start) || !start.includes(0);
+  return (
+    looksCompressed(start) || looksLikeUnicodeFile(start) || startsWithTextLine(start) || !start.includes(0)
+  );
 }
 
 function startsWithDefinition(bytes: Buffer): boolean {
@@ -88,7 +109,12 @@ function rawFinding(bytes: Buffer, isWhole: boolean): Finding {
 /** How deep a search has gone. */
 interface Depth {
   layers: number;
-  layouts: number;
+  isPart: boolean;
+}
+
+function formsFor(bytes: Buffer, { isPart }: Depth): Form[] {
+  if (bytes.includes(0)) return isPart ? BINARY_FORMS : [...BINARY_FORMS, rawLines];
+  return [...BINARY_FORMS, ...TEXT_FORMS, ...(isPart ? [] : LAYOUTS)];
 }
 
 class Search {
@@ -101,13 +127,11 @@ class Search {
   /** Prefers whole gob, then damaged gob, then a reason. */
   inBytes(bytes: Buffer, depth: Depth): Outcome {
     const raw = this.#asGob(bytes);
-    if (raw || depth.layers === MOST_LAYERS) return raw;
-    const isText = !bytes.includes(0);
-    const mayCut = isText && depth.layouts < MOST_LAYOUTS;
-    const outcomes: Outcome[] = [];
-    for (const form of [...BINARY_FORMS, ...(isText ? TEXT_FORMS : []), ...(mayCut ? LAYOUTS : [])]) {
-      const layouts = depth.layouts + Number(LAYOUTS.includes(form));
-      const outcome = this.#inForm(form, bytes, { layers: depth.layers + 1, layouts });
+    if (raw?.isWhole || depth.layers === MOST_LAYERS) return raw;
+    const outcomes: Outcome[] = [raw];
+    for (const form of formsFor(bytes, depth)) {
+      const isPart = depth.isPart || LAYOUTS.includes(form) || form === rawLines;
+      const outcome = this.#inForm(form, bytes, { layers: depth.layers + 1, isPart });
       if (isFinding(outcome) && outcome.isWhole) return outcome;
       outcomes.push(outcome);
     }
@@ -115,14 +139,10 @@ class Search {
   }
 
   #asGob(bytes: Buffer): Finding | undefined {
-    const input = new GobInput(this.#allowance.limit);
-    try {
-      for (const _ of input.read(bytes, takeUndecoded));
-      if (input.count > 0) return rawFinding(bytes, input.isComplete);
-    } catch (error) {
-      if (!(error instanceof RpcError)) throw error;
-    }
-    return input.count > 0 || startsWithDefinition(bytes) ? rawFinding(bytes, false) : undefined;
+    const size = soundLength(bytes, this.#allowance.limit);
+    if (size === 0) return startsWithDefinition(bytes) ? rawFinding(bytes, false) : undefined;
+    const rest = bytes.toString("latin1", size, size + LONGEST_ENDING + 1);
+    return rawFinding(bytes, rest === "" || isLineEnd(rest));
   }
 
   /** Takes every content of the form that is gob. */
@@ -156,8 +176,9 @@ class Search {
         headings.push(`the heading ${JSON.stringify(piece.toString())}`);
         continue;
       }
-      if (findings.length === 0 && !isFinding(outcome)) return outcome ?? whyNotGob;
-      findings.push(isFinding(outcome) ? outcome : { ...rawFinding(piece, false), routes: [] });
+      if (outcome instanceof Error) return outcome;
+      if (!outcome && findings.length === 0) return whyNotGob;
+      findings.push(outcome ?? { ...rawFinding(piece, false), routes: [] });
       if (!findings[findings.length - 1].isWhole) break;
     }
     if (findings.length === 0) return undefined;
@@ -176,7 +197,7 @@ class Search {
  * Fails with an input error if a form is recognised but cannot be undone. Decompression makes at most `limit` bytes.
  */
 export function unwrap(bytes: Buffer, limit: number): Finding | undefined {
-  const outcome = new Search(limit).inBytes(bytes, { layers: 0, layouts: 0 });
+  const outcome = new Search(limit).inBytes(bytes, { layers: 0, isPart: false });
   if (outcome instanceof Error) throw outcome;
   return outcome;
 }
@@ -190,6 +211,7 @@ function listed(items: string[]): string {
 
 /** What to tell the user of a finding, a line each. */
 export function notesOn({ routes, caveats, passedOver }: Finding, source: string): string[] {
+  if (routes.every((route) => route.length === 0)) return [];
   const forms = routes.map((route) => ["gob", ...route.toReversed()].join(" in "));
   const others = passedOver.length > 0 ? [`passed over what is not gob: ${listed(passedOver)}`] : [];
   return [`read ${source} as ${listed(forms)}`, ...others, ...caveats];
