@@ -33,7 +33,7 @@ if (words.includes("--json-errors")) switchToJsonMessages();
 watchForSignals();
 denoLinks.areWanted = deno !== undefined && words[0] === "call";
 // The executable and bin/rpc.js start with Bun's JIT held back, which suits only a command that is soon over.
-if (typeof Bun !== "undefined") setTimeout(() => Bun.unsafe.setJITPolicy?.(1), 15).unref();
+if (typeof Bun !== "undefined") setTimeout(() => Bun.unsafe.setJITPolicy?.(1), 30).unref();
 process.on("uncaughtException", crash);
 process.on("unhandledRejection", crash);
 // With nothing left to wait for, the runtime would exit with 0.

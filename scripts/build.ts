@@ -11,7 +11,7 @@ mkdirSync("dist", { recursive: true });
 for (const name of readdirSync("dist")) if (name !== "rpc") rmSync(join("dist", name), { recursive: true });
 
 const metafile = await buildBundle("dist");
-await buildBunCall(metafile, "dist/bundle", "dist/bun-call");
+await buildBunCall("dist/bun-call");
 copyFileSync("bin/rpc.js", "dist/rpc.js");
 writeFileSync("dist/LICENSES.txt", licencesOf(metafile));
 buildDeclarations("dist/types");

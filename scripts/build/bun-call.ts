@@ -1,31 +1,62 @@
-// Outside an executable, Bun takes ready-made bytecode only for CommonJS, which its bundler cannot split. So the
-// chunks that `rpc call` can reach are converted one by one, and a call still loads only those that it needs.
-import { rmSync, writeFileSync } from "node:fs";
+// Outside an executable, Bun takes ready-made bytecode only for CommonJS, which its bundler cannot split. So `rpc call`
+// is split as ES modules, and then each chunk is converted. A call still loads only those that it needs.
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { BuildMetafile } from "bun";
-import { chunkOf, chunksFrom } from "./chunks.ts";
+import type { BuildMetafile, BunPlugin } from "bun";
+import { chunksAtStartOf } from "./chunks.ts";
+import { optionsFor } from "./options.ts";
 
-/** Writes a second form of `rpc call` to `outdir`, from the chunks in `builtDir`. */
-export async function buildBunCall(metafile: BuildMetafile, builtDir: string, outdir: string): Promise<void> {
-  const main = chunkOf(metafile, "cli/main.ts");
-  const reachable = chunksFrom(metafile, main, ({ entryPoint }) => !entryPoint?.startsWith("cli/commands/"));
+const withoutOtherCommands: BunPlugin = {
+  name: "without-other-commands",
+  setup(build) {
+    build.onResolve({ filter: /^\.\/commands\// }, ({ path, kind }) =>
+      kind === "dynamic-import" ? { path, external: true } : undefined,
+    );
+  },
+};
+
+async function split(outdir: string): Promise<BuildMetafile> {
+  const options = optionsFor("bun");
+  const { metafile } = await Bun.build({
+    ...options,
+    entrypoints: ["cli/main.ts"],
+    plugins: [...options.plugins, withoutOtherCommands],
+    outdir,
+    target: "node",
+    minChunkSize: 16_384,
+    metafile: true,
+  });
+  return metafile as BuildMetafile;
+}
+
+async function convert(names: string[], root: string, outdir: string, bytecode: boolean): Promise<void> {
   await Bun.build({
-    entrypoints: reachable.map((name) => join(builtDir, name)),
-    root: builtDir,
+    entrypoints: names.map((name) => join(root, name)),
+    root,
     outdir,
     target: "bun",
     format: "cjs",
     external: ["*"],
-    bytecode: true,
+    bytecode,
     minify: { syntax: true, whitespace: true },
     // Otherwise the place of the build is written in. The chunks use it only to require built-in modules.
     define: { "import.meta.url": "process.execPath" },
   });
-  writeFileSync(join(outdir, "package.json"), '{ "type": "commonjs" }\n');
+}
 
-  // Bytecode is three times the size of its source, so it is kept only for what most calls load.
-  const common = [main, chunkOf(metafile, "cli/parse-flags.ts")].flatMap((name) =>
-    chunksFrom(metafile, name),
-  );
-  for (const name of reachable) if (!common.includes(name)) rmSync(join(outdir, `${name}.jsc`));
+/** Writes a second form of the command, which has only `call` and runs only on Bun. */
+export async function buildBunCall(outdir: string): Promise<void> {
+  const modules = mkdtempSync(join(tmpdir(), "rpc-call-"));
+  try {
+    const metafile = await split(modules);
+    // Bytecode is three times the size of its source, so only what most calls load gets any.
+    const common = chunksAtStartOf(metafile, "cli/main.ts", "cli/parse-flags.ts");
+    const rare = Object.keys(metafile.outputs).filter((name) => !common.includes(name));
+    await convert(common, modules, outdir, true);
+    await convert(rare, modules, outdir, false);
+  } finally {
+    rmSync(modules, { recursive: true });
+  }
+  writeFileSync(join(outdir, "package.json"), '{ "type": "commonjs" }\n');
 }

@@ -1,25 +1,17 @@
 import type { BuildMetafile } from "bun";
 
-type Chunk = BuildMetafile["outputs"][string];
-
-/** The name of the chunk that an import of a source file leads to. */
-export function chunkOf({ outputs }: BuildMetafile, source: string): string {
+function chunkOf({ outputs }: BuildMetafile, source: string): string {
   const name = Object.keys(outputs).find((each) => outputs[each].entryPoint === source);
   if (name === undefined) throw new Error(`no chunk starts at ${source}`);
   return name;
 }
 
-/** The chunks that load with `first`, and with the dynamic imports among them that `follows` accepts. */
-export function chunksFrom(
-  { outputs }: BuildMetafile,
-  first: string,
-  follows: (imported: Chunk) => boolean = () => false,
-): string[] {
-  const names = new Set([first]);
+/** The chunks that are loaded at once by imports of these source files. */
+export function chunksAtStartOf(metafile: BuildMetafile, ...sources: string[]): string[] {
+  const names = new Set(sources.map((source) => chunkOf(metafile, source)));
   for (const name of names) {
-    for (const { path, kind } of outputs[name].imports) {
-      if (path in outputs && (kind !== "dynamic-import" || follows(outputs[path]))) names.add(path);
-    }
+    for (const { path, kind } of metafile.outputs[name].imports)
+      if (path in metafile.outputs && kind !== "dynamic-import") names.add(path);
   }
   return [...names];
 }

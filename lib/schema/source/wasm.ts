@@ -1,4 +1,4 @@
-// The builds take scripts/build/embedded-wasm.ts in place of this file.
+// The builds take scripts/build/stand-ins/embedded-wasm.ts in place of this file.
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 

@@ -1,0 +1,2 @@
+// The global is the same object as the module, and needs no loading.
+module.exports = process;
