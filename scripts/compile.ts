@@ -4,7 +4,7 @@ import { copyFileSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startServer } from "./bench/measure.ts";
-import { optionsFor } from "./build/options.ts";
+import { SHARED_OPTIONS } from "./build/options.ts";
 
 process.chdir(join(import.meta.dir, ".."));
 
@@ -12,7 +12,7 @@ const TYPICAL_ARGUMENTS = [['{"A":7,"B":8}'], ["A=7", "B=8", "--timeout", "5s"]]
 
 function compile(outfile: string, bytecodeOrder?: string[]): Promise<unknown> {
   return Bun.build({
-    ...optionsFor("bun"),
+    ...SHARED_OPTIONS,
     compile: {
       outfile,
       // A folder's .env or bunfig.toml must not steer a command that happens to run there.

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { BuildMetafile, BunPlugin } from "bun";
 import { chunksAtStartOf } from "./chunks.ts";
-import { optionsFor } from "./options.ts";
+import { SHARED_OPTIONS } from "./options.ts";
 
 const withoutOtherCommands: BunPlugin = {
   name: "without-other-commands",
@@ -17,11 +17,10 @@ const withoutOtherCommands: BunPlugin = {
 };
 
 async function split(outdir: string): Promise<BuildMetafile> {
-  const options = optionsFor("bun");
   const { metafile } = await Bun.build({
-    ...options,
+    ...SHARED_OPTIONS,
     entrypoints: ["cli/main.ts"],
-    plugins: [...options.plugins, withoutOtherCommands],
+    plugins: [...SHARED_OPTIONS.plugins, withoutOtherCommands],
     outdir,
     target: "node",
     minChunkSize: 16_384,

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { BuildMetafile } from "bun";
-import { optionsFor } from "./options.ts";
+import { SHARED_OPTIONS } from "./options.ts";
 
 function reexports(from: string, pairs: string[][]): string {
   const lines = pairs.map(([name, alias]) => `  ${name} as ${alias},\n`);
@@ -16,10 +16,9 @@ export async function buildBundle(outdir: string): Promise<BuildMetafile> {
   // So the entry point exports other names, and `mod.js` gives the real ones back.
   const aliases = Object.keys(await import("../../lib/mod.ts")).map((name) => [name, `$${name}`]);
   const libraryEntry = resolve("lib/library.js");
-  const options = optionsFor("any");
   const { metafile } = await Bun.build({
-    ...options,
-    entrypoints: [...options.entrypoints, libraryEntry],
+    ...SHARED_OPTIONS,
+    entrypoints: [...SHARED_OPTIONS.entrypoints, libraryEntry],
     files: { [libraryEntry]: reexports(resolve("lib/mod.ts"), aliases) },
     outdir: `${outdir}/bundle`,
     minChunkSize: 16_384,

@@ -1,7 +1,7 @@
 // What the package's build and the executable's have in common.
 import { join } from "node:path";
 import type { BuildConfig, BunPlugin } from "bun";
-import { standInsFor } from "./stand-ins.ts";
+import { standIns } from "./stand-ins.ts";
 
 const INK_ENTRY = join(import.meta.dir, "ink.ts");
 
@@ -14,22 +14,20 @@ const inkApart: BunPlugin = {
   },
 };
 
-export function optionsFor(runtime: "any" | "bun") {
-  return {
-    entrypoints: ["cli/main.ts", INK_ENTRY],
-    // All in one folder, so that any chunk finds Ink.
-    naming: { entry: "[name].js", chunk: "[hash].js" },
-    format: "esm",
-    splitting: true,
-    define: {
-      "process.env.NODE_ENV": '"production"',
-      // ws would read these, for which Deno needs a permission, and then look for native helpers that are not bundled.
-      "process.env.WS_NO_BUFFER_UTIL": "true",
-      "process.env.WS_NO_UTF_8_VALIDATE": "true",
-      // Otherwise the place of the build is written in. Only a debugging aid of ioredis reads it.
-      __dirname: '"."',
-    },
-    jsx: { runtime: "automatic", development: false },
-    plugins: [standInsFor(runtime), inkApart],
-  } satisfies Partial<BuildConfig>;
-}
+export const SHARED_OPTIONS = {
+  entrypoints: ["cli/main.ts", INK_ENTRY],
+  // All in one folder, so that any chunk finds Ink.
+  naming: { entry: "[name].js", chunk: "[hash].js" },
+  format: "esm",
+  splitting: true,
+  define: {
+    "process.env.NODE_ENV": '"production"',
+    // ws would read these, for which Deno needs a permission, and then look for native helpers that are not bundled.
+    "process.env.WS_NO_BUFFER_UTIL": "true",
+    "process.env.WS_NO_UTF_8_VALIDATE": "true",
+    // Otherwise the place of the build is written in. Only a debugging aid of ioredis reads it.
+    __dirname: '"."',
+  },
+  jsx: { runtime: "automatic", development: false },
+  plugins: [standIns, inkApart],
+} satisfies Partial<BuildConfig>;

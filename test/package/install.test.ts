@@ -1,132 +1,82 @@
-// Installs the package outside the checkout, as a user would.
+// Each way of installing that docs/install.md names, from a fresh clone.
 import assert from "node:assert/strict";
-import { cpSync, mkdirSync, symlinkSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { PEERS } from "../support/go.ts";
-import { describeWith, ROOT, run, tempDir } from "../support/process.ts";
+import { freshClone, output, runIn, tool } from "../support/install.ts";
+import { describeWith, ROOT, tempDir } from "../support/process.ts";
 
-const PROGRAM = `
-import { dial, type Infer, loopbackPair, method, Server, t } from "netrpc-cli";
+const MULTIPLY = ["call", "Arith.Multiply", '{"A":7,"B":8}'];
+const LIST_FROM_SOURCE = ["list", "--go", join(PEERS, "internal/service")];
+const PROGRAM = `import { Time } from "netrpc-cli"; console.log(String(new Time(0)));`;
 
-const Args = t.struct({ A: t.int, Words: t.slice(t.string) });
-const args: Infer<typeof Args> = { A: 7, Words: ["x"] };
-// @ts-expect-error: the reply is declared as an int
-method({ args: Args, reply: t.int }, ({ Words }) => Words[0]);
-// @ts-expect-error: the second parameter is a string
-method({ params: [t.int, t.string] }, (a, b) => a * b);
+describeWith(["git", "npm"], "installing", () => {
+  test("npm run rpc in a fresh clone", async () => {
+    using clone = await freshClone();
+    assert.equal(await output(clone.path, "npm", "run", "-s", "rpc", "--", ...MULTIPLY), "56");
+  });
 
-const [near, far] = loopbackPair();
-const server = new Server().register("S", {
-  Typed: method({ args: Args, reply: t.int }, ({ A, Words }) => A * Words.length * 8),
-  Untyped: ({ A }, { peerAddress }) => peerAddress + A,
+  test("npm install from a git URL", async () => {
+    using clone = await freshClone();
+    using app = tempDir({ "package.json": "{}", "program.mjs": PROGRAM });
+    await output(app.path, "npm", "install", "--prefer-offline", clone.url);
+    assert.equal(await output(app.path, "node", "program.mjs"), "1970-01-01T00:00:00Z");
+    assert.equal(await output(app.path, app.file("node_modules/.bin/rpc"), ...MULTIPLY), "56");
+  });
+
+  test("npm install -g from a git URL", async () => {
+    using clone = await freshClone();
+    using prefix = tempDir();
+    await output(prefix.path, "npm", "install", "-g", "--prefer-offline", "--prefix", prefix.path, clone.url);
+    assert.equal(await output(prefix.path, prefix.file("bin/rpc"), ...MULTIPLY), "56");
+  });
+
+  test("bun add from a git URL says what to do, and that works", async () => {
+    using clone = await freshClone();
+    using app = tempDir({ "package.json": "{}", "program.mjs": PROGRAM });
+    const [bun, rpc] = [tool("bun"), app.file("node_modules/.bin/rpc")];
+    await output(app.path, bun, "add", clone.url);
+    for (const command of [
+      [bun, "program.mjs"],
+      [bun, rpc, ...MULTIPLY],
+      [rpc, "--help"],
+    ]) {
+      const { code, stderr } = await runIn(app.path, ...command);
+      assert.notEqual(code, 0);
+      assert.match(stderr, /run: bun pm trust netrpc-cli/);
+    }
+    await output(app.path, bun, "pm", "trust", "netrpc-cli");
+    assert.equal(await output(app.path, bun, "program.mjs"), "1970-01-01T00:00:00Z");
+    assert.equal(await output(app.path, bun, rpc, ...MULTIPLY), "56");
+    assert.ok(!existsSync(app.file("node_modules/netrpc-cli/node_modules")), "the tools were left behind");
+  });
+
+  test("deno task rpc in a fresh clone installs with --prod, once, and --go works", async () => {
+    using clone = await freshClone();
+    const task = [tool("deno"), "task", "-q", "rpc"];
+    assert.match(await output(clone.path, ...task, ...LIST_FROM_SOURCE), /Arith.Multiply/);
+    assert.ok(!existsSync(clone.file("node_modules/typescript")));
+    const { stdout, stderr } = await runIn(clone.path, ...task, ...MULTIPLY);
+    assert.equal(stdout, "56\n");
+    assert.doesNotMatch(stderr, /Installing/);
+  });
+
+  test("deno task rpc where npm has installed", async () => {
+    assert.equal(await output(ROOT, tool("deno"), "task", "-q", "rpc", ...MULTIPLY), "56");
+  });
 });
-void server.serveConnection(far);
-await using client = await dial(near);
-console.log(String(await client.call<number>("S.Typed", args)));
-`;
 
-const MODULE = `
-import { method, t, Time } from "netrpc-cli";
-export const Clock = { Epoch: method({ reply: t.time }, () => new Time(0)) };
-`;
-
-/** npm's own settings, but not those that describe the package whose script is running. */
-const env = Object.fromEntries(
-  Object.keys(process.env)
-    .filter((name) => /^npm_(package|lifecycle|config_local)/.test(name))
-    .map((name) => [name, undefined]),
-);
-
-async function output(cwd, ...command) {
-  const { code, stdout, stderr } = await run(command, { cwd, env });
-  assert.equal(code, 0, `${command.join(" ")}\n${stdout}${stderr}`);
-  return stdout.trim();
-}
-
-/** The working tree's own files, as a repository of their own. */
-async function copySources(to) {
-  mkdirSync(to);
-  const names = await output(
-    ROOT,
-    "git",
-    "ls-files",
-    "--cached",
-    "--others",
-    "--exclude-standard",
-    "--",
-    ".",
-    ":!test",
-  );
-  for (const name of names.split("\n")) cpSync(join(ROOT, name), join(to, name));
-  const git = [
-    "git",
-    "-c",
-    "user.name=test",
-    "-c",
-    "user.email=test@example.invalid",
-    "-c",
-    "commit.gpgsign=false",
-  ];
-  for (const words of [
-    ["init", "-q"],
-    ["add", "."],
-    ["commit", "-qm", "test"],
-  ])
-    await output(to, ...git, ...words);
-}
-
-const SPECIFIERS = {
-  async "npm pack"(source) {
-    assert.equal(
-      await output(source, "npm", "run", "-s", "rpc", "--", "call", "Arith.Multiply", '{"A":7,"B":8}'),
-      "56",
-    );
-    return join(source, await output(source, "npm", "pack", "-s"));
-  },
-  "a git URL": (source) => `git+file://${source}`,
-};
-
-describeWith(["git", "npm"], "the installed package", () => {
-  for (const [name, specifierOf] of Object.entries(SPECIFIERS)) {
-    test(`from ${name}, the command and the typed library work on every runtime`, async () => {
-      using source = tempDir();
-      using app = tempDir({
-        "package.json": '{"type":"module"}',
-        "program.ts": PROGRAM,
-        "service.js": MODULE,
-      });
-      await copySources(source.file("rpc"));
-      await output(app.path, "npm", "install", "--prefer-offline", await specifierOf(source.file("rpc")));
-      mkdirSync(app.file("node_modules/@types"), { recursive: true });
-      symlinkSync(join(ROOT, "node_modules/@types/node"), app.file("node_modules/@types/node"));
-      const tool = (name) => join(ROOT, "node_modules/.bin", name);
-      await output(
-        app.path,
-        tool("tsc"),
-        "--strict",
-        "--module",
-        "nodenext",
-        "--target",
-        "es2022",
-        "--lib",
-        "esnext",
-        "--types",
-        "node",
-        "program.ts",
-      );
-      const rpc = app.file("node_modules/.bin/rpc");
-      for (const runtime of [["node"], [tool("bun")], [tool("deno"), "run", "-A"]]) {
-        assert.equal(await output(app.path, ...runtime, "program.js"), "56");
-        assert.match(
-          await output(app.path, ...runtime, rpc, "list", "--go", join(PEERS, "internal/service")),
-          /Arith.Multiply/,
-        );
-        assert.equal(
-          await output(app.path, ...runtime, rpc, "serve", "service.js", "--", rpc, "call", "Clock.Epoch"),
-          '"1970-01-01T00:00:00Z"',
-        );
-      }
-    });
+test("deno.json names each package that the source imports, at the version in package.json", async () => {
+  const readJson = (name) => JSON.parse(readFileSync(join(ROOT, name), "utf8"));
+  const [{ imports }, { devDependencies }] = [readJson("deno.json"), readJson("package.json")];
+  const isImported = async (name) =>
+    (await runIn(ROOT, "git", "grep", "-qE", `(from |read\\()"${name}["/]`, "lib", "cli")).code === 0;
+  const expected = {};
+  for (const [name, range] of Object.entries(devDependencies)) {
+    // The source takes only types from "bun".
+    if (name === "bun" || !(await isImported(name))) continue;
+    expected[name] = range.startsWith("npm:") ? range : `npm:${name}@${range}`;
   }
+  assert.deepEqual(imports, expected);
 });

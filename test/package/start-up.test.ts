@@ -1,0 +1,60 @@
+// What a plain call loads before it runs. Time is for the benchmarks; this catches the import that would cost it.
+import assert from "node:assert/strict";
+import { isBuiltin } from "node:module";
+import { test } from "node:test";
+import { chunksAtStartOf } from "../../scripts/build/chunks.ts";
+import { SHARED_OPTIONS } from "../../scripts/build/options.ts";
+
+const NOT_FOR_A_PLAIN_CALL = [
+  /^cli\/(batch|bench|cluster|decode|gen|profile|proxy|repl|serve)\//,
+  /^cli\/commands\/(?!call\.ts)/,
+  /^lib\/(gen|plugin|proxy|server)\//,
+  /^lib\/schema\/(binary|saved|source)\//,
+  /^lib\/schema\/probe\/field-name/,
+  /^lib\/protocol\/\w+\/protocol\.ts/,
+  /^lib\/transport\/(yamux|http|websocket)/,
+  /node_modules\/(?!commander\/)/,
+];
+
+const { metafile } = await Bun.build({
+  ...SHARED_OPTIONS,
+  target: "bun",
+  minify: { syntax: true, whitespace: true },
+  metafile: true,
+});
+
+const STARTS = {
+  "a plain call": { sources: ["cli/main.ts"], maxChunks: 3, maxBytes: 380_000 },
+  "a call with a flag": { sources: ["cli/main.ts", "cli/parse-flags.ts"], maxChunks: 7, maxBytes: 450_000 },
+};
+
+for (const [name, { sources, maxChunks, maxBytes }] of Object.entries(STARTS)) {
+  const chunks = chunksAtStartOf(metafile, ...sources);
+  const files = chunks.flatMap((chunk) => Object.keys(metafile.outputs[chunk].inputs));
+
+  test(`${name} loads no heavy part`, () => {
+    assert.ok(files.includes("cli/commands/call.ts"));
+    assert.deepEqual(
+      files.filter((file) => NOT_FOR_A_PLAIN_CALL.some((pattern) => pattern.test(file))),
+      [],
+    );
+  });
+
+  test(`${name} loads no built-in module but node:buffer`, () => {
+    const builtInsOf = (file) =>
+      metafile.inputs[file].imports.filter(
+        ({ kind, path }) => kind !== "dynamic-import" && isBuiltin(path) && !path.endsWith("buffer"),
+      );
+    assert.deepEqual(
+      files.flatMap((file) => builtInsOf(file).map(({ path }) => `${file}: ${path}`)),
+      [],
+    );
+  });
+
+  // An `await` at the top level of any module stops the bundler from joining chunks.
+  test(`${name} loads few chunks, and small ones`, () => {
+    assert.ok(chunks.length <= maxChunks, `${chunks.length} chunks`);
+    const bytes = chunks.reduce((sum, chunk) => sum + metafile.outputs[chunk].bytes, 0);
+    assert.ok(bytes <= maxBytes, `${bytes} bytes`);
+  });
+}
