@@ -41,6 +41,18 @@ export function define(command: CommandLine): void {
   defineConnectionFlags(command);
 }
 
+/** The table's own error lists schemes such as `tcp` too, which are not protocols. */
+function checkProtocolName(name: string): void {
+  try {
+    outlineOf(name);
+  } catch {
+    throw usageError(
+      `--protocol ${JSON.stringify(name)} names no protocol`,
+      "write it as an address starts, such as jsonrpc, msgpack or rpcx; for a bare host:port, write gob",
+    );
+  }
+}
+
 function checkUsage(kind: string | undefined, { out, check, protocol, bigint }: Flags): void {
   if (kind === undefined || !KINDS.includes(kind)) {
     const usage = "write rpc gen ts for a TypeScript module, or rpc gen schema for a schema file";
@@ -51,7 +63,7 @@ function checkUsage(kind: string | undefined, { out, check, protocol, bigint }: 
     throw usageError("--check needs the file to check", "add --out FILE");
   if (kind === "schema" && (protocol || bigint === false))
     throw usageError(`${protocol ? "--protocol" : "--no-bigint"} is for rpc gen ts`);
-  for (const name of protocol ?? []) outlineOf(name);
+  for (const name of protocol ?? []) checkProtocolName(name);
 }
 
 /** Files come first, then the server's executable, and then its own list, which knows least. */

@@ -39,6 +39,7 @@ describe("rpc gen", () => {
   test("says what is wrong with its words", async () => {
     await fails(2, /rpc gen ts for a TypeScript module/, "gen", "--go", SAVED);
     await fails(2, /add --out FILE/, "gen", "ts", "--go", SAVED, "--check");
+    await fails(2, /"tcp" names no protocol/, "gen", "ts", "--go", SAVED, "--protocol", "tcp");
     await fails(2, /there is no service Shpo/, "gen", "ts", "--go", SAVED, "Shpo");
   });
 });

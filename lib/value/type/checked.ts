@@ -3,7 +3,7 @@ import type { Complex, Decimal, Opaque, RawString, Tagged, Untyped } from "../da
 import type { Input } from "./type-builder.ts";
 
 // The compiler's view of `conform`. A call takes many forms of one value, such as `user_id` for `UserID` or "1.5s"
-// for a duration, and each must still compile. So this refuses only what would be refused at run time.
+// for a duration, and each must still compile. So this refuses only a value of the wrong kind, or an unknown field.
 
 /**
  * The type of an argument that was written as `Given`, for a Go type whose values are `T`. The first two members give
