@@ -55,7 +55,7 @@ function parseMixLine({ text, place }: SourceLine, target: Target, flags: Worklo
     const given = splitWords(text).words.map((word) => word.text);
     const hasWeight = /^[-+.\d]/.test(given[0] ?? "");
     const [weight, method, ...rest] = hasWeight ? given : ["1", ...given];
-    if (!/^[1-9]\d{0,8}%?$/.test(weight))
+    if (!/^[1-9]\d{0,8}$/.test(weight))
       throw usageError(`the weight ${weight} is not a whole number, 1 or more`, MIX_FORM);
     if (method === undefined) throw usageError("no method was given", MIX_FORM);
     checkMethodName(method, target);
@@ -64,7 +64,7 @@ function parseMixLine({ text, place }: SourceLine, target: Target, flags: Worklo
     const template = new Template(words, { ...syntax, keepsQuotes: true });
     return {
       method: methodName(method, syntax),
-      weight: Number.parseInt(weight, 10),
+      weight: Number(weight),
       template,
       expectation,
       place,

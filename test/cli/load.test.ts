@@ -188,6 +188,7 @@ describe("a workload", () => {
       [/empty is empty/, ["S.Put"], { data: dir.file("empty") }],
       [/stdin can be read only once/, ["S.Put", "Value=@-"], { data: "-" }],
       [/the weight 0 is not/, [], { mix: ["0 S.Get"] }],
+      [/the weight 90% is not/, [], { mix: ["90% S.Get", "S.Put"] }],
       [/the weight 0.5 is not/, [], { mix: ["0.5 S.Get"] }],
       [/--mix number 2: no method/, [], { mix: ["S.Get", "3"] }],
       [/"S.Get" has no place/, ["S.Get"], { mix: ["S.Put"] }],
