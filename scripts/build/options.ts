@@ -14,6 +14,17 @@ const inkApart: BunPlugin = {
   },
 };
 
+/** A build for Bun asks no plugin about a built-in module, so commander gets its stand-ins in a build of its own. */
+async function commanderAhead(): Promise<BunPlugin> {
+  const entry = Bun.resolveSync("commander", import.meta.dir);
+  const { outputs } = await Bun.build({ entrypoints: [entry], target: "node", plugins: [standIns] });
+  const contents = await outputs[0].text();
+  return {
+    name: "commander-ahead",
+    setup: (build) => void build.onLoad({ filter: /commander[\\/]esm\.mjs$/ }, () => ({ contents })),
+  };
+}
+
 export const SHARED_OPTIONS = {
   entrypoints: ["cli/main.ts", INK_ENTRY],
   // All in one folder, so that any chunk finds Ink.
@@ -29,5 +40,5 @@ export const SHARED_OPTIONS = {
     __dirname: '"."',
   },
   jsx: { runtime: "automatic", development: false },
-  plugins: [standIns, inkApart],
+  plugins: [standIns, inkApart, await commanderAhead()],
 } satisfies Partial<BuildConfig>;

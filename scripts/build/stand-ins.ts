@@ -11,16 +11,15 @@ interface StandIn {
 const insidePackage = (name: string) => new RegExp(`node_modules[\\\\/]${name}[\\\\/]`);
 const COMMANDER = insidePackage("commander");
 
-// A build for Bun drops the `node:` before it asks a plugin.
 const STAND_INS: StandIn[] = [
   { importer: /source[\\/]syntax\.ts$/, specifier: /^\.\/wasm\.ts$/, file: "embedded-wasm.ts" },
   { importer: insidePackage("ioredis"), specifier: /^debug$/, file: "no-debug.ts" },
   // Ink imports this only when it is being debugged, and it needs a package that is not installed.
   { importer: insidePackage("ink"), specifier: /^\.\/devtools\.js$/, file: "nothing.ts" },
   // Commander needs these only for subcommands that are other programs. They would slow every call with a flag.
-  { importer: COMMANDER, specifier: /^(node:)?(child_process|fs|path)$/, file: "nothing.ts" },
-  { importer: COMMANDER, specifier: /^(node:)?events$/, file: "events.ts" },
-  { importer: COMMANDER, specifier: /^(node:)?process$/, file: "process.cjs" },
+  { importer: COMMANDER, specifier: /^node:(child_process|fs|path)$/, file: "nothing.ts" },
+  { importer: COMMANDER, specifier: /^node:events$/, file: "events.ts" },
+  { importer: COMMANDER, specifier: /^node:process$/, file: "process.cjs" },
 ];
 
 export const standIns: BunPlugin = {
