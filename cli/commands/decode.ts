@@ -3,7 +3,7 @@ import { DEFAULT_MAX_MESSAGE_SIZE } from "../../lib/limits.ts";
 import type { CommandLine } from "../command-line.ts";
 import { GobInput } from "../decode/gob-input.ts";
 import { bytesSink, type Sink, type TakeValue, typesSink, valuesSink } from "../decode/sinks.ts";
-import { type Chunks, openGob } from "../decode/source.ts";
+import { type GobSource, openGob } from "../decode/source.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { collect, parseSize } from "../input/flags.ts";
 import { parsePath } from "../input/path.ts";
@@ -29,8 +29,7 @@ Examples:
   redis-cli get session:42 | rpc decode --select User.Name
   echo 'Cookie: session=MTc2...' | rpc decode`;
 
-const NOT_GOB =
-  "is it gob? Neither was any found in it as gzip, base64, hex, a cookie or a database client's output";
+const NOT_GOB = "is it gob? It may be raw, or in gzip, base64, hex, a cookie or a database client's output";
 
 export function define(command: CommandLine): void {
   command.usage("[FILE|-]").addHelpText("after", EXAMPLES);
@@ -85,15 +84,23 @@ function statesImpossibleSize({ message }: RpcError): boolean {
 }
 
 /** Reads the streams one after another, and numbers their values as one run. */
-async function readAll(streams: Chunks[], sink: Sink, source: string, limit: number): Promise<void> {
+async function readAll(
+  { streams, isRecognised }: GobSource,
+  sink: Sink,
+  source: string,
+  limit: number,
+): Promise<void> {
   let earlier = 0;
   let hadLineEnd = false;
   for (const chunks of streams) {
     const input = new GobInput(limit);
     const count = () => earlier + input.count;
-    const hint = () => (count() === 0 ? NOT_GOB : undefined);
+    const hint = () => (count() === 0 && !isRecognised ? NOT_GOB : undefined);
     try {
-      for await (const chunk of chunks) await sink.consume(input, chunk);
+      for await (const chunk of chunks) {
+        // A stream keeps the chunk that a value begins in, and copies only those that go on with it.
+        await sink.consume(input, input.stream.buffered === 0 ? Buffer.from(chunk) : chunk);
+      }
     } catch (error) {
       if (!(error instanceof RpcError) || error.code === "input") throw error;
       const remedy = statesImpossibleSize(error) ? hint() : (error.hint ?? hint());

@@ -2,6 +2,7 @@ import { gunzipSync, inflateSync } from "node:zlib";
 import { messageOf } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { type Allowance, type Content, holding } from "./form.ts";
+import { isLineEnd } from "./gob-input.ts";
 
 const GZIP_START = "1f8b08";
 /** One for each level of compression. */
@@ -23,13 +24,21 @@ export function looksCompressed(bytes: Buffer): boolean {
 
 const isTooLarge = (error: unknown) => (error as { code?: string }).code === "ERR_BUFFER_TOO_LARGE";
 
+/** With `info`, zlib also tells how much of its input it has used. */
+interface Inflated {
+  buffer: Buffer;
+  engine: { bytesWritten: number };
+}
+
 /** Inflates all of it before any is used, since only the checksum at the end shows that it is undamaged. */
 function inflate(name: "gzip" | "zlib", bytes: Buffer, allowance: Allowance): Buffer {
+  const undo = name === "gzip" ? gunzipSync : inflateSync;
+  let inflated: Inflated;
   try {
-    const undo = name === "gzip" ? gunzipSync : inflateSync;
-    const inflated = undo(bytes, { maxOutputLength: Math.max(allowance.left, 1) });
-    allowance.left -= inflated.length;
-    return inflated;
+    inflated = undo(bytes, {
+      maxOutputLength: Math.max(allowance.left, 1),
+      info: true,
+    }) as unknown as Inflated;
   } catch (error) {
     if (!isTooLarge(error)) throw usageError(`its ${name} data is damaged: ${messageOf(error)}`);
     allowance.left = 0;
@@ -39,17 +48,24 @@ function inflate(name: "gzip" | "zlib", bytes: Buffer, allowance: Allowance): Bu
       `raise the limit with --max-message-size${alternative}`,
     );
   }
+  allowance.left -= inflated.buffer.length;
+  const rest = bytes.subarray(inflated.engine.bytesWritten);
+  // Zeros are the padding of a fixed-size field.
+  if (rest.some((byte) => byte !== 0)) throw usageError(`${rest.length} other bytes follow its ${name} data`);
+  return inflated.buffer;
 }
 
-/** A client that prints raw bytes puts a line end after them, which zlib takes for damage on some runtimes. */
+/** A client that prints raw bytes puts a line end after them. The checksum may happen to end so, too. */
 function inflateLine(name: "gzip" | "zlib", bytes: Buffer, allowance: Allowance): Buffer {
-  try {
-    return inflate(name, bytes, allowance);
-  } catch (error) {
-    const lineEnd = /\r?\n$/.exec(bytes.toString("latin1", bytes.length - 2));
-    if (!lineEnd || allowance.left === 0) throw error;
-    return inflate(name, bytes.subarray(0, -lineEnd[0].length), allowance);
+  const cuts = [1, 2].filter((size) => isLineEnd(bytes.toString("latin1", bytes.length - size)));
+  for (const size of cuts) {
+    try {
+      return inflate(name, bytes.subarray(0, -size), allowance);
+    } catch (error) {
+      if (allowance.left === 0) throw error;
+    }
   }
+  return inflate(name, bytes, allowance);
 }
 
 export function compressed(bytes: Buffer, allowance: Allowance): Content[] {

@@ -32,7 +32,7 @@ function unescaped(text: string, pattern: RegExp, read: (code: string) => string
 
 /** A string as redis-cli, Go's `%q`, JSON and Python write one. It may hold the bytes themselves, or another form. */
 export function quotedString(bytes: Buffer): Content[] {
-  const [, , inside] = /^b?(["'])(.*)\1$/.exec(trimmed(textOf(bytes))) ?? [];
+  const [, , inside] = /^b?(["'])(.*)\1$/s.exec(trimmed(textOf(bytes))) ?? [];
   if (inside === undefined) return [];
   // CSV and SQL put quotes round PostgreSQL's hex, whose backslash is no escape.
   const isHex = /^\\x[\da-f]{4}/i.test(inside) && !inside.includes("\\", 1);

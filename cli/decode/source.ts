@@ -1,11 +1,16 @@
 import { amend } from "../../lib/error.ts";
 import { RpcError } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
-import { readChunks } from "../input/text.ts";
 import { note } from "../output/messages.ts";
+import { borrowChunks } from "./file-chunks.ts";
 import { GobInput, takeUndecoded } from "./gob-input.ts";
 
-export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+export interface GobSource {
+  /** The chunks of each stream. One is valid only until the next is asked for. */
+  streams: (AsyncIterable<Uint8Array> | Iterable<Uint8Array>)[];
+  /** False if there is no sign of gob. The input is then given as it is, so that reading it says what is wrong. */
+  isRecognised: boolean;
+}
 
 /** Every other form fails as gob well within this many bytes, so what gets further is one large value. */
 const LONGEST_TRIAL = 256 * 1024;
@@ -22,8 +27,9 @@ async function readStart(
 ): Promise<Start> {
   const input = new GobInput(limit);
   for (let size = 0; size <= LONGEST_TRIAL && input.count === 0; ) {
-    const { value: chunk, done } = await chunks.next();
+    const { value, done } = await chunks.next();
     if (done) return size === 0 ? "gob" : "other";
+    const chunk = Buffer.from(value);
     seen.push(chunk);
     size += chunk.length;
     try {
@@ -46,7 +52,7 @@ async function readWhole(chunks: AsyncIterable<Uint8Array>, source: string, limi
   const all: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of chunks) {
-    all.push(chunk);
+    all.push(Buffer.from(chunk));
     size += chunk.length;
     if (size > limit)
       throw usageError(
@@ -57,23 +63,26 @@ async function readWhole(chunks: AsyncIterable<Uint8Array>, source: string, limi
   return Buffer.concat(all);
 }
 
-/**
- * The streams of gob in a file, or in stdin for `-`. Raw gob is one stream, which is read as it comes. Any other form
- * is read whole, and named on stderr. What is in no known form is given as it is, so that reading it says what is wrong.
- */
-export async function openGob(path: string, source: string, limit: number): Promise<Chunks[]> {
-  const chunks = readChunks(path);
+/** The gob in a file, or in stdin for `-`. Raw gob is read as it comes. Any other form is read whole, and named on stderr. */
+export async function openGob(path: string, source: string, limit: number): Promise<GobSource> {
+  const chunks = borrowChunks(path);
   const seen: Uint8Array[] = [];
   const start = await readStart(chunks, seen, limit);
-  if (start === "gob") return [joined(seen, chunks)];
+  if (seen.length === 0) note(`${source} is empty`);
+  if (start === "gob") return { streams: [joined(seen, chunks)], isRecognised: true };
   const { mayHoldGob, notesOn, unwrap } = await import("./unwrap.ts");
-  if (start === "other" && !mayHoldGob(Buffer.concat(seen))) return [joined(seen, chunks)];
+  if (start === "other" && !mayHoldGob(Buffer.concat(seen)))
+    return { streams: [joined(seen, chunks)], isRecognised: false };
   const bytes = await readWhole(joined(seen, chunks), source, limit);
+  if (bytes.length < 16 && /^\s*(\(nil\)|NULL)?\s*$/.test(bytes.toString()))
+    throw usageError(`${source} holds no value`, "a client prints this for a key or a row that is missing");
   try {
     const finding = unwrap(bytes, limit);
-    if (!finding) return [[bytes]];
-    for (const line of notesOn(finding, source)) note(line);
-    return finding.streams.map((stream) => [stream]);
+    for (const line of finding ? notesOn(finding, source) : []) note(line);
+    return {
+      streams: (finding?.streams ?? [bytes]).map((stream) => [stream]),
+      isRecognised: finding !== undefined,
+    };
   } catch (error) {
     throw error instanceof RpcError ? amend(error, {}, `cannot decode ${source}: ${error.message}`) : error;
   }

@@ -116,25 +116,30 @@ export function valuePerLine(bytes: Buffer): Content[] {
   return column("separate lines", withoutFooter(lines)).map((each) => ({ ...each, mayHaveHeading: true }));
 }
 
-/** Between commas, a quoted cell may hold more of them. redis-cli escapes a quote with a backslash, and others double it. */
-function splitRow(line: string, separator: string): string[] {
-  const cells: string[] = [];
+/** In CSV a quoted cell may hold separators and newlines. redis-cli escapes a quote with a backslash, and others double it. */
+function splitRows(lines: string[], separator: string): string[][] {
+  const isCsv = separator === "," || separator === ";";
+  const rows: string[][] = [];
   let openQuote: string | undefined;
-  for (const part of line.split(separator)) {
-    cells.push(openQuote ? cells.pop() + separator + part : part);
-    const quote = openQuote ?? (separator === "," ? /^["']/.exec(part)?.[0] : undefined);
-    const hasOddQuotes = quote !== undefined && part.replace(/\\./g, "").split(quote).length % 2 === 0;
-    if (hasOddQuotes) openQuote = openQuote ? undefined : quote;
+  for (const line of lines) {
+    if (!openQuote) rows.push([]);
+    const cells = rows[rows.length - 1];
+    for (const [index, part] of line.split(separator).entries()) {
+      cells.push(openQuote ? cells.pop() + (index === 0 ? "\n" : separator) + part : part);
+      const quote = openQuote ?? (isCsv ? /^["']/.exec(part)?.[0] : undefined);
+      const hasOddQuotes = quote !== undefined && part.replace(/\\./g, "").split(quote).length % 2 === 0;
+      if (hasOddQuotes) openQuote = openQuote ? undefined : quote;
+    }
   }
-  return cells;
+  return rows;
 }
 
-/** Rows with a tab, a bar or a comma between their cells: what clients print to a pipe, and CSV. */
+/** Rows with a tab or a bar between their cells, as clients print them to a pipe, and CSV. */
 export function separatedColumns(bytes: Buffer): Content[] {
   const lines = withoutFooter(linesOf(textOf(bytes)));
-  for (const separator of ["\t", "|", ","]) {
-    if (lines.length === 0 || !lines.every((line) => line.includes(separator))) continue;
-    const rows = lines.map((line) => splitRow(line, separator));
+  for (const separator of ["\t", "|", ",", ";"]) {
+    if (!lines[0]?.includes(separator)) continue;
+    const rows = splitRows(lines, separator);
     if (rows[0].length < 2 || rows.some((row) => row.length !== rows[0].length)) continue;
     return rows[0]
       .flatMap((_, index) =>

@@ -97,6 +97,18 @@ describeGo("stored gob", () => {
     }
   });
 
+  test("CSV with semicolons, and with newlines in its cells", () => {
+    const cell = (bytes) => `"${wrapped(bytes.toString("base64"), 76, "\n").trim()}"`;
+    for (const separator of [",", ";"]) {
+      const rows = [
+        ["note", "data"],
+        ['"a, ""b"";\nc"', cell(go.raw)],
+        ["", cell(go.second)],
+      ];
+      assert.deepEqual(pathsIn(rows.map((row) => row.join(separator)).join("\r\n")), ["/café", "/b"]);
+    }
+  });
+
   test("a cookie, however it was copied", () => {
     const { streams } = found(go.cookie);
     for (const text of [
@@ -128,6 +140,7 @@ describeGo("stored gob", () => {
     const row = `${gzipSync(Buffer.concat(Array(2000).fill(go.raw))).toString("base64")}\n`;
     assert.equal(found(`1,${row}`.repeat(3)).isWhole, true);
     assert.throws(() => found(`1,${row}`.repeat(5)), { message: /past the limit/ });
+    assert.throws(() => found(Buffer.concat([go.zlib, go.zlib])), { message: /other bytes follow/ });
     const damaged = Buffer.from(go.gzip);
     damaged[damaged.length - 5] ^= 1;
     assert.throws(() => found(damaged), { message: /gzip data is damaged/ });
