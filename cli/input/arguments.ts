@@ -158,7 +158,7 @@ function readStatedBytes(field: string, form: BytesForm, text: string, syntax: A
     const value = syntax.variable?.(text);
     return value instanceof Uint8Array ? value : statedBytes(form, asText(value, text), field);
   }
-  return statedBytes(form, syntax.keepsQuotes ? textOf(text, syntax) : text, field);
+  return statedBytes(form, syntax.keepsQuotes ? textOf(text, syntax) : fillIn(text, syntax), field);
 }
 
 function readItem([word, key, operator, text]: RegExpExecArray, syntax: ArgumentSyntax): Part {

@@ -1,0 +1,14 @@
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: These are the command's variables.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { readWorkload } from "../../cli/bench/read-workload.ts";
+
+test("a load test fills in the variables of bytes in a stated form, if it is asked to", async () => {
+  const firstValue = async (word, flags) => {
+    const workload = await readWorkload(["Store.Put", word], { address: ":1", flags: {} }, flags);
+    return Buffer.from(workload.next().nextArgument().Value).toString();
+  };
+  assert.equal(await firstValue("Value:text=v${n}", { vary: true }), "v1");
+  assert.equal(await firstValue("Value:hex=4${n}", { vary: true }), "A");
+  assert.equal(await firstValue("Value:text=v${n}", {}), "v${n}");
+});
