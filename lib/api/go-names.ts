@@ -2,6 +2,7 @@ import { mapParts } from "../codec/gob/omitted-fields.ts";
 import type { GoDecoder } from "../protocol/go-decoder.ts";
 import { selectorsOf } from "../value/conform/find-field.ts";
 import { type Fields, isRecord } from "../value/data/shapes.ts";
+import { Complex } from "../value/data/wrappers.ts";
 import { declaredFields, lastOf, routeName } from "../value/type/field-keys.ts";
 import { type GoType, type StructType, typesWithin } from "../value/type/types.ts";
 
@@ -25,8 +26,14 @@ function fullNameIfDisputed(name: string, type: StructType, decoders: GoDecoder[
   return route && decoders.some(isRival) ? lastOf(route).aliases?.[0] : undefined;
 }
 
+/** Most decoders cannot be sent a complex number, but a reply that goes back has a zero in each such field. */
+const isZeroComplex = (value: unknown) => value instanceof Complex && value.real === 0 && value.imag === 0;
+
 function respell(record: Fields, type: StructType, decoders: GoDecoder[]): Fields {
-  const entries = Object.entries(record);
+  const plainComplex = type.fields.filter((field) => field.type.kind === "complex").map(({ name }) => name);
+  const entries = Object.entries(record).filter(
+    ([key, value]) => !(plainComplex.includes(key) && isZeroComplex(value)),
+  );
   return Object.fromEntries(
     entries.map(([key, value]) => [fullNameIfDisputed(key, type, decoders) ?? key, value]),
   );
@@ -34,12 +41,15 @@ function respell(record: Fields, type: StructType, decoders: GoDecoder[]): Field
 
 /** A function that makes each key of a value mean the field of that Go name. Most types need nothing done. */
 export function byGoNames(root: GoType, decoders: GoDecoder[]): (value: unknown) => unknown {
-  const isDisputed = (type: GoType): type is StructType =>
-    type.kind === "struct" && type.fields.some(({ name }) => fullNameIfDisputed(name, type, decoders));
-  const disputed = new Set<GoType>([...typesWithin(root)].filter(isDisputed));
-  if (disputed.size === 0) return (value) => value;
+  const needsCare = (type: GoType) =>
+    type.kind === "struct" &&
+    type.fields.some(
+      (field) => field.type.kind === "complex" || fullNameIfDisputed(field.name, type, decoders),
+    );
+  const structs = new Set(decoders.length > 0 ? [...typesWithin(root)].filter(needsCare) : []);
+  if (structs.size === 0) return (value) => value;
   return (value) =>
     mapParts(value, root, (part, type) =>
-      disputed.has(type) && isRecord(part) ? respell(part, type as StructType, decoders) : part,
+      structs.has(type) && isRecord(part) ? respell(part, type as StructType, decoders) : part,
     );
 }

@@ -82,7 +82,11 @@ describeGo("a module generated for real types", () => {
       assert.ok(calls > 900);
       // go-msgpack v2 writes one key for both of this type's rival fields, and Go's own server mixes them up.
       const isGosOwn = (text) => protocol === "msgpack2" && text.startsWith("Real.Rivals:");
-      const faults = differences.filter((text) => !STATED_LIMIT.test(text) && !isGosOwn(text));
+      // It also gives the key of a complex field to an embedded one, which that listener refuses.
+      const isRefused = (text) => protocol === "msgpack2" && /cannot use .* as complex128/.test(text);
+      const faults = differences.filter(
+        (text) => !STATED_LIMIT.test(text) && !isGosOwn(text) && !isRefused(text),
+      );
       assert.deepEqual([...new Set(faults)], []);
     });
   }
