@@ -8,18 +8,26 @@ import { defuse } from "./style.ts";
 export class GobLines {
   readonly #out: JsonWriter;
   readonly #printer: GobPrinter;
+  /** How much of what waits to be written is whole lines. */
+  #finished = 0;
 
   constructor(indent: number, maxMessageSize: number | undefined) {
-    this.#out = new JsonWriter({ indent, defuse }, print);
+    this.#out = new JsonWriter({ indent, defuse }, (bytes) => {
+      this.#finished = 0;
+      print(bytes);
+    });
     this.#printer = new GobPrinter(this.#out, maxMessageSize);
   }
 
   add(value: UndecodedValue): void {
     this.#printer.print(value);
     this.#out.ascii("\n");
+    this.#finished = this.#out.length;
   }
 
+  /** Leaves out what it can of a value that failed, as one may for want of stack. */
   flush(): void {
+    this.#out.length = this.#finished;
     this.#out.flush();
   }
 }

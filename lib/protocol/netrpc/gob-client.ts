@@ -32,7 +32,8 @@ export class GobClient implements ClientCodec {
   }
 
   send({ seq, method, args, type, isOnlyPrinted }: PrintRequest): void {
-    if (isOnlyPrinted) this.#printedSeq = seq;
+    // A declared type changes how a reply reads, and only decoding applies it.
+    if (isOnlyPrinted && !this.#replyTypeOf?.(method)) this.#printedSeq = seq;
     this.#messages.writeRequest(method, seq, args, type as GoType);
     this.#wire.commit();
   }
@@ -62,8 +63,7 @@ export class GobClient implements ClientCodec {
     const header = this.#header;
     if (!header) return this.#decoder.next();
     const declared = this.#replyTypeOf?.(String(header.ServiceMethod));
-    const mayStayBytes =
-      header.Seq === this.#printedSeq && !declared && this.#decoder.buffered >= LARGE_REPLY;
+    const mayStayBytes = header.Seq === this.#printedSeq && this.#decoder.buffered >= LARGE_REPLY;
     if (!mayStayBytes) return this.#decoder.next(undefined, declared);
     const value = this.#decoder.nextUndecoded();
     if (!value) this.#decoder.reserve();

@@ -2,9 +2,11 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { test } from "node:test";
+import { GobEncoder, t } from "../../../lib/mod.ts";
 import { fails, RPC, rpc, succeeds } from "../../support/command.ts";
 import { describeGo, peerPath, sharedPeer } from "../../support/go.ts";
 import { run, tempDir } from "../../support/process.ts";
+import { rawServer } from "../../support/servers.ts";
 
 const goFile = async (kind, count) => (await run([peerPath("gobfile"), "write", kind, `${count}`])).bytes;
 
@@ -18,6 +20,20 @@ describeGo("values that are printed from their bytes", () => {
     assert.equal(await succeeds(...call, "-o", "pretty"), JSON.stringify(JSON.parse(plain), null, 2));
     assert.equal(await succeeds(...call, "--select", "[-1].ID", "--expect", "5000"), "5000");
     assert.ok((await succeeds(...call, { env: { FORCE_COLOR: "1" } })).startsWith('[{\x1b[36m"ID"'));
+  });
+
+  test("a reply that is cut short or damaged prints nothing", async () => {
+    const encoder = new GobEncoder();
+    const header = encoder.encode({ Seq: 1 }, t.struct({ Seq: t.uint }));
+    const reply = Buffer.concat([header, encoder.encode(Array(100_000).fill({ Name: "row" }))]);
+    const cut = reply.subarray(0, -1);
+    for (const [bytes, message] of [
+      [cut, /hung up instead of replying/],
+      [Buffer.concat([cut, Buffer.of(9)]), /bad reply.*field numbers out of bounds/],
+    ]) {
+      await using server = await rawServer((socket) => socket.once("data", () => socket.end(bytes)));
+      await fails(3, message, "call", `tcp://${server.address}`, "Test.Rows", "1", "--no-probe");
+    }
   });
 
   test("-o lines prints a list an item a line", async () => {
