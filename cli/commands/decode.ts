@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { RpcError } from "../../lib/internal.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../../lib/limits.ts";
 import type { CommandLine } from "../command-line.ts";
@@ -118,6 +119,11 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   if (words.length === 0 && isTerminal("stdin"))
     throw usageError("no file was given", "name one, or pipe a gob stream in");
   const [path = "-"] = words;
+  if (/^[^.]{60,}$/.test(path) && !existsSync(path))
+    throw usageError(
+      `cannot read ${path}: no such file`,
+      "to decode the text itself, pipe it in: echo TEXT | rpc decode",
+    );
   const source = path === "-" ? "stdin" : path;
   const limit = flags.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE;
   const sink = await sinkFor(flags, limit);

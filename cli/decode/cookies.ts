@@ -2,7 +2,7 @@ import { usageError } from "../exit-code.ts";
 import { bytesOf, type Content, linesOf, quoted, textOf, trimmed } from "./form.ts";
 
 /** Inside a cookie's base64: the time, the value in base64 again, and a MAC of at least 16 raw bytes. */
-const SIGNED = /^\d{1,12}\|([\w-]+={0,2})\|[\s\S]{16,64}$/;
+const SIGNED = /^\d{9,12}\|([\w-]+={0,2})\|[\s\S]{16,64}$/;
 
 function isJson(bytes: Buffer): boolean {
   try {

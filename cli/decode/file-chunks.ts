@@ -1,4 +1,4 @@
-import { fileSystem } from "../builtins.ts";
+import { fstatSync, openSync, read, statSync } from "node:fs";
 import { fileError, readChunks } from "../input/text.ts";
 
 const CHUNK_SIZE = 1024 * 1024;
@@ -6,7 +6,7 @@ const STDIN = 0;
 
 function isRegularFile(path: string): boolean {
   try {
-    return (path === "-" ? fileSystem().fstatSync(STDIN) : fileSystem().statSync(path)).isFile();
+    return (path === "-" ? fstatSync(STDIN) : statSync(path)).isFile();
   } catch {
     return false;
   }
@@ -18,7 +18,6 @@ function isRegularFile(path: string): boolean {
  */
 export async function* borrowChunks(path: string): AsyncGenerator<Uint8Array> {
   if (!isRegularFile(path)) return yield* readChunks(path);
-  const { openSync, read } = fileSystem();
   const buffer = Buffer.allocUnsafe(CHUNK_SIZE);
   const fill = (descriptor: number) =>
     new Promise<number>((resolve, reject) =>

@@ -3,6 +3,7 @@ import { RpcError } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { note } from "../output/messages.ts";
 import { borrowChunks } from "./file-chunks.ts";
+import { notesOn } from "./finding.ts";
 import { GobInput, takeUndecoded } from "./gob-input.ts";
 
 export interface GobSource {
@@ -70,7 +71,7 @@ export async function openGob(path: string, source: string, limit: number): Prom
   const start = await readStart(chunks, seen, limit);
   if (seen.length === 0) note(`${source} is empty`);
   if (start === "gob") return { streams: [joined(seen, chunks)], isRecognised: true };
-  const { mayHoldGob, notesOn, unwrap } = await import("./unwrap.ts");
+  const { mayHoldGob, unwrap } = await import("./unwrap.ts");
   if (start === "other" && !mayHoldGob(Buffer.concat(seen)))
     return { streams: [joined(seen, chunks)], isRecognised: false };
   const bytes = await readWhole(joined(seen, chunks), source, limit);

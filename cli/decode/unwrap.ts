@@ -1,6 +1,7 @@
 import { readDefinition } from "../../lib/codec/gob/definitions.ts";
 import { GobReader } from "../../lib/codec/gob/reader.ts";
 import { RpcError } from "../../lib/internal.ts";
+import { withWrappedValues } from "./columns.ts";
 import { compressed, looksCompressed } from "./compressed.ts";
 import { namedCookies, secureCookie } from "./cookies.ts";
 import {
@@ -13,18 +14,13 @@ import {
   unicodeFile,
 } from "./encodings.ts";
 import { backslashEscapes, mysqlEscapes, quotedString } from "./escapes.ts";
+import { type Finding, merged, rawFinding } from "./finding.ts";
 import type { Allowance, Content, Form } from "./form.ts";
 import { isLineEnd, LONGEST_ENDING } from "./gob-input.ts";
 import { jsonFields } from "./json-fields.ts";
 import { cutAtZeroByte, rawLines, soundLength, startsWithTextLine } from "./raw-lines.ts";
-import {
-  numberedItems,
-  records,
-  ruledTable,
-  separatedColumns,
-  valuePerLine,
-  withWrappedValues,
-} from "./tables.ts";
+import { numberedItems, separatedColumns, valuePerLine } from "./rows.ts";
+import { records, ruledTable } from "./tables.ts";
 
 // No form is chosen by its look alone: hex is valid base64 too. A reading counts only if gob lies at the end of it.
 
@@ -55,18 +51,6 @@ const LAYOUTS: Form[] = [
 const MOST_LAYERS = 8;
 const LONGEST_HEADING = 64;
 
-/** The gob that was found in some bytes. */
-export interface Finding {
-  streams: Buffer[];
-  /** Each way that led to a stream, as the names of its forms from the outside in. */
-  routes: string[][];
-  caveats: string[];
-  /** The parts beside it that are not gob, such as a table's other columns. */
-  passedOver: string[];
-  /** False if the last stream is damaged or cut short. Reading it will say how. */
-  isWhole: boolean;
-}
-
 /** Gob, a reason why there is none where there should be, or nothing that is known. */
 type Outcome = Finding | Error | undefined;
 
@@ -89,21 +73,6 @@ function startsWithDefinition(bytes: Buffer): boolean {
   } catch {
     return false;
   }
-}
-
-function merged(findings: Finding[]): Finding {
-  const routes = new Map(findings.flatMap((each) => each.routes).map((route) => [route.join(), route]));
-  return {
-    streams: findings.flatMap((each) => each.streams),
-    routes: [...routes.values()],
-    caveats: [...new Set(findings.flatMap((each) => each.caveats))],
-    passedOver: [...new Set(findings.flatMap((each) => each.passedOver))],
-    isWhole: findings.every((each) => each.isWhole),
-  };
-}
-
-function rawFinding(bytes: Buffer, isWhole: boolean): Finding {
-  return { streams: [bytes], routes: [[]], caveats: [], passedOver: [], isWhole };
 }
 
 /** How deep a search has gone. */
@@ -200,19 +169,4 @@ export function unwrap(bytes: Buffer, limit: number): Finding | undefined {
   const outcome = new Search(limit).inBytes(bytes, { layers: 0, isPart: false });
   if (outcome instanceof Error) throw outcome;
   return outcome;
-}
-
-const MOST_LISTED = 4;
-
-function listed(items: string[]): string {
-  const rest = items.length - MOST_LISTED;
-  return [...items.slice(0, MOST_LISTED), ...(rest > 0 ? [`and ${rest} more`] : [])].join("; ");
-}
-
-/** What to tell the user of a finding, a line each. */
-export function notesOn({ routes, caveats, passedOver }: Finding, source: string): string[] {
-  if (routes.every((route) => route.length === 0)) return [];
-  const forms = routes.map((route) => ["gob", ...route.toReversed()].join(" in "));
-  const others = passedOver.length > 0 ? [`passed over what is not gob: ${listed(passedOver)}`] : [];
-  return [`read ${source} as ${listed(forms)}`, ...others, ...caveats];
 }

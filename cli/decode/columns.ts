@@ -1,0 +1,41 @@
+import { bytesOf, type Content, type Form, textOf, trimmed } from "./form.ts";
+
+// What database and cache clients print round a value. Each column is a content of its own, with a piece for each row.
+
+/** `(2 rows)` from psql, `2 rows in set` from mysql, and the time that either may add. */
+const FOOTER = /^(\(\d+ rows?\)|\d+ rows? in set\b.*|Time: [\d.]+ ms.*)$/;
+const NULL = /^(|""|''|0x|NULL|\\N|\(nil\)|\(null\))$/;
+
+export const withoutFooter = (lines: string[]) => lines.filter((line) => !FOOTER.test(trimmed(line)));
+
+/** A content with a piece for each cell that is not null. */
+export function column(name: string, cells: string[]): Content[] {
+  const pieces = cells.filter((cell) => !NULL.test(trimmed(cell))).map(bytesOf);
+  return pieces.length > 0 ? [{ name, pieces }] : [];
+}
+
+export const numbered = (index: number) => `column ${index + 1}`;
+
+/** sqlite3 wraps a cell at this width, and base64 is wrapped at 64 or 76. */
+const NARROWEST_WRAP = 60;
+
+/** A line as long as the longest goes on in the next, unless padding ends it. */
+function rejoined(pieces: Buffer[]): Buffer[] {
+  const lines = pieces.map((piece) => trimmed(textOf(piece)));
+  const width = lines.reduce((widest, line) => Math.max(widest, line.length), NARROWEST_WRAP);
+  const values: string[] = [];
+  let goesOn = false;
+  for (const line of lines) {
+    const start = goesOn ? values.pop() : "";
+    goesOn = line.length === width && !line.endsWith("=");
+    // Base64 comes in fours, so one `+` more is psql's mark.
+    values.push(start + (goesOn && width % 4 === 1 ? line.replace(/\+$/, "") : line));
+  }
+  return values.map(bytesOf);
+}
+
+/** The same layout, where a value may take several lines. */
+export function withWrappedValues(layout: Form): Form {
+  return (bytes, allowance) =>
+    layout(bytes, allowance).map((content) => ({ ...content, pieces: rejoined(content.pieces) }));
+}

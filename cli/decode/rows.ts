@@ -1,0 +1,55 @@
+import { column, numbered, withoutFooter } from "./columns.ts";
+import { type Content, linesOf, textOf } from "./form.ts";
+
+// The layouts that have one row on each line, and nothing drawn round it.
+
+/** redis-cli's answer to `MGET`, `LRANGE` or `HGETALL`. Any item may be something other than gob, such as a field's name. */
+export function numberedItems(bytes: Buffer): Content[] {
+  const items = linesOf(textOf(bytes)).map((line) => /^ *(\d+)\) (.*)$/.exec(line));
+  if (!items.every((item) => item !== null)) return [];
+  return items.flatMap(([, number, item]) => column(`item ${number} of a list`, [item]));
+}
+
+/** A value on each line, perhaps under a heading. */
+export function valuePerLine(bytes: Buffer): Content[] {
+  const lines = linesOf(textOf(bytes));
+  if (lines.length < 2) return [];
+  return column("separate lines", withoutFooter(lines)).map((each) => ({ ...each, mayHaveHeading: true }));
+}
+
+/** In CSV a quoted cell may hold separators and newlines. redis-cli escapes a quote with a backslash, and others double it. */
+function splitRows(lines: string[], separator: string): string[][] {
+  const isCsv = separator === "," || separator === ";";
+  const rows: string[][] = [];
+  let openQuote: string | undefined;
+  for (const line of lines) {
+    if (!openQuote) rows.push([]);
+    const cells = rows[rows.length - 1];
+    for (const [index, part] of line.split(separator).entries()) {
+      cells.push(openQuote ? cells.pop() + (index === 0 ? "\n" : separator) + part : part);
+      const quote = openQuote ?? (isCsv ? /^["']/.exec(part)?.[0] : undefined);
+      const hasOddQuotes = quote !== undefined && part.replace(/\\./g, "").split(quote).length % 2 === 0;
+      if (hasOddQuotes) openQuote = openQuote ? undefined : quote;
+    }
+  }
+  return rows;
+}
+
+/** Rows with a tab or a bar between their cells, as clients print them to a pipe, and CSV. */
+export function separatedColumns(bytes: Buffer): Content[] {
+  const lines = withoutFooter(linesOf(textOf(bytes)));
+  for (const separator of ["\t", "|", ",", ";"]) {
+    if (!lines[0]?.includes(separator)) continue;
+    const rows = splitRows(lines, separator);
+    if (rows[0].length < 2 || rows.some((row) => row.length !== rows[0].length)) continue;
+    return rows[0]
+      .flatMap((_, index) =>
+        column(
+          numbered(index),
+          rows.map((row) => row[index]),
+        ),
+      )
+      .map((each) => ({ ...each, mayHaveHeading: true }));
+  }
+  return [];
+}
