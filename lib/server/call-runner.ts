@@ -1,4 +1,5 @@
 import { refusalText } from "../limits.ts";
+import type { GoDecoder } from "../protocol/go-decoder.ts";
 import { DESCRIBE_METHOD, type Failure, type IncomingCall, type Protocol } from "../protocol/protocol.ts";
 import { type ConformOptions, conform } from "../value/conform/conform.ts";
 import { isAsyncIterable } from "../value/data/shapes.ts";
@@ -7,7 +8,7 @@ import { CallContext, type Caller } from "./call-context.ts";
 import { type Dispatcher, failureOf, isCall } from "./dispatcher.ts";
 import { TypedReply } from "./method.ts";
 import type { Entry } from "./registry.ts";
-import { writeReply } from "./write-reply.ts";
+import { libraryShownBy, writeReply } from "./write-reply.ts";
 
 const FOR_UNTYPED_WIRE: ConformOptions = { fill: true, untagged: true };
 
@@ -27,6 +28,8 @@ export class CallRunner {
   readonly #dispatcher: Dispatcher;
   readonly #protocol: Protocol;
   readonly #caller: Caller;
+  /** The client's library, once an argument has shown it. */
+  #library: GoDecoder | undefined;
 
   constructor(dispatcher: Dispatcher, protocol: Protocol, caller: Caller) {
     this.#dispatcher = dispatcher;
@@ -40,6 +43,9 @@ export class CallRunner {
     const entry = call.method === DESCRIBE_METHOD ? undefined : this.#dispatcher.registry.find(call.method);
     let result: unknown;
     try {
+      // This comes first, since reading an argument changes it in place.
+      if (call.dialect && entry?.fromSchema && entry.args)
+        this.#library ??= libraryShownBy(call, entry.args, this.#protocol);
       result = this.#dispatcher.run(call, entry, context, this.#protocol);
     } catch (error) {
       return this.#answer(call, context, undefined, undefined, failureOf(error));
@@ -103,7 +109,7 @@ export class CallRunner {
       const prepared = entry.adapter
         ? entry.adapter.prepareReply(value, as, this.#protocol, call.dialect)
         : value;
-      return writeReply(prepared, as, this.#protocol, call.dialect);
+      return writeReply(prepared, as, this.#protocol, call.dialect, this.#library);
     };
     if (isAsyncIterable(reply)) {
       if (!this.#protocol.calls.features?.includes("stream"))

@@ -1,20 +1,54 @@
-import { JSON_DECODING } from "../protocol/go-decoder.ts";
-import type { Protocol } from "../protocol/protocol.ts";
+import { type GoDecoder, JSON_DECODING } from "../protocol/go-decoder.ts";
+import type { IncomingCall, Protocol } from "../protocol/protocol.ts";
 import { writeFor } from "../schema/apply/write-value.ts";
 import { Notes } from "../value/conform/notes.ts";
 import type { Dialect } from "../value/conform/wire-forms.ts";
+import { located } from "../value/data/path.ts";
 import type { GoType } from "../value/type/types.ts";
+import { type Generations, ReplyMerger, writerOf } from "./two-generations.ts";
+
+/** The library that the protocol's clients usually have, and another if they may have one with other keys. */
+function decodersFor(type: GoType, protocol: Protocol, dialect: Dialect | undefined) {
+  const call = { codec: dialect ?? "json", type, isList: false };
+  const decoders = (protocol.decoding ?? JSON_DECODING).decoders(call);
+  const older = decoders[decoders.length - 1];
+  return { older, newer: decoders.find(({ keysOf }) => keysOf !== older.keysOf) };
+}
+
+/** The library that wrote the call's argument, if there is a choice and the argument shows it. */
+export function libraryShownBy(call: IncomingCall, type: GoType, protocol: Protocol): GoDecoder | undefined {
+  const { older, newer } = decodersFor(type, protocol, call.dialect);
+  return newer && writerOf(call.args, type, { older, newer });
+}
+
+function writeWith(decoder: GoDecoder, value: unknown, type: GoType, allowUnknownFields = false): unknown {
+  return writeFor(value, type, { decoder, alternatives: [], allowUnknownFields, notes: new Notes() });
+}
+
+/** `shown` decides only where no reply suits both, since a client may have declared its argument with other tags. */
+function writeForBoth(decoders: Generations<GoDecoder>, value: unknown, type: GoType, shown?: GoDecoder) {
+  try {
+    const older = writeWith(decoders.older, value, type);
+    // Every field is known by now, and one that is tagged `json:"-"` is not meant for the newer generation.
+    const newer = writeWith(decoders.newer, value, type, true);
+    return new ReplyMerger(decoders, shown ?? decoders.older).merge(older, newer, type);
+  } catch (error) {
+    if (!shown) throw located(error);
+    return writeWith(shown, value, type);
+  }
+}
 
 /**
  * A reply for a protocol that carries no types, under the keys and in the forms that a Go client decodes into
- * `type`. A client cannot be asked which library it has, so the protocol's usual one is assumed.
+ * `type`. A client cannot be asked which library it has, so the reply suits each that it may have.
  */
-export function writeReply(value: unknown, type: GoType, protocol: Protocol, dialect?: Dialect): unknown {
-  const decoders = (protocol.decoding ?? JSON_DECODING).decoders({
-    codec: dialect ?? "json",
-    type,
-    isList: false,
-  });
-  const decoder = decoders[decoders.length - 1];
-  return writeFor(value, type, { decoder, alternatives: [], allowUnknownFields: false, notes: new Notes() });
+export function writeReply(
+  value: unknown,
+  type: GoType,
+  protocol: Protocol,
+  dialect?: Dialect,
+  shown?: GoDecoder,
+): unknown {
+  const { older, newer } = decodersFor(type, protocol, dialect);
+  return newer ? writeForBoth({ older, newer }, value, type, shown) : writeWith(older, value, type);
 }

@@ -1,9 +1,9 @@
 import { type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
 import { bytesIn } from "../../value/conform/wire-forms.ts";
 import { shortFloat32 } from "../../value/data/numbers.ts";
-import { asEntries, collectEntries, isRecord, setField } from "../../value/data/shapes.ts";
+import { asEntries, collectEntries, type Fields, isRecord, setField } from "../../value/data/shapes.ts";
 import { Decimal, Tagged } from "../../value/data/wrappers.ts";
-import { lastOf } from "../../value/type/field-keys.ts";
+import { type FieldRoute, lastOf } from "../../value/type/field-keys.ts";
 import {
   type GoType,
   isByteArray,
@@ -69,8 +69,26 @@ function refineMap(value: unknown, type: MapType, decoders: GoDecoder[]): unknow
   return Array.isArray(value) || hasMixedKeys ? entries : collectEntries(entries);
 }
 
-function refineStruct(value: unknown, type: StructType, decoders: GoDecoder[]): unknown {
-  if (!isRecord(value)) return value;
+/** A peer that cannot tell which library we have gives a field under the key of each. The last one's keys stay. */
+function withoutRepeats(record: Fields, type: StructType, decoders: GoDecoder[]): Fields {
+  const [other, usual] = [decoders[0], decoders[decoders.length - 1]].map((each) => each.keysOf(type));
+  const keys = Object.keys(record);
+  const given = keys.flatMap((key) =>
+    usual.has(key) && !other.has(key) ? [usual.get(key) as FieldRoute] : [],
+  );
+  const overlaps = (a: FieldRoute, b: FieldRoute) =>
+    a.every((field, index) => index >= b.length || field.name === b[index].name);
+  const isRepeat = (key: string) => {
+    const route = usual.has(key) ? undefined : other.get(key);
+    return route !== undefined && given.some((each) => overlaps(each, route));
+  };
+  if (!keys.some(isRepeat)) return record;
+  return Object.fromEntries(Object.entries(record).filter(([key]) => !isRepeat(key)));
+}
+
+function refineStruct(given: unknown, type: StructType, decoders: GoDecoder[]): unknown {
+  if (!isRecord(given)) return given;
+  const value = decoders.length > 1 ? withoutRepeats(given, type, decoders) : given;
   const keys = Object.keys(value);
   if (decoders.length === 0) {
     for (const field of type.fields)

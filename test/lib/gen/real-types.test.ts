@@ -74,19 +74,13 @@ describeGo("a module generated for real types", () => {
       await oracle.nextLine();
       const echoes = schema.map(({ name }) => [name.replace("Real.", ""), (args) => args]);
       await using server = api.register(new Server(), { Real: Object.fromEntries(echoes) });
-      // A client does not show which go-msgpack it has, so the listener says whose keys to write.
-      const scheme = protocol === "msgpack2" ? "msgpackext" : oracle.scheme;
-      const address = await server.listen(`${scheme}://127.0.0.1:0`);
+      const address = await server.listen(`${oracle.scheme}://127.0.0.1:0`);
       oracle.tell(`repeat ${address.replace(/.*\/\//, "")}`);
       const { calls, differences } = await oracle.nextLine();
       assert.ok(calls > 900);
       // go-msgpack v2 writes one key for both of this type's rival fields, and Go's own server mixes them up.
       const isGosOwn = (text) => protocol === "msgpack2" && text.startsWith("Real.Rivals:");
-      // It also gives the key of a complex field to an embedded one, which that listener refuses.
-      const isRefused = (text) => protocol === "msgpack2" && /cannot use .* as complex128/.test(text);
-      const faults = differences.filter(
-        (text) => !STATED_LIMIT.test(text) && !isGosOwn(text) && !isRefused(text),
-      );
+      const faults = differences.filter((text) => !STATED_LIMIT.test(text) && !isGosOwn(text));
       assert.deepEqual([...new Set(faults)], []);
     });
   }
