@@ -70,15 +70,21 @@ function cutAtRule(line: string, rule: string): string[] {
 
 const RECORD_START = /^(-\[ RECORD \d+ \][-+]*|\*+ \d+\. row \*+)$/;
 const RECORD_FIELD = /^([^|:=]*)(?:\||:| =) ?(.*)$/;
+/** A number or a UUID names a row, not a column. */
+const ROW_ID = /^(\d+|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})$/i;
 
 /** A line for each column: psql's `\x`, mysql's `\G` and sqlite3's line mode. */
 export function records(bytes: Buffer): Content[] {
+  const lines = withoutFooter(linesOf(textOf(bytes)));
+  // The rows of a table with two columns look like fields too, and a damaged one would be passed over.
+  if (isRule(lines[1] ?? "")) return [];
   const columns = new Map<string, string[]>();
   let cells: string[] = [];
-  for (const line of withoutFooter(linesOf(textOf(bytes)))) {
+  for (const line of lines) {
     if (RECORD_START.test(trimmed(line)) || isRule(line)) continue;
     const [, heading, cell = line] = RECORD_FIELD.exec(line) ?? [];
     const name = trimmed(heading ?? "");
+    if (ROW_ID.test(name)) return [];
     // A line with no name goes on with the field before it, and psql marks that with a `+`, and then a bar.
     if (name === "") {
       const before = cells.pop();

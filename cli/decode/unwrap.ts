@@ -86,6 +86,14 @@ function formsFor(bytes: Buffer, { isPart }: Depth): Form[] {
   return [...BINARY_FORMS, ...TEXT_FORMS, ...(isPart ? [] : LAYOUTS)];
 }
 
+/** A reading that is whole only because it passes over more than a damaged one did may be passing over the damage. */
+function mayHideDamage({ passedOver }: Finding, earlier: Outcome[]): boolean {
+  const damaged = earlier.find(isFinding);
+  if (!damaged) return false;
+  const known = new Set(damaged.passedOver);
+  return passedOver.some((part) => !known.has(part));
+}
+
 class Search {
   readonly #allowance: Allowance;
 
@@ -101,7 +109,7 @@ class Search {
     for (const form of formsFor(bytes, depth)) {
       const isPart = depth.isPart || LAYOUTS.includes(form) || form === rawLines;
       const outcome = this.#inForm(form, bytes, { layers: depth.layers + 1, isPart });
-      if (isFinding(outcome) && outcome.isWhole) return outcome;
+      if (isFinding(outcome) && outcome.isWhole && !mayHideDamage(outcome, outcomes)) return outcome;
       outcomes.push(outcome);
     }
     return outcomes.find(isFinding) ?? outcomes.find(Boolean);

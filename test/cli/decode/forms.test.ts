@@ -55,6 +55,20 @@ describe("what database clients print", () => {
     assert.deepEqual([streams.length, isWhole], [3, false]);
   });
 
+  test("a damaged row of a table with two columns is not passed over", () => {
+    const [cell] = samples.twoValues["psql -At"].split("\n");
+    const rows = (...ids) =>
+      ids.map((id, index) => `${id}|${index === 1 ? cell.slice(0, 40) : cell}\n`).join("");
+    for (const text of [
+      ` id | data\n----+-----\n${rows(" a ", " b ", " c ")}(3 rows)\n`,
+      rows(1, 2, 3),
+      rows("a", "b", "c"),
+    ]) {
+      const { streams, isWhole } = found(text);
+      assert.deepEqual([streams.length, isWhole], [2, false], text);
+    }
+  });
+
   test("a blob that sqlite3 has cut short", () => {
     assert.throws(() => found(latin1(samples.cutShort.sqlite3)), { hint: /first zero byte/ });
   });
