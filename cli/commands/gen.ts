@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { didYouMean, type MethodInfo, outlineOf } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
@@ -59,11 +60,23 @@ function checkUsage(kind: string | undefined, { out, check, protocol, bigint }: 
     throw usageError("say first what to generate", didYouMean(kind ?? "", KINDS) ?? usage);
   }
   if (out === "") throw usageError("--out needs a file's name");
+  if (kind === "ts" && out && /\.[cm]?js$|\.d\.[cm]?ts$/.test(out))
+    throw usageError(
+      `${out} cannot hold the module, which is TypeScript with code in it`,
+      "write --out api.ts",
+    );
   if (check && (out === undefined || out === "-"))
     throw usageError("--check needs the file to check", "add --out FILE");
   if (kind === "schema" && (protocol || bigint === false))
     throw usageError(`${protocol ? "--protocol" : "--no-bigint"} is for rpc gen ts`);
   for (const name of protocol ?? []) checkProtocolName(name);
+}
+
+/** With no source of types the demo would be listed, and the path taken for a service that it lacks. */
+function checkNoPath(services: string[], target: Target): void {
+  if (target.address !== undefined || settingsFor(target).go) return;
+  const path = services.find((word) => /[./]/.test(word) && existsSync(word));
+  if (path) throw usageError(`${path} is a path, not an address or a service`, `write --go ${path}`);
 }
 
 /** Files come first, then the server's executable, and then its own list, which knows least. */
@@ -79,6 +92,7 @@ async function methodsAt(server: Target): Promise<MethodInfo[] | undefined> {
 export async function run([kind, ...words]: string[], flags: Flags): Promise<number> {
   checkUsage(kind, flags);
   const [target, services] = takeAddress(words, flags);
+  checkNoPath(services, target);
   const all = chooseMethods(await methodsAt(target), undefined);
   const chosen = new Set(services.flatMap((service) => chooseMethods(all, service)));
   const methods = services.length === 0 ? all : all.filter((method) => chosen.has(method));

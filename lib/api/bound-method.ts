@@ -1,11 +1,13 @@
 import type { Client } from "../client/client.ts";
+import { mapParts } from "../codec/gob/omitted-fields.ts";
 import { afterSend, amend, inputError, RpcError } from "../error.ts";
 import type { Protocol } from "../protocol/protocol.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { located } from "../value/data/path.ts";
-import { isAsyncIterable } from "../value/data/shapes.ts";
+import { isAsyncIterable, revive } from "../value/data/shapes.ts";
+import { Tagged } from "../value/data/wrappers.ts";
 import { formatType } from "../value/type/format-type.ts";
-import { type GoType, typesWithin } from "../value/type/types.ts";
+import { type GoType, type InterfaceType, typesWithin } from "../value/type/types.ts";
 import { decodersOn, variesByProtocol } from "./forms.ts";
 import { byGoNames } from "./go-names.ts";
 import type { MethodOptions } from "./method-types.ts";
@@ -26,6 +28,18 @@ export function isWhole(root: GoType): boolean {
   return [...typesWithin(root)].every(
     (type) => type.kind !== "unknown" && !("partial" in type && type.partial),
   );
+}
+
+/** Whether an interface holds a named type that the module lacks, whose fields only the server knows. */
+function holdsStranger(value: unknown, root: GoType): boolean {
+  let found = false;
+  mapParts(value, root, (part, type) => {
+    const tagged = type.kind === "interface" && revive(part);
+    if (tagged instanceof Tagged && !tagged.concrete && tagged.$type.includes("."))
+      found ||= !(type as InterfaceType).concrete?.has(tagged.$type);
+    return part;
+  });
+  return found;
 }
 
 export function typesOfMethod({ args, params = [], reply }: MethodInfo): GoType[] {
@@ -50,6 +64,7 @@ export class BoundMethod {
   readonly #client: Client;
   readonly #method: MethodInfo;
   readonly #probes: boolean;
+  readonly #hasInterfaces: boolean;
   readonly #prepare: (args: unknown) => unknown;
   readonly #reader: ValueReader | undefined;
 
@@ -64,6 +79,8 @@ export class BoundMethod {
     this.#client = client;
     this.#method = method;
     this.#probes = !args || !isWhole(args);
+    const types = args && protocol.arguments.typed ? [...typesWithin(args)] : [];
+    this.#hasInterfaces = types.some(({ kind }) => kind === "interface");
     const respell = args ? byGoNames(args, decodersOn(protocol, codec, args)) : (value: unknown) => value;
     // Where a list is the parameters, a list that is the one argument has to stand in another.
     const wrapsLists = args && isWhole(args) && protocol.arguments.positional;
@@ -72,7 +89,8 @@ export class BoundMethod {
   }
 
   async call(args: unknown, options: MethodOptions | undefined): Promise<unknown> {
-    const settings = this.#probes ? options : { ...options, probe: options?.probe ?? false };
+    const probes = this.#probes || (this.#hasInterfaces && holdsStranger(args, this.#method.args as GoType));
+    const settings = probes ? options : { ...options, probe: options?.probe ?? false };
     const reply = await this.#client.call(this.#method.name, this.#prepare(args), settings);
     // The type of a reply that goes on is that of each of its values.
     if (this.#reader && isAsyncIterable(reply)) throw this.#unfit(reply, "it is a stream");

@@ -7,7 +7,11 @@ declare const handler: unique symbol;
 /** The options that would change what the argument or the reply is are left out. */
 export type MethodOptions = Omit<CallOptions, "type" | "raw" | "oneway">;
 
-type Answer<Reply> = Input<Reply> | Promise<Input<Reply>>;
+/** For Go's `struct{}`, a handler need return nothing. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a function with no return statement fits only void.
+type Result<Reply> = Input<Reply> | ([Reply] extends [{ [field: string]: never }] ? void : never);
+
+type Answer<Reply> = Result<Reply> | Promise<Result<Reply>>;
 
 /** An argument whose fields may all be left out may itself be. */
 type CallParameters<Args> =

@@ -41,6 +41,9 @@ describe("rpc gen", () => {
     await fails(2, /add --out FILE/, "gen", "ts", "--go", SAVED, "--check");
     await fails(2, /"tcp" names no protocol/, "gen", "ts", "--go", SAVED, "--protocol", "tcp");
     await fails(2, /there is no service Shpo/, "gen", "ts", "--go", SAVED, "Shpo");
+    await fails(2, /write --go .*saved-v1.json/, "gen", "ts", SAVED);
+    for (const out of ["api.js", "api.d.ts"])
+      await fails(2, /cannot hold the module/, "gen", "ts", "--go", SAVED, "--out", out, "--check");
   });
 });
 

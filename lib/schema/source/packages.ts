@@ -24,6 +24,7 @@ export class Packages {
   readonly #byDirectory = new Map<string, GoPackage[]>();
   readonly #builds = new Map<string | undefined, Build>();
   readonly #imported = new Map<GoFile, Map<string, GoPackage[]>>();
+  readonly #own: GoPackage[] = [];
   readonly #trees: Tree[] = [];
 
   /** `named` files count even if a build would skip them, and win when two files declare one name. */
@@ -44,6 +45,11 @@ export class Packages {
     const owners = this.#importedAs(qualifier, file);
     const own = qualifier === "." ? file.package.declaration(member) : undefined;
     return own ?? owners.map((owner) => owner.declaration(member)).find(Boolean);
+  }
+
+  /** The parsed files of the user's own packages, those that were reached by an import included. */
+  ownFiles(): GoFile[] {
+    return this.#own.flatMap(({ files }) => files);
   }
 
   dispose(): void {
@@ -91,6 +97,7 @@ export class Packages {
       if (isDependency) owner.addWhenNeeded(source);
       else owner.add(source);
     }
+    if (!isDependency) this.#own.push(...packages.values());
     this.#byDirectory.set(directory, [...packages.values()]);
     return [...packages.values()];
   }

@@ -47,6 +47,7 @@ export class ServiceReader {
     const others = this.#unregistered(files)
       .flatMap((each) => this.#methodsIn(each))
       .filter(({ name }) => !servedNames.has(name));
+    this.#readImportedRegistrations(files);
     this.#types.finish();
     const byName = new Map<string, MethodInfo[]>();
     for (const method of [...served, ...others]) append(byName, method.name, method);
@@ -69,6 +70,19 @@ export class ServiceReader {
   #readCalls(files: GoFile[]): void {
     for (const file of files)
       for (const call of file.root.descendantsOfType("call_expression")) this.#readCall(call, file);
+  }
+
+  /** The package that declares an interface's types tends to pass them to `gob.Register` itself. */
+  #readImportedRegistrations(given: GoFile[]): void {
+    // A field's type may be what leads to such a package.
+    this.#types.readFields();
+    const packagesGiven = new Set(given.map((file) => file.package));
+    for (const file of this.#packages.ownFiles()) {
+      if (packagesGiven.has(file.package) || !file.imports.some(({ path }) => path === "encoding/gob"))
+        continue;
+      for (const call of file.root.descendantsOfType("call_expression"))
+        if (field(call, "function")?.text.startsWith("gob.")) this.#readCall(call, file);
+    }
   }
 
   #readCall(call: Node, file: GoFile): void {

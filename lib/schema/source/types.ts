@@ -121,7 +121,7 @@ export class TypeReader {
   }
 
   finish(): void {
-    for (const readFields of this.#unread) readFields();
+    this.readFields();
     const ownOf = (type: GoType) => this.#ownMethods.get(type) ?? type.decodedBy ?? {};
     const promoted = new Map(
       this.#structs.map((struct) => [struct as GoType, promotedMethods(struct, ownOf)]),
@@ -129,6 +129,12 @@ export class TypeReader {
     for (const struct of this.#structs) settleFields(struct);
     for (const type of new Set([...promoted.keys(), ...this.#ownMethods.keys()]))
       settleMethods(type, { ...promoted.get(type), ...this.#ownMethods.get(type) });
+  }
+
+  /** Reads the fields of the structs that have been met, and of those that they lead to. */
+  readFields(): void {
+    for (const readOne of this.#unread) readOne();
+    this.#unread.length = 0;
   }
 
   /** Equal for equal type arguments. Their names would not do, since two packages may share one. */

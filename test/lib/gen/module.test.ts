@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { generateModule } from "../../../lib/gen/typescript-module.ts";
-import { Client, dial, method, parseType, readSchema, Server, Time, t } from "../../../lib/mod.ts";
+import { Client, dial, method, parseType, readSchema, Server, Tagged, Time, t } from "../../../lib/mod.ts";
 import { describeGo, PEERS, peerPath, startPeer } from "../../support/go.ts";
 import { ROOT, run, tempDir } from "../../support/process.ts";
 import { inMemory } from "../../support/servers.ts";
@@ -215,6 +215,51 @@ describe("a generated module", () => {
     assert.equal(Object.getOwnPropertyDescriptor(reply, "__proto__").value, "data");
   });
 
+  test("knows what an imported package registers for an interface", async () => {
+    const [{ args }] = await readTree({
+      "go.mod": "module example.com/m\n",
+      "app/main.go": `package main
+        import ("net/rpc"; "example.com/m/api")
+        func main() { rpc.Register(new(api.Shapes)) }`,
+      "api/api.go": `package api
+        import "encoding/gob"
+        type Circle struct{ R float64 }
+        type Shapes struct{}
+        func (Shapes) Area(shape any, area *float64) error { return nil }
+        func init() { gob.Register(Circle{}) }`,
+    });
+    assert.equal(args.concrete.get("example.com/m/api.Circle").fields[0].type.kind, "float");
+  });
+
+  test("lets a handler return nothing for an empty struct, and for no other reply", async () => {
+    using dir = tempDir();
+    const replies = {
+      Drop: t.struct({}),
+      Get: t.struct({ N: t.int }),
+      Count: t.int,
+      Tags: parseType("map[string]int"),
+    };
+    const schema = Object.entries(replies).map(([name, reply]) => ({
+      name: `A.${name}`,
+      source: "go",
+      args: t.int,
+      reply,
+    }));
+    const api = await loadGenerated(dir, "api.ts", schema);
+    const wrong = ["Get", "Count", "Tags"].map((name) => `// @ts-expect-error\n${name}() {},`).join("\n");
+    const source = `import type { Handlers } from "./api.ts";
+      export const right: Handlers[] = [{ A: { Drop() {} } }, { A: { async Drop() {} } }, { A: { Drop: () => ({}) } }];
+      export const wrong: Handlers = { A: {\n${wrong}\n} };`;
+    writeSource(dir, "use.ts", source);
+    await assertCompiles(dir, "use.ts");
+    await using server = api.register(new Server(), { A: { Drop() {} } });
+    for (const scheme of ["tcp", "jsonrpc", "msgpack"]) {
+      await using client = await dial(await server.listen(`${scheme}://127.0.0.1:0`));
+      // Go's JSON client fails on a null, and its MessagePack client does not.
+      assert.deepEqual(await client.call("A.Drop", 1), scheme === "msgpack" ? null : {}, scheme);
+    }
+  });
+
   test("leaves unknown what a server only guesses at, or what two Go types have", async () => {
     const guessed = { name: "A.Guessed", source: "reflection", args: parseType("struct{N float64}") };
     const twice = [t.int, t.string].map((args) => ({ name: "A.Twice", source: "go", args, reply: args }));
@@ -322,6 +367,17 @@ describeGo("a generated module, with Go", () => {
       assert.deepEqual([When.seconds, rest], [1700000000, blob], scheme);
       assert.equal(await api.bind(client).Test.Tag({ UserID: 7 }), "{UserID:7 Zip:}", scheme);
     }
+  });
+
+  test("asks the server about a type in an interface that the module lacks", async () => {
+    using dir = tempDir();
+    const args = t.struct({ Shape: t.interface({}) });
+    const api = await loadGenerated(dir, "api.ts", [{ name: "Types.Person", source: "go", args }]);
+    await using go = await startPeer("netrpc");
+    await using client = new Client(go.address);
+    const send = (fields) => api.bind(client).Types.Person({ Shape: new Tagged("main.Circle", fields) });
+    assert.match(JSON.stringify(await send({ R: 2 })), /R\W+2/);
+    await assert.rejects(send({ R: 2.5, Radius: 1 }), { code: "input", path: "Shape.Radius" });
   });
 
   test("sends a field by its Go name, though that is another field's tag", async () => {
