@@ -70,6 +70,6 @@ export function readLeaf(given: unknown, type: GoType, form: Form, decoder: GoDe
   if (result !== undefined) return result;
   const isEmpty = isRecord(value) && Object.keys(value).length === 0;
   throw decoder && isEmpty
-    ? new Mismatch(`came empty, since ${decoder.name} cannot carry a ${type.name}`)
+    ? new Mismatch(`came empty, since the sender's codec cannot carry a ${type.name}`)
     : wrongKind(value, type);
 }

@@ -260,6 +260,19 @@ describe("a generated module", () => {
     }
   });
 
+  test("names no generation of go-msgpack for a value that neither can carry", async () => {
+    using dir = tempDir();
+    const source = `package main
+      import "math/big"
+      type A struct{}
+      func (A) Get(id int, reply *big.Int) error { return nil }`;
+    const api = await loadGenerated(dir, "api.ts", await readTree({ "app/main.go": source }));
+    await using client = await inMemory(new Server().register("A", { Get: () => ({}) }), {
+      protocol: "msgpack",
+    });
+    await assert.rejects(api.bind(client).A.Get(1), /the sender's codec cannot carry a big.Int/);
+  });
+
   test("leaves unknown what a server only guesses at, or what two Go types have", async () => {
     const guessed = { name: "A.Guessed", source: "reflection", args: parseType("struct{N float64}") };
     const twice = [t.int, t.string].map((args) => ({ name: "A.Twice", source: "go", args, reply: args }));
