@@ -42,6 +42,7 @@ export async function dispatch(given: string[]): Promise<number> {
   const command = (await import("./parse-flags.ts")).parseFlags(name, module, rest);
   if (!command) return EXIT.ok;
   const flags = command.opts();
+  if (flags.expect) (await import("./checks/slips.ts")).refuseItemAfterCheck(rest);
   nesting.limit = flags.maxDepth ?? nesting.limit;
   const afterDashes = rest.includes("--") ? rest.length - rest.indexOf("--") - 1 : 0;
   if (flags.profile === undefined && !process.env.RPC_PROFILE)

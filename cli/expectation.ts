@@ -1,13 +1,16 @@
-import { RpcError } from "../lib/internal.ts";
+import { type GoType, type MethodInfo, RpcError } from "../lib/internal.ts";
 import type { CommandLine } from "./command-line.ts";
 import { brief } from "./differences.ts";
 import { afterSend, ExpectationError, usageError } from "./exit-code.ts";
 import { collect } from "./input/flags.ts";
+import type { Step } from "./input/path.ts";
 
 /** What a reply must be like. */
 export interface ReplyExpectation {
   /** A line for each way in which a reply falls short. */
   differences(reply: unknown): Iterable<string>;
+  /** The same expectation, of the part at `selected` of a reply whose Go type is known. */
+  ofType?(type: GoType, selected: Step[]): ReplyExpectation;
   /** The same expectation, without the parts of a value that `hide` hides. */
   ignoring?(hide: (value: unknown) => unknown): ReplyExpectation;
 }
@@ -38,6 +41,18 @@ export async function expectationFrom({ expect, expectError }: ExpectFlags): Pro
     throw usageError("--expect and --expect-error cannot both hold");
   if (expect === undefined) return expectError === undefined ? undefined : { error: expectError };
   return (await import("./checks/read.ts")).expectingFlags(expect);
+}
+
+/** Lets an expectation use the reply's Go type, if `schema` has it. */
+export function withReplyType(
+  expectation: Expectation,
+  schema: MethodInfo[] | undefined,
+  method: string,
+  selected: Step[] = [],
+): Expectation {
+  if (!expectation || "error" in expectation) return expectation;
+  const type = schema?.find(({ name }) => name === method)?.reply;
+  return (type && expectation.ofType?.(type, selected)) ?? expectation;
 }
 
 /** Why a reply does not meet the expectation; undefined if it does. */

@@ -21,7 +21,7 @@ export interface RunOptions {
   /** Given the first line, opens the replay of the recording that it starts, if it starts one. */
   replayOf(firstLine: string): Promise<Replay> | undefined;
   /** Turns what a line expects into what is checked. */
-  relax(expectation: Expectation): Expectation;
+  relax(expectation: Expectation, method: string): Expectation;
   /** Gets every outcome in input order, as soon as its turn has come. */
   report(outcome: Outcome): void;
   /** Returns a promise while the reports cannot keep up. */
@@ -151,7 +151,8 @@ export class BatchRunner {
     const job = this.#read(call, attempt, served);
     // Only now, since the line may use the values that it replaces.
     const claim = this.#variables.claim([LAST, ...assignedBy(call.text)]);
-    if (job) await this.#call({ ...job, expectation: this.#options.relax(job.expectation) }, attempt);
+    if (job)
+      await this.#call({ ...job, expectation: this.#options.relax(job.expectation, job.method) }, attempt);
     if (attempt.error) claim.fail();
     else claim.fulfil(attempt.result);
     for (const callback of served) this.#client.release(callback);

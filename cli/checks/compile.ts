@@ -4,10 +4,11 @@ import { boolWord } from "../../lib/value/conform/conform-scalar.ts";
 import { counted } from "../../lib/value/data/counted.ts";
 import { brief, isSameNumber } from "../differences.ts";
 import { usageError } from "../exit-code.ts";
-import { asPrinted, formatPath, isObject, keyLike, type Step } from "../input/path.ts";
+import { asPrinted, formatPath, isObject, keyLike, type Step, taggedValue } from "../input/path.ts";
 import { allOf, type Check, placeOf } from "./check.ts";
 import { isMisspeltOperator, isOperator, LITERAL, operatorCheck, remarkOnKeys } from "./operators.ts";
 import { boundOf } from "./order.ts";
+import { ConstantName } from "./typed.ts";
 
 type Fields = Record<string, unknown>;
 
@@ -23,7 +24,8 @@ const within = (place: Place, step: Step): Place => ({ ...place, path: [...place
 
 function mismatch(expected: unknown, actual: unknown, path: Step[]): string {
   const found = actual === undefined ? "but there is no such field" : `got ${brief(actual)}`;
-  return `${placeOf(path)}: expected ${brief(expected)}, ${found}`;
+  const number = expected instanceof ConstantName && typeof actual !== "string" ? ` (${expected.guess})` : "";
+  return `${placeOf(path)}: expected ${brief(expected)}${number}, ${found}`;
 }
 
 const withBytesPrinted = (value: unknown) => (value instanceof Uint8Array ? asPrinted(value) : value);
@@ -72,6 +74,8 @@ function childOf(parent: unknown, step: Step, isLiteral?: boolean): [unknown, St
   if (!isObject(parent)) return [undefined, step];
   const name = String(step);
   if (Object.hasOwn(parent, name)) return [parent[name], step];
+  const held = isLiteral ? undefined : taggedValue(parent);
+  if (held !== undefined) return childOf(held, step);
   const key = isLiteral || typeof step !== "string" ? undefined : keyLike(name, Object.keys(parent));
   return key === undefined ? [undefined, step] : [parent[key], key];
 }

@@ -1,7 +1,7 @@
 import { usageError } from "../exit-code.ts";
 import type { Expectation } from "../expectation.ts";
-import { type ArgumentSyntax, readWord, textOf } from "../input/arguments.ts";
-import { expecting, namingFlag, readWanted, type Wanted } from "./read.ts";
+import { type ArgumentSyntax, textOf } from "../input/arguments.ts";
+import { expecting, namingFlag, readCheck, readWanted, type Wanted } from "./read.ts";
 
 const FLAG = /^(--expect(?:-error)?)(?:=(.*))?$/s;
 
@@ -28,7 +28,7 @@ function flagsIn(words: string[]): { flag: string; value: string }[] {
 function wantedBy(word: string, syntax: ArgumentSyntax): Wanted[] {
   const quoted = /^'(.*)'$/s.exec(word)?.[1];
   return quoted === undefined
-    ? [readWord(word, syntax)]
+    ? [readCheck(word, syntax)]
     : readWanted(quoted, { ...syntax, keepsQuotes: false });
 }
 

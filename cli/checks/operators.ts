@@ -184,6 +184,9 @@ export function operatorCheck(
     const choices = `the operators are ${NAMES.join(", ")}; for a key of that name, write {"${LITERAL}": {"${name}": ...}}`;
     throw usageError(`unknown operator ${name}${place}`, didYouMean(name, NAMES) ?? choices);
   }
+  // All text contains and matches the empty word that an unset shell variable leaves.
+  if (operand instanceof Untyped && operand.text === "")
+    throw usageError(`nothing follows ${name}=${place}`, `for empty text, write ${name}:='""'`);
   const { wanted, isMet, found = brief } = OPERATORS[name](operand, { refuse, compile });
   return function* (actual, path) {
     if (actual === undefined) yield `${placeOf(path)}: expected ${wanted}, but there is no such field`;

@@ -1,5 +1,5 @@
 import { amend } from "../../lib/error.ts";
-import { RpcError, Untyped } from "../../lib/internal.ts";
+import { type GoType, RpcError, Untyped } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import type { ReplyExpectation } from "../expectation.ts";
 import {
@@ -9,14 +9,17 @@ import {
   parseJsonFile,
   parseUserJson,
   readWord,
+  textOf,
 } from "../input/arguments.ts";
 import { splitWords } from "../input/line.ts";
-import { EACH, formatPath, type Step } from "../input/path.ts";
+import { EACH, formatPath, isObject, parsePath, type Step } from "../input/path.ts";
 import { readBytes } from "../input/text.ts";
 import { note } from "../output/messages.ts";
 import { allOf, asChecked } from "./check.ts";
 import { compile } from "./compile.ts";
-import { looksLikeOperator } from "./operators.ts";
+import { isOperator, looksLikeOperator } from "./operators.ts";
+import { refuseComparison } from "./slips.ts";
+import { typeAt, withBytes, withConstants } from "./typed.ts";
 
 /** What a reply must hold: as a whole, or at a path. */
 export interface Wanted {
@@ -24,7 +27,7 @@ export interface Wanted {
   value: unknown;
 }
 
-/** In an item, operators are the last steps of the path, as in `Jobs.$length.$gt=0`. */
+/** In an item, operators are the last steps of the path, as in `Jobs.$length.$gt=0`. Fields may follow `$contains`. */
 function withOperatorsInValue({ path = [], value }: Wanted): Required<Wanted> {
   if (path.includes(EACH))
     throw usageError(
@@ -32,38 +35,62 @@ function withOperatorsInValue({ path = [], value }: Wanted): Required<Wanted> {
       "write List[0]=a, List.$contains=a, or the whole list as JSON after :=",
     );
   const last = path.at(-1);
-  if (typeof last !== "string" || !looksLikeOperator(last)) return { path, value };
+  const isInValue = typeof last === "string" && (looksLikeOperator(last) || path.includes("$contains"));
+  if (!isInValue) return { path, value };
   return withOperatorsInValue({ path: path.slice(0, -1), value: { [last]: value } });
 }
 
 /** Fails with a usage error if no reply could be checked against it. */
 export function expecting(wanted: Wanted[]): ReplyExpectation {
-  const parts = wanted
-    .map(withOperatorsInValue)
-    .map(({ path, value }) => ({ path, value: asChecked(value) }));
+  return expectationOf(
+    wanted.map(withOperatorsInValue).map(({ path, value }) => ({ path, value: asChecked(value) })),
+  );
+}
+
+function expectationOf(parts: Required<Wanted>[], type?: GoType): ReplyExpectation {
+  const prepared = (reply: unknown) => withBytes(asChecked(reply), type);
   const check = allOf(parts.map(({ path, value }) => compile(value, path)));
   return {
-    differences: (reply) => check(asChecked(reply), []),
+    differences: (reply) => check(prepared(reply), []),
+    ofType(replyType, selected) {
+      const checked = typeAt(replyType, selected);
+      const named = parts.map(({ path, value }) => ({
+        path,
+        value: withConstants(value, typeAt(checked, path)),
+      }));
+      return expectationOf(named, checked);
+    },
     ignoring(hide) {
       // A part at a path is hidden in the reply alone.
       const checks = parts.map(({ path, value }) => compile(path.length > 0 ? value : hide(value), path));
-      return { differences: (reply) => allOf(checks)(hide(asChecked(reply)), []) };
+      return { differences: (reply) => allOf(checks)(hide(prepared(reply)), []) };
     },
   };
+}
+
+/** Reads one word of a check. A pattern may start with a bracket, and is still no JSON. */
+export function readCheck(word: string, syntax: ArgumentSyntax): Wanted {
+  refuseComparison(word);
+  const [, key, pattern] = /^([^=]*\.\$regex)=([[{<].*)$/s.exec(word) ?? [];
+  return key ? { path: parsePath(key), value: textOf(pattern, syntax) } : readWord(word, syntax);
 }
 
 /** Several items may share one pair of quotes. Other text with a space in it is the value of the first. */
 function readItems(text: string, syntax: ArgumentSyntax): Wanted[] {
   const words = splitWords(text).words.map((word) => word.text);
-  if (!words.every(isItem)) return [readWord(text, syntax)];
-  return words.map((word) => readWord(word, { ...syntax, keepsQuotes: true }));
+  if (!words.every(isItem)) return [readCheck(text, syntax)];
+  return words.map((word) => readCheck(word, { ...syntax, keepsQuotes: true }));
 }
 
 /** Reads what follows one `--expect`, as a shell passes it on. */
 export function readWanted(text: string, syntax: ArgumentSyntax = {}): Wanted[] {
   if (text.startsWith("@"))
     return [{ value: parseJsonFile(readBytes(text.slice(1)), text.slice(1), syntax) }];
+  // A path may start as in JSONPath, or with an operator for the whole reply.
+  if (text.startsWith("$.")) return readWanted(text.slice(1), syntax);
+  if (isOperator(text.split(/[.:=]/)[0])) return readWanted(`.${text}`, syntax);
   if (isItem(text)) return readItems(text, syntax);
+  refuseComparison(text);
   if (/^'.*'$/s.test(text)) return [readWord(text, syntax)];
   if (/^\S+\.json$/i.test(text) && !JSON_START.test(text))
     throw usageError(`${text} is not JSON`, `for the file, write @${text}; for the text, write '"${text}"'`);
@@ -82,12 +109,18 @@ export function namingFlag<T>(read: () => T): T {
   }
 }
 
-/** The expectation of a command's `--expect` flags. Items add up, while a whole value replaces an earlier one. */
+function isPlainJson(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every(isPlainJson);
+  if (!isObject(value)) return !(value instanceof Untyped);
+  return Object.entries(value).every(([key, item]) => !isOperator(key) && isPlainJson(item));
+}
+
+/** The expectation of a command's `--expect` flags. They add up, except that plain JSON replaces earlier plain JSON. */
 export function expectingFlags(texts: string[]): ReplyExpectation {
   return namingFlag(() => {
     const wanted = texts.flatMap((text) => readWanted(text));
-    const values = wanted.filter(({ path }) => !path);
-    if (values.length > 1) note("--expect was given several whole values, and only the last is checked");
-    return expecting(wanted.filter((each) => each.path || each === values.at(-1)));
+    const replaced = wanted.filter(({ path, value }) => !path && isPlainJson(value)).slice(0, -1);
+    if (replaced.length > 0) note("--expect was given several whole values, and only the last is checked");
+    return expecting(wanted.filter((each) => !replaced.includes(each)));
   });
 }

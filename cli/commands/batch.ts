@@ -9,7 +9,7 @@ import { BatchRunner } from "../batch/runner.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, exitCodeOf, usageError } from "../exit-code.ts";
-import type { Expectation } from "../expectation.ts";
+import { type Expectation, withReplyType } from "../expectation.ts";
 import {
   type ConnectionFlags,
   collect,
@@ -122,7 +122,7 @@ async function runBatch(
       checkNotHeadless(firstLine, source);
       return undefined;
     },
-    relax: (expectation) => ignoring(ignored, expectation),
+    relax: (expectation, method) => ignoring(ignored, withReplyType(expectation, options.schema, method)),
     backpressure: () => (output.isFull ? output.flushed() : undefined),
     report(outcome) {
       tally.calls++;

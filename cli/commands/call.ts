@@ -12,6 +12,7 @@ import {
   expectationFrom,
   judgeError,
   judgeReply,
+  withReplyType,
 } from "../expectation.ts";
 import { defineConnectionFlags, parseCount } from "../input/flags.ts";
 import { parsePath, type Step, select } from "../input/path.ts";
@@ -77,12 +78,15 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     );
   }
   const pick = (reply: unknown) => selectOrShow(reply, path);
+  const typed = ({ schema }: ClientOptions) => withReplyType(expectation, schema, request.method, path);
   const callee = { ...target, method: request.method };
   checkAllFlag(target.address, flags);
   if (flags.all) {
     const { callAll } = await import("../cluster/call-all.ts");
-    const broadcast = { request, expectation, pick, concurrency: flags.concurrency };
-    return withClient(callee, (_, options) => callAll(target.address as string, options, broadcast));
+    const broadcast = { request, pick, concurrency: flags.concurrency };
+    return withClient(callee, (_, options) =>
+      callAll(target.address as string, options, { ...broadcast, expectation: typed(options) }),
+    );
   }
   let hangUp: (cause: Error | undefined) => void;
   const hungUp = new Promise<Error | undefined>((resolve) => {
@@ -94,7 +98,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   };
   const work = async (client: Client, options: ClientOptions) => {
     if (flags.dryRun) return printDryRun(client, request, flags);
-    await callOnce(client, request, { flags, expectation, pick, settings: options });
+    await callOnce(client, request, { flags, expectation: typed(options), pick, settings: options });
     if (flags.follow) throw await hungUp;
   };
   await withClient(callee, work, flags.follow ? following : undefined);

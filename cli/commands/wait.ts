@@ -9,6 +9,7 @@ import {
   expectationFrom,
   judgeError,
   judgeReply,
+  withReplyType,
 } from "../expectation.ts";
 import { defineConnectionFlags, parseMilliseconds } from "../input/flags.ts";
 import { isStream } from "../output/events.ts";
@@ -80,13 +81,14 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     let [client, patience] = [first, FIRST_PATIENCE_MS];
     let reason: unknown;
     let answers = false;
+    const typed = request && withReplyType(expectation, options.schema, request.method);
     try {
       do {
         const timeout = Math.max(1, Math.min(patience, left()));
         const silence: unknown = answers ? undefined : await client.ping({ timeout }).catch((error) => error);
         if (reflectsLater && !silence && !answers) await loadSchema(client, called);
         const problem: unknown =
-          silence ?? (request && (await tryCall(client, request, expectation, Math.max(1, left()))));
+          silence ?? (request && (await tryCall(client, request, typed, Math.max(1, left()))));
         if (!problem) return EXIT.ok;
         const code = problem instanceof RpcError ? problem.code : undefined;
         if (code === "input") throw problem;

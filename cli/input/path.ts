@@ -68,6 +68,12 @@ export function childrenOf(value: unknown): Map<string, unknown> | undefined {
   return isObject(printed) ? childrenOf(printed) : undefined;
 }
 
+/** What an interface holds, if `value` is the tagged form of one. A path need not name its `$value`. */
+export function taggedValue(value: unknown): unknown {
+  if (value instanceof Tagged) return value.$value;
+  return isObject(value) && typeof value.$type === "string" ? value.$value : undefined;
+}
+
 /** The part of `value` at `steps`. `missing` makes the error for a path that leads nowhere. */
 export function select(
   value: unknown,
@@ -83,6 +89,10 @@ export function select(
     return [...(children?.values() ?? (value as unknown[]))].map(next);
   const key = String(step);
   if (children?.has(key)) return next(children.get(key));
+  // JSONPath starts with `$`.
+  if (done === 0 && key === "$") return next(value);
+  const held = taggedValue(value);
+  if (held !== undefined) return select(held, steps, missing, done);
   const alike = children && typeof step === "string" ? keyLike(step, children.keys()) : undefined;
   if (alike !== undefined) return next(children?.get(alike));
   const index = /^-?\d+$/.test(key) ? Number(key) : Number.NaN;

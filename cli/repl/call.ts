@@ -3,7 +3,7 @@ import { RpcError } from "../../lib/internal.ts";
 import { counted } from "../../lib/value/data/counted.ts";
 import { takeExpectation } from "../checks/line.ts";
 import { afterSend, recordCall, usageError } from "../exit-code.ts";
-import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
+import { type Expectation, judgeError, judgeReply, withReplyType } from "../expectation.ts";
 import { parseArguments } from "../input/arguments.ts";
 import type { Statement } from "../input/line.ts";
 import { refuseFlag } from "../input/line-words.ts";
@@ -11,6 +11,7 @@ import { methodName } from "../input/method.ts";
 import { type Claim, LAST } from "../input/variables.ts";
 import { isStream, valuesOf } from "../output/events.ts";
 import { explainByExecutable } from "../schema.ts";
+import { settingsFor } from "../target.ts";
 import type { Printable } from "./entry.ts";
 import type { Job, SessionState } from "./session-state.ts";
 import type { CallRecord } from "./transcript.ts";
@@ -91,9 +92,17 @@ class SessionCall {
     this.record.failed = false;
     this.#claim.fulfil(value);
     this.#server.knowledge.remember(method, args);
-    const failure = judgeReply(expectation, value);
+    const failure = expectation && judgeReply(await this.#typedExpectation(), value);
     if (!isStream(reply)) await this.#print({ kind: "result", value, milliseconds, label: this.#label });
     if (failure) await session.fail(failure, this.#label);
+  }
+
+  async #typedExpectation(): Promise<Expectation> {
+    const { knowledge, target } = this.#server;
+    const { method, expectation } = this.#request;
+    // A piped session has not listed its methods. With --go, that asks the server nothing.
+    if (settingsFor(target).go) await knowledge.loadList();
+    return withReplyType(expectation, [...knowledge.methods.values()], method);
   }
 
   async #fail(error: unknown): Promise<void> {

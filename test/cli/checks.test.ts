@@ -1,13 +1,15 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: it is the syntax under test
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { boundOf } from "../../cli/checks/order.ts";
 import { expectationFrom, judgeReply } from "../../cli/expectation.ts";
+import { parsePath, select } from "../../cli/input/path.ts";
 import { divertNotes } from "../../cli/output/messages.ts";
-import { Decimal, Time } from "../../lib/mod.ts";
+import { Decimal, Tagged, Time } from "../../lib/mod.ts";
 import { fails, rpc, succeeds } from "../support/command.ts";
-import { describeGo, sharedPeer, startPeer } from "../support/go.ts";
+import { describeGo, PEERS, sharedPeer, startPeer } from "../support/go.ts";
 
 const JOB = {
   ID: 9007199254740993n,
@@ -31,6 +33,7 @@ const JOB = {
   Filter: { $gt: 3 },
   Schema: { $ref: "#/job" },
   Prices: { $usd: 5 },
+  Owner: new Tagged("main.User", { Name: "ann" }),
 };
 
 async function verdict(...expect) {
@@ -61,6 +64,11 @@ describe("an expectation", () => {
     "{Prices: {$usd: 5}}",
     "Zip=01234 Urgent=True Wait=30s Steps[1].Tries=3 Ports.80=http",
     "Steps.$length.$gt=1 Tags.$contains=mail Gone.$exists=false ID:={$gt: 1}",
+    "Steps.$contains.Name=send Steps.$contains.Tries.$gt=2",
+    "Zip.$regex=[0-9]{5}",
+    "Owner.Name=ann Owner.$value.Name=ann Owner.$type=main.User",
+    "$.State=done",
+    "$contains=Zip",
     "CreatedAt=2026-03-04 14:04:05.000000001 +0000 UTC",
   ])
     test(`${text} holds`, async () =>
@@ -84,6 +92,12 @@ describe("an expectation", () => {
     ['{Ratio: "0.1"}', 'Ratio: expected "0.1", got 0.1'],
     ["{Filter: {$gt: 2}}", "Filter.$gt: expected 2, got 3"],
     ['{$literal: {state: "done"}}', 'state: expected "done", but there is no such field'],
+    ["Owner.Name.$exists=false", 'Owner.Name: expected no such field, got "ann"'],
+    ["State.$regex=[0-9]", 'State: expected text that matches /[0-9]/, got "done"'],
+    [
+      "Steps.$contains.Tries=2",
+      `Steps: expected something that contains {"Tries":2}, got ${JSON.stringify(JOB.Steps)}`,
+    ],
     ['{Tags: ["mail"]}', "Tags: expected 1 element, got 2"],
   ])
     test(`${text} does not`, async () => assert.equal((await verdict(text)).problem, problem));
@@ -101,6 +115,13 @@ describe("an expectation", () => {
     ['{$length: {$gt: "1s"}}', /takes a whole number/],
     ['{$exists: "yes"}', /takes true or false/],
     ["Tags[]=a", /names no one element/],
+    ["ID>5", /is not a check/, /write 'ID.\$gt=5'/],
+    ["Steps[0].Tries <= 5", /is not a check/, /Tries.\$lte=5/],
+    ["ID==5", /is not a check/, /write ID=5/],
+    ["ID = 5", /is not a check/, /write ID=5/],
+    ["State!=failed", /is not a check/, /what the value must be/],
+    ["State.$contains=", /nothing follows \$contains= at State/],
+    ["State.$regex=", /nothing follows \$regex=/],
     ["", /bad JSON/],
     ["want.json", /is not JSON/, /@want.json/],
   ])
@@ -120,6 +141,19 @@ describe("an expectation", () => {
       problem: "Urgent: expected 0, got true",
       notes: ["created_at was taken as the key CreatedAt", "urgent was taken as the key Urgent"],
     });
+  });
+
+  test("a whole value with an operator is not replaced by a later one", async () => {
+    assert.deepEqual(await verdict("{Ratio: {$gt: 1}}", "{Urgent: true}"), {
+      problem: "Ratio: expected more than 1, got 0.1",
+      notes: [],
+    });
+    assert.equal((await verdict("{Ratio: 1}", "{Urgent: true}")).problem, undefined);
+  });
+
+  test("a selection leads into an interface as a check does", () => {
+    for (const path of ["Owner.Name", "Owner.$value.Name", "$.Owner.Name"])
+      assert.equal(select(JOB, parsePath(path), Error), "ann");
   });
 
   test("numbers are ordered as their digits are", () => {
@@ -152,6 +186,35 @@ describeGo("checks against Go", () => {
     const ticket = ["call", shop.address, "Shop.Ticket", "front"];
     await fails(2, /unknown operator \$gtee/, ...ticket, "--expect", "{Number: {$gtee: 1}}");
     assert.equal(await succeeds(...ticket, "--select", "number", "--expect", "{$lt: 2}"), "1");
+  });
+
+  test("an item straight after a check is refused rather than sent", async () => {
+    const get = ["call", shop.address, "Shop.Get"];
+    for (const check of [["--expect", "ID=7"], ["--expect=ID=7"]])
+      await fails(2, /Password=... follows --expect/, ...get, "ID=7", ...check, "Password=x");
+    await succeeds(...get, "--expect", '{"ID": 7}', "ID=7");
+  });
+
+  test("with --go, bytes in JSON are counted as bytes", async () => {
+    await using go = await startPeer("shop", "-json");
+    const get = ["call", `jsonrpc://${go.address}`, "Shop.Get", "ID=7", "--go", join(PEERS, "shop")];
+    await succeeds(...get, "--expect", "Receipt.$length=2 Receipt=AP8= From=10.0.0.1");
+  });
+
+  test("with --go, a constant is checked by its name", async () => {
+    await using go = await startPeer("jobqueue");
+    const server = [go.address, "--go", join(PEERS, "jobqueue")];
+    const submit = ["Queue.Submit", "Name=a", "Priority=Urgent"];
+    await succeeds("call", ...server, ...submit, "--select", "Priority", "--expect", "Urgent");
+    await succeeds("wait", ...server, "Queue.List", "Limit=1", "--expect", "Jobs.$contains.Priority=urgent");
+    const input = `${submit.join(" ")} --expect {Priority: "Urgent"}\n${submit.join(" ")} --expect Priority=Low`;
+    for (const command of ["batch", "repl"]) {
+      const { code, stdout, stderr } = await rpc(command, ...server, { input });
+      assert.equal(code, 5);
+      assert.deepEqual((stdout + stderr).replaceAll("\\", "").match(/expected "[^\n"]*"[^\n"]*/g), [
+        'expected "Low" (0), got 2',
+      ]);
+    }
   });
 
   test("lines carry expectations, and use --var", async () => {
