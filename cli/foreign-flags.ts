@@ -5,7 +5,7 @@ const ARGUMENT = "the argument follows the method, as JSON, Field=value items, @
 const TYPES = "net/rpc has no proto files; --go PATH reads types from Go source or an executable";
 const METHOD = "the method follows the address, as in rpc call :1234 Arith.Multiply";
 
-/** What takes the place of the flags of curl, HTTPie, grpcurl and ghz, by their names without dashes. */
+/** What takes the place of the flags of curl, HTTPie, Hurl, grpcurl and ghz, by their names without dashes. */
 const HINTS = new Map<string, string>(
   Object.entries({
     "d data data-raw data-binary data-file": ARGUMENT,
@@ -17,6 +17,10 @@ const HINTS = new Map<string, string>(
     "rpc-header": "write --header, or for rpcx --meta",
     authority: "write --servername",
     "unix unix-socket": "write the address as unix:///path",
+    "rps qps": "rpc bench takes --rate",
+    z: "rpc bench takes --duration",
+    total: "rpc bench takes --calls",
+    variable: "rpc batch and rpc repl take --var",
     port: "the port is part of the address, as in :1234 or host:1234",
   }).flatMap(([names, hint]) => names.split(" ").map((name): [string, string] => [name, hint])),
 );

@@ -45,6 +45,8 @@ export function takeAddress(words: string[], flags: ConnectionFlags): [Target, s
 }
 
 function hintForAddress(word: string): string {
+  if (/^[a-z][\w-]*$/i.test(word))
+    return `write host:port, or :port for this machine; for a profile, write -p ${word}`;
   if (!word.includes("/")) return "write host:port, or :port for this machine";
   if (fileSystem().statSync(word, { throwIfNoEntry: false })?.isFile())
     return `for a go-plugin plugin write ${shellWord(`plugin://${word}`)}`;

@@ -76,6 +76,13 @@ export function isBlank(line: string): boolean {
   return /^\s*(?:$|#|\/\/)/.test(line);
 }
 
+function hintForLine(line: string): string {
+  if (line.includes("```")) return "remove the Markdown fence round the calls";
+  if (/^\s*--expect/.test(line))
+    return "a check stands on its call's line; to go on in an indented line, end the one above with \\";
+  return FORMS;
+}
+
 /** Reads a line that is a JSON object or a call in the REPL's syntax. */
 export function parseJob(line: string, syntax: ArgumentSyntax): Job {
   if (isJson(line)) return fromJson(line, syntax);
@@ -85,10 +92,7 @@ export function parseJob(line: string, syntax: ArgumentSyntax): Job {
   if (looksLikeYaml(line)) throw usageError("this is YAML, which is not read", `${FORMS}; ${CONVERT_YAML}`);
   const statement = parseStatement(line);
   if (!statement || !/^[\p{L}_/][^\s"'{}[\],=]*$/u.test(statement.head)) {
-    throw usageError(
-      "this is not a call",
-      line.includes("```") ? "remove the Markdown fence round the calls" : FORMS,
-    );
+    throw usageError("this is not a call", hintForLine(line));
   }
   const { words, expectation } = takeExpectation(statement.words, syntax);
   // An exported session holds no expectation, so nothing on this line needs to be excused as text.

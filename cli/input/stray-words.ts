@@ -67,6 +67,10 @@ export function findStray(loose: string[], words: string[], isLine: boolean): St
   if (slip) return slip;
   const address = loose.find(looksLikeAddress);
   if (address) return { word: address, hint: ADDRESS_FIRST };
+  const spacedKey = loose.find((word) => /^[\w.]+\[[^\]"]* [^\]"]*\]:?=/.test(word));
+  if (spacedKey) return { word: spacedKey, hint: 'a key with a space needs quotes, as in Labels["a b"]=1' };
+  const piped = isLine && words.slice(0, -1).find((word) => /^[^"'{[]+\|[a-z]*$/.test(word));
+  if (piped) return { word: piped, hint: "a | inside a word is text; for a pipe, put a space before it" };
   const file = loose.find((word) => /^[^@"'{[].*\.json$/i.test(word));
   if (file) return { word: file, hint: `for the JSON in that file, write @${file}` };
   // A first word that is a whole value is no fault, unless it is text that items follow.

@@ -44,8 +44,10 @@ function typeOfItem(knowledge: Knowledge, method: string, itemPath: string): GoT
   return type && last < path.length - 1 && "elem" in type ? type.elem : type;
 }
 
-/** An integer is given by the name of its constant, and a string by its text. */
+/** An integer is given by the name of its constant, a string by its text, and a bool by its word. */
 function constantCandidates(type: GoType | undefined, before: string): Candidate[] {
+  if (type && withoutPointers(type).kind === "bool")
+    return ["true", "false"].map((label) => ({ text: `${before}${label} `, label }));
   const constants = (type && withoutPointers(type).constants) ?? [];
   return constants.map(({ name, value }) => {
     const [label, detail] = typeof value === "string" ? [value, name] : [name, String(value)];

@@ -27,6 +27,7 @@ function draftText(method: MethodInfo, argument: unknown): string {
   const sections = [
     asComment(
       `${formatSignature(method)}\nSave and quit to call it; a field that you delete is not sent.` +
+        "\nA sample element in a list or a map is sent too, unless you delete it." +
         "\nTo back out, quit without saving, or empty the file.",
     ),
     formatJson(argument, 2),

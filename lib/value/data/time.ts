@@ -56,6 +56,11 @@ export class Time extends Wrapper {
   toJSON(): string {
     return this.toString();
   }
+
+  /** What `console.log` shows. */
+  [Symbol.for("nodejs.util.inspect.custom")](): unknown {
+    return isPrintable(this) ? `Time(${this})` : { ...this };
+  }
 }
 
 /** Whether RFC 3339 can express `time`. */
