@@ -23,6 +23,12 @@ const HIGH_WATER_MARK = 64 * 1024;
  */
 export const denoLinks = { areWanted: false };
 
+/**
+ * Deno finishes a read at once if it can. Other links tell of a hang-up only in a later turn of the event loop, by when
+ * their user has acted on the connection or on the last data.
+ */
+const nextTurn = () => new Promise((resolve) => setTimeout(resolve, 0));
+
 /** A Link over Deno's own TCP connections. */
 export class DenoLink extends Link {
   readonly #connection: DenoConnection;
@@ -41,7 +47,7 @@ export class DenoLink extends Link {
     super();
     this.#connection = connection;
     connection.setNoDelay(true);
-    this.#receiveAll().catch((error) => this.destroy(error));
+    this.#receiveAll().catch((error) => this.#fail(error));
   }
 
   write(bytes: Uint8Array): boolean {
@@ -79,6 +85,7 @@ export class DenoLink extends Link {
     while (!this.isClosed) {
       if (room.length < READ_SIZE / 4) room = Buffer.allocUnsafeSlow(READ_SIZE);
       const size = await this.#connection.read(room);
+      if (size === null) await nextTurn();
       while (this.#pause) await this.#pause.promise;
       if (this.isClosed) return;
       if (size === null) return this.ended();
@@ -90,7 +97,13 @@ export class DenoLink extends Link {
   #startSending(): void {
     if (this.#isSending) return;
     this.#isSending = true;
-    this.#sendAll().catch((error) => this.destroy(error));
+    this.#sendAll().catch((error) => this.#fail(error));
+  }
+
+  async #fail(error: Error): Promise<void> {
+    if (this.isClosed) return;
+    await nextTurn();
+    this.destroy(error);
   }
 
   async #sendAll(): Promise<void> {
