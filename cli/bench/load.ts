@@ -1,8 +1,8 @@
-import type { CallOptions } from "../../lib/internal.ts";
+import type { CallOptions, MethodInfo } from "../../lib/internal.ts";
 import { afterSend } from "../exit-code.ts";
-import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
+import { type Expectation, judgeError, judgeReply, withReplyType } from "../expectation.ts";
 import { isStream } from "../output/events.ts";
-import type { Workload } from "./workload.ts";
+import type { CallSource, Workload } from "./workload.ts";
 
 /** When a run stops starting calls: whichever comes first. */
 export interface Extent {
@@ -16,6 +16,8 @@ export interface Plan extends Extent {
   rate: number | undefined;
   workload: Workload;
   expectation: Expectation;
+  /** The types that replies are checked by, where they are known. */
+  schema?: MethodInfo[];
 }
 
 /** What a call is made on, such as a `Client`. */
@@ -35,6 +37,7 @@ export class Load {
   readonly #clients: Lane[];
   readonly #plan: Plan;
   readonly #record: Recorder;
+  readonly #expectations = new Map<CallSource, Expectation>();
   readonly #origin = performance.now();
   #stopped = false;
   #lateness = 0;
@@ -43,6 +46,10 @@ export class Load {
     this.#clients = clients;
     this.#plan = plan;
     this.#record = record;
+    for (const source of plan.workload.sources) {
+      const { expectation = plan.expectation, method } = source;
+      this.#expectations.set(source, withReplyType(expectation, plan.schema, method));
+    }
   }
 
   get elapsed(): number {
@@ -84,7 +91,7 @@ export class Load {
     for (let now = performance.now(); this.#mayStart(now); ) {
       this.started++;
       const source = workload.next();
-      const { expectation = this.#plan.expectation } = source;
+      const expectation = this.#expectations.get(source);
       let failure: unknown;
       try {
         const reply = await client.call(source.method, source.nextArgument(), workload.options);
@@ -129,7 +136,7 @@ export class Load {
   async #callDueAt(due: number, client: Lane): Promise<void> {
     const { workload } = this.#plan;
     const source = workload.next();
-    const { expectation = this.#plan.expectation } = source;
+    const expectation = this.#expectations.get(source);
     let failure: unknown;
     try {
       const reply = await client.call(source.method, source.nextArgument(), workload.options);

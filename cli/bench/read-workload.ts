@@ -2,6 +2,7 @@
 import { takeExpectation } from "../checks/line.ts";
 import type { CommandLine } from "../command-line.ts";
 import { usageError } from "../exit-code.ts";
+import type { ExpectFlags } from "../expectation.ts";
 import { type ArgumentSyntax, wantsStdin } from "../input/arguments.ts";
 import { collect } from "../input/flags.ts";
 import { splitWords } from "../input/line.ts";
@@ -15,7 +16,7 @@ import { errorAt, readSourceLines, type SourceLine } from "./source-lines.ts";
 import { isVariable, mentionsIn, Template } from "./template.ts";
 import { repeatedCalls, type TemplateLine, VariedCalls, Workload } from "./workload.ts";
 
-export interface WorkloadFlags extends RequestFlags {
+export interface WorkloadFlags extends RequestFlags, ExpectFlags {
   vary?: boolean;
   data?: string;
   mix?: string[];
@@ -140,6 +141,8 @@ export async function readWorkload(words: string[], target: Target, flags: Workl
       `${MIX_FORM}, with the quotes`,
     );
   refuseStdinTwice(words, flags);
+  const [expected] = mentionsIn(flags.expect ?? []);
+  if (expected) refuseInExpectation(`$${expected}`);
   const lines = mix ? await readMix(mix, target, flags) : [await readSingleLine(words, target, flags)];
   const rows: DataRow[] = data === undefined ? [] : await readDataFile(data);
   const sources = lines.map((line) => new VariedCalls(line, rows));

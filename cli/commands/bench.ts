@@ -9,13 +9,13 @@ import { defineThresholdFlags, parseRate } from "../bench/thresholds.ts";
 import type { CommandLine } from "../command-line.ts";
 import { connectTo, withClient } from "../connect.ts";
 import { usageError } from "../exit-code.ts";
-import { defineExpectFlags, type ExpectFlags, expectationFrom } from "../expectation.ts";
+import { defineExpectFlags, expectationFrom } from "../expectation.ts";
 import { defineConnectionFlags, parseCount, parseMilliseconds } from "../input/flags.ts";
 import { note } from "../output/messages.ts";
 import { defineRequestFlags } from "../request.ts";
 import { partsOf, takeAddress } from "../target.ts";
 
-interface Flags extends WorkloadFlags, ExpectFlags, RunFlags {
+interface Flags extends WorkloadFlags, RunFlags {
   calls?: number;
   concurrency?: number;
   duration?: number;
@@ -86,8 +86,9 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     expectation: await expectationFrom(flags),
   };
   const measureWith = async (first: Client, options: ClientOptions) => {
+    const typed = { ...plan, schema: options.schema };
     if (target.address !== undefined && isRegistryAddress(target.address))
-      return runPlan(await clusterLanes(target.address, options, plan, flags.connections), plan, flags);
+      return runPlan(await clusterLanes(target.address, options, plan, flags.connections), typed, flags);
     const clients = [
       first,
       ...Array.from({ length: connections - 1 }, () => connectTo(target.address, options)),
@@ -97,7 +98,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
       await (client === first ? workload.checkAll(client) : workload.prepare(client));
       await client.connect();
     }
-    return runPlan(clients, plan, flags);
+    return runPlan(clients, typed, flags);
   };
   const method = workload.methods.length === 1 ? workload.methods[0] : undefined;
   return withClient(

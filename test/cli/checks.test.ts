@@ -207,6 +207,7 @@ describeGo("checks against Go", () => {
     const submit = ["Queue.Submit", "Name=a", "Priority=Urgent"];
     await succeeds("call", ...server, ...submit, "--select", "Priority", "--expect", "Urgent");
     await succeeds("wait", ...server, "Queue.List", "Limit=1", "--expect", "Jobs.$contains.Priority=urgent");
+    await succeeds("bench", ...server, ...submit, "-n", "2", "--expect", "Priority=Urgent");
     const input = `${submit.join(" ")} --expect {Priority: "Urgent"}\n${submit.join(" ")} --expect Priority=Low`;
     for (const command of ["batch", "repl"]) {
       const { code, stdout, stderr } = await rpc(command, ...server, { input });

@@ -12,3 +12,11 @@ test("a load test fills in the variables of bytes in a stated form, if it is ask
   assert.equal(await firstValue("Value:hex=4${n}", { vary: true }), "A");
   assert.equal(await firstValue("Value:text=v${n}", {}), "v${n}");
 });
+
+test("a load test refuses a variable in its expectation, which would be compared as text", async () => {
+  const flags = { vary: true, expect: ["Key=user-${n}"] };
+  await assert.rejects(readWorkload(["Store.Put", "Key=user-${n}"], { address: ":1", flags: {} }, flags), {
+    code: "input",
+    message: /cannot use \$n/,
+  });
+});
