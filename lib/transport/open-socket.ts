@@ -3,6 +3,7 @@ import { inputError, RpcError } from "../error.ts";
 import { MAX_TIMER_MS } from "../limits.ts";
 import { type Address, placeOf } from "./address.ts";
 import { BunLink } from "./bun-link.ts";
+import { DenoLink, denoLinks } from "./deno-link.ts";
 import { explainFailure } from "./explain.ts";
 import type { Link } from "./link.ts";
 import type { ProxyServer } from "./proxy.ts";
@@ -62,7 +63,7 @@ export async function openSocket(
     else if (address.tls) link = await connectSecurely(address, route, attempt, beforeTls);
     else if (route.proxy) link = (await connectThrough(route.proxy, address, attempt)).link;
     else if (typeof Bun !== "undefined") link = await onAnyHost(address, (target) => connectOnBun(target));
-    else link = new StreamLink(await onAnyHost(address, (target) => connectOnNode(target, attempt)));
+    else link = await onAnyHost(address, (target) => connectElsewhere(target, attempt));
   } catch (error) {
     throw explainFailure(`cannot connect to ${place}`, error);
   }
@@ -90,6 +91,13 @@ function connectOnBun(target: Target): Promise<Link> {
   return BunLink.connect(
     "path" in target ? { unix: target.path } : { hostname: target.host, port: target.port },
   );
+}
+
+async function connectElsewhere(target: Target, attempt: Attempt): Promise<Link> {
+  if (!denoLinks.areWanted || "path" in target) return new StreamLink(await connectOnNode(target, attempt));
+  const stopper = new AbortController();
+  attempt.holds(() => stopper.abort());
+  return DenoLink.connect(target.host, target.port, stopper.signal);
 }
 
 async function connectOnNode(target: Target, attempt: Attempt): Promise<Socket> {
