@@ -1,7 +1,6 @@
 // Hints for a call that has failed, from what else the command line or the server can tell.
 import { existsSync } from "node:fs";
-import { amend } from "../lib/error.ts";
-import { type Client, RpcError } from "../lib/internal.ts";
+import { amend, type Client, RpcError } from "../lib/internal.ts";
 import { hintOnMethod } from "./input/method.ts";
 import { ADDRESS_FIRST, looksLikeAddress } from "./input/stray-words.ts";
 import { partsOf, type Target } from "./target.ts";

@@ -1,6 +1,5 @@
-import { Decimal } from "../lib/internal.ts";
+import { counted, Decimal } from "../lib/internal.ts";
 import { isRedacted } from "../lib/schema/recording/format.ts";
-import { counted } from "../lib/value/data/counted.ts";
 import { formatPath, isObject, type Step } from "./input/path.ts";
 import { formatJson } from "./output/json.ts";
 

@@ -1,6 +1,11 @@
-import { amend } from "../lib/error.ts";
-import { type Client, type MethodInfo, RpcError, readAddress } from "../lib/internal.ts";
-import { isRegistryAddress } from "../lib/protocol/rpcx/registry-scheme.ts";
+import {
+  amend,
+  type Client,
+  isRegistryAddress,
+  type MethodInfo,
+  RpcError,
+  readAddress,
+} from "../lib/internal.ts";
 import type { Reflection } from "../lib/schema/binary/reflect.ts";
 import { usageError } from "./exit-code.ts";
 import { hintOnMethod } from "./input/method.ts";

@@ -1,13 +1,13 @@
 import {
   type Address,
   carries,
+  isRegistryAddress,
   type Outline,
   outlineOf,
   readAddress,
   shellWord,
   withoutSecrets,
 } from "../lib/internal.ts";
-import { isRegistryAddress } from "../lib/protocol/rpcx/registry-scheme.ts";
 import { fileSystem } from "./builtins.ts";
 import { usageError } from "./exit-code.ts";
 import type { ArgumentSyntax } from "./input/arguments.ts";

@@ -1,5 +1,4 @@
-import { withOmittedFields } from "../../lib/codec/gob/omitted-fields.ts";
-import type { Client, ClientOptions } from "../../lib/internal.ts";
+import { type Client, type ClientOptions, withOmittedFields } from "../../lib/internal.ts";
 import { holdsRedacted } from "../../lib/schema/recording/format.ts";
 import { type RecordedCall, RecordingReader } from "../../lib/schema/recording/reader.ts";
 import { connectTo } from "../connect.ts";

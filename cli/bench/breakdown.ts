@@ -1,4 +1,4 @@
-import { counted } from "../../lib/value/data/counted.ts";
+import { counted } from "../../lib/internal.ts";
 import { verdictOn } from "../exit-code.ts";
 import { defuseLine } from "../output/style.ts";
 import { Statistics, shortTime } from "./statistics.ts";

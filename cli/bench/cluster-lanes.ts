@@ -1,6 +1,5 @@
-import type { PendingCall } from "../../lib/client/call.ts";
 import { ClusterCaller } from "../../lib/client/cluster-caller.ts";
-import { type CallOptions, type ClientOptions, splitName } from "../../lib/internal.ts";
+import { type CallOptions, type ClientOptions, type PendingCall, splitName } from "../../lib/internal.ts";
 import { note } from "../output/messages.ts";
 import type { Lane, Plan } from "./load.ts";
 

@@ -1,5 +1,5 @@
 // Runs the warm-up and the measured calls, prints the report, and settles the exit code.
-import { counted } from "../../lib/value/data/counted.ts";
+import { counted } from "../../lib/internal.ts";
 import { EXIT, ExpectationError } from "../exit-code.ts";
 import { onInterrupt } from "../interrupt.ts";
 import { note, reportError } from "../output/messages.ts";

@@ -1,4 +1,4 @@
-import { amend, RpcError } from "../../lib/error.ts";
+import { amend, RpcError } from "../../lib/internal.ts";
 import { isBlank } from "../batch/job.ts";
 import { usageError } from "../exit-code.ts";
 import { notText, readChunks, readLines } from "../input/text.ts";

@@ -1,4 +1,4 @@
-import { counted } from "../../lib/value/data/counted.ts";
+import { counted } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { parseMilliseconds } from "../input/flags.ts";
 import type { Summary } from "./statistics.ts";

@@ -1,6 +1,5 @@
-import type { CallOptions } from "../../lib/internal.ts";
+import { type CallOptions, markConstant } from "../../lib/internal.ts";
 import { Rotation, type Weighted } from "../../lib/registry/rotation.ts";
-import { markConstant } from "../../lib/value/data/constant.ts";
 import type { Expectation } from "../expectation.ts";
 import type { DataRow } from "./data-file.ts";
 import { errorAt } from "./source-lines.ts";

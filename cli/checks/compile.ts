@@ -1,7 +1,5 @@
-import { Untyped } from "../../lib/internal.ts";
+import { boolWord, counted, Untyped } from "../../lib/internal.ts";
 import { isRedacted } from "../../lib/schema/recording/format.ts";
-import { boolWord } from "../../lib/value/conform/conform-scalar.ts";
-import { counted } from "../../lib/value/data/counted.ts";
 import { brief, isSameNumber } from "../differences.ts";
 import { usageError } from "../exit-code.ts";
 import { asPrinted, formatPath, isObject, keyLike, type Step, taggedValue } from "../input/path.ts";

@@ -1,8 +1,5 @@
-import { didYouMean, messageOf, Untyped } from "../../lib/internal.ts";
-import { toInteger } from "../../lib/value/data/numbers.ts";
-import { plainMeaning } from "../../lib/value/data/shapes.ts";
+import { didYouMean, messageOf, plainMeaning, textOf, toInteger, Untyped } from "../../lib/internal.ts";
 import { hintOnZone } from "../../lib/value/data/time-forms.ts";
-import { textOf } from "../../lib/value/well-known/format.ts";
 import { brief } from "../differences.ts";
 import { usageError } from "../exit-code.ts";
 import { isObject } from "../input/path.ts";

@@ -1,6 +1,4 @@
-import { Decimal, parseDuration, type Time, Untyped } from "../../lib/internal.ts";
-import { toTime } from "../../lib/value/data/time.ts";
-import { JSON_NUMBER } from "../../lib/value/data/wrappers.ts";
+import { Decimal, JSON_NUMBER, parseDuration, type Time, toTime, Untyped } from "../../lib/internal.ts";
 import { numberKey } from "../differences.ts";
 import { isObject } from "../input/path.ts";
 

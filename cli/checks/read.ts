@@ -1,5 +1,4 @@
-import { amend } from "../../lib/error.ts";
-import { type GoType, RpcError, Untyped } from "../../lib/internal.ts";
+import { amend, type GoType, RpcError, Untyped } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import type { ReplyExpectation } from "../expectation.ts";
 import {

@@ -1,9 +1,7 @@
 // What the Go type of a reply adds to a check: the names of its constants, and which of its text is bytes.
-import { type GoType, Untyped } from "../../lib/internal.ts";
+import { fold, type GoType, type StructType, Untyped, withoutPointers } from "../../lib/internal.ts";
 import { enumValue } from "../../lib/value/conform/enums.ts";
-import { fold } from "../../lib/value/conform/suggest.ts";
 import { jsonKeys, lastOf } from "../../lib/value/type/field-keys.ts";
-import { type StructType, withoutPointers } from "../../lib/value/type/types.ts";
 import { EACH, isObject, type Step } from "../input/path.ts";
 
 /** It matches its number, or its own text where the type writes itself as text. */

@@ -1,5 +1,4 @@
-import type { Server } from "../../lib/internal.ts";
-import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
+import { isRegistryAddress, type Server } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { readPem } from "../connect.ts";
 import { usageError } from "../exit-code.ts";

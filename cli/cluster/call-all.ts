@@ -1,9 +1,7 @@
 import { ClusterCaller } from "../../lib/client/cluster-caller.ts";
-import { toRpcError } from "../../lib/error.ts";
-import type { ClientOptions, RpcError } from "../../lib/internal.ts";
+import { type ClientOptions, counted, type RpcError, toRpcError } from "../../lib/internal.ts";
 import { parseRegistryAddress, type RegistryAddress } from "../../lib/registry/address.ts";
 import { callerOf } from "../../lib/registry/members.ts";
-import { counted } from "../../lib/value/data/counted.ts";
 import { afterSend, EXIT, exitCodeOf, recordCall } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import { onInterrupt } from "../interrupt.ts";

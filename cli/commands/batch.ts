@@ -1,8 +1,7 @@
 import { fstatSync, statSync } from "node:fs";
 
-import { type Client, type ClientOptions, messageOf } from "../../lib/internal.ts";
+import { type Client, type ClientOptions, counted, messageOf } from "../../lib/internal.ts";
 import { checkNotHeadless, startsRecording } from "../../lib/schema/recording/format.ts";
-import { counted } from "../../lib/value/data/counted.ts";
 import { JunitReport } from "../batch/junit.ts";
 import type { Replay } from "../batch/replay.ts";
 import { BatchRunner } from "../batch/runner.ts";

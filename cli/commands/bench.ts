@@ -1,5 +1,4 @@
-import type { Client, ClientOptions } from "../../lib/internal.ts";
-import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
+import { type Client, type ClientOptions, isRegistryAddress } from "../../lib/internal.ts";
 import { clusterLanes } from "../bench/cluster-lanes.ts";
 import { fewOfEachKind } from "../bench/few-notes.ts";
 import type { Extent } from "../bench/load.ts";

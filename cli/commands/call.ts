@@ -1,7 +1,11 @@
 import { UndecodedValue } from "../../lib/codec/gob/undecoded-value.ts";
-import type { Client, ClientOptions, Stream } from "../../lib/internal.ts";
-import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
-import { ONLY_PRINTED } from "../../lib/protocol/undecoded-reply.ts";
+import {
+  type Client,
+  type ClientOptions,
+  isRegistryAddress,
+  ONLY_PRINTED,
+  type Stream,
+} from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../exit-code.ts";

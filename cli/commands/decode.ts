@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
-import { RpcError } from "../../lib/internal.ts";
-import { DEFAULT_MAX_MESSAGE_SIZE } from "../../lib/limits.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE, RpcError } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { GobInput } from "../decode/gob-input.ts";
 import { bytesSink, type Sink, type TakeValue, typesSink, valuesSink } from "../decode/sinks.ts";

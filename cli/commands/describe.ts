@@ -1,6 +1,13 @@
-import { Client, loopbackPair, type MethodInfo, RpcError, Server } from "../../lib/internal.ts";
-import { ENCODING_JSON, JSON_DECODING } from "../../lib/protocol/go-decoder.ts";
-import { loadProtocol } from "../../lib/protocol/table.ts";
+import {
+  Client,
+  ENCODING_JSON,
+  JSON_DECODING,
+  loadProtocol,
+  loopbackPair,
+  type MethodInfo,
+  RpcError,
+  Server,
+} from "../../lib/internal.ts";
 import { jsonTemplateOf } from "../../lib/schema/apply/json-template.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";

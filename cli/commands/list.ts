@@ -1,6 +1,4 @@
-import { amend } from "../../lib/error.ts";
-import { type Client, type MethodInfo, RpcError } from "../../lib/internal.ts";
-import { isRegistryAddress } from "../../lib/protocol/rpcx/registry-scheme.ts";
+import { amend, type Client, isRegistryAddress, type MethodInfo, RpcError } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT } from "../exit-code.ts";

@@ -1,8 +1,7 @@
-import { messageOf } from "../../lib/internal.ts";
+import { messageOf, withoutSecrets } from "../../lib/internal.ts";
 import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";
 import { WatchingProxy } from "../../lib/proxy/proxy.ts";
 import { readSchema } from "../../lib/schema/read-schema.ts";
-import { withoutSecrets } from "../../lib/transport/address.ts";
 import type { TlsOptions } from "../../lib/transport/tls.ts";
 import type { CommandLine } from "../command-line.ts";
 import { readPem } from "../connect.ts";

@@ -1,5 +1,4 @@
-import { type Context, messageOf, type Plugin, type Server } from "../../lib/internal.ts";
-import { counted } from "../../lib/value/data/counted.ts";
+import { type Context, counted, messageOf, type Plugin, type Server } from "../../lib/internal.ts";
 import { type AnnounceFlags, announce, defineAnnounceFlags, sortAddresses } from "../cluster/announce.ts";
 import type { CommandLine } from "../command-line.ts";
 import { readPem } from "../connect.ts";

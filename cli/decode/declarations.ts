@@ -1,8 +1,13 @@
-import { declareTypes, type GoType } from "../../lib/internal.ts";
+import {
+  declareTypes,
+  didYouMean,
+  type GoType,
+  outerStructs,
+  type StructType,
+  withoutPointers,
+} from "../../lib/internal.ts";
 import { refineReply } from "../../lib/schema/apply/refine-reply.ts";
 import { readStoredTypes, type StoredTypes } from "../../lib/schema/stored-types.ts";
-import { didYouMean } from "../../lib/value/conform/suggest.ts";
-import { outerStructs, type StructType, withoutPointers } from "../../lib/value/type/types.ts";
 import { usageError } from "../exit-code.ts";
 import { note } from "../output/messages.ts";
 import type { TakeValue } from "./sinks.ts";

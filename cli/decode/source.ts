@@ -1,5 +1,4 @@
-import { amend } from "../../lib/error.ts";
-import { RpcError } from "../../lib/internal.ts";
+import { amend, RpcError } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { note } from "../output/messages.ts";
 import { borrowChunks } from "./file-chunks.ts";

@@ -1,5 +1,4 @@
-import { parseJson, RpcError, shellWord, Untyped } from "../../lib/internal.ts";
-import { WordOrItem } from "../../lib/value/data/wrappers.ts";
+import { parseJson, RpcError, shellWord, Untyped, WordOrItem } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { note } from "../output/messages.ts";
 import { type BytesForm, fromBase64, statedBytes, toHex } from "./bytes.ts";

@@ -1,6 +1,4 @@
-import { parseJson, stringifyJson, Tagged } from "../../lib/internal.ts";
-import { fold } from "../../lib/value/conform/suggest.ts";
-import { counted } from "../../lib/value/data/counted.ts";
+import { counted, fold, parseJson, stringifyJson, Tagged } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { note } from "../output/messages.ts";
 

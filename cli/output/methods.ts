@@ -6,8 +6,8 @@ import {
   type MethodInfo,
   splitName,
   templateOf,
+  typesWithin,
 } from "../../lib/internal.ts";
-import { typesWithin } from "../../lib/value/type/types.ts";
 import { usageError } from "../exit-code.ts";
 import { defuse, defuseLine, type Paint } from "./style.ts";
 

@@ -1,14 +1,15 @@
-import { amend } from "../../lib/error.ts";
 import {
+  amend,
   type Description,
   declareTypes,
   didYouMean,
   type GoType,
   type MethodInfo,
+  partsOf,
   RpcError,
+  structureOf,
 } from "../../lib/internal.ts";
 import { templateOf } from "../../lib/schema/template.ts";
-import { partsOf, structureOf } from "../../lib/value/type/types.ts";
 import { usageError } from "../exit-code.ts";
 import {
   argumentTemplate,

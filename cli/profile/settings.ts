@@ -1,6 +1,5 @@
 import { dirname } from "node:path";
-import { didYouMean, messageOf } from "../../lib/internal.ts";
-import { fold } from "../../lib/value/conform/suggest.ts";
+import { didYouMean, fold, messageOf } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { type ConnectionSetting, connectionSettings } from "../input/flags.ts";
 import { isObject } from "../input/path.ts";

@@ -1,5 +1,4 @@
-import { type GoType, type MethodInfo, messageOf, stringifyJson } from "../../lib/internal.ts";
-import { canonical } from "../../lib/protocol/method-name.ts";
+import { canonical, type GoType, type MethodInfo, messageOf, stringifyJson } from "../../lib/internal.ts";
 import type { Protocol } from "../../lib/protocol/protocol.ts";
 import type { SeenValue } from "../../lib/protocol/watching.ts";
 import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";

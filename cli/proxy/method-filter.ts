@@ -1,4 +1,4 @@
-import { canonical } from "../../lib/protocol/method-name.ts";
+import { canonical } from "../../lib/internal.ts";
 
 function patternOf(name: string): RegExp {
   const escaped = canonical(name)

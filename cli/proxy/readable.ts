@@ -1,12 +1,17 @@
 import { withDeclaration } from "../../lib/codec/gob/declared-type.ts";
-import { filledIn, mapParts } from "../../lib/codec/gob/omitted-fields.ts";
-import { type GoType, Opaque } from "../../lib/internal.ts";
-import { JSON_DECODING } from "../../lib/protocol/go-decoder.ts";
+import {
+  filledIn,
+  type GoType,
+  isRecord,
+  JSON_DECODING,
+  mapParts,
+  Opaque,
+  readOpaque,
+  snapshot,
+} from "../../lib/internal.ts";
 import type { Protocol } from "../../lib/protocol/protocol.ts";
 import type { SeenValue } from "../../lib/protocol/watching.ts";
 import { refineReply } from "../../lib/schema/apply/refine-reply.ts";
-import { isRecord, snapshot } from "../../lib/value/data/shapes.ts";
-import { readOpaque } from "../../lib/value/well-known/opaque.ts";
 
 /** A value from a wire with types, with its omitted fields, and with what its declaration explains. */
 function explained(value: unknown, wire: GoType, declared: GoType | undefined): unknown {

@@ -1,6 +1,13 @@
 import { fchmodSync, fstatSync, openSync, writeFileSync } from "node:fs";
-import { filledIn, looksOmitted, mapParts } from "../../lib/codec/gob/omitted-fields.ts";
-import { type GoType, stringifyJson, Tagged } from "../../lib/internal.ts";
+import {
+  filledIn,
+  type GoType,
+  isRecord,
+  looksOmitted,
+  mapParts,
+  stringifyJson,
+  Tagged,
+} from "../../lib/internal.ts";
 import type { SeenValue } from "../../lib/protocol/watching.ts";
 import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";
 import { exactBytesOf } from "../../lib/schema/recording/exact-bytes.ts";
@@ -11,7 +18,6 @@ import {
   type TypeKeys,
 } from "../../lib/schema/recording/format.ts";
 import { TypeLines } from "../../lib/schema/recording/type-lines.ts";
-import { isRecord } from "../../lib/value/data/shapes.ts";
 import { fileError } from "../input/text.ts";
 import { reportError } from "../output/messages.ts";
 import { defuse } from "../output/style.ts";

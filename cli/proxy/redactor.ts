@@ -1,6 +1,5 @@
-import type { Metadata } from "../../lib/internal.ts";
+import { type Metadata, mapLeaves } from "../../lib/internal.ts";
 import type { CallLine } from "../../lib/schema/recording/format.ts";
-import { mapLeaves } from "../../lib/value/data/shapes.ts";
 import { numberKey } from "../differences.ts";
 import { asPrinted, isObject } from "../input/path.ts";
 import { FieldPaths, type Part } from "../recording/field-paths.ts";

@@ -1,4 +1,4 @@
-import { DEFAULT_PROTOCOL } from "../../lib/transport/address.ts";
+import { DEFAULT_PROTOCOL } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { partsOf } from "../target.ts";
 

@@ -1,6 +1,5 @@
 // The fields and constants that could come next in an argument, for the REPL and for a shell.
-import { formatType, type GoType } from "../../lib/internal.ts";
-import { withoutPointers } from "../../lib/value/type/types.ts";
+import { formatType, type GoType, withoutPointers } from "../../lib/internal.ts";
 import { parsePath } from "../input/path.ts";
 import type { FieldInfo, Knowledge } from "./knowledge.ts";
 

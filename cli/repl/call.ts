@@ -1,6 +1,4 @@
-import type { Stream } from "../../lib/internal.ts";
-import { RpcError } from "../../lib/internal.ts";
-import { counted } from "../../lib/value/data/counted.ts";
+import { counted, RpcError, type Stream } from "../../lib/internal.ts";
 import { takeExpectation } from "../checks/line.ts";
 import { afterSend, recordCall, usageError } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply, withReplyType } from "../expectation.ts";

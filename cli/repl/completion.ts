@@ -1,5 +1,4 @@
-import { formatType } from "../../lib/internal.ts";
-import { withoutPointers } from "../../lib/value/type/types.ts";
+import { formatType, withoutPointers } from "../../lib/internal.ts";
 import { ASSIGNMENT, splitWords } from "../input/line.ts";
 import { isObject } from "../input/path.ts";
 import { formatSignature, serviceOf } from "../output/methods.ts";

@@ -1,5 +1,5 @@
 import stringWidth from "string-width";
-import { counted } from "../../lib/value/data/counted.ts";
+import { counted } from "../../lib/internal.ts";
 import { isObject } from "../input/path.ts";
 import { colourJson, formatJson } from "../output/json.ts";
 import { formatError } from "../output/messages.ts";

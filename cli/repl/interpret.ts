@@ -1,6 +1,5 @@
 // What a line asks for: a command, a value or a call. A server may have a method of almost any name.
-import { amend } from "../../lib/error.ts";
-import { outlineOf, RpcError } from "../../lib/internal.ts";
+import { amend, outlineOf, RpcError } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
 import { parseStatement, type Statement } from "../input/line.ts";
 import { hintOnMethod } from "../input/method.ts";

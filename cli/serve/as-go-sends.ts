@@ -1,9 +1,13 @@
-import { looksOmitted, mapParts } from "../../lib/codec/gob/omitted-fields.ts";
+import {
+  conform,
+  type GoType,
+  isRecord,
+  isScalar,
+  looksOmitted,
+  mapParts,
+  withoutPointers,
+} from "../../lib/internal.ts";
 import { isTime } from "../../lib/schema/apply/own-form.ts";
-import { conform } from "../../lib/value/conform/conform.ts";
-import { isRecord } from "../../lib/value/data/shapes.ts";
-import { isScalar } from "../../lib/value/data/zero.ts";
-import { type GoType, withoutPointers } from "../../lib/value/type/types.ts";
 
 /**
  * A gob reply without its zero numbers, texts and times. Without types, `rpc call` prints a nil pointer to one as

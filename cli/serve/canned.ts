@@ -1,16 +1,16 @@
 import {
   type Context,
+  canonical,
+  conform,
   didYouMean,
   GobEncoder,
   type GoType,
   type MethodInfo,
   type Server,
 } from "../../lib/internal.ts";
-import { canonical } from "../../lib/protocol/method-name.ts";
 import type { Protocol } from "../../lib/protocol/protocol.ts";
 import { declare, TypedReply } from "../../lib/server/method.ts";
 import { writeReply } from "../../lib/server/write-reply.ts";
-import { conform } from "../../lib/value/conform/conform.ts";
 import { usageError } from "../exit-code.ts";
 import { parseJsonFile } from "../input/arguments.ts";
 import { isObject } from "../input/path.ts";

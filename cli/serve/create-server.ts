@@ -1,6 +1,12 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import { demoServer, messageOf, RpcError, Server, type ServerOptions } from "../../lib/internal.ts";
-import { loadProtocol } from "../../lib/protocol/table.ts";
+import {
+  demoServer,
+  loadProtocol,
+  messageOf,
+  RpcError,
+  Server,
+  type ServerOptions,
+} from "../../lib/internal.ts";
 import { readHead } from "../../lib/schema/file-head.ts";
 import { readSchema } from "../../lib/schema/read-schema.ts";
 import { checkNotHeadless, startsRecording, textOfHead } from "../../lib/schema/recording/format.ts";

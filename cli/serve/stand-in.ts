@@ -1,6 +1,13 @@
-import { withOmittedFields, withoutZeroFields } from "../../lib/codec/gob/omitted-fields.ts";
-import { type Context, didYouMean, type GoType, Results, type Server } from "../../lib/internal.ts";
-import { canonical } from "../../lib/protocol/method-name.ts";
+import {
+  type Context,
+  canonical,
+  didYouMean,
+  type GoType,
+  Results,
+  type Server,
+  withOmittedFields,
+  withoutZeroFields,
+} from "../../lib/internal.ts";
 import { holdsRedacted, isRedacted } from "../../lib/schema/recording/format.ts";
 import { MethodTypes } from "../../lib/schema/recording/method-types.ts";
 import { isOfNoMethod, readRecording } from "../../lib/schema/recording/read-recording.ts";
