@@ -1,6 +1,6 @@
 // Runs us and Go side by side, and prints the tables of docs/benchmarks.md: npm run bench -- [RUNTIME]... [WORK]...
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { endurance, pipelined, serial, server, sustained } from "./calls.ts";
@@ -83,9 +83,17 @@ process.on("exit", () => rmSync(scratch, { recursive: true }));
 process.on("SIGINT", () => process.exit(130));
 using go = await startServer(["test/peers/.bin/netrpc"]);
 
+/** The build as a project has it. In the checkout, Deno would first read the configuration of the source. */
+function installedCommand(): string {
+  const folder = join(scratch, "node_modules/netrpc-cli");
+  for (const part of ["package.json", "bin", "dist"]) cpSync(part, join(folder, part), { recursive: true });
+  return join(folder, "dist/rpc.js");
+}
+const installed = installedCommand();
+
 function settingFor(interpreter: string[] | undefined): Setting {
   return {
-    rpc: interpreter ? [...interpreter, "dist/rpc.js"] : ["dist/rpc"],
+    rpc: interpreter ? [...interpreter, installed] : ["dist/rpc"],
     interpreter,
     goAddress: go.address,
     scratch,
