@@ -89,6 +89,8 @@ function entryFor(
 
 /** The methods that a server answers to. */
 export class Registry {
+  /** Whether a generated module has registered a method. If not, no argument needs its type to be read. */
+  hasAdapters = false;
   readonly #entries = new Map<string, Entry>();
   readonly #fallbacks = new Map<string, Entry>();
   #defaultService: string | undefined;
@@ -175,6 +177,7 @@ export class Registry {
     );
     if (clash) throw inputError(`${clash} is already registered`);
     for (const [index, key] of keys.entries()) this.#entries.set(key, entries[index]);
+    this.hasAdapters ||= entries.some(({ adapter }) => adapter);
     return entries;
   }
 }

@@ -132,7 +132,8 @@ export class Session implements ServerHost, Caller {
 
   /** Only the handlers of a generated module are promised null for a nil pointer. */
   argumentTypeOf(method: string): GoType | undefined {
-    const entry = this.#shared.dispatcher.registry.exact(method);
+    const { registry } = this.#shared.dispatcher;
+    const entry = registry.hasAdapters ? registry.exact(method) : undefined;
     return entry?.adapter && entry.args;
   }
 

@@ -39,8 +39,9 @@ export function zeroValue(type: GoType, open: GoType[] = []): unknown {
       // The wire has no pointers, so a type read from it can contain itself directly.
       if (open.includes(type)) return null;
       const record: Fields = {};
-      if (!type.partial)
-        for (const field of type.fields) setField(record, field.name, zeroValue(field.type, [...open, type]));
+      if (type.partial) return record;
+      const inside = open.concat(type);
+      for (const field of type.fields) setField(record, field.name, zeroValue(field.type, inside));
       return record;
     }
     default:
