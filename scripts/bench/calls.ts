@@ -4,7 +4,6 @@ import { join } from "node:path";
 import {
   cpuTime,
   inTurns,
-  measure,
   median,
   memory,
   type Run,
@@ -12,6 +11,7 @@ import {
   ratio,
   type Sample,
   startServer,
+  weigh,
 } from "./measure.ts";
 import { againstGo, growth, type Row } from "./report.ts";
 import { baseline, MULTIPLY, type Setting } from "./setting.ts";
@@ -23,12 +23,12 @@ export const GO_CLIENTS = ["goroutines", "window"] as const;
 export type GoClient = (typeof GO_CLIENTS)[number];
 
 export function goLoad(address: string, client: GoClient, calls: number, inFlight = IN_FLIGHT): Run {
-  return () => measure(baseline(address, client, calls, inFlight));
+  return () => weigh(baseline(address, client, calls, inFlight));
 }
 
 function ourLoad({ rpc, goAddress }: Setting, calls: number, inFlight = IN_FLIGHT): Run {
   return () =>
-    measure([...rpc, "bench", goAddress, ...MULTIPLY, "-n", `${calls}`, "-c", `${inFlight}`, "--json"]);
+    weigh([...rpc, "bench", goAddress, ...MULTIPLY, "-n", `${calls}`, "-c", `${inFlight}`, "--json"]);
 }
 
 /** The samples of the client that made the most calls a second. */
@@ -83,11 +83,8 @@ export async function endurance(setting: Setting): Promise<Row[]> {
   const { rpc, goAddress, scratch } = setting;
   const batch = (lines: number): Run => {
     const file = join(scratch, `batch-${lines}`);
-    const thousandLines = `{"method":"${MULTIPLY[0]}","args":${MULTIPLY[1]}}\n`.repeat(1000);
-    // In pieces, since this process's memory would count towards the peak of the next one that it starts.
-    for (let written = 0; written < lines; written += 1000)
-      writeFileSync(file, thousandLines, { flag: written === 0 ? "w" : "a" });
-    return () => measure([...rpc, "batch", goAddress, file, "-c", `${IN_FLIGHT}`], join(scratch, "ours"));
+    writeFileSync(file, `{"method":"${MULTIPLY[0]}","args":${MULTIPLY[1]}}\n`.repeat(lines));
+    return () => weigh([...rpc, "batch", goAddress, file, "-c", `${IN_FLIGHT}`], join(scratch, "ours"));
   };
   const [manyCalls, fewCalls] = await inTurns(1, [ourLoad(setting, 1e6), ourLoad(setting, 250_000)]);
   const [manyLines, fewLines] = await inTurns(1, [batch(1e6), batch(250_000)]);

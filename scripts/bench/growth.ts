@@ -6,7 +6,7 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { encodeMsgpack } from "../../lib/codec/msgpack/encode.ts";
 import { rowsReply } from "./large-values.ts";
-import { inTurns, measure, memory, type Run, ratio, startServer } from "./measure.ts";
+import { inTurns, memory, type Run, ratio, startServer, weigh } from "./measure.ts";
 import { amount, growth, MIB, type Row } from "./report.ts";
 import type { Setting } from "./setting.ts";
 
@@ -67,7 +67,7 @@ export async function largerInputs(setting: Setting): Promise<Row[]> {
   const run =
     (...words: string[]) =>
     () =>
-      measure([...rpc, ...words], output);
+      weigh([...rpc, ...words], output);
   const compare = async (label: string, size: number, factor: number, work: Work) => {
     // One round is enough to tell linear growth from quadratic.
     const [large, small] = await inTurns(1, [work(size * factor), work(size)]);

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from "node:fs";
 import { devNull } from "node:os";
 import { join } from "node:path";
-import { inTurns, measure, memory, type Run, ratio } from "./measure.ts";
+import { inTurns, measure, memory, type Run, ratio, weigh } from "./measure.ts";
 import { againstGo, amount, growth, MIB, type Row } from "./report.ts";
 import { baseline, expectSameOutput, type Setting } from "./setting.ts";
 
@@ -10,7 +10,7 @@ const GOBFILE = "test/peers/.bin/gobfile";
 
 export function rowsReply({ rpc, scratch }: Setting, count: number, address: string): Run {
   const command = [...rpc, "call", address, "Test.Rows", `N=${count}`, "--max-message-size", "256MiB"];
-  return () => measure(command, join(scratch, "ours"));
+  return () => weigh(command, join(scratch, "ours"));
 }
 
 /** A file with a command's output, which is made once for all runtimes. */
@@ -28,7 +28,7 @@ export async function reply(setting: Setting): Promise<Row[]> {
   const [ourFile, goFile] = [join(scratch, "ours"), join(scratch, "go")];
   const [ours, go] = await inTurns(rounds(11), [
     rowsReply(setting, 200_000, goAddress),
-    () => measure(baseline(goAddress, "rows", 200_000), goFile),
+    () => weigh(baseline(goAddress, "rows", 200_000), goFile),
   ]);
   expectSameOutput(ourFile, goFile);
   const work = "a reply of 200,000 five-field rows, as JSON";
@@ -40,8 +40,8 @@ export async function decode(setting: Setting): Promise<Row[]> {
   const [ourFile, goFile] = [join(scratch, "ours"), join(scratch, "go")];
   const input = await gobFile(setting, "rows", 1e6);
   const [ours, go] = await inTurns(rounds(5), [
-    () => measure([...rpc, "decode", input], ourFile),
-    () => measure([GOBFILE, "print", "rows", input], goFile),
+    () => weigh([...rpc, "decode", input], ourFile),
+    () => weigh([GOBFILE, "print", "rows", input], goFile),
   ]);
   expectSameOutput(ourFile, goFile);
   const work = "`rpc decode` of a million five-field rows in one value";
@@ -56,7 +56,7 @@ export async function decode(setting: Setting): Promise<Row[]> {
 export async function expansion(setting: Setting): Promise<Row[]> {
   const { rpc, scratch } = setting;
   const peakOf = async (input: string, output: string, ...flags: string[]) =>
-    memory(await measure([...rpc, "decode", input, ...flags], output));
+    memory(await weigh([...rpc, "decode", input, ...flags], output));
   const sizeOf = (path: string) => statSync(path).size;
 
   const ourFile = join(scratch, "ours");
@@ -64,7 +64,7 @@ export async function expansion(setting: Setting): Promise<Row[]> {
   const fewPeak = await peakOf(few, ourFile);
   expectSameOutput(ourFile, await outputOf([GOBFILE, "print", "accounts", few], `${few}.json`));
   const manyPeak = await peakOf(many, devNull);
-  const huge = await gobFile(setting, "rows", 12e6);
+  const huge = await gobFile(setting, "rows", 13.5e6);
   const hugePeak = await peakOf(huge, devNull, "--max-message-size", "1GiB");
 
   const named = (what: string, path: string) =>
@@ -75,7 +75,7 @@ export async function expansion(setting: Setting): Promise<Row[]> {
     growth(sparse, "memory, against the input's size", manyPeak / sizeOf(many)),
     amount(sparse, "peak MiB", manyPeak / MIB),
     growth(
-      named("12 million rows in one value", huge),
+      named("13.5 million rows in one value", huge),
       "memory, against the input's size",
       hugePeak / sizeOf(huge),
     ),

@@ -1,6 +1,6 @@
 // Runs us and Go side by side, and prints the tables of docs/benchmarks.md: npm run bench -- [RUNTIME]... [WORK]...
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { endurance, pipelined, serial, server, sustained } from "./calls.ts";
@@ -55,7 +55,7 @@ function chosen(names: string[]): string[] {
 }
 
 function build(runtimes: string[]): void {
-  const peers = ["./baseline", "./gobfile", "./netrpc"];
+  const peers = ["./baseline", "./gobfile", "./netrpc", "./peak"];
   execFileSync("go", ["build", "-o", ".bin/", ...peers], { cwd: "test/peers", stdio: "inherit" });
   const scripts = runtimes.map((name) =>
     RUNTIMES[name].interpreter ? "scripts/build.ts" : "scripts/compile.ts",
@@ -87,6 +87,7 @@ using go = await startServer(["test/peers/.bin/netrpc"]);
 function installedCommand(): string {
   const folder = join(scratch, "node_modules/netrpc-cli");
   for (const part of ["package.json", "bin", "dist"]) cpSync(part, join(folder, part), { recursive: true });
+  writeFileSync(join(scratch, "package.json"), JSON.stringify({ dependencies: { "netrpc-cli": "*" } }));
   return join(folder, "dist/rpc.js");
 }
 const installed = installedCommand();

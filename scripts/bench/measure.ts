@@ -1,9 +1,12 @@
-import { closeSync, openSync } from "node:fs";
+import { closeSync, openSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 
 export interface Sample {
   seconds: number;
   cpuSeconds: number;
-  peakBytes: number;
+  /** Only of a program that was weighed. */
+  peakBytes?: number;
   stdout: string;
 }
 
@@ -18,13 +21,26 @@ export async function measure(command: string[], outputFile?: string): Promise<S
   const usage = child.resourceUsage();
   if (code !== 0 || !usage) throw new Error(`${command.join(" ")} exited with ${code}`);
   const stdout = descriptor === undefined ? await new Response(child.stdout as ReadableStream).text() : "";
-  return { seconds, cpuSeconds: Number(usage.cpuTime.total) / 1e6, peakBytes: usage.maxRSS, stdout };
+  return { seconds, cpuSeconds: Number(usage.cpuTime.total) / 1e6, stdout };
+}
+
+/** As `measure`, with the peak memory too. It starts one more process, which a very short run would show. */
+export async function weigh(command: string[], outputFile?: string): Promise<Sample> {
+  const report = join(tmpdir(), `rpc-bench-peak-${process.pid}`);
+  const sample = await measure(["test/peers/.bin/peak", report, ...command], outputFile);
+  const peakBytes = Number(readFileSync(report, "utf8")) * 1024;
+  rmSync(report);
+  return { ...sample, peakBytes };
+}
+
+/** The most memory that a running process has had. */
+export function peakBytesOf(pid: number): number {
+  return Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024;
 }
 
 interface RunningServer extends Disposable {
   address: string;
-  /** Ends it, and gives the most memory that it had. */
-  peakBytes(): Promise<number>;
+  peakBytes(): number;
 }
 
 /** Starts a server that prints its address first. */
@@ -33,11 +49,7 @@ export async function startServer(command: string[]): Promise<RunningServer> {
   const { value } = await child.stdout.getReader().read();
   return {
     address: new TextDecoder().decode(value).trim(),
-    async peakBytes() {
-      child.kill();
-      await child.exited;
-      return child.resourceUsage()?.maxRSS ?? Number.NaN;
-    },
+    peakBytes: () => peakBytesOf(child.pid),
     [Symbol.dispose]: () => child.kill(),
   };
 }
@@ -53,7 +65,7 @@ export type Figure = (sample: Sample) => number;
 export const rate: Figure = ({ stdout }) => JSON.parse(stdout).callsPerSecond;
 export const wallTime: Figure = ({ seconds }) => seconds;
 export const cpuTime: Figure = ({ cpuSeconds }) => cpuSeconds;
-export const memory: Figure = ({ peakBytes }) => peakBytes;
+export const memory: Figure = ({ peakBytes }) => peakBytes ?? Number.NaN;
 
 /** Runs each in turn, a different one first in each round, and gives the samples of each. */
 export async function inTurns(rounds: number, runs: Run[]): Promise<Sample[][]> {

@@ -2,14 +2,13 @@ import { execFileSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { fastest, GO_CLIENTS, type GoClient, goLoad } from "./calls.ts";
-import { inTurns, memory, rate, ratio, type Sample } from "./measure.ts";
+import { inTurns, memory, peakBytesOf, rate, ratio, type Sample } from "./measure.ts";
 import { againstGo, growth, type Row } from "./report.ts";
 import type { Setting } from "./setting.ts";
 
 /** The header, and the types of the argument and the reply. */
 const OTHER_LINES = 3;
 
-/** Not in this process, whose memory would count towards the peak of the next one that it starts. */
 function countLines(path: string): number {
   return Number.parseInt(execFileSync("wc", ["-l", path], { encoding: "utf8" }), 10);
 }
@@ -30,14 +29,14 @@ async function measureThroughProxy(
     const said = new TextDecoder().decode((await proxy.stderr.getReader().read()).value);
     const address = /listening on (\S+)/.exec(said)?.[1];
     if (!address) throw new Error(`the proxy did not start: ${said}`);
-    sample = await goLoad(address, client, calls)();
+    sample = { ...(await goLoad(address, client, calls)()), peakBytes: peakBytesOf(proxy.pid) };
   } finally {
     proxy.kill();
     await proxy.exited;
   }
   if (countLines(printed) !== calls || countLines(recording) !== calls + OTHER_LINES)
     throw new Error("the proxy did not print and record every call");
-  return { ...sample, peakBytes: proxy.resourceUsage()?.maxRSS ?? Number.NaN };
+  return sample;
 }
 
 export async function proxy(setting: Setting): Promise<Row[]> {

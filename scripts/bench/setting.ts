@@ -22,7 +22,6 @@ export function baseline(address: string, ...words: (string | number)[]): string
   return ["test/peers/.bin/baseline", address, ...words.map(String)];
 }
 
-/** Not in this process, whose memory would count towards the peak of the next one that it starts. */
 export function expectSameOutput(ourFile: string, goFile: string): void {
   try {
     execFileSync("cmp", [ourFile, goFile], { stdio: ["ignore", process.stderr, "inherit"] });

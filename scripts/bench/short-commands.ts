@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { inTurns, measure, median, memory, ratio } from "./measure.ts";
+import { inTurns, measure, median, memory, ratio, weigh } from "./measure.ts";
 import { againstGo, amount, MIB, type Row } from "./report.ts";
 import { baseline, expectSameOutput, MULTIPLY, type Setting } from "./setting.ts";
 
@@ -40,7 +40,7 @@ export async function wholeCall({
 
 export async function listDelve({ rpc, time, rounds }: Setting): Promise<Row[]> {
   const delve = execFileSync("go", ["tool", "-n", "dlv"], { cwd: "test/peers", encoding: "utf8" }).trim();
-  const [samples] = await inTurns(rounds(5), [() => measure([...rpc, "list", "--go", delve])]);
+  const [samples] = await inTurns(rounds(5), [() => weigh([...rpc, "list", "--go", delve])]);
   if (!samples[0].stdout.includes("CreateBreakpoint")) throw new Error("Delve's methods were not listed");
   const work = "`rpc list --go` of Delve's executable";
   return [
