@@ -201,6 +201,8 @@ describeWith(["git", "npm", "go"], "the package", () => {
       "@package.json",
     );
     assert.match(refused.stderr, /--allow-read/);
+    const unlisted = await runIn(app.path, ...deno, rpc, "list", go.address, "--reflect");
+    assert.match(unlisted.stderr, /cannot be read\n.*run with -A/);
   });
 
   test("a call on Deno carries more than the socket's buffers hold", async () => {

@@ -18,7 +18,7 @@ export interface Listener {
 }
 
 /** Why no process was found. */
-export type NoListener = "another host" | "another system" | "no socket" | "not ours";
+export type NoListener = "another host" | "another system" | "no access" | "no socket" | "not ours";
 
 const TCP_LISTEN = "0A";
 const UNIX_ACCEPTS = "00010000";
@@ -122,6 +122,7 @@ export function findListener({ network, host, port, location }: Address): Listen
   const ips = network === "tcp" ? localIpsOf(host) : [];
   if (network === "tcp" && ips.length === 0) return "another host";
   if (process.platform !== "linux") return "another system";
+  if (!attempt(() => readdirSync("/proc/net"))) return "no access";
   const sockets =
     network === "unix"
       ? unixInodes(location)

@@ -30,6 +30,11 @@ function whyNot(reason: NoListener, place: string): RpcError {
       );
     case "another system":
       return inputError("only Linux shows which process listens at an address", GIVE_PATH);
+    case "no access":
+      return inputError(
+        "/proc, which shows the process that listens at an address, cannot be read",
+        `on Deno, run with -A; or ${GIVE_PATH}`,
+      );
     case "no socket":
       return inputError(`no process on this machine listens at ${place}`, FROM_CONTAINER);
     case "not ours":
