@@ -74,9 +74,10 @@ func Serve(service any) {
 	log.SetOutput(io.Discard)
 	server := listen(service)
 	cases := makeCases(server, reflect.TypeOf(service))
+	// The calls of Go's own client are forgotten first, since others come as soon as the address is out.
+	takeSeen()
 	out := json.NewEncoder(os.Stdout)
 	peer.Check(out.Encode(map[string]any{"address": server.address, "cases": cases}))
-	takeSeen()
 	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
 		switch command, address, _ := strings.Cut(lines.Text(), " "); command {
 		case "repeat":
