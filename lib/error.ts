@@ -110,3 +110,9 @@ export function decideOutcome(error: RpcError, requestLeft: boolean): RpcError {
 export function afterSend(thrown: unknown): RpcError {
   return decideOutcome(toRpcError(thrown, "protocol"), true);
 }
+
+/** An error's message and its hint on one line, for a log. */
+export function withHint(error: unknown, fallback?: string): string {
+  const hint = (error instanceof RpcError && error.hint) || fallback;
+  return hint ? `${messageOf(error)}; ${hint}` : messageOf(error);
+}

@@ -10,7 +10,7 @@ export {
   withOmittedFields,
   withoutZeroFields,
 } from "./codec/gob/omitted-fields.ts";
-export { amend, inputError, messageOf, toRpcError } from "./error.ts";
+export { amend, inputError, messageOf, toRpcError, withHint } from "./error.ts";
 export { DEFAULT_MAX_DEPTH, DEFAULT_MAX_MESSAGE_SIZE, HIGHEST_MAX_DEPTH, nesting } from "./limits.ts";
 export * from "./mod.ts";
 export { ENCODING_JSON, JSON_DECODING } from "./protocol/go-decoder.ts";

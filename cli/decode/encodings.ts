@@ -1,3 +1,4 @@
+import { fromHexDigits } from "../input/bytes.ts";
 import { decodeText } from "../input/text.ts";
 import { bytesOf, type Content, holding, linesOf, textOf, trimmed } from "./form.ts";
 
@@ -35,16 +36,12 @@ export function base64(bytes: Buffer): Content[] {
   return holding("base64", fromBase64(textOf(bytes).replace(SPACE, "")));
 }
 
-function fromHex(digits: string): Buffer | undefined {
-  return digits.length % 2 === 0 && !/[^\da-f]/i.test(digits) ? Buffer.from(digits, "hex") : undefined;
-}
-
 /** Bare, or as PostgreSQL (`\x1f`), MySQL (`0x1F`) and SQLite (`X'1F'`) write it. Pairs may stand apart. */
 export function hex(bytes: Buffer): Content[] {
   const text = textOf(bytes).replace(SPACE, "");
   const digits =
     /^x'/i.test(text) && text.endsWith("'") ? text.slice(2, -1) : text.replace(/^(\\{1,2}|0)x/i, "");
-  return holding("hex", fromHex(/^..[:-]/.test(digits) ? digits.replace(/[:-]/g, "") : digits));
+  return holding("hex", fromHexDigits(/^..[:-]/.test(digits) ? digits.replace(/[:-]/g, "") : digits));
 }
 
 /** An offset, the bytes, and perhaps the bytes again as text, two spaces further on. */
@@ -60,7 +57,7 @@ export function hexDump(bytes: Buffer): Content[] {
     if (Number.parseInt(offset, 16) * 2 !== digits.length) return [];
     digits += pairs.replaceAll(" ", "");
   }
-  return holding("a hex dump", fromHex(digits));
+  return holding("a hex dump", fromHexDigits(digits));
 }
 
 /** As Go prints a `[]byte`: `[31 255]` or `[]byte{0x1f, 0xff}`. */

@@ -15,10 +15,13 @@ export function toHex(bytes: Uint8Array): string {
   return Buffer.from(bytes).toString("hex");
 }
 
+export function fromHexDigits(digits: string): Buffer | undefined {
+  return digits.length % 2 === 0 && !/[^\da-f]/i.test(digits) ? Buffer.from(digits, "hex") : undefined;
+}
+
 function fromHex(text: string): Uint8Array | undefined {
-  const digits = text.replace(/^0x/i, "");
-  if (digits.length % 2 !== 0 || /[^\da-f]/i.test(digits)) return undefined;
-  return new Uint8Array(Buffer.from(digits, "hex"));
+  const bytes = fromHexDigits(text.replace(/^0x/i, ""));
+  return bytes && new Uint8Array(bytes);
 }
 
 /** The bytes that `text` states. Hex and base64 may be broken by white space, as tools print them. */

@@ -1,12 +1,5 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import {
-  demoServer,
-  loadProtocol,
-  messageOf,
-  RpcError,
-  Server,
-  type ServerOptions,
-} from "../../lib/internal.ts";
+import { demoServer, loadProtocol, Server, type ServerOptions, withHint } from "../../lib/internal.ts";
 import { readHead } from "../../lib/schema/file-head.ts";
 import { readSchema } from "../../lib/schema/read-schema.ts";
 import { checkNotHeadless, startsRecording, textOfHead } from "../../lib/schema/recording/format.ts";
@@ -38,11 +31,6 @@ function tokenCheck(expected: string): ServerOptions["auth"] {
   const digest = (text: string) => createHash("sha256").update(text).digest();
   return (token = "") =>
     [token, token.replace(/^Bearer /i, "")].some((given) => timingSafeEqual(digest(given), digest(expected)));
-}
-
-function withHint(error: unknown): string {
-  const hint = error instanceof RpcError ? error.hint : undefined;
-  return hint ? `${messageOf(error)}; ${hint}` : messageOf(error);
 }
 
 function protocolsAt(addresses: string[]) {

@@ -1,5 +1,5 @@
 import { DEFAULT_CONNECT_TIMEOUT_MS } from "../client/options.ts";
-import { inputError, messageOf, RpcError } from "../error.ts";
+import { inputError, RpcError, withHint } from "../error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import { DESCRIBE_METHOD, type Protocol } from "../protocol/protocol.ts";
 import { isRegistryAddress } from "../protocol/rpcx/registry-scheme.ts";
@@ -38,11 +38,6 @@ function isQuestion({ request, reply }: WatchedCall): boolean {
 }
 
 const NAME_THE_PROTOCOL = "for another protocol, name it in the target, as in jsonrpc://host:port";
-
-function withHint(error: unknown, fallback?: string): string {
-  const hint = (error instanceof RpcError && error.hint) || fallback;
-  return hint ? `${messageOf(error)}; ${hint}` : messageOf(error);
-}
 
 /** Stands between clients and one server. Each connection gets one of its own to the server, and is never retried. */
 export class WatchingProxy {

@@ -11,15 +11,9 @@ import (
 	"log"
 	"os"
 	"strconv"
-)
 
-type Row struct {
-	ID     int
-	Name   string
-	Score  float64
-	Active bool
-	Group  string
-}
+	"peers/internal/service"
+)
 
 // Account has 46 fields, of which few are set. Gob leaves the others out, and JSON does not.
 type Account struct {
@@ -30,8 +24,8 @@ type Account struct {
 	Flags, Version                                                                          uint
 }
 
-func row(i int) Row {
-	return Row{i + 1, fmt.Sprint("row-", i), float64(i) + 0.25, i%2 == 0, fmt.Sprint("group-", i%16)}
+func row(i int) service.Row {
+	return service.Row{ID: i + 1, Name: fmt.Sprint("row-", i), Score: float64(i) + 0.25, Active: i%2 == 0, Group: fmt.Sprint("group-", i%16)}
 }
 
 func account(i int) Account {
