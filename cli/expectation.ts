@@ -1,6 +1,9 @@
 import { type GoType, type MethodInfo, RpcError } from "../lib/internal.ts";
+import { TypesByMethod } from "../lib/schema/types-by-method.ts";
+import { brief } from "../lib/value/match/check.ts";
+import type { PathSet } from "../lib/value/path/path-set.ts";
+import { typeAt } from "../lib/value/path/select.ts";
 import type { CommandLine } from "./command-line.ts";
-import { brief } from "./differences.ts";
 import { afterSend, ExpectationError, usageError } from "./exit-code.ts";
 import { collect } from "./input/flags.ts";
 import type { Step } from "./input/path.ts";
@@ -9,10 +12,10 @@ import type { Step } from "./input/path.ts";
 export interface ReplyExpectation {
   /** A line for each way in which a reply falls short. */
   differences(reply: unknown): Iterable<string>;
-  /** The same expectation, of the part at `selected` of a reply whose Go type is known. */
-  ofType?(type: GoType, selected: Step[]): ReplyExpectation;
-  /** The same expectation, without the parts of a value that `hide` hides. */
-  ignoring?(hide: (value: unknown) => unknown): ReplyExpectation;
+  /** The same expectation, of a reply whose Go type is known. */
+  ofType?(type: GoType): ReplyExpectation;
+  /** The same expectation, without the parts that these paths lead to. */
+  ignoring?(paths: PathSet): ReplyExpectation;
 }
 
 /** What a call should come to: a reply, or an error whose text contains `error`, or with `whole` is just that. */
@@ -51,8 +54,8 @@ export function withReplyType(
   selected: Step[] = [],
 ): Expectation {
   if (!expectation || "error" in expectation) return expectation;
-  const type = schema?.find(({ name }) => name === method)?.reply;
-  return (type && expectation.ofType?.(type, selected)) ?? expectation;
+  const type = typeAt(TypesByMethod.of(schema).reply(method), selected);
+  return (type && expectation.ofType?.(type)) ?? expectation;
 }
 
 /** Why a reply does not meet the expectation; undefined if it does. */

@@ -21,8 +21,8 @@ export interface Job {
   client?: Client;
   /** Turns the reply into what is printed. */
   show?(reply: unknown): unknown;
-  /** Why the call cannot be made. */
-  refusal?: Error;
+  /** Why the call cannot be made, if it cannot. */
+  refusal?(): Promise<Error | undefined>;
 }
 
 const FORMS = 'write a call as METHOD ARG... or as {"method": ..., "args": ...}';
@@ -60,7 +60,7 @@ function fromJson(line: string, syntax: ArgumentSyntax): Job {
     },
     expectation:
       expect !== undefined
-        ? expecting([{ value: expect }])
+        ? expecting([{ value: expect, mayBeData: true }])
         : expectError === undefined
           ? undefined
           : { error: expectError as string },

@@ -32,7 +32,7 @@ export interface Outcome {
 let paint: Paint | undefined;
 
 function fieldsOf({ line, job, result, callbacks, error, failure }: Attempt): Record<string, unknown> {
-  const fields: Record<string, unknown> = { line, method: job?.method ?? null };
+  const fields: Record<string, unknown> = { line, method: job?.method || null };
   if (job?.id !== undefined) fields.id = job.id;
   if (result !== undefined) fields.result = result;
   if (callbacks) fields.callbacks = callbacks;

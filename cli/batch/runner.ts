@@ -160,8 +160,10 @@ export class BatchRunner {
 
   async #runRecorded(job: Job, attempt: Attempt): Promise<void> {
     attempt.job = job;
-    if (job.refusal) attempt.error = attempt.failure = job.refusal;
-    else await this.#call(job, attempt);
+    const refusal = await job.refusal?.().catch((error: unknown) => error);
+    if (!refusal) return this.#call(job, attempt);
+    attempt.error = attempt.failure = refusal;
+    recordCall(refusal);
   }
 
   #read({ line, text, fault }: Written, attempt: Attempt, served: (() => unknown)[]): Job | undefined {

@@ -1,4 +1,10 @@
 import { amend, type GoType, RpcError, Untyped } from "../../lib/internal.ts";
+import { allOf } from "../../lib/value/match/check.ts";
+import { comparable } from "../../lib/value/match/comparable.ts";
+import { compile } from "../../lib/value/match/compile.ts";
+import { isOperator, looksLikeOperator } from "../../lib/value/match/operators.ts";
+import type { Key } from "../../lib/value/path/part.ts";
+import type { PathSet } from "../../lib/value/path/path-set.ts";
 import { usageError } from "../exit-code.ts";
 import type { ReplyExpectation } from "../expectation.ts";
 import {
@@ -11,23 +17,30 @@ import {
   textOf,
 } from "../input/arguments.ts";
 import { splitWords } from "../input/line.ts";
-import { EACH, formatPath, isObject, parsePath, type Step } from "../input/path.ts";
+import { EACH, formatPath, isObject, noteGuess, parsePath, type Step } from "../input/path.ts";
 import { readBytes } from "../input/text.ts";
 import { note } from "../output/messages.ts";
-import { allOf, asChecked } from "./check.ts";
-import { compile } from "./compile.ts";
-import { isOperator, looksLikeOperator } from "./operators.ts";
 import { refuseComparison } from "./slips.ts";
-import { typeAt, withBytes, withConstants } from "./typed.ts";
 
 /** What a reply must hold: as a whole, or at a path. */
 export interface Wanted {
   path?: Step[];
   value: unknown;
+  /** It was written as JSON is printed, so it may be a pasted reply whose keys are spelt like operators. */
+  mayBeData?: boolean;
+}
+
+function isStrictJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** In an item, operators are the last steps of the path, as in `Jobs.$length.$gt=0`. Fields may follow `$contains`. */
-function withOperatorsInValue({ path = [], value }: Wanted): Required<Wanted> {
+function withOperatorsInValue({ path = [], value, mayBeData = false }: Wanted): Required<Wanted> {
   if (path.includes(EACH))
     throw usageError(
       `${formatPath(path)} names no one element`,
@@ -35,35 +48,28 @@ function withOperatorsInValue({ path = [], value }: Wanted): Required<Wanted> {
     );
   const last = path.at(-1);
   const isInValue = typeof last === "string" && (looksLikeOperator(last) || path.includes("$contains"));
-  if (!isInValue) return { path, value };
+  if (!isInValue) return { path, value, mayBeData };
   return withOperatorsInValue({ path: path.slice(0, -1), value: { [last]: value } });
 }
 
 /** Fails with a usage error if no reply could be checked against it. */
 export function expecting(wanted: Wanted[]): ReplyExpectation {
   return expectationOf(
-    wanted.map(withOperatorsInValue).map(({ path, value }) => ({ path, value: asChecked(value) })),
+    wanted.map(withOperatorsInValue).map((each) => ({ ...each, value: comparable(each.value) })),
   );
 }
 
-function expectationOf(parts: Required<Wanted>[], type?: GoType): ReplyExpectation {
-  const prepared = (reply: unknown) => withBytes(asChecked(reply), type);
-  const check = allOf(parts.map(({ path, value }) => compile(value, path)));
+function expectationOf(parts: Required<Wanted>[], type?: GoType, ignored?: PathSet): ReplyExpectation {
+  const shown = (value: unknown) => (ignored ? ignored.hide({ value, type }, "result") : value);
+  const checks = parts.map(({ path, value, mayBeData }) =>
+    // A part at a path is hidden in the reply alone.
+    compile(path.length > 0 ? value : shown(value), { mayBeData, onGuess: noteGuess }, path as Key[]),
+  );
+  const check = allOf(checks);
   return {
-    differences: (reply) => check(prepared(reply), []),
-    ofType(replyType, selected) {
-      const checked = typeAt(replyType, selected);
-      const named = parts.map(({ path, value }) => ({
-        path,
-        value: withConstants(value, typeAt(checked, path)),
-      }));
-      return expectationOf(named, checked);
-    },
-    ignoring(hide) {
-      // A part at a path is hidden in the reply alone.
-      const checks = parts.map(({ path, value }) => compile(path.length > 0 ? value : hide(value), path));
-      return { differences: (reply) => allOf(checks)(hide(prepared(reply)), []) };
-    },
+    differences: (reply) => check({ value: shown(comparable(reply)), type }, []),
+    ofType: (replyType) => expectationOf(parts, replyType, ignored),
+    ignoring: (paths) => expectationOf(parts, type, paths),
   };
 }
 
@@ -71,7 +77,8 @@ function expectationOf(parts: Required<Wanted>[], type?: GoType): ReplyExpectati
 export function readCheck(word: string, syntax: ArgumentSyntax): Wanted {
   refuseComparison(word);
   const [, key, pattern] = /^([^=]*\.\$regex)=([[{<].*)$/s.exec(word) ?? [];
-  return key ? { path: parsePath(key), value: textOf(pattern, syntax) } : readWord(word, syntax);
+  if (key) return { path: parsePath(key), value: textOf(pattern, syntax) };
+  return { ...readWord(word, syntax), mayBeData: isStrictJson(word) };
 }
 
 /** Several items may share one pair of quotes. Other text with a space in it is the value of the first. */
@@ -84,7 +91,7 @@ function readItems(text: string, syntax: ArgumentSyntax): Wanted[] {
 /** Reads what follows one `--expect`, as a shell passes it on. */
 export function readWanted(text: string, syntax: ArgumentSyntax = {}): Wanted[] {
   if (text.startsWith("@"))
-    return [{ value: parseJsonFile(readBytes(text.slice(1)), text.slice(1), syntax) }];
+    return [{ value: parseJsonFile(readBytes(text.slice(1)), text.slice(1), syntax), mayBeData: true }];
   // A path may start as in JSONPath, or with an operator for the whole reply.
   if (text.startsWith("$.")) return readWanted(text.slice(1), syntax);
   if (isOperator(text.split(/[.:=]/)[0])) return readWanted(`.${text}`, syntax);
@@ -96,7 +103,9 @@ export function readWanted(text: string, syntax: ArgumentSyntax = {}): Wanted[] 
   // Not a word: a key of JSON that the shell has split, and anything that JSON reads in its own way.
   const isWord = /^[\p{L}\p{N}+-]/u.test(text) && !/^\w+:(?!\/\/)/.test(text);
   const isText = isWord && typeof new Untyped(text.trim()).guess === "string";
-  return [isText ? readWord(text, syntax) : { value: parseUserJson(text, syntax) }];
+  return [
+    isText ? readWord(text, syntax) : { value: parseUserJson(text, syntax), mayBeData: isStrictJson(text) },
+  ];
 }
 
 /** Puts the flag's name before the message of what `read` throws. */

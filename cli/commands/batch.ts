@@ -2,6 +2,7 @@ import { fstatSync, statSync } from "node:fs";
 
 import { type Client, type ClientOptions, counted, messageOf } from "../../lib/internal.ts";
 import { checkNotHeadless, startsRecording } from "../../lib/schema/recording/format.ts";
+import { PathSet } from "../../lib/value/path/path-set.ts";
 import { JunitReport } from "../batch/junit.ts";
 import type { Replay } from "../batch/replay.ts";
 import { BatchRunner } from "../batch/runner.ts";
@@ -17,13 +18,13 @@ import {
   parseCount,
 } from "../input/flags.ts";
 import { defineVariableFlags, givenVariables, type VariableFlags } from "../input/given-variables.ts";
+import { noteGuess } from "../input/path.ts";
 import { readChunks, readLines } from "../input/text.ts";
 import { catchEndSignals, onInterrupt, onSignal } from "../interrupt.ts";
 import { LineWriter } from "../output/line-writer.ts";
 import { note } from "../output/messages.ts";
 import { clearProgress, showProgress } from "../output/progress.ts";
 import { isTerminal } from "../output/streams.ts";
-import { FieldPaths } from "../recording/field-paths.ts";
 import { expectAtMost, syntaxFor, type Target, takeAddress } from "../target.ts";
 
 interface Flags extends ConnectionFlags, VariableFlags {
@@ -80,9 +81,9 @@ function openReport(path: string, source: string): JunitReport {
   return report;
 }
 
-function ignoring(ignored: FieldPaths, expectation: Expectation): Expectation {
+function ignoring(ignored: PathSet, expectation: Expectation): Expectation {
   if (ignored.isEmpty || !expectation || "error" in expectation) return expectation;
-  return expectation.ignoring?.((value) => ignored.hide(value, "result")) ?? expectation;
+  return expectation.ignoring?.(ignored) ?? expectation;
 }
 
 async function runBatch(
@@ -92,7 +93,7 @@ async function runBatch(
   path: string,
   flags: Flags,
 ): Promise<number> {
-  const ignored = new FieldPaths(flags.ignore);
+  const ignored = new PathSet(flags.ignore, { onGuess: noteGuess });
   const variables = givenVariables(flags);
   let replay: Replay | undefined;
   const openReplay = async (firstLine: string) => {
@@ -152,9 +153,10 @@ async function runBatch(
   for (const remark of replay?.remarks() ?? []) note(remark);
   for (const unused of ignored.unmatched) note(`--ignore ${unused} matched nothing`);
   const isEmpty = tally.calls === 0 && !interrupted;
-  if (isEmpty && junit) {
-    junit.close(`${source} has no calls`);
-    throw usageError(`${source} has no calls`);
+  if (isEmpty && (junit || replay?.skipped)) {
+    const problem = `${source} has no calls${replay?.skipped ? " that can be replayed" : ""}`;
+    junit?.close(problem);
+    throw usageError(problem);
   }
   junit?.close(interrupted ? ENDED_EARLY : undefined);
   if (tally.failed > 0)

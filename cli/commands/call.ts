@@ -2,10 +2,12 @@ import { UndecodedValue } from "../../lib/codec/gob/undecoded-value.ts";
 import {
   type Client,
   type ClientOptions,
+  type GoType,
   isRegistryAddress,
   ONLY_PRINTED,
   type Stream,
 } from "../../lib/internal.ts";
+import { TypesByMethod } from "../../lib/schema/types-by-method.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../exit-code.ts";
@@ -81,15 +83,20 @@ export async function run(given: string[], flags: Flags): Promise<number> {
       "--follow needs a server that speaks unasked: rpcx, qtalk, duplex, jsonrpc2, lsp or msgpackspec",
     );
   }
-  const pick = (reply: unknown) => selectOrShow(reply, path);
+  const picker = (options: ClientOptions) => (reply: unknown) =>
+    selectOrShow(reply, path, TypesByMethod.of(options.schema).reply(request.method));
   const typed = ({ schema }: ClientOptions) => withReplyType(expectation, schema, request.method, path);
   const callee = { ...target, method: request.method };
   checkAllFlag(target.address, flags);
   if (flags.all) {
     const { callAll } = await import("../cluster/call-all.ts");
-    const broadcast = { request, pick, concurrency: flags.concurrency };
+    const broadcast = { request, concurrency: flags.concurrency };
     return withClient(callee, (_, options) =>
-      callAll(target.address as string, options, { ...broadcast, expectation: typed(options) }),
+      callAll(target.address as string, options, {
+        ...broadcast,
+        pick: picker(options),
+        expectation: typed(options),
+      }),
     );
   }
   let hangUp: (cause: Error | undefined) => void;
@@ -102,7 +109,12 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   };
   const work = async (client: Client, options: ClientOptions) => {
     if (flags.dryRun) return printDryRun(client, request, flags);
-    await callOnce(client, request, { flags, expectation: typed(options), pick, settings: options });
+    await callOnce(client, request, {
+      flags,
+      expectation: typed(options),
+      pick: picker(options),
+      settings: options,
+    });
     if (flags.follow) throw await hungUp;
   };
   await withClient(callee, work, flags.follow ? following : undefined);
@@ -165,9 +177,9 @@ async function callOnce(
 }
 
 /** The method has run, so a reply that lacks the selected part is shown on stderr rather than lost. */
-function selectOrShow(reply: unknown, path: Step[]): unknown {
+function selectOrShow(reply: unknown, path: Step[], type: GoType | undefined): unknown {
   try {
-    return select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`));
+    return select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`), type);
   } catch (error) {
     note(`the method ran, and its whole reply was ${formatJson(reply)}`);
     throw error;

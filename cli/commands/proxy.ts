@@ -1,7 +1,11 @@
-import { messageOf, withoutSecrets } from "../../lib/internal.ts";
-import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";
+import { carries, counted, messageOf, withoutSecrets } from "../../lib/internal.ts";
+import type { WatchedCall } from "../../lib/protocol/watching.ts";
 import { WatchingProxy } from "../../lib/proxy/proxy.ts";
+import { checkSecretPaths } from "../../lib/redaction/check-paths.ts";
+import { Redactor } from "../../lib/redaction/redactor.ts";
+import { SecretFields } from "../../lib/redaction/secret-fields.ts";
 import { readSchema } from "../../lib/schema/read-schema.ts";
+import { TypesByMethod } from "../../lib/schema/types-by-method.ts";
 import type { TlsOptions } from "../../lib/transport/tls.ts";
 import type { CommandLine } from "../command-line.ts";
 import { readPem } from "../connect.ts";
@@ -13,7 +17,6 @@ import { note } from "../output/messages.ts";
 import { CallPrinter } from "../proxy/call-printer.ts";
 import { MethodFilter } from "../proxy/method-filter.ts";
 import { Recorder } from "../proxy/recorder.ts";
-import { Redactor } from "../proxy/redactor.ts";
 import { expectAtMost, partsOf } from "../target.ts";
 
 interface Flags extends ConnectionFlags {
@@ -120,13 +123,19 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   const { listen = ":0", connectTimeout, maxMessageSize } = flags;
   const tls = tlsOfBothSides(flags, listen);
   const outputs: (Recorder | CallPrinter)[] = [];
+  const withGaps = new Set<number>();
+  const addGap = (connection: number, why: string) => {
+    withGaps.add(connection);
+    recorder?.addGap(connection, why);
+  };
   const onCall = (call: WatchedCall) => {
-    for (const output of outputs) {
-      try {
-        output.add(call);
-      } catch (error) {
-        note(`a call to ${call.request.method} was forwarded, but cannot be written: ${messageOf(error)}`);
-      }
+    try {
+      const redacted = redactor.redact(call);
+      for (const output of outputs) output.add(redacted);
+    } catch (error) {
+      const problem = `a call to ${call.request.method} was forwarded, but cannot be written`;
+      note(`${problem}: ${messageOf(error)}`);
+      addGap(call.connection, problem);
     }
   };
   const proxy = await WatchingProxy.create(target, {
@@ -135,11 +144,15 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     connectTimeout,
     maxMessageSize,
     onCall,
+    onGap: (connection) => addGap(connection, "some of the connection could not be decoded"),
     onNote: note,
   });
   const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
   const schema = schemaPaths.length > 0 ? await readSchema(schemaPaths, { env: process.env }) : undefined;
-  const redactor = new Redactor(flags.redact, proxy.watching.secretFields);
+  const types = TypesByMethod.of(schema);
+  const secrets = new SecretFields(flags.redact, proxy.watching.secretFields);
+  const redactor = new Redactor(secrets, types);
+  if (schema) checkSecretPaths(secrets.named, schema, carries(proxy.protocol, "metadata")).forEach(note);
   const methods = new MethodFilter(flags.method);
   const signalled = untilSignal();
   let recorder: Recorder | undefined;
@@ -147,9 +160,10 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   try {
     const address = await proxy.listen(listen, tls.front);
     // Only now, so that a port in use costs no earlier recording.
-    if (flags.record !== undefined) recorder = new Recorder(flags.record, proxy.protocol.name, redactor);
+    if (flags.record !== undefined)
+      recorder = new Recorder(flags.record, { protocol: proxy.protocol.name, redact: flags.redact });
     if (recorder) outputs.push(recorder);
-    if (!flags.quiet) outputs.push(new CallPrinter(proxy.protocol, redactor, { ...flags, methods, schema }));
+    if (!flags.quiet) outputs.push(new CallPrinter(proxy.protocol, { ...flags, methods, types }));
     // As when the reader of stdout leaves.
     process.on("exit", () => recorder?.flush());
     note(`listening on ${address} and forwarding to ${withoutSecrets(target)}`);
@@ -158,7 +172,8 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     await proxy.close();
     for (const output of outputs) output.flush();
   }
-  for (const unused of redactor.unmatched) note(`--redact ${unused} matched nothing`);
+  if (withGaps.size > 0) note(`calls may be missing from ${counted(withGaps.size, "connection")}`);
+  for (const unused of secrets.named.unmatched) note(`--redact ${unused} matched nothing`);
   if (!flags.quiet) for (const unused of methods.unmatched) note(`--method ${unused} matched nothing`);
   return recorder?.hasFailed ? EXIT.connection : exitCode;
 }

@@ -81,12 +81,12 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     let [client, patience] = [first, FIRST_PATIENCE_MS];
     let reason: unknown;
     let answers = false;
-    const typed = request && withReplyType(expectation, options.schema, request.method);
     try {
       do {
         const timeout = Math.max(1, Math.min(patience, left()));
         const silence: unknown = answers ? undefined : await client.ping({ timeout }).catch((error) => error);
-        if (reflectsLater && !silence && !answers) await loadSchema(client, called);
+        if (reflectsLater && !silence && !answers) options.schema = await loadSchema(client, called);
+        const typed = request && withReplyType(expectation, options.schema, request.method);
         const problem: unknown =
           silence ?? (request && (await tryCall(client, request, typed, Math.max(1, left()))));
         if (!problem) return EXIT.ok;

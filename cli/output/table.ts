@@ -1,6 +1,7 @@
 import stringWidth from "string-width";
 import { Decimal } from "../../lib/internal.ts";
-import { asPrinted, isObject } from "../input/path.ts";
+import { asPrinted } from "../../lib/value/match/comparable.ts";
+import { isObject } from "../input/path.ts";
 import { formatJson } from "./json.ts";
 import { note } from "./messages.ts";
 import { isTerminal } from "./streams.ts";

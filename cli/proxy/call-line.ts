@@ -1,8 +1,5 @@
-import type { Metadata } from "../../lib/internal.ts";
-import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";
+import type { WatchedCall } from "../../lib/protocol/watching.ts";
 import type { CallLine } from "../../lib/schema/recording/format.ts";
-
-const SECRET_KEY = /auth|token|secret|password|credential|cookie|api[-_]?key/i;
 
 let lastTime = { milliseconds: 0, text: "" };
 
@@ -12,12 +9,6 @@ function formatTime(time: number): string {
   if (lastTime.milliseconds !== milliseconds)
     lastTime = { milliseconds, text: new Date(milliseconds).toISOString() };
   return lastTime.text;
-}
-
-/** Undefined if nothing is left. */
-function withoutCredentials(metadata: Metadata | undefined): Metadata | undefined {
-  const kept = metadata && Object.entries(metadata).filter(([key]) => !SECRET_KEY.test(key));
-  return kept?.length ? Object.fromEntries(kept) : undefined;
 }
 
 /** A call's line, given its argument and result in the form that is wanted. */
@@ -35,21 +26,17 @@ export function lineOf(call: WatchedCall, args: unknown, result: unknown): CallL
   if (request.several) line.severalArgs = true;
   addOutcome(line, call, result);
   if (request.codec) line.codec = request.codec;
-  const metadata = withoutCredentials(request.metadata);
-  if (metadata) line.metadata = metadata;
-  const replyMetadata = withoutCredentials(reply?.metadata);
-  if (replyMetadata) line.replyMetadata = replyMetadata;
+  if (request.metadata) line.metadata = request.metadata;
+  if (reply?.metadata) line.replyMetadata = reply.metadata;
   return line;
 }
 
-function addOutcome(line: CallLine, { request, reply, unanswered }: WatchedCall, result: unknown): void {
+function addOutcome(line: CallLine, { reply, unanswered }: WatchedCall, result: unknown): void {
   if (unanswered !== undefined) Object.assign(line, { error: unanswered, unanswered: true });
   else if (!reply) Object.assign(line, { result: null, oneway: true });
   else if (reply.error) {
     const { message, code, data, httpStatus } = reply.error;
-    // A server may quote the token that it refuses.
-    const error = request.token ? message.replaceAll(request.token, "***") : message;
-    Object.assign(line, { error, errorCode: code, errorData: data, httpStatus });
+    Object.assign(line, { error: message, errorCode: code, errorData: data, httpStatus });
   } else if (reply.unreadable !== undefined) {
     const error = `the reply could not be decoded: ${reply.unreadable}`;
     Object.assign(line, { error, resultUnreadable: reply.unreadable });

@@ -1,8 +1,8 @@
-import { canonical, type GoType, type MethodInfo, messageOf, stringifyJson } from "../../lib/internal.ts";
+import { canonical, type GoType, messageOf, stringifyJson } from "../../lib/internal.ts";
 import type { Protocol } from "../../lib/protocol/protocol.ts";
-import type { SeenValue } from "../../lib/protocol/watching.ts";
-import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";
-import type { CallLine } from "../../lib/schema/recording/format.ts";
+import type { SeenValue, WatchedCall } from "../../lib/protocol/watching.ts";
+import type { CallLine, TypeKeys } from "../../lib/schema/recording/format.ts";
+import type { TypesByMethod } from "../../lib/schema/types-by-method.ts";
 import { colourJson } from "../output/json.ts";
 import { note } from "../output/messages.ts";
 import { isTerminal, print } from "../output/streams.ts";
@@ -10,14 +10,13 @@ import { defuse, defuseLine, formatMilliseconds, paintFor } from "../output/styl
 import { BatchedOutput } from "./batched-output.ts";
 import { lineOf } from "./call-line.ts";
 import type { MethodFilter } from "./method-filter.ts";
-import { readable } from "./readable.ts";
-import type { Redactor } from "./redactor.ts";
+import { type Readable, readable } from "./readable.ts";
 
 export interface PrintOptions {
   methods: MethodFilter;
   errors?: boolean;
   json?: boolean;
-  schema: MethodInfo[] | undefined;
+  types: TypesByMethod;
 }
 
 /** How much of a value a terminal's line shows. */
@@ -30,22 +29,20 @@ function hasFailed({ reply, unanswered }: WatchedCall): boolean {
 /** Prints the calls that pass the filters: JSON lines for a program, and short coloured ones for a terminal. */
 export class CallPrinter {
   readonly #protocol: Protocol;
-  readonly #redactor: Redactor;
   readonly #methods: MethodFilter;
   readonly #errorsOnly: boolean;
-  readonly #schema: Map<string, MethodInfo>;
+  readonly #types: TypesByMethod;
   readonly #asJson: boolean;
   readonly #paint = paintFor("stdout");
   readonly #output = new BatchedOutput((text) => print(this.#asJson ? defuse(text) : text));
   /** The methods whose values did not fit the schema. */
   readonly #misfits = new Set<string>();
 
-  constructor(protocol: Protocol, redactor: Redactor, { methods, errors, json, schema }: PrintOptions) {
+  constructor(protocol: Protocol, { methods, errors, json, types }: PrintOptions) {
     this.#protocol = protocol;
-    this.#redactor = redactor;
     this.#methods = methods;
     this.#errorsOnly = errors === true;
-    this.#schema = new Map(schema?.map((info) => [canonical(info.name), info]));
+    this.#types = types;
     this.#asJson = json === true || !isTerminal("stdout");
   }
 
@@ -53,9 +50,11 @@ export class CallPrinter {
     const { request, reply } = call;
     const name = canonical(request.method);
     if (!this.#methods.passes(name) || (this.#errorsOnly && !hasFailed(call))) return;
-    const info = this.#schema.get(name);
-    const result = reply && this.#readable(call, reply, reply.several ? undefined : info?.reply);
-    const line = this.#redactor.redact(lineOf(call, this.#readableArgs(call, info) ?? null, result));
+    const args = this.#readableArgs(call);
+    const result = reply && this.#readable(call, reply, reply.several ? undefined : this.#types.reply(name));
+    const line: CallLine & TypeKeys = lineOf(call, args.value ?? null, result?.value);
+    if (args.asSent) line.argsAsSent = true;
+    if (result?.asSent) line.resultAsSent = true;
     this.#output.add(this.#asJson ? stringifyJson(line) : this.#forTerminal(line));
   }
 
@@ -63,18 +62,21 @@ export class CallPrinter {
     this.#output.flush();
   }
 
-  #readableArgs(call: WatchedCall, info: MethodInfo | undefined): unknown {
-    const { value } = call.request;
-    const params = info?.params;
-    if (!params || !Array.isArray(value)) return this.#readable(call, call.request, info?.args);
-    return value.map((item, index) => this.#readable(call, { value: item }, params[index]));
+  #readableArgs(call: WatchedCall): Readable {
+    const { value, method } = call.request;
+    const declared = this.#types.args(method);
+    if (!Array.isArray(declared)) return this.#readable(call, call.request, declared);
+    if (!Array.isArray(value)) return this.#readable(call, call.request, undefined);
+    return {
+      value: value.map((item, index) => this.#readable(call, { value: item }, declared[index]).value),
+    };
   }
 
   #readable(
     { request: { method, codec } }: WatchedCall,
     seen: SeenValue,
     declared: GoType | undefined,
-  ): unknown {
+  ): Readable {
     try {
       return readable(seen, declared, this.#protocol, codec);
     } catch (error) {

@@ -1,6 +1,6 @@
 import { withDeclaration } from "../../lib/codec/gob/declared-type.ts";
+import { type Fill, ifFewOmitted } from "../../lib/codec/gob/sparse-values.ts";
 import {
-  filledIn,
   type GoType,
   isRecord,
   JSON_DECODING,
@@ -14,12 +14,18 @@ import type { SeenValue } from "../../lib/protocol/watching.ts";
 import { refineReply } from "../../lib/schema/apply/refine-reply.ts";
 
 /** A value from a wire with types, with its omitted fields, and with what its declaration explains. */
-function explained(value: unknown, wire: GoType, declared: GoType | undefined): unknown {
+function explained(value: unknown, wire: GoType, declared: GoType | undefined, fill: Fill): unknown {
   const filled = mapParts(value, withDeclaration(wire, declared), (part, type) => {
     if (type.kind === "opaque" && part instanceof Opaque) return readOpaque(type, part.bytes);
-    return type.kind === "struct" && isRecord(part) ? filledIn(part, type) : part;
+    return type.kind === "struct" && isRecord(part) ? fill(part, type) : part;
   });
   return declared ? refineReply(snapshot(filled), declared, []) : filled;
+}
+
+export interface Readable {
+  value: unknown;
+  /** Its omitted fields were too many to fill in. */
+  asSent?: true;
 }
 
 /** A value as `rpc call` would print it. It is not changed itself, since it may be recorded too. */
@@ -28,9 +34,12 @@ export function readable(
   declared: GoType | undefined,
   protocol: Protocol,
   codec: string | undefined,
-): unknown {
-  if (wire) return explained(value, wire, declared);
-  if (!declared || value === undefined) return value;
+): Readable {
+  if (wire) {
+    const filled = ifFewOmitted((fill) => ({ value: explained(value, wire, declared, fill) }));
+    return filled ?? { value: explained(value, wire, declared, (sent) => sent), asSent: true };
+  }
+  if (!declared || value === undefined) return { value };
   const decoders = (protocol.decoding ?? JSON_DECODING).decoders({ codec, type: declared, isList: false });
-  return refineReply(snapshot(value), declared, decoders);
+  return { value: refineReply(snapshot(value), declared, decoders) };
 }

@@ -1,29 +1,22 @@
 import { fchmodSync, fstatSync, openSync, writeFileSync } from "node:fs";
-import {
-  filledIn,
-  type GoType,
-  isRecord,
-  looksOmitted,
-  mapParts,
-  stringifyJson,
-  Tagged,
-} from "../../lib/internal.ts";
-import type { SeenValue } from "../../lib/protocol/watching.ts";
-import type { WatchedCall } from "../../lib/proxy/call-tracker.ts";
+import { type Fill, ifFewOmitted } from "../../lib/codec/gob/sparse-values.ts";
+import { type GoType, isRecord, looksOmitted, mapParts, Tagged } from "../../lib/internal.ts";
+import type { SeenValue, WatchedCall } from "../../lib/protocol/watching.ts";
 import { exactBytesOf } from "../../lib/schema/recording/exact-bytes.ts";
 import {
   type CallLine,
+  formatGap,
   formatHeader,
-  holdsRedacted,
+  type Header,
   type TypeKeys,
 } from "../../lib/schema/recording/format.ts";
+import { formatCall } from "../../lib/schema/recording/marks.ts";
 import { TypeLines } from "../../lib/schema/recording/type-lines.ts";
 import { fileError } from "../input/text.ts";
 import { reportError } from "../output/messages.ts";
 import { defuse } from "../output/style.ts";
 import { BatchedOutput } from "./batched-output.ts";
 import { lineOf } from "./call-line.ts";
-import type { Redactor } from "./redactor.ts";
 
 const OWNER_ONLY = 0o600;
 
@@ -39,19 +32,17 @@ export class Recorder {
   hasFailed = false;
   readonly #path: string;
   readonly #descriptor: number;
-  readonly #redactor: Redactor;
   readonly #output = new BatchedOutput((text) => this.#write(text));
   readonly #types = new TypeLines((line) => this.#output.add(line));
 
   /** Replaces what the file holds. Fails with a usage error if it cannot be written. */
-  constructor(path: string, protocol: string, redactor: Redactor) {
+  constructor(path: string, header: Header) {
     this.#path = path;
-    this.#redactor = redactor;
     try {
       this.#descriptor = openSync(path, "w", OWNER_ONLY);
       // A file that was already there has kept its own mode.
       if (fstatSync(this.#descriptor).isFile()) fchmodSync(this.#descriptor, OWNER_ONLY);
-      writeFileSync(this.#descriptor, `${formatHeader(protocol)}\n`);
+      writeFileSync(this.#descriptor, `${formatHeader(header)}\n`);
     } catch (error) {
       throw fileError(`write ${path}`, error);
     }
@@ -61,15 +52,19 @@ export class Recorder {
     if (this.hasFailed) return;
     const args = this.#keep(call.request);
     const result = this.#keep(call.reply ?? {});
-    const line: CallLine & TypeKeys = this.#redactor.redact(lineOf(call, args.value, result.value));
+    const line: CallLine & TypeKeys = lineOf(call, args.value, result.value);
     if (args.type) line.argsType = args.type;
     if (args.asSent) line.argsAsSent = true;
     if (result.type) line.resultType = result.type;
     if (result.asSent) line.resultAsSent = true;
-    // The bytes would hold what was hidden.
-    if (call.request.source && !holdsRedacted(line.args)) line.argsBytes = exactBytesOf(call.request);
-    if (call.reply?.source && !holdsRedacted(line.result)) line.resultBytes = exactBytesOf(call.reply);
-    this.#output.add(stringifyJson(line));
+    if (call.request.source) line.argsBytes = exactBytesOf(call.request);
+    if (call.reply?.source) line.resultBytes = exactBytesOf(call.reply);
+    this.#output.add(formatCall(line));
+  }
+
+  /** Marks where calls are missing, so that no replay takes the file for whole. */
+  addGap(connection: number, why: string): void {
+    this.#output.add(formatGap({ gap: why, connection }));
   }
 
   flush(): void {
@@ -81,16 +76,21 @@ export class Recorder {
     if (!root) return { value };
     const held = new Map<string, GoType>();
     let sendsZero = false;
-    const filled = mapParts(value, root, (part, type) => {
-      if (part instanceof Tagged && part.concrete) held.set(part.$type, part.concrete);
-      if (type.kind !== "struct" || !isRecord(part)) return part;
-      sendsZero ||= type.fields.some(
-        (field) => Object.hasOwn(part, field.name) && looksOmitted(part[field.name], field.type),
-      );
-      return filledIn(part, type);
+    const walk = (fill: Fill) => ({
+      value: mapParts(value, root, (part, type) => {
+        if (part instanceof Tagged && part.concrete) held.set(part.$type, part.concrete);
+        if (type.kind !== "struct" || !isRecord(part)) return part;
+        sendsZero ||= type.fields.some(
+          (field) => Object.hasOwn(part, field.name) && looksOmitted(part[field.name], field.type),
+        );
+        return fill(part, type);
+      }),
     });
+    const filled = ifFewOmitted(walk);
+    // The types in its interfaces are still needed.
+    if (!filled) walk((sent) => sent);
     const type = this.#types.numberOf(root, held);
-    return sendsZero ? { value, type, asSent: true } : { value: filled, type };
+    return filled && !sendsZero ? { value: filled.value, type } : { value, type, asSent: true };
   }
 
   #write(text: string): void {

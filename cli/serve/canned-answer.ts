@@ -1,10 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type GoType, messageOf, parseType, type RpcError } from "../../lib/internal.ts";
 import { TypedReply } from "../../lib/server/method.ts";
-import { brief, matches } from "../differences.ts";
+import { brief, holds } from "../../lib/value/match/check.ts";
+import { comparable } from "../../lib/value/match/comparable.ts";
+import { compile } from "../../lib/value/match/compile.ts";
+import type { PartType } from "../../lib/value/path/part.ts";
 import { usageError } from "../exit-code.ts";
 import { parseMilliseconds } from "../input/flags.ts";
-import { asPrinted, isObject } from "../input/path.ts";
+import { isObject, noteGuess } from "../input/path.ts";
 
 const DIRECTIONS = ["$reply", "$error", "$delay", "$type", "$turns", "$cases"];
 const VALUE_TAGS = ["$type", "$value", "$string", "$bytes", "$opaque", "$time", "$map", "$ext", "$tag"];
@@ -17,6 +20,7 @@ export interface Checks {
   reply(value: unknown, stated: GoType | undefined): GoType | undefined;
   /** The pattern in the terms that the argument will arrive in. */
   pattern(value: unknown): unknown;
+  argsType: PartType;
 }
 
 /** What an entry hands down to its turns and cases. */
@@ -56,20 +60,26 @@ function byTurn(entries: unknown[], checks: Checks, inherited: Inherited): Answe
   return (args, signal) => turns[Math.min(taken++, turns.length - 1)](args, signal);
 }
 
-/** The first case whose `$args` the argument contains. */
+/** The first case whose `$args` the argument matches. */
 function byArgument(entries: unknown[], checks: Checks, inherited: Inherited): Answer {
   const cases = entries.map((entry, index) =>
     within(`$cases[${index}]`, () => {
       if (!isDirections(entry)) throw usageError('a case is written {"$args": ..., "$reply": ...}');
       const { $args, ...directions } = entry;
       const pattern =
-        $args === undefined ? undefined : within("$args", () => asPrinted(checks.pattern($args)));
-      return { pattern, answer: follow(directions, checks, inherited) };
+        $args === undefined ? undefined : within("$args", () => comparable(checks.pattern($args)));
+      const check =
+        pattern === undefined
+          ? undefined
+          : within("$args", () => compile(pattern, { mayBeData: true, onGuess: noteGuess }));
+      return { pattern, check, answer: follow(directions, checks, inherited) };
     }),
   );
   return async (args, signal) => {
-    const printed = asPrinted(args);
-    const found = cases.find(({ pattern }) => pattern === undefined || matches(pattern, printed));
+    const printed = comparable(args);
+    const found = cases.find(
+      ({ check }) => !check || holds(check, { value: printed, type: checks.argsType }),
+    );
     if (found) return found.answer(args, signal);
     const patterns = brief(cases.map(({ pattern }) => pattern));
     throw new Error(`no canned reply is for the argument ${brief(printed)}; the cases are ${patterns}`);

@@ -11,6 +11,8 @@ import {
 import type { Protocol } from "../../lib/protocol/protocol.ts";
 import { declare, TypedReply } from "../../lib/server/method.ts";
 import { writeReply } from "../../lib/server/write-reply.ts";
+import { hasOperators } from "../../lib/value/match/compile.ts";
+import { typeAt } from "../../lib/value/path/select.ts";
 import { usageError } from "../exit-code.ts";
 import { parseJsonFile } from "../input/arguments.ts";
 import { isObject } from "../input/path.ts";
@@ -46,9 +48,26 @@ function checkFits(value: unknown, type: GoType, protocol: Protocol): void {
   else writeReply(value, type, protocol);
 }
 
+function holdsOperators(value: unknown): boolean {
+  if (isObject(value) && hasOperators(value)) return true;
+  return (isObject(value) || Array.isArray(value)) && Object.values(value).some(holdsOperators);
+}
+
+/** Fits the plain parts of a pattern to their types, so that a misspelt field is refused at the start. */
+function convert(pattern: unknown, type: GoType | undefined): unknown {
+  if (!type || (isObject(pattern) && hasOperators(pattern))) return pattern;
+  if (!holdsOperators(pattern)) return conform(pattern, type, { untagged: true });
+  if (Array.isArray(pattern)) return pattern.map((item, index) => convert(item, typeAt(type, [index])));
+  const entries = Object.entries(pattern as object).map(([key, item]) => {
+    const inner = typeAt(type, [key]);
+    // This fails with the name of the field and a hint.
+    if (!inner) conform({ [key]: null }, type, { untagged: true });
+    return [key, within(key, () => convert(item, inner))];
+  });
+  return Object.fromEntries(entries);
+}
+
 function inGoTerms(pattern: unknown, { args, params }: Partial<MethodInfo> = {}): unknown {
-  const convert = (value: unknown, type: GoType | undefined) =>
-    type ? conform(value, type, { untagged: true }) : value;
   if (!params) return convert(pattern, args);
   if (!Array.isArray(pattern)) throw usageError("the method takes a list of parameters");
   return pattern.map((item, index) => convert(item, params[index]));
@@ -73,6 +92,7 @@ class Canned {
     let listedReply = info?.reply;
     const checks: Checks = {
       pattern: (value) => inGoTerms(value, info),
+      argsType: info?.params ?? info?.args,
       reply: (value, stated) => {
         listedReply ??= stated;
         return this.#checkReply(name, value, stated);

@@ -42,6 +42,11 @@ function noteUntyped({ methods }: Server): void {
   if (untyped.length > 0) note(`--go has no types for ${untyped.map(({ name }) => name).join(", ")}`);
 }
 
+async function schemaOf(flags: ServerFlags) {
+  const paths = [...(flags.go ?? []), ...(flags.schema ?? [])];
+  return paths.length > 0 ? typesAsServed(await readSchema(paths, { env: process.env }), flags) : undefined;
+}
+
 /** What the command was asked to serve. With no path, that is the demo. */
 interface Served {
   path: string | undefined;
@@ -57,9 +62,9 @@ export async function openServed(path: string | undefined, flags: ServerFlags): 
   if (hasSchema && path === undefined)
     throw usageError("--go types a module or canned replies, and none was given");
   if (!isRecording) return { path, recording: undefined };
-  if (hasSchema) note("a recording is served as it was on the wire, so --go changes nothing");
+  if (hasSchema) note("a recording is served as it was on the wire, so --go only tells the names of fields");
   const { StandIn } = await import("./stand-in.ts");
-  return { path, recording: await StandIn.open(path, flags.ignore) };
+  return { path, recording: await StandIn.open(path, flags.ignore, await schemaOf(flags)) };
 }
 
 export async function createServer(served: Served, addresses: string[], flags: ServerFlags): Promise<Server> {
@@ -82,11 +87,7 @@ export async function createServer(served: Served, addresses: string[], flags: S
   };
   if (path === undefined) return demoServer(options);
   const server = new Server({ ...options, verbatim: recording !== undefined });
-  const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
-  const schema =
-    schemaPaths.length > 0
-      ? typesAsServed(await readSchema(schemaPaths, { env: process.env }), flags)
-      : undefined;
+  const schema = recording ? undefined : await schemaOf(flags);
   if (recording) recording.registerOn(server);
   else if (/\.json[c5]?$/i.test(path))
     registerCanned(server, path, { schema, protocols: await protocolsAt(addresses), quiet });

@@ -33,10 +33,25 @@ export interface SeenRequest extends SeenValue {
 
 export interface SeenReply extends SeenValue {
   id: unknown;
-  /** With `httpStatus`, the message is the text of a response that held no reply. */
-  error?: { message: string; code?: number; data?: unknown; httpStatus?: number };
+  /** With `httpStatus`, the message is the text of a response that held no reply to any of `refused`. */
+  error?: { message: string; code?: number; data?: unknown; httpStatus?: number; refused?: SeenRequest[] };
   /** The value only begins a stream. */
   continues?: boolean;
+}
+
+/** A call between two other programs, once it has ended. */
+export interface WatchedCall {
+  /** Connections are numbered from 1, as they are accepted. */
+  connection: number;
+  from: Side;
+  /** When its request had passed, in milliseconds since 1970. */
+  time: number;
+  /** From then until its reply had passed. */
+  latencyMs?: number;
+  request: SeenRequest;
+  reply?: SeenReply;
+  /** Why no reply was seen, though one was due. */
+  unanswered?: string;
 }
 
 export interface Observer {

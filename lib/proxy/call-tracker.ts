@@ -4,22 +4,8 @@ import {
   type SeenReply,
   type SeenRequest,
   type Side,
+  type WatchedCall,
 } from "../protocol/watching.ts";
-
-/** A call between two other programs, once it has ended. */
-export interface WatchedCall {
-  /** Connections are numbered from 1, as they are accepted. */
-  connection: number;
-  from: Side;
-  /** When its request had passed, in milliseconds since 1970. */
-  time: number;
-  /** From then until its reply had passed. */
-  latencyMs?: number;
-  request: SeenRequest;
-  reply?: SeenReply;
-  /** Why no reply was seen, though one was due. */
-  unanswered?: string;
-}
 
 /** A server that leaves calls unanswered for ever must not fill our memory. */
 const MAX_PENDING = 100_000;
@@ -85,9 +71,10 @@ export class CallTracker implements Observer {
   }
 
   /** Answers all that the client still waits for with one error, as an HTTP status does. */
-  failAll(error: SeenReply["error"]): void {
-    for (const { request } of [...this.#pending.client.values()].flat())
-      this.reply("server", { id: request.id, error });
+  failAll(message: string, httpStatus: number): void {
+    const refused = [...this.#pending.client.values()].flat().map(({ request }) => request);
+    const error = { message, httpStatus, refused };
+    for (const { id } of refused) this.reply("server", { id, error });
   }
 
   /** Reports all that still waits as unanswered. */

@@ -14,7 +14,7 @@ export interface Scene {
   options: CodecOptions;
   /** For a conversation with ids of its own: the connection, one of its streams, or one HTTP request. */
   newTracker(): CallTracker;
-  /** Says that some of the connection cannot be read. Only the first time is passed on. */
+  /** Says that some of the connection cannot be read. Each time leaves a gap in what is seen. */
   cannotDecode(error: unknown): void;
 }
 

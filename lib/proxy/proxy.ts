@@ -4,7 +4,7 @@ import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import { DESCRIBE_METHOD, type Protocol } from "../protocol/protocol.ts";
 import { isRegistryAddress } from "../protocol/rpcx/registry-scheme.ts";
 import { loadProtocol } from "../protocol/table.ts";
-import type { Watching } from "../protocol/watching.ts";
+import type { WatchedCall, Watching } from "../protocol/watching.ts";
 import { Switchboard } from "../registry/switchboard.ts";
 import { type Address, formatAddress } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
@@ -12,7 +12,7 @@ import { type BoundSocket, listenSocket } from "../transport/listen-socket.ts";
 import { Attempt, openSocket, type Route, withinTimeout } from "../transport/open-socket.ts";
 import { checkTlsOptions, type TlsOptions } from "../transport/tls.ts";
 import { parseFront, parseTarget } from "./addresses.ts";
-import { type CallListener, CallTracker, LONG_WAIT_MS, type WatchedCall } from "./call-tracker.ts";
+import { type CallListener, CallTracker, LONG_WAIT_MS } from "./call-tracker.ts";
 import { guarded, type Onlooker, type Scene } from "./onlooker.ts";
 import { relay } from "./relay.ts";
 import { watchConnection } from "./watch-connection.ts";
@@ -27,6 +27,8 @@ export interface ProxyOptions extends Route {
   maxMessageSize?: number;
   /** Told of each call once, when it has ended. */
   onCall(call: WatchedCall): void;
+  /** Told when calls may have passed unseen, since some of a connection cannot be decoded. */
+  onGap?(connection: number): void;
   /** Told when a connection cannot be made or decoded or breaks, and when a call has waited long. */
   onNote(text: string): void;
 }
@@ -152,6 +154,7 @@ export class WatchingProxy {
         const what = `connection ${connection} cannot be decoded as ${this.protocol.name}`;
         const hint = this.#target.http === "auto" ? NAME_THE_PROTOCOL : undefined;
         if (!hasComplained) onNote(`${what}, but is still forwarded: ${withHint(error, hint)}`);
+        this.#options.onGap?.(connection);
         hasComplained = true;
       },
     };

@@ -9,7 +9,6 @@ import { CANNOT_DECODE, guarded, type Onlooker, type Scene, watchStream } from "
 
 const SWITCHING_PROTOCOLS = 101;
 const WITHOUT_BODY = [SWITCHING_PROTOCOLS, 204, 304];
-const MAX_REFUSAL_TEXT = 500;
 
 /** One direction of a connection as a link that can only be read. Its source cannot be paused, so it has a limit. */
 class CopiedLink extends Link {
@@ -101,8 +100,7 @@ class HttpConversation {
         try {
           readReplies?.({ ...response, body: inflated });
         } finally {
-          const httpStatus = response.status;
-          if (httpStatus >= 300) tracker.failAll({ message: refusalOf(line, inflated, head), httpStatus });
+          if (response.status >= 300) tracker.failAll(refusalOf(line, inflated, head), response.status);
         }
       });
       tracker.finish(`never answered: the response (HTTP ${response.status}) held no reply to it`);
@@ -179,7 +177,7 @@ function refusalOf([, status, reason]: HttpHead["line"], body: Uint8Array, reque
     (said, secret) => said.replaceAll(secret, "***"),
     asBuffer(body).toString(),
   );
-  return text.trim().slice(0, MAX_REFUSAL_TEXT) || `HTTP ${status} ${reason}`;
+  return text.trim() || `HTTP ${status} ${reason}`;
 }
 
 export function watchHttp(scene: Scene): Onlooker {

@@ -3,11 +3,11 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import fc from "fast-check";
-import { boundOf } from "../../cli/checks/order.ts";
 import { expectationFrom, judgeReply } from "../../cli/expectation.ts";
 import { parsePath, select } from "../../cli/input/path.ts";
 import { divertNotes } from "../../cli/output/messages.ts";
 import { Decimal, Tagged, Time } from "../../lib/mod.ts";
+import { boundOf } from "../../lib/value/match/order.ts";
 import { fails, rpc, succeeds } from "../support/command.ts";
 import { describeGo, PEERS, sharedPeer, startPeer } from "../support/go.ts";
 

@@ -4,6 +4,7 @@ import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { FIXARRAY, FORMATS } from "../../codec/msgpack/formats.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
 import { protocolError, RpcError } from "../../error.ts";
+import { RawString } from "../../value/data/wrappers.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions } from "../protocol.ts";
@@ -32,6 +33,8 @@ export function encodeMessage(items: unknown[], options: CodecOptions): Uint8Arr
 /** An error may be any value. Go's is text, and Neovim's is its kind and then text. */
 export function errorFrom(error: unknown): RpcError {
   if (typeof error === "string") return new RpcError("remote", error);
+  // Go's text need not be UTF-8.
+  if (error instanceof RawString) return new RpcError("remote", String(error), { data: error });
   const [kind, text] = Array.isArray(error) && error.length === 2 ? error : [];
   if (typeof kind === "number" && typeof text === "string")
     return new RpcError("remote", text, { remoteCode: kind });

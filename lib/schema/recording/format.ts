@@ -1,6 +1,5 @@
 import { inputError } from "../../error.ts";
 import type { Metadata } from "../../protocol/protocol.ts";
-import { isRecord } from "../../value/data/shapes.ts";
 import type { ExactBytes } from "./exact-bytes.ts";
 
 // A recording is JSON lines: a header, and then calls, each after the lines that define its types.
@@ -9,12 +8,16 @@ export const FORMAT_VERSION = 1;
 const HEADER_START = /^\ufeff?\s*\{[^{\n]*"recording"\s*:\s*"netrpc-cli"/;
 const CALL_OR_TYPE_START = /^\ufeff?\{"(?:connection":\d+,"time"|type":\d+,"is"):/;
 
-/** What stands in place of a value that was hidden. */
-export const REDACTED = Object.freeze({ $redacted: true });
-
 export interface Header {
-  version: number;
   protocol: string;
+  /** The paths of `--redact`, so that a stand-in keeps the same fields out of its errors. */
+  redact?: string[];
+}
+
+/** Calls may have passed here that are not in the file. */
+export interface GapLine {
+  gap: string;
+  connection: number;
 }
 
 /** A call as the proxy prints it. A recording adds `TypeKeys`. */
@@ -57,10 +60,16 @@ export interface TypeKeys {
   resultAsSent?: true;
   argsBytes?: ExactBytes;
   resultBytes?: ExactBytes;
+  /** The places at which `{"$redacted":true}` is what a peer sent, and no mark. */
+  notRedacted?: (string | number)[][];
 }
 
-export function formatHeader(protocol: string): string {
-  return JSON.stringify({ recording: "netrpc-cli", version: FORMAT_VERSION, protocol });
+export function formatHeader(header: Header): string {
+  return JSON.stringify({ recording: "netrpc-cli", version: FORMAT_VERSION, ...header });
+}
+
+export function formatGap(line: GapLine): string {
+  return JSON.stringify({ ...line, time: new Date().toISOString() });
 }
 
 /** Whether a file that starts with this text is a recording, of any version. */
@@ -85,14 +94,4 @@ export function isUtf16([first, second]: Uint8Array): boolean {
 /** The first bytes of a file as text, for telling whether it is a recording. */
 export function textOfHead(head: Uint8Array): string {
   return Buffer.from(head).toString(isUtf16(head) ? "utf16le" : "utf8");
-}
-
-export function isRedacted(value: unknown): boolean {
-  return isRecord(value) && value.$redacted === true;
-}
-
-/** Whether any part of a value that was read from JSON is hidden. */
-export function holdsRedacted(value: unknown): boolean {
-  if (Array.isArray(value)) return value.some(holdsRedacted);
-  return isRecord(value) && (isRedacted(value) || Object.values(value).some(holdsRedacted));
 }

@@ -5,19 +5,21 @@ import { readHead } from "../file-head.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { type Header, isUtf16 } from "./format.ts";
 import { MethodTypes } from "./method-types.ts";
-import { type RecordedCall, RecordingReader } from "./reader.ts";
+import { type RecordedCall, type RecordedGap, RecordingReader } from "./reader.ts";
 
 const METHOD_NOT_FOUND = -32601;
 const NO_SUCH_METHOD = /^rpcx?: (can't find|service\/method request ill-formed)|^not found: \//;
 
-/** Undefined if the bytes, which were read as Latin-1, are not UTF-8. */
-function asUtf8(line: string): string | undefined {
+type Line = string | { garbled: string };
+
+/** The bytes were read as Latin-1, and stay so if they are not UTF-8. */
+function asUtf8(line: string): Line {
   if (!/[\x80-\xff]/.test(line)) return line;
   const bytes = Buffer.from(line, "latin1");
-  return isUtf8(bytes) ? bytes.toString() : undefined;
+  return isUtf8(bytes) ? bytes.toString() : { garbled: line };
 }
 
-async function* linesOf(path: string): AsyncGenerator<(string | undefined)[]> {
+async function* linesOf(path: string): AsyncGenerator<Line[]> {
   const encoding = isUtf16(readHead(path)) ? "utf16le" : "latin1";
   const decoded = (lines: string[]) => (encoding === "latin1" ? lines.map(asUtf8) : lines);
   let partial = "";
@@ -34,19 +36,21 @@ async function* linesOf(path: string): AsyncGenerator<(string | undefined)[]> {
 export async function readRecording(
   path: string,
   take: (call: RecordedCall) => void,
-): Promise<Header & { cutAt: number | undefined }> {
+): Promise<Required<Header> & { cutAt: number | undefined; gaps: RecordedGap[] }> {
+  const gaps: RecordedGap[] = [];
   let reader: RecordingReader | undefined;
   let number = 0;
   for await (const lines of linesOf(path)) {
     for (const text of lines) {
       number++;
-      const call = reader?.read(text, number);
-      reader ??= new RecordingReader(text ?? "", path);
-      if (call) take(call);
+      const entry = reader?.read(text, number);
+      reader ??= new RecordingReader(typeof text === "string" ? text : "", path);
+      if (entry && "gap" in entry) gaps.push(entry);
+      else if (entry) take(entry);
     }
   }
   const { header, cutAt } = reader as RecordingReader;
-  return { ...header, cutAt };
+  return { ...header, cutAt, gaps };
 }
 
 /** Whether the server showed that it has no such method. */

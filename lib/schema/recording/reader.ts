@@ -4,12 +4,15 @@ import { inputError, messageOf, type RpcError } from "../../error.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { parseJson } from "../../value/json/parse-json.ts";
 import { encodedFrom } from "./exact-bytes.ts";
-import { type CallLine, FORMAT_VERSION, type Header, type TypeKeys } from "./format.ts";
+import { type CallLine, FORMAT_VERSION, type GapLine, type Header, type TypeKeys } from "./format.ts";
+import { withMarks } from "./marks.ts";
 import { type RecordedType, readType, type WrittenType } from "./wire-types.ts";
 
 /** A call from a recording. Its argument and result have just the fields that were sent. */
 export interface RecordedCall extends CallLine {
   line: number;
+  /** Some part of it is hidden. */
+  isRedacted?: boolean;
   argsType?: RecordedType;
   resultType?: RecordedType;
   /** What to send in place of `args` and `result`, where their JSON does not say all. */
@@ -17,12 +20,42 @@ export interface RecordedCall extends CallLine {
   encodedResult?: Encoded;
 }
 
+export interface RecordedGap extends GapLine {
+  line: number;
+}
+
+const IS_BLANK = /^\s*(?:$|#|\/\/)/;
+const ENDS_EARLY = /found the end|string never ends/;
+
+/** A line may be edited by hand as a batch file's is, with a comma after it or inside it. */
+function parseLine(text: string): unknown {
+  try {
+    return parseJson(text, { exactNumbers: true });
+  } catch (strictError) {
+    try {
+      return parseJson(text.trimEnd().replace(/,$/, ""), { exactNumbers: true, relaxed: true });
+    } catch {
+      throw strictError;
+    }
+  }
+}
+
+/** Whether more text could make a line whole. A cut may fall inside a word, a number or an escape. */
+function isCut(text: string): boolean {
+  try {
+    parseJson(text.replace(/\0+$/, "").replace(/\\u?[\da-f]*$|[\w.+-]{1,400}$/i, ""));
+    return false;
+  } catch (error) {
+    return ENDS_EARLY.test(messageOf(error));
+  }
+}
+
 /** Reads the lines of a recording in order. It fails with an input error that names the line. */
 export class RecordingReader {
-  readonly header: Header;
+  readonly header: Required<Header>;
   readonly #source: string;
   readonly #types = new Map<unknown, RecordedType>();
-  /** A line that is not JSON. If it stays the last, the recording was only cut short. */
+  /** A line that ends early. If it stays the last, the recording was only cut short. */
   #broken: { line: number; error: RpcError } | undefined;
 
   constructor(firstLine: string, source: string) {
@@ -35,36 +68,39 @@ export class RecordingReader {
     return this.#broken?.line;
   }
 
-  /** The call on a line, or undefined if it holds something else. A line whose bytes are no text has no `text`. */
-  read(text: string | undefined, line: number): RecordedCall | undefined {
-    if (text?.trim() === "") return undefined;
+  /** The call or the gap on a line, if it holds one. A line whose bytes are no UTF-8 comes as what can be read of it. */
+  read(given: string | { garbled: string }, line: number): RecordedCall | RecordedGap | undefined {
+    const text = typeof given === "string" ? given : given.garbled;
+    if (IS_BLANK.test(text)) return undefined;
     if (this.#broken) throw this.#broken.error;
-    if (text === undefined) {
-      // A cut may fall inside a character.
-      const error = inputError(`${this.#source}, line ${line}: this is not UTF-8 text`, "save it as UTF-8");
-      this.#broken = { line, error };
-      return undefined;
-    }
     let fields: unknown;
     try {
-      fields = this.#at(line, () => parseJson(text, { exactNumbers: true }));
+      fields = this.#at(line, () => {
+        if (typeof given !== "string") throw inputError("this is not UTF-8 text", "save it as UTF-8");
+        return parseLine(text);
+      });
     } catch (error) {
-      if (!/bad JSON/.test(messageOf(error))) throw error;
+      if (!isCut(text)) throw error;
       this.#broken = { line, error: error as RpcError };
       return undefined;
     }
     return this.#at(line, () => this.#take(fields, text, line));
   }
 
-  #take(fields: unknown, text: string, line: number): RecordedCall | undefined {
+  #take(fields: unknown, text: string, line: number): RecordedCall | RecordedGap | undefined {
     if (!isRecord(fields)) throw inputError("this is not a JSON object");
-    if ("method" in fields) return this.#call(fields, line);
+    if ("method" in fields) return this.#call(withMarks(fields, text), line);
+    if ("gap" in fields) return { gap: String(fields.gap), connection: Number(fields.connection), line };
     if ("type" in fields) this.#types.set(fields.type, readType(fields as unknown as WrittenType));
-    else if (!("recording" in fields)) throw inputError("this is neither a call nor a type");
-    // Recordings that were joined with cat have a header each.
-    else if (readHeader(text).protocol !== this.header.protocol)
-      throw inputError("a recording of another protocol starts here");
+    else if ("recording" in fields) this.#join(readHeader(text));
+    else throw inputError("this is neither a call nor a type");
     return undefined;
+  }
+
+  /** Recordings that were joined with cat have a header each. */
+  #join({ protocol, redact }: Required<Header>): void {
+    if (protocol !== this.header.protocol) throw inputError("a recording of another protocol starts here");
+    this.header.redact.push(...redact);
   }
 
   #call(fields: Fields, line: number): RecordedCall {
@@ -99,8 +135,8 @@ export class RecordingReader {
   }
 }
 
-function readHeader(text: string): Header {
-  const { version, protocol } = parseJson(text.trim()) as Fields;
+function readHeader(text: string): Required<Header> {
+  const { version, protocol, redact } = parseLine(text.trim()) as Fields;
   if (version !== FORMAT_VERSION) {
     throw inputError(
       `the recording has format version ${JSON.stringify(version)}, and this program reads version ${FORMAT_VERSION}`,
@@ -108,5 +144,5 @@ function readHeader(text: string): Header {
     );
   }
   if (typeof protocol !== "string") throw inputError("the recording names no protocol");
-  return { version, protocol };
+  return { protocol, redact: Array.isArray(redact) ? redact.map(String) : [] };
 }

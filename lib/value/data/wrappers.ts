@@ -180,3 +180,21 @@ function guessWord(text: string): unknown {
   if (text === "true" || text === "false") return text === "true";
   return text === "null" ? null : text;
 }
+
+/**
+ * Stands where a value was redacted or is to be ignored, and matches anything. It is known by its class, since
+ * a peer's data may have any shape.
+ */
+export class Hidden extends Wrapper {
+  /** For text or bytes that held JSON: that JSON, with its own secrets hidden. It is only for showing. */
+  readonly rest: unknown;
+
+  constructor(rest?: unknown) {
+    super();
+    this.rest = rest;
+  }
+
+  toJSON(): unknown {
+    return this.rest ?? { $redacted: true };
+  }
+}

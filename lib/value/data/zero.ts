@@ -1,8 +1,8 @@
 import { inputError } from "../../error.ts";
 import type { GoType } from "../type/types.ts";
 import { opaqueFormat } from "../well-known/opaque.ts";
-import { type Fields, setField } from "./shapes.ts";
-import { Complex } from "./wrappers.ts";
+import { type Fields, isRecord, setField } from "./shapes.ts";
+import { Complex, Decimal } from "./wrappers.ts";
 
 const MAX_ZERO_ARRAY = 2 ** 20;
 
@@ -56,4 +56,13 @@ export function isScalar({ kind }: GoType): boolean {
 export function emptyMap(key: GoType): unknown {
   if (key.kind === "string" || key.kind === "interface") return {};
   return isScalar(key) ? new Map() : [];
+}
+
+const ZERO_TIME = "0001-01-01T00:00:00Z";
+
+/** Whether JSON has only zeros in it. */
+export function holdsNothing(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every(holdsNothing);
+  if (isRecord(value)) return Object.values(value).every(holdsNothing);
+  return !value || value === ZERO_TIME || (value instanceof Decimal && Number(value) === 0);
 }

@@ -38,7 +38,7 @@ const NULLABLE: GoType = {
 };
 
 /** The library types that have a readable form. A row serves every codec, in both directions. */
-const ROWS: WellKnown[] = [
+export const ROWS: WellKnown[] = [
   row("time.Time", ["time"], GOB, ["gob", "binary", "text", "json"], TIME),
   row("time.Duration", ["time"], INT_64, [], { expects: 'nanoseconds, or text such as "1.5s"' }),
   row("big.Int", ["math/big"], GOB, ["gob", "text", "json"], BIG_INT),

@@ -1,9 +1,19 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { MethodFilter } from "../../../cli/proxy/method-filter.ts";
-import { Redactor } from "../../../cli/proxy/redactor.ts";
+import { Redactor } from "../../../lib/redaction/redactor.ts";
+import { SecretFields } from "../../../lib/redaction/secret-fields.ts";
+import { TypesByMethod } from "../../../lib/schema/types-by-method.ts";
 
-const redact = (args, outcome) => new Redactor(["Secret"], []).redact({ method: "A.B", args, ...outcome });
+function redact(args, { error, errorData }) {
+  const call = {
+    request: { method: "A.B", value: args },
+    reply: { error: { message: error, data: errorData } },
+  };
+  const { message, data } = new Redactor(new SecretFields(["Secret"]), TypesByMethod.of()).redact(call).reply
+    .error;
+  return { error: message, errorData: data };
+}
 
 for (const [form, secret, quoted] of [
   ["%q", 'pa"ss\\wörd\x01', String.raw`pa\"ss\\wörd\x01`],

@@ -1,12 +1,32 @@
-import { Decimal, JSON_NUMBER, parseDuration, type Time, toTime, Untyped } from "../../lib/internal.ts";
-import { numberKey } from "../differences.ts";
-import { isObject } from "../input/path.ts";
+import { parseDuration } from "../data/duration.ts";
+import { isRecord } from "../data/shapes.ts";
+import { type Time, toTime } from "../data/time.ts";
+import { Decimal, JSON_NUMBER, Untyped } from "../data/wrappers.ts";
 
 /** A number, a duration or a time that the values of a reply are measured against. */
 export interface Bound {
   kind: "number" | "duration" | "time";
   /** Negative if `value` is less than the bound, and zero if it is equal. Undefined if it is of another kind. */
   compare(value: unknown): number | undefined;
+}
+
+/** Equal for equal numbers, however they are written and however many digits they have. */
+export function numberKey(value: unknown): string | undefined {
+  if (typeof value !== "number" && typeof value !== "bigint" && !(value instanceof Decimal)) return undefined;
+  const [, sign, whole, fraction = "", exponent = "0"] =
+    /^(-?)(\d+)(?:\.(\d+))?(?:e(.+))?$/i.exec(`${value}`) ?? [];
+  if (whole === undefined) return undefined;
+  const digits = (whole + fraction).replace(/^0+/, "");
+  // A pattern for the trailing zeros would try again from every zero in the middle.
+  let length = digits.length;
+  while (digits[length - 1] === "0") length--;
+  if (length === 0) return "0";
+  return `${sign}${digits.slice(0, length)}e${BigInt(exponent) + BigInt(digits.length - length - fraction.length)}`;
+}
+
+export function isSameNumber(a: unknown, b: unknown): boolean {
+  const key = numberKey(a);
+  return key !== undefined && key === numberKey(b);
 }
 
 const order = <T>(a: T, b: T) => Number(a > b) - Number(a < b);
@@ -39,7 +59,7 @@ function durationIn(value: unknown): bigint | undefined {
 
 /** MessagePack's times are tagged where no type is known. */
 function timeIn(value: unknown): Time | undefined {
-  return toTime(isObject(value) ? value.$time : value);
+  return toTime(isRecord(value) ? value.$time : value);
 }
 
 function compareTime(value: unknown, bound: Time): number | undefined {

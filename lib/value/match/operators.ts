@@ -1,18 +1,22 @@
-import { didYouMean, messageOf, plainMeaning, textOf, toInteger, Untyped } from "../../lib/internal.ts";
-import { hintOnZone } from "../../lib/value/data/time-forms.ts";
-import { brief } from "../differences.ts";
-import { usageError } from "../exit-code.ts";
-import { isObject } from "../input/path.ts";
-import { type Check, holds, placeOf } from "./check.ts";
+import { inputError, messageOf } from "../../error.ts";
+import { didYouMean } from "../conform/suggest.ts";
+import { fromBase64 } from "../data/bytes.ts";
+import { toInteger } from "../data/numbers.ts";
+import { isRecord, plainMeaning } from "../data/shapes.ts";
+import { hintOnZone } from "../data/time-forms.ts";
+import { Untyped } from "../data/wrappers.ts";
+import { childAt, childrenOf, goTypeOf, type Part } from "../path/part.ts";
+import { textOf } from "../well-known/format.ts";
+import { brief, type Check, holds, placeOf } from "./check.ts";
 import { boundOf } from "./order.ts";
+import { BACKTRACKING_LIMIT_MS, compileRegex, type Search } from "./regex.ts";
 
 /** What one operator asks of a value. */
 interface Condition {
   /** Follows the word "expected". */
   wanted: string;
-  isMet(actual: unknown): boolean;
-  /** Follows the word "got", where the value alone would not show what is wrong. */
-  found?(actual: unknown): string;
+  /** Undefined if the part meets it, and otherwise what follows the word "got". */
+  shortfall(actual: Part): string | undefined;
 }
 
 /** What an operator is given beside its operand. */
@@ -35,92 +39,95 @@ function comparison(words: string, timeWords: string, accepts: (order: number) =
     };
     return {
       wanted: `${bound.kind === "time" ? timeWords : words} ${textOf(operand) ?? brief(operand)}`,
-      isMet: (actual) => accepts(bound.compare(actual) ?? Number.NaN),
-      found,
+      shortfall: ({ value }) => (accepts(bound.compare(value) ?? Number.NaN) ? undefined : found(value)),
     };
   };
 }
 
-/** Bytes, also in the tagged form that MessagePack and CBOR have where no type is known. */
-function bytesIn(value: unknown): Uint8Array | undefined {
+/** Bytes, also as JSON's base64 where the type says so, and in the tagged form that MessagePack and CBOR have. */
+function bytesIn(part: Part): Uint8Array | undefined {
+  const [{ value }, type] = [part, goTypeOf(part)];
   if (value instanceof Uint8Array) return value;
-  const base64 = isObject(value) && Object.keys(value).length === 1 && (value.$bytes ?? value.$string);
+  // A named type may have a text form of its own.
+  if (typeof value === "string") return type?.kind === "bytes" && !type.name ? fromBase64(value) : undefined;
+  const base64 = isRecord(value) && Object.keys(value).length === 1 && (value.$bytes ?? value.$string);
   return typeof base64 === "string" ? Buffer.from(base64, "base64") : undefined;
 }
 
-function textIn(value: unknown): string | undefined {
-  const bytes = bytesIn(value);
+function textIn(part: Part): string | undefined {
+  const bytes = bytesIn(part);
   if (bytes) return Buffer.from(bytes).toString();
-  return typeof value === "string" ? value : undefined;
+  return typeof part.value === "string" ? part.value : undefined;
 }
 
-const showText = (actual: unknown) => brief(textIn(actual) ?? actual);
-
-/** Go's patterns state their flags at the start, as in `(?i)done`. */
-function parseRegex(pattern: string): RegExp {
-  const [prefix = "", flags = ""] = /^\(\?([ims]+)\)/.exec(pattern) ?? [];
-  // In Unicode mode, JavaScript refuses a backslash before punctuation that needs none.
-  const source = pattern
-    .slice(prefix.length)
-    .replace(/\\(.)/gs, (escaped, char: string) =>
-      /[ !"#%&',:;<=>@_`~-]/.test(char) ? `\\x${char.charCodeAt(0).toString(16)}` : escaped,
-    );
-  return new RegExp(source, `${flags}u`);
-}
+const showText = (actual: Part) => brief(textIn(actual) ?? actual.value);
 
 const regex: Operator = (operand, { refuse }) => {
   const source = operand instanceof Untyped ? operand.text : operand;
   if (typeof source !== "string") throw refuse("a pattern, as text");
-  let pattern: RegExp;
+  let search: Search;
   try {
-    pattern = parseRegex(source);
+    search = compileRegex(source);
   } catch (error) {
     throw refuse("a regular expression", messageOf(error));
   }
   return {
     wanted: `text that matches /${source}/`,
-    isMet(actual) {
+    shortfall(actual) {
       const text = textIn(actual);
-      return text !== undefined && pattern.test(text);
+      const verdict = text !== undefined && search(text);
+      if (verdict === undefined)
+        return `no verdict in ${BACKTRACKING_LIMIT_MS} ms; a pattern with no lookaround or backreference takes linear time`;
+      return verdict ? undefined : showText(actual);
     },
-    found: showText,
   };
 };
 
-function lengthOf(value: unknown): number | undefined {
+function lengthOf(part: Part): number | undefined {
+  const { value } = part;
+  const bytes = bytesIn(part);
+  if (bytes) return bytes.length;
   // Go prints a nil slice or map as null.
   if (value === null) return 0;
   if (typeof value === "string") return [...value].length;
   if (Array.isArray(value)) return value.length;
-  if (!isObject(value) || bytesIn(value)) return bytesIn(value)?.length;
+  if (!isRecord(value)) return undefined;
   return Array.isArray(value.$map) ? value.$map.length : Object.keys(value).length;
 }
 
 const length: Operator = (operand, { refuse, compile }) => {
   const isCount = (value: unknown) => (toInteger(plainMeaning(value)) ?? -1) >= 0;
-  const limits = isObject(operand) ? Object.entries(operand) : [];
+  const limits = isRecord(operand) ? Object.entries(operand) : [];
   const isRange =
     limits.length > 0 && limits.every(([key, limit]) => /^\$[gl]te?$/.test(key) && isCount(limit));
   if (!isRange && !isCount(operand)) throw refuse('a whole number, or limits such as {"$gte": 1}');
   const check = compile(operand);
   return {
     wanted: `a length of ${brief(operand)}`,
-    isMet: (actual) => lengthOf(actual) !== undefined && holds(check, lengthOf(actual)),
-    found: (actual) => `${lengthOf(actual) ?? `${brief(actual)}, which has no length`}`,
+    shortfall(actual) {
+      const value = lengthOf(actual);
+      if (value === undefined) return `${brief(actual.value)}, which has no length`;
+      return holds(check, { value }) ? undefined : `${value}`;
+    },
   };
 };
 
+function hasKey(object: Part, key: string): boolean {
+  if (!isRecord(object.value)) return false;
+  const isStruct = goTypeOf(object)?.kind === "struct";
+  return isStruct ? childAt(object, key) !== undefined : Object.hasOwn(object.value, key);
+}
+
 const contains: Operator = (operand, { compile }) => {
   const element = compile(operand);
-  const part = operand instanceof Untyped ? operand.text : operand;
+  const piece = operand instanceof Untyped ? operand.text : operand;
+  const isIn = (actual: Part) => {
+    if (Array.isArray(actual.value)) return childrenOf(actual).some((item) => holds(element, item));
+    return typeof piece === "string" && (textIn(actual)?.includes(piece) ?? hasKey(actual, piece));
+  };
   return {
     wanted: `something that contains ${brief(operand)}`,
-    isMet(actual) {
-      if (Array.isArray(actual)) return actual.some((item) => holds(element, item));
-      if (typeof part !== "string") return false;
-      return textIn(actual)?.includes(part) ?? (isObject(actual) && Object.hasOwn(actual, part));
-    },
-    found: showText,
+    shortfall: (actual) => (isIn(actual) ? undefined : showText(actual)),
   };
 };
 
@@ -159,7 +166,7 @@ export function remarkOnKeys(keys: string[]): string {
 function exists(operand: unknown, { refuse }: Context): Check {
   const isWanted = plainMeaning(operand);
   if (typeof isWanted !== "boolean") throw refuse("true or false");
-  return function* (actual, path) {
+  return function* ({ value: actual }, path) {
     if (isWanted && actual === undefined)
       yield `${placeOf(path)}: expected a value, but there is no such field`;
     if (!isWanted && actual !== undefined)
@@ -175,18 +182,20 @@ export function operatorCheck(
   compile: Context["compile"],
 ): Check {
   const refuse = (takes: string, hint?: string) =>
-    usageError(`${name}${place} takes ${takes}, not ${brief(operand)}`, hint);
+    inputError(`${name}${place} takes ${takes}, not ${brief(operand)}`, hint);
   if (name === EXISTS) return exists(operand, { refuse, compile });
   if (!Object.hasOwn(OPERATORS, name)) {
     const choices = `the operators are ${NAMES.join(", ")}; for a key of that name, write {"${LITERAL}": {"${name}": ...}}`;
-    throw usageError(`unknown operator ${name}${place}`, didYouMean(name, NAMES) ?? choices);
+    throw inputError(`unknown operator ${name}${place}`, didYouMean(name, NAMES) ?? choices);
   }
   // All text contains and matches the empty word that an unset shell variable leaves.
   if (operand instanceof Untyped && operand.text === "")
-    throw usageError(`nothing follows ${name}=${place}`, `for empty text, write ${name}:='""'`);
-  const { wanted, isMet, found = brief } = OPERATORS[name](operand, { refuse, compile });
+    throw inputError(`nothing follows ${name}=${place}`, `for empty text, write ${name}:='""'`);
+  const { wanted, shortfall } = OPERATORS[name](operand, { refuse, compile });
   return function* (actual, path) {
-    if (actual === undefined) yield `${placeOf(path)}: expected ${wanted}, but there is no such field`;
-    else if (!isMet(actual)) yield `${placeOf(path)}: expected ${wanted}, got ${found(actual)}`;
+    if (actual.value === undefined)
+      return yield `${placeOf(path)}: expected ${wanted}, but there is no such field`;
+    const found = shortfall(actual);
+    if (found !== undefined) yield `${placeOf(path)}: expected ${wanted}, got ${found}`;
   };
 }
