@@ -19,6 +19,8 @@ export interface RegistryAddress {
   place: Address;
   /** What the cluster's keys may start with: its base path with a slash in front, without one, or both. */
   roots: string[];
+  /** The values of `BasePath` that the address may mean, the likeliest first. rpcx keeps a slash at the end too. */
+  bases: string[];
   credentials: Credentials | undefined;
   /** The number of the Redis database. */
   database: number;
@@ -88,11 +90,14 @@ export function parseRegistryAddress(
   const credentials = readCredentials(parts, options.user);
   if (kind === "etcd" && credentials?.name === "")
     throw inputError("etcd needs a user's name with the password", "write NAME:PASSWORD@ before the host");
+  const roots = rootsOf(percentDecode(path).toString(), settings.get("slash"));
+  const endings = parts.httpPath?.endsWith("/") ? ["/", ""] : ["", "/"];
   return {
     kind,
     text,
     place: { ...parts, port, httpPath: undefined, query: undefined },
-    roots: rootsOf(percentDecode(path).toString(), settings.get("slash")),
+    roots,
+    bases: endings.flatMap((ending) => roots.map((root) => root + ending)),
     credentials,
     database: Number(settings.get("db")),
     serversUseTls,

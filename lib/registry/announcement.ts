@@ -8,6 +8,7 @@ import { parseRegistryAddress } from "./address.ts";
 import { advertisedAddresses } from "./advertised.ts";
 import { keyOf, signpostsFor } from "./layout.ts";
 import { Registry, type RegistryOptions } from "./registry.ts";
+import { isForbidden } from "./store.ts";
 
 const DEFAULT_LEASE_MS = 10_000;
 const SHORTEST_LEASE_MS = 100;
@@ -150,7 +151,11 @@ export class Announcement {
       const gone = held.length > 0 ? await store.renew(held, this.#lease, attempt) : [];
       const missing = keys.filter((key) => !this.#held.has(key) || gone.includes(key));
       if (missing.length === 0) return;
-      await store.write(signpostsFor(root, services), undefined, attempt);
+      await store.write(
+        signpostsFor(root, services),
+        store.leasesSignposts ? this.#lease : undefined,
+        attempt,
+      );
       for (const key of missing) this.#held.add(key);
       const entries = missing.map((key) => ({ key, value: this.#metadata }));
       await store.write(entries, this.#lease, attempt);
@@ -166,8 +171,13 @@ export class Announcement {
 
   /** Clients in Go see only one spelling of the base, so a server joins the one that the cluster already has. */
   async #chooseRoot(): Promise<string> {
-    const { roots } = this.#registry.address;
-    const entries = await this.#registry.use("register with", (store, attempt) => store.read(attempt));
-    return roots.find((root) => entries.some(({ key }) => key.startsWith(`${root}/`))) ?? roots[0];
+    const { bases } = this.#registry.address;
+    const entries = await this.#registry.read("register with").catch((error) => {
+      if (!isForbidden(error)) throw error;
+      return this.#registry.read("register with", this.#services()[0]);
+    });
+    const hasKeys = (base: string) =>
+      entries.some(({ key }) => key.startsWith(base) && /^\/[^/]/.test(key.slice(base.length)));
+    return bases.find(hasKeys) ?? bases[0];
   }
 }

@@ -17,12 +17,20 @@ const ACCESS_WORDINGS: [AccessProblem, RegExp][] = [
 ];
 
 /** etcd's own refusal of a request, as opposed to a failure to reach it. */
-export class EtcdRefusal extends RpcError {
+class EtcdRefusal extends RpcError {
   constructor(reason: string) {
     super("connection", `etcd refused: ${reason}`, {
       hint: accessHint(reason, ACCESS_WORDINGS) ?? "check etcd's health and log",
     });
   }
+}
+
+/** The answers that etcd gives before a request reaches its gateway. */
+function hintOnPlainAnswer(status: number, text: string): string | undefined {
+  if (text.includes("CommonName"))
+    return "with authentication on, etcd's gateway needs a client certificate with no CommonName, and NAME:PASSWORD";
+  if (status !== 404) return undefined;
+  return "if this is etcd, set enable-grpc-gateway: true, which etcd 3.4 leaves off when it reads a config file";
 }
 
 function parseObject(body: Buffer): Record<string, unknown> | undefined {
@@ -80,6 +88,7 @@ export class EtcdGateway {
     const reason = reply?.message ?? (reply?.error as { message?: unknown } | undefined)?.message;
     if (typeof reason === "string") throw new EtcdRefusal(reason);
     const excerpt = JSON.stringify(body.toString().trim().slice(0, 120));
-    throw protocolError(`the answer is not that of etcd's v3 gateway: status ${status}, ${excerpt}`);
+    const hint = hintOnPlainAnswer(status, excerpt);
+    throw protocolError(`the answer is not that of etcd's v3 gateway: status ${status}, ${excerpt}`, hint);
   }
 }

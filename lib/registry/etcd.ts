@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import type { Attempt, Route } from "../transport/open-socket.ts";
 import type { RegistryAddress } from "./address.ts";
-import { EtcdGateway, EtcdRefusal } from "./etcd-gateway.ts";
-import type { Entry, FoundEntry, Store } from "./store.ts";
+import { EtcdGateway } from "./etcd-gateway.ts";
+import { type Entry, type FoundEntry, isForbidden, type Store } from "./store.ts";
 
 /** The gateway leaves out whatever is empty or zero, and writes 64-bit numbers as text. */
 interface Range {
@@ -12,29 +12,28 @@ interface Range {
 const encode = (text: string) => Buffer.from(text).toString("base64");
 const decode = (base64 = "") => Buffer.from(base64, "base64").toString();
 
-/** The layout of rpcx-etcd's v3 plugin: keys as they are named, with a server's on a lease. */
+/** The layout of rpcx-etcd's v3 plugin: keys as they are named, all on a lease. */
 export class EtcdStore implements Store {
-  readonly #roots: string[];
+  readonly leasesSignposts = true;
   readonly #gateway: EtcdGateway;
   /** All the keys that this process holds share one lease. */
   #leaseId: string | undefined;
 
   constructor(address: RegistryAddress, route: Route) {
-    this.#roots = address.roots;
     this.#gateway = new EtcdGateway(address, route);
   }
 
-  async read(attempt: Attempt): Promise<FoundEntry[]> {
+  async read(folders: string[], attempt: Attempt): Promise<FoundEntry[]> {
     const ranges: Range[] = [];
-    let denial: EtcdRefusal | undefined;
-    for (const root of this.#roots) {
+    let denial: unknown;
+    for (const folder of folders) {
       // "0" is the character after the slash.
-      const range = { key: encode(`${root}/`), range_end: encode(`${root}0`) };
+      const range = { key: encode(`${folder}/`), range_end: encode(`${folder}0`) };
       try {
         ranges.push(await this.#gateway.request<Range>("kv/range", range, attempt));
       } catch (error) {
         // A user's role is likely to cover only the spelling of the base that the cluster uses.
-        if (!(error instanceof EtcdRefusal && error.message.includes("permission denied"))) throw error;
+        if (!isForbidden(error)) throw error;
         denial = error;
       }
     }

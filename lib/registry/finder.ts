@@ -6,6 +6,7 @@ import type { RegisteredServer } from "./layout.ts";
 import { Registry } from "./registry.ts";
 import { Rotation } from "./rotation.ts";
 import { isWanted, noServerError, unreachableError } from "./shortage.ts";
+import { isForbidden } from "./store.ts";
 
 const RETRY_PAUSE_MS = 250;
 
@@ -31,7 +32,9 @@ export interface Found<Connected> {
 export class Finder {
   readonly #address: RegistryAddress;
   readonly #options: ClientOptions;
-  readonly #directory: Directory;
+  readonly #registry: Registry;
+  /** That of the whole base is under undefined. A service has its own only if the user may not read the base. */
+  readonly #directories = new Map<string | undefined, Directory>();
   readonly #onRead: ((active: Set<string>) => void) | undefined;
   readonly #rotations = new Map<string | undefined, Rotation>();
   #membership = "";
@@ -39,18 +42,16 @@ export class Finder {
 
   /** `onRead` is told the addresses of the active servers whenever the registry has been read. */
   constructor(address: RegistryAddress, options: ClientOptions, onRead?: (active: Set<string>) => void) {
-    const { refresh, onNote, onTrace } = options;
-    const settings = { refresh, onNote, onTrace, onRead: this.#follow.bind(this) };
     this.#address = address;
     this.#options = options;
     this.#onRead = onRead;
-    this.#directory = new Directory(new Registry(address, options), settings);
+    this.#registry = new Registry(address, options);
   }
 
   /** What the registry holds now within the group, active or not. Fails if that is nothing. */
   servers(service?: string): Promise<RegisteredServer[]> {
     return this.#retrying(async () => {
-      const listed = await this.#directory.read();
+      const listed = await this.#list(service, "read");
       const servers = listed.filter((server) => isWanted(server, { service, group: this.#options.group }));
       if (servers.length === 0) throw this.#noServerError(listed, service);
       return servers;
@@ -72,16 +73,37 @@ export class Finder {
 
   close(): void {
     this.#isClosed = true;
-    this.#directory.close();
+    this.#registry.close();
+  }
+
+  /** A role that was made for clients in Go may cover only BASE/SERVICE, which is all that they read. */
+  async #list(service: string | undefined, how: "recent" | "read"): Promise<RegisteredServer[]> {
+    if (this.#directories.has(service)) return this.#directoryOf(service)[how]();
+    try {
+      return await this.#directoryOf(undefined)[how]();
+    } catch (error) {
+      if (service === undefined || !isForbidden(error)) throw error;
+      return this.#directoryOf(service)[how]();
+    }
+  }
+
+  #directoryOf(service: string | undefined): Directory {
+    const known = this.#directories.get(service);
+    if (known) return known;
+    const { refresh, onNote, onTrace } = this.#options;
+    const settings = { service, refresh, onNote, onTrace, onRead: () => this.#follow() };
+    const directory = new Directory(this.#registry, settings);
+    this.#directories.set(service, directory);
+    return directory;
   }
 
   /** Tries the servers of a recent list, and then any that the registry has gained since. */
   async #searchOnce<Connected>(search: Search<Connected>): Promise<Found<Connected>> {
     const { service, failures } = search;
-    const known = await this.#directory.recent();
+    const known = await this.#list(service, "recent");
     const first = await this.#connectToAny(known, search);
     if (first) return first;
-    const listed = await this.#directory.read().catch((error) => {
+    const listed = await this.#list(service, "read").catch((error) => {
       if (failures.size === 0) throw error;
       return known;
     });
@@ -140,8 +162,9 @@ export class Finder {
     return rotation;
   }
 
-  #follow(listed: RegisteredServer[]): void {
-    const active = this.#activeAmong(listed, undefined);
+  #follow(): void {
+    const inUse = [...this.#directories.values()].flatMap(({ servers }) => servers);
+    const active = this.#activeAmong(inUse, undefined);
     this.#onRead?.(new Set(active.map(({ address }) => address)));
     const membership = active.map(({ service, address, weight }) => `${service} ${address} ${weight}`).join();
     // Credit that was earned among other servers, or under other weights, would skew the next turns.

@@ -16,7 +16,7 @@ export interface RegisteredServer {
 }
 
 /** A socket's path has slashes of its own, and rpcx takes a place with no network for TCP. */
-const SERVICE_AND_SERVER = /^\/*(.+?)\/(\w+@.+|[^/@]*:\d+)$/s;
+const SERVICE_AND_SERVER = /^(.+?)\/(\w+@.+|[^/@]*:\d+)$/s;
 const NETWORK_AND_PLACE = /^(?:(\w+)@)?(.*)$/s;
 /** Nothing more may pass: an entry must not be able to add a path, a query or a user to what is dialled. */
 const HOST_AND_PORT = /^(\[[\w:.%-]+\]|[\w.-]*):\d+$/;
@@ -46,12 +46,23 @@ function serverOf(service: string, address: string, metadata: string | undefined
   };
 }
 
+/** What follows the base in a key. */
+function pathIn(key: string, roots: string[]): string {
+  const root = roots.find((each) => key.startsWith(`${each}/`)) ?? key;
+  return key.slice(root.length).replace(/^\/+/, "");
+}
+
+/** The services that have a folder or a server among a registry's entries. */
+export function servicesIn(entries: FoundEntry[], roots: string[]): Set<string> {
+  const paths = entries.map(({ key }) => pathIn(key, roots));
+  return new Set(paths.map((path) => SERVICE_AND_SERVER.exec(path)?.[1] ?? path));
+}
+
 /** The servers among a registry's entries, by service and address. */
 export function serversIn(entries: FoundEntry[], roots: string[]): RegisteredServer[] {
   const servers = new Map<string, RegisteredServer>();
   for (const { key, value } of entries) {
-    const root = roots.find((each) => key.startsWith(`${each}/`)) ?? key;
-    const match = SERVICE_AND_SERVER.exec(key.slice(root.length));
+    const match = SERVICE_AND_SERVER.exec(pathIn(key, roots));
     if (!match) continue;
     const [, service, address] = match;
     // A server that is listed under both roots is still one server.
@@ -60,7 +71,7 @@ export function serversIn(entries: FoundEntry[], roots: string[]): RegisteredSer
   return [...servers].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, server]) => server);
 }
 
-/** The entries that mark a base and its services. They never expire, and clients in Go expect them. */
+/** The entries that mark a base and its services. Clients in Go expect them. */
 export function signpostsFor(root: string, services: string[]): Entry[] {
   const ofServices = services.map((service) => ({ key: `${root}/${service}`, value: service }));
   return [{ key: root, value: "rpcx_path" }, ...ofServices];

@@ -56,7 +56,18 @@ function connectorOver(link: Link) {
   };
 }
 
+/** A node of a cluster scans only its own keys, which would pass for the whole list. */
+async function refuseCluster(redis: Redis): Promise<void> {
+  // Every user may say HELLO. A Redis that is too old for that has no users, and answers INFO.
+  const about = await redis.hello(2).catch(() => redis.info("server").catch(() => ""));
+  const [, mode] = /mode[,:](cluster|sentinel)/.exec(String(about)) ?? [];
+  if (mode === undefined) return;
+  const hint = "give the address of a standalone Redis or etcd, or of one server";
+  throw new RpcError("connection", `this Redis runs in ${mode} mode, which is not supported`, { hint });
+}
+
 function explain(error: unknown, linkError: unknown): RpcError {
+  if (error instanceof RpcError && linkError === undefined) return error;
   const text = messageOf(error);
   if ((error as Error).name === "ReplyError") {
     const advice = accessHint(text, ACCESS_WORDINGS) ?? "check Redis's settings";
@@ -69,6 +80,7 @@ function explain(error: unknown, linkError: unknown): RpcError {
 
 /** The layout of rpcx's `RedisRegisterPlugin`. */
 export class RedisStore implements Store {
+  readonly leasesSignposts = false;
   readonly #address: RegistryAddress;
   readonly #route: Route;
 
@@ -77,9 +89,9 @@ export class RedisStore implements Store {
     this.#route = route;
   }
 
-  read(attempt: Attempt): Promise<FoundEntry[]> {
+  read(folders: string[], attempt: Attempt): Promise<FoundEntry[]> {
     const { roots } = this.#address;
-    const prefixes = roots.map((root) => `${storedKey(root)}/`);
+    const prefixes = folders.map((folder) => `${storedKey(folder)}/`);
     // Every SCAN walks the whole database, so one pattern serves for all the roots.
     const base = roots[0].replace(/^\//, "").replace(/[\\*?[\]]/g, "\\$&");
     return this.#session(attempt, async (redis) => {
@@ -140,6 +152,7 @@ export class RedisStore implements Store {
       await redis.connect();
       if (credentials?.name) await redis.auth(credentials.name, credentials.password);
       else if (credentials) await redis.auth(credentials.password);
+      await refuseCluster(redis);
       if (database !== 0) await redis.select(database);
       return await work(redis);
     } catch (error) {

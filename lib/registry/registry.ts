@@ -3,7 +3,7 @@ import { amend, RpcError, toRpcError } from "../error.ts";
 import { maskSecrets } from "../transport/credentials.ts";
 import { Attempt, type Route, withinTimeout } from "../transport/open-socket.ts";
 import type { RegistryAddress } from "./address.ts";
-import type { Store } from "./store.ts";
+import type { FoundEntry, Store } from "./store.ts";
 
 export type RegistryOptions = Route & Pick<ClientOptions, "connectTimeout">;
 
@@ -25,6 +25,10 @@ export class Registry {
     this.#options = options;
   }
 
+  get isClosed(): boolean {
+    return this.#closed !== undefined;
+  }
+
   /** `verb` completes "cannot … the registry". */
   async use<T>(verb: string, operation: (store: Store, attempt: Attempt) => Promise<T>): Promise<T> {
     const { tls, proxy, connectTimeout = DEFAULT_CONNECT_TIMEOUT_MS } = this.#options;
@@ -43,6 +47,13 @@ export class Registry {
     } finally {
       this.#attempts.delete(attempt);
     }
+  }
+
+  /** The entries under the base, or only those of one service. */
+  read(verb: string, service?: string): Promise<FoundEntry[]> {
+    const { roots, bases } = this.address;
+    const folders = service === undefined ? roots : bases.map((base) => `${base}/${service}`);
+    return this.use(verb, (store, attempt) => store.read(folders, attempt));
   }
 
   /** Stops the operations that are under way. */

@@ -88,10 +88,10 @@ describeRegistries("a server that registers itself", () => {
     const key = `/leased/Node/${server.listed}`;
     const signposts = await Promise.all([etcd.get("/leased"), etcd.get("/leased/Node")]);
     assert.deepEqual(
-      signposts.map(({ value, lease }) => [atob(value), lease]),
+      signposts.map(({ value, lease }) => [atob(value), lease !== undefined]),
       [
-        ["rpcx_path", undefined],
-        ["Node", undefined],
+        ["rpcx_path", true],
+        ["Node", true],
       ],
     );
     assert.equal(atob((await until(() => etcd.get(key))).value), "weight=2");

@@ -1,5 +1,6 @@
 // Real registries on loopback, each in a folder of its own, and the Go servers that they list.
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
 import { after, before } from "node:test";
 import { startPeer } from "../../support/go.ts";
 import { describeWith, run, start, tempDir, until } from "../../support/process.ts";
@@ -18,17 +19,18 @@ async function startDaemon(commandIn, readyText) {
   };
   await until(() => readyText.test(log()) || running.child.exitCode !== null, log).catch(stop);
   assert.match(log(), readyText);
-  return { stop, [Symbol.asyncDispose]: stop };
+  return { pid: running.child.pid, stop, [Symbol.asyncDispose]: stop };
 }
 
 /** With `certs`, it also takes TLS on `tlsPort`, and there demands a client certificate. */
-export async function startRedis({ port, password, certs } = {}) {
+export async function startRedis({ port, password, certs, more } = {}) {
   port ??= await freePort();
   const tlsPort = certs && (await freePort());
   const settings = {
     bind: "127.0.0.1",
     port,
     save: "",
+    ...more,
     ...(password && { requirepass: password }),
     ...(certs && {
       "tls-port": tlsPort,
@@ -37,7 +39,10 @@ export async function startRedis({ port, password, certs } = {}) {
       "tls-ca-cert-file": certs.file("ca.pem"),
     }),
   };
-  const flags = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, String(value)]);
+  const flags = Object.entries(settings).flatMap(([name, value]) => [
+    `--${name}`,
+    ...[value].flat().map(String),
+  ]);
   const daemon = await startDaemon((dir) => ["redis-server", "--dir", dir, ...flags], /Ready to accept/);
   const host = `127.0.0.1:${port}`;
   const command = async (...words) => {
@@ -57,8 +62,8 @@ export async function startRedis({ port, password, certs } = {}) {
   };
 }
 
-/** With `certs`, it also takes TLS on `tlsPort`. */
-export async function startEtcd({ certs } = {}) {
+/** With `certs`, it also takes TLS on `tlsPort`. With `configFile`, the settings are written there, not given as flags. */
+export async function startEtcd({ certs, more, configFile } = {}) {
   const [port, peerPort, tlsPort] = await Promise.all([freePort(), freePort(), freePort()]);
   const host = `127.0.0.1:${port}`;
   const clientUrls = [`http://${host}`, ...(certs ? [`https://127.0.0.1:${tlsPort}`] : [])].join();
@@ -74,12 +79,18 @@ export async function startEtcd({ certs } = {}) {
     "election-timeout": 100,
     "bcrypt-cost": 4,
     ...(certs && { "cert-file": certs.file("server.pem"), "key-file": certs.file("server.key") }),
+    ...more,
   };
-  const flags = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
+  const flagsFor = (dir) => {
+    const all = { ...settings, "data-dir": `${dir}/data` };
+    if (!configFile) return Object.entries(all).map(([name, value]) => `--${name}=${value}`);
+    writeFileSync(configFile, JSON.stringify(all));
+    return [`--config-file=${configFile}`];
+  };
   const ready = certs
     ? /(serving [\w ]*client (requests|traffic).*){2}/s
     : /serving [\w ]*client (requests|traffic)/;
-  const daemon = await startDaemon((dir) => ["etcd", `--data-dir=${dir}/data`, ...flags], ready);
+  const daemon = await startDaemon((dir) => ["etcd", ...flagsFor(dir)], ready);
   const post = async (path, message, headers) => {
     const response = await fetch(`http://${host}/v3/${path}`, {
       method: "POST",
