@@ -13,6 +13,10 @@ export interface Listener {
   name: string;
   /** Opens that file, even if it has been deleted or replaced since, as `go run` does. */
   path: string;
+  /** The same for all the processes of one executable. */
+  file: string;
+  /** The inodes of the listening sockets that it holds. */
+  sockets: string[];
   /** Differs once another process, or another program in this one, has taken over. */
   identity: string;
 }
@@ -97,28 +101,29 @@ function unixInodes(location: string): Map<string, (pid: string) => boolean> {
   return found;
 }
 
-function holderOf(sockets: Map<string, (pid: string) => boolean>): Listener | undefined {
-  const holds = (pid: string, descriptor: string) => {
+function holdersOf(sockets: Map<string, (pid: string) => boolean>): Listener[] {
+  const socketAt = (pid: string, descriptor: string) => {
     const [, inode] =
       /^socket:\[(\d+)\]$/.exec(attempt(() => readlinkSync(`/proc/${pid}/fd/${descriptor}`)) ?? "") ?? [];
-    return sockets.get(inode)?.(pid);
+    return sockets.get(inode)?.(pid) ? [inode] : [];
   };
-  // A parent that hands its socket to the server keeps it too, so the newest process comes first.
   const pids = readdirSync("/proc").filter((name) => /^\d+$/.test(name));
-  for (const pid of pids.sort((a, b) => Number(b) - Number(a))) {
-    if (!attempt(() => readdirSync(`/proc/${pid}/fd`))?.some((descriptor) => holds(pid, descriptor)))
-      continue;
-    const path = `/proc/${pid}/exe`;
-    const file = attempt(() => ({ inode: statSync(path).ino, target: readlinkSync(path) }));
-    if (!file) continue;
-    const name = basename(file.target).replace(/ \(deleted\)$/, "");
-    return { pid: Number(pid), name, path, identity: `${pid} ${file.inode}` };
-  }
-  return undefined;
+  return pids
+    .sort((a, b) => Number(b) - Number(a))
+    .flatMap((pid) => {
+      const held = attempt(() => readdirSync(`/proc/${pid}/fd`))?.flatMap((each) => socketAt(pid, each));
+      if (!held?.length) return [];
+      const path = `/proc/${pid}/exe`;
+      const found = attempt(() => ({ stats: statSync(path), target: readlinkSync(path) }));
+      if (!found) return [];
+      const name = basename(found.target).replace(/ \(deleted\)$/, "");
+      const file = `${found.stats.dev} ${found.stats.ino}`;
+      return { pid: Number(pid), name, path, file, identity: `${pid} ${file}`, sockets: held };
+    });
 }
 
-/** Finds the process on this machine that accepts connections at an address. Nothing is sent to it. */
-export function findListener({ network, host, port, location }: Address): Listener | NoListener {
+/** Finds the processes on this machine that may accept connections at an address, newest first. Nothing is sent. */
+export function findListeners({ network, host, port, location }: Address): Listener[] | NoListener {
   const ips = network === "tcp" ? localIpsOf(host) : [];
   if (network === "tcp" && ips.length === 0) return "another host";
   if (process.platform !== "linux") return "another system";
@@ -128,5 +133,9 @@ export function findListener({ network, host, port, location }: Address): Listen
       ? unixInodes(location)
       : new Map(tcpInodes(ips, port).map((inode) => [inode, () => true]));
   if (sockets.size === 0) return "no socket";
-  return holderOf(sockets) ?? "not ours";
+  const holders = holdersOf(sockets);
+  const seen = new Set(holders.flatMap((holder) => holder.sockets));
+  // Each TCP socket gets its share of the connections, whoever holds it.
+  const isAnyHidden = network === "tcp" && seen.size < sockets.size;
+  return holders.length === 0 || isAnyHidden ? "not ours" : holders;
 }

@@ -4,8 +4,8 @@ import { type Address, placeOf } from "../../transport/address.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { NotGo } from "./build-info.ts";
 import type { ChoiceOptions } from "./choose-services.ts";
-import { findListener, type Listener, type NoListener } from "./listener.ts";
-import { readExecutable } from "./read-executable.ts";
+import { findListeners, type Listener, type NoListener } from "./listener.ts";
+import { readExecutable, withProgram } from "./read-executable.ts";
 
 export interface Reflection {
   /** Names the executable and its process. */
@@ -45,11 +45,34 @@ function whyNot(reason: NoListener, place: string): RpcError {
   }
 }
 
-async function readListener(
-  { pid, name, path, identity }: Listener,
-  options: ChoiceOptions,
-): Promise<Reflection> {
-  const origin = `${name} (process ${pid})`;
+const originOf = ({ name, pid }: Listener) => `${name} (process ${pid})`;
+
+function isGo({ path, name }: Listener): Promise<boolean> {
+  return withProgram(path, name, () => true).catch((error) => !(error.cause instanceof NotGo));
+}
+
+/** Fails if a call could reach either of two executables, since the types of one would be wrong for the other. */
+async function onlyServer(holders: Listener[], place: string): Promise<Listener> {
+  const isOneProgram = (some: Listener[]) => some.every(({ file }) => file === some[0].file);
+  if (isOneProgram(holders)) return holders[0];
+  const areGo = await Promise.all(holders.map(isGo));
+  const inGo = holders.filter((_, index) => areGo[index]);
+  const socketsOfGo = inGo.flatMap(({ sockets }) => sockets);
+  // A supervisor such as systemd keeps the socket that it hands to a server, and a shell may inherit one.
+  const servers = holders.filter(
+    ({ sockets }, index) => areGo[index] || sockets.some((socket) => !socketsOfGo.includes(socket)),
+  );
+  if (isOneProgram(servers)) return servers[0];
+  const names = [...new Map(servers.map((server) => [server.file, originOf(server)])).values()];
+  throw inputError(
+    `different executables listen at ${place}: ${names.join(" and ")}`,
+    `a call may reach any of them, so stop all but one; or leave out --reflect and ${GIVE_PATH}`,
+  );
+}
+
+async function readListener(listener: Listener, options: ChoiceOptions): Promise<Reflection> {
+  const { name, path, identity } = listener;
+  const origin = originOf(listener);
   if (FORWARDERS.test(name)) throw inputError(`${origin} only forwards the connection`, FROM_CONTAINER);
   try {
     return {
@@ -86,7 +109,8 @@ export async function reflect(
   options: ChoiceOptions,
   earlier?: Reflection,
 ): Promise<Reflection> {
-  const listener = findListener(address);
-  if (typeof listener === "string") throw whyNot(listener, placeOf(address));
+  const holders = findListeners(address);
+  if (typeof holders === "string") throw whyNot(holders, placeOf(address));
+  const listener = await onlyServer(holders, placeOf(address));
   return listener.identity === earlier?.identity ? earlier : readListener(listener, options);
 }
