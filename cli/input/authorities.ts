@@ -15,7 +15,7 @@ function orNothing(read: () => string[]): string[] {
 
 /** The certificates in `SSL_CERT_FILE` and `SSL_CERT_DIR`, which the runtimes do not all read by themselves. */
 export function authoritiesFromEnvironment(): string | undefined {
-  const { SSL_CERT_FILE, SSL_CERT_DIR, NODE_EXTRA_CA_CERTS } = process.env;
+  const { SSL_CERT_FILE, SSL_CERT_DIR } = process.env;
   if (!SSL_CERT_FILE && !SSL_CERT_DIR) return undefined;
   if (authorities !== undefined) return authorities;
   const inFolders = (SSL_CERT_DIR?.split(process.platform === "win32" ? ";" : ":") ?? []).flatMap((folder) =>
@@ -25,8 +25,7 @@ export function authoritiesFromEnvironment(): string | undefined {
         .map((name) => `${folder}/${name}`),
     ),
   );
-  // Node 20 forgets its own extra file once it is given any authority.
-  const files = [SSL_CERT_FILE, NODE_EXTRA_CA_CERTS, ...inFolders].flatMap((path) => path || []);
+  const files = SSL_CERT_FILE ? [SSL_CERT_FILE, ...inFolders] : inFolders;
   const certificates = files.flatMap((path) =>
     orNothing(() => fileSystem().readFileSync(path, "utf8").match(CERTIFICATE) ?? []),
   );

@@ -61,30 +61,21 @@ export async function checkTlsOptions(options: TlsOptions): Promise<TlsOptions> 
   return { ...options, key };
 }
 
-/** Undefined leaves the choice to the runtime. */
-async function authoritiesFor({ ca, extraCa, insecure }: TlsOptions): Promise<string | string[] | undefined> {
-  const extra = ca === undefined && !insecure ? extraCa?.() : undefined;
-  if (!extra) return ca;
-  const tls: { rootCertificates: readonly string[]; getCACertificates?(): string[] } = await import(
-    "node:tls"
-  );
-  return [...(tls.getCACertificates?.() ?? tls.rootCertificates), extra];
-}
-
 /** Makes a client's handshake on an open socket, with options that `checkTlsOptions` returned. */
 export async function secure(socket: Socket, address: Address, options: TlsOptions): Promise<Link> {
   const [tls, { isIP }] = await Promise.all([import("node:tls"), import("node:net")]);
   const host = options.servername ?? (address.host || "localhost");
+  const { ca, extraCa, cert, key, insecure } = options;
+  // As in Go and curl, a chain may end at any certificate that is trusted.
+  const secureContext = tls.createSecureContext({ ca, cert, key, allowPartialTrustChain: true });
+  if (ca === undefined && !insecure)
+    (await import("./authorities.ts")).trustSystem(secureContext, extraCa?.());
   const settings = {
     socket,
     host,
     servername: isIP(host) ? undefined : host,
-    ca: await authoritiesFor(options),
-    cert: options.cert,
-    key: options.key,
-    rejectUnauthorized: !options.insecure,
-    // As in Go and curl, a chain may end at any certificate that is trusted.
-    allowPartialTrustChain: true,
+    secureContext,
+    rejectUnauthorized: !insecure,
   };
   return new Promise((resolve, reject) => {
     const fail = (cause: unknown) => {
