@@ -10,6 +10,7 @@ const LONGEST_QUOTE = 200;
 export const VARIABLES = {
   versions: "PLUGIN_PROTOCOL_VERSIONS",
   socketFolder: "PLUGIN_UNIX_SOCKET_DIR",
+  socketGroup: "PLUGIN_UNIX_SOCKET_GROUP",
   hostCertificate: "PLUGIN_CLIENT_CERT",
   minPort: "PLUGIN_MIN_PORT",
   maxPort: "PLUGIN_MAX_PORT",

@@ -3,13 +3,17 @@ import { inputError, RpcError } from "../error.ts";
 import { parseListenAddress } from "../protocol/table.ts";
 import { type Address, formatAddress } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
-import { listenSocket } from "../transport/listen-socket.ts";
+import { type BoundSocket, listenSocket } from "../transport/listen-socket.ts";
 import type { YamuxSession } from "../transport/yamux/session.ts";
 import { createIdentity } from "./certificate.ts";
 import { formatHandshake, NO_COOKIE, VARIABLES } from "./handshake.ts";
-import type { PluginSet, ServedPlugin, ServePluginOptions } from "./options.ts";
+import type { PluginSet, ServedPlugin, ServePluginOptions, Variables } from "./options.ts";
 import { serveHost } from "./plugin-session.ts";
 import { createSocketFolder, type SocketFolder } from "./socket-folder.ts";
+import { shareWithGroup } from "./socket-group.ts";
+
+const SOCKET_NAME = "socket";
+const LAST_PORT = 65_535;
 
 function checkCookie({ cookie = {}, env = {} }: ServePluginOptions): void {
   for (const [key, value] of Object.entries(cookie)) {
@@ -39,14 +43,44 @@ function choosePlace({ address, env = {} }: ServePluginOptions): { address: Addr
     );
   }
   if (process.platform === "win32") return { address: parseListenAddress("plugin+tcp://:0") };
-  const folder = createSocketFolder(env[VARIABLES.socketFolder] || undefined);
-  return { address: parseListenAddress(`plugin+unix://${join(folder.path, "socket")}`), folder };
+  const folder = createSocketFolder(SOCKET_NAME, env[VARIABLES.socketFolder]);
+  return { address: parseListenAddress(`plugin+unix://${join(folder.path, SOCKET_NAME)}`), folder };
+}
+
+/** As in Go, a limit that is not set is 0, and port 0 is any free port. */
+function portRange(env: Variables): [number, number] {
+  const [min, max] = [env[VARIABLES.minPort] || "0", env[VARIABLES.maxPort] || "0"];
+  if (/^\d+$/.test(min) && /^\d+$/.test(max) && Number(min) <= Number(max))
+    return [Number(min), Math.min(Number(max), LAST_PORT)];
+  throw inputError(`${VARIABLES.minPort} and ${VARIABLES.maxPort} are no range of ports: ${min} to ${max}`);
+}
+
+/** Where the port is left open, takes the first free one of those that the host allows. */
+async function listenInRange(
+  address: Address,
+  env: Variables,
+  listen: (at: Address) => Promise<BoundSocket>,
+) {
+  if (address.network !== "tcp" || address.port !== 0) return listen(address);
+  const [min, max] = portRange(env);
+  let failure: RpcError | undefined;
+  for (let port = min; port <= max; port++) {
+    try {
+      return await listen({ ...address, port });
+    } catch (error) {
+      failure = error as RpcError;
+      if (!/EADDRINUSE|EACCES/.test(`${(failure.cause as { code?: string })?.code}`)) throw error;
+    }
+  }
+  const hint = `widen the range in ${VARIABLES.minPort} and ${VARIABLES.maxPort}`;
+  throw new RpcError("connection", `no port from ${min} to ${max} is free`, { hint, cause: failure });
 }
 
 export async function listenAsPlugin(plugins: PluginSet, options: ServePluginOptions): Promise<ServedPlugin> {
   checkCookie(options);
   const version = chooseVersion(options);
-  const hostCertificate = options.env?.[VARIABLES.hostCertificate];
+  const { env = {} } = options;
+  const hostCertificate = env[VARIABLES.hostCertificate];
   const identity = hostCertificate ? createIdentity() : undefined;
   const tls = identity ? { ...identity, ca: hostCertificate } : {};
 
@@ -65,16 +99,21 @@ export async function listenAsPlugin(plugins: PluginSet, options: ServePluginOpt
   };
 
   const { address, folder } = choosePlace(options);
-  const bound = await listenSocket({ ...address, tls: identity !== undefined }, tls, accept).catch(
-    async (error) => {
-      await folder?.remove();
-      throw error;
-    },
-  );
+  let bound: BoundSocket | undefined;
   const close = async () => {
-    bound.close();
+    bound?.close();
     await Promise.all([folder?.remove(), ...[...sessions].map((session) => session.close())]);
   };
+  try {
+    const listen = (at: Address) => listenSocket({ ...at, tls: identity !== undefined }, tls, accept);
+    bound = await listenInRange(address, env, listen);
+    const group = env[VARIABLES.socketGroup];
+    if (group && address.network === "unix") shareWithGroup(address.location, group, 0o660);
+    if (group && folder) shareWithGroup(folder.path, group, 0o710);
+  } catch (error) {
+    await close();
+    throw error;
+  }
   return {
     handshake: formatHandshake({ version, address: bound.address, certificate: identity?.base64 }),
     address: formatAddress(bound.address),

@@ -19,6 +19,8 @@ const ROUTINE_LOGS = [
   /\[DEBUG\] plugin: plugin server: accept .* use of closed network connection$/,
 ];
 const GO_CRASH = /^(panic|fatal error): /;
+/** go-plugin ends its socket's name with a random 32-bit number. */
+const LONGEST_SOCKET_NAME = "plugin4294967295";
 /** Go's own defaults. A plugin listens on TCP only on Windows. */
 const PORT_RANGE = { [VARIABLES.minPort]: "10000", [VARIABLES.maxPort]: "25000" };
 
@@ -73,7 +75,7 @@ export class PluginProcess {
   constructor(program: string, options: LaunchOptions) {
     this.#program = program;
     this.#options = options;
-    this.#folder = createSocketFolder();
+    this.#folder = createSocketFolder(LONGEST_SOCKET_NAME);
     this.#tree = this.#spawn();
     const { pid, stdout, stderr } = this.#tree.child;
     this.#watchdog = pid === undefined ? undefined : startWatchdog(pid, this.#folder.path);

@@ -3,14 +3,22 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { explainFailure } from "../transport/explain.ts";
 import { leftovers } from "../transport/leftovers.ts";
+import { fitsSocketPath } from "../transport/socket-path.ts";
+
+const PREFIX = "rpc-plugin-";
 
 export interface SocketFolder {
   path: string;
   remove(): Promise<void>;
 }
 
-/** A folder that only this user can enter. It is removed at exit, if not before. */
-export function createSocketFolder(parent = tmpdir()): SocketFolder {
+/**
+ * A folder that only this user can enter, under the first of `wanted`, the temporary folder and /tmp that leaves
+ * room for `socketName`. It is removed at exit, if not before.
+ */
+export function createSocketFolder(socketName: string, wanted?: string): SocketFolder {
+  const hasRoom = (folder: string) => fitsSocketPath(join(folder, `${PREFIX}XXXXXX`, socketName));
+  const parent = [wanted || tmpdir(), tmpdir()].find(hasRoom) ?? "/tmp";
   let path: string | undefined;
   // Owned before it exists, so that no signal can come in between.
   const remove = leftovers.own({
@@ -24,7 +32,7 @@ export function createSocketFolder(parent = tmpdir()): SocketFolder {
     },
   });
   try {
-    path = mkdtempSync(join(parent, "rpc-plugin-"));
+    path = mkdtempSync(join(parent, PREFIX));
   } catch (error) {
     void remove();
     throw explainFailure(`cannot make a folder for the plugin's socket in ${parent}`, error);

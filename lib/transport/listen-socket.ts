@@ -7,6 +7,7 @@ import { type Address, placeOf } from "./address.ts";
 import { explainFailure } from "./explain.ts";
 import type { Link } from "./link.ts";
 import { ownSocketFile } from "./socket-file.ts";
+import { checkSocketPath } from "./socket-path.ts";
 import { StreamLink } from "./stream-link.ts";
 import { checkTlsOptions, type TlsOptions } from "./tls.ts";
 
@@ -41,7 +42,7 @@ export async function listenSocket(
     ? await createSecureServer(tls, handshaking, accept)
     : createServer({ allowHalfOpen: true }, (socket) => accept(new StreamLink(socket)));
   const host = address.host === "" || address.host === "localhost" ? "127.0.0.1" : address.host;
-  if (address.network === "unix") await removeIfStale(address.location);
+  if (address.network === "unix") await removeIfStale(checkSocketPath(address.location));
   await new Promise<void>((resolve, reject) => {
     // Later errors, such as running out of descriptors while accepting, must not end the process either.
     server.on("error", (error) => reject(explainFailure(`cannot listen on ${placeOf(address)}`, error)));

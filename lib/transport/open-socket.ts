@@ -7,6 +7,7 @@ import { DenoLink, denoLinks } from "./deno-link.ts";
 import { explainFailure } from "./explain.ts";
 import type { Link } from "./link.ts";
 import type { ProxyServer } from "./proxy.ts";
+import { checkSocketPath } from "./socket-path.ts";
 import { StreamLink } from "./stream-link.ts";
 import { checkTlsOptions, secure, type TlsOptions } from "./tls.ts";
 
@@ -78,7 +79,7 @@ async function onAnyHost<T>(
   { network, host, port = 0, location }: Address,
   connect: (target: Target) => Promise<T>,
 ) {
-  if (network === "unix") return connect({ path: location });
+  if (network === "unix") return connect({ path: checkSocketPath(location) });
   if (host !== "" && host !== "localhost") return connect({ host, port });
   try {
     return await connect({ host: "127.0.0.1", port });
