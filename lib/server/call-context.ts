@@ -67,10 +67,9 @@ export class CallContext implements Context {
     );
     if (this.#deadline !== undefined) {
       const expire = () => controller.abort(new DOMException("the client's deadline passed", "TimeoutError"));
-      this.#timer = setTimeout(
-        expire,
-        Math.max(0, Math.min(this.#deadline - performance.now(), MAX_TIMER_MS)),
-      );
+      const left = this.#deadline - performance.now();
+      if (left > 0) this.#timer = setTimeout(expire, Math.min(left, MAX_TIMER_MS));
+      else expire();
     }
     return controller.signal;
   }

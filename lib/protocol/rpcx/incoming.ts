@@ -37,7 +37,8 @@ export function incomingCall(request: Frame, options: CodecOptions, answerer: An
     oneway: (request.flags & FLAG.oneway) !== 0,
     metadata,
     token,
-    timeout: /^\d+$/.test(timeout ?? "") ? Number(timeout) : undefined,
+    // A Go client whose deadline has passed sends a negative number.
+    timeout: /^[+-]?\d{1,18}$/.test(timeout ?? "") ? Number(timeout) : undefined,
     reply(value, _, replyMetadata = {}) {
       answerer.reply(
         request.flags & FLAG.oneway ? new Uint8Array() : encodePayload(value, serializer, options),
