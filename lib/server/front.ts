@@ -1,42 +1,19 @@
-import { Buffer } from "node:buffer";
 import { messageOf, protocolError } from "../error.ts";
 import { refusalText } from "../limits.ts";
 import {
   EndOfStream,
   formatHead,
   HttpReader,
-  type HttpResponse,
   keepsAlive,
+  listsItem,
+  requestOf,
 } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
+import { formatResponse, hangUp, plainText } from "./http-response.ts";
 import type { Session } from "./session.ts";
-import { plainText, type Site } from "./site.ts";
+import type { Site } from "./site.ts";
 
-const STATUS_CODES: Record<number, string> = {
-  200: "OK",
-  204: "No Content",
-  400: "Bad Request",
-  401: "Unauthorized",
-  403: "Forbidden",
-  404: "Not Found",
-  405: "Method Not Allowed",
-  413: "Content Too Large",
-  500: "Internal Server Error",
-};
-
-function formatResponse(
-  { status, headers, body = "" }: HttpResponse,
-  keepAlive: boolean,
-  withBody = true,
-): Uint8Array {
-  const bytes = Buffer.from(body);
-  const framing = {
-    ...(status !== 204 && { "Content-Length": `${bytes.length}` }),
-    ...(!keepAlive && { Connection: "close" }),
-  };
-  const head = formatHead(`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ""}`, { ...headers, ...framing });
-  return withBody ? Buffer.concat([head, bytes]) : head;
-}
+const MAX_LINE_BREAKS = 16;
 
 /**
  * Takes a new connection up to its protocol. One port serves raw clients and HTTP alike: no protocol here
@@ -61,36 +38,47 @@ export async function serveFront(link: Link, session: Session, site: Site, httpO
     const status = /over the limit/.test(messageOf(error)) ? 413 : 400;
     if (!site.protocol.addresses.selector)
       link.write(formatResponse(plainText(status, `${status} ${refusalText(error)}`), false));
-    link.listen({ data() {}, close() {} });
-    void link.finish();
+    void hangUp(link);
     throw error;
   }
 }
 
+/** Some clients end a body with a line break that they do not count (RFC 9112, 2.2). */
+async function firstByteOfRequest(reader: HttpReader): Promise<string> {
+  for (let skipped = 0; ; skipped++) {
+    const byte = await reader.peek(1);
+    if ((byte !== "\r" && byte !== "\n") || skipped === MAX_LINE_BREAKS) return byte;
+    reader.skip(1);
+  }
+}
+
 async function serveHttp(reader: HttpReader, link: Link, session: Session, site: Site): Promise<void> {
-  let nextByte = reader.peek(1);
+  let nextByte = firstByteOfRequest(reader);
   for (let keepAlive = true; keepAlive; ) {
     if (!/[A-Z]/.test(await nextByte)) throw protocolError("this port expects HTTP");
     session.reading(true);
     const { line, headers } = await reader.readHead();
-    const [method, path, version] = line;
+    const [method, target, version] = line;
     if (!/^HTTP\/1\.[01]$/.test(version)) throw protocolError("this port expects HTTP/1");
-    if (site.opensStream({ method, path, headers })) {
+    // Two Host headers have been joined with a comma and a blank, which no host has.
+    if (headers.get("host")?.includes(" ") ?? version === "HTTP/1.1")
+      throw protocolError("the request must have one Host header");
+    const head = requestOf(method, target, headers);
+    if (site.opensStream(head)) {
       reader.release();
-      return site.openStream({ method, path, headers }, link, session);
+      return site.openStream(head, link, session);
     }
-    if (/^100-continue$/i.test(headers.get("expect") ?? ""))
+    if (version === "HTTP/1.1" && listsItem(headers.get("expect"), "100-continue"))
       link.write(formatHead("HTTP/1.1 100 Continue", {}));
     const body = await reader.readBody({ line, headers }, site.codecOptions.maxMessageSize);
     session.reading(false);
-    const responding = site.respond({ method, path, headers, body }, session);
+    const responding = site.respond({ ...head, body }, session);
     // Reading ahead is how a client is seen to leave while its call runs.
-    nextByte = reader.peek(1);
+    nextByte = firstByteOfRequest(reader);
     nextByte.catch(() => session.clientLeft());
     const response = await session.hold(responding);
     keepAlive = keepsAlive(version, headers) && !session.draining;
     await session.hold(reader.write(formatResponse(response, keepAlive, method !== "HEAD")), true);
   }
-  link.listen({ data() {}, close() {} });
-  await link.finish();
+  await hangUp(link);
 }

@@ -2,21 +2,22 @@ import { Buffer } from "node:buffer";
 import type { Server as HttpServer, IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { RAISE_MESSAGE_SIZE } from "../limits.ts";
-import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
+import { type HttpRequest, type HttpResponse, requestOf } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import { loopbackPair } from "../transport/loopback.ts";
 import { StreamLink } from "../transport/stream-link.ts";
+import { plainText } from "./http-response.ts";
 import type { Session } from "./session.ts";
-import { plainText, type Site } from "./site.ts";
+import type { Site } from "./site.ts";
 
 type Admit = (link: Link, serve: (session: Session) => Promise<void>) => Promise<void>;
 
 function headOf({ method = "", url = "", headers }: IncomingMessage): Omit<HttpRequest, "body"> {
-  return {
+  return requestOf(
     method,
-    path: url,
-    headers: new Map(Object.entries(headers).map(([name, value]) => [name, String(value)])),
-  };
+    url,
+    new Map(Object.entries(headers).map(([name, value]) => [name, String(value)])),
+  );
 }
 
 async function readBody(request: IncomingMessage, maxSize: number): Promise<Buffer | undefined> {

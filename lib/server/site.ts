@@ -1,9 +1,10 @@
 import type { CodecOptions, HttpStyle, Protocol } from "../protocol/protocol.ts";
 import { formatDebugPage } from "../schema/listing/debug-page.ts";
-import { formatHead, type HttpRequest, type HttpResponse } from "../transport/http-message.ts";
+import { formatHead, type HttpRequest, type HttpResponse, listsItem } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import { CallContext } from "./call-context.ts";
 import { type Dispatcher, failureOf } from "./dispatcher.ts";
+import { formatResponse, hangUp, plainText } from "./http-response.ts";
 import type { ServeOptions } from "./options.ts";
 import { OriginPolicy } from "./origins.ts";
 import { infoOf } from "./registry.ts";
@@ -11,16 +12,27 @@ import type { Session } from "./session.ts";
 
 const DEBUG_PAGE = "/debug/rpc";
 const FOREIGN_ORIGIN = "403 this origin may not call the server; --origin (origins) allows one";
+const WEBSOCKET_KEY = /^[A-Za-z\d+/]{22}==$/;
 
 type Head = Omit<HttpRequest, "body">;
 
-export function plainText(status: number, text: string): HttpResponse {
-  return { status, headers: { "Content-Type": "text/plain; charset=utf-8" }, body: `${text}\n` };
+function wrongMethod(http: HttpStyle | undefined): HttpResponse {
+  const methods = [http?.connected && "CONNECT", http?.respond && "POST"].filter(Boolean);
+  const wayIn = methods.join(" or ") || "open a WebSocket";
+  return plainText(405, `405 must ${wayIn}`, { Allow: methods.join(", ") || "GET" });
 }
 
-function wayIn(http: HttpStyle | undefined): string {
-  if (http?.connected) return http.postPath ? "CONNECT or POST" : "CONNECT";
-  return http?.respond ? "POST" : "open a WebSocket";
+/** The answer to a WebSocket handshake that a server must not accept (RFC 6455, 4.2). */
+function refuseHandshake({ headers }: Head): HttpResponse | undefined {
+  if (headers.get("sec-websocket-version") !== "13") {
+    const wanted = { Upgrade: "websocket", "Sec-WebSocket-Version": "13" };
+    return plainText(426, "426 the WebSocket version must be 13", wanted);
+  }
+  if (!listsItem(headers.get("connection"), "upgrade"))
+    return plainText(400, "400 a WebSocket needs Connection: Upgrade");
+  if (!WEBSOCKET_KEY.test(headers.get("sec-websocket-key") ?? ""))
+    return plainText(400, "400 Sec-WebSocket-Key must be 16 bytes in base64");
+  return undefined;
 }
 
 /** What one listener answers over HTTP, whoever parses the requests. */
@@ -47,25 +59,29 @@ export class Site {
   }
 
   isDebugPage({ method, path }: Head): boolean {
-    return (
-      method === "GET" && path.split("?")[0] === DEBUG_PAGE && this.#dispatcher.options.describe !== false
-    );
+    const isRead = method === "GET" || method === "HEAD";
+    return isRead && path.split("?")[0] === DEBUG_PAGE && this.#dispatcher.options.describe !== false;
   }
 
-  /** Whether the request turns its connection into a stream of the protocol. */
+  /** Whether the request asks to turn its connection into a stream of the protocol. */
   opensStream(head: Head): boolean {
     if (!this.isEndpoint(head.path) || !this.#origins.admits(head, this.isOnLoopback())) return false;
     if (head.method === "CONNECT") return this.protocol.http?.connected !== undefined;
-    return /^websocket$/i.test(head.headers.get("upgrade") ?? "") && head.headers.has("sec-websocket-key");
+    return head.method === "GET" && listsItem(head.headers.get("upgrade"), "websocket");
   }
 
-  /** Accepts a request that `opensStream`, and serves the protocol from there on. */
+  /** Answers a request that `opensStream`, and unless it is malformed serves the protocol from there on. */
   async openStream(head: Head, link: Link, session: Session): Promise<void> {
     session.token = head.headers.get("authorization");
     const { http } = this.protocol;
     if (head.method === "CONNECT") {
       link.write(formatHead(`HTTP/1.0 200 ${http?.connected}`, {}));
       return session.serve(link, this.codecOptions);
+    }
+    const refusal = refuseHandshake(head);
+    if (refusal) {
+      link.write(formatResponse(refusal, false));
+      return hangUp(link);
     }
     const { acceptWebSocket } = await import("../transport/websocket.ts");
     const options = { maxMessageSize: this.codecOptions.maxMessageSize, text: http?.text === true };
@@ -78,8 +94,12 @@ export class Site {
     const origins = this.#origins;
     if (!origins.admits(request, this.isOnLoopback())) return plainText(403, FOREIGN_ORIGIN);
     const response = origins.answerPreflight(request) ?? (await this.#answer(request, session));
-    const sharing = origins.sharingHeaders(request);
-    return sharing ? { ...response, headers: { ...response.headers, ...sharing } } : response;
+    // HTTP demands a challenge with every 401.
+    const challenge = response.status === 401 && { "WWW-Authenticate": "Bearer" };
+    return {
+      ...response,
+      headers: { ...response.headers, ...challenge, ...origins.sharingHeaders(request) },
+    };
   }
 
   async #answer(request: HttpRequest, session: Session): Promise<HttpResponse> {
@@ -94,7 +114,7 @@ export class Site {
     const response = mayAnswer ? http?.respond?.(request, session, this.codecOptions) : undefined;
     if (response) return response;
     if (!isEndpoint) return plainText(404, "404 page not found");
-    return plainText(405, `405 must ${wayIn(http)}`);
+    return wrongMethod(http);
   }
 
   async #debugPage(session: Session): Promise<HttpResponse> {

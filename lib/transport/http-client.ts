@@ -16,6 +16,10 @@ import { HttpAnswer, refusal } from "./http-refusal.ts";
 import type { Link } from "./link.ts";
 
 const TLS_ALERT = "\x15";
+/** Any 1xx but 101, which ends HTTP on its connection. */
+const INFORMATIONAL = /^1(?!01)\d\d$/;
+/** A server may send one every few seconds while a long call runs. */
+const MAX_INFORMATIONAL = 1000;
 const MAX_REFUSAL_SIZE = 1024 * 1024;
 const REFUSAL_PATIENCE_MS = 500;
 
@@ -55,10 +59,10 @@ export async function readResponseHead(
   try {
     if ((await reader.peek(1)) === TLS_ALERT && address?.tls === false)
       throw protocolError(`${stage}: the server answered in TLS`, `use ${withTls(address)}`);
-    for (let informational = 0; informational < 8; informational++) {
+    for (let informational = 0; informational <= MAX_INFORMATIONAL; informational++) {
       if ((await reader.peek(1)) !== "H" || (await reader.peek(5)) !== "HTTP/") break;
       const head = await reader.readHead();
-      if (!/^10[023]$/.test(head.line[1])) return head;
+      if (!INFORMATIONAL.test(head.line[1])) return head;
     }
     throw protocolError(`${stage}: the answer is not HTTP`, detectHint(address));
   } catch (error) {

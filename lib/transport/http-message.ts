@@ -56,8 +56,20 @@ export function mergeHeaders(defaults: Headers, given: Headers = {}): Headers {
   };
 }
 
+/** Whether a header that is a list, such as `Connection`, has this lower-case item in any case. */
+export function listsItem(header: string | undefined, item: string): boolean {
+  return header?.split(",").some((each) => each.trim().toLowerCase() === item) ?? false;
+}
+
 export function keepsAlive(version: string, headers: Map<string, string>): boolean {
-  return version === "HTTP/1.1" && !/close/i.test(headers.get("connection") ?? "");
+  return version === "HTTP/1.1" && !listsItem(headers.get("connection"), "close");
+}
+
+/** A request's target may be a whole URL, whose host then outranks the `Host` header (RFC 9112, 3.2.2). */
+export function requestOf(method: string, target: string, headers: Map<string, string>) {
+  const [, host, rest] = /^(?:http|ws)s?:\/\/([^/?@]+)\/?(.*)$/i.exec(target) ?? [];
+  if (host === undefined) return { method, path: target, headers };
+  return { method, path: `/${rest}`, headers: new Map(headers).set("host", host) };
 }
 
 /** The link ended before a whole message. */
@@ -136,14 +148,21 @@ export class HttpReader {
     const nextLine = async () => {
       const text = await this.#line(room);
       room -= text.length + 1;
-      return text;
+      // RFC 9110, 5.5.
+      return text.replace(/[\0\r]/g, " ");
     };
     const [, ...line] = /^(\S+) (\S+) ?(.*)$/s.exec(await nextLine()) ?? [];
     if (line.length === 0) throw protocolError("the peer's first line is not HTTP");
     const headers = new Map<string, string>();
+    let name = "";
     for (let text = await nextLine(); text !== ""; text = await nextLine()) {
+      // A line that starts with a blank goes on with the header before it (RFC 9112, 5.2).
+      if (name !== "" && (text[0] === " " || text[0] === "\t")) {
+        headers.set(name, `${headers.get(name)} ${text.trim()}`.trim());
+        continue;
+      }
       const colon = text.indexOf(":");
-      const name = text.slice(0, colon).toLowerCase();
+      name = text.slice(0, colon).toLowerCase();
       if (colon < 0 || !TOKEN.test(name)) throw protocolError("the peer sent a malformed HTTP header");
       const value = text.slice(colon + 1).trim();
       headers.set(name, headers.has(name) ? `${headers.get(name)}, ${value}` : value);
@@ -160,8 +179,10 @@ export class HttpReader {
         throw protocolError("unsupported HTTP transfer encoding");
       return this.#chunks(maxSize);
     }
-    if (length !== undefined && !/^\d{1,15}$/.test(length)) throw protocolError("bad HTTP content length");
-    if (length !== undefined || !untilEnd) return this.#bytes(Number(length ?? 0), maxSize);
+    // The header may come twice, if both agree.
+    const [, size] = /^(\d{1,15})(?:, ?\1)*$/.exec(length ?? "0") ?? [];
+    if (size === undefined) throw protocolError("bad HTTP content length");
+    if (length !== undefined || !untilEnd) return this.#bytes(Number(size), maxSize);
     while (!this.#end && this.#queue.size <= maxSize) await this.#more().catch(() => {});
     return this.#bytes(this.#queue.size, maxSize);
   }
@@ -169,12 +190,14 @@ export class HttpReader {
   async #chunks(maxSize: number): Promise<Buffer> {
     const body = new ByteQueue();
     for (;;) {
-      const digits = /^[\da-f]{1,12}(?=$|[; ])/i.exec(await this.#line(MAX_HEADER_SIZE))?.[0];
+      const digits = /^[\da-f]{1,16}(?=$|[; \t])/i.exec(await this.#line(MAX_HEADER_SIZE))?.[0];
       if (!digits) throw protocolError("bad HTTP chunk length");
       const size = Number.parseInt(digits, 16);
       if (size === 0) break;
       if (body.size + size > maxSize) throw tooLarge("an HTTP body", body.size + size, maxSize);
       body.push(await this.#bytes(size, maxSize));
+      const isWhole = (await this.peek(1)) === "\n" || (await this.peek(2)) === "\r\n";
+      if (!isWhole) throw protocolError("an HTTP chunk is longer than it says");
       await this.#line(2);
     }
     for (let room = MAX_HEADER_SIZE, trailer = "?"; trailer !== ""; room -= trailer.length)

@@ -8,11 +8,20 @@ import { type Address, placeOf } from "./address.ts";
 import { maskSecrets } from "./credentials.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { hostHeader, readRefusal, readResponseHead, requestHead } from "./http-client.ts";
-import { formatHead, type Headers, HttpReader, isToken, mergeHeaders } from "./http-message.ts";
+import {
+  formatHead,
+  type Headers,
+  type HttpHead,
+  HttpReader,
+  isToken,
+  listsItem,
+  mergeHeaders,
+} from "./http-message.ts";
 import { Link } from "./link.ts";
 
 const OPCODE = { text: 1, binary: 2, close: 8, pong: 10 };
-const NORMAL_CLOSURE = Uint8Array.of(0x03, 0xe8);
+const CLOSURE = { normal: 1000, protocolError: 1002, tooBig: 1009 };
+const TOO_BIG = "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH";
 const CLOSE_CODES = new Map([
   [1000, "normal"],
   [1001, "going away"],
@@ -49,8 +58,7 @@ function closeError(server: Address, code: number, reason: Uint8Array): RpcError
 }
 
 function dataError(error: Error & { code?: string }, maxMessageSize: number): RpcError {
-  if (error.code !== "WS_ERR_UNSUPPORTED_MESSAGE_LENGTH")
-    return protocolError(`bad WebSocket data: ${error.message}`);
+  if (error.code !== TOO_BIG) return protocolError(`bad WebSocket data: ${error.message}`);
   return protocolError(
     `a WebSocket message is over the limit of ${maxMessageSize} bytes`,
     RAISE_MESSAGE_SIZE,
@@ -84,7 +92,10 @@ class WebSocketLink extends Link {
       this.#closeError = server && closeError(server, code, reason);
       void this.finish();
     });
-    receiver.on("error", (error) => this.destroy(dataError(error, maxMessageSize)));
+    receiver.on("error", (error: Error & { code?: string }) => {
+      this.#sendClose(error.code === TOO_BIG ? CLOSURE.tooBig : CLOSURE.protocolError);
+      this.destroy(dataError(error, maxMessageSize));
+    });
     socket.listen({
       data: (chunk) => receiver.writable && receiver.write(asBuffer(chunk)),
       drain: () => {
@@ -108,7 +119,7 @@ class WebSocketLink extends Link {
   }
 
   protected endWrites(): void {
-    this.#send(OPCODE.close, NORMAL_CLOSURE);
+    this.#sendClose(CLOSURE.normal);
     void this.#socket.finish();
   }
 
@@ -121,11 +132,27 @@ class WebSocketLink extends Link {
     if (!this.#congested) this.#send(OPCODE.pong, data);
   }
 
+  #sendClose(code: number): void {
+    this.#send(OPCODE.close, Uint8Array.of(code >> 8, code & 0xff));
+  }
+
   #send(opcode: number, data: Uint8Array): boolean {
     const frame = Sender.frame(data, { fin: true, opcode, mask: !this.#isServer, readOnly: true });
     this.#congested = !this.#socket.write(Buffer.concat(frame));
     return !this.#congested;
   }
+}
+
+/** Why a client must not go on after this 101, if it must not (RFC 6455, 4.1). */
+function faultIn({ headers }: HttpHead, key: string, sent: Headers): string | undefined {
+  if (headers.get("sec-websocket-accept") !== acceptKey(key)) return "wrong accept key";
+  if (!listsItem(headers.get("upgrade"), "websocket") || !listsItem(headers.get("connection"), "upgrade"))
+    return "the answer is no upgrade to a WebSocket";
+  for (const name of ["sec-websocket-extensions", "sec-websocket-protocol"]) {
+    const isOffered = Object.keys(sent).some((each) => each.toLowerCase() === name);
+    if (headers.get(name) && !isOffered) return `the server chose a ${name}, though none was offered`;
+  }
+  return undefined;
 }
 
 export async function requestWebSocket(
@@ -143,8 +170,8 @@ export async function requestWebSocket(
   socket.write(requestHead("GET", { path, query: address.query }, headers));
   const head = await readResponseHead(reader, stage, address);
   if (head.line[1] !== "101") throw await readRefusal(reader, stage, head, address, path);
-  if (head.headers.get("sec-websocket-accept") !== acceptKey(key))
-    throw protocolError(`${stage}: wrong accept key`);
+  const fault = faultIn(head, key, headers);
+  if (fault) throw protocolError(`${stage}: ${fault}`);
   reader.release();
   return new WebSocketLink(socket, options, address);
 }
