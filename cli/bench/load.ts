@@ -27,19 +27,29 @@ export interface Lane {
   readonly server?: string | null;
 }
 
+/** The calls that were due at a rate but never started, and how long they had waited when the run gave up. */
+export interface Backlog {
+  calls: number;
+  longestMs: number;
+  shortestMs: number;
+}
+
 type Recorder = (milliseconds: number, failure: unknown, method: string, server: Lane["server"]) => void;
 
 const TOLERATED_LATENESS_MS = 20;
+/** How long after the end a call that was due in time may still start, so that a short pause of ours drops none. */
+const GRACE_MS = 100;
 
 /** Starts calls as a plan says, and tells `record` how each one went. */
 export class Load {
   started = 0;
+  backlog: Backlog = { calls: 0, longestMs: 0, shortestMs: 0 };
   readonly #clients: Lane[];
   readonly #plan: Plan;
   readonly #record: Recorder;
   readonly #expectations = new Map<CallSource, Expectation>();
   readonly #origin = performance.now();
-  #stopped = false;
+  #stoppedAt: number | undefined;
   #lateness = 0;
 
   constructor(clients: Lane[], plan: Plan, record: Recorder) {
@@ -68,7 +78,7 @@ export class Load {
   }
 
   stop(): void {
-    this.#stopped = true;
+    this.#stoppedAt = this.elapsed;
   }
 
   /** Resolves when every call that was started has ended. */
@@ -83,7 +93,8 @@ export class Load {
   }
 
   #mayStart(now: number): boolean {
-    return !this.#stopped && this.started < this.#plan.calls && now - this.#origin < this.#plan.milliseconds;
+    const { calls, milliseconds } = this.#plan;
+    return this.#stoppedAt === undefined && this.started < calls && now - this.#origin < milliseconds;
   }
 
   async #backToBack(client: Lane): Promise<void> {
@@ -113,7 +124,7 @@ export class Load {
     for (;;) {
       const now = performance.now();
       const due = this.#origin + this.started * spacing;
-      if (!this.#mayStart(Math.max(now, due))) break;
+      if (!this.#mayStart(Math.max(now - GRACE_MS, due))) break;
       // Timers are a millisecond coarse, which would show up as latency.
       if (due > now)
         await new Promise((resolve) =>
@@ -130,7 +141,20 @@ export class Load {
         });
       }
     }
+    this.backlog = this.#backlogAt(spacing);
     while (free.length < lanes) await freed();
+  }
+
+  #backlogAt(spacing: number): Backlog {
+    const { elapsed, started } = this;
+    const end = Math.min(this.#plan.milliseconds, this.#stoppedAt ?? elapsed);
+    // A call that is due at the very end is not part of the run, however the division rounds.
+    const due = Math.min(this.#plan.calls, Math.ceil(end / spacing - 1e-6));
+    return {
+      calls: Math.max(0, due - started),
+      longestMs: elapsed - started * spacing,
+      shortestMs: elapsed - (due - 1) * spacing,
+    };
   }
 
   async #callDueAt(due: number, client: Lane): Promise<void> {

@@ -10,14 +10,14 @@ import { paintFor } from "../output/style.ts";
 import { Breakdown, formatGroups, type GroupSummary } from "./breakdown.ts";
 import { type Extent, type Lane, Load, type Plan } from "./load.ts";
 import { formatSummary, Statistics, type Summary } from "./statistics.ts";
-import { type Finding, judgeThresholds, type ThresholdFlags } from "./thresholds.ts";
+import { type Evidence, type Finding, judgeThresholds, type ThresholdFlags } from "./thresholds.ts";
 
 export interface RunFlags extends ThresholdFlags {
   warmup?: Extent;
   json?: boolean;
 }
 
-interface Measurement {
+interface Measurement extends Evidence {
   summary: Summary;
   methods: GroupSummary[];
   servers: GroupSummary[];
@@ -26,8 +26,8 @@ interface Measurement {
   exitCode: number;
 }
 
-async function measure(lanes: Lane[], plan: Plan, label: string): Promise<Measurement> {
-  const statistics = new Statistics();
+async function measure(lanes: Lane[], plan: Plan, label: string, maxP99?: number): Promise<Measurement> {
+  const statistics = new Statistics(maxP99);
   const [byMethod, byServer] = [new Breakdown(), new Breakdown()];
   const isMix = plan.workload.sources.length > 1;
   const load = new Load(lanes, plan, (milliseconds, failure, method, server) => {
@@ -48,12 +48,16 @@ async function measure(lanes: Lane[], plan: Plan, label: string): Promise<Measur
   });
   await load.run();
   stopProgress();
+  statistics.recordBacklog(load.backlog);
   const { span } = load;
   return {
     summary: statistics.summarise(span),
     methods: byMethod.summarise(span),
     servers: byServer.summarise(span),
-    fellBehind: load.fellBehind,
+    fellBehind: load.fellBehind || load.backlog.calls > 0,
+    answered: statistics.answered,
+    inTime: statistics.inTime,
+    wasInterrupted: interrupted,
     exitCode: interrupted ? EXIT.interrupted : statistics.exitCode,
   };
 }
@@ -83,8 +87,8 @@ export async function runPlan(lanes: Lane[], plan: Plan, flags: RunFlags): Promi
   if (warmup?.exitCode === EXIT.interrupted) return warmup.exitCode;
   if (warmup?.summary.failed)
     note(`${counted(warmup.summary.failed, "warm-up call")} failed: ${warmup.summary.errors[0].error}`);
-  const measured = await measure(lanes, plan, "running");
-  const findings = judgeThresholds(measured.summary, flags);
+  const measured = await measure(lanes, plan, "running", flags.maxP99);
+  const findings = judgeThresholds(measured.summary, flags, measured);
   const missed = findings.filter(({ threshold }) => !threshold.met);
 
   const settleExitCode = () => {
@@ -99,6 +103,7 @@ export async function runPlan(lanes: Lane[], plan: Plan, flags: RunFlags): Promi
   print(flags.json ? await formatResult(asJson(measured, findings), {}) : `${asText(measured, findings)}\n`);
   if (measured.fellBehind)
     note(`the rate of ${plan.rate} calls a second was not kept up; a higher -c may help`);
+  for (const source of plan.workload.sources) if (source.unused) note(source.unused);
   if (exitCode === EXIT.expectation)
     for (const { text } of missed) reportError(new ExpectationError(`a threshold was missed: ${text}`));
   return exitCode;

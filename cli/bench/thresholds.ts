@@ -54,27 +54,46 @@ export function defineThresholdFlags(command: CommandLine): void {
     .flag("--min-rate <number>", "exit 5 if there are fewer calls a second", { parse: parseRate });
 }
 
-export function judgeThresholds(summary: Summary, { maxP99, maxErrors, minRate }: ThresholdFlags): Finding[] {
-  const { calls, failed, callsPerSecond, latencyMs } = summary;
+/** What the summary does not tell of a run. */
+export interface Evidence {
+  /** The calls that the server answered, and those of them that were within `--max-p99`. */
+  answered: number;
+  inTime: number;
+  wasInterrupted: boolean;
+}
+
+/** Only an answer counts for the server: a call that timed out, was refused or never started might have taken any time. */
+export function judgeThresholds(
+  { calls, failed, notStarted = 0, callsPerSecond, latencyMs: { p99 } }: Summary,
+  { maxP99, maxErrors, minRate }: ThresholdFlags,
+  { answered, inTime, wasInterrupted }: Evidence = { answered: calls, inTime: calls, wasInterrupted: false },
+): Finding[] {
+  const due = calls + notStarted;
   const findings: Finding[] = [];
-  // A run with no calls has shown nothing.
+  const flaw = (wasInterrupted && "the run was interrupted") || (calls === 0 && "no call was made");
   const add = (name: string, limit: number, actual: number, holds: boolean, text: string) =>
     findings.push({
-      threshold: { name, limit, actual, met: calls > 0 && holds },
-      text: calls > 0 ? text : `no call was made, so --${name} cannot be met`,
+      threshold: { name, limit, actual, met: !flaw && holds },
+      text: flaw ? `${flaw}, so --${name} cannot be met` : text,
     });
   if (maxP99 !== undefined) {
-    const text = `p99 is ${latencyMs.p99} ms, and --max-p99 is ${maxP99} ms`;
-    add("max-p99", maxP99, latencyMs.p99, latencyMs.p99 <= maxP99, text);
+    const isUnproven = p99 <= maxP99 && (due - inTime) * 100 > due;
+    const text = isUnproven
+      ? `${due - inTime} of ${counted(due, "call")} had no answer in time, and --max-p99 is ${maxP99} ms`
+      : `p99 is ${p99} ms, and --max-p99 is ${maxP99} ms`;
+    add("max-p99", maxP99, p99, p99 <= maxP99 && !isUnproven, text);
   }
   if (maxErrors !== undefined) {
-    const percent = calls === 0 ? 0 : (failed * 100) / calls;
-    const text = `${failed} of ${counted(calls, "call")} failed (${Number(percent.toPrecision(3))}%), and --max-errors is ${maxErrors}%`;
+    const lost = failed + notStarted;
+    const percent = due === 0 ? 0 : (lost * 100) / due;
+    const fate = notStarted > 0 ? "failed or never started" : "failed";
+    const text = `${lost} of ${counted(due, "call")} ${fate} (${Number(percent.toPrecision(3))}%), and --max-errors is ${maxErrors}%`;
     add("max-errors", maxErrors, percent, percent <= maxErrors, text);
   }
   if (minRate !== undefined) {
-    const text = `the rate is ${callsPerSecond} calls a second, and --min-rate is ${minRate}`;
-    add("min-rate", minRate, callsPerSecond, callsPerSecond >= minRate, text);
+    const rate = calls === 0 ? 0 : Math.round((callsPerSecond * answered * 10) / calls) / 10;
+    const text = `the rate is ${rate} ${answered < calls ? "answered " : ""}calls a second, and --min-rate is ${minRate}`;
+    add("min-rate", minRate, rate, rate >= minRate, text);
   }
   return findings;
 }

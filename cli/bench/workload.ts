@@ -14,6 +14,8 @@ export interface CallSource {
   readonly weight: number;
   /** If not the run's own. */
   readonly expectation?: Expectation;
+  /** Says what was given for it and has gone into no call, if anything. */
+  readonly unused?: string;
   nextArgument(): unknown;
   /** Checks the first argument, which also teaches a client its type. */
   checkFirst(check: Check): Promise<void>;
@@ -65,6 +67,14 @@ export class VariedCalls implements CallSource {
       throw this.#located(error, usesRow ? rows[0] : undefined);
     }
     this.#rows = this.variables.has("row") ? rows : [];
+  }
+
+  get unused(): string | undefined {
+    const { place = this.method } = this.#line;
+    if (this.#count === 0) return `${place} was never called`;
+    const left = this.#rows.length - this.#count;
+    if (left <= 0) return undefined;
+    return `${place} did not reach ${left} of the ${this.#rows.length} rows, from ${this.#rows[this.#count].place} on`;
   }
 
   nextArgument(): unknown {
