@@ -1,6 +1,7 @@
-import { protocolError } from "../error.ts";
+import { Buffer, isUtf8 } from "node:buffer";
+import { messageOf, protocolError } from "../error.ts";
 import { tooDeep, tooLarge } from "../limits.ts";
-import { decodeString, utf8 } from "../value/data/bytes.ts";
+import { asBuffer, utf8 } from "../value/data/bytes.ts";
 import { parseJson } from "../value/json/parse-json.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";
 import { Budget } from "./budget.ts";
@@ -13,12 +14,37 @@ const [QUOTE, BACKSLASH, DOT, ZERO, NINE, SPACE, PLUS, MINUS] = [...'"\\.09 +-']
 );
 const [COLON, COMMA] = [...":,"].map((char) => char.charCodeAt(0));
 const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = [..."{}[]"].map((char) => char.charCodeAt(0));
-const LOWER_E = 0x65;
+const [LOWER_E, LOWER_N] = [0x65, 0x6e];
+const NULL_SIZE = 4;
 const SAFE_DIGITS = 15;
 const SAFE_EXPONENT_DIGITS = 2;
 
 /** What may follow a string, besides space. */
 const AFTER_STRING = new Set([COLON, COMMA, CLOSE_BRACE, CLOSE_BRACKET]);
+
+const NEVER_IN_UTF8 = 0xff;
+
+/** Go reads each byte that is no part of a character as U+FFFD, where the engines give one for a whole broken sequence. */
+function textAsGoReadsIt(source: Uint8Array): string {
+  const bytes = Buffer.from(source);
+  for (let at = 0; at < bytes.length; at++) {
+    if (bytes[at] < 0x80) continue;
+    // A character has as many bytes as its first has leading ones.
+    const size = Math.clz32(~bytes[at] << 24);
+    if (isUtf8(bytes.subarray(at, at + size))) at += size - 1;
+    else bytes[at] = NEVER_IN_UTF8;
+  }
+  return bytes.toString();
+}
+
+/** Fails with the place of a fault, and none of the text: that may hold a secret, and the engines' messages quote it. */
+function parseWithCare(text: string, exactNumbers: boolean | undefined): unknown {
+  try {
+    return parseJson(text, { exactNumbers });
+  } catch (error) {
+    throw protocolError(`bad JSON: ${messageOf(error).replace(/^bad JSON |, found ".*/gs, "")}`);
+  }
+}
 
 /** One pass over a JSON value that finds its end, applies the limits, and notes numbers that need care. */
 class Scan {
@@ -78,15 +104,16 @@ class Scan {
     if (this.#closers.push(closer) > maxMessageNesting()) throw tooDeep("protocol");
   }
 
-  parse(bytes: Uint8Array, { maxMessageSize, exactNumbers }: PayloadOptions): unknown {
+  parse(bytes: Uint8Array, { maxMessageSize, exactNumbers, verbatim }: PayloadOptions): unknown {
     chargeForJson(bytes, new Budget(bytes.length, maxMessageSize), exactNumbers === true);
-    const text = decodeString(bytes);
-    if (typeof text !== "string") throw protocolError("bad JSON: it is not UTF-8");
+    const isText = isUtf8(bytes);
+    if (!isText && !verbatim) throw protocolError("bad JSON: it is not UTF-8");
+    const text = isText ? asBuffer(bytes).toString() : textAsGoReadsIt(bytes);
+    if (this.hasLongNumber || (exactNumbers && this.hasFraction)) return parseWithCare(text, exactNumbers);
     try {
-      const needsCare = this.hasLongNumber || (exactNumbers && this.hasFraction);
-      return needsCare ? parseJson(text, { exactNumbers }) : JSON.parse(text);
-    } catch (error) {
-      throw protocolError(`bad JSON: ${(error as Error).message.replace(/^bad JSON /, "").slice(0, 200)}`);
+      return JSON.parse(text);
+    } catch {
+      return parseWithCare(text, exactNumbers);
     }
   }
 }
@@ -128,6 +155,9 @@ export class JsonStream {
       while (queue.size > 0 && /\s/.test(String.fromCharCode(queue.bytes[queue.start]))) queue.skip(1);
       if (queue.size === 0) return undefined;
       const first = queue.bytes[queue.start];
+      // Go's server takes null for a request with no method, and goes on.
+      if (first === LOWER_N && this.#options.verbatim)
+        return queue.size < NULL_SIZE ? undefined : new Scan().parse(queue.take(NULL_SIZE), this.#options);
       if (first !== OPEN_BRACE && first !== OPEN_BRACKET)
         throw protocolError("the peer sent something other than a JSON object");
     }

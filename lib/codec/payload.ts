@@ -8,6 +8,8 @@ import { Budget, COST, costOfLeaf } from "./budget.ts";
 export interface PayloadOptions {
   maxMessageSize: number;
   exactNumbers?: boolean;
+  /** The data is another program's, which is being watched or played back, so JSON is read as leniently as Go reads it. */
+  verbatim?: boolean;
 }
 
 /** An encoding of one value in a whole run of bytes. */

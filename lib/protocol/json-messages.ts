@@ -37,6 +37,18 @@ export class JsonReader {
   }
 }
 
+const MEMBERS = ["id", "method", "params", "result", "error"];
+const MEMBER_IN_ANY_CASE = new RegExp(`^(?:${MEMBERS.join("|")})$`, "iu");
+
+/** A message as Go's decoder reads it: the case of a member's name does not matter, and the last of a name wins. */
+export function withPlainNames(message: Fields): Fields {
+  const keys = Object.keys(message);
+  if (keys.every((key) => MEMBERS.includes(key))) return message;
+  const known = keys.filter((key) => MEMBER_IN_ANY_CASE.test(key));
+  // Only by way of upper case does a long s become an s.
+  return Object.fromEntries(known.map((key) => [key.toUpperCase().toLowerCase(), message[key]]));
+}
+
 /** The error in a response: text in 1.0, an object in 2.0. */
 export function errorOf({ error }: Fields): RpcError | undefined {
   if (error === undefined || error === null) return undefined;

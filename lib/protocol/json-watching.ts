@@ -2,7 +2,7 @@ import { protocolError } from "../error.ts";
 import { asBuffer } from "../value/data/bytes.ts";
 import { type Fields, isRecord } from "../value/data/shapes.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";
-import { errorOf, isNotification, JsonReader } from "./json-messages.ts";
+import { errorOf, isNotification, JsonReader, withPlainNames } from "./json-messages.ts";
 import type { CodecOptions } from "./protocol.ts";
 import { bothSides, type Observer, type SeenValue, type Side, type Watching } from "./watching.ts";
 
@@ -19,14 +19,19 @@ function idOf({ id }: Fields): unknown {
   return typeof id === "number" ? id : stringifyJson(id);
 }
 
-function observe(message: unknown, from: Side, observer: Observer, argumentIn: ArgumentIn): void {
-  if (!isRecord(message)) throw protocolError("a message is not JSON-RPC");
-  if (typeof message.method === "string") {
-    const id = isNotification(message) ? undefined : idOf(message);
-    observer.request(from, { id, method: message.method, ...argumentIn(message.params) });
+function observe(sent: unknown, from: Side, observer: Observer, argumentIn: ArgumentIn): void {
+  if (sent !== null && !isRecord(sent)) throw protocolError("a message is not JSON-RPC");
+  const message = withPlainNames(sent ?? {});
+  const hasOutcome = "result" in message || "error" in message;
+  // Go's server refuses a request that has no method, and goes on.
+  const method = message.method ?? (from === "client" && !hasOutcome ? "" : undefined);
+  // Go's client passes over a method that a reply repeats.
+  if (typeof method === "string" && !(from === "server" && hasOutcome)) {
+    const id = isNotification({ method, id: message.id }) ? undefined : idOf(message);
+    observer.request(from, { id, method, ...argumentIn(message.params) });
     return;
   }
-  if (!("result" in message || "error" in message)) throw protocolError("a message is not JSON-RPC");
+  if (!hasOutcome) throw protocolError("a message is not JSON-RPC");
   const failure = errorOf(message);
   const error = failure && { message: failure.message, code: failure.remoteCode, data: failure.data };
   observer.reply(from, { id: idOf(message), value: message.result, error });

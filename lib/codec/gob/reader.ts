@@ -80,7 +80,7 @@ export class GobReader {
   /** A count of things that each take at least one of the remaining bytes. */
   count(): number {
     const count = this.uint();
-    if (count > this.end - this.at) throw badData(`a length of ${count} runs past the end of its message`);
+    if (count > this.end - this.at) throw badData("a length runs past the end of its message");
     return count as number;
   }
 

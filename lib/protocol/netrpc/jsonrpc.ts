@@ -5,7 +5,7 @@ import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts"
 import { PostLink } from "../../transport/post-link.ts";
 import { isRecord } from "../../value/data/shapes.ts";
 import { JSON_DECODING } from "../go-decoder.ts";
-import { deliver, encodeMessage, JsonReader } from "../json-messages.ts";
+import { deliver, encodeMessage, JsonReader, withPlainNames } from "../json-messages.ts";
 import { postingClient } from "../json-posts.ts";
 import type { CodecOptions, IncomingCall, Protocol, Request, ServerHost } from "../protocol.ts";
 import { DEBUG_PAGE, GO_RPC_HTTP } from "./gob.ts";
@@ -21,9 +21,8 @@ function incoming(
   options: CodecOptions,
   send: (response: Uint8Array) => void,
 ): IncomingCall {
-  if (!isRecord(request) || typeof request.method !== "string")
-    throw protocolError("the message is not a JSON-RPC request");
-  const { method, params, id } = request;
+  const { method, params, id } = withPlainNames(isRecord(request) ? request : {});
+  if (typeof method !== "string") throw protocolError("the message is not a JSON-RPC request");
   // A null id marks a notification. A request that lacks an id is answered, as Go's server answers it.
   const oneway = id === null;
   const respond = (result: unknown, error: string | null) => {

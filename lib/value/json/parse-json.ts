@@ -21,7 +21,9 @@ const NUMBER = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?(?![\w.])/y;
 const WORD = /[^\s,:{}[\]<>"']+/y;
 const PLACEHOLDER = /\$\{[^{}]*\}|[$@][\w$]*(?:\.[^\s,:{}[\]<>"'.]+|\[(?:-?\d+|"(?:[^"\\]|\\.)*")\])*/y;
 const COMMENT = /(?:\/\/|#)[^\n]*|\/\*[\s\S]*?\*\//y;
-const ESCAPES: Fields = { '"': '"', "\\": "\\", "/": "/", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t" };
+const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
+/** What only a relaxed string may hold, as JSON writes it. */
+const STRICT_FORMS: Record<string, string> = { "\\'": "'", '"': '\\"', "\t": "\\t" };
 const CONSTANTS = new Map<string, unknown>([
   ["true", true],
   ["false", false],
@@ -120,33 +122,33 @@ class JsonParser {
     return !(this.#options.relaxed && this.#take(close));
   }
 
+  /** The engine undoes the escapes: text that is joined piece by piece takes many times its size. */
   #string(quote: string): string {
     const text = this.#text;
     const opening = this.#at++;
-    let result = "";
-    for (let start = this.#at; ; ) {
-      const char = text[this.#at];
-      if (char === quote) return result + text.slice(start, this.#at++);
+    let [hasEscapes, isStrict] = [false, true];
+    for (let char = text[this.#at]; char !== quote; char = text[this.#at]) {
       if (char === "\\") {
-        result += text.slice(start, this.#at) + this.#escape();
-        start = this.#at;
+        hasEscapes = true;
+        isStrict &&= text[this.#at + 1] !== "'";
+        if (!this.#match(ESCAPE) && !(this.#options.relaxed && this.#match(/\\'/y)))
+          this.#fail("unknown escape", "write a backslash as \\\\");
       } else if (char === undefined) {
         this.#at = opening;
         this.#fail("this string never ends");
       } else if (char < " " && !(char === "\t" && this.#options.relaxed)) {
         this.#fail("a control character inside a string must be escaped");
-      } else this.#at++;
+      } else {
+        isStrict &&= char !== '"' && char !== "\t";
+        this.#at++;
+      }
     }
-  }
-
-  #escape(): string {
-    const unicode = this.#match(/\\u[\da-fA-F]{4}/y);
-    if (unicode) return String.fromCharCode(Number.parseInt(unicode.slice(2), 16));
-    const char = this.#text[this.#at + 1];
-    const meaning = char === "'" && this.#options.relaxed ? char : ESCAPES[char];
-    if (typeof meaning !== "string") this.#fail("unknown escape", "write a backslash as \\\\");
-    this.#at += 2;
-    return meaning;
+    const inside = text.slice(opening + 1, this.#at++);
+    if (!hasEscapes) return inside;
+    const strict = isStrict
+      ? inside
+      : inside.replace(/\\['"\\]|["\t]/g, (found) => STRICT_FORMS[found] ?? found);
+    return JSON.parse(`"${strict}"`);
   }
 
   /** The next character after space and comments. */
@@ -168,9 +170,10 @@ class JsonParser {
 
   #match(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.#at;
-    const text = pattern.exec(this.#text)?.[0];
-    this.#at += text?.length ?? 0;
-    return text;
+    if (!pattern.test(this.#text)) return undefined;
+    const start = this.#at;
+    this.#at = pattern.lastIndex;
+    return this.#text.slice(start, this.#at);
   }
 
   #expected(what: string, hint?: string): never {
@@ -184,9 +187,11 @@ class JsonParser {
   }
 
   #fail(problem: string, hint?: string): never {
-    const lines = this.#text.slice(0, this.#at).split("\n");
-    const before = lines[lines.length - 1];
-    const place = `line ${lines.length}, column ${before.length + 1}`;
+    const read = this.#text.slice(0, this.#at);
+    let line = 1;
+    for (let at = read.indexOf("\n"); at >= 0; at = read.indexOf("\n", at + 1)) line++;
+    const before = read.slice(read.lastIndexOf("\n") + 1);
+    const place = `line ${line}, column ${before.length + 1}`;
     const lead = before.slice(-40).replaceAll("\t", " ");
     const excerpt = lead + this.#text.slice(this.#at, this.#at + 30).split(/\r?\n/)[0];
     const picture = this.#options.relaxed ? `\n  ${excerpt}\n  ${" ".repeat(lead.length)}^` : "";
