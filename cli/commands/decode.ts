@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { DEFAULT_MAX_MESSAGE_SIZE, RpcError } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
+import { ONE_DIRECTION } from "../decode/directions.ts";
 import { GobInput } from "../decode/gob-input.ts";
 import { bytesSink, type Sink, type TakeValue, typesSink, valuesSink } from "../decode/sinks.ts";
 import { type GobSource, openGob } from "../decode/source.ts";
@@ -91,11 +92,14 @@ async function readAll(
   limit: number,
 ): Promise<void> {
   let earlier = 0;
-  let hadLineEnd = false;
+  let [hadLineEnd, hadConflict] = [false, false];
   for (const chunks of streams) {
     const input = new GobInput(limit);
     const count = () => earlier + input.count;
-    const hint = () => (count() === 0 && !isRecognised ? NOT_GOB : undefined);
+    const hint = () => {
+      if (input.stream.hasConflict) return ONE_DIRECTION;
+      return count() === 0 && !isRecognised ? NOT_GOB : undefined;
+    };
     try {
       for await (const chunk of chunks) {
         // A stream keeps the chunk that a value begins in, and copies only those that go on with it.
@@ -107,9 +111,11 @@ async function readAll(
       throw usageError(`${source}, value ${count() + 1}: ${error.message}`, remedy);
     }
     if (!input.isComplete) throw usageError(`${source} ends in the middle of value ${count() + 1}`, hint());
+    hadConflict ||= input.stream.hasConflict;
     hadLineEnd ||= input.endsInLineEnd;
     earlier = count();
   }
+  if (hadConflict) note(`${source} has several writers, taken to follow one another; ${ONE_DIRECTION}`);
   if (hadLineEnd) note(`passed over a newline after the gob in ${source}`);
 }
 

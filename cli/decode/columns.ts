@@ -1,4 +1,4 @@
-import { bytesOf, type Content, type Form, textOf, trimmed } from "./form.ts";
+import { type Content, type Form, textOf, trimmed } from "./form.ts";
 
 // What database and cache clients print round a value. Each column is a content of its own, with a piece for each row.
 
@@ -10,7 +10,7 @@ export const withoutFooter = (lines: string[]) => lines.filter((line) => !FOOTER
 
 /** A content with a piece for each cell that is not null. */
 export function column(name: string, cells: string[]): Content[] {
-  const pieces = cells.filter((cell) => !NULL.test(trimmed(cell))).map(bytesOf);
+  const pieces = cells.filter((cell) => !NULL.test(trimmed(cell)));
   return pieces.length > 0 ? [{ name, pieces }] : [];
 }
 
@@ -20,7 +20,7 @@ export const numbered = (index: number) => `column ${index + 1}`;
 const NARROWEST_WRAP = 60;
 
 /** A line as long as the longest goes on in the next, unless padding ends it. */
-function rejoined(pieces: Buffer[]): Buffer[] {
+function rejoined(pieces: Content["pieces"]): string[] {
   const lines = pieces.map((piece) => trimmed(textOf(piece)));
   const width = lines.reduce((widest, line) => Math.max(widest, line.length), NARROWEST_WRAP);
   const values: string[] = [];
@@ -31,11 +31,11 @@ function rejoined(pieces: Buffer[]): Buffer[] {
     // Base64 comes in fours, so one `+` more is psql's mark.
     values.push(start + (goesOn && width % 4 === 1 ? line.replace(/\+$/, "") : line));
   }
-  return values.map(bytesOf);
+  return values;
 }
 
 /** The same layout, where a value may take several lines. */
 export function withWrappedValues(layout: Form): Form {
   return (bytes, allowance) =>
-    layout(bytes, allowance).map((content) => ({ ...content, pieces: rejoined(content.pieces) }));
+    [...layout(bytes, allowance)].map((content) => ({ ...content, pieces: rejoined(content.pieces) }));
 }

@@ -1,5 +1,5 @@
 import { usageError } from "../exit-code.ts";
-import { bytesOf, type Content, linesOf, quoted, textOf, trimmed } from "./form.ts";
+import { type Content, linesOf, quoted, textOf, trimmed } from "./form.ts";
 
 /** Inside a cookie's base64: the time, the value in base64 again, and a MAC of at least 16 raw bytes. */
 const SIGNED = /^\d{9,12}\|([\w-]+={0,2})\|[\s\S]{16,64}$/;
@@ -47,15 +47,13 @@ function pairsIn(line: string, hasHeaders: boolean): string[] {
 }
 
 /** `name=value`, a `Cookie` or `Set-Cookie` header, or curl's cookie jar. */
-export function namedCookies(bytes: Buffer): Content[] {
+export function* namedCookies(bytes: Buffer): Iterable<Content> {
   const lines = linesOf(textOf(bytes)).map(trimmed);
   const hasHeaders = lines.some((line) => HEADER.test(line));
-  return lines
-    .flatMap((line) => pairsIn(line, hasHeaders))
-    .flatMap((pair) => {
+  for (const line of lines) {
+    for (const pair of pairsIn(line, hasHeaders)) {
       const [, name, value] = PAIR.exec(trimmed(pair)) ?? [];
-      return name && !ATTRIBUTE.test(name)
-        ? [{ name: `the value of ${quoted(name)}`, pieces: [bytesOf(value)] }]
-        : [];
-    });
+      if (name && !ATTRIBUTE.test(name)) yield { name: `the value of ${quoted(name)}`, pieces: [value] };
+    }
+  }
 }

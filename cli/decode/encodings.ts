@@ -1,6 +1,7 @@
 import { fromHexDigits } from "../input/bytes.ts";
 import { decodeText } from "../input/text.ts";
-import { bytesOf, type Content, holding, linesOf, textOf, trimmed } from "./form.ts";
+import { unescaped } from "./escapes.ts";
+import { type Content, holding, linesOf, textOf, trimmed } from "./form.ts";
 
 // Bytes spelt as text. Buffer skips what it cannot read, so each spelling is checked before it is converted.
 
@@ -71,6 +72,6 @@ export function byteList(bytes: Buffer): Content[] {
 export function percentEncoded(bytes: Buffer): Content[] {
   const text = trimmed(textOf(bytes));
   if (!text.includes("%") || /%(?![\da-f]{2})|[^!-~]/i.test(text)) return [];
-  const decoded = text.replace(/%(..)/g, (_, digits) => String.fromCharCode(Number.parseInt(digits, 16)));
-  return holding("percent-encoding", bytesOf(decoded));
+  const read = (digits: string) => String.fromCharCode(Number.parseInt(digits, 16));
+  return holding("percent-encoding", unescaped(text, /%(..)/g, read));
 }

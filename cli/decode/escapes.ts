@@ -20,14 +20,17 @@ function readCEscape(code: string): string | undefined {
 }
 
 /** Undefined if `read` does not know one of the escapes. */
-function unescaped(text: string, pattern: RegExp, read: (code: string) => string | undefined) {
-  let isKnown = true;
-  const result = text.replace(pattern, (_, code) => {
+export function unescaped(text: string, pattern: RegExp, read: (code: string) => string | undefined) {
+  // No escape is shorter than what it stands for. `replace` would keep an object for each.
+  const bytes = Buffer.alloc(text.length);
+  let [size, from] = [0, 0];
+  for (const { 0: whole, 1: code, index } of text.matchAll(pattern)) {
     const meaning = read(code);
-    isKnown &&= meaning !== undefined;
-    return meaning ?? "";
-  });
-  return isKnown ? bytesOf(result) : undefined;
+    if (meaning === undefined) return undefined;
+    size += bytes.write(text.slice(from, index) + meaning, size, "latin1");
+    from = index + whole.length;
+  }
+  return bytes.subarray(0, size + bytes.write(text.slice(from), size, "latin1"));
 }
 
 /** A string as redis-cli, Go's `%q`, JSON and Python write one. It may hold the bytes themselves, or another form. */

@@ -2,8 +2,8 @@
 export interface Content {
   /** As a note names it: `base64`, `the column "data"`. */
   name: string;
-  /** One piece for each row or line, where the form has those. */
-  pieces: Buffer[];
+  /** One piece for each row or line, where the form has those. Text is made bytes only when its turn comes. */
+  pieces: (Buffer | string)[];
   /** The first piece may be a column's name rather than data. */
   mayHaveHeading?: boolean;
   /** What the user must be told if this is read. */
@@ -22,11 +22,15 @@ export interface Allowance {
  * One way in which gob is kept or shown. It returns nothing for bytes that are not in this form, and several contents
  * where the form has columns or cookies. It fails where the form is unmistakable but cannot be undone.
  */
-export type Form = (bytes: Buffer, allowance: Allowance) => Content[];
+export type Form = (bytes: Buffer, allowance: Allowance) => Iterable<Content>;
+
+/** No database has more columns. A search also gives up after this many parts, if none of them is gob. */
+export const MOST_COLUMNS = 32_768;
 
 /** Forms that are text read it as Latin-1, which has one character for each byte and so loses none. */
-export const textOf = (bytes: Buffer) => bytes.toString("latin1");
-export const bytesOf = (text: string) => Buffer.from(text, "latin1");
+export const textOf = (piece: Buffer | string) => piece.toString("latin1");
+export const bytesOf = (piece: Buffer | string) =>
+  typeof piece === "string" ? Buffer.from(piece, "latin1") : piece;
 
 /** `trim` would also take the byte 0xa0, which is part of many UTF-8 characters. */
 export function trimmed(text: string): string {
@@ -38,7 +42,7 @@ export function trimmed(text: string): string {
 
 /** The lines that are not blank. */
 export function linesOf(text: string): string[] {
-  return text.split(/\r\n|\r|\n/).filter((line) => /[^ \t]/.test(line));
+  return text.split(/[\r\n]+/).filter((line) => /[^ \t]/.test(line));
 }
 
 /** A name from the input, as a note shows it. */

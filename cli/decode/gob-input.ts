@@ -1,4 +1,5 @@
 import { GobStream } from "../../lib/codec/gob/stream.ts";
+import { DirectionCheck, type Item } from "./directions.ts";
 
 /** Two line ends, each with a carriage return: a client's own, and one that an editor or `echo` has added. */
 export const LONGEST_ENDING = 4;
@@ -11,6 +12,7 @@ export class GobInput {
   count = 0;
   /** How many bytes have come since the end of the last value. */
   leftOver = 0;
+  readonly #directions = new DirectionCheck();
   #lastBytes = "";
 
   constructor(maxMessageSize: number) {
@@ -18,7 +20,10 @@ export class GobInput {
   }
 
   /** Gives the values that `chunk` completes, each as `take` reads it from the stream. */
-  *read<Item>(chunk: Uint8Array, take: (stream: GobStream) => Item | undefined): Generator<Item> {
+  *read<Taken extends Item>(
+    chunk: Uint8Array,
+    take: (stream: GobStream) => Taken | undefined,
+  ): Generator<Taken> {
     const { stream } = this;
     stream.reserve();
     stream.push(chunk);
@@ -27,6 +32,7 @@ export class GobInput {
       -LONGEST_ENDING,
     );
     for (let item = take(stream); item; item = take(stream)) {
+      this.#directions.check(item, this.count, stream.hasConflict);
       this.leftOver = stream.buffered;
       yield item;
       this.count++;

@@ -1,6 +1,6 @@
 import { RpcError } from "../../lib/internal.ts";
 import { usageError } from "../exit-code.ts";
-import { type Allowance, type Content, quoted } from "./form.ts";
+import { type Allowance, type Content, MOST_COLUMNS, quoted } from "./form.ts";
 import { GobInput, takeUndecoded } from "./gob-input.ts";
 
 // Into a pipe, redis-cli and `mysql --raw` print each value's own bytes and then a newline.
@@ -32,6 +32,7 @@ export function rawLines(bytes: Buffer, { limit }: Allowance): Content[] {
     if (line === undefined || (size > 0 && text)) return [];
     if (size > 0) pieces.push(bytes.subarray(at, at + size));
     if (text) others.push({ name: `the line ${quoted(text)}`, pieces: [] });
+    if (pieces.length === 0 && others.length > MOST_COLUMNS) return [];
     at += size + line.length;
   }
   return pieces.length > 0 ? [{ name: "separate lines", pieces }, ...others] : [];

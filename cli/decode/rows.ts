@@ -1,13 +1,18 @@
 import { column, numbered, withoutFooter } from "./columns.ts";
-import { type Content, linesOf, textOf } from "./form.ts";
+import { type Content, linesOf, MOST_COLUMNS, textOf } from "./form.ts";
 
 // The layouts that have one row on each line, and nothing drawn round it.
 
+const ITEM = /^ *(\d+)\) (.*)$/;
+
 /** redis-cli's answer to `MGET`, `LRANGE` or `HGETALL`. Any item may be something other than gob, such as a field's name. */
-export function numberedItems(bytes: Buffer): Content[] {
-  const items = linesOf(textOf(bytes)).map((line) => /^ *(\d+)\) (.*)$/.exec(line));
-  if (!items.every((item) => item !== null)) return [];
-  return items.flatMap(([, number, item]) => column(`item ${number} of a list`, [item]));
+export function* numberedItems(bytes: Buffer): Iterable<Content> {
+  const lines = linesOf(textOf(bytes));
+  if (!lines.every((line) => ITEM.test(line))) return;
+  for (const line of lines) {
+    const [, number, item] = ITEM.exec(line) ?? [];
+    yield* column(`item ${number} of a list`, [item]);
+  }
 }
 
 /** A value on each line, perhaps under a heading. */
@@ -25,7 +30,9 @@ function splitRows(lines: string[], separator: string): string[][] {
   for (const line of lines) {
     if (!openQuote) rows.push([]);
     const cells = rows[rows.length - 1];
-    for (const [index, part] of line.split(separator).entries()) {
+    const parts = line.split(separator, MOST_COLUMNS + 1);
+    if (parts.length > MOST_COLUMNS) return [[]];
+    for (const [index, part] of parts.entries()) {
       cells.push(openQuote ? cells.pop() + (index === 0 ? "\n" : separator) + part : part);
       const quote = openQuote ?? (isCsv ? /^["']/.exec(part)?.[0] : undefined);
       const hasOddQuotes = quote !== undefined && part.replace(/\\./g, "").split(quote).length % 2 === 0;

@@ -1,5 +1,5 @@
 import { column, numbered, withoutFooter } from "./columns.ts";
-import { bytesOf, type Content, linesOf, quoted, textOf, trimmed } from "./form.ts";
+import { bytesOf, type Content, linesOf, MOST_COLUMNS, quoted, textOf, trimmed } from "./form.ts";
 
 // The layouts that name their columns, as clients print them for people.
 
@@ -39,7 +39,8 @@ export function ruledTable(bytes: Buffer): Content[] {
   const ruleAt = lines.findIndex((line, index) => index > 0 && isRule(line));
   if (ruleAt < 0) return [];
   const rule = trimmed(lines[ruleAt]);
-  const widths = rule.match(/-+/g)?.map((dashes) => dashes.length) ?? [];
+  const widths = rule.split(/[+| ]+/, MOST_COLUMNS).flatMap((dashes) => dashes.length || []);
+  if (widths.length >= MOST_COLUMNS - 1) return [];
   const cellsOf = (line: string): string[] => {
     if (/^[+|]/.test(rule)) return trimmed(line).slice(1, -1).split("|");
     if (widths.length === 1) return [line];
@@ -84,7 +85,7 @@ export function records(bytes: Buffer): Content[] {
     if (RECORD_START.test(trimmed(line)) || isRule(line)) continue;
     const [, heading, cell = line] = RECORD_FIELD.exec(line) ?? [];
     const name = trimmed(heading ?? "");
-    if (ROW_ID.test(name)) return [];
+    if (ROW_ID.test(name) || columns.size > MOST_COLUMNS) return [];
     // A line with no name goes on with the field before it, and psql marks that with a `+`, and then a bar.
     if (name === "") {
       const before = cells.pop();

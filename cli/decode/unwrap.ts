@@ -15,7 +15,7 @@ import {
 } from "./encodings.ts";
 import { backslashEscapes, mysqlEscapes, quotedString } from "./escapes.ts";
 import { type Finding, merged, rawFinding } from "./finding.ts";
-import type { Allowance, Content, Form } from "./form.ts";
+import { type Allowance, bytesOf, type Content, type Form, MOST_COLUMNS, textOf } from "./form.ts";
 import { isLineEnd, LONGEST_ENDING } from "./gob-input.ts";
 import { jsonFields } from "./json-fields.ts";
 import { cutAtZeroByte, rawLines, soundLength, startsWithTextLine } from "./raw-lines.ts";
@@ -50,6 +50,9 @@ const LAYOUTS: Form[] = [
 ];
 const MOST_LAYERS = 8;
 const LONGEST_HEADING = 64;
+/** No text spells gob in fewer characters. Cutting up a large input with no such part would only take memory. */
+const LONG_ENOUGH = /[^\n\r\t,;|]{6}/;
+const SMALL_INPUT = 256 * 1024;
 
 /** Gob, a reason why there is none where there should be, or nothing that is known. */
 type Outcome = Finding | Error | undefined;
@@ -83,7 +86,8 @@ interface Depth {
 
 function formsFor(bytes: Buffer, { isPart }: Depth): Form[] {
   if (bytes.includes(0)) return isPart ? BINARY_FORMS : [...BINARY_FORMS, rawLines];
-  return [...BINARY_FORMS, ...TEXT_FORMS, ...(isPart ? [] : LAYOUTS)];
+  const mayCut = !isPart && (bytes.length < SMALL_INPUT || LONG_ENOUGH.test(textOf(bytes)));
+  return [...BINARY_FORMS, ...TEXT_FORMS, ...(mayCut ? LAYOUTS : [])];
 }
 
 /** A reading that is whole only because it passes over more than a damaged one did may be passing over the damage. */
@@ -124,21 +128,26 @@ class Search {
 
   /** Takes every content of the form that is gob. */
   #inForm(form: Form, bytes: Buffer, depth: Depth): Outcome {
-    let contents: Content[];
+    let contents: Iterable<Content>;
     try {
       contents = form(bytes, this.#allowance);
     } catch (error) {
       if (error instanceof RpcError) return error;
       throw error;
     }
-    const outcomes = contents.map((content) => this.#inContent(content, depth));
-    const findings = outcomes.filter(isFinding);
-    if (findings.length === 0) return outcomes.find(Boolean);
-    const others = contents.flatMap(({ name }, index) => {
-      const outcome = outcomes[index];
-      if (isFinding(outcome)) return [];
-      return [outcome ? `${name} (${outcome.message})` : name];
-    });
+    const findings: Finding[] = [];
+    const others: string[] = [];
+    let reason: Error | undefined;
+    for (const content of contents) {
+      const outcome = this.#inContent(content, depth);
+      if (isFinding(outcome)) findings.push(outcome);
+      else {
+        reason ??= outcome;
+        others.push(outcome ? `${content.name} (${outcome.message})` : content.name);
+      }
+      if (findings.length === 0 && others.length > MOST_COLUMNS) break;
+    }
+    if (findings.length === 0) return reason;
     const all = merged(findings);
     return { ...all, passedOver: [...all.passedOver, ...others] };
   }
@@ -147,7 +156,8 @@ class Search {
   #inContent({ name, pieces, mayHaveHeading, caveat, whyNotGob }: Content, depth: Depth): Outcome {
     const findings: Finding[] = [];
     const headings: string[] = [];
-    for (const [index, piece] of pieces.entries()) {
+    for (const [index, given] of pieces.entries()) {
+      const piece = bytesOf(given);
       const outcome = this.inBytes(piece, depth);
       if (index === 0 && mayHaveHeading && !outcome && piece.length <= LONGEST_HEADING) {
         headings.push(`the heading ${JSON.stringify(piece.toString())}`);

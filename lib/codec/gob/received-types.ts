@@ -15,6 +15,8 @@ export class ReceivedTypes {
   readonly #types = new Map<number, GoType>(BUILTIN_TYPES.map((type, index) => [index + 1, type]));
   readonly #mayRedefine: boolean;
   #bytes = 0;
+  /** Whether an id has been given a second meaning. */
+  hasConflict = false;
 
   constructor(mayRedefine: boolean) {
     this.#mayRedefine = mayRedefine;
@@ -40,9 +42,12 @@ export class ReceivedTypes {
       this.#unlink();
       return;
     }
-    const isNew = !this.#definitions.has(id);
+    const earlier = this.#definitions.get(id);
+    const isNew = !earlier;
     if (id < LOWEST_USER_ID || (!isNew && !this.#mayRedefine)) throw badData(`type ${id} is defined twice`);
     if (!isNew) this.#unlink();
+    if (!isNew && JSON.stringify(earlier) !== JSON.stringify(definition)) this.#forgetBefore(id);
+    this.#definitions.delete(id);
     this.#definitions.set(id, definition);
     if (isNew) this.#bytes += size;
   }
@@ -55,6 +60,15 @@ export class ReceivedTypes {
     const type = this.#link(id, linked, 0);
     for (const entry of linked) this.#types.set(...entry);
     return type;
+  }
+
+  /** What was defined before an id's old meaning is an earlier writer's too. A value that uses it shows that writers take turns. */
+  #forgetBefore(id: number): void {
+    this.hasConflict = true;
+    for (const older of this.#definitions.keys()) {
+      if (older === id) return;
+      this.#definitions.delete(older);
+    }
   }
 
   #unlink(): void {

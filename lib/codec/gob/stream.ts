@@ -52,6 +52,11 @@ export class GobStream {
     return this.#broken;
   }
 
+  /** Whether writers that were appended have given one id to different types. */
+  get hasConflict(): boolean {
+    return this.#types.hasConflict;
+  }
+
   /** How many bytes have arrived and are not yet read. */
   get buffered(): number {
     return this.#queue.size;
