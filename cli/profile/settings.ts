@@ -20,6 +20,7 @@ const OTHER_WORDS: Record<string, string> = {
   ca: "cacert",
 };
 const REFERENCE = /\$\$\{|\$\{([A-Za-z_]\w*)\}|\$\{/g;
+const SCHEME = /^[\w+]+:\/\//;
 const WITHOUT_BRACES = /(?:^|[\s:=])\$[A-Z_][A-Z\d_]+\b/;
 
 /** What a profile gives for one setting. */
@@ -30,6 +31,19 @@ export interface Entry {
 }
 
 // No message here repeats a value, since any of them may be a secret.
+
+/** A message may show text line by line, as part of a URL, or quoted as JSON. */
+function concealAsQuoted(secret: string, standIn: string): void {
+  for (const form of [
+    secret,
+    ...secret.split(/\r?\n/),
+    secret.toLowerCase(),
+    secret.replaceAll(" ", "%20"),
+  ]) {
+    conceal(form, standIn);
+    conceal(JSON.stringify(form).slice(1, -1), standIn);
+  }
+}
 
 function withEnvironment(text: string, { key }: ConnectionSetting, refuse: Refuse): string {
   const isCommand = key === "addr" && text.includes("stdio://");
@@ -45,7 +59,7 @@ function withEnvironment(text: string, { key }: ConnectionSetting, refuse: Refus
     const value = process.env[name];
     if (!value)
       throw refuse(`needs the variable ${name}, which is ${value === undefined ? "not set" : "empty"}`);
-    if (!PATH_KEYS.includes(key)) conceal(value, whole);
+    concealAsQuoted(value, whole);
     return value;
   });
 }
@@ -65,6 +79,12 @@ function textsOf(value: unknown, { key, isRepeatable }: ConnectionSetting, refus
   return items.map(asText);
 }
 
+/** The text with any path in it found from `folder`. */
+function located(text: string, key: string, folder: string): string {
+  if (key === "addr") return addressFrom(folder, text);
+  return PATH_KEYS.includes(key) ? pathFrom(folder, text) : text;
+}
+
 function readSetting(value: unknown, setting: ConnectionSetting, folder: string, refuse: Refuse): unknown {
   const { key, isSwitch, parse } = setting;
   if (value === null) throw refuse("is null", "leave it out");
@@ -73,10 +93,14 @@ function readSetting(value: unknown, setting: ConnectionSetting, folder: string,
   let result: unknown;
   for (const written of textsOf(value, setting, refuse)) {
     if (written === "" && key !== "pluginArg") throw refuse("is empty", "leave it out");
-    const text = withEnvironment(written, setting, refuse);
-    if (key === "addr") return addressFrom(folder, text);
+    const filled = withEnvironment(written, setting, refuse);
+    const text = located(filled, key, folder);
+    // A path is tidied on the way, so that the variable's value may no longer be found in it.
+    if (filled !== written && text !== filled)
+      concealAsQuoted(text.replace(SCHEME, ""), written.replace(SCHEME, ""));
+    if (key === "addr") return text;
     try {
-      result = parse(PATH_KEYS.includes(key) ? pathFrom(folder, text) : text, result as never);
+      result = parse(text, result as never);
     } catch (error) {
       throw refuse(`is invalid. ${messageOf(error)}`);
     }
