@@ -1,4 +1,5 @@
 import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
+import { relative } from "node:path";
 import { messageOf } from "../../lib/internal.ts";
 import { ExpectationError, usageError } from "../exit-code.ts";
 import { fileError } from "../input/text.ts";
@@ -15,11 +16,20 @@ function escapeXml(text: string): string {
   return legal.replace(/[&<>"\n]/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 
+/** Jenkins takes what precedes a dot for a package. Input from a pipe has no name, so it takes that of its report. */
+function classNameOf(source: string, report: string): string {
+  const isPiped = source === "stdin" || /^\/(dev|proc)\//.test(source);
+  return relative(".", isPiped ? report : source).replaceAll(".", "_");
+}
+
 /** A JUnit XML report, written as it goes. */
 export class JunitReport {
   readonly #path: string;
   readonly #descriptor: number;
   readonly #suite: string;
+  readonly #className: string;
+  /** How often each name has been used. */
+  readonly #uses = new Map<string, number>();
   readonly #started = performance.now();
   readonly #totals = { tests: 0, failures: 0, errors: 0 };
   #buffered = "";
@@ -36,6 +46,7 @@ export class JunitReport {
     if (!fstatSync(this.#descriptor).isFile())
       throw usageError(`--junit needs a regular file, and ${path} is not one`);
     this.#suite = escapeXml(suite);
+    this.#className = escapeXml(classNameOf(suite, path));
     // Written now, so that a full disk shows before any call is made.
     this.#buffered = this.#head();
     this.#flush();
@@ -45,21 +56,20 @@ export class JunitReport {
     return this.#closed;
   }
 
-  add({ line, method, failure, milliseconds }: Outcome): void {
-    const name = escapeXml(`line ${line}: ${method ?? "unreadable"}`);
+  add(outcome: Outcome): void {
+    const { line, failure, milliseconds } = outcome;
+    const name = escapeXml(this.#nameOf(outcome));
     let detail = "";
     this.#totals.tests++;
     if (failure) {
-      const { code, outcome } = errorFields(failure);
+      const { code, outcome: fate } = errorFields(failure);
       const kind = failure instanceof ExpectationError || code === "remote" ? "failure" : "error";
-      const message = escapeXml(
-        messageOf(failure) + (outcome === "unknown" ? " (the outcome is unknown)" : ""),
-      );
+      const message = escapeXml(messageOf(failure) + (fate === "unknown" ? " (the outcome is unknown)" : ""));
       this.#totals[`${kind}s`]++;
-      detail = `<${kind} type="${code}" message="${message}">${message}</${kind}>`;
+      detail = `<${kind} type="${code}" message="${message}">line ${line}: ${message}</${kind}>`;
     }
     const time = (milliseconds / 1000).toFixed(4);
-    this.#buffered += `<testcase classname="${this.#suite}" name="${name}" time="${time}">${detail}</testcase>\n`;
+    this.#buffered += `<testcase classname="${this.#className}" name="${name}" line="${line}" time="${time}">${detail}</testcase>\n`;
     if (this.#buffered.length > FLUSH_SIZE) this.#flush();
   }
 
@@ -68,7 +78,7 @@ export class JunitReport {
     if (problem) {
       this.#totals.tests++;
       this.#totals.errors++;
-      this.#buffered += `<testcase classname="${this.#suite}" name="the whole input"><error message="${escapeXml(problem)}"/></testcase>\n`;
+      this.#buffered += `<testcase classname="${this.#className}" name="the whole input"><error message="${escapeXml(problem)}"/></testcase>\n`;
     }
     this.#closed = true;
     this.#buffered += "</testsuite>\n</testsuites>\n";
@@ -77,6 +87,14 @@ export class JunitReport {
     const head = Buffer.from(this.#head());
     this.#writing(() => writeSync(this.#descriptor, head, 0, head.length, 0));
     closeSync(this.#descriptor);
+  }
+
+  /** A test's history hangs on its name, so that has no line number. Nor has it the argument, which may be a secret. */
+  #nameOf({ method = "unreadable", digest }: Outcome): string {
+    const name = `${method} ${digest.toString(16).padStart(8, "0")}`;
+    const uses = (this.#uses.get(name) ?? 0) + 1;
+    this.#uses.set(name, uses);
+    return uses === 1 ? name : `${name} #${uses}`;
   }
 
   #head(): string {

@@ -7,6 +7,8 @@ import type { Job } from "./job.ts";
 /** All that is known of a line while it runs. */
 export interface Attempt {
   line: number;
+  /** The call as the input has it, before any variable is filled in. */
+  written?: string;
   job?: Job;
   result?: unknown;
   /** The invocations of its callbacks, up to the reply. */
@@ -21,6 +23,8 @@ export interface Attempt {
 export interface Outcome {
   line: number;
   method: string | undefined;
+  /** Tells it from other calls of its method, wherever it stands and whatever its variables hold. */
+  digest: number;
   /** Its line of output. */
   text: string;
   failure: unknown;
@@ -47,6 +51,13 @@ function fieldsOf({ line, job, result, callbacks, error, failure }: Attempt): Re
   return { ...fields, ...problem, expected: failure ? undefined : true };
 }
 
+/** FNV-1a, which is quick enough for every line of every run. */
+function digestOf(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash >>> 0;
+}
+
 export function outcomeOf(attempt: Attempt, milliseconds: number): Outcome {
   const { line, job, error } = attempt;
   paint ??= paintFor("stdout");
@@ -59,5 +70,6 @@ export function outcomeOf(attempt: Attempt, milliseconds: number): Outcome {
     text = formatJson(fieldsOf({ line, job, failure }), 0, paint);
   }
   const isUnanswered = error !== undefined && verdictOn(error).outcome === "unknown";
-  return { line, method: job?.method, text, failure, isUnanswered, milliseconds };
+  const digest = digestOf(attempt.written?.trim() ?? "");
+  return { line, method: job?.method, digest, text, failure, isUnanswered, milliseconds };
 }
