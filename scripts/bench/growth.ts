@@ -4,15 +4,18 @@ import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { encodeMsgpack } from "../../lib/codec/msgpack/encode.ts";
 import { rowsReply } from "./large-values.ts";
-import { inTurns, memory, type Run, ratio, startServer, weigh } from "./measure.ts";
+import { inTurns, measure, memory, type Run, ratio, startServer, weigh } from "./measure.ts";
+import { throughProxy } from "./proxy.ts";
 import { amount, growth, MIB, type Row } from "./report.ts";
 import type { Setting } from "./setting.ts";
 
 const SERVICE = `
 export const echo = (args) => args;
 export const text = ({ Size }) => "x".repeat(Size);
+export const lateText = (args) => sleep({ Ms: 10 }).then(() => text(args));
 export const sleep = ({ Ms }) => new Promise((resolve) => setTimeout(resolve, Ms, Ms));
 `;
 
@@ -51,23 +54,19 @@ async function serverPeak(rpc: string[], megabytes: number): Promise<number> {
   return server.peakBytes();
 }
 
-export async function largerInputs(setting: Setting): Promise<Row[]> {
-  const { rpc, goAddress, scratch, time } = setting;
+/** What each group of inputs is made and compared with. Its figures gather in `rows`. */
+function workbench({ rpc, scratch, time }: Setting) {
   const output = join(scratch, "sample-output");
   const rows: Row[] = [];
-  const file = (name: string, text: string) => {
-    writeFileSync(join(scratch, name), text);
+  const file = (name: string, content: string | Uint8Array) => {
+    writeFileSync(join(scratch, name), content);
     return join(scratch, name);
-  };
-  // A Go file is read with its siblings, so each gets a folder of its own.
-  const goFile = (name: string, text: string) => {
-    mkdirSync(join(scratch, name), { recursive: true });
-    return file(join(name, "main.go"), text);
   };
   const run =
     (...words: string[]) =>
     () =>
       weigh([...rpc, ...words], output);
+  /** Gives the larger run's sample. */
   const compare = async (label: string, size: number, factor: number, work: Work) => {
     // One round is enough to tell linear growth from quadratic.
     const [large, small] = await inTurns(1, [work(size * factor), work(size)]);
@@ -76,6 +75,18 @@ export async function largerInputs(setting: Setting): Promise<Row[]> {
       growth(name, "time", ratio(time, large, small)),
       growth(name, "memory", ratio(memory, large, small)),
     );
+    return large[0];
+  };
+  return { output, rows, file, run, compare };
+}
+
+export async function largerInputs(setting: Setting): Promise<Row[]> {
+  const { rpc, goAddress, scratch } = setting;
+  const { rows, file, run, compare } = workbench(setting);
+  // A Go file is read with its siblings, so each gets a folder of its own.
+  const goFile = (name: string, text: string) => {
+    mkdirSync(join(scratch, name), { recursive: true });
+    return file(join(name, "main.go"), text);
   };
 
   const service = file("service.mjs", SERVICE);
@@ -114,5 +125,76 @@ export async function largerInputs(setting: Setting): Promise<Row[]> {
     const peak = await serverPeak(rpc, megabytes);
     rows.push(amount(`our server, sent ${megabytes} MB of empty msgpack maps`, "peak MiB", peak / MIB));
   }
+  return rows;
+}
+
+/** Asks for replies of 1 MB, which all start before the first is written, and reads none, until the server has stopped working. Gives the server's peak memory. */
+async function neverRead(serve: string[], calls: number): Promise<number> {
+  using server = await startServer(serve);
+  const socket = connect(Number(server.address.split(":").at(-1)), "127.0.0.1").pause();
+  // The server may hang up on such a client.
+  socket.on("error", () => {});
+  socket.write(
+    range(calls)
+      .map((id) => `{"method":"lateText","params":[{"Size":1000000}],"id":${id}}`)
+      .join(""),
+  );
+  let peakBytes = 0;
+  while (server.peakBytes() > peakBytes) {
+    peakBytes = server.peakBytes();
+    await Bun.sleep(1000);
+  }
+  socket.destroy();
+  return peakBytes;
+}
+
+/** Inputs that no limit refuses, and that could cost far more than their size. */
+export async function belowLimits(setting: Setting): Promise<Row[]> {
+  const { rpc, scratch, size } = setting;
+  const { output, rows, file, run, compare } = workbench(setting);
+  const notePeak = (label: string, bytes: number) => rows.push(amount(label, "peak MiB", bytes / MIB));
+  /** Runs a quarter of the full size, and the full size. */
+  const quadruple = async (label: string, full: number, work: Work) => {
+    const large = await compare(label, size(full) / 4, 4, work);
+    notePeak(`${size(full).toLocaleString("en")} ${label.replace(/^the /, "")}`, memory(large));
+  };
+  const serve = [...rpc, "serve", file("service.mjs", SERVICE), "--quiet", "-l", "jsonrpc://:0"];
+  using json = await startServer(serve);
+  using go = await startServer(["test/peers/.bin/moody"]);
+  const recording = join(scratch, "costly-recording");
+  const record = (flags: string[], command: string, ...words: string[]) =>
+    throughProxy(rpc, [go.address, "--record", recording, ...flags], output, (address) =>
+      measure([...rpc, command, address, ...words], "/dev/null"),
+    );
+  const redacting = ["--redact", "Password"];
+
+  await quadruple("the gzipped commas, in `rpc decode`", 16e6, (count) => {
+    const path = file(`commas-${count}`, gzipSync(",".repeat(count)));
+    return () => weigh([...rpc, "decode", path], output, 2);
+  });
+  await quadruple("the escapes in a JSON string, beside a 19-digit number", 12e6, (count) => {
+    const text = `{"ID":1234567890123456789,"Text":"${"\\n".repeat(count)}"}`;
+    return run("call", json.address, "echo", `@${file(`escapes-${count}`, text)}`);
+  });
+  notePeak(
+    `our server, when ${size(1100).toLocaleString("en")} replies of 1 MB are never read`,
+    await neverRead(serve, size(1100)),
+  );
+  await quadruple(
+    "the zero structs of 100 fields, in `rpc proxy --record`",
+    400_000,
+    (count) => () => record([], "call", "Bulk.Zeros", String(count)),
+  );
+  await quadruple(
+    "the redacted fields in a reply",
+    80_000,
+    (count) => () => record(redacting, "call", "Bulk.Accounts", String(count)),
+  );
+  await quadruple("the redacted calls in a stand-in", 4000, (count) => async () => {
+    const lines = range(count).map((index) => `Bulk.Login User=user-${index} Password=secret-${index}\n`);
+    const logins = file("logins", lines.join(""));
+    await record(redacting, "batch", logins);
+    return run("serve", recording, "--quiet", "--", ...rpc, "batch", logins)();
+  });
   return rows;
 }

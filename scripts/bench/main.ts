@@ -4,7 +4,7 @@ import { cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { endurance, pipelined, serial, server, sustained } from "./calls.ts";
-import { largerInputs } from "./growth.ts";
+import { belowLimits, largerInputs } from "./growth.ts";
 import { decode, expansion, reply } from "./large-values.ts";
 import { cpuTime, startServer, wallTime } from "./measure.ts";
 import { proxy } from "./proxy.ts";
@@ -33,12 +33,13 @@ const WORK: Record<string, (setting: Setting) => Promise<Row[]>> = {
   server,
   proxy,
   growth: largerInputs,
+  limits: belowLimits,
   expansion,
   endurance,
   list: listDelve,
 };
 /** The executable is Bun too, so after start-up they are alike. Bun gets this work only when it is named. */
-const LONG_WORK = ["sustained", "serial", "server", "proxy", "growth", "expansion", "endurance"];
+const LONG_WORK = ["sustained", "serial", "server", "proxy", "growth", "limits", "expansion", "endurance"];
 const FLAGS = ["--quick", "--cpu"];
 
 const words = process.argv.slice(2);
@@ -55,7 +56,7 @@ function chosen(names: string[]): string[] {
 }
 
 function build(runtimes: string[]): void {
-  const peers = ["./baseline", "./gobfile", "./netrpc", "./peak"];
+  const peers = ["./baseline", "./gobfile", "./moody", "./netrpc", "./peak"];
   execFileSync("go", ["build", "-o", ".bin/", ...peers], { cwd: "test/peers", stdio: "inherit" });
   const scripts = runtimes.map((name) =>
     RUNTIMES[name].interpreter ? "scripts/build.ts" : "scripts/compile.ts",
@@ -100,6 +101,7 @@ function settingFor(interpreter: string[] | undefined): Setting {
     scratch,
     time: words.includes("--cpu") ? cpuTime : wallTime,
     rounds: (full) => (words.includes("--quick") ? 1 : full),
+    size: (full) => (words.includes("--quick") ? full / 10 : full),
   };
 }
 

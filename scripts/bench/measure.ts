@@ -10,32 +10,37 @@ export interface Sample {
   stdout: string;
 }
 
-/** Runs a program to its end. With `outputFile`, stdout goes there. */
-export async function measure(command: string[], outputFile?: string): Promise<Sample> {
+/** Runs a program to its end. With `outputFile`, stdout goes there. One that is to fail does so in silence. */
+export async function measure(command: string[], outputFile?: string, exitCode = 0): Promise<Sample> {
   const descriptor = outputFile === undefined ? undefined : openSync(outputFile, "w");
   const start = performance.now();
-  const child = Bun.spawn(command, { stdin: "ignore", stdout: descriptor ?? "pipe", stderr: "inherit" });
+  const stderr = exitCode === 0 ? "inherit" : "ignore";
+  const child = Bun.spawn(command, { stdin: "ignore", stdout: descriptor ?? "pipe", stderr });
   const code = await child.exited;
   const seconds = (performance.now() - start) / 1000;
   if (descriptor !== undefined) closeSync(descriptor);
   const usage = child.resourceUsage();
-  if (code !== 0 || !usage) throw new Error(`${command.join(" ")} exited with ${code}`);
+  if (code !== exitCode || !usage) throw new Error(`${command.join(" ")} exited with ${code}`);
   const stdout = descriptor === undefined ? await new Response(child.stdout as ReadableStream).text() : "";
   return { seconds, cpuSeconds: Number(usage.cpuTime.total) / 1e6, stdout };
 }
 
 /** As `measure`, with the peak memory too. It starts one more process, which a very short run would show. */
-export async function weigh(command: string[], outputFile?: string): Promise<Sample> {
+export async function weigh(command: string[], outputFile?: string, exitCode = 0): Promise<Sample> {
   const report = join(tmpdir(), `rpc-bench-peak-${process.pid}`);
-  const sample = await measure(["test/peers/.bin/peak", report, ...command], outputFile);
+  const sample = await measure(["test/peers/.bin/peak", report, ...command], outputFile, exitCode);
   const peakBytes = Number(readFileSync(report, "utf8")) * 1024;
   rmSync(report);
   return { ...sample, peakBytes };
 }
 
-/** The most memory that a running process has had. */
+/** The most memory that a running process has had; NaN once it has ended. */
 export function peakBytesOf(pid: number): number {
-  return Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024;
+  try {
+    return Number(/^VmHWM:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) * 1024;
+  } catch {
+    return Number.NaN;
+  }
 }
 
 interface RunningServer extends Disposable {

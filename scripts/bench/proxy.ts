@@ -13,7 +13,38 @@ function countLines(path: string): number {
   return Number.parseInt(execFileSync("wc", ["-l", path], { encoding: "utf8" }), 10);
 }
 
-/** Runs a client through a proxy that prints and records every call. The sample has the proxy's peak memory. */
+/** Runs a client through `rpc proxy WORD...`. The sample has the client's stdout, and the proxy's time and peak memory. */
+export async function throughProxy(
+  rpc: string[],
+  words: string[],
+  printed: string,
+  client: (address: string) => Promise<Sample>,
+): Promise<Sample> {
+  rmSync(printed, { force: true });
+  const proxy = Bun.spawn([...rpc, "proxy", ...words], {
+    stdin: "ignore",
+    stdout: Bun.file(printed),
+    stderr: "pipe",
+  });
+  const start = performance.now();
+  let [stdout, peakBytes] = ["", 0];
+  // Decoding may go on after the client has ended, and the peak can be read only while the proxy lives.
+  const weighing = setInterval(() => (peakBytes = peakBytesOf(proxy.pid) || peakBytes), 20);
+  try {
+    const said = new TextDecoder().decode((await proxy.stderr.getReader().read()).value);
+    const address = /listening on (\S+)/.exec(said)?.[1];
+    if (!address) throw new Error(`the proxy did not start: ${said}`);
+    ({ stdout } = await client(address));
+  } finally {
+    proxy.kill();
+    await proxy.exited;
+    clearInterval(weighing);
+  }
+  const cpuSeconds = Number(proxy.resourceUsage()?.cpuTime.total) / 1e6;
+  return { seconds: (performance.now() - start) / 1000, cpuSeconds, peakBytes, stdout };
+}
+
+/** Loads a proxy that must print and record every call. */
 async function measureThroughProxy(
   { rpc, goAddress, scratch }: Setting,
   client: GoClient,
@@ -21,19 +52,9 @@ async function measureThroughProxy(
 ): Promise<Sample> {
   const recording = join(scratch, "recording");
   const printed = join(scratch, "printed");
-  rmSync(printed, { force: true });
-  const command = [...rpc, "proxy", goAddress, "--record", recording];
-  const proxy = Bun.spawn(command, { stdin: "ignore", stdout: Bun.file(printed), stderr: "pipe" });
-  let sample: Sample;
-  try {
-    const said = new TextDecoder().decode((await proxy.stderr.getReader().read()).value);
-    const address = /listening on (\S+)/.exec(said)?.[1];
-    if (!address) throw new Error(`the proxy did not start: ${said}`);
-    sample = { ...(await goLoad(address, client, calls)()), peakBytes: peakBytesOf(proxy.pid) };
-  } finally {
-    proxy.kill();
-    await proxy.exited;
-  }
+  const sample = await throughProxy(rpc, [goAddress, "--record", recording], printed, (address) =>
+    goLoad(address, client, calls)(),
+  );
   if (countLines(printed) !== calls || countLines(recording) !== calls + OTHER_LINES)
     throw new Error("the proxy did not print and record every call");
   return sample;

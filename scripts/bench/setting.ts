@@ -14,6 +14,8 @@ export interface Setting {
   time: Figure;
   /** How many rounds to run, given the number that a full run takes. */
   rounds(full: number): number;
+  /** How large to make a costly input, given its size in a full run. */
+  size(full: number): number;
 }
 
 export const MULTIPLY = ["Arith.Multiply", '{"A":7,"B":8}'];

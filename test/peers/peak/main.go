@@ -15,7 +15,10 @@ import (
 func main() {
 	program := exec.Command(os.Args[2], os.Args[3:]...)
 	program.Stdout, program.Stderr = os.Stdout, os.Stderr
-	peer.Check(program.Run())
+	if err := program.Run(); program.ProcessState == nil {
+		peer.Check(err)
+	}
 	usage := program.ProcessState.SysUsage().(*syscall.Rusage)
 	peer.Check(os.WriteFile(os.Args[1], fmt.Append(nil, usage.Maxrss), 0o600))
+	os.Exit(program.ProcessState.ExitCode())
 }
