@@ -106,7 +106,7 @@ describeGo("a threshold of rpc bench", () => {
       ..."Job.Run 0 --json --duration 50s --rate 100 --max-p99 1h".split(" "),
     );
     await until(() => callsAt(go.address));
-    running.child.kill("SIGINT");
+    process.kill(running.child.pid, "SIGINT");
     const { code, stdout } = await running.result;
     assert.deepEqual([code, JSON.parse(stdout).thresholds[0].met], [130, false]);
   });
