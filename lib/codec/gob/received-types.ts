@@ -65,6 +65,8 @@ export class ReceivedTypes {
   /** What was defined before an id's old meaning is an earlier writer's too. A value that uses it shows that writers take turns. */
   #forgetBefore(id: number): void {
     this.hasConflict = true;
+    // The next writer defines those again, and a long file must not pay for that each time.
+    this.#bytes = 0;
     for (const older of this.#definitions.keys()) {
       if (older === id) return;
       this.#definitions.delete(older);
