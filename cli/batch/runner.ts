@@ -102,7 +102,8 @@ export class BatchRunner {
       for (const call of this.#replay ? [] : this.#statements.add(line, number))
         await this.#startWritten(call);
       const recorded = this.#replay?.jobOf(line, number);
-      if (recorded) await this.#start(number, false, (attempt) => this.#runRecorded(recorded, attempt));
+      if (recorded)
+        await this.#start(number, false, (attempt) => this.#runRecorded(recorded, String(line), attempt));
     }
   }
 
@@ -148,6 +149,7 @@ export class BatchRunner {
 
   async #runWritten(call: Written, attempt: Attempt): Promise<void> {
     const served: (() => unknown)[] = [];
+    attempt.written = call.text;
     const job = this.#read(call, attempt, served);
     // Only now, since the line may use the values that it replaces.
     const claim = this.#variables.claim([LAST, ...assignedBy(call.text)]);
@@ -158,7 +160,8 @@ export class BatchRunner {
     for (const callback of served) this.#client.release(callback);
   }
 
-  async #runRecorded(job: Job, attempt: Attempt): Promise<void> {
+  async #runRecorded(job: Job, written: string, attempt: Attempt): Promise<void> {
+    attempt.written = written;
     attempt.job = job;
     const refusal = await job.refusal?.().catch((error: unknown) => error);
     if (!refusal) return this.#call(job, attempt);

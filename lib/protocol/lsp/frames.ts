@@ -88,12 +88,11 @@ export class FrameReader {
 
   #readField(line: string): void {
     const [, name, value] = HEADER_LINE.exec(line) ?? [];
-    if (name === undefined) throw protocolError(`${JSON.stringify(line.slice(0, 80))} is not a header line`);
+    if (name === undefined) throw protocolError("a line of a message's header is not a field");
     if (name.toLowerCase() === "content-type" && PRINTABLE.test(value)) this.contentType = value.trim();
     if (name.toLowerCase() !== "content-length") return;
     if (this.#length !== undefined) throw protocolError("a message has two Content-Length headers");
-    if (!/^\d{1,15}$/.test(value.trim()))
-      throw protocolError(`bad Content-Length ${JSON.stringify(value.trim().slice(0, 80))}`);
+    if (!/^\d{1,15}$/.test(value.trim())) throw protocolError("bad Content-Length");
     this.#length = Number(value);
     if (this.#length > this.#maxSize) throw tooLarge("a JSON message", this.#length, this.#maxSize);
   }

@@ -30,6 +30,18 @@ describeGo("the names in a JUnit report", () => {
     assert.equal(await classOf("-", "nightly.xml"), "nightly_xml");
   });
 
+  test("a name survives another call of its method above it, and other values of its variables", async () => {
+    const [before] = await casesOf(["Arith.Multiply A=$a"], "-", "r.xml", "--var", "a=1");
+    const [, after] = await casesOf(
+      ["Arith.Multiply B=2", "Arith.Multiply A=$a"],
+      "-",
+      "r.xml",
+      "--var",
+      "a=2",
+    );
+    assert.equal(after.name, before.name);
+  });
+
   test("a name is unique, shows no argument, and leaves the line number to an attribute", async () => {
     const lines = ["Test.Peek Key=hunter2", "Test.Peek Key=hunter2", "Arith.Divide A=1 B=0"];
     const before = await casesOf(lines, "checks.rpc", "r.xml");
