@@ -89,8 +89,6 @@ export class YamuxStream extends Link {
 
   /** Checks the size of a data frame, before any of its body is kept. */
   peerAnnounced(size: number): void {
-    if (size > 0 && this.#reads !== "open")
-      throw protocolError(`yamux stream ${this.id} got data after its end`);
     if (size > this.#receiveCredit)
       throw protocolError(
         `yamux stream ${this.id} got ${size} bytes, with credit for ${this.#receiveCredit}`,
@@ -99,6 +97,8 @@ export class YamuxStream extends Link {
   }
 
   peerSent(bytes: Uint8Array): void {
+    // Go's yamux lets a write that is under way follow the FIN of a `Close`.
+    if (this.#reads !== "open") return;
     if (this.#isReading && !this.#held) {
       this.#deliver(bytes);
       return;

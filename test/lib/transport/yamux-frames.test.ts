@@ -94,7 +94,6 @@ const VIOLATIONS = [
   [/got 4294967295 bytes/, open(1), frame(FRAME.data, 0, 1, 0xffff_ffff)],
   [/may not open yamux stream 1/, open(1), open(1)],
   [/may not open yamux stream 2/, open(2)],
-  [/data after its end/, open(1), data(1, 1, FLAG.fin), data(1, 1)],
   [/no frame of type 4/, frame(4, 0, 0, 0)],
   [/starts with the byte 0, not 71/, Buffer.from("GET / HTTP/1.1")],
 ];
