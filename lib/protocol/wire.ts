@@ -15,12 +15,20 @@ export class Wire {
   onCongested: (() => void) | undefined;
   /** The size of the largest message that has been given to `send`. */
   largestSent = 0;
+  /** The bytes that a codec with flow control of its own has yet to write here. It keeps this count. */
+  held = 0;
+  #flushed = 0;
   #scheduled = false;
   #lengthSeen = 0;
   #waiting: (() => void)[] = [];
 
   constructor(link: Link) {
     this.link = link;
+  }
+
+  /** How many bytes there have been to send, in all. */
+  get total(): number {
+    return this.#flushed + this.out.length + this.held;
   }
 
   send(message: Uint8Array): void {
@@ -46,6 +54,7 @@ export class Wire {
 
   #write(): boolean {
     const { bytes, length } = this.out;
+    this.#flushed += length;
     if (length >= FLUSH_SIZE) return this.link.write(this.out.take());
     this.out.clear();
     return this.link.writeCopy(bytes, length);

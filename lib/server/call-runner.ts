@@ -1,6 +1,6 @@
 import { refusalText } from "../limits.ts";
 import type { GoDecoder } from "../protocol/go-decoder.ts";
-import { DESCRIBE_METHOD, type Failure, type IncomingCall, type Protocol } from "../protocol/protocol.ts";
+import type { Failure, IncomingCall, Protocol } from "../protocol/protocol.ts";
 import { type ConformOptions, conform } from "../value/conform/conform.ts";
 import { isAsyncIterable } from "../value/data/shapes.ts";
 import type { GoType } from "../value/type/types.ts";
@@ -23,24 +23,28 @@ async function* mapEach(items: AsyncIterable<unknown>, convert: (item: unknown) 
   for await (const item of items) yield convert(item);
 }
 
+/** Has `write` write a method's reply, and takes note of its size. */
+export type Measure = <T>(entry: Entry | undefined, write: () => T) => T;
+
 /** Runs the calls of one connection and writes exactly one answer to each, whatever the handler does. */
 export class CallRunner {
   readonly #dispatcher: Dispatcher;
   readonly #protocol: Protocol;
   readonly #caller: Caller;
+  readonly #measure: Measure;
   /** The client's library, once an argument has shown it. */
   #library: GoDecoder | undefined;
 
-  constructor(dispatcher: Dispatcher, protocol: Protocol, caller: Caller) {
+  constructor(dispatcher: Dispatcher, protocol: Protocol, caller: Caller, measure: Measure) {
     this.#dispatcher = dispatcher;
     this.#protocol = protocol;
     this.#caller = caller;
+    this.#measure = measure;
   }
 
   /** Returns a promise only if the call is still going on. Neither throws nor rejects. */
-  run(call: IncomingCall): void | Promise<void> {
+  run(call: IncomingCall, entry: Entry | undefined): void | Promise<void> {
     const context = new CallContext(call, this.#caller);
-    const entry = call.method === DESCRIBE_METHOD ? undefined : this.#dispatcher.registry.find(call.method);
     let result: unknown;
     try {
       // This comes first, since reading an argument changes it in place.
@@ -50,10 +54,15 @@ export class CallRunner {
     } catch (error) {
       return this.#answer(call, context, undefined, undefined, failureOf(error));
     }
-    if (!isThenable(result)) return this.#answer(call, context, result, entry);
+    if (!isThenable(result)) return this.#measure(entry, () => this.#answer(call, context, result, entry));
     return Promise.resolve(result).then(
-      (reply) => this.#answer(call, context, reply, entry),
-      (error) => this.#answer(call, context, undefined, undefined, failureOf(error)),
+      (reply) => this.#measure(entry, () => this.#answer(call, context, reply, entry)),
+      (error) => {
+        const failure = failureOf(error);
+        // A refusal, as of a probe, tells nothing of what the method replies.
+        const ran = failure.reason === "failed" ? entry : undefined;
+        return this.#measure(ran, () => this.#answer(call, context, undefined, undefined, failure));
+      },
     );
   }
 

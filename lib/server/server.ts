@@ -22,6 +22,7 @@ import type { Listener, ListenOptions, ServeOptions, ServerOptions } from "./opt
 import { isLoopback } from "./origins.ts";
 import type { Plugin } from "./plugin.ts";
 import { infoOf, isHandler, type RegisterOptions } from "./registry.ts";
+import { ReplySizes } from "./reply-budget.ts";
 import { Session, type Shared } from "./session.ts";
 import { Site } from "./site.ts";
 
@@ -59,6 +60,7 @@ export class Server implements AsyncDisposable {
       callsInFlight: 0,
       writtenOff: 0,
       starved: new Set(),
+      replySizes: new ReplySizes(),
       lastId: 0,
     };
   }

@@ -1,20 +1,21 @@
 import { clearTimeout, setTimeout } from "node:timers";
 import { inputError, RpcError } from "../error.ts";
 import { MAX_TIMER_MS } from "../limits.ts";
-import type {
-  CodecOptions,
-  IncomingCall,
-  Metadata,
-  Protocol,
-  ServerCodec,
-  ServerHost,
+import {
+  type CodecOptions,
+  DESCRIBE_METHOD,
+  type IncomingCall,
+  type Metadata,
+  type Protocol,
+  type ServerCodec,
+  type ServerHost,
 } from "../protocol/protocol.ts";
 import { Wire } from "../protocol/wire.ts";
 import type { Link } from "../transport/link.ts";
 import { utf8 } from "../value/data/bytes.ts";
 import type { GoType } from "../value/type/types.ts";
 import type { CallContext, Caller } from "./call-context.ts";
-import { CallRunner } from "./call-runner.ts";
+import { CallRunner, type Measure } from "./call-runner.ts";
 import type { Connection } from "./context.ts";
 import type { Dispatcher } from "./dispatcher.ts";
 import {
@@ -23,6 +24,7 @@ import {
   DEFAULT_MAX_CALLS_PER_CONNECTION,
   type ServerOptions,
 } from "./options.ts";
+import { ReplyBudget, type ReplySizes } from "./reply-budget.ts";
 
 /** In bytes. Past it, `push` fails rather than fill the server's memory. */
 const MAX_UNREAD_PUSHES = 16 * 1024 * 1024;
@@ -36,6 +38,7 @@ export interface Shared {
   writtenOff: number;
   /** Sessions that have calls waiting for `maxCalls`. */
   readonly starved: Set<Session>;
+  readonly replySizes: ReplySizes;
   lastId: number;
   /** Told whenever the last call in flight ends. */
   onIdle?: () => void;
@@ -55,9 +58,10 @@ export class Session implements ServerHost, Caller {
   #link: Link;
   #wire: Wire | undefined;
   #codec: ServerCodec | undefined;
+  #budget: ReplyBudget | undefined;
   #inFlight = 0;
   #holds = 0;
-  /** Read, but not started. It holds at most one chunk's worth, since reading stops while it is not empty. */
+  /** Read, but not started. It stays short, since reading stops while calls wait in it. */
   #backlog: IncomingCall[] = [];
   #advancing = false;
   #paused = false;
@@ -74,7 +78,7 @@ export class Session implements ServerHost, Caller {
     this.#link = link;
     this.protocol = protocol;
     this.maxCallsInFlight = shared.options.maxCallsPerConnection ?? DEFAULT_MAX_CALLS_PER_CONNECTION;
-    this.#runner = new CallRunner(shared.dispatcher, protocol, this);
+    this.#runner = new CallRunner(shared.dispatcher, protocol, this, this.#measure);
     const session = this;
     this.connection = {
       id: ++shared.lastId,
@@ -128,6 +132,7 @@ export class Session implements ServerHost, Caller {
   join(wire: Wire, codec: ServerCodec): void {
     this.#wire = wire;
     this.#codec = codec;
+    this.#budget = new ReplyBudget(wire, () => this.advance());
   }
 
   /** Only the handlers of a generated module are promised null for a nil pointer. */
@@ -237,6 +242,7 @@ export class Session implements ServerHost, Caller {
 
   #hasRoom(): boolean {
     if (this.#inFlight >= this.maxCallsInFlight || this.#wire?.congested) return false;
+    if (this.#budget && !this.#budget.hasRoom()) return false;
     const shared = this.#shared;
     if (shared.callsInFlight - shared.writtenOff < (shared.options.maxCalls ?? DEFAULT_MAX_CALLS))
       return true;
@@ -248,13 +254,16 @@ export class Session implements ServerHost, Caller {
     const shared = this.#shared;
     this.#inFlight++;
     shared.callsInFlight++;
-    const running = this.#runner.run(call);
+    const entry = call.method === DESCRIBE_METHOD ? undefined : shared.dispatcher.registry.find(call.method);
+    const running = this.#runner.run(call, entry);
     if (!running) {
       this.#inFlight--;
       shared.callsInFlight--;
       return;
     }
+    const release = this.#budget?.reserve(call.oneway ? 0 : shared.replySizes.expectedOf(entry));
     void running.then(() => {
+      release?.();
       this.#inFlight--;
       shared.callsInFlight--;
       if (this.#isWrittenOff) shared.writtenOff--;
@@ -264,6 +273,15 @@ export class Session implements ServerHost, Caller {
       if (shared.callsInFlight === 0) shared.onIdle?.();
     });
   }
+
+  readonly #measure: Measure = (entry, write) => {
+    const wire = this.#wire;
+    if (!wire || !entry) return write();
+    const before = wire.total;
+    const result = write();
+    this.#shared.replySizes.record(entry, wire.total - before);
+    return result;
+  };
 
   #feedStarved(): void {
     const { starved } = this.#shared;
@@ -300,7 +318,9 @@ export class Session implements ServerHost, Caller {
   #throttle(): void {
     // A multiplexed connection carries what its own calls wait for; its codec limits it instead.
     if (!this.#wire || this.protocol.calls.multiplexed) return;
-    const full = this.#wire.congested || this.#backlog.length > 0;
+    // To pause and resume for each burst of calls would cost more than the burst.
+    const isBrief = !this.#paused && this.#budget?.isPacing && this.#backlog.length < this.maxCallsInFlight;
+    const full = this.#wire.congested || (this.#backlog.length > 0 && !isBrief);
     if (full === this.#paused) return;
     this.#paused = full;
     if (full) this.#link.pause();

@@ -16,6 +16,8 @@ export const MAX_PACKET = 64 * 1024;
 export interface Carrier {
   send(type: number, fields: number[], data?: Uint8Array): void;
   writable(): Promise<void>;
+  /** Counts bytes that wait in a channel, or with a negative size ones that no longer do. */
+  hold(size: number): void;
 }
 
 /** One flow-controlled stream of a multiplexed connection. */
@@ -71,18 +73,21 @@ export class Channel {
 
   /** Resolves when the peer has had room for all of it. Writes never interleave. */
   write(bytes: Uint8Array): Promise<void> {
-    return this.#inTurn(async () => {
-      for (let at = 0; at < bytes.length; ) {
-        await this.#carrier.writable();
-        if (this.#sentClose || this.#sentEof)
-          throw this.lost ?? new RpcError("cancelled", "the stream is closed", { sent: true });
-        const size = Math.min(bytes.length - at, this.#peerWindow, this.#maxPacket);
-        if (size === 0) await this.#changed();
-        else this.#send(MESSAGE.data, [size], bytes.subarray(at, at + size));
-        this.#peerWindow -= size;
-        at += size;
-      }
-    });
+    this.#carrier.hold(bytes.length);
+    return this.#inTurn(() => this.#sendAll(bytes).finally(() => this.#carrier.hold(-bytes.length)));
+  }
+
+  async #sendAll(bytes: Uint8Array): Promise<void> {
+    for (let at = 0; at < bytes.length; ) {
+      await this.#carrier.writable();
+      if (this.#sentClose || this.#sentEof)
+        throw this.lost ?? new RpcError("cancelled", "the stream is closed", { sent: true });
+      const size = Math.min(bytes.length - at, this.#peerWindow, this.#maxPacket);
+      if (size === 0) await this.#changed();
+      else this.#send(MESSAGE.data, [size], bytes.subarray(at, at + size));
+      this.#peerWindow -= size;
+      at += size;
+    }
   }
 
   end(): Promise<void> {

@@ -59,6 +59,10 @@ export class Mux implements Carrier {
     return this.#wire.writable();
   }
 
+  hold(size: number): void {
+    this.#wire.held += size;
+  }
+
   receive(chunk: Uint8Array): void {
     const queue = this.#queue;
     queue.push(chunk);
