@@ -2,8 +2,14 @@
 interface DenoRuntime {
   permissions: { querySync(query: { name: "env"; variable?: string }): { state: string } };
   stdin: StandardStream;
-  stdout: StandardStream & { writeSync(bytes: Uint8Array): number };
-  stderr: StandardStream;
+  stdout: StandardStream & DenoWriter;
+  stderr: StandardStream & DenoWriter;
+  openSync(path: string, options: { write: true }): DenoWriter;
+}
+
+export interface DenoWriter {
+  write(bytes: Uint8Array): Promise<number>;
+  writeSync(bytes: Uint8Array): number;
 }
 
 interface StandardStream {

@@ -1,5 +1,7 @@
 import { leftovers } from "../lib/internal.ts";
+import { exitOnSignal, isExiting, noteSignal } from "./exit.ts";
 import { EXIT } from "./exit-code.ts";
+import { stdout } from "./output/streams.ts";
 
 /** The signals that end a command, with the exit codes that shells report for them. */
 const EXIT_CODES = { SIGINT: EXIT.interrupted, SIGTERM: 143, SIGHUP: 129, SIGQUIT: 131 };
@@ -8,17 +10,19 @@ export type EndSignal = keyof typeof EXIT_CODES;
 export const END_SIGNALS = Object.keys(EXIT_CODES) as EndSignal[];
 
 const windDowns = new Map<EndSignal, () => void>();
-const caught = new Set<EndSignal>();
+const handlers = new Map<EndSignal, () => void>();
 
 function catchSignal(signal: EndSignal): void {
-  if (caught.has(signal)) return;
-  caught.add(signal);
-  process.on(signal, () => {
+  if (handlers.has(signal)) return;
+  const handler = () => {
     const windDown = windDowns.get(signal);
     windDowns.delete(signal);
-    if (windDown) windDown();
-    else process.exit(EXIT_CODES[signal]);
-  });
+    if (!windDown || isExiting()) return exitOnSignal(EXIT_CODES[signal]);
+    noteSignal(EXIT_CODES[signal]);
+    windDown();
+  };
+  handlers.set(signal, handler);
+  process.on(signal, handler);
 }
 
 /** Turns the signals that would kill the process into an exit, so that what is due at exit gets done. */
@@ -38,19 +42,35 @@ export function onSignal(signal: EndSignal, windDown: () => void): void {
   windDowns.set(signal, windDown);
 }
 
+/** Leaves the signals to end the process by themselves, as no handler can run while it blocks. Returns what undoes this. */
+function releaseSignals(): () => void {
+  for (const [signal, handler] of handlers) process.off(signal, handler);
+  return () => {
+    for (const [signal, handler] of handlers) process.on(signal, handler);
+  };
+}
+
 /**
- * No handler can run during `work`, which may wait long for a reader. So Ctrl-C is left to end the process by
- * itself meanwhile, unless something has to be cleaned up at exit.
+ * Runs a printer that cannot pause, with a stdout that blocks so that nothing piles up. Nothing else may be under way:
+ * no connection is served meanwhile, and a signal skips all cleaning up. What was printed before must be `printed()`.
  */
 export function interruptibly(work: () => void): void {
-  const hasCleanup = caught.has("SIGTERM");
-  const handlers = hasCleanup ? [] : process.listeners("SIGINT");
-  for (const handler of handlers) process.off("SIGINT", handler);
+  const catchAgain = releaseSignals();
+  stdout.blocks = true;
   try {
     work();
   } finally {
-    for (const handler of handlers) process.on("SIGINT", handler);
+    stdout.blocks = false;
+    catchAgain();
   }
+}
+
+/** Most commands end with a few lines to print and nothing to clean up. Blocking for those spares them much loading. */
+export async function writeShortOutput(): Promise<void> {
+  if (!stdout.holdsOnlyShortOutput || handlers.has("SIGTERM")) return;
+  const catchAgain = releaseSignals();
+  await stdout.writeShortOutput();
+  catchAgain();
 }
 
 export function onInterrupt(windDown: () => void): void {

@@ -1,8 +1,9 @@
 import { denoLinks, leftovers } from "../lib/internal.ts";
 import { deno, hideForbiddenVariables } from "./deno.ts";
 import { dispatch } from "./dispatch.ts";
+import { exit, watchOutput } from "./exit.ts";
 import { asFinalError, exitCodeOf } from "./exit-code.ts";
-import { watchForSignals } from "./interrupt.ts";
+import { watchForSignals, writeShortOutput } from "./interrupt.ts";
 import { reportError, switchToJsonMessages } from "./output/messages.ts";
 
 /** Reports an error that ends the command, and returns the exit code. */
@@ -16,20 +17,23 @@ function report(thrown: unknown): number {
   return exitCodeOf(error);
 }
 
-function crash(error: unknown): never {
-  process.exit(report(error));
+function crash(error: unknown): void {
+  exit(report(error));
 }
 
-async function main(words: string[]): Promise<never> {
+async function main(words: string[]): Promise<void> {
   const code = await dispatch(words).catch(report);
   await leftovers.settled();
-  // All output has been written by the time a command returns, so nothing is cut short.
-  process.exit(code);
+  // Set first: a closed pipe ends the command as it prints.
+  process.exitCode = code;
+  await writeShortOutput();
+  exit(code);
 }
 
 hideForbiddenVariables();
 const words = process.argv.slice(2);
 if (words.includes("--json-errors")) switchToJsonMessages();
+watchOutput();
 watchForSignals();
 denoLinks.areWanted = deno !== undefined && words[0] === "call";
 // The executable and bin/rpc.js start with Bun's JIT held back, which suits only a command that is soon over.

@@ -19,10 +19,9 @@ import {
 import { defineVariableFlags, givenVariables, type VariableFlags } from "../input/given-variables.ts";
 import { readChunks, readLines } from "../input/text.ts";
 import { catchEndSignals, onInterrupt, onSignal } from "../interrupt.ts";
-import { LineWriter } from "../output/line-writer.ts";
 import { note } from "../output/messages.ts";
 import { clearProgress, showProgress } from "../output/progress.ts";
-import { isTerminal } from "../output/streams.ts";
+import { isTerminal, print, printed, roomIn, stdout } from "../output/streams.ts";
 import { FieldPaths } from "../recording/field-paths.ts";
 import { expectAtMost, syntaxFor, type Target, takeAddress } from "../target.ts";
 
@@ -106,11 +105,10 @@ async function runBatch(
   // A pipe may well lead to the same screen.
   const sharesScreen = !fstatSync(1).isFile();
   const stopProgress = showProgress(() =>
-    isTerminal("stdout") && output.isBusy
+    isTerminal("stdout") && stdout.unwritten > 0
       ? undefined
       : `${tally.calls} done, ${tally.failed} failed, ${replay?.pending ?? client.pending} in flight`,
   );
-  const output: LineWriter = new LineWriter(() => sharesScreen && clearProgress());
   const runner = new BatchRunner(client, {
     concurrency: flags.concurrency ?? 1,
     failFast: flags.failFast === true,
@@ -122,13 +120,14 @@ async function runBatch(
       return undefined;
     },
     relax: (expectation, method) => ignoring(ignored, withReplyType(expectation, options.schema, method)),
-    backpressure: () => (output.isFull ? output.flushed() : undefined),
+    backpressure: () => roomIn(stdout),
     report(outcome) {
       tally.calls++;
       if (outcome.failure && tally.failed++ === 0)
         process.exitCode = tally.exitCode = exitCodeOf(outcome.failure);
       if (outcome.isUnanswered && tally.unknown++ < MAX_LINES_NAMED) tally.unknownLines.push(outcome.line);
-      output.add(outcome.text);
+      if (sharesScreen) clearProgress();
+      print(`${outcome.text}\n`);
       junit?.add(outcome);
     },
   });
@@ -145,7 +144,7 @@ async function runBatch(
   try {
     await runner.run(readLines(readChunks(path), source));
   } finally {
-    await output.flushed();
+    await printed();
     stopProgress();
     await replay?.close();
   }

@@ -3,11 +3,13 @@ import {
   type Client,
   type ClientOptions,
   isRegistryAddress,
+  leftovers,
   ONLY_PRINTED,
   type Stream,
 } from "../../lib/internal.ts";
 import type { CommandLine } from "../command-line.ts";
 import { withClient } from "../connect.ts";
+import { exit } from "../exit.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../exit-code.ts";
 import {
   defineExpectFlags,
@@ -25,7 +27,7 @@ import { callbackMaker, isStream, pushFields, valuesOf } from "../output/events.
 import { formatJson } from "../output/json.ts";
 import { note } from "../output/messages.ts";
 import { defineOutputFlags, formatResult, type OutputFlags, plainJsonIndent } from "../output/result.ts";
-import { print, printResult } from "../output/streams.ts";
+import { print, printed, roomIn, stdout } from "../output/streams.ts";
 import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
 import { speaksUnasked, takeAddress } from "../target.ts";
 
@@ -69,7 +71,10 @@ export function define(command: CommandLine): void {
 
 export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, words] = takeAddress(given, flags);
-  const printEvent = (event: unknown) => print(`${formatJson(event)}\n`);
+  const printEvent = (event: unknown) => {
+    print(`${formatJson(event)}\n`);
+    return roomIn(stdout);
+  };
   const request = await readRequest(words, target, flags, callbackMaker(printEvent));
   const expectation = await expectationFrom(flags);
   const path = parsePath(flags.select ?? "");
@@ -101,11 +106,14 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     onStateChange: (state, cause) => state === "disconnected" && hangUp(cause),
   };
   const work = async (client: Client, options: ClientOptions) => {
-    if (flags.dryRun) return printDryRun(client, request, flags);
-    await callOnce(client, request, { flags, expectation: typed(options), pick, settings: options });
+    if (flags.dryRun) return void (await printDryRun(client, request, flags));
+    const handling = { flags, expectation: typed(options), pick, settings: options };
+    const unprinted = await callOnce(client, request, handling);
     if (flags.follow) throw await hungUp;
+    return unprinted;
   };
-  await withClient(callee, work, flags.follow ? following : undefined);
+  const unprinted = await withClient(callee, work, flags.follow ? following : undefined);
+  if (unprinted) await printUndecoded(unprinted, flags);
   return EXIT.ok;
 }
 
@@ -132,13 +140,14 @@ interface Handling {
   settings: ClientOptions;
 }
 
+/** Prints the reply, unless it is still gob. Then it is returned, to be printed when the connection has closed. */
 async function callOnce(
   client: Client,
   { method, args, options }: Request,
   handling: Handling,
-): Promise<void> {
+): Promise<UndecodedValue | undefined> {
   const { flags, expectation, pick } = handling;
-  const { onTrace: trace, maxMessageSize } = handling.settings;
+  const { onTrace: trace } = handling.settings;
   const indent = expectation || flags.select ? undefined : plainJsonIndent(flags);
   const callOptions = { ...options, [ONLY_PRINTED]: indent !== undefined };
   const call = client.go(method, args, callOptions);
@@ -146,21 +155,21 @@ async function callOnce(
   onInterrupt(() => cancel());
   const { reply, error, metadata } = await call.done;
   recordCall(error);
-  cancel = () => process.exit(EXIT.interrupted);
+  cancel = () => exit(EXIT.interrupted);
   if (!error || error.code === "remote") trace?.(flags.oneway ? "written" : "got the reply");
   for (const [key, value] of Object.entries(metadata ?? {})) trace?.(`reply metadata: ${key}=${value}`);
   if (error) {
     const failure = judgeError(expectation, error);
     if (failure) throw failure;
-    return note(`failed as expected: ${error.message}`);
+    return void note(`failed as expected: ${error.message}`);
   }
   if (flags.oneway) return;
-  if (reply instanceof UndecodedValue) return printUndecoded(reply, indent ?? 0, maxMessageSize);
+  if (reply instanceof UndecodedValue) return reply;
   const result = isStream(reply) ? await printStream(reply, handling) : pick(reply);
   const failure = judgeReply(expectation, result);
   // Set first: a closed pipe ends the command as it prints.
   if (failure) process.exitCode = EXIT.expectation;
-  if (!isStream(reply)) await printResult(await formatResult(result, flags));
+  if (!isStream(reply)) print(await formatResult(result, flags));
   if (failure) throw failure;
 }
 
@@ -174,9 +183,10 @@ function selectOrShow(reply: unknown, path: Step[]): unknown {
   }
 }
 
-async function printUndecoded(reply: UndecodedValue, indent: number, maxMessageSize?: number): Promise<void> {
+async function printUndecoded(reply: UndecodedValue, flags: Flags): Promise<void> {
   const { GobLines } = await import("../output/gob-lines.ts");
-  const lines = new GobLines(indent, maxMessageSize);
+  const lines = new GobLines(plainJsonIndent(flags) ?? 0, flags.maxMessageSize);
+  await Promise.all([leftovers.settled(), printed()]);
   interruptibly(() => {
     lines.add(reply);
     lines.flush();
@@ -192,6 +202,7 @@ async function printStream(stream: Stream, { flags, expectation, pick }: Handlin
     const picked = pick(value);
     if (expectation || flags.output === "table") values.push(picked);
     if (flags.output !== "table") print(await formatResult(picked, { output: "json", ...flags }));
+    await roomIn(stdout);
   }
   if (flags.output === "table") print(await formatResult(values, flags));
   return values;

@@ -5,11 +5,13 @@ import { readSchema } from "../../lib/schema/read-schema.ts";
 import type { TlsOptions } from "../../lib/transport/tls.ts";
 import type { CommandLine } from "../command-line.ts";
 import { readPem } from "../connect.ts";
+import { reportOutputFailure } from "../exit.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { authoritiesFromEnvironment } from "../input/authorities.ts";
 import { type ConnectionFlags, collect, parseMilliseconds, parseSize } from "../input/flags.ts";
 import { onSignal } from "../interrupt.ts";
 import { note } from "../output/messages.ts";
+import { outputEvents, roomIn, stdout } from "../output/streams.ts";
 import { CallPrinter } from "../proxy/call-printer.ts";
 import { MethodFilter } from "../proxy/method-filter.ts";
 import { Recorder } from "../proxy/recorder.ts";
@@ -30,6 +32,8 @@ interface Flags extends ConnectionFlags {
 }
 
 const USAGE = "TARGET [--listen ADDRESS] [--record FILE]";
+/** In bytes. No call is dropped, so the traffic waits for a reader that is further behind than this. */
+const MAX_UNREAD = 16 * 1024 * 1024;
 const TO_CLIENTS = { group: "TLS towards clients:" };
 const TO_TARGET = { group: "Towards the target:" };
 const EXAMPLES = `
@@ -105,11 +109,13 @@ function tlsOfBothSides(flags: Flags, listen: string): { front: TlsOptions; back
   };
 }
 
-function untilSignal(): Promise<number> {
+function untilStopped(): Promise<number> {
   return new Promise((resolve) => {
     onSignal("SIGINT", () => resolve(EXIT.interrupted));
     onSignal("SIGTERM", () => resolve(EXIT.ok));
     onSignal("SIGHUP", () => resolve(EXIT.ok));
+    // As when the reader of stdout leaves. The calls in flight still have to be recorded.
+    outputEvents.failed = (error) => resolve(reportOutputFailure(error) ?? EXIT.ok);
   });
 }
 
@@ -136,12 +142,13 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     maxMessageSize,
     onCall,
     onNote: note,
+    backpressure: () => roomIn(stdout, MAX_UNREAD) ?? (recorder && roomIn(recorder.outlet, MAX_UNREAD)),
   });
   const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
   const schema = schemaPaths.length > 0 ? await readSchema(schemaPaths, { env: process.env }) : undefined;
   const redactor = new Redactor(flags.redact, proxy.watching.secretFields);
   const methods = new MethodFilter(flags.method);
-  const signalled = untilSignal();
+  const stopped = untilStopped();
   let recorder: Recorder | undefined;
   let exitCode: number;
   try {
@@ -150,13 +157,11 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     if (flags.record !== undefined) recorder = new Recorder(flags.record, proxy.protocol.name, redactor);
     if (recorder) outputs.push(recorder);
     if (!flags.quiet) outputs.push(new CallPrinter(proxy.protocol, redactor, { ...flags, methods, schema }));
-    // As when the reader of stdout leaves.
-    process.on("exit", () => recorder?.flush());
     note(`listening on ${address} and forwarding to ${withoutSecrets(target)}`);
-    exitCode = await signalled;
+    exitCode = await stopped;
   } finally {
     await proxy.close();
-    for (const output of outputs) output.flush();
+    recorder?.outlet.flush();
   }
   for (const unused of redactor.unmatched) note(`--redact ${unused} matched nothing`);
   if (!flags.quiet) for (const unused of methods.unmatched) note(`--method ${unused} matched nothing`);

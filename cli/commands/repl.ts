@@ -1,7 +1,7 @@
 import type { CommandLine } from "../command-line.ts";
 import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../input/flags.ts";
 import { defineVariableFlags, givenVariables, type VariableFlags } from "../input/given-variables.ts";
-import { isTerminal } from "../output/streams.ts";
+import { isTerminal, writeInStep } from "../output/streams.ts";
 import { expectAtMost, takeAddress } from "../target.ts";
 
 interface Flags extends ConnectionFlags, VariableFlags {
@@ -37,6 +37,7 @@ export async function run(
     const { runPiped } = await import("../repl/piped.ts");
     return runPiped(target, { allowsShell: allowShell, parsesPushes: jsonPayloads, variables });
   }
+  writeInStep();
   // Ink reads these as it loads: under CI it draws nothing, and under DEV it looks for a debugger.
   const overrides = { CI: "false", CONTINUOUS_INTEGRATION: "false", DEV: "false" };
   const original = { ...process.env };

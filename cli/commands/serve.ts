@@ -5,6 +5,8 @@ import { readPem } from "../connect.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { collect, parseCount, parseMilliseconds, parseSize } from "../input/flags.ts";
 import { onInterrupt, onSignal } from "../interrupt.ts";
+import { stdoutAsConnection } from "../output/connection.ts";
+import { logConsole } from "../output/console.ts";
 import { note } from "../output/messages.ts";
 import { print } from "../output/streams.ts";
 import { formatMilliseconds } from "../output/style.ts";
@@ -138,6 +140,7 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
     flags,
   );
   if (given.length === 0) given.push(command.length > 0 ? ":0" : ":1234");
+  logConsole();
   const served = await openServed(modules[0], flags);
   const addresses = given.map((address) => served.recording?.addressFor(address) ?? address);
   const stdio = addresses.map((address) => STDIO.exec(address)).find(Boolean);
@@ -156,7 +159,7 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
     if (runAsPlugin) return await runAsPlugin(server, modules[0] ?? "the demo");
     if (stdio) {
       const serving = server.serveConnection(
-        { input: process.stdin, output: process.stdout },
+        { input: process.stdin, output: stdoutAsConnection() },
         { protocol: stdio[1], codec: flags.codec },
       );
       return await Promise.race([serving.then(() => EXIT.ok), untilSignal()]);

@@ -4,7 +4,7 @@ import { JsonWriter } from "../../lib/codec/json-writer.ts";
 import { print } from "./streams.ts";
 import { defuse } from "./style.ts";
 
-/** Prints gob values to stdout as `formatJson` would, straight from their bytes. It waits for a slow reader. */
+/** Prints gob values to stdout as `formatJson` would, straight from their bytes. It cannot pause: see `interruptibly`. */
 export class GobLines {
   readonly #out: JsonWriter;
   readonly #printer: GobPrinter;

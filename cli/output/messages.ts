@@ -70,10 +70,11 @@ function printNote(text: string): void {
   clearProgress();
   printToStderr(
     `${asJson ? defuse(stringifyJson({ note: text })) : paintFor("stderr")("dim", defuseLine(text))}\n`,
+    "log",
   );
 }
 
-/** One line on stderr that is not an error. */
+/** One line on stderr that is not an error. It is dropped, and counted, if too many are unread. */
 export function note(text: string): void {
   (showNote ?? printNote)(concealed(text));
 }

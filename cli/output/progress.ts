@@ -21,7 +21,7 @@ export function showProgress(describe: () => string | undefined): () => void {
     const text = describe();
     if (text === undefined) return;
     isShown = true;
-    printToStderr(`${CLEAR_LINE}${text.slice(0, (process.stderr.columns || 80) - 1)}\r`);
+    printToStderr(`${CLEAR_LINE}${text.slice(0, (process.stderr.columns || 80) - 1)}\r`, "log");
   }, REFRESH_MS);
   process.on("exit", clearProgress);
   return () => {

@@ -1,11 +1,12 @@
-import { fileSystem, isatty, writeSome } from "../builtins.ts";
+import { isatty } from "../builtins.ts";
+import { haveOneReader, STDERR, STDOUT } from "./descriptor.ts";
+import { Outlet, type OutletEvents, outlets } from "./outlet.ts";
 
 // File descriptors are used directly: loading `process.stdout` would triple a call's time on Bun.
 
-const DESCRIPTORS = { stdin: 0, stdout: 1, stderr: 2 };
-const FULL_PIPE_PAUSE_MS = 2;
-/** Even at three bytes a character, a pipe takes this much whole or not at all. */
-const SHORT_OUTPUT = 1024;
+const DESCRIPTORS = { stdin: 0, stdout: STDOUT, stderr: STDERR };
+/** In bytes. With more than this unwritten, a producer of results waits. */
+const HIGH_WATER_MARK = 256 * 1024;
 
 export type StreamName = keyof typeof DESCRIPTORS;
 
@@ -13,61 +14,72 @@ export function isTerminal(stream: StreamName): boolean {
   return isatty(DESCRIPTORS[stream]);
 }
 
-/** Returns if the write should be tried again. A reader that has left ends the command quietly. */
-function handleWriteError(error: unknown): void {
-  const { code, message } = error as NodeJS.ErrnoException;
-  if (code === "EAGAIN") return;
-  if (code === "EPIPE" || code === "ECONNRESET") process.exit();
-  throw new Error(`cannot write the output: ${message}`);
+/** What becomes of a failure of stdout, and of the count of dropped log entries. `cli/exit.ts` fills these in. */
+export const outputEvents: OutletEvents = { failed() {} };
+
+export const stdout = new Outlet("stdout", STDOUT, outputEvents);
+let stderr: Outlet | undefined;
+
+/** With one reader for both, as after `2>&1`, one queue keeps the lines whole and in order. */
+export function stderrOutlet(): Outlet {
+  stderr ??= haveOneReader(STDOUT, STDERR) ? stdout : new Outlet("stderr", STDERR, outputEvents);
+  return stderr;
 }
 
-function writeAll(descriptor: number, data: string | Uint8Array): void {
-  const bytes = typeof data === "string" ? Buffer.from(data) : data;
-  for (let done = 0; done < bytes.length; ) {
-    try {
-      done += writeSome(descriptor, bytes, done);
-    } catch (error) {
-      if (descriptor === DESCRIPTORS.stderr && (error as NodeJS.ErrnoException).code !== "EAGAIN") return;
-      handleWriteError(error);
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, FULL_PIPE_PAUSE_MS);
-    }
-  }
-}
-
-/** Writes to stdout, all of it, before returning. */
+/** Queues a result for stdout. It is written before a normal exit. Whoever prints many minds `roomIn`. */
 export function print(data: string | Uint8Array): void {
-  writeAll(DESCRIPTORS.stdout, data);
+  stdout.write(data);
 }
 
-/** As `print`, for a command's one result. On Bun a short one is written without loading `node:fs`. */
-export async function printResult(data: string | Uint8Array): Promise<void> {
-  if (typeof Bun === "undefined" || data.length > SHORT_OUTPUT) return print(data);
-  try {
-    // By its number: through `Bun.stdout`, a write to a file starts two threads.
-    await Bun.write(DESCRIPTORS.stdout as unknown as string, data);
-  } catch (error) {
-    handleWriteError(error);
-    print(data);
+/** Writes to stderr, after what has been printed if stdout takes that. A `log` is dropped if too many are unread. */
+export function printToStderr(text: string, kind: "tell" | "log" = "tell"): void {
+  stdout.flush();
+  const outlet = stderrOutlet();
+  outlet[kind](text);
+  outlet.flush();
+}
+
+/** Lets go of those who wait for a reader. */
+const waiters = new Set<() => void>();
+let phase: "running" | "winding down" | "exiting" = "running";
+
+/** A command that winds down waits for no reader, so that it gets to its end. One that is exiting waits for ever. */
+export function enterPhase(next: "winding down" | "exiting"): void {
+  if (phase !== "exiting") phase = next;
+  for (const release of waiters) release();
+}
+
+/** Returns a promise while more than `limit` bytes are unwritten. The producer should wait for it. */
+export function roomIn(outlet: Outlet, limit = HIGH_WATER_MARK): Promise<void> | undefined {
+  if (outlet.unwritten > limit) outlet.flush();
+  if (phase === "exiting") return new Promise(() => {});
+  if (phase === "winding down" || outlet.unwritten <= limit) return undefined;
+  return new Promise((resolve) => {
+    const release = () => {
+      waiters.delete(release);
+      if (phase !== "exiting") resolve();
+    };
+    waiters.add(release);
+    void outlet.emptied().then(release);
+  });
+}
+
+/** Resolves when all that was printed has been written. */
+export async function printed(): Promise<void> {
+  await roomIn(stdout, 0);
+}
+
+/** From now on every write waits for its reader. It is for a screen that others draw on too, in the same way. */
+export function writeInStep(): void {
+  stderrOutlet();
+  for (const outlet of outlets) {
+    outlet.blocks = true;
+    outlet.flush();
   }
 }
 
-export function printToStderr(text: string): void {
-  writeAll(DESCRIPTORS.stderr, text);
-}
-
-/** As `print`, but calls in flight go on while a slow reader holds the output up. */
-export async function printInBackground(data: string | Uint8Array): Promise<void> {
-  const bytes = typeof data === "string" ? Buffer.from(data) : data;
-  for (let done = 0; done < bytes.length; ) {
-    try {
-      done += await new Promise<number>((resolve, reject) => {
-        fileSystem().write(DESCRIPTORS.stdout, bytes, done, bytes.length - done, null, (error, size) =>
-          error ? reject(error) : resolve(size),
-        );
-      });
-    } catch (error) {
-      handleWriteError(error);
-      await new Promise((resolve) => setTimeout(resolve, FULL_PIPE_PAUSE_MS));
-    }
-  }
+/** As `print`, and then `printed`. */
+export function printInBackground(data: string | Uint8Array): Promise<void> {
+  print(data);
+  return printed();
 }

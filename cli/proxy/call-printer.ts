@@ -7,7 +7,6 @@ import { colourJson } from "../output/json.ts";
 import { note } from "../output/messages.ts";
 import { isTerminal, print } from "../output/streams.ts";
 import { defuse, defuseLine, formatMilliseconds, paintFor } from "../output/style.ts";
-import { BatchedOutput } from "./batched-output.ts";
 import { lineOf } from "./call-line.ts";
 import type { MethodFilter } from "./method-filter.ts";
 import { readable } from "./readable.ts";
@@ -36,7 +35,6 @@ export class CallPrinter {
   readonly #schema: Map<string, MethodInfo>;
   readonly #asJson: boolean;
   readonly #paint = paintFor("stdout");
-  readonly #output = new BatchedOutput((text) => print(this.#asJson ? defuse(text) : text));
   /** The methods whose values did not fit the schema. */
   readonly #misfits = new Set<string>();
 
@@ -56,11 +54,7 @@ export class CallPrinter {
     const info = this.#schema.get(name);
     const result = reply && this.#readable(call, reply, reply.several ? undefined : info?.reply);
     const line = this.#redactor.redact(lineOf(call, this.#readableArgs(call, info) ?? null, result));
-    this.#output.add(this.#asJson ? stringifyJson(line) : this.#forTerminal(line));
-  }
-
-  flush(): void {
-    this.#output.flush();
+    print(`${this.#asJson ? defuse(stringifyJson(line)) : this.#forTerminal(line)}\n`);
   }
 
   #readableArgs(call: WatchedCall, info: MethodInfo | undefined): unknown {

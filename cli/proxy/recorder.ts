@@ -20,8 +20,8 @@ import {
 import { TypeLines } from "../../lib/schema/recording/type-lines.ts";
 import { fileError } from "../input/text.ts";
 import { reportError } from "../output/messages.ts";
+import { Outlet } from "../output/outlet.ts";
 import { defuse } from "../output/style.ts";
-import { BatchedOutput } from "./batched-output.ts";
 import { lineOf } from "./call-line.ts";
 import type { Redactor } from "./redactor.ts";
 
@@ -37,11 +37,11 @@ interface Kept {
 /** Writes calls to a file. If that fails, it says so once and writes no more, so that the traffic goes on. */
 export class Recorder {
   hasFailed = false;
+  readonly outlet: Outlet;
   readonly #path: string;
   readonly #descriptor: number;
   readonly #redactor: Redactor;
-  readonly #output = new BatchedOutput((text) => this.#write(text));
-  readonly #types = new TypeLines((line) => this.#output.add(line));
+  readonly #types = new TypeLines((line) => this.#write(line));
 
   /** Replaces what the file holds. Fails with a usage error if it cannot be written. */
   constructor(path: string, protocol: string, redactor: Redactor) {
@@ -52,6 +52,7 @@ export class Recorder {
       // A file that was already there has kept its own mode.
       if (fstatSync(this.#descriptor).isFile()) fchmodSync(this.#descriptor, OWNER_ONLY);
       writeFileSync(this.#descriptor, `${formatHeader(protocol)}\n`);
+      this.outlet = new Outlet(path, this.#descriptor, { failed: (error) => this.#fail(error) }, path);
     } catch (error) {
       throw fileError(`write ${path}`, error);
     }
@@ -69,11 +70,7 @@ export class Recorder {
     // The bytes would hold what was hidden.
     if (call.request.source && !holdsRedacted(line.args)) line.argsBytes = exactBytesOf(call.request);
     if (call.reply?.source && !holdsRedacted(line.result)) line.resultBytes = exactBytesOf(call.reply);
-    this.#output.add(stringifyJson(line));
-  }
-
-  flush(): void {
-    this.#output.flush();
+    this.#write(stringifyJson(line));
   }
 
   /** Omitted fields are filled in for the reader's sake, unless that would hide a zero that was sent. */
@@ -93,15 +90,14 @@ export class Recorder {
     return sendsZero ? { value, type, asSent: true } : { value: filled, type };
   }
 
-  #write(text: string): void {
-    if (this.hasFailed) return;
-    try {
-      writeFileSync(this.#descriptor, defuse(text));
-    } catch (error) {
-      this.hasFailed = true;
-      reportError(
-        fileError(`write ${this.#path}`, error, "calls are still forwarded, but no more are recorded"),
-      );
-    }
+  #write(line: string): void {
+    this.outlet.write(`${defuse(line)}\n`);
+  }
+
+  #fail(error: Error): void {
+    this.hasFailed = true;
+    reportError(
+      fileError(`write ${this.#path}`, error, "calls are still forwarded, but no more are recorded"),
+    );
   }
 }

@@ -1,11 +1,11 @@
-import { RpcError } from "../../lib/internal.ts";
 import { DEMO_NOTE } from "../connect.ts";
+import { exit } from "../exit.ts";
 import { EXIT } from "../exit-code.ts";
 import { splitWords } from "../input/line.ts";
 import { notText, readChunks, readLines } from "../input/text.ts";
 import { onInterrupt } from "../interrupt.ts";
 import { note, reportError } from "../output/messages.ts";
-import { print } from "../output/streams.ts";
+import { print, printed, roomIn, stderrOutlet } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
 import type { Target } from "../target.ts";
 import type { Entry } from "./entry.ts";
@@ -21,7 +21,10 @@ async function show(entry: Entry): Promise<void> {
   else if (entry.kind === "error") {
     if (entry.label) note(`${entry.label} failed`);
     reportError(entry.error);
+    await roomIn(stderrOutlet());
   } else if (entry.kind !== "clear") print(formatPlain(entry, paintFor("stdout")));
+  // No line runs ahead of the reader, who may leave, and a line's `| COMMAND` writes to stdout by itself.
+  await printed();
 }
 
 async function runLines(session: Session): Promise<void> {
@@ -51,11 +54,7 @@ export async function runPiped(target: Target, options: SessionOptions): Promise
     show(entry: Entry) {
       // Set first: a closed pipe ends the command as it prints.
       process.exitCode = session.exitCode;
-      return show(entry).catch((error) => {
-        // With nowhere to write their results, no more lines are run.
-        session.finished ||= !(error instanceof RpcError);
-        throw error;
-      });
+      return show(entry);
     },
   };
   const session: Session = await Session.create(target, view, options);
@@ -63,7 +62,7 @@ export async function runPiped(target: Target, options: SessionOptions): Promise
   onInterrupt(() => {
     session.finished = true;
     session.exitCode = EXIT.interrupted;
-    void session.close().then(() => process.exit(EXIT.interrupted));
+    void session.close().then(() => exit(EXIT.interrupted));
   });
   await runLines(session);
   await session.settled();

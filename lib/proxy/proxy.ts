@@ -4,7 +4,7 @@ import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import { DESCRIBE_METHOD, type Protocol } from "../protocol/protocol.ts";
 import { isRegistryAddress } from "../protocol/rpcx/registry-scheme.ts";
 import { loadProtocol } from "../protocol/table.ts";
-import type { Watching } from "../protocol/watching.ts";
+import type { Side, Watching } from "../protocol/watching.ts";
 import { Switchboard } from "../registry/switchboard.ts";
 import { type Address, formatAddress } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
@@ -29,6 +29,8 @@ export interface ProxyOptions extends Route {
   onCall(call: WatchedCall): void;
   /** Told when a connection cannot be made or decoded or breaks, and when a call has waited long. */
   onNote(text: string): void;
+  /** Returns a promise while `onCall` cannot keep up. The traffic waits for it. */
+  backpressure?(): Promise<void> | undefined;
 }
 
 /** Our own client asks these before it calls. They run no method, and a refusal is the answer that it wants. */
@@ -115,11 +117,12 @@ export class WatchingProxy {
       return client.destroy();
     }
     const onlooker = this.#watch(connection);
-    await relay({ client, server }, onlooker, (side, error) => {
+    const onBroken = (side: Side, error: Error) => {
       // Many programs leave with a reset, and their unanswered calls show what that cost.
       if ((error as NodeJS.ErrnoException).code === "ECONNRESET") return;
       this.#options.onNote(`connection ${connection} broke on the ${side}'s side: ${error.message}`);
-    });
+    };
+    await relay({ client, server }, onlooker, { onBroken, backpressure: this.#options.backpressure });
     await onlooker.finish(
       `never answered: ${this.#isClosed ? "the proxy was stopped" : "the connection closed"}`,
     );

@@ -46,6 +46,11 @@ export class BunLink extends Link {
     this.#socket?.resume();
   }
 
+  override reset(): void {
+    if (!this.isClosed) this.#socket?.terminate();
+    this.destroy();
+  }
+
   protected endWrites(): void {
     if (this.#ending) return;
     this.#ending = true;

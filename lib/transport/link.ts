@@ -91,6 +91,11 @@ export abstract class Link {
     for (const callback of this.#onClosed.splice(0)) callback();
   }
 
+  /** As `destroy`, but the peer sees a reset rather than a clean end, where the link has such a thing. */
+  reset(): void {
+    this.destroy();
+  }
+
   /** Lets writing go on after the peer has finished its own. Call it before anything has arrived. */
   allowHalfOpen(): void {}
 

@@ -53,6 +53,14 @@ export class StreamLink extends Link {
     this.#input.resume();
   }
 
+  override reset(): void {
+    // Under TLS it is the TCP socket that has to be reset.
+    const socket = this.#input as Partial<Socket> & { _parent?: Socket };
+    const carrier = socket._parent ?? socket;
+    if (!this.isClosed && carrier.remotePort) carrier.resetAndDestroy?.();
+    this.destroy();
+  }
+
   protected lost(error?: Error): void {
     this.destroy(error);
   }

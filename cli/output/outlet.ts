@@ -1,0 +1,258 @@
+import {
+  isFullError,
+  sleepSync,
+  type ThreadWrite,
+  type WriteSome,
+  writeBlocking,
+  writeLastLines,
+  writerFor,
+} from "./descriptor.ts";
+
+type Data = string | Uint8Array;
+
+/** Small pieces are joined up to this size. */
+const CHUNK_SIZE = 256 * 1024;
+/** With this many bytes of log lines unread, more are dropped until half of them have been read. */
+const MAX_LOG_BYTES = 4 * 1024 * 1024;
+/** A pipe takes this much whole or not at all, and so does Deno's stdout. */
+const SHORT_OUTPUT = 1024;
+const LONGEST_RETRY_MS = 20;
+/** A reader that had made room for this much is fast, and a timer would slow it. It is polled for a moment instead. */
+const FAST_READER = { bytes: 32 * 1024, pollMs: 0.25 };
+const THREAD_GRACE_MS = 20;
+
+export interface OutletEvents {
+  /** What was given to `write` cannot be written. Told once. */
+  failed(error: NodeJS.ErrnoException): void;
+  /** So many log entries were dropped. Told when the reader has caught up. */
+  dropped?(count: number): void;
+}
+
+/** Every outlet of the process, which an exit has to wait for. */
+export const outlets = new Set<Outlet>();
+
+/**
+ * The queue in front of a file, a pipe or a terminal. What is added in one turn of the event loop is written together,
+ * and a reader that stalls never blocks the process.
+ */
+export class Outlet {
+  readonly name: string;
+  /** In bytes. */
+  unwritten = 0;
+  /** While this is set, a write returns only when the reader has taken it. */
+  blocks = false;
+  readonly #descriptor: number;
+  readonly #events: OutletEvents;
+  #writeSome: WriteSome | undefined;
+  #queue: Data[] = [];
+  #chunk: Uint8Array = new Uint8Array(0);
+  #isScheduled = false;
+  /** How many bytes a thread is writing. */
+  #onThread = 0;
+  #lastProgress = { time: 0, bytes: 0 };
+  #holdsResults = false;
+  /** At most this much of what is unwritten is log. */
+  #logBytes = 0;
+  #dropped = 0;
+  #failure: NodeJS.ErrnoException | undefined;
+  #isGivenUp = false;
+  #emptied: { promise: Promise<void>; resolve(): void } | undefined;
+
+  /** `path` is that of a descriptor other than stdout and stderr. */
+  constructor(name: string, descriptor: number, events: OutletEvents, path?: string) {
+    this.name = name;
+    this.#descriptor = descriptor;
+    this.#events = events;
+    if (path) this.#writeSome = writerFor(descriptor, path);
+    outlets.add(this);
+  }
+
+  /** For how many milliseconds the reader has taken nothing of what waits. */
+  get stalledFor(): number {
+    return this.unwritten > 0 ? performance.now() - this.#lastProgress.time : 0;
+  }
+
+  /** Whether a few lines wait, and are all that there has been to write. */
+  get holdsOnlyShortOutput(): boolean {
+    return !this.#writeSome && this.unwritten > 0 && this.unwritten <= SHORT_OUTPUT;
+  }
+
+  /** A result, which is never dropped, so its producer should mind `unwritten`. Takes over `data`. */
+  write(data: Data): void {
+    if (data.length === 0) return;
+    this.#holdsResults = true;
+    if (this.#failure) this.#fail(this.#failure);
+    else this.#add(data);
+  }
+
+  /** A message. As with `write`, but it is no failure if it cannot be written. */
+  tell(data: Data): void {
+    this.#add(data);
+  }
+
+  /** As `tell`, but it is dropped and counted if too many are unread. */
+  log(text: string): void {
+    if (this.#dropped > 0 || this.#logBytes >= MAX_LOG_BYTES) this.#dropped++;
+    else {
+      this.#logBytes += text.length;
+      this.#add(text);
+    }
+  }
+
+  /** Writes now as much as the reader has room for. */
+  flush(): void {
+    try {
+      while (this.unwritten > 0 && this.#onThread === 0) this.#writeNext();
+    } catch (error) {
+      this.#retryOrFail(error);
+    }
+  }
+
+  /** Resolves when nothing waits any more, whether it has been written or cannot be. */
+  emptied(): Promise<void> {
+    if (this.unwritten === 0) return Promise.resolve();
+    if (!this.#emptied) {
+      let resolve = () => {};
+      const promise = new Promise<void>((settle) => {
+        resolve = settle;
+      });
+      this.#emptied = { promise, resolve };
+    }
+    return this.#emptied.promise;
+  }
+
+  /** Blocks. It is for stdout when it `holdsOnlyShortOutput`, and starts nothing that a longer output needs. */
+  async writeShortOutput(): Promise<void> {
+    const bytes = this.#nextChunk();
+    this.#chunk = new Uint8Array(0);
+    this.unwritten = 0;
+    await writeLastLines(bytes).catch((error) => this.#fail(error));
+    if (this.unwritten === 0) this.#nothingWaits();
+  }
+
+  /** For when the event loop will not run again: writes the rest, and from then on blocks. */
+  flushAtExit(): void {
+    if (this.#onThread > 0 && !this.#isGivenUp) {
+      sleepSync(THREAD_GRACE_MS);
+      this.#advance(this.#onThread);
+      this.#onThread = 0;
+    }
+    this.blocks = true;
+    this.flush();
+  }
+
+  /** Writes no more. Returns how many bytes are lost if any of them is a result, and else 0. */
+  giveUp(): number {
+    const lost = this.#holdsResults ? this.unwritten : 0;
+    this.#isGivenUp = true;
+    this.#discard();
+    this.#reportDropped();
+    return lost;
+  }
+
+  #add(data: Data): void {
+    if (this.#failure || this.#isGivenUp) return;
+    if (this.unwritten === 0) this.#lastProgress = { time: performance.now(), bytes: 0 };
+    this.#queue.push(data);
+    this.unwritten += Buffer.byteLength(data);
+    if (this.blocks) this.flush();
+    else this.#schedule(0);
+  }
+
+  #schedule(delay: number): void {
+    if (this.#isScheduled) return;
+    this.#isScheduled = true;
+    const flush = () => {
+      this.#isScheduled = false;
+      this.flush();
+    };
+    if (delay === 0) setImmediate(flush);
+    else setTimeout(flush, delay);
+  }
+
+  #nextChunk(): Uint8Array {
+    if (this.#chunk.length > 0) return this.#chunk;
+    const queue = this.#queue;
+    let count = 1;
+    for (let size = queue[0].length; count < queue.length && size < CHUNK_SIZE; count++)
+      size += queue[count].length;
+    this.#chunk = joined(queue.splice(0, count));
+    return this.#chunk;
+  }
+
+  #writeNext(): void {
+    const chunk = this.#nextChunk();
+    if (this.blocks) {
+      writeBlocking(this.#descriptor, chunk);
+      this.#advance(chunk.length);
+      return;
+    }
+    this.#writeSome ??= writerFor(this.#descriptor);
+    const taken = this.#writeSome(chunk);
+    if (typeof taken === "number") this.#advance(taken);
+    else void this.#awaitThread(taken);
+  }
+
+  async #awaitThread(writing: ThreadWrite): Promise<void> {
+    this.#onThread = writing.size;
+    try {
+      const taken = await writing.taken;
+      this.#onThread = 0;
+      if (!this.#isGivenUp) this.#advance(taken);
+      this.flush();
+    } catch (error) {
+      this.#onThread = 0;
+      this.#retryOrFail(error);
+    }
+  }
+
+  #advance(taken: number): void {
+    this.#chunk = this.#chunk.subarray(taken);
+    this.unwritten -= taken;
+    this.#logBytes = Math.min(this.#logBytes, this.unwritten);
+    this.#lastProgress = { time: performance.now(), bytes: taken };
+    if (this.#logBytes < MAX_LOG_BYTES / 2) this.#reportDropped();
+    if (this.unwritten === 0) this.#nothingWaits();
+  }
+
+  #reportDropped(): void {
+    const count = this.#dropped;
+    this.#dropped = 0;
+    if (count > 0) this.#events.dropped?.(count);
+  }
+
+  #retryOrFail(error: unknown): void {
+    const { stalledFor } = this;
+    const isFast = this.#lastProgress.bytes >= FAST_READER.bytes && stalledFor < FAST_READER.pollMs;
+    if (!isFullError(error)) this.#fail(error as NodeJS.ErrnoException);
+    else this.#schedule(isFast ? 0 : Math.min(Math.ceil(stalledFor / 2), LONGEST_RETRY_MS));
+  }
+
+  #fail(error: NodeJS.ErrnoException): void {
+    const losesResults = this.#holdsResults && !this.#isGivenUp;
+    this.#failure = error;
+    this.#isGivenUp ||= losesResults;
+    this.#dropped = 0;
+    this.#discard();
+    if (losesResults) this.#events.failed(error);
+  }
+
+  #discard(): void {
+    this.#queue = [];
+    this.#chunk = new Uint8Array(0);
+    this.unwritten = this.#logBytes = 0;
+    this.#nothingWaits();
+  }
+
+  #nothingWaits(): void {
+    this.#holdsResults = false;
+    this.#emptied?.resolve();
+    this.#emptied = undefined;
+  }
+}
+
+function joined(pieces: Data[]): Uint8Array {
+  if (pieces.every((piece) => typeof piece === "string")) return Buffer.from(pieces.join(""));
+  const parts = pieces.map((piece) => (typeof piece === "string" ? Buffer.from(piece) : piece));
+  return parts.length === 1 ? parts[0] : Buffer.concat(parts);
+}
