@@ -4,10 +4,10 @@ import { type DenoWriter, deno } from "../deno.ts";
 // No runtime has a way to write that never blocks on pipes, sockets and terminals alike, so each gets what works on it.
 // The descriptor's own mode is left as it is where that can be helped, since other programs share it.
 
-/** A write that a thread is busy with. */
+/** A write for a thread to make. */
 export interface ThreadWrite {
   size: number;
-  taken: Promise<number>;
+  start(): Promise<number>;
 }
 
 /** Takes some of the bytes without blocking, and tells how many. It may fail with EAGAIN, having taken none. */
@@ -73,12 +73,13 @@ function brieflyUnblocked(descriptor: number): WriteSome {
 function onThread(descriptor: number): WriteSome {
   return (bytes) => {
     const size = Math.min(bytes.length, THREAD_PIECE);
-    const taken = new Promise<number>((resolve, reject) => {
-      fileSystem().write(descriptor, bytes, 0, size, null, (error, count) =>
-        error ? reject(error) : resolve(count),
-      );
-    });
-    return { size, taken };
+    const start = () =>
+      new Promise<number>((resolve, reject) => {
+        fileSystem().write(descriptor, bytes, 0, size, null, (error, count) =>
+          error ? reject(error) : resolve(count),
+        );
+      });
+    return { size, start };
   };
 }
 
@@ -86,16 +87,18 @@ function onThread(descriptor: number): WriteSome {
 function onDenoThread(writer: DenoWriter, buffersLines: boolean): WriteSome {
   let kept = 0;
   return (bytes) => {
-    const start = bytes.subarray(0, kept > 0 ? 0 : ATOMIC_SIZE);
-    const piece = start.subarray(0, start.lastIndexOf(LINE_FEED) + 1 || start.length);
-    if (buffersLines && piece.length < DENO_LINE_BUFFER && piece.at(-1) !== LINE_FEED) kept ||= piece.length;
+    const head = bytes.subarray(0, kept > 0 ? 0 : ATOMIC_SIZE);
+    const piece = head.subarray(0, head.lastIndexOf(LINE_FEED) + 1 || head.length);
+    const staysInBuffer = buffersLines && piece.length < DENO_LINE_BUFFER && piece.at(-1) !== LINE_FEED;
     // If an earlier try has left its piece in the buffer, this one is empty and only flushes that.
     const size = kept || piece.length;
-    const taken = writer.write(piece).then((count) => {
+    const start = async () => {
+      if (staysInBuffer) kept = size;
+      const count = await writer.write(piece);
       kept = 0;
       return count || size;
-    });
-    return { size, taken };
+    };
+    return { size, start };
   };
 }
 

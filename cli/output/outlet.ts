@@ -101,11 +101,8 @@ export class Outlet {
 
   /** Writes now as much as the reader has room for. */
   flush(): void {
-    try {
-      while (this.unwritten > 0 && this.#onThread === 0) this.#writeNext();
-    } catch (error) {
-      this.#retryOrFail(error);
-    }
+    // A thread starts only in a later turn, since an exit in this one could not wait for it.
+    if (this.#writeWhileTaken()) this.#schedule(0);
   }
 
   /** Resolves when nothing waits any more, whether it has been written or cannot be. */
@@ -164,7 +161,7 @@ export class Outlet {
     this.#isScheduled = true;
     const flush = () => {
       this.#isScheduled = false;
-      this.flush();
+      void this.#writeInBackground();
     };
     if (delay === 0) setImmediate(flush);
     else setTimeout(flush, delay);
@@ -180,29 +177,40 @@ export class Outlet {
     return this.#chunk;
   }
 
-  #writeNext(): void {
-    const chunk = this.#nextChunk();
-    if (this.blocks) {
-      writeBlocking(this.#descriptor, chunk);
-      this.#advance(chunk.length);
-      return;
+  /** Returns the next write if that is for a thread to make. */
+  #writeWhileTaken(): ThreadWrite | undefined {
+    try {
+      while (this.unwritten > 0 && this.#onThread === 0) {
+        const taken = this.#writeChunk(this.#nextChunk());
+        if (typeof taken !== "number") return taken;
+        this.#advance(taken);
+      }
+    } catch (error) {
+      this.#retryOrFail(error);
     }
-    this.#writeSome ??= writerFor(this.#descriptor);
-    const taken = this.#writeSome(chunk);
-    if (typeof taken === "number") this.#advance(taken);
-    else void this.#awaitThread(taken);
+    return undefined;
   }
 
-  async #awaitThread(writing: ThreadWrite): Promise<void> {
-    this.#onThread = writing.size;
-    try {
-      const taken = await writing.taken;
-      this.#onThread = 0;
-      if (!this.#isGivenUp) this.#advance(taken);
-      this.flush();
-    } catch (error) {
-      this.#onThread = 0;
-      this.#retryOrFail(error);
+  #writeChunk(chunk: Uint8Array): number | ThreadWrite {
+    if (this.blocks) {
+      writeBlocking(this.#descriptor, chunk);
+      return chunk.length;
+    }
+    this.#writeSome ??= writerFor(this.#descriptor);
+    return this.#writeSome(chunk);
+  }
+
+  async #writeInBackground(): Promise<void> {
+    for (let next = this.#writeWhileTaken(); next; next = this.#writeWhileTaken()) {
+      this.#onThread = next.size;
+      try {
+        const taken = await next.start();
+        this.#onThread = 0;
+        if (!this.#isGivenUp) this.#advance(taken);
+      } catch (error) {
+        this.#onThread = 0;
+        return this.#retryOrFail(error);
+      }
     }
   }
 

@@ -81,6 +81,8 @@ export async function relay(
       },
       drain: () => inward.sinkDrained(),
       end() {
+        if (source.hasHiddenReset)
+          return source.destroy(Object.assign(new Error("reset"), { code: "ECONNRESET" }));
         outward.hasEnded = true;
         sink.halfClose();
       },

@@ -67,6 +67,11 @@ export abstract class Link {
     return this.#outcome !== undefined;
   }
 
+  /** For a listener that has just been told of the end: whether that was in fact a reset. */
+  get hasHiddenReset(): boolean {
+    return false;
+  }
+
   listen(listener: LinkListener): void {
     this.#listener = listener;
     while (this.#listener === listener && this.#early.length > 0)

@@ -17,16 +17,21 @@ export function toLink(connection: Connectable): Link {
     : new StreamLink(connection);
 }
 
+/** With the parts that Node has no public name for. `getpeername` returns an error number, or 0. */
+type TcpSocket = Socket & { _parent?: TcpSocket; _handle?: { getpeername?(into: object): number } };
+
 /** A Link over Node streams. */
 export class StreamLink extends Link {
   readonly #input: Readable;
   readonly #output: Writable;
+  readonly #isTcp: boolean;
 
   constructor(input: Readable, output = input as Duplex as Writable) {
     super();
     this.#input = input;
     this.#output = output;
     const socket = input as Partial<Socket>;
+    this.#isTcp = Boolean(socket.remoteAddress);
     socket.setNoDelay?.(true);
     if (socket.remoteAddress) this.peerAddress = formatHostPort(socket.remoteAddress, socket.remotePort ?? 0);
     input.on("data", (chunk: Uint8Array) => this.received(chunk));
@@ -54,11 +59,22 @@ export class StreamLink extends Link {
   }
 
   override reset(): void {
-    // Under TLS it is the TCP socket that has to be reset.
-    const socket = this.#input as Partial<Socket> & { _parent?: Socket };
-    const carrier = socket._parent ?? socket;
-    if (!this.isClosed && carrier.remotePort) carrier.resetAndDestroy?.();
+    if (!this.isClosed) this.#tcp?.resetAndDestroy();
     this.destroy();
+  }
+
+  /**
+   * Node and Deno may report a reset as a clean end, as when it arrives together with data. A socket that has not
+   * ended its own side keeps its peer after a clean end, and has none after a reset.
+   */
+  override get hasHiddenReset(): boolean {
+    return !this.#output.writableEnded && Boolean(this.#tcp?._handle?.getpeername?.({}));
+  }
+
+  /** The TCP socket, also under TLS; undefined for any other stream. */
+  get #tcp(): TcpSocket | undefined {
+    const socket = this.#input as TcpSocket;
+    return this.#isTcp ? (socket._parent ?? socket) : undefined;
   }
 
   protected lost(error?: Error): void {
