@@ -150,7 +150,8 @@ export class Outlet {
   #add(data: Data): void {
     if (this.#failure || this.#isGivenUp) return;
     if (this.unwritten === 0) this.#lastProgress = { time: performance.now(), bytes: 0 };
-    this.#queue.push(data);
+    // Whoever expects a write to block may use its buffer again, though a thread keeps this one waiting.
+    this.#queue.push(this.blocks && this.#onThread > 0 ? Buffer.from(data) : data);
     this.unwritten += Buffer.byteLength(data);
     if (this.blocks) this.flush();
     else this.#schedule(0);

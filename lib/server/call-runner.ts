@@ -54,6 +54,8 @@ export class CallRunner {
     } catch (error) {
       return this.#answer(call, context, undefined, undefined, failureOf(error));
     }
+    // A call that ends here takes no room, so its size is of no use. On a channel, it goes on until it is written.
+    if (!isThenable(result) && !call.stream) return this.#answer(call, context, result, entry);
     if (!isThenable(result)) return this.#measure(entry, () => this.#answer(call, context, result, entry));
     return Promise.resolve(result).then(
       (reply) => this.#measure(entry, () => this.#answer(call, context, reply, entry)),
