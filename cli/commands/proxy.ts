@@ -9,11 +9,13 @@ import { TypesByMethod } from "../../lib/schema/types-by-method.ts";
 import type { TlsOptions } from "../../lib/transport/tls.ts";
 import type { CommandLine } from "../command-line.ts";
 import { readPem } from "../connect.ts";
+import { reportOutputFailure } from "../exit.ts";
 import { EXIT, usageError } from "../exit-code.ts";
 import { authoritiesFromEnvironment } from "../input/authorities.ts";
 import { type ConnectionFlags, collect, parseMilliseconds, parseSize } from "../input/flags.ts";
 import { onSignal } from "../interrupt.ts";
 import { note } from "../output/messages.ts";
+import { outputEvents, roomIn, stdout } from "../output/streams.ts";
 import { CallPrinter } from "../proxy/call-printer.ts";
 import { MethodFilter } from "../proxy/method-filter.ts";
 import { Recorder } from "../proxy/recorder.ts";
@@ -33,6 +35,8 @@ interface Flags extends ConnectionFlags {
 }
 
 const USAGE = "TARGET [--listen ADDRESS] [--record FILE]";
+/** In bytes. No call is dropped, so the traffic waits for a reader that is further behind than this. */
+const MAX_UNREAD = 16 * 1024 * 1024;
 const TO_CLIENTS = { group: "TLS towards clients:" };
 const TO_TARGET = { group: "Towards the target:" };
 const EXAMPLES = `
@@ -108,11 +112,13 @@ function tlsOfBothSides(flags: Flags, listen: string): { front: TlsOptions; back
   };
 }
 
-function untilSignal(): Promise<number> {
+function untilStopped(): Promise<number> {
   return new Promise((resolve) => {
     onSignal("SIGINT", () => resolve(EXIT.interrupted));
     onSignal("SIGTERM", () => resolve(EXIT.ok));
     onSignal("SIGHUP", () => resolve(EXIT.ok));
+    // As when the reader of stdout leaves. The calls in flight still have to be recorded.
+    outputEvents.failed = (error) => resolve(reportOutputFailure(error) ?? EXIT.ok);
   });
 }
 
@@ -146,6 +152,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     onCall,
     onGap: (connection) => addGap(connection, "some of the connection could not be decoded"),
     onNote: note,
+    backpressure: () => roomIn(stdout, MAX_UNREAD) ?? (recorder && roomIn(recorder.outlet, MAX_UNREAD)),
   });
   const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
   const schema = schemaPaths.length > 0 ? await readSchema(schemaPaths, { env: process.env }) : undefined;
@@ -154,7 +161,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   const redactor = new Redactor(secrets, types);
   if (schema) checkSecretPaths(secrets.named, schema, carries(proxy.protocol, "metadata")).forEach(note);
   const methods = new MethodFilter(flags.method);
-  const signalled = untilSignal();
+  const stopped = untilStopped();
   let recorder: Recorder | undefined;
   let exitCode: number;
   try {
@@ -164,13 +171,11 @@ export async function run(words: string[], flags: Flags): Promise<number> {
       recorder = new Recorder(flags.record, { protocol: proxy.protocol.name, redact: flags.redact });
     if (recorder) outputs.push(recorder);
     if (!flags.quiet) outputs.push(new CallPrinter(proxy.protocol, { ...flags, methods, types }));
-    // As when the reader of stdout leaves.
-    process.on("exit", () => recorder?.flush());
     note(`listening on ${address} and forwarding to ${withoutSecrets(target)}`);
-    exitCode = await signalled;
+    exitCode = await stopped;
   } finally {
     await proxy.close();
-    for (const output of outputs) output.flush();
+    recorder?.outlet.flush();
   }
   if (withGaps.size > 0) note(`calls may be missing from ${counted(withGaps.size, "connection")}`);
   for (const unused of secrets.named.unmatched) note(`--redact ${unused} matched nothing`);

@@ -7,7 +7,6 @@ import { colourJson } from "../output/json.ts";
 import { note } from "../output/messages.ts";
 import { isTerminal, print } from "../output/streams.ts";
 import { defuse, defuseLine, formatMilliseconds, paintFor } from "../output/style.ts";
-import { BatchedOutput } from "./batched-output.ts";
 import { lineOf } from "./call-line.ts";
 import type { MethodFilter } from "./method-filter.ts";
 import { type Readable, readable } from "./readable.ts";
@@ -34,7 +33,6 @@ export class CallPrinter {
   readonly #types: TypesByMethod;
   readonly #asJson: boolean;
   readonly #paint = paintFor("stdout");
-  readonly #output = new BatchedOutput((text) => print(this.#asJson ? defuse(text) : text));
   /** The methods whose values did not fit the schema. */
   readonly #misfits = new Set<string>();
 
@@ -55,11 +53,7 @@ export class CallPrinter {
     const line: CallLine & TypeKeys = lineOf(call, args.value ?? null, result?.value);
     if (args.asSent) line.argsAsSent = true;
     if (result?.asSent) line.resultAsSent = true;
-    this.#output.add(this.#asJson ? stringifyJson(line) : this.#forTerminal(line));
-  }
-
-  flush(): void {
-    this.#output.flush();
+    print(`${this.#asJson ? defuse(stringifyJson(line)) : this.#forTerminal(line)}\n`);
   }
 
   #readableArgs(call: WatchedCall): Readable {

@@ -14,8 +14,8 @@ import { formatCall } from "../../lib/schema/recording/marks.ts";
 import { TypeLines } from "../../lib/schema/recording/type-lines.ts";
 import { fileError } from "../input/text.ts";
 import { reportError } from "../output/messages.ts";
+import { Outlet } from "../output/outlet.ts";
 import { defuse } from "../output/style.ts";
-import { BatchedOutput } from "./batched-output.ts";
 import { lineOf } from "./call-line.ts";
 
 const OWNER_ONLY = 0o600;
@@ -30,10 +30,10 @@ interface Kept {
 /** Writes calls to a file. If that fails, it says so once and writes no more, so that the traffic goes on. */
 export class Recorder {
   hasFailed = false;
+  readonly outlet: Outlet;
   readonly #path: string;
   readonly #descriptor: number;
-  readonly #output = new BatchedOutput((text) => this.#write(text));
-  readonly #types = new TypeLines((line) => this.#output.add(line));
+  readonly #types = new TypeLines((line) => this.#write(line));
 
   /** Replaces what the file holds. Fails with a usage error if it cannot be written. */
   constructor(path: string, header: Header) {
@@ -43,6 +43,7 @@ export class Recorder {
       // A file that was already there has kept its own mode.
       if (fstatSync(this.#descriptor).isFile()) fchmodSync(this.#descriptor, OWNER_ONLY);
       writeFileSync(this.#descriptor, `${formatHeader(header)}\n`);
+      this.outlet = new Outlet(path, this.#descriptor, { failed: (error) => this.#fail(error) }, path);
     } catch (error) {
       throw fileError(`write ${path}`, error);
     }
@@ -59,16 +60,12 @@ export class Recorder {
     if (result.asSent) line.resultAsSent = true;
     if (call.request.source) line.argsBytes = exactBytesOf(call.request);
     if (call.reply?.source) line.resultBytes = exactBytesOf(call.reply);
-    this.#output.add(formatCall(line));
+    this.#write(formatCall(line));
   }
 
   /** Marks where calls are missing, so that no replay takes the file for whole. */
   addGap(connection: number, why: string): void {
-    this.#output.add(formatGap({ gap: why, connection }));
-  }
-
-  flush(): void {
-    this.#output.flush();
+    this.#write(formatGap({ gap: why, connection }));
   }
 
   /** Omitted fields are filled in for the reader's sake, unless that would hide a zero that was sent. */
@@ -93,15 +90,14 @@ export class Recorder {
     return filled && !sendsZero ? { value: filled.value, type } : { value, type, asSent: true };
   }
 
-  #write(text: string): void {
-    if (this.hasFailed) return;
-    try {
-      writeFileSync(this.#descriptor, defuse(text));
-    } catch (error) {
-      this.hasFailed = true;
-      reportError(
-        fileError(`write ${this.#path}`, error, "calls are still forwarded, but no more are recorded"),
-      );
-    }
+  #write(line: string): void {
+    this.outlet.write(`${defuse(line)}\n`);
+  }
+
+  #fail(error: Error): void {
+    this.hasFailed = true;
+    reportError(
+      fileError(`write ${this.#path}`, error, "calls are still forwarded, but no more are recorded"),
+    );
   }
 }

@@ -67,6 +67,11 @@ export abstract class Link {
     return this.#outcome !== undefined;
   }
 
+  /** For a listener that has just been told of the end: whether that was in fact a reset. */
+  get hasHiddenReset(): boolean {
+    return false;
+  }
+
   listen(listener: LinkListener): void {
     this.#listener = listener;
     while (this.#listener === listener && this.#early.length > 0)
@@ -89,6 +94,11 @@ export abstract class Link {
     this.release();
     this.#notifyClosed();
     for (const callback of this.#onClosed.splice(0)) callback();
+  }
+
+  /** As `destroy`, but the peer sees a reset rather than a clean end, where the link has such a thing. */
+  reset(): void {
+    this.destroy();
   }
 
   /** Lets writing go on after the peer has finished its own. Call it before anything has arrived. */
