@@ -1,6 +1,6 @@
 import { nameOf, sourceOf } from "./function-source.ts";
+import { type Guess, guessFor } from "./guessed-params.ts";
 import type { Handler } from "./method.ts";
-import { mayBeArgsAndContext, type SoleParameter, soleParameterOf } from "./parameter-use.ts";
 
 /** How many parameters an undeclared function takes from its caller. */
 export interface Arity {
@@ -8,10 +8,8 @@ export interface Arity {
   max: number;
   /** Whether the context follows them. A destructured last parameter may be either. */
   context: "yes" | "no" | "maybe";
-  /** Set if it takes exactly one. */
-  sole: SoleParameter | undefined;
-  /** Set if it takes several, which may really be one argument and the context. */
-  mayTakeWhole: boolean;
+  /** How it takes the `params` of JSON-RPC 2.0, if not as they came. */
+  guess: Guess | undefined;
 }
 
 export function arityOf(handler: Handler): Arity {
@@ -23,13 +21,7 @@ export function arityOf(handler: Handler): Arity {
   const own = context === "no" ? parameters : parameters.slice(0, -1);
   const min = own.slice(0, handler.length).findLastIndex((text) => !text.startsWith("_")) + 1;
   const max = last.startsWith("...") ? Number.POSITIVE_INFINITY : own.length;
-  return {
-    min,
-    max,
-    context,
-    sole: max === 1 ? soleParameterOf(source, min === 0) : undefined,
-    mayTakeWhole: max > 1 && mayBeArgsAndContext(source),
-  };
+  return { min, max, context, guess: guessFor(source, min, max) };
 }
 
 /** By position; a destructured parameter has none. */

@@ -3,7 +3,7 @@ import { DESCRIBE_METHOD, type Failure, type Protocol } from "../protocol/protoc
 import { formatCatalog } from "../schema/listing/catalog.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
-import { argumentFor, invoke } from "./parameters.ts";
+import { adviceOnGuess, argumentFor, invoke, isGuessed } from "./parameters.ts";
 import type { Plugin } from "./plugin.ts";
 import { type Entry, infoOf, Registry } from "./registry.ts";
 
@@ -14,6 +14,8 @@ export interface DispatchOptions {
   describe?: boolean;
   /** Told of faults that no caller hears about: a broken connection, or a hook that threw. */
   onError?: (error: unknown) => void;
+  /** Told, once a method, which declaration a handler lacks. */
+  onNote?: (message: string) => void;
 }
 
 /** A failure that has a reason other than the handler's own error. */
@@ -45,6 +47,7 @@ export class Dispatcher {
   /** Replaced, never changed, so that a call in progress keeps the ones that it began with. */
   plugins: readonly Plugin[] = [];
   readonly options: DispatchOptions;
+  readonly #advised = new WeakSet<Entry>();
 
   constructor(options: DispatchOptions) {
     this.options = options;
@@ -111,10 +114,21 @@ export class Dispatcher {
     if (!entry) throw new Refusal(this.registry.notFound(call.method));
     if (call.unreadable !== undefined)
       throw new Refusal({ reason: "bad-argument", message: call.unreadable });
+    if (isGuessed(entry, call)) this.#adviseOnce(entry);
     try {
       return argumentFor(entry, call, protocol);
     } catch (error) {
       throw new Refusal({ reason: "bad-argument", message: messageOf(error) });
+    }
+  }
+
+  #adviseOnce(entry: Entry): void {
+    if (this.#advised.has(entry)) return;
+    this.#advised.add(entry);
+    try {
+      this.options.onNote?.(adviceOnGuess(entry));
+    } catch (error) {
+      this.report(error);
     }
   }
 

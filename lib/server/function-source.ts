@@ -9,9 +9,14 @@ export interface FunctionSource {
 
 const TOKEN = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`|\/\*[\s\S]*?\*\/|\/\/.*|[\s\S]/g;
 
+/** Of a template, only what is filled in is code. */
+function withoutText(token: string): string {
+  if (/^`./s.test(token)) return `\`${token.match(/\$\{[^}]*\}/g)?.join("") ?? ""}\``;
+  return /^["']./s.test(token) ? '""' : token;
+}
+
 function tokensOf(text: string): string[] {
-  const tokens = (text.match(TOKEN) ?? []).filter((token) => !/^\/[/*]/.test(token));
-  return tokens.map((token) => (/^["']./s.test(token) ? '""' : token));
+  return (text.match(TOKEN) ?? []).filter((token) => !/^\/[/*]/.test(token)).map(withoutText);
 }
 
 export function sourceOf(handler: Handler): FunctionSource {

@@ -5,7 +5,7 @@ import { asList, type Fields, isRecord } from "../value/data/shapes.ts";
 import { type GoType, withoutPointers } from "../value/type/types.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
-import type { SoleParameter } from "./parameter-use.ts";
+import { holdsParameters } from "./guessed-params.ts";
 import type { Entry } from "./registry.ts";
 
 /** As in Go, a field that the handler's type lacks is no error: a newer client must reach an older server. */
@@ -51,14 +51,35 @@ function byName(entry: Entry, fields: Fields): unknown[] {
   return entry.names.map((name) => (name && Object.hasOwn(fields, name) ? fields[name] : undefined));
 }
 
-/** Whether the call's argument is spread over the handler's parameters. */
-function spreads(entry: Entry, { positional, args }: CallDetails): boolean {
+/** Whether a guess takes the call's `params` apart. An array is spread over several parameters with no guess. */
+export function isGuessed(entry: Entry, { positional, args }: CallDetails): boolean {
   const { arity } = entry;
+  if (positional !== "maybe" || !arity?.guess || entry.raw || entry.positional) return false;
+  if (arity.max > 1 && Array.isArray(args)) return false;
+  return holdsParameters(arity.guess, args, namesParameters(entry, args));
+}
+
+/** Names the declaration that would make the guess needless. */
+export function adviceOnGuess({ name, names, arity }: Entry): string {
+  const types = names.map(() => (arity?.guess?.takes === "list" ? "t.slice(t.any)" : "t.any")).join(", ");
+  const declared = `method({ params: [${types}] }, handler)`;
+  return `${name} has no declaration, so its parameters were guessed from its source; declare them with ${declared}, or take params as it came with method({}, handler)`;
+}
+
+/** Whether the call's argument is spread over the handler's parameters. */
+function spreads(entry: Entry, call: CallDetails): boolean {
+  const { arity } = entry;
+  const { positional, args } = call;
   if (entry.params || entry.positional) return true;
   if (!positional || !arity || entry.raw) return false;
   if (positional === "always") return Array.isArray(args) && arity.max > 0;
-  if (arity.max < 2) return false;
-  return Array.isArray(args) || !arity.mayTakeWhole || namesParameters(entry, args);
+  return arity.max > 1 && (Array.isArray(args) || isGuessed(entry, call));
+}
+
+/** In `{"user": "ann"}` for one parameter `user` of a struct or a map, the key may be the parameter's own. */
+function isKeyOfSoleParameter({ params, names: [name = ""] }: Entry, fields: Fields): boolean {
+  const kind = params?.length === 1 && withoutPointers(params[0]).kind;
+  return (kind === "struct" || kind === "map") && fields[name] !== null && !isRecord(fields[name]);
 }
 
 function listOf(entry: Entry, { positional, args }: CallDetails): unknown[] {
@@ -69,7 +90,8 @@ function listOf(entry: Entry, { positional, args }: CallDetails): unknown[] {
   if (positional !== "maybe") return [args];
   // A function that can do with one parameter may want the object as that one.
   const mayBeOne = (entry.params || entry.positional) && min <= 1 && max >= 1;
-  return mayBeOne && !namesParameters(entry, args) ? [args] : byName(entry, args);
+  const isOne = mayBeOne && (!namesParameters(entry, args) || isKeyOfSoleParameter(entry, args));
+  return isOne ? [args] : byName(entry, args);
 }
 
 function parametersFor(entry: Entry, call: CallDetails, fit: Fit): unknown[] {
@@ -86,16 +108,12 @@ function parametersFor(entry: Entry, call: CallDetails, fit: Fit): unknown[] {
   });
 }
 
-/** The argument of an undeclared function of one parameter, where `args` may hold it by position or by name. */
-function soleArgument(entry: Entry, { takes, isRequired }: SoleParameter, args: unknown): unknown {
-  const range = { min: Number(isRequired), max: 1 };
-  if (takes === "whole") return args;
-  if (args === undefined) checkCount(entry, range, 0);
-  if (namesParameters(entry, args) || (isRecord(args) && takes === "scalar")) return byName(entry, args)[0];
-  if (!Array.isArray(args) || takes === "list") return args;
-  if (takes === "anything" && args.length !== 1) return args;
-  checkCount(entry, range, args.length);
-  return args[0];
+/** The argument of an undeclared function of one parameter, which `args` holds by position or by name. */
+function soleArgument(entry: Entry, args: unknown): unknown {
+  if (isRecord(args)) return byName(entry, args)[0];
+  const list = Array.isArray(args) ? args : [];
+  checkCount(entry, { min: Number(entry.arity?.guess?.isRequired), max: 1 }, list.length);
+  return list[0];
 }
 
 function fitFor({ adapter }: Entry, { dialect }: CallDetails, protocol: Protocol | undefined): Fit {
@@ -112,8 +130,7 @@ export function argumentFor(entry: Entry, call: CallDetails, protocol: Protocol 
   const fit = fitFor(entry, call, protocol);
   if (spreads(entry, call)) return parametersFor(entry, call, fit);
   let { args } = call;
-  const sole = call.positional === "maybe" && !entry.raw && entry.arity?.sole;
-  if (sole) return soleArgument(entry, sole, args);
+  if (isGuessed(entry, call)) return soleArgument(entry, args);
   if (call.positional && Array.isArray(args) && !entry.raw) {
     const takesNoList = entry.args && !LIST_KINDS.includes(withoutPointers(entry.args).kind);
     if (call.positional === "always" || takesNoList) {
