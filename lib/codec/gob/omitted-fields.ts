@@ -1,6 +1,6 @@
 import { type Fields, isRecord, setField } from "../../value/data/shapes.ts";
 import { Tagged } from "../../value/data/wrappers.ts";
-import { isScalar } from "../../value/data/zero.ts";
+import { isScalar, zeroValue } from "../../value/data/zero.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import {
   type GoType,
@@ -74,7 +74,8 @@ export function looksOmitted(value: unknown, type: GoType): boolean {
   if (isScalar(type)) return value === "" || value === false || Object.is(value, 0);
   if (type.kind === "slice" || type.kind === "bytes") return (value as ArrayLike<unknown>).length === 0;
   const hasOwnZero = type.kind === "opaque" || type.kind === "complex";
-  return hasOwnZero && stringifyJson(value) === stringifyJson(omittedValue(type));
+  // A stored recording may spell an omitted field as its zero, even where that field now reads as null.
+  return hasOwnZero && stringifyJson(value) === stringifyJson(zeroValue(type));
 }
 
 /** The fields of one struct in their order, with the omitted ones filled in. Any that the type lacks come last. */

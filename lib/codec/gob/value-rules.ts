@@ -3,6 +3,7 @@ import { collectEntries, type Fields, looksTagged, setField } from "../../value/
 import { emptyMap, isScalar, zeroValue } from "../../value/data/zero.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import type { Field, GoType, ListType, MapType, StructType } from "../../value/type/types.ts";
+import { opaqueFormat } from "../../value/well-known/opaque.ts";
 import type { Budget } from "../budget.ts";
 import { badData, type GobReader } from "./reader.ts";
 
@@ -26,6 +27,7 @@ export function describeStruct(type: StructType): StructDescription {
 
 /** Structs, arrays and maps are sent even when empty, so an omitted one was nil. */
 export function omittedValue(type: GoType): unknown {
+  if (type.kind === "opaque" && type.namedByWire && opaqueFormat(type)?.zeroNeedsDeclaration) return null;
   return type.kind === "struct" || type.kind === "array" || type.kind === "map" ? null : zeroValue(type);
 }
 

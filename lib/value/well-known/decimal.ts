@@ -32,6 +32,7 @@ function writeDecimal(value: unknown): Uint8Array | undefined {
 export const DECIMAL: Format = {
   expects: 'a decimal number such as "19.99"',
   zero: "0",
+  zeroNeedsDeclaration: true,
   bytes: {
     read: readDecimal,
     write: writeDecimal,

@@ -22,6 +22,8 @@ export interface Format {
   /** What is wrong with text that it nearly takes. */
   hintOn?(text: string): string | undefined;
   zero?: unknown;
+  /** A field that gob left out may be a nil pointer, so it reads as null unless a declaration rules that out. */
+  zeroNeedsDeclaration?: boolean;
   bytes?: ByteFormat;
   /** Absent where the text is the readable form of the bytes. */
   text?: TextFormat;

@@ -30,6 +30,7 @@ export const ADDRESS: Format = {
 export const PREFIX: Format = {
   expects: 'a prefix such as "10.0.0.0/8"',
   zero: "",
+  zeroNeedsDeclaration: true,
   bytes: {
     read: (bytes) => (bytes.length <= 1 ? "" : `${formatIp(bytes.subarray(0, -1))}/${bytes.at(-1)}`),
     write(text) {
@@ -45,6 +46,7 @@ export const PREFIX: Format = {
 export const ADDRESS_AND_PORT: Format = {
   expects: 'an address and a port, such as "10.1.2.3:443" or "[::1]:80"',
   zero: "",
+  zeroNeedsDeclaration: true,
   bytes: {
     read(bytes) {
       if (bytes.length <= 2) return "";
