@@ -4,13 +4,14 @@ import type { Connection, Waiter } from "./connection.ts";
 import type { CallOptions } from "./options.ts";
 
 /** A call in progress, as `Client.go` returns it. */
-export interface Call<Reply = unknown> {
+// biome-ignore lint/suspicious/noExplicitAny: only `any` lets a variable that holds an ended call take a new one
+export interface Call<Reply = unknown, Succeeded extends boolean = any> {
   readonly method: string;
   readonly args: unknown;
   /** Set when the call succeeds. */
-  readonly reply: Reply | undefined;
+  readonly reply: Succeeded extends true ? Reply : Reply | undefined;
   /** Set when the call fails. */
-  readonly error: RpcError | undefined;
+  readonly error: Succeeded extends true ? undefined : RpcError;
   /** What the server sent beside its reply. */
   readonly metadata: Metadata | undefined;
   /** With a registry's address, the server that the call was sent to. Set when the call ends. */
@@ -22,16 +23,7 @@ export interface Call<Reply = unknown> {
 }
 
 /** A call that has ended. Where it has no `error`, it has its `reply`. */
-export type EndedCall<Reply = unknown> = SucceededCall<Reply> | FailedCall<Reply>;
-
-interface SucceededCall<Reply> extends Call<Reply> {
-  readonly reply: Reply;
-  readonly error: undefined;
-}
-
-interface FailedCall<Reply> extends Call<Reply> {
-  readonly error: RpcError;
-}
+export type EndedCall<Reply = unknown> = Call<Reply, true> | Call<Reply, false>;
 
 /** A call from when it is made until it is settled, exactly once. */
 export class PendingCall implements Waiter {

@@ -4,11 +4,10 @@ import type { RegisteredServer } from "../registry/layout.ts";
 import type { Argument } from "../schema/apply/argument.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
 import type { Connectable } from "../transport/stream-link.ts";
-import type { Checked } from "../value/type/checked.ts";
 import type { Call, EndedCall, PendingCall } from "./call.ts";
 import type { Caller } from "./caller.ts";
 import { ClusterCaller } from "./cluster-caller.ts";
-import type { CallOptions, ClientOptions, ClientState, TypedCallOptions } from "./options.ts";
+import type { CallOptions, ClientOptions, ClientState, Suggested, TypedCallOptions } from "./options.ts";
 import { ServerCaller } from "./server-caller.ts";
 
 const NO_OPTIONS: CallOptions = {};
@@ -86,14 +85,14 @@ export class Client implements AsyncDisposable {
   }
 
   /**
-   * Resolves to the method's reply, or rejects with an `RpcError`. A `type` that was built with `t` checks the
-   * argument at compile time too, unless type arguments are written out.
+   * Resolves to the method's reply, or rejects with an `RpcError`. With a `type` that was built with `t`, an editor
+   * completes the argument's fields.
    *
    * @example await client.call("Arith.Multiply", { A: 7, B: 8 }) // 56
    */
-  call<Reply = unknown, Args = unknown, const Given = unknown, const Lax = unknown>(
+  call<Reply = unknown, Args = unknown, Given = unknown, Lax = unknown>(
     method: string,
-    args?: Checked<Given, Args, Lax>,
+    args?: Given | Suggested<Args>,
     options?: TypedCallOptions<Args, Lax>,
   ): Promise<Reply>;
   call(method: string, args?: unknown, options = NO_OPTIONS): Promise<unknown> {
@@ -103,9 +102,9 @@ export class Client implements AsyncDisposable {
   }
 
   /** Starts a call and returns at once. It never throws: a failure is the call's `error`. */
-  go<Reply = unknown, Args = unknown, const Given = unknown, const Lax = unknown>(
+  go<Reply = unknown, Args = unknown, Given = unknown, Lax = unknown>(
     method: string,
-    args?: Checked<Given, Args, Lax>,
+    args?: Given | Suggested<Args>,
     options?: TypedCallOptions<Args, Lax>,
   ): Call<Reply>;
   go(method: string, args?: unknown, options = NO_OPTIONS): Call {
@@ -143,9 +142,9 @@ export class Client implements AsyncDisposable {
   }
 
   /** What `call` would send: the value, with its Go type where the protocol has one. Runs no method. */
-  dryRun<Args = unknown, const Given = unknown, const Lax = unknown>(
+  dryRun<Args = unknown, Given = unknown, Lax = unknown>(
     method: string,
-    args?: Checked<Given, Args, Lax>,
+    args?: Given | Suggested<Args>,
     options?: TypedCallOptions<Args, Lax>,
   ): Promise<Argument>;
   dryRun(method: string, args?: unknown, options = NO_OPTIONS): Promise<Argument> {

@@ -12,6 +12,7 @@ import type {
 import type { Wire } from "../protocol/wire.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import type { TlsOptions } from "../transport/tls.ts";
+import type { Input } from "../value/type/type-builder.ts";
 import type { GoType } from "../value/type/types.ts";
 
 export const DEFAULT_TIMEOUT_MS = 30_000;
@@ -32,7 +33,7 @@ export interface CallOptions extends SharedOptions {
   signal?: AbortSignal;
   /** The argument's Go type, built with `t` or in Go syntax. Nothing is probed. */
   type?: GoType | string;
-  /** On qtalk and duplex, an array is the argument of a handler that decodes it itself, not a list of parameters. */
+  /** Send the argument as it is: on qtalk and duplex an array is no list of parameters, and on JSON-RPC 2.0 a scalar is put in none. */
   raw?: boolean;
   /** Ask for no reply; the call resolves to null once it is written. */
   oneway?: boolean;
@@ -40,9 +41,15 @@ export interface CallOptions extends SharedOptions {
   stream?: Request["stream"];
 }
 
-/** The options of a call, with what the compiler needs of them to check its argument. */
+/**
+ * Gives an editor its completions, and refuses nothing: a check that refused a wrong argument would also refuse one
+ * of a generic type. A generated module checks its arguments.
+ */
+export type Suggested<Args> = NoInfer<Input<Args>>;
+
+/** The options of a call, from which the compiler learns its argument's type. */
 export type TypedCallOptions<Args, Lax> = CallOptions & {
-  type?: GoType<Args> | string;
+  type?: GoType<Args> | GoType | string;
   allowUnknownFields?: Lax | undefined;
 };
 

@@ -14,6 +14,9 @@ export interface SourceOptions {
  *
  * @example await dial(":1234", { schema: await readGoSource(["./server"]) })
  */
+export function readGoSource(paths: string[]): Promise<MethodInfo[]>;
+// Apart, so that the function can be given to `map`, which passes an index.
+export function readGoSource(paths: string[], options?: SourceOptions): Promise<MethodInfo[]>;
 export async function readGoSource(paths: string[], options: SourceOptions = {}): Promise<MethodInfo[]> {
   try {
     return await (await import("./read.ts")).readServices(paths, options);

@@ -31,6 +31,7 @@ const RIGHT = [
   "{ UserID: 1 } as { UserID?: unknown }",
 ];
 
+/** Each is refused at run time. A program may pass one to see that, so each must compile too. */
 const WRONG = [
   "{ UserID: 'seven' }",
   "{ UserId2: 7 }",
@@ -51,14 +52,16 @@ const PROGRAM = `import * as rpc from "netrpc-cli";
 const { t } = rpc;
 const type = t.struct(${FIELDS});
 declare const client: rpc.Client;
-${RIGHT.map((args) => `client.call("M", ${args}, { type });`).join("\n")}
-${WRONG.map((args) => `// @ts-expect-error\nclient.call("M", ${args}, { type });`).join("\n")}
-// @ts-expect-error
+${[...RIGHT, ...WRONG].map((args) => `client.call("M", ${args}, { type });`).join("\n")}
 client.go("M", "text", { type: t.int });
-// @ts-expect-error
 client.dryRun("M", { Name: 7 }, { type });
-// @ts-expect-error: a call takes digits in quotes for the sake of JSON, but in a program they are a mistake
 client.call("M", { UserID: "7" }, { type });
+export const partial = <T>(of: rpc.GoType<T>, args: Partial<T>) => client.call("M", args, { type: of });
+export const unconstrained = <T>(args: T) => client.call("M", args, { type });
+export const either = (flag: boolean) => client.call("M", { A: 1 }, { type: flag ? type : t.struct({ A: t.int }) });
+export const sources = [["./a"], ["./b"]].map(rpc.readGoSource);
+let reused = await client.go<number>("M").done;
+reused = client.go<number>("M");
 client.call("M", { Other: 1 }, { type, allowUnknownFields: true });
 client.call("M", { Other: 1 }, { type: "struct{Other int}" });
 client.call("M", { Other: 1 }, { type: rpc.parseType("struct{Other int}") });
@@ -88,13 +91,13 @@ ended satisfies rpc.Call<{ Quo: number }>;
 `;
 
 describe("the library's types", () => {
-  test("a type checks the argument, and an ended call narrows on its error", async () => {
+  test("a type refuses no argument, and an ended call narrows on its error", async () => {
     using dir = tempDir();
     writeSource(dir, "program.ts", PROGRAM);
     await assertCompiles(dir, "program.ts");
   });
 
-  test("a call agrees with the compiler on those arguments", async () => {
+  test("a call judges those arguments by their type", async () => {
     const rpc = await import("../../../lib/mod.ts");
     const evaluate = (source) => new Function("rpc", "t", `return ${source.replace(/ as .*/, "")}`)(rpc, t);
     const type = t.struct(evaluate(FIELDS));
