@@ -24,7 +24,10 @@ export interface Request {
 export function defineRequestFlags(command: CommandLine): void {
   command.flag("--type <type>", "the argument's Go type, such as 'struct{A uint; B []float64}'");
   defineTypeFlags(command);
-  command.flag("--no-wrap", "qtalk and duplex: send the argument as it is, not as a list of parameters");
+  command.flag(
+    "--no-wrap",
+    "qtalk, duplex, JSON-RPC 2.0: send the argument as it is, not as a list of parameters",
+  );
 }
 
 export function checkMethodName(method: string | undefined, target: Target): asserts method is string {

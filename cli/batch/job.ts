@@ -26,7 +26,7 @@ export interface Job {
 }
 
 const FORMS = 'write a call as METHOD ARG... or as {"method": ..., "args": ...}';
-const KEYS = ["method", "args", "expect", "expectError", "type", "oneway", "meta", "id"];
+const KEYS = ["method", "args", "expect", "expectError", "type", "oneway", "wrap", "meta", "id"];
 
 function fromJson(line: string, syntax: ArgumentSyntax): Job {
   const fields = parseUserJson(line, syntax) as Record<string, unknown>;
@@ -36,14 +36,15 @@ function fromJson(line: string, syntax: ArgumentSyntax): Job {
       `unknown key ${JSON.stringify(stray)}`,
       didYouMean(stray, KEYS) ?? `the keys are ${KEYS.join(", ")}`,
     );
-  const { method, args, expect, expectError, type, oneway, meta, id } = fields;
+  const { method, args, expect, expectError, type, oneway, wrap, meta, id } = fields;
   const mustBe = (key: string, kind: string, holds: boolean) => {
     if (!holds) throw usageError(`"${key}" must be ${kind}`);
   };
   mustBe("method", "a method's name", typeof method === "string" && method !== "");
   for (const key of ["expectError", "type"])
     mustBe(key, "text", fields[key] === undefined || typeof fields[key] === "string");
-  mustBe("oneway", "true or false", oneway === undefined || typeof oneway === "boolean");
+  for (const key of ["oneway", "wrap"])
+    mustBe(key, "true or false", fields[key] === undefined || typeof fields[key] === "boolean");
   mustBe(
     "meta",
     "an object of strings",
@@ -52,10 +53,11 @@ function fromJson(line: string, syntax: ArgumentSyntax): Job {
   mustBe("expectError", 'given without "expect"', expect === undefined || expectError === undefined);
   return {
     method: methodName(method as string, syntax),
-    args: syntax.positional && args === undefined ? [] : args,
+    args: syntax.positional && wrap !== false && args === undefined ? [] : args,
     options: {
       type: type as string | undefined,
       oneway: oneway as boolean | undefined,
+      raw: wrap === false,
       metadata: meta as Metadata | undefined,
     },
     expectation:

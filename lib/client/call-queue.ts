@@ -75,6 +75,7 @@ export class CallQueue {
       type,
       metadata: metadata ? { ...options.metadata, ...metadata } : options.metadata,
       oneway,
+      raw: call.options.raw,
       timeout: call.timeout > 0 && !protocol?.arguments.typed ? call.deadline - performance.now() : undefined,
       stream,
       isOnlyPrinted: (call.options as PrintOptions)[ONLY_PRINTED],

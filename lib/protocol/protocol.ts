@@ -41,6 +41,8 @@ export interface Request {
   type?: GoType;
   metadata?: Metadata;
   oneway?: boolean;
+  /** The argument is sent as it is, where the protocol would put it in a list. */
+  raw?: boolean;
   /** Milliseconds that the caller will still wait. */
   timeout?: number;
   /** Values, or raw bytes, to send after the argument. */

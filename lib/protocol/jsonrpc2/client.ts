@@ -5,6 +5,7 @@ import { postingClient } from "../json-posts.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
 import { METHOD_NOT_FOUND } from "./server.ts";
+import { encodeWrapped, isScalarParams } from "./wrapped-params.ts";
 
 /** How messages are told apart on a stream. */
 export interface Framing {
@@ -12,13 +13,13 @@ export interface Framing {
   frame(message: Uint8Array): Uint8Array;
 }
 
-function encodeRequest({ seq, method, args, oneway }: Request, options: CodecOptions): Uint8Array {
-  // rpcx's JSON-RPC endpoint, which this header selects, crashes its server on a request with no params.
-  const needsParams = Object.keys(options.headers ?? {}).some((name) => /^x-jsonrpc-2\.0$/i.test(name));
-  return encodeMessage(
-    { jsonrpc: "2.0", id: oneway ? undefined : seq, method, params: needsParams ? (args ?? {}) : args },
-    options,
-  );
+function encodeRequest({ seq, method, args, oneway, raw }: Request, options: CodecOptions): Uint8Array {
+  const head = { jsonrpc: "2.0", id: oneway ? undefined : seq, method };
+  // rpcx's JSON-RPC endpoint, which this header selects, takes params as the argument, and crashes without it.
+  const isRpcx = Object.keys(options.headers ?? {}).some((name) => /^x-jsonrpc-2\.0$/i.test(name));
+  if (isRpcx) return encodeMessage({ ...head, params: args ?? {} }, options);
+  if (raw || !isScalarParams(args)) return encodeMessage({ ...head, params: args }, options);
+  return encodeWrapped(head, args, options);
 }
 
 export function streamClient(

@@ -4,9 +4,10 @@ import { inputError } from "../../error.ts";
 import { RAISE_MESSAGE_SIZE, refusalText } from "../../limits.ts";
 import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
-import { encodeMessage, JsonReader } from "../json-messages.ts";
+import { encodeMessage } from "../json-messages.ts";
 import type { CodecOptions, Failure, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
+import { RequestReader, unwrappedIfMarked } from "./wrapped-params.ts";
 
 const PARSE_ERROR = -32700;
 const INVALID_REQUEST = -32600;
@@ -91,12 +92,12 @@ export function handleBytes(
   } catch (error) {
     return void respond(parseErrorResponse(error, options));
   }
-  handle(message, host, options, respond);
+  handle(unwrappedIfMarked(message, bytes), host, options, respond);
 }
 
 export function createServer(wire: Wire, host: ServerHost, options: CodecOptions): ServerCodec {
   const respond: Respond = (response) => response && wire.send(response);
-  const reader = new JsonReader(options, (message) => handle(message, host, options, respond));
+  const reader = new RequestReader(options, (message) => handle(message, host, options, respond));
   return {
     get midRequest() {
       return reader.midRequest;
