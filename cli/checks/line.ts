@@ -35,10 +35,13 @@ function wantedBy(word: string, syntax: ArgumentSyntax): Wanted[] {
 /** Parts the words after a line's method into its argument, and what its `--expect` or `--expect-error` asks. */
 export function takeExpectation(
   words: string[],
-  { variable, isVariable }: ArgumentSyntax,
+  { variable, isVariable, positional, takesAsText }: ArgumentSyntax,
 ): { words: string[]; expectation: Expectation } {
   const start = words.findIndex(isExpectFlag);
-  if (start < 0) return { words, expectation: undefined };
+  // With no check after it, the flag may be text, where a word can be the argument or a parameter.
+  const isBareAtEnd = start === words.length - 1 && !words[start]?.includes("=");
+  const mayBeText = takesAsText && isBareAtEnd && (start === 0 || positional);
+  if (start < 0 || mayBeText) return { words, expectation: undefined };
   const syntax = { keepsQuotes: true, variable, isVariable };
   const flags = flagsIn(words.slice(start));
   const error = flags.find(({ flag }) => flag === "--expect-error");

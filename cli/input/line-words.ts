@@ -15,10 +15,19 @@ const PATH = String.raw`(?:\.[\p{L}\p{N}_]+|\[(?:-?\d+|"(?:[^"\\]|\\.)*")\])*`;
 /** `${name.Path}`, or else a name after `$` that lacks a brace. */
 const REFERENCE = String.raw`\$\{([A-Za-z_]\w*)((?:[.[][^{}]*)?)\}|\$\{?([A-Za-z_]\w*)(${PATH})`;
 
+const EXPECT_FLAG = /^--expect(-error)?$/;
+/** Flags that ask for no method to run, and those with a value, which would be sent as an item. */
+const NEVER_TEXT = /^(-h|--help|--dry-run)$|^(--[^=]*|-.)=/;
+
 const inQuotes = (text: string) => `for text, write ${JSON.stringify(text)}`;
 
 function refuseUnlessText(doubt: RpcError, { takesAsText }: LineRules): void {
   if (!takesAsText?.(doubt)) throw doubt;
+}
+
+/** The note for a word that `takesAsText` has let pass. */
+export function sentAsText({ message, hint }: RpcError): string {
+  return `${message}, so it is sent as text; ${hint}`;
 }
 
 /** A line has no flags, and one must not pass for an argument. Numbers such as -5 and -Inf are no flags. */
@@ -29,11 +38,10 @@ export function refuseFlag(word: string, rules: LineRules): void {
   const remedy = /^(-h|--?help)$/.test(flag)
     ? "rpc describe, or describe in the REPL, shows a method's types"
     : "flags go with rpc call, and those of a connection also with rpc batch or the REPL's connect";
-  const error = usageError(
-    `${flag} looks like a flag, and a line takes none`,
-    `${remedy}; ${inQuotes(flag)}`,
-  );
-  if (/^--|^-.$/.test(flag)) throw error;
+  const error = EXPECT_FLAG.test(flag)
+    ? usageError(`nothing follows ${flag}`, inQuotes(flag))
+    : usageError(`${flag} looks like a flag, and a line takes none`, `${remedy}; ${inQuotes(flag)}`);
+  if (NEVER_TEXT.test(word)) throw error;
   refuseUnlessText(error, rules);
 }
 

@@ -4,7 +4,7 @@ import { afterSend, recordCall, usageError } from "../exit-code.ts";
 import { type Expectation, judgeError, judgeReply, withReplyType } from "../expectation.ts";
 import { parseArguments } from "../input/arguments.ts";
 import type { Statement } from "../input/line.ts";
-import { refuseFlag } from "../input/line-words.ts";
+import { type LineRules, refuseFlag, sentAsText } from "../input/line-words.ts";
 import { methodName } from "../input/method.ts";
 import { type Claim, LAST } from "../input/variables.ts";
 import { isStream, valuesOf } from "../output/events.ts";
@@ -28,6 +28,15 @@ interface Request {
   keepsExpectation: boolean;
 }
 
+/** A script that names no variable may hold words such as `${HOME}` or `-rf` as text, as a batch file may. */
+function textRuleOf({ isInteractive, variables, view }: SessionState): LineRules["takesAsText"] {
+  if (isInteractive || variables.hasNames) return undefined;
+  return (doubt) => {
+    void view.show({ kind: "note", text: sentAsText(doubt) });
+    return true;
+  };
+}
+
 function readRequest(session: SessionState, { head, words: given }: Statement): Request {
   const syntax = session.callSyntax;
   refuseFlag(head, syntax);
@@ -37,8 +46,9 @@ function readRequest(session: SessionState, { head, words: given }: Statement): 
     checksWithVariable = true;
     return syntax.variable?.(reference);
   };
-  const { words, expectation } = takeExpectation(given, { ...syntax, variable });
-  const { value: args, frozen } = parseArguments(words, syntax);
+  const takesAsText = textRuleOf(session);
+  const { words, expectation } = takeExpectation(given, { ...syntax, variable, takesAsText });
+  const { value: args, frozen } = parseArguments(words, expectation ? syntax : { ...syntax, takesAsText });
   // An exported line stands alone, so a check goes with it only if it is one line and needs no variable.
   const check = given.slice(words.length).join(" ");
   const keepsExpectation = !checksWithVariable && !check.includes("\n");
