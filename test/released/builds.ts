@@ -1,9 +1,9 @@
 // Builds what is compared: each release, today's package, and the Go programs that both call.
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { outputOf, ROOT, run } from "./process.ts";
+import { HERE, outputOf, ROOT, run } from "./process.ts";
 
-const CACHE = join(ROOT, ".released");
+const CACHE = join(HERE, ".cache");
 const PEERS = join(ROOT, "test/peers");
 const PEER_NAMES = "netrpc jobqueue store orders shop realtypes goplugin lambda gobfile jsonrpc2".split(" ");
 
