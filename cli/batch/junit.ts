@@ -73,6 +73,12 @@ export class JunitReport {
     if (this.#buffered.length > FLUSH_SIZE) this.#flush();
   }
 
+  /** Calls that were not made must not vanish from a report that is otherwise green. */
+  addSkipped(remark: string): void {
+    this.#totals.tests++;
+    this.#buffered += `<testcase classname="${this.#className}" name="calls that were not replayed"><skipped message="${escapeXml(remark)}"/></testcase>\n`;
+  }
+
   /** A `problem` with the run as a whole is an error of its own: a run that was cut short or empty must not look green. */
   close(problem?: string): void {
     if (problem) {

@@ -7,7 +7,7 @@ import { type Expectation, judgeError, judgeReply } from "../expectation.ts";
 import { onInterrupt } from "../interrupt.ts";
 import { formatJson } from "../output/json.ts";
 import { errorFields, note } from "../output/messages.ts";
-import { printInBackground } from "../output/streams.ts";
+import { print, printed } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
 import type { Request } from "../request.ts";
 
@@ -90,15 +90,14 @@ export async function callAll(
   process.exitCode = EXIT.connection;
   const failures: unknown[] = [];
   const waiting = servers.values();
-  let printing = Promise.resolve();
   const work = async () => {
     for (const { address } of waiting) {
       const answer = await ask(address, registry, options, cancellable);
       recordCall("error" in answer ? answer.error : undefined);
       const { text, failure } = judge(address, answer, broadcast);
       if (failure) failures.push(failure);
-      printing = printing.then(() => printInBackground(text));
-      await printing;
+      print(text);
+      await printed();
     }
   };
   await Promise.all(Array.from({ length: Math.min(concurrency, servers.length) }, work));

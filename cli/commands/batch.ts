@@ -149,7 +149,9 @@ async function runBatch(
     stopProgress();
     await replay?.close();
   }
-  for (const remark of replay?.remarks() ?? []) note(remark);
+  const remarks = replay?.remarks() ?? [];
+  for (const remark of remarks) note(remark);
+  if (replay?.skipped) junit?.addSkipped(remarks.join("\n"));
   for (const unused of ignored.unmatched) note(`--ignore ${unused} matched nothing`);
   const isEmpty = tally.calls === 0 && !interrupted;
   if (isEmpty && (junit || replay?.skipped)) {

@@ -7,7 +7,7 @@ import { interruptibly } from "../interrupt.ts";
 import { GobLines } from "../output/gob-lines.ts";
 import { colourGo } from "../output/methods.ts";
 import { formatResult, type OutputFlags } from "../output/result.ts";
-import { print, printInBackground } from "../output/streams.ts";
+import { print, printed, roomIn, stdout } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
 import { type GobInput, takeUndecoded } from "./gob-input.ts";
 
@@ -44,35 +44,24 @@ export function bytesSink(indent: number, maxMessageSize: number): Sink {
   };
 }
 
-/** Output is gathered up to this many bytes, since a write for each small value is slow. */
-const BATCH_SIZE = 256 * 1024;
-
 /** Prints each value, or the part of it at `path`. */
 export function valuesSink(take: TakeValue, path: Step[], flags: OutputFlags): Sink {
   let count = 0;
   const missing = (problem: string) => new ExpectationError(`--select, value ${count}: ${problem}`);
   return {
     async consume(input, chunk) {
-      const batch: Uint8Array[] = [];
-      let size = 0;
-      const flush = () => {
-        size = 0;
-        return printInBackground(Buffer.concat(batch.splice(0)));
-      };
       try {
-        for (const { value } of input.read(chunk, take)) {
+        for (const { type, value } of input.read(chunk, take)) {
           count++;
-          const text = Buffer.from(await formatResult(select(value, path, missing), flags));
-          batch.push(text);
-          size += text.length;
-          if (size > BATCH_SIZE) await flush();
+          print(await formatResult(select(value, path, missing, type), flags));
+          await roomIn(stdout);
         }
       } catch (error) {
         // Set first: a closed pipe ends the command as it prints the values before this one.
         process.exitCode = error instanceof ExpectationError ? EXIT.expectation : EXIT.input;
         throw error;
       } finally {
-        await flush();
+        await printed();
       }
     },
   };

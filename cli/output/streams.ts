@@ -77,9 +77,3 @@ export function writeInStep(): void {
     outlet.flush();
   }
 }
-
-/** As `print`, and then `printed`. */
-export function printInBackground(data: string | Uint8Array): Promise<void> {
-  print(data);
-  return printed();
-}

@@ -199,6 +199,11 @@ describeGo("stored gob", () => {
       ]);
     });
 
+  test("--select takes a field's json tag, as it does on a call", async () => {
+    const decode = ["decode", "--go", join(PEERS, "stored"), "--select", "visited_at", { input: go.raw }];
+    assert.equal(await succeeds(...decode), '"2023-11-14T22:13:20Z"');
+  });
+
   test("--go does not guess between namesakes, and says when it has no such type", async () => {
     const decode = ["decode", "--go", peerPath("stored"), { input: go.archived }];
     await fails(2, /may be main.Visit or peers\/stored\/archive.Visit\n.*--type/, ...decode);

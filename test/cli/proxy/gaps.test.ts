@@ -68,6 +68,16 @@ describeGo("what a recording lacks is told", () => {
     }
   });
 
+  test("a call that cannot be replayed is in the JUnit report", async () => {
+    const unanswered = '{"connection":9,"method":"Shop.Get","args":{},"error":"closed","unanswered":true}';
+    using dir = tempDir({ calls: `${TEXT}\n${unanswered}\n` });
+    await rpc("batch", shop.address, dir.file("calls"), "--junit", dir.file("report.xml"));
+    assert.match(
+      readFileSync(dir.file("report.xml"), "utf8"),
+      /<skipped message=".*1 recorded call could not/,
+    );
+  });
+
   test("a recording of which nothing can be replayed does not pass", async () => {
     const unanswered = '{"connection":1,"method":"Shop.Get","args":{},"error":"closed","unanswered":true}';
     using dir = tempDir({ calls: `${TEXT.split("\n")[0]}\n${unanswered}\n` });

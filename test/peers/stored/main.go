@@ -26,7 +26,7 @@ type Visit struct {
 	From  net.IP
 	Share float32
 	Limit *int
-	At    time.Time
+	At    time.Time `json:"visited_at"`
 }
 
 func encoded(values ...any) []byte {
