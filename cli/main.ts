@@ -1,10 +1,12 @@
-import { denoLinks, leftovers } from "../lib/internal.ts";
-import { deno, hideForbiddenVariables } from "./deno.ts";
-import { dispatch } from "./dispatch.ts";
-import { exit, watchOutput } from "./exit.ts";
-import { asFinalError, exitCodeOf } from "./exit-code.ts";
-import { watchForSignals, writeShortOutput } from "./interrupt.ts";
+import { denoLinks } from "../lib/transport/deno-link.ts";
+import { leftovers } from "../lib/transport/leftovers.ts";
+import { exit, watchOutput } from "./app/exit.ts";
+import { watchForSignals, writeShortOutput } from "./app/interrupt.ts";
+import { dispatch } from "./dispatch/dispatch.ts";
+import { asFinalError, exitCodeOf } from "./output/exit-code.ts";
 import { reportError, switchToJsonMessages } from "./output/messages.ts";
+import { loadColours } from "./output/style.ts";
+import { deno, hideForbiddenVariables } from "./system/deno.ts";
 
 /** Reports an error that ends the command, and returns the exit code. */
 function report(thrown: unknown): number {
@@ -22,6 +24,7 @@ function crash(error: unknown): void {
 }
 
 async function main(words: string[]): Promise<void> {
+  await loadColours();
   const code = await dispatch(words).catch(report);
   await leftovers.settled();
   // Set first: a closed pipe ends the command as it prints.

@@ -5,7 +5,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { shellWord } from "../lib/internal.ts";
+import { shellWord } from "../lib/transport/address-hints.ts";
 
 const [COLUMNS, CELL_WIDTH, CELL_HEIGHT, MARGIN] = [80, 8.4, 19, 14];
 const COLOURS: Record<string, string> = {

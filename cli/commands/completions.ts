@@ -1,14 +1,19 @@
-import { buildCommand, type CommandLine, type CommandModule, type CommandTable } from "../command-line.ts";
-import { clientOptions, connectTo } from "../connect.ts";
-import { EXIT, usageError } from "../exit-code.ts";
+import {
+  buildCommand,
+  type CommandLine,
+  type CommandModule,
+  type CommandTable,
+} from "../app/command-line.ts";
+import { argumentCandidates, bestMatches } from "../completion/argument-completion.ts";
+import { Knowledge } from "../completion/knowledge.ts";
+import { EXIT, usageError } from "../output/exit-code.ts";
 import { serviceOf } from "../output/methods.ts";
 import { print } from "../output/streams.ts";
-import { withProfile } from "../profile/apply.ts";
-import { profileNames } from "../profile/files.ts";
-import { argumentCandidates, bestMatches } from "../repl/argument-completion.ts";
-import { Knowledge } from "../repl/knowledge.ts";
-import { loadSchema, readSchema } from "../schema.ts";
-import { expectAtMost, partsOf, settingsFor, type Target, takeAddress } from "../target.ts";
+import { clientOptions, connectTo } from "../target/connect.ts";
+import { withProfile } from "../target/profile/apply.ts";
+import { profileNames } from "../target/profile/files.ts";
+import { loadSchema, readSchema } from "../target/schema.ts";
+import { expectAtMost, partsOf, settingsFor, type Target, takeAddress } from "../target/target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
 /** A name from a server goes on the user's command line, so only plain ones are offered. */

@@ -1,19 +1,11 @@
-import {
-  Client,
-  ENCODING_JSON,
-  JSON_DECODING,
-  loadProtocol,
-  loopbackPair,
-  type MethodInfo,
-  RpcError,
-  Server,
-} from "../../lib/internal.ts";
+import { Client, loopbackPair, type MethodInfo, RpcError, Server } from "../../lib/mod.ts";
+import { ENCODING_JSON, JSON_DECODING } from "../../lib/protocol/go-decoder.ts";
+import { loadProtocol } from "../../lib/protocol/table/protocols.ts";
 import { jsonTemplateOf } from "../../lib/schema/apply/json-template.ts";
-import type { CommandLine } from "../command-line.ts";
-import { withClient } from "../connect.ts";
-import { EXIT, usageError } from "../exit-code.ts";
+import type { CommandLine } from "../app/command-line.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
 import { methodName } from "../input/method.ts";
+import { EXIT, usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { checkNoneMissing } from "../output/methods.ts";
 import { formatResult } from "../output/result.ts";
@@ -27,8 +19,9 @@ import {
   subjectIn,
   subjectTemplate,
 } from "../output/subject.ts";
-import { readSchema, reflects } from "../schema.ts";
-import { outlineAt, partsOf, settingsFor, syntaxFor, type Target, takeAddress } from "../target.ts";
+import { withClient } from "../target/connect.ts";
+import { readSchema, reflects } from "../target/schema.ts";
+import { outlineAt, partsOf, settingsFor, syntaxFor, type Target, takeAddress } from "../target/target.ts";
 
 interface Flags extends ConnectionFlags {
   json?: boolean;

@@ -1,12 +1,14 @@
-import { DEFAULT_TIMEOUT_MS, detect, withoutSecrets } from "../../lib/internal.ts";
-import type { CommandLine } from "../command-line.ts";
-import { clientOptions } from "../connect.ts";
-import { EXIT, usageError } from "../exit-code.ts";
+import { DEFAULT_TIMEOUT_MS } from "../../lib/client/options.ts";
+import { detect } from "../../lib/mod.ts";
+import { withoutSecrets } from "../../lib/transport/address.ts";
+import type { CommandLine } from "../app/command-line.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
+import { EXIT, usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
-import { expectAtMost, takeAddress } from "../target.ts";
+import { clientOptions } from "../target/connect.ts";
+import { expectAtMost, takeAddress } from "../target/target.ts";
 
 const EXAMPLES = `
 It prints the address to use. No method is run, and no Consul or Nomad selector byte is sent.

@@ -1,7 +1,13 @@
-import { type Client, DEFAULT_TIMEOUT_MS, messageOf, RpcError } from "../../lib/internal.ts";
-import type { CommandLine } from "../command-line.ts";
-import { connectTo, withClient } from "../connect.ts";
-import { EXIT, recordCall, usageError } from "../exit-code.ts";
+import { messageOf } from "../../lib/base/error.ts";
+import { DEFAULT_TIMEOUT_MS } from "../../lib/client/options.ts";
+import { type Client, RpcError } from "../../lib/mod.ts";
+import type { CommandLine } from "../app/command-line.ts";
+import { defineConnectionFlags, parseMilliseconds } from "../input/flags.ts";
+import { isStream } from "../output/events.ts";
+import { EXIT, recordCall, usageError } from "../output/exit-code.ts";
+import { formatResult } from "../output/result.ts";
+import { print } from "../output/streams.ts";
+import { formatMilliseconds } from "../output/style.ts";
 import {
   defineExpectFlags,
   type Expectation,
@@ -10,15 +16,11 @@ import {
   judgeError,
   judgeReply,
   withReplyType,
-} from "../expectation.ts";
-import { defineConnectionFlags, parseMilliseconds } from "../input/flags.ts";
-import { isStream } from "../output/events.ts";
-import { formatResult } from "../output/result.ts";
-import { print } from "../output/streams.ts";
-import { formatMilliseconds } from "../output/style.ts";
-import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../request.ts";
-import { loadSchema } from "../schema.ts";
-import { settingsFor, takeAddress } from "../target.ts";
+} from "../script/expectation.ts";
+import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../script/request.ts";
+import { connectTo, withClient } from "../target/connect.ts";
+import { loadSchema } from "../target/schema.ts";
+import { settingsFor, takeAddress } from "../target/target.ts";
 
 interface Flags extends RequestFlags, ExpectFlags {
   interval?: number;

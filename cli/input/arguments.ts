@@ -1,12 +1,17 @@
-import { parseJson, RpcError, shellWord, Untyped, WordOrItem } from "../../lib/internal.ts";
-import { usageError } from "../exit-code.ts";
+import { decodeText, textIfAny } from "../../lib/codec/text.ts";
+import { parseJson, RpcError, Untyped } from "../../lib/mod.ts";
+import { shellWord } from "../../lib/transport/address-hints.ts";
+import { fromAnyBase64 } from "../../lib/value/data/bytes.ts";
+import { WordOrItem } from "../../lib/value/data/wrappers.ts";
+import { EACH, formatPath, parsePath, type Step } from "../../lib/value/path/syntax.ts";
+import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { type BytesForm, fromBase64, statedBytes, toHex } from "./bytes.ts";
+import { type BytesForm, statedBytes, toHex } from "./bytes.ts";
 import { freeze } from "./freeze.ts";
 import { asText, fillIn, type LineRules, refuseFlag, withoutVariables } from "./line-words.ts";
-import { assign, EACH, formatPath, parsePath, type Step } from "./path.ts";
+import { assign } from "./path.ts";
 import { findSlip, findStray, shownWord } from "./stray-words.ts";
-import { CONVERT_YAML, decodeText, looksLikeYaml, readBytes, textIfAny } from "./text.ts";
+import { CONVERT_YAML, looksLikeYaml, readBytes } from "./text.ts";
 
 export interface ArgumentSyntax extends LineRules {
   /** The protocol takes a list of parameters. */
@@ -201,7 +206,7 @@ export function readWord(word: string, syntax: ArgumentSyntax): Part {
   if (word.startsWith("{")) return { value: parseUserJson(word, syntax) };
   if (syntax.keepsQuotes && word.startsWith("-")) refuseFlag(word, syntax);
   // Its padding would make it look like an item.
-  const payload = syntax.bytes && /^[A-Za-z\d+/]+=*$/.test(word) ? fromBase64(word) : undefined;
+  const payload = syntax.bytes && /^[A-Za-z\d+/]+=*$/.test(word) ? fromAnyBase64(word) : undefined;
   if (payload && word.length % 4 === 0) return { value: payload };
   const stated = word.startsWith(":") ? WHOLE_BYTES.exec(word) : undefined;
   if (stated) return { value: readStatedBytes("", stated[1] as BytesForm, stated[2], syntax) };

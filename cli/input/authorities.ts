@@ -1,4 +1,4 @@
-import { fileSystem } from "../builtins.ts";
+import { fileSystem } from "../system/builtins.ts";
 
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 

@@ -1,7 +1,7 @@
-import { parseDuration } from "../../lib/internal.ts";
-import type { CommandLine } from "../command-line.ts";
-import { usageError } from "../exit-code.ts";
-import { PLUGIN_FLAGS, type PluginFlags } from "../plugin/flags.ts";
+import { parseDuration } from "../../lib/mod.ts";
+import type { CommandLine } from "../app/command-line.ts";
+import { usageError } from "../output/exit-code.ts";
+import { PLUGIN_FLAGS, type PluginFlags } from "./plugin-flags.ts";
 
 export function parseMilliseconds(text: string): number {
   const nanoseconds = parseDuration(/^\d*\.?\d+$/.test(text) ? `${text}s` : text);
@@ -184,4 +184,11 @@ export function flagsFromEnvironment(): ConnectionFlags {
 function parseSwitch(text: string): boolean {
   if (!/^(1|true|yes|on|0|false|no|off)$/i.test(text)) throw new Error("Write 1 or 0.");
   return /^(1|true|yes|on)$/i.test(text);
+}
+
+export function defineOutputFlags(command: CommandLine, byDefault = "pretty on a terminal, else json"): void {
+  const format = `one line, indented, a table, or a line for each item of a list (default: ${byDefault})`;
+  command
+    .flag("-o, --output <format>", format, { choices: ["json", "pretty", "table", "lines"] })
+    .flag("-r, --raw", "print a string without quotes, and bytes as bytes");
 }

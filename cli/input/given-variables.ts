@@ -1,5 +1,5 @@
-import type { CommandLine } from "../command-line.ts";
-import { usageError } from "../exit-code.ts";
+import type { CommandLine } from "../app/command-line.ts";
+import { usageError } from "../output/exit-code.ts";
 import { applyItems, isItem, readWord } from "./arguments.ts";
 import { collect } from "./flags.ts";
 import { LAST } from "./variables.ts";

@@ -1,6 +1,6 @@
 // What a shell or a flag parser would have done to a word, had it not come from a line of the REPL or a batch.
-import { Decimal, RawString, type RpcError, Time, Untyped } from "../../lib/internal.ts";
-import { usageError } from "../exit-code.ts";
+import { Decimal, RawString, type RpcError, Time, Untyped } from "../../lib/mod.ts";
+import { usageError } from "../output/exit-code.ts";
 
 export interface LineRules {
   /** The value of a reference such as `$_.Quo`. Without this, `$` is ordinary text. */

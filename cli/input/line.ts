@@ -1,6 +1,6 @@
-import { usageError } from "../exit-code.ts";
+import { usageError } from "../output/exit-code.ts";
 
-export interface Word {
+interface Word {
   text: string;
   start: number;
 }
@@ -100,4 +100,9 @@ export function parseStatement(line: string): Statement | undefined {
       : words.slice(1),
     background,
   };
+}
+
+/** Whether a line of a script is empty or a comment. */
+export function isBlank(line: string): boolean {
+  return /^\s*(?:$|#|\/\/)/.test(line);
 }

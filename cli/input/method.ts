@@ -1,4 +1,4 @@
-import { didYouMean } from "../../lib/internal.ts";
+import { didYouMean } from "../../lib/mod.ts";
 import type { ArgumentSyntax } from "./arguments.ts";
 
 /** Takes grpcurl's `Queue/Stats` where a slash can be no part of a method's own name. */

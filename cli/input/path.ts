@@ -1,15 +1,11 @@
-import { counted, type GoType } from "../../lib/internal.ts";
+import type { GoType } from "../../lib/mod.ts";
+import { counted } from "../../lib/value/data/counted.ts";
+import { isPlainObject } from "../../lib/value/data/shapes.ts";
 import { recordOf } from "../../lib/value/path/part.ts";
 import { select as selectIn } from "../../lib/value/path/select.ts";
 import { EACH, formatPath, type Step } from "../../lib/value/path/syntax.ts";
-import { usageError } from "../exit-code.ts";
+import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-
-export { EACH, formatPath, parsePath, type Step } from "../../lib/value/path/syntax.ts";
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
-}
 
 const notedSteps = new Set<string>();
 
@@ -50,13 +46,13 @@ export function assign(
     own.add(list);
     return list;
   }
-  if (step !== EACH && isObject(root) && own.has(root)) {
+  if (step !== EACH && isPlainObject(root) && own.has(root)) {
     const child = Object.hasOwn(root, step) ? root[step] : undefined;
     // Defined rather than assigned, since the key may be __proto__.
     const field = { value: assign(child, steps, value, own, done + 1), enumerable: true, writable: true };
     return Object.defineProperty(root, step, { ...field, configurable: true });
   }
-  const record = isObject(root) || root instanceof Map ? recordOf(root) : undefined;
+  const record = isPlainObject(root) || root instanceof Map ? recordOf(root) : undefined;
   const isEmpty = root === undefined || root === null;
   if (!(record || isEmpty) || step === EACH)
     throw fail(`${parent} is not ${step === EACH ? "a list" : "an object"}`);

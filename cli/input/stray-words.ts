@@ -1,5 +1,7 @@
 // Why a word that cannot be part of an argument is there, and what to write instead.
-import { shellWord, Untyped, withoutSecrets } from "../../lib/internal.ts";
+import { Untyped } from "../../lib/mod.ts";
+import { withoutSecrets } from "../../lib/transport/address.ts";
+import { shellWord } from "../../lib/transport/address-hints.ts";
 
 const SHELL_OPERATOR = /^(\||\d?>|<(?!.*>$)|&&|;$)/;
 const FLAG = /^--?[A-Za-z]|^--$/;

@@ -1,5 +1,6 @@
-import { usageError } from "../exit-code.ts";
-import { parsePath, select } from "./path.ts";
+import { parsePath } from "../../lib/value/path/syntax.ts";
+import { usageError } from "../output/exit-code.ts";
+import { select } from "./path.ts";
 
 /** The name of the last result. */
 export const LAST = "_";

@@ -1,5 +1,5 @@
-import { fileSystem, isatty } from "../builtins.ts";
-import { type DenoWriter, deno } from "../deno.ts";
+import { fileSystem, isatty } from "../system/builtins.ts";
+import { type DenoWriter, deno } from "../system/deno.ts";
 
 // No runtime has a way to write that never blocks on pipes, sockets and terminals alike, so each gets what works on it.
 // The descriptor's own mode is left as it is where that can be helped, since other programs share it.

@@ -1,6 +1,7 @@
-import type { Push, Stream } from "../../lib/internal.ts";
-import { isAsyncIterable, parseJson } from "../../lib/internal.ts";
-import { textIfAny } from "../input/text.ts";
+import { textIfAny } from "../../lib/codec/text.ts";
+import type { Push, Stream } from "../../lib/mod.ts";
+import { parseJson } from "../../lib/mod.ts";
+import { isAsyncIterable } from "../../lib/value/data/shapes.ts";
 
 /** Whether a reply goes on, as on qtalk and duplex. */
 export function isStream(reply: unknown): reply is Stream {

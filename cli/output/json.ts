@@ -1,4 +1,4 @@
-import { stringifyJson } from "../../lib/internal.ts";
+import { stringifyJson } from "../../lib/mod.ts";
 import { defuse, noPaint, type Paint } from "./style.ts";
 
 const TOKEN = /("[^"\\\n]*(?:\\.[^"\\\n]*)*")(\s*:)?|-?\d[\d.eE+-]*|true|false|null/g;

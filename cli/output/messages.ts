@@ -1,7 +1,8 @@
-import { messageOf, RpcError, stringifyJson } from "../../lib/internal.ts";
-import { exitCodeOf, verdictOn } from "../exit-code.ts";
-import { stackHint } from "../input/depth.ts";
+import { messageOf } from "../../lib/base/error.ts";
+import { RpcError, stringifyJson } from "../../lib/mod.ts";
+import { exitCodeOf, verdictOn } from "./exit-code.ts";
 import { clearProgress } from "./progress.ts";
+import { stackHint } from "./stack-hint.ts";
 import { printToStderr } from "./streams.ts";
 import { defuse, defuseLine, type Paint, paintFor } from "./style.ts";
 
@@ -32,7 +33,7 @@ function concealed(text: string): string {
 }
 
 /** Whether the method may or may not have run. */
-export function hasUnknownOutcome(error: unknown): boolean {
+function hasUnknownOutcome(error: unknown): boolean {
   return verdictOn(error).outcome === "unknown";
 }
 

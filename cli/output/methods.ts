@@ -4,11 +4,11 @@ import {
   formatType,
   type GoType,
   type MethodInfo,
-  splitName,
   templateOf,
-  typesWithin,
-} from "../../lib/internal.ts";
-import { usageError } from "../exit-code.ts";
+} from "../../lib/mod.ts";
+import { splitName } from "../../lib/protocol/method-name.ts";
+import { typesWithin } from "../../lib/value/type/types.ts";
+import { usageError } from "./exit-code.ts";
 import { defuse, defuseLine, type Paint } from "./style.ts";
 
 const nameOf = (type: GoType | undefined) => (type ? formatType(type) : undefined);

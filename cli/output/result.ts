@@ -1,5 +1,4 @@
-import { RawString, Time } from "../../lib/internal.ts";
-import type { CommandLine } from "../command-line.ts";
+import { RawString, Time } from "../../lib/mod.ts";
 import { formatJson } from "./json.ts";
 import { isTerminal } from "./streams.ts";
 import { defuse, noPaint, paintFor } from "./style.ts";
@@ -7,13 +6,6 @@ import { defuse, noPaint, paintFor } from "./style.ts";
 export interface OutputFlags {
   output?: "json" | "pretty" | "table" | "lines";
   raw?: boolean;
-}
-
-export function defineOutputFlags(command: CommandLine, byDefault = "pretty on a terminal, else json"): void {
-  const format = `one line, indented, a table, or a line for each item of a list (default: ${byDefault})`;
-  command
-    .flag("-o, --output <format>", format, { choices: ["json", "pretty", "table", "lines"] })
-    .flag("-r, --raw", "print a string without quotes, and bytes as bytes");
 }
 
 function bytesIn(value: unknown): Uint8Array | undefined {

@@ -1,4 +1,4 @@
-import { isatty } from "../builtins.ts";
+import { isatty } from "../system/builtins.ts";
 import { haveOneReader, STDERR, STDOUT } from "./descriptor.ts";
 import { Outlet, type OutletEvents, outlets } from "./outlet.ts";
 
@@ -14,7 +14,7 @@ export function isTerminal(stream: StreamName): boolean {
   return isatty(DESCRIPTORS[stream]);
 }
 
-/** What becomes of a failure of stdout, and of the count of dropped log entries. `cli/exit.ts` fills these in. */
+/** What becomes of a failure of stdout, and of the count of dropped log entries. `cli/app/exit.ts` fills these in. */
 export const outputEvents: OutletEvents = { failed() {} };
 
 export const stdout = new Outlet("stdout", STDOUT, outputEvents);

@@ -1,28 +1,26 @@
 import { isTerminal, type StreamName } from "./streams.ts";
 
-const CODES = {
-  bold: [1, 22],
-  dim: [2, 22],
-  inverse: [7, 27],
-  red: [31, 39],
-  green: [32, 39],
-  yellow: [33, 39],
-  blue: [34, 39],
-  magenta: [35, 39],
-  cyan: [36, 39],
-};
-
-export type Style = keyof typeof CODES;
+export type Style = "bold" | "dim" | "inverse" | "red" | "green" | "yellow" | "blue" | "magenta" | "cyan";
 export type Paint = (style: Style, text: string) => string;
 
 export const noPaint: Paint = (_, text) => text;
-const ansiPaint: Paint = (style, text) =>
-  text ? `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m` : "";
+let colourPaint = noPaint;
+
+function wantsColour(stream: StreamName): boolean {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  if (FORCE_COLOR) return FORCE_COLOR !== "0" && FORCE_COLOR !== "false";
+  return !NO_COLOR && TERM !== "dumb" && isTerminal(stream);
+}
+
+/** Comes before anything is painted. A command whose output goes to pipes and files is spared the loading of chalk. */
+export async function loadColours(): Promise<void> {
+  if (!wantsColour("stdout") && !wantsColour("stderr")) return;
+  const chalk = new (await import("chalk")).Chalk({ level: 1 });
+  colourPaint = (style, text) => chalk[style](text);
+}
 
 export function paintFor(stream: StreamName): Paint {
-  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
-  if (FORCE_COLOR) return FORCE_COLOR === "0" || FORCE_COLOR === "false" ? noPaint : ansiPaint;
-  return !NO_COLOR && TERM !== "dumb" && isTerminal(stream) ? ansiPaint : noPaint;
+  return wantsColour(stream) ? colourPaint : noPaint;
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point

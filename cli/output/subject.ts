@@ -1,16 +1,15 @@
+import { amend } from "../../lib/base/error.ts";
 import {
-  amend,
   type Description,
   declareTypes,
   didYouMean,
   type GoType,
   type MethodInfo,
-  partsOf,
   RpcError,
-  structureOf,
-} from "../../lib/internal.ts";
+} from "../../lib/mod.ts";
 import { templateOf } from "../../lib/schema/template.ts";
-import { usageError } from "../exit-code.ts";
+import { partsOf, structureOf } from "../../lib/value/type/types.ts";
+import { usageError } from "./exit-code.ts";
 import {
   argumentTemplate,
   colourGo,

@@ -1,7 +1,7 @@
 import stringWidth from "string-width";
-import { Decimal } from "../../lib/internal.ts";
+import { Decimal } from "../../lib/mod.ts";
+import { isPlainObject } from "../../lib/value/data/shapes.ts";
 import { asPrinted } from "../../lib/value/match/comparable.ts";
-import { isObject } from "../input/path.ts";
 import { formatJson } from "./json.ts";
 import { note } from "./messages.ts";
 import { isTerminal } from "./streams.ts";
@@ -33,7 +33,7 @@ type Row = Map<string, unknown>;
 
 /** Nested objects become dotted columns. */
 function flatten(value: unknown, row: Row = new Map(), prefix = ""): Row {
-  if (!isObject(value) || prefix.length > WIDEST_COLUMN || (prefix && Object.keys(value).length === 0))
+  if (!isPlainObject(value) || prefix.length > WIDEST_COLUMN || (prefix && Object.keys(value).length === 0))
     return row.set(prefix || "value", value);
   for (const [key, item] of Object.entries(value)) {
     const name = prefix ? `${prefix}.${key}` : key;
@@ -56,20 +56,21 @@ export function clip(text: string, width: number): string {
 /** A list has a row an element, and a map of objects a row a key. Anything else is one row. */
 function rowsOf(value: unknown): unknown[] {
   if (Array.isArray(value)) return value;
-  const entries = value instanceof Map ? [...value] : isObject(value) ? Object.entries(value) : [];
-  const isKeyed = entries.length > 1 && entries.every(([, item]) => isObject(item) && !("(key)" in item));
+  const entries = value instanceof Map ? [...value] : isPlainObject(value) ? Object.entries(value) : [];
+  const isKeyed =
+    entries.length > 1 && entries.every(([, item]) => isPlainObject(item) && !("(key)" in item));
   return isKeyed ? entries.map(([key, item]) => ({ "(key)": key, ...item })) : [value];
 }
 
 /** The lists in a struct that deserve rows of their own, by path. */
 function listsIn(value: unknown): [string, unknown[]][] {
-  if (!isObject(value) || rowsOf(value)[0] !== value) return [];
+  if (!isPlainObject(value) || rowsOf(value)[0] !== value) return [];
   const cells = [...flatten(value)];
   const lists = cells.filter(
     (cell): cell is [string, unknown[]] => Array.isArray(cell[1]) && cell[1].length > 0,
   );
   const isWrapper = lists.length === 1 && cells.length <= MAX_WRAPPER_FIELDS;
-  return lists.filter(([, items]) => isWrapper || items.some(isObject));
+  return lists.filter(([, items]) => isWrapper || items.some(isPlainObject));
 }
 
 /** A table for each list in a struct, and then one for its other fields. */
@@ -77,7 +78,7 @@ export function sectionsOf(value: unknown): Section[] {
   const lists = new Map(listsIn(value));
   if (lists.size === 0) return [{ rows: rowsOf(value) }];
   const sections = [...lists].map(([name, items]): Section => {
-    if (!items.some(isObject)) return { rows: items.map((item) => ({ [name]: item })) };
+    if (!items.some(isPlainObject)) return { rows: items.map((item) => ({ [name]: item })) };
     return { title: lists.size > 1 ? name : undefined, rows: items };
   });
   const others = [...flatten(value)].filter(([name]) => !lists.has(name));
@@ -114,7 +115,7 @@ export function formatTable(
   paint: Paint,
   { unfolds = isTerminal("stdout") }: TableOptions = {},
 ): string {
-  if (isObject(value) && Object.keys(value).length === 0) return formatJson(value);
+  if (isPlainObject(value) && Object.keys(value).length === 0) return formatJson(value);
   if (unfolds) return formatSections(sectionsOf(value), paint);
   const [list] = listsIn(value);
   if (list) note(`${list[0]} is in one cell; for a row an element, select ${list[0]} alone`);

@@ -1,12 +1,12 @@
-import { inputError, RpcError, toRpcError } from "../error.ts";
-import { MAX_HEADER_SIZE } from "../limits.ts";
+import { inputError, RpcError, toRpcError } from "../base/error.ts";
+import { MAX_HEADER_SIZE } from "../base/limits.ts";
 import type { Protocol } from "../protocol/protocol.ts";
 import { ONLY_PRINTED, type PrintOptions, type PrintRequest } from "../protocol/undecoded-reply.ts";
 import type { Argument } from "../schema/apply/argument.ts";
 import type { ArgumentResolver } from "../schema/apply/resolver.ts";
 import { detectHint } from "../transport/address-hints.ts";
 import { snapshot } from "../value/data/shapes.ts";
-import { formatType } from "../value/type/format-type.ts";
+import { formatType } from "../value/notation/format-type.ts";
 import type { PendingCall } from "./call.ts";
 import type { Connection } from "./connection.ts";
 import type { Connector } from "./connector.ts";

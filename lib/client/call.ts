@@ -1,4 +1,4 @@
-import { decideOutcome, RpcError } from "../error.ts";
+import { decideOutcome, RpcError } from "../base/error.ts";
 import type { Metadata } from "../protocol/protocol.ts";
 import type { Connection, Waiter } from "./connection.ts";
 import type { CallOptions } from "./options.ts";

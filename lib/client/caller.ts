@@ -1,4 +1,3 @@
-import type { RegisteredServer } from "../registry/layout.ts";
 import type { Argument } from "../schema/apply/argument.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
 import type { PendingCall } from "./call.ts";
@@ -26,7 +25,6 @@ export interface Caller {
   list(options: CallOptions): Promise<MethodInfo[] | undefined>;
   describe(method: string, fields: string[], options: CallOptions): Promise<Description>;
   ping(options: CallOptions): Promise<void>;
-  servers?(options: CallOptions): Promise<RegisteredServer[]>;
   release?(callback: (...args: never[]) => unknown): boolean;
   close(): Promise<void>;
 }

@@ -1,10 +1,10 @@
-import { afterSend, amend, protocolError, RpcError, toRpcError } from "../error.ts";
-import { isLimit } from "../limits.ts";
+import { afterSend, amend, protocolError, RpcError, toRpcError } from "../base/error.ts";
+import { isLimit } from "../base/limits.ts";
 import type { ClientCodec, CodecOptions, Metadata, Probe, Protocol, Request } from "../protocol/protocol.ts";
 import { Wire } from "../protocol/wire.ts";
 import { explainFailure } from "../transport/explain.ts";
 import type { Link } from "../transport/link.ts";
-import type { ClientOptions } from "./options.ts";
+import type { CallerOptions } from "./options.ts";
 import { SeqTable } from "./seq-table.ts";
 import { hintForAnswer } from "./wrong-address.ts";
 
@@ -46,7 +46,7 @@ export class Connection {
   #sentOneway = false;
   #onIdle: (() => void) | undefined;
 
-  constructor(link: Link, protocol: Protocol, place: string, options: ClientOptions & CodecOptions) {
+  constructor(link: Link, protocol: Protocol, place: string, options: CallerOptions & CodecOptions) {
     this.#protocol = protocol;
     this.#place = place;
     this.wire = new Wire(link);

@@ -1,17 +1,17 @@
-import { amend, RpcError, toRpcError } from "../error.ts";
-import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
-import type { PluginDialer } from "../plugin/dialer.ts";
+import { amend, RpcError, toRpcError } from "../base/error.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE } from "../base/limits.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
-import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table.ts";
+import { chooseCodec, loadProtocol, parseAddress } from "../protocol/table/protocols.ts";
 import { type Address, formatAddress, placeOf } from "../transport/address.ts";
 import { detectHint } from "../transport/address-hints.ts";
 import type { Link } from "../transport/link.ts";
 import { Attempt, withinTimeout } from "../transport/open-socket.ts";
 import { type Connectable, toLink } from "../transport/stream-link.ts";
 import { Connection } from "./connection.ts";
+import type { Dialer, DialerFor } from "./dialer.ts";
 import { checkFeatures } from "./features.ts";
 import { openLink, withTransportOptions } from "./open-link.ts";
-import { type ClientOptions, type ClientState, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
+import { type CallerOptions, type ClientState, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
 import { askRawOrHttp } from "./raw-or-http.ts";
 
 const FIRST_RETRY_MS = 100;
@@ -34,18 +34,24 @@ export class Connector {
   current: Connection | undefined;
   /** The server closes the connection after each request that it refuses. */
   hangsUpAfterRefusal = false;
-  readonly options: ClientOptions & CodecOptions;
+  readonly options: CallerOptions & CodecOptions;
   readonly #onLoss: () => void;
   readonly #all = new Set<Connection>();
   #given: Link | undefined;
-  #plugin: PluginDialer | undefined;
+  readonly #loadDialer: ReturnType<DialerFor>;
+  #dialer: Dialer | undefined;
   #connecting: Promise<Connection> | undefined;
   #attempt: Attempt | undefined;
   #interrupt: ((error: RpcError) => void) | undefined;
   /** Set when there will be no more connections. */
   #final: RpcError | undefined;
 
-  constructor(target: string | Connectable, options: ClientOptions, onLoss: () => void) {
+  constructor(
+    target: string | Connectable,
+    options: CallerOptions,
+    onLoss: () => void,
+    dialerFor?: DialerFor,
+  ) {
     this.options = { ...options, maxMessageSize: options.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE };
     this.#onLoss = onLoss;
     if (typeof target !== "string") {
@@ -53,6 +59,7 @@ export class Connector {
       return;
     }
     this.address = withTransportOptions(parseAddress(target), options);
+    this.#loadDialer = dialerFor?.(this.address);
   }
 
   /** What the connection is doing, while there is none. */
@@ -92,17 +99,26 @@ export class Connector {
   /** Another connector to the same server, for a question of the client's own; undefined if there can be none. */
   aside(): Connector | undefined {
     const { address, options } = this;
-    // Dialling a command would start it a second time, and a plugin would dispense a second object.
-    if (!address || address.network === "stdio" || address.plugin) return undefined;
+    // Dialling a command would start it a second time, and a dialer's links may have effects.
+    if (!address || address.network === "stdio" || this.hasDialer) return undefined;
     const settings = { ...options, retry: 0, onStateChange: undefined, onTrace: undefined };
     const other = new Connector(this.description, settings, () => {});
     other.address = { ...address, http: address.http === "auto" ? "none" : address.http };
     return other;
   }
 
-  /** For a plugin's address: resolves once the plugin has answered, with no object dispensed. */
-  async pingPlugin(): Promise<void> {
-    await (await this.#pluginDialer(this.address as Address)).ping();
+  /** Undefined if the address takes only a socket. */
+  dialer(): Promise<Dialer> | undefined {
+    if (this.#dialer && !this.#final) return Promise.resolve(this.#dialer);
+    return this.#loadDialer?.().then((loaded) => {
+      if (this.#final) throw this.#final;
+      this.#dialer ??= loaded;
+      return this.#dialer;
+    });
+  }
+
+  get hasDialer(): boolean {
+    return this.#loadDialer !== undefined;
   }
 
   async close(cause: RpcError): Promise<void> {
@@ -112,7 +128,7 @@ export class Connector {
     this.#interrupt?.(cause);
     this.#given?.destroy();
     await Promise.all([...this.#all].map((connection) => connection.close(cause)));
-    await this.#plugin?.close();
+    await this.#dialer?.close();
   }
 
   async #connectWithRetries(sendAlong: SendAlong | undefined): Promise<Connection> {
@@ -127,7 +143,7 @@ export class Connector {
         return await this.#tryOnce(protocol, attempt, sendAlong);
       } catch (thrown) {
         const error = amend(toRpcError(thrown, "connection"), { sent: false });
-        const mayRetry = failures < retry && error.code !== "input" && !this.#final && !this.#plugin?.isSpent;
+        const mayRetry = failures < retry && error.code !== "input" && !this.#final && !this.#dialer?.isSpent;
         if (!mayRetry) {
           this.#setState("disconnected", error);
           throw error;
@@ -192,17 +208,9 @@ export class Connector {
   }
 
   async #dial(address: Address, protocol: Protocol, attempt: Attempt): Promise<Connection> {
-    const link = address.plugin
-      ? await (await this.#pluginDialer(address)).open(attempt)
-      : await openLink(address, protocol, this.options, attempt);
+    const dialer = this.hasDialer ? await this.dialer() : undefined;
+    const link = await (dialer?.open(attempt) ?? openLink(address, protocol, this.options, attempt));
     return new Connection(link, protocol, placeOf(address), this.options);
-  }
-
-  async #pluginDialer(address: Address): Promise<PluginDialer> {
-    const { PluginDialer } = await import("../plugin/dialer.ts");
-    if (this.#final) throw this.#final;
-    this.#plugin ??= new PluginDialer(address, this.options);
-    return this.#plugin;
   }
 
   /** Dials `address`, and keeps it for later connections if that works. */

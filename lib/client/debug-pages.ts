@@ -1,4 +1,4 @@
-import { protocolError, RpcError } from "../error.ts";
+import { protocolError, RpcError } from "../base/error.ts";
 import { parseDebugPage } from "../schema/listing/debug-page.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { splitTarget } from "../transport/address.ts";

@@ -1,6 +1,6 @@
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 import type { Protocol } from "../protocol/protocol.ts";
-import type { CallOptions, ClientOptions } from "./options.ts";
+import type { CallerOptions, CallOptions } from "./options.ts";
 
 const FEATURES = {
   oneway: "one-way calls",
@@ -14,7 +14,7 @@ const FEATURES = {
 } as const;
 
 /** Refuses an option that the protocol would have to drop. */
-export function checkFeatures(protocol: Protocol, options: CallOptions & ClientOptions): void {
+export function checkFeatures(protocol: Protocol, options: CallOptions & CallerOptions): void {
   for (const feature of Object.keys(FEATURES) as (keyof typeof FEATURES)[]) {
     const wanted = feature === "metadata" ? Object.keys(options.metadata ?? {}).length > 0 : options[feature];
     if (wanted && !protocol.calls.features?.includes(feature)) {

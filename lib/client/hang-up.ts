@@ -1,4 +1,4 @@
-import { amend, RpcError } from "../error.ts";
+import { amend, RpcError } from "../base/error.ts";
 import { GREETING } from "../schema/probe/build-probe.ts";
 import type { Connection } from "./connection.ts";
 import type { Connector } from "./connector.ts";

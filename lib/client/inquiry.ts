@@ -1,4 +1,4 @@
-import { inputError, RpcError } from "../error.ts";
+import { inputError, RpcError } from "../base/error.ts";
 import { canonical } from "../protocol/method-name.ts";
 import { DESCRIBE_METHOD, type ListedMethod, type ListingCall } from "../protocol/protocol.ts";
 import type { ArgumentResolver } from "../schema/apply/resolver.ts";

@@ -1,4 +1,4 @@
-import { inputError, RpcError, toRpcError } from "../error.ts";
+import { inputError, RpcError, toRpcError } from "../base/error.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
 import { type Address, placeOf } from "../transport/address.ts";
 import { spell } from "../transport/address-hints.ts";
@@ -9,14 +9,14 @@ import { answerIn, HttpAnswer } from "../transport/http-refusal.ts";
 import type { Link } from "../transport/link.ts";
 import { Attempt, openSocket, withinTimeout } from "../transport/open-socket.ts";
 import { explainDenial, followRedirect, isRedirect } from "../transport/redirect.ts";
-import { type ClientOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
+import { type CallerOptions, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
 
 /** What a handler for POSTs, or a proxy before it, answers to CONNECT. Any other status would be a POST's as well. */
 const TAKES_NO_CONNECT = [200, 204, 400, 403, 404, 405, 411, 415, 422, 500, 501];
 
 interface Dialling {
   protocol: Protocol;
-  options: ClientOptions & CodecOptions;
+  options: CallerOptions & CodecOptions;
   attempt: Attempt;
 }
 

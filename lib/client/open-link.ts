@@ -1,18 +1,18 @@
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 import type { CodecOptions, Protocol } from "../protocol/protocol.ts";
-import { webTransportOf } from "../protocol/table.ts";
+import { webTransportOf } from "../protocol/table/protocols.ts";
 import { type Address, httpPartOf } from "../transport/address.ts";
 import { spell, withTls } from "../transport/address-hints.ts";
 import type { Link } from "../transport/link.ts";
 import { type Attempt, openSocket } from "../transport/open-socket.ts";
 import { asksForTls } from "../transport/tls.ts";
-import type { ClientOptions } from "./options.ts";
+import type { CallerOptions } from "./options.ts";
 
-function asksForHttp({ path, debugPath, user, post, headers = {} }: ClientOptions): boolean {
+function asksForHttp({ path, debugPath, user, post, headers = {} }: CallerOptions): boolean {
   return (path ?? debugPath ?? user) !== undefined || post === true || Object.keys(headers).length > 0;
 }
 
-export function checkProxyApplies({ network, text }: Address, { proxy }: ClientOptions): void {
+export function checkProxyApplies({ network, text }: Address, { proxy }: CallerOptions): void {
   if (proxy && network !== "tcp") throw inputError(`a proxy was given, but ${text} is not on the network`);
 }
 
@@ -20,12 +20,10 @@ export function checkProxyApplies({ network, text }: Address, { proxy }: ClientO
  * A bare address takes its transport from the settings. Any other must use them all: a certificate that is
  * ignored must not pass for security.
  */
-export function withTransportOptions(address: Address, options: ClientOptions): Address {
+export function withTransportOptions(address: Address, options: CallerOptions): Address {
   const { text, tls, http, network, location } = address;
   const wantsTls = asksForTls(options.tls);
   const wantsHttp = asksForHttp(options) || httpPartOf(address) !== undefined;
-  if (options.plugin && !address.plugin)
-    throw inputError(`plugin settings were given, but ${text} is not a plugin`, "write plugin://PATH");
   if (http === "auto") return { ...address, tls: wantsTls, http: wantsHttp ? "http" : "auto" };
   if (network !== "tcp" && location === "") {
     const program = address.plugin ? "executable" : "command";
@@ -52,7 +50,7 @@ export function withTransportOptions(address: Address, options: ClientOptions): 
 export async function openLink(
   address: Address,
   protocol: Protocol,
-  options: ClientOptions & CodecOptions,
+  options: CallerOptions & CodecOptions,
   attempt: Attempt,
 ): Promise<Link> {
   const { selector } = protocol.addresses;

@@ -1,4 +1,3 @@
-import type { PluginOptions } from "../plugin/options.ts";
 import type { CustomProtocol } from "../protocol/custom-protocol.ts";
 import type {
   CodecOptions,
@@ -12,14 +11,14 @@ import type {
 import type { Wire } from "../protocol/wire.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import type { TlsOptions } from "../transport/tls.ts";
-import type { Input } from "../value/type/type-builder.ts";
+import type { Input } from "../value/notation/type-builder.ts";
 import type { GoType } from "../value/type/types.ts";
 
 export const DEFAULT_TIMEOUT_MS = 30_000;
 export const DEFAULT_CONNECT_TIMEOUT_MS = 10_000;
 
 /** Settings that a client gives all its calls, and that one call may override. */
-export interface SharedOptions {
+interface SharedOptions {
   /** Milliseconds to wait for a reply, connecting and probing included; 0 for no limit. Default 30,000. */
   timeout?: number;
   /** False sends the type inferred from the value, without asking the server. */
@@ -56,11 +55,12 @@ export type TypedCallOptions<Args, Lax> = CallOptions & {
 export type ClientState = "idle" | "connecting" | "connected" | "disconnected" | "closed";
 
 /** Something that answers the calls a server makes to its client: a `Server`. */
-export interface Responder {
+interface Responder {
   respondOn(wire: Wire, protocol: Protocol, peer: ServerCodec): ServerHost;
 }
 
-export interface ClientOptions extends SharedOptions, Partial<Omit<CodecOptions, "replyTypeOf">> {
+/** The options of a client that hold for any one server. */
+export interface CallerOptions extends SharedOptions, Partial<Omit<CodecOptions, "replyTypeOf">> {
   /** Milliseconds for each attempt to connect; 0 for no limit. Default 10,000. */
   connectTimeout?: number;
   /** How many more times to try connecting. A call that was sent is never repeated. */
@@ -80,12 +80,6 @@ export interface ClientOptions extends SharedOptions, Partial<Omit<CodecOptions,
   user?: string;
   /** `http://[user:password@]host:port` or `socks5://…`. The environment is never asked for one. */
   proxy?: string;
-  /** With a registry's address, call only the servers of this group. */
-  group?: string;
-  /** With a registry's address, the milliseconds for which its list of servers counts as fresh. Default 1,000. */
-  refresh?: number;
-  /** For a `plugin://` address, and for attaching to a plugin. */
-  plugin?: PluginOptions;
   /** The protocol on a given connection (default gob), or one of your own. */
   protocol?: string | CustomProtocol;
   /** Methods as `readGoSource` gives them. */

@@ -1,4 +1,4 @@
-import { inputError, protocolError, RpcError } from "../error.ts";
+import { inputError, protocolError, RpcError } from "../base/error.ts";
 import type { Identifier } from "../protocol/go-decoder.ts";
 import { DESCRIBE_METHOD, type Probe } from "../protocol/protocol.ts";
 import type { ProbeChannel } from "../schema/apply/typed-arguments.ts";

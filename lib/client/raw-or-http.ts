@@ -1,4 +1,4 @@
-import type { RpcError } from "../error.ts";
+import type { RpcError } from "../base/error.ts";
 import { GREETING } from "../schema/probe/build-probe.ts";
 import type { Connection } from "./connection.ts";
 

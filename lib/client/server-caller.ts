@@ -1,4 +1,4 @@
-import { afterSend, amend, RpcError } from "../error.ts";
+import { afterSend, amend, RpcError } from "../base/error.ts";
 import type { Argument } from "../schema/apply/argument.ts";
 import { ArgumentResolver } from "../schema/apply/resolver.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
@@ -9,7 +9,8 @@ import { CallQueue } from "./call-queue.ts";
 import type { Caller } from "./caller.ts";
 import type { Waiter } from "./connection.ts";
 import { Connector } from "./connector.ts";
-import type { CallOptions, ClientOptions, ClientState } from "./options.ts";
+import type { DialerFor } from "./dialer.ts";
+import type { CallerOptions, CallOptions, ClientState } from "./options.ts";
 
 const AS_QUESTION = { probe: false, isQuestion: true };
 
@@ -19,8 +20,8 @@ export class ServerCaller implements Caller {
   readonly #resolver: ArgumentResolver;
   readonly #queue: CallQueue;
 
-  constructor(target: string | Connectable, options: ClientOptions) {
-    this.#connector = new Connector(target, options, () => this.#resolver.forget());
+  constructor(target: string | Connectable, options: CallerOptions, dialerFor?: DialerFor) {
+    this.#connector = new Connector(target, options, () => this.#resolver.forget(), dialerFor);
     this.#resolver = new ArgumentResolver(this.#connector.options);
     this.#connector.options.replyTypeOf = (method) => this.#resolver.stated(method)?.reply;
     this.#queue = new CallQueue(this.#connector, this.#resolver);
@@ -82,9 +83,10 @@ export class ServerCaller implements Caller {
   }
 
   async ping(options: CallOptions): Promise<void> {
-    // Connecting to a plugin dispenses an object, which has effects, so its control service is asked instead.
-    if (this.#connector.address?.plugin)
-      return this.#inTurn("the greeting", undefined, options, () => this.#connector.pingPlugin());
+    if (this.#connector.hasDialer)
+      return this.#inTurn("the greeting", undefined, options, async () =>
+        (await this.#connector.dialer())?.ping(),
+      );
     await (await this.#inquiry(options)).ping();
   }
 

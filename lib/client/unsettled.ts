@@ -1,4 +1,4 @@
-import { MAX_TIMER_MS } from "../limits.ts";
+import { MAX_TIMER_MS } from "../base/limits.ts";
 import type { PendingCall } from "./call.ts";
 
 /** A client's unsettled calls, and their deadlines and signals. One timer serves them all. */

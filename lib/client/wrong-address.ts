@@ -1,4 +1,4 @@
-import { webTransportOf } from "../protocol/table.ts";
+import { webTransportOf } from "../protocol/table/protocols.ts";
 import { detectHint, spell, withTls } from "../transport/address-hints.ts";
 import type { Link } from "../transport/link.ts";
 

@@ -1,5 +1,5 @@
-import { protocolError } from "../error.ts";
-import { RAISE_MESSAGE_SIZE } from "../limits.ts";
+import { protocolError } from "../base/error.ts";
+import { RAISE_MESSAGE_SIZE } from "../base/limits.ts";
 import { Opaque, RawString } from "../value/data/wrappers.ts";
 
 /**

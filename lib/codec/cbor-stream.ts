@@ -1,5 +1,5 @@
-import { protocolError } from "../error.ts";
-import { tooDeep, tooLarge } from "../limits.ts";
+import { protocolError } from "../base/error.ts";
+import { tooDeep, tooLarge } from "../base/limits.ts";
 import { ByteQueue } from "./byte-queue.ts";
 import { BREAK, INDEFINITE, MAJOR, ONE_BYTE_ARGUMENT } from "./cbor.ts";
 import { maxMessageNesting } from "./payload.ts";

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { Tokenizer, Type } from "cborg";
-import { messageOf, protocolError, RpcError } from "../error.ts";
+import { messageOf, protocolError, RpcError } from "../base/error.ts";
 import { CBOR_TIME_TAG, timeFrom } from "../value/conform/wire-forms.ts";
 import { decodeString, utf8 } from "../value/data/bytes.ts";
 import { isPrintable, Time } from "../value/data/time.ts";

@@ -1,4 +1,4 @@
-import { tooDeep } from "../limits.ts";
+import { tooDeep } from "../base/limits.ts";
 import { conformFloat, conformString } from "../value/conform/conform-scalar.ts";
 import { fromBase64, utf8 } from "../value/data/bytes.ts";
 import { describeValue } from "../value/data/describe-value.ts";

@@ -1,6 +1,6 @@
 import { Buffer, isUtf8 } from "node:buffer";
-import { messageOf, protocolError } from "../error.ts";
-import { tooDeep, tooLarge } from "../limits.ts";
+import { messageOf, protocolError } from "../base/error.ts";
+import { tooDeep, tooLarge } from "../base/limits.ts";
 import { asBuffer, utf8 } from "../value/data/bytes.ts";
 import { parseJson } from "../value/json/parse-json.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";

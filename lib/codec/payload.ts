@@ -1,4 +1,4 @@
-import { nesting, tooDeep } from "../limits.ts";
+import { nesting, tooDeep } from "../base/limits.ts";
 import { toBase64 } from "../value/data/bytes.ts";
 import { collectEntries, looksTagged } from "../value/data/shapes.ts";
 import type { Time } from "../value/data/time.ts";

@@ -1,4 +1,4 @@
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 import type { Connectable } from "../transport/stream-link.ts";
 import type { Servable } from "./options.ts";
 

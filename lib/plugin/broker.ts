@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { inputError, protocolError, RpcError } from "../error.ts";
+import { inputError, protocolError, RpcError } from "../base/error.ts";
 import type { Link } from "../transport/link.ts";
 import { BROKER, type Broker } from "./broker-of.ts";
 import type { Servable } from "./options.ts";

@@ -1,21 +1,22 @@
-import type { ClientOptions } from "../client/options.ts";
-import { inputError, RpcError } from "../error.ts";
+import { inputError, RpcError } from "../base/error.ts";
+import type { Dialer } from "../client/dialer.ts";
 import type { Address } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
 import { Attempt } from "../transport/open-socket.ts";
 import { PluginHost } from "./host.ts";
+import type { HostOptions } from "./options.ts";
 
 /** Connects one client to one object of a plugin. Dispensing has effects, so it is never done twice. */
-export class PluginDialer {
+export class PluginDialer implements Dialer {
   /** An object may have been made, so there will be no further connection. */
   isSpent = false;
   readonly #address: Address;
-  readonly #options: ClientOptions;
+  readonly #options: HostOptions;
   #current: { host: PluginHost; started: Promise<void> } | undefined;
   #leaving: Promise<unknown> = Promise.resolve();
   #isClosed = false;
 
-  constructor(address: Address, options: ClientOptions) {
+  constructor(address: Address, options: HostOptions) {
     this.#address = address;
     this.#options = options;
   }

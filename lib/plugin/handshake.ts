@@ -1,4 +1,4 @@
-import { inputError, protocolError } from "../error.ts";
+import { inputError, protocolError } from "../base/error.ts";
 import { type Address, formatHostPort, splitAddress } from "../transport/address.ts";
 
 /** The version of go-plugin's own protocol. */

@@ -1,7 +1,6 @@
+import { inputError, protocolError, RpcError } from "../base/error.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE } from "../base/limits.ts";
 import { Connection } from "../client/connection.ts";
-import type { ClientOptions } from "../client/options.ts";
-import { inputError, protocolError, RpcError } from "../error.ts";
-import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
 import { GOB } from "../protocol/netrpc/gob.ts";
 import { type Address, placeOf } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
@@ -9,13 +8,13 @@ import { Attempt, openSocket } from "../transport/open-socket.ts";
 import { asksForTls, type TlsOptions } from "../transport/tls.ts";
 import { expectYamux } from "../transport/yamux/dial.ts";
 import { YamuxSession } from "../transport/yamux/session.ts";
-import { t } from "../value/type/type-builder.ts";
+import { t } from "../value/notation/type-builder.ts";
 import { StreamBroker } from "./broker.ts";
 import type { Identity } from "./certificate.ts";
 import type { Handshake } from "./handshake.ts";
 import { LineSplitter } from "./line-splitter.ts";
 import { ObjectLink } from "./object-link.ts";
-import type { PluginOptions } from "./options.ts";
+import type { HostOptions, PluginOptions } from "./options.ts";
 import { PluginProcess } from "./plugin-process.ts";
 import { within } from "./within.ts";
 
@@ -32,7 +31,7 @@ interface Destination {
 }
 
 /** A setting that cannot take effect is refused, so that it does not pass for a check or for security. */
-function checkOptions({ network, text }: Address, { plugin = {}, tls }: ClientOptions): void {
+function checkOptions({ network, text }: Address, { plugin = {}, tls }: HostOptions): void {
   if (plugin.autoMtls && asksForTls(tls))
     throw inputError("AutoMTLS makes its own certificates, but TLS settings were given");
   if (network === "stdio") return;
@@ -47,7 +46,7 @@ export class PluginHost {
   /** The application's protocol version. Attaching does not tell it. */
   version: number | undefined;
   readonly #address: Address;
-  readonly #options: ClientOptions;
+  readonly #options: HostOptions;
   readonly #plugin: PluginOptions;
   readonly #dialling = new Attempt();
   #process: PluginProcess | undefined;
@@ -55,7 +54,7 @@ export class PluginHost {
   #control: Connection | undefined;
   #closed: Promise<void> | undefined;
 
-  constructor(address: Address, options: ClientOptions) {
+  constructor(address: Address, options: HostOptions) {
     checkOptions(address, options);
     this.#address = address;
     this.#options = options;

@@ -1,4 +1,4 @@
-import type { RpcError } from "../error.ts";
+import type { RpcError } from "../base/error.ts";
 import { Link } from "../transport/link.ts";
 
 /** The stream to a dispensed object. When the plugin ends it, it closes with the reason, such as a panic. */

@@ -1,3 +1,4 @@
+import type { CallerOptions } from "../client/options.ts";
 import type { Connectable } from "../transport/stream-link.ts";
 
 /** Something that answers `Plugin.*` on a connection: a `Server`. */
@@ -25,6 +26,11 @@ export interface PluginOptions {
   hostServices?: Servable[];
   /** Told each line that the plugin prints or logs, and those of a panic. */
   onOutput?: (line: string, stream: "stdout" | "stderr") => void;
+}
+
+export interface HostOptions extends CallerOptions {
+  /** For a `plugin://` address, and for attaching to a plugin. */
+  plugin?: PluginOptions;
 }
 
 /** What a plugin can dispense, by name: a server, or a function that makes one for each `Dispense`. */

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { inputError, RpcError } from "../error.ts";
-import { parseListenAddress } from "../protocol/table.ts";
+import { inputError, RpcError } from "../base/error.ts";
+import { parseListenAddress } from "../protocol/table/protocols.ts";
 import { type Address, formatAddress } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
 import { type BoundSocket, listenSocket } from "../transport/listen-socket.ts";

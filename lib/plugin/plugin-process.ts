@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Readable } from "node:stream";
-import { inputError, messageOf, RpcError } from "../error.ts";
+import { inputError, messageOf, RpcError } from "../base/error.ts";
 import { ProcessTree } from "../transport/process-tree.ts";
 import { type Handshake, NO_COOKIE, parseHandshake, VARIABLES } from "./handshake.ts";
 import { LineSplitter } from "./line-splitter.ts";

@@ -1,8 +1,8 @@
 import { method } from "../server/method.ts";
-import { Server } from "../server/server.ts";
+import { CoreServer } from "../server/server.ts";
 import type { Link } from "../transport/link.ts";
 import { YamuxSession } from "../transport/yamux/session.ts";
-import { t } from "../value/type/type-builder.ts";
+import { t } from "../value/notation/type-builder.ts";
 import { StreamBroker } from "./broker.ts";
 import type { PluginSet } from "./options.ts";
 
@@ -10,14 +10,14 @@ const NOTHING = t.struct({});
 /** A host opens control, stdout and stderr, in that order, before any stream of the broker. */
 const OUTPUT_STREAMS = 2;
 
-function controlServer(plugins: PluginSet, broker: StreamBroker, onQuit: () => void): Server {
+function controlServer(plugins: PluginSet, broker: StreamBroker, onQuit: () => void): CoreServer {
   async function dispense(name: string): Promise<number> {
     // Hosts know this text from Go's plugins.
     if (!Object.hasOwn(plugins, name)) throw new Error(`unknown plugin type: ${name}`);
     const plugin = plugins[name];
     return broker.serve(typeof plugin === "function" ? await plugin() : plugin);
   }
-  return new Server()
+  return new CoreServer()
     .register("Control", {
       Ping: method({ args: t.bool, reply: NOTHING }, () => ({})),
       Quit: method({ args: t.bool, reply: NOTHING }, () => {

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, chownSync } from "node:fs";
-import { inputError, messageOf } from "../error.ts";
+import { inputError, messageOf } from "../base/error.ts";
 import { VARIABLES } from "./handshake.ts";
 
 /** Gives a file to a group, by its number or its name, so that a host which runs as another user can connect. */

@@ -1,5 +1,5 @@
+import { protocolError, RpcError } from "../base/error.ts";
 import { JSON_PAYLOAD, JsonStream } from "../codec/json.ts";
-import { protocolError, RpcError } from "../error.ts";
 import { utf8 } from "../value/data/bytes.ts";
 import { type Fields, isRecord } from "../value/data/shapes.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";

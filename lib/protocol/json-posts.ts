@@ -1,5 +1,5 @@
+import { amend, protocolError, RpcError, toRpcError } from "../base/error.ts";
 import { JSON_PAYLOAD } from "../codec/json.ts";
-import { amend, protocolError, RpcError, toRpcError } from "../error.ts";
 import { spell } from "../transport/address-hints.ts";
 import type { Answer, PostLink } from "../transport/post-link.ts";
 import { isRecord } from "../value/data/shapes.ts";

@@ -1,4 +1,4 @@
-import { protocolError } from "../error.ts";
+import { protocolError } from "../base/error.ts";
 import { asBuffer } from "../value/data/bytes.ts";
 import { type Fields, isRecord } from "../value/data/shapes.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";

@@ -1,4 +1,4 @@
-import { tooLarge } from "../limits.ts";
+import { tooLarge } from "../base/limits.ts";
 import type { CodecOptions } from "./protocol.ts";
 
 /** Refuses, as bad input, a message that a peer with the same limit would hang up on. */

@@ -1,4 +1,4 @@
-import type { RpcError } from "../error.ts";
+import type { RpcError } from "../base/error.ts";
 import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import type { Dialect } from "../value/conform/wire-forms.ts";

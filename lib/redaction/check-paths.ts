@@ -1,4 +1,4 @@
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { didYouMean } from "../value/conform/suggest.ts";
 import { spellingsOf } from "../value/path/field-names.ts";

@@ -1,10 +1,10 @@
 // What a secret may be to the server. An error shows a time or an address as text, and not as the bytes that were sent.
 import { bytesIn, timeFrom } from "../value/conform/wire-forms.ts";
+import { holdsNothing } from "../value/conform/zero.ts";
 import { asBuffer } from "../value/data/bytes.ts";
 import { isRecord } from "../value/data/shapes.ts";
 import { isPrintable, Time } from "../value/data/time.ts";
 import { Opaque } from "../value/data/wrappers.ts";
-import { holdsNothing } from "../value/data/zero.ts";
 import { goTypeOf, heldBy, type Part, recordOf } from "../value/path/part.ts";
 import { partsWithin } from "../value/path/places.ts";
 import { readExactly } from "../value/well-known/opaque.ts";

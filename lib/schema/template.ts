@@ -1,6 +1,6 @@
+import { zeroValue } from "../value/conform/zero.ts";
 import { type Fields, setField, snapshot } from "../value/data/shapes.ts";
 import { Opaque } from "../value/data/wrappers.ts";
-import { zeroValue } from "../value/data/zero.ts";
 import { type GoType, type StructType, withoutPointers } from "../value/type/types.ts";
 
 /** Structs that point at each other can be unfolded in more ways than anyone could read. */

@@ -1,4 +1,4 @@
-import { MAX_TIMER_MS } from "../limits.ts";
+import { MAX_TIMER_MS } from "../base/limits.ts";
 import type { IncomingCall, Metadata, Stream } from "../protocol/protocol.ts";
 import type { Connection, Context } from "./context.ts";
 

@@ -1,4 +1,4 @@
-import { refusalText } from "../limits.ts";
+import { refusalText } from "../base/limits.ts";
 import type { GoDecoder } from "../protocol/go-decoder.ts";
 import type { Failure, IncomingCall, Protocol } from "../protocol/protocol.ts";
 import { type ConformOptions, conform } from "../value/conform/conform.ts";

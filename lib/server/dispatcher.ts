@@ -1,4 +1,4 @@
-import { messageOf } from "../error.ts";
+import { messageOf } from "../base/error.ts";
 import { DESCRIBE_METHOD, type Failure, type Protocol } from "../protocol/protocol.ts";
 import { formatCatalog } from "../schema/listing/catalog.ts";
 import type { CallDetails } from "./call-context.ts";

@@ -1,5 +1,5 @@
-import { messageOf, protocolError } from "../error.ts";
-import { refusalText } from "../limits.ts";
+import { messageOf, protocolError } from "../base/error.ts";
+import { refusalText } from "../base/limits.ts";
 import {
   EndOfStream,
   formatHead,

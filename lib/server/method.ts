@@ -1,6 +1,6 @@
 import type { Protocol } from "../protocol/protocol.ts";
 import type { Dialect } from "../value/conform/wire-forms.ts";
-import type { Infer, Input } from "../value/type/type-builder.ts";
+import type { Infer, Input } from "../value/notation/type-builder.ts";
 import type { GoType } from "../value/type/types.ts";
 import type { Context } from "./context.ts";
 
@@ -39,7 +39,7 @@ export class TypedReply {
 }
 
 /** Shared by every copy of this library that a program loads. */
-export const DECLARATION = Symbol.for("netrpc-cli.declaration");
+const DECLARATION = Symbol.for("netrpc-cli.declaration");
 const WRAPPED = Symbol.for("netrpc-cli.wrapped");
 
 type Result<Reply> = Input<Reply> | Promise<Input<Reply>> | AsyncIterable<Input<Reply>>;

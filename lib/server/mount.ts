@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Server as HttpServer, IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
-import { RAISE_MESSAGE_SIZE } from "../limits.ts";
+import { RAISE_MESSAGE_SIZE } from "../base/limits.ts";
 import { type HttpRequest, type HttpResponse, requestOf } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import { loopbackPair } from "../transport/loopback.ts";

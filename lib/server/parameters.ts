@@ -1,4 +1,4 @@
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 import type { Protocol } from "../protocol/protocol.ts";
 import { type ConformOptions, conform } from "../value/conform/conform.ts";
 import { asList, type Fields, isRecord } from "../value/data/shapes.ts";

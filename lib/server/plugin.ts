@@ -3,7 +3,7 @@ import type { MethodInfo } from "../schema/method-info.ts";
 import type { Connection, Context } from "./context.ts";
 
 /** How a call ended: with `error` as its text, or else with `reply`. */
-export interface Outcome {
+interface Outcome {
   reply?: unknown;
   error?: string;
 }

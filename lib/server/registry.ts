@@ -1,4 +1,4 @@
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 import { canonical } from "../protocol/method-name.ts";
 import { DESCRIBE_METHOD, type Failure } from "../protocol/protocol.ts";
 import type { MethodInfo } from "../schema/method-info.ts";

@@ -1,16 +1,15 @@
 import type { Server as HttpServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { inputError, RpcError } from "../error.ts";
-import { DEFAULT_MAX_MESSAGE_SIZE } from "../limits.ts";
+import { inputError, RpcError } from "../base/error.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE } from "../base/limits.ts";
 import type { Metadata, Protocol, ServerCodec, ServerHost } from "../protocol/protocol.ts";
-import { chooseCodec, loadProtocol, parseListenAddress } from "../protocol/table.ts";
+import { chooseCodec, loadProtocol, parseListenAddress } from "../protocol/table/protocols.ts";
 import type { Wire } from "../protocol/wire.ts";
-import type { AnnounceOptions } from "../registry/announcement.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { formatAddress } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
 import { type Connectable, toLink } from "../transport/stream-link.ts";
-import { zeroValue } from "../value/data/zero.ts";
+import { zeroValue } from "../value/conform/zero.ts";
 import { withoutPointers } from "../value/type/types.ts";
 import { CallContext } from "./call-context.ts";
 import type { Connection, Context } from "./context.ts";
@@ -30,14 +29,8 @@ import { Site } from "./site.ts";
 type Untyped = (args: any, context: Context) => unknown;
 type Service = Untyped | Handler | Record<string, Untyped> | object;
 
-/**
- * Serves methods over every protocol.
- *
- * @example
- * const server = new Server().register("Arith", { Multiply: ({ A, B }) => A * B });
- * await server.listen(":1234");
- */
-export class Server implements AsyncDisposable {
+/** Registers methods, listens and serves. The public `Server` adds what other features offer. */
+export class CoreServer implements AsyncDisposable {
   readonly #shared: Shared;
   readonly #dispatcher: Dispatcher;
   readonly #sessions = new Map<Session, Promise<void>>();
@@ -45,7 +38,7 @@ export class Server implements AsyncDisposable {
   readonly #shutdownCallbacks: (() => unknown)[] = [];
   /** A yamux session closes after its last stream, and until then may hold replies that have not left. */
   readonly #carriersClosing: Promise<void>[] = [];
-  /** One for each registry that is being told that the server has stopped. */
+  /** The work of `beforeStopping` that has begun. */
   readonly #departures: Promise<void>[] = [];
   #clock: ReturnType<typeof setInterval> | undefined;
   #stopped = false;
@@ -185,21 +178,6 @@ export class Server implements AsyncDisposable {
     });
   }
 
-  /**
-   * Lists the services in a registry, at the addresses of the rpcx listeners that have been started. They stay
-   * listed until `leave`, `shutdown` or `close`.
-   */
-  async announce(
-    registry: string,
-    options: AnnounceOptions = {},
-  ): Promise<{ addresses: string[]; leave(): Promise<void> }> {
-    const { Announcement } = await import("../registry/announcement.ts");
-    const announcement = new Announcement(this, registry, options);
-    this.#keep({ close: () => this.#departures.push(announcement.leave()) });
-    await announcement.start();
-    return { addresses: announcement.addresses, leave: () => announcement.leave() };
-  }
-
   /** Serves one open connection. Resolves when it has ended. */
   async serveConnection(connection: Connectable, options: ServeOptions = {}): Promise<void> {
     const link = toLink(connection);
@@ -258,6 +236,11 @@ export class Server implements AsyncDisposable {
     const session = this.#track(wire.link, protocol);
     session.join(wire, peer);
     return session;
+  }
+
+  /** Has `leave` called as soon as the server stops accepting, and waited for before it has closed. */
+  protected beforeStopping(leave: () => Promise<void>): void {
+    this.#keep({ close: () => this.#departures.push(leave()) });
   }
 
   async #drain(): Promise<void> {

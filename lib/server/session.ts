@@ -1,6 +1,6 @@
 import { clearTimeout, setTimeout } from "node:timers";
-import { inputError, RpcError } from "../error.ts";
-import { MAX_TIMER_MS } from "../limits.ts";
+import { inputError, RpcError } from "../base/error.ts";
+import { MAX_TIMER_MS } from "../base/limits.ts";
 import {
   type CodecOptions,
   DESCRIBE_METHOD,

@@ -1,4 +1,4 @@
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 
 /** What an address means when its scheme names no protocol. */
 export const DEFAULT_PROTOCOL = "gob";

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { RpcError } from "../error.ts";
+import { RpcError } from "../base/error.ts";
 import type { Link } from "./link.ts";
 import { ProcessTree } from "./process-tree.ts";
 import { StreamLink } from "./stream-link.ts";

@@ -1,6 +1,6 @@
 import type { Buffer } from "node:buffer";
-import { messageOf, protocolError } from "../error.ts";
-import { RAISE_MESSAGE_SIZE } from "../limits.ts";
+import { messageOf, protocolError } from "../base/error.ts";
+import { RAISE_MESSAGE_SIZE } from "../base/limits.ts";
 import type { HttpHead } from "./http-message.ts";
 
 const DECODERS = new Map<string, "unzipSync" | "brotliDecompressSync">([

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 import { type Address, splitTarget } from "./address.ts";
 import { basicAuthorization, percentDecode } from "./credentials.ts";
 import { hostHeader, requestHead } from "./http-client.ts";
@@ -41,7 +41,7 @@ export function endpointOf(address: Address, target: string, options: EndpointOp
 }
 
 /** Many HTTP proxies tunnel only to port 443, so a plain request is handed to them, as Go and curl do. */
-export function forwardingProxyOf({ address, proxy }: Endpoint): ProxyServer | undefined {
+function forwardingProxyOf({ address, proxy }: Endpoint): ProxyServer | undefined {
   const server = proxy && !address.tls ? parseProxy(proxy) : undefined;
   return server?.kind === "http" ? server : undefined;
 }

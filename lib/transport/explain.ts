@@ -1,4 +1,4 @@
-import { messageOf, RpcError } from "../error.ts";
+import { messageOf, RpcError } from "../base/error.ts";
 import { type Address, placeOf } from "./address.ts";
 import { detectHint, withoutTls } from "./address-hints.ts";
 

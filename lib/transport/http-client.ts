@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { inputError, protocolError, RpcError } from "../error.ts";
+import { inputError, protocolError, RpcError } from "../base/error.ts";
 import { type Address, placeOf } from "./address.ts";
 import { detectHint, withTls } from "./address-hints.ts";
 import { decodeBody } from "./content-encoding.ts";

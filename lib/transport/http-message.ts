@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
+import { inputError, protocolError } from "../base/error.ts";
+import { MAX_HEADER_SIZE, tooLarge } from "../base/limits.ts";
 import { ByteQueue } from "../codec/byte-queue.ts";
-import { inputError, protocolError } from "../error.ts";
-import { MAX_HEADER_SIZE, tooLarge } from "../limits.ts";
 import type { Link } from "./link.ts";
 
 // HTTP libraries refuse Go's CONNECT exchange, whose lines end in a bare LF, and cannot share a port with a

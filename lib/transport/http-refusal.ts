@@ -1,5 +1,5 @@
 import type { Buffer } from "node:buffer";
-import { RpcError } from "../error.ts";
+import { RpcError } from "../base/error.ts";
 import { type Address, formatAddress, placeOf, splitAddress, splitTarget } from "./address.ts";
 import { detectHint, spell, withTls } from "./address-hints.ts";
 import { maskSecrets, PROXY_CREDENTIALS_HINT } from "./credentials.ts";

@@ -2,7 +2,7 @@ import { lstatSync, unlinkSync } from "node:fs";
 import { type AddressInfo, connect, createServer, type Server, type Socket } from "node:net";
 import { clearInterval, setInterval } from "node:timers";
 import type { TLSSocket } from "node:tls";
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 import { type Address, placeOf } from "./address.ts";
 import { explainFailure } from "./explain.ts";
 import type { Link } from "./link.ts";

@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
-import { inputError, RpcError } from "../error.ts";
-import { MAX_TIMER_MS } from "../limits.ts";
+import { inputError, RpcError } from "../base/error.ts";
+import { MAX_TIMER_MS } from "../base/limits.ts";
 import { type Address, placeOf } from "./address.ts";
 import { BunLink } from "./bun-link.ts";
 import { DenoLink, denoLinks } from "./deno-link.ts";

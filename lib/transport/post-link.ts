@@ -1,4 +1,4 @@
-import { provenNotRun, RpcError, toRpcError } from "../error.ts";
+import { provenNotRun, RpcError, toRpcError } from "../base/error.ts";
 import { placeOf } from "./address.ts";
 import { type Endpoint, headFor } from "./endpoint.ts";
 import { exchange, type Fetched } from "./http-client.ts";

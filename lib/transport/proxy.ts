@@ -1,4 +1,4 @@
-import { inputError, protocolError, RpcError } from "../error.ts";
+import { inputError, protocolError, RpcError } from "../base/error.ts";
 import { type Address, placeOf, splitAddress, withoutSecrets } from "./address.ts";
 import { basicAuthorization, percentDecode } from "./credentials.ts";
 import { explainFailure } from "./explain.ts";

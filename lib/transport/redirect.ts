@@ -1,4 +1,4 @@
-import { amend, RpcError } from "../error.ts";
+import { amend, RpcError } from "../base/error.ts";
 import { spell } from "./address-hints.ts";
 import { type Endpoint, endpointOf } from "./endpoint.ts";
 import type { HttpHead } from "./http-message.ts";

@@ -1,4 +1,4 @@
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 
 /** The size of `sun_path`, less its closing zero. */
 export const MAX_SOCKET_PATH = process.platform === "linux" ? 107 : 103;

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { inputError, protocolError, RpcError } from "../error.ts";
+import { inputError, protocolError, RpcError } from "../base/error.ts";
 import { parseIp } from "../value/well-known/ip.ts";
 import type { Address } from "./address.ts";
 import { PROXY_CREDENTIALS_HINT, percentDecode } from "./credentials.ts";

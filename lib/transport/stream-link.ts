@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import type { Duplex, Readable, Writable } from "node:stream";
-import { inputError } from "../error.ts";
+import { inputError } from "../base/error.ts";
 import { formatHostPort } from "./address.ts";
 import { isLink, Link } from "./link.ts";
 

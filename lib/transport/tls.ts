@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { inputError, messageOf } from "../error.ts";
+import { inputError, messageOf } from "../base/error.ts";
 import type { Address } from "./address.ts";
 import { explainHandshakeFailure } from "./explain.ts";
 import type { Link } from "./link.ts";

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
 import { createHash, randomBytes } from "node:crypto";
 import { Receiver, Sender } from "ws-frames";
-import { protocolError, RpcError } from "../error.ts";
-import { MAX_HEADER_SIZE, RAISE_MESSAGE_SIZE } from "../limits.ts";
+import { protocolError, RpcError } from "../base/error.ts";
+import { MAX_HEADER_SIZE, RAISE_MESSAGE_SIZE } from "../base/limits.ts";
 import { asBuffer } from "../value/data/bytes.ts";
 import { type Address, placeOf } from "./address.ts";
 import { maskSecrets } from "./credentials.ts";

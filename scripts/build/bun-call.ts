@@ -50,7 +50,7 @@ export async function buildBunCall(outdir: string): Promise<void> {
   try {
     const metafile = await split(modules);
     // Bytecode is three times the size of its source, so only what most calls load gets any.
-    const common = chunksAtStartOf(metafile, "cli/main.ts", "cli/parse-flags.ts");
+    const common = chunksAtStartOf(metafile, "cli/main.ts", "cli/dispatch/parse-flags.ts");
     const rare = Object.keys(metafile.outputs).filter((name) => !common.includes(name));
     await convert(common, modules, outdir, true);
     await convert(rare, modules, outdir, false);

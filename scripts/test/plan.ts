@@ -11,28 +11,31 @@ const SLOW_FILES = [
   "test/lib/schema/generated.test.ts",
   "test/package/typed-client.test.ts",
   "test/package/contents.test.ts",
-  "test/cli/values.test.ts",
+  "test/cli/commands/call/values.test.ts",
   "test/lib/schema/real-types.test.ts",
   "test/lib/schema/real-types-executable.test.ts",
   "test/faults/proxy.test.ts",
   "test/lib/protocol/every-protocol.test.ts",
-  "test/lib/gen/real-types.test.ts",
+  "test/lib/generate/real-types.test.ts",
   "test/lib/schema/saved.test.ts",
   "test/lib/schema/executable.test.ts",
   "test/lib/schema/damaged-executable.test.ts",
-  "test/cli/reflection.test.ts",
-  "test/cli/call.test.ts",
-  "test/cli/scripting.test.ts",
+  "test/cli/target/reflection.test.ts",
+  "test/cli/commands/call/call.test.ts",
+  "test/cli/commands/batch/batch.test.ts",
   "test/lib/client/many-types.test.ts",
-  "test/cli/children.test.ts",
+  "test/cli/app/children.test.ts",
 ];
 
 /** The docs' examples, and what differs between runtimes: the terminal, sockets, TLS, and what a build embeds. */
-const COMMAND_SMOKE = ["test/cli/docs.test.ts", "test/cli/repl/terminal.test.ts"];
+const COMMAND_SMOKE = ["test/docs/examples.test.ts", "test/cli/commands/repl/terminal.test.ts"];
 const SMOKE_FILES = new Map([
   [DENO, [...COMMAND_SMOKE, "test/lib/protocol/every-protocol.test.ts"]],
-  [NODE, [...COMMAND_SMOKE, "test/cli/nginx.test.ts"]],
-  [EXECUTABLE, [...COMMAND_SMOKE, "test/cli/serve.test.ts", "test/cli/describe.test.ts"]],
+  [NODE, [...COMMAND_SMOKE, "test/cli/target/nginx.test.ts"]],
+  [
+    EXECUTABLE,
+    [...COMMAND_SMOKE, "test/cli/commands/serve/serve.test.ts", "test/cli/commands/describe.test.ts"],
+  ],
 ]);
 
 function filesFor(runtime: Runtime, allFiles: string[], isWholeMatrix: boolean): string[] {

@@ -21,7 +21,7 @@ import {
   stringifyJson,
   Time,
 } from "../../lib/mod.ts";
-import { loadProtocol, readAddress } from "../../lib/protocol/table.ts";
+import { loadProtocol, readAddress } from "../../lib/protocol/table/protocols.ts";
 import { Wire } from "../../lib/protocol/wire.ts";
 import { splitAddress } from "../../lib/transport/address.ts";
 import { requestTunnel } from "../../lib/transport/http-client.ts";

@@ -25,7 +25,11 @@ const { metafile } = await Bun.build({
 
 const STARTS = {
   "a plain call": { sources: ["cli/main.ts"], maxChunks: 3, maxBytes: 380_000 },
-  "a call with a flag": { sources: ["cli/main.ts", "cli/parse-flags.ts"], maxChunks: 7, maxBytes: 450_000 },
+  "a call with a flag": {
+    sources: ["cli/main.ts", "cli/dispatch/parse-flags.ts"],
+    maxChunks: 7,
+    maxBytes: 450_000,
+  },
 };
 
 for (const [name, { sources, maxChunks, maxBytes }] of Object.entries(STARTS)) {
@@ -33,7 +37,7 @@ for (const [name, { sources, maxChunks, maxBytes }] of Object.entries(STARTS)) {
   const files = chunks.flatMap((chunk) => Object.keys(metafile.outputs[chunk].inputs));
 
   test(`${name} loads no heavy part`, () => {
-    assert.ok(files.includes("cli/commands/call.ts"));
+    assert.ok(files.includes("cli/commands/call/call.ts"));
     assert.deepEqual(
       files.filter((file) => NOT_FOR_A_PLAIN_CALL.some((pattern) => pattern.test(file))),
       [],

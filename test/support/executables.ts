@@ -13,7 +13,7 @@ export function strippedBuild(name, target, ...flags) {
 }
 
 /** A type as plain data, with each struct spelt out once and only what decides how a value is sent. */
-export function outlineOf(type, seen = new Set()) {
+function outlineOf(type, seen = new Set()) {
   if (!type) return undefined;
   const { kind, name, importPath, bits, length, encoding, decodedBy, key, elem, underlying } = type;
   if (seen.has(type) && kind === "struct") return name;

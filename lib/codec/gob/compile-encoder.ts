@@ -1,7 +1,7 @@
-import { inputError } from "../../error.ts";
+import { inputError } from "../../base/error.ts";
+import { zeroValue } from "../../value/conform/zero.ts";
 import { asEntries, type Fields } from "../../value/data/shapes.ts";
 import type { Complex, Tagged } from "../../value/data/wrappers.ts";
-import { zeroValue } from "../../value/data/zero.ts";
 import { type GoType, type StructType, withoutPointers } from "../../value/type/types.ts";
 import { writeOpaque } from "../../value/well-known/opaque.ts";
 import type { ByteWriter } from "../byte-writer.ts";

@@ -1,4 +1,4 @@
-import { DEFAULT_MAX_MESSAGE_SIZE } from "../../limits.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE } from "../../base/limits.ts";
 import { conform } from "../../value/conform/conform.ts";
 import { inferType } from "../../value/conform/infer.ts";
 import type { GoType } from "../../value/type/types.ts";

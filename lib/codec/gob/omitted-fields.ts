@@ -1,6 +1,6 @@
+import { isScalar, zeroValue } from "../../value/conform/zero.ts";
 import { type Fields, isRecord, setField } from "../../value/data/shapes.ts";
 import { Tagged } from "../../value/data/wrappers.ts";
-import { isScalar, zeroValue } from "../../value/data/zero.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import {
   type GoType,
@@ -88,13 +88,6 @@ export function filledIn(sent: Fields, type: StructType): Fields {
     setField(filled, name, wasSent ? sent[name] : omittedValue(fieldType));
   }
   return found === Object.keys(sent).length ? filled : { ...filled, ...sent };
-}
-
-/** A value as people read it, at every depth. */
-export function withOmittedFields(value: unknown, root: GoType): unknown {
-  return mapParts(value, root, (part, type) =>
-    type.kind === "struct" && isRecord(part) ? filledIn(part, type) : part,
-  );
 }
 
 /** A value as Go's encoder sends it, at every depth. */

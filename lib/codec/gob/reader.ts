@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
-import { RpcError } from "../../error.ts";
-import { nesting, tooDeep } from "../../limits.ts";
+import { RpcError } from "../../base/error.ts";
+import { nesting, tooDeep } from "../../base/limits.ts";
 import { decodeString } from "../../value/data/bytes.ts";
 import { narrow, type RawString } from "../../value/data/wrappers.ts";
 import { Budget, COST, costOfLeaf } from "../budget.ts";

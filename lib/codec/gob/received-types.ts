@@ -1,5 +1,5 @@
-import { protocolError } from "../../error.ts";
-import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION, nesting, tooDeep } from "../../limits.ts";
+import { protocolError } from "../../base/error.ts";
+import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION, nesting, tooDeep } from "../../base/limits.ts";
 import type { GoType } from "../../value/type/types.ts";
 import { badData } from "./reader.ts";
 import { BUILTIN_TYPES, type Definition, LOWEST_USER_ID, SPARE_MARK } from "./wire.ts";

@@ -1,5 +1,5 @@
-import { protocolError } from "../../error.ts";
-import { DEFAULT_MAX_MESSAGE_SIZE, RAISE_MESSAGE_SIZE, tooLarge } from "../../limits.ts";
+import { protocolError } from "../../base/error.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE, RAISE_MESSAGE_SIZE, tooLarge } from "../../base/limits.ts";
 import type { GoType } from "../../value/type/types.ts";
 import { Budget } from "../budget.ts";
 import { ByteQueue } from "../byte-queue.ts";

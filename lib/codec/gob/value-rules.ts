@@ -1,6 +1,6 @@
-import { RpcError } from "../../error.ts";
+import { RpcError } from "../../base/error.ts";
+import { emptyMap, isScalar, zeroValue } from "../../value/conform/zero.ts";
 import { collectEntries, type Fields, looksTagged, setField } from "../../value/data/shapes.ts";
-import { emptyMap, isScalar, zeroValue } from "../../value/data/zero.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import type { Field, GoType, ListType, MapType, StructType } from "../../value/type/types.ts";
 import { opaqueFormat } from "../../value/well-known/opaque.ts";

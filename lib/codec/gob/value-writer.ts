@@ -1,4 +1,4 @@
-import { tooLarge } from "../../limits.ts";
+import { tooLarge } from "../../base/limits.ts";
 import type { GoType } from "../../value/type/types.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { encodeWhole } from "./compile-encoder.ts";

@@ -1,4 +1,4 @@
-import { protocolError } from "../../error.ts";
+import { protocolError } from "../../base/error.ts";
 import { asBuffer, decodeString, toBase64 } from "../../value/data/bytes.ts";
 import { narrow } from "../../value/data/wrappers.ts";
 import { readTimestamp } from "../../value/well-known/time.ts";

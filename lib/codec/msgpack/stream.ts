@@ -1,4 +1,4 @@
-import { tooDeep, tooLarge } from "../../limits.ts";
+import { tooDeep, tooLarge } from "../../base/limits.ts";
 import { ByteQueue } from "../byte-queue.ts";
 import { maxMessageNesting } from "../payload.ts";
 import type { Dialect } from "./encode.ts";

@@ -1,5 +1,5 @@
-import { messageOf, toRpcError } from "../../error.ts";
-import { headerTooLarge, MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
+import { messageOf, toRpcError } from "../../base/error.ts";
+import { headerTooLarge, MAX_REPLY_HEADER_SIZE } from "../../base/limits.ts";
 import { isAsyncIterable } from "../../value/data/shapes.ts";
 import type { Failure, IncomingCall } from "../protocol.ts";
 import { Results } from "./results.ts";

@@ -1,5 +1,5 @@
-import { amend, protocolError, RpcError, toRpcError } from "../../error.ts";
-import { MAX_REPLY_HEADER_SIZE, tooLarge } from "../../limits.ts";
+import { amend, protocolError, RpcError, toRpcError } from "../../base/error.ts";
+import { MAX_REPLY_HEADER_SIZE, tooLarge } from "../../base/limits.ts";
 import { isRecord } from "../../value/data/shapes.ts";
 import type { Request } from "../protocol.ts";
 import type { Mux } from "./mux.ts";

@@ -1,4 +1,4 @@
-import { protocolError, RpcError } from "../../error.ts";
+import { protocolError, RpcError } from "../../base/error.ts";
 
 export const MESSAGE = {
   open: 100,

@@ -1,5 +1,5 @@
+import { protocolError, provenNotRun, RpcError } from "../../base/error.ts";
 import { ByteQueue } from "../../codec/byte-queue.ts";
-import { protocolError, provenNotRun, RpcError } from "../../error.ts";
 import type { Wire } from "../wire.ts";
 import { type Carrier, Channel, MAX_PACKET, MESSAGE, WINDOW } from "./channel.ts";
 

@@ -1,8 +1,8 @@
+import { afterSend, messageOf, protocolError, RpcError } from "../../base/error.ts";
+import { MAX_HEADER_SIZE, RAISE_MESSAGE_SIZE, refusalText } from "../../base/limits.ts";
 import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
-import { afterSend, messageOf, protocolError, RpcError } from "../../error.ts";
-import { MAX_HEADER_SIZE, RAISE_MESSAGE_SIZE, refusalText } from "../../limits.ts";
 import { asBuffer } from "../../value/data/bytes.ts";
 import { isRecord } from "../../value/data/shapes.ts";
 import { withinLimit } from "../outgoing.ts";

@@ -1,4 +1,4 @@
-import { toRpcError } from "../../error.ts";
+import { toRpcError } from "../../base/error.ts";
 import type { Outline } from "../outline.ts";
 import type { ClientCodec, ClientEvents, Protocol } from "../protocol.ts";
 import { type Dialect, DUPLEX_KEYS, QTALK_KEYS } from "./callee.ts";

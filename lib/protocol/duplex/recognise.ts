@@ -1,6 +1,6 @@
+import { RpcError } from "../../base/error.ts";
 import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
-import { RpcError } from "../../error.ts";
 import type { Link } from "../../transport/link.ts";
 import { Wire } from "../wire.ts";
 import { callHeader } from "./caller.ts";

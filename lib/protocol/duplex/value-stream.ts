@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
+import { afterSend, protocolError, type RpcError } from "../../base/error.ts";
+import { headerTooLarge, tooLarge } from "../../base/limits.ts";
 import { ByteQueue } from "../../codec/byte-queue.ts";
-import { afterSend, protocolError, type RpcError } from "../../error.ts";
-import { headerTooLarge, tooLarge } from "../../limits.ts";
 import type { Stream } from "../protocol.ts";
 import type { Channel } from "./channel.ts";
 

@@ -1,8 +1,8 @@
+import { protocolError } from "../../base/error.ts";
+import { tooLarge } from "../../base/limits.ts";
 import { ByteQueue } from "../../codec/byte-queue.ts";
 import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
-import { protocolError } from "../../error.ts";
-import { tooLarge } from "../../limits.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import type { CodecOptions } from "../protocol.ts";
 import {

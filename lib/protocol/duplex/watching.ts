@@ -1,7 +1,7 @@
 import type { Buffer } from "node:buffer";
+import { protocolError } from "../../base/error.ts";
+import { tooLarge } from "../../base/limits.ts";
 import { ByteQueue } from "../../codec/byte-queue.ts";
-import { protocolError } from "../../error.ts";
-import { tooLarge } from "../../limits.ts";
 import type { CodecOptions } from "../protocol.ts";
 import { bothSides, type Observer, otherSide, type Side, type Watcher, type Watching } from "../watching.ts";
 import { MESSAGE } from "./channel.ts";

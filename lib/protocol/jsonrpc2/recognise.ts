@@ -10,7 +10,7 @@ import type { CodecOptions } from "../protocol.ts";
 // Both versions refuse this. The padding makes a gob server, which takes "{" for a length, give up at once.
 export const GREETING = utf8(`{"jsonrpc":"2.0","id":1,"method":"","params":[{}]}${" ".repeat(80)}\n`);
 
-export function isResponse(message: unknown): message is Fields {
+function isResponse(message: unknown): message is Fields {
   return isRecord(message) && ("error" in message || "result" in message);
 }
 

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
+import { inputError } from "../../base/error.ts";
+import { RAISE_MESSAGE_SIZE, refusalText } from "../../base/limits.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
-import { inputError } from "../../error.ts";
-import { RAISE_MESSAGE_SIZE, refusalText } from "../../limits.ts";
 import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { encodeMessage } from "../json-messages.ts";

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
+import { inputError, protocolError } from "../../base/error.ts";
+import { headerTooLarge, MAX_HEADER_SIZE, tooLarge } from "../../base/limits.ts";
 import { ByteQueue } from "../../codec/byte-queue.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
-import { inputError, protocolError } from "../../error.ts";
-import { headerTooLarge, MAX_HEADER_SIZE, tooLarge } from "../../limits.ts";
 import type { CodecOptions } from "../protocol.ts";
 
 const LINE_FEED = 0x0a;

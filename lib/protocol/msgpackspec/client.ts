@@ -1,5 +1,5 @@
+import { inputError, provenNotRun, RpcError } from "../../base/error.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
-import { inputError, provenNotRun, RpcError } from "../../error.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
 import { endsConnection } from "../ugorji.ts";
 import type { Wire } from "../wire.ts";

@@ -1,9 +1,9 @@
+import { protocolError, RpcError } from "../../base/error.ts";
 import { ByteWriter } from "../../codec/byte-writer.ts";
 import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { FIXARRAY, FORMATS } from "../../codec/msgpack/formats.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
-import { protocolError, RpcError } from "../../error.ts";
 import { RawString } from "../../value/data/wrappers.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import { withinLimit } from "../outgoing.ts";
@@ -13,7 +13,7 @@ export const REQUEST = 0;
 export const RESPONSE = 1;
 export const NOTIFICATION = 2;
 
-export type Id = number | bigint;
+type Id = number | bigint;
 
 export type Message =
   | { kind: typeof REQUEST; id: Id; method: string; params: unknown }

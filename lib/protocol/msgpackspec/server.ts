@@ -1,4 +1,4 @@
-import { protocolError } from "../../error.ts";
+import { protocolError } from "../../base/error.ts";
 import { goErrorText } from "../netrpc/refusal.ts";
 import type { CodecOptions, IncomingCall, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";

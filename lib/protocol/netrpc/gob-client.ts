@@ -1,6 +1,6 @@
+import { RpcError } from "../../base/error.ts";
 import type { GobValue } from "../../codec/gob/decoder.ts";
 import { GobStream } from "../../codec/gob/stream.ts";
-import { RpcError } from "../../error.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Probe } from "../protocol.ts";
 import type { PrintRequest } from "../undecoded-reply.ts";

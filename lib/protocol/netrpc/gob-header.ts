@@ -1,5 +1,5 @@
+import { protocolError } from "../../base/error.ts";
 import type { GobValue } from "../../codec/gob/decoder.ts";
-import { protocolError } from "../../error.ts";
 import type { RawString } from "../../value/data/wrappers.ts";
 import { type GoType, STRING, UINT } from "../../value/type/types.ts";
 

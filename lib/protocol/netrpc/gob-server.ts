@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
+import { amend, toRpcError } from "../../base/error.ts";
+import { MAX_HEADER_SIZE, refusalText, tooLarge } from "../../base/limits.ts";
 import { GobDecoder, type GobValue } from "../../codec/gob/decoder.ts";
-import { amend, toRpcError } from "../../error.ts";
-import { MAX_HEADER_SIZE, refusalText, tooLarge } from "../../limits.ts";
 import { conform } from "../../value/conform/conform.ts";
 import { inferType } from "../../value/conform/infer.ts";
 import { EMPTY_STRUCT, type GoType } from "../../value/type/types.ts";

@@ -1,5 +1,5 @@
+import { messageOf } from "../../base/error.ts";
 import { GobDecoder } from "../../codec/gob/decoder.ts";
-import { messageOf } from "../../error.ts";
 import type { CodecOptions } from "../protocol.ts";
 import type { SeenValue, Watching } from "../watching.ts";
 import { asHeader, type Header, REQUEST_HEADER } from "./gob-header.ts";

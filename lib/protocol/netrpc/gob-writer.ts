@@ -1,11 +1,11 @@
+import { inputError } from "../../base/error.ts";
+import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION } from "../../base/limits.ts";
 import type { ByteWriter } from "../../codec/byte-writer.ts";
 import { GobReader } from "../../codec/gob/reader.ts";
 import { FORGET_TYPES } from "../../codec/gob/received-types.ts";
 import { SentTypes } from "../../codec/gob/sent-types.ts";
 import { GobValueWriter } from "../../codec/gob/value-writer.ts";
 import { closeBlock, openBlock, writeInt, writeString, writeUint } from "../../codec/gob/writer.ts";
-import { inputError } from "../../error.ts";
-import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION } from "../../limits.ts";
 import { isConstant } from "../../value/data/constant.ts";
 import type { RawString } from "../../value/data/wrappers.ts";
 import type { GoType } from "../../value/type/types.ts";

@@ -1,6 +1,6 @@
+import { protocolError, RpcError, toRpcError } from "../../base/error.ts";
+import { headerTooLarge, MAX_HEADER_SIZE, refusalText } from "../../base/limits.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
-import { protocolError, RpcError, toRpcError } from "../../error.ts";
-import { headerTooLarge, MAX_HEADER_SIZE, refusalText } from "../../limits.ts";
 import type { Dialect } from "../../value/conform/wire-forms.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { withinLimit } from "../outgoing.ts";

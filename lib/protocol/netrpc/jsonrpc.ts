@@ -1,6 +1,6 @@
+import { protocolError } from "../../base/error.ts";
+import { refusalText } from "../../base/limits.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
-import { protocolError } from "../../error.ts";
-import { refusalText } from "../../limits.ts";
 import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts";
 import { PostLink } from "../../transport/post-link.ts";
 import { isRecord } from "../../value/data/shapes.ts";

@@ -1,6 +1,6 @@
+import { RpcError, toRpcError } from "../../base/error.ts";
+import { MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE } from "../../base/limits.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
-import { RpcError, toRpcError } from "../../error.ts";
-import { MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
 import { joinName, splitName } from "../method-name.ts";
 import {
   type ClientCodec,

@@ -1,8 +1,8 @@
 import type { Buffer } from "node:buffer";
+import { protocolError, type RpcError } from "../../base/error.ts";
+import { headerTooLarge, tooLarge } from "../../base/limits.ts";
 import { ByteQueue } from "../../codec/byte-queue.ts";
 import type { ByteWriter } from "../../codec/byte-writer.ts";
-import { protocolError, type RpcError } from "../../error.ts";
-import { headerTooLarge, tooLarge } from "../../limits.ts";
 import { utf8 } from "../../value/data/bytes.ts";
 import { setField } from "../../value/data/shapes.ts";
 import type { Metadata } from "../protocol.ts";

@@ -1,4 +1,4 @@
-import { refusalText } from "../../limits.ts";
+import { refusalText } from "../../base/limits.ts";
 import { joinName } from "../method-name.ts";
 import type { CodecOptions, Failure, IncomingCall, Metadata } from "../protocol.ts";
 import { FLAG, type Frame, META } from "./frame.ts";

@@ -1,5 +1,5 @@
+import { readRegistryScheme } from "../../transport/registry-scheme.ts";
 import type { Outline } from "../outline.ts";
-import { readRegistryScheme } from "./registry-scheme.ts";
 
 const BYTE_CODECS = ["raw", "protobuf", "thrift"];
 

@@ -1,10 +1,10 @@
 import { gunzipSync, gzipSync } from "node:zlib";
+import { inputError, messageOf, protocolError } from "../../base/error.ts";
+import { RAISE_MESSAGE_SIZE } from "../../base/limits.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
-import { inputError, messageOf, protocolError } from "../../error.ts";
-import { RAISE_MESSAGE_SIZE } from "../../limits.ts";
 import { conformBytes } from "../../value/conform/conform-scalar.ts";
 import { describeValue } from "../../value/data/describe-value.ts";
 import { BYTES } from "../../value/type/types.ts";

@@ -1,4 +1,4 @@
-import { typeFromText } from "../../value/type/parse-type.ts";
+import { typeFromText } from "../../value/notation/parse-type.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { ListedMethod } from "../protocol.ts";
 

@@ -1,5 +1,5 @@
-import { toRpcError } from "../../error.ts";
-import { isLimit, MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE, refusalText } from "../../limits.ts";
+import { toRpcError } from "../../base/error.ts";
+import { isLimit, MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE, refusalText } from "../../base/limits.ts";
 import { splitName } from "../method-name.ts";
 import type { CodecOptions, Push, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";

@@ -1,6 +1,6 @@
 import type { Buffer } from "node:buffer";
+import { messageOf } from "../../base/error.ts";
 import { ByteWriter } from "../../codec/byte-writer.ts";
-import { messageOf } from "../../error.ts";
 import type { Link } from "../../transport/link.ts";
 import { FLAG, type Frame, FrameReader, META, writeFrame } from "./frame.ts";
 

@@ -1,5 +1,5 @@
-import { messageOf } from "../../error.ts";
-import { MAX_REPLY_HEADER_SIZE } from "../../limits.ts";
+import { messageOf } from "../../base/error.ts";
+import { MAX_REPLY_HEADER_SIZE } from "../../base/limits.ts";
 import type { HttpRequest } from "../../transport/http-message.ts";
 import { WATCHING as JSONRPC2_WATCHING } from "../jsonrpc2/watching.ts";
 import { joinName } from "../method-name.ts";

@@ -1,7 +1,7 @@
 import { type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
 import { selectorsOf } from "../../value/conform/find-field.ts";
+import { holdsNothing } from "../../value/conform/zero.ts";
 import { isRecord } from "../../value/data/shapes.ts";
-import { holdsNothing } from "../../value/data/zero.ts";
 import { childrenOf, elementsOf, goTypeOf, heldBy, keysTo, type Part } from "../../value/path/part.ts";
 import { formatPath } from "../../value/path/syntax.ts";
 import { type FieldRoute, lastOf } from "../../value/type/field-keys.ts";

@@ -1,4 +1,4 @@
-import { RpcError } from "../../error.ts";
+import { RpcError } from "../../base/error.ts";
 import { ENCODING_JSON } from "../../protocol/go-decoder.ts";
 import { Notes } from "../../value/conform/notes.ts";
 import { isRecord } from "../../value/data/shapes.ts";

@@ -1,10 +1,10 @@
-import { amend, type RpcError } from "../../error.ts";
+import { amend, type RpcError } from "../../base/error.ts";
 import type { Identifier } from "../../protocol/go-decoder.ts";
 import type { Protocol } from "../../protocol/protocol.ts";
 import { Notes } from "../../value/conform/notes.ts";
 import { didYouMean } from "../../value/conform/suggest.ts";
 import { isConstant, markConstant } from "../../value/data/constant.ts";
-import { parseType } from "../../value/type/parse-type.ts";
+import { parseType } from "../../value/notation/parse-type.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
 import type { Argument, Given } from "./argument.ts";

@@ -8,9 +8,9 @@ import {
 } from "../../value/conform/find-field.ts";
 import { notePrintedRival, settleClash } from "../../value/conform/key-clash.ts";
 import type { Notes } from "../../value/conform/notes.ts";
+import { isScalar, zeroValue } from "../../value/conform/zero.ts";
 import { Mismatch, type Path } from "../../value/data/path.ts";
 import { type Fields, isRecord, setField } from "../../value/data/shapes.ts";
-import { isScalar, zeroValue } from "../../value/data/zero.ts";
 import { embeddedStruct, type FieldRoute, lastOf, routeName } from "../../value/type/field-keys.ts";
 import { type Field, type GoType, type StructType, withoutPointers } from "../../value/type/types.ts";
 

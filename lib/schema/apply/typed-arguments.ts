@@ -1,10 +1,10 @@
-import { amend, inputError, type RpcError } from "../../error.ts";
+import { amend, inputError, type RpcError } from "../../base/error.ts";
 import type { Probe } from "../../protocol/protocol.ts";
 import { conform } from "../../value/conform/conform.ts";
 import { inferType } from "../../value/conform/infer.ts";
 import type { Notes } from "../../value/conform/notes.ts";
 import { UnknownField, UnknownKind, Unsafe } from "../../value/data/path.ts";
-import { checkExported } from "../../value/type/parse-type.ts";
+import { checkExported } from "../../value/notation/parse-type.ts";
 import { type GoType, typesWithin } from "../../value/type/types.ts";
 import { parseCatalog } from "../listing/catalog.ts";
 import { Discovery } from "../probe/discovery.ts";

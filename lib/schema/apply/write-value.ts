@@ -1,4 +1,4 @@
-import { nesting, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../base/limits.ts";
 import { ENCODING_JSON, type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
 import { expanded, isNil, unhashableKey } from "../../value/conform/conform.ts";
 import {
@@ -13,6 +13,7 @@ import { checkReachable } from "../../value/conform/find-field.ts";
 import { isHashable } from "../../value/conform/map-keys.ts";
 import { isQuoted, unquoted } from "../../value/conform/quoted-field.ts";
 import { bytesIn } from "../../value/conform/wire-forms.ts";
+import { zeroValue } from "../../value/conform/zero.ts";
 import { counted } from "../../value/data/counted.ts";
 import { describeValue } from "../../value/data/describe-value.ts";
 import { looksLikeFloat32 } from "../../value/data/numbers.ts";
@@ -28,10 +29,9 @@ import {
   revive,
 } from "../../value/data/shapes.ts";
 import { Decimal, Float32, Float64, markFloat, Untyped } from "../../value/data/wrappers.ts";
-import { zeroValue } from "../../value/data/zero.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
+import { formatType } from "../../value/notation/format-type.ts";
 import { lastOf } from "../../value/type/field-keys.ts";
-import { formatType } from "../../value/type/format-type.ts";
 import {
   type Field,
   type GoType,

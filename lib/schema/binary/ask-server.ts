@@ -1,4 +1,4 @@
-import { RpcError } from "../../error.ts";
+import { RpcError } from "../../base/error.ts";
 import { type GoType, withoutPointers } from "../../value/type/types.ts";
 import type { Descriptor } from "./descriptors.ts";
 import type { Service } from "./services.ts";

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
-import { countedTextAt } from "./bytes.ts";
+import { countedTextAt } from "./container/bytes.ts";
+import { Unreadable } from "./container/unreadable.ts";
 import type { Image } from "./image.ts";
-import { Unreadable } from "./unreadable.ts";
 
 const MAGIC = Buffer.from("\xff Go buildinf:", "latin1");
 const ALIGNMENT = 16;

@@ -1,4 +1,4 @@
-import { RpcError } from "../../error.ts";
+import { RpcError } from "../../base/error.ts";
 import { askServer, type Confirmation, type ServerToAsk } from "./ask-server.ts";
 import type { Registration } from "./registrations.ts";
 import type { Service } from "./services.ts";

@@ -1,8 +1,8 @@
 import type { Buffer } from "node:buffer";
-import { countedTextAt, WORD, wordAt } from "./bytes.ts";
+import { countedTextAt, WORD, wordAt } from "./container/bytes.ts";
+import { expectThat } from "./container/unreadable.ts";
 import type { Image } from "./image.ts";
 import type { ModuleData } from "./module-data.ts";
-import { expectThat } from "./unreadable.ts";
 
 // The records that `reflect` reads. Go declares them in internal/abi/type.go.
 

@@ -1,8 +1,8 @@
 import { Buffer } from "node:buffer";
-import { varintAt } from "./bytes.ts";
+import { varintAt } from "./container/bytes.ts";
+import { expectThat } from "./container/unreadable.ts";
 import type { Image, Range } from "./image.ts";
 import type { ModuleData } from "./module-data.ts";
-import { expectThat } from "./unreadable.ts";
 
 const INDEX_ENTRY_SIZE = 8;
 const RECORD_SIZE = 36;

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
-import { WORD } from "./bytes.ts";
+import { WORD } from "./container/bytes.ts";
 import { cutShort, type Layout, type OpenFile, type Processor, type Segment } from "./container/container.ts";
-import { expectThat } from "./unreadable.ts";
+import { expectThat } from "./container/unreadable.ts";
 
 const PIECE_SIZE = 1 << 20;
 /** Pieces overlap by this much, so that nothing short is split by every piece that holds it. */

@@ -1,7 +1,7 @@
 import type { Buffer } from "node:buffer";
-import { WORD, wordAt } from "./bytes.ts";
+import { WORD, wordAt } from "./container/bytes.ts";
+import { expectThat, Inconsistent } from "./container/unreadable.ts";
 import type { Image, Range } from "./image.ts";
-import { expectThat, Inconsistent } from "./unreadable.ts";
 
 /** Where the runtime's `moduledata` says that its tables are. */
 export interface ModuleData {

@@ -1,4 +1,4 @@
-import { inputError, RpcError } from "../../error.ts";
+import { inputError, RpcError } from "../../base/error.ts";
 import { withoutPointers } from "../../value/type/types.ts";
 import { readHead } from "../file-head.ts";
 import type { MethodInfo } from "../method-info.ts";
@@ -6,6 +6,7 @@ import { readBuildInfo } from "./build-info.ts";
 import { type ChoiceOptions, chooseServices, type Strictness } from "./choose-services.ts";
 import { OpenFile } from "./container/container.ts";
 import { containerOf } from "./container/table.ts";
+import { Inconsistent, Unreadable } from "./container/unreadable.ts";
 import type { Descriptor } from "./descriptors.ts";
 import { findGobTypes } from "./gob-types.ts";
 import { Image } from "./image.ts";
@@ -14,7 +15,6 @@ import { findRegistrations, type Registration } from "./registrations.ts";
 import { findServices, type Service } from "./services.ts";
 import type { Signature } from "./signatures.ts";
 import { behindPointers, TypeReader } from "./types.ts";
-import { Inconsistent, Unreadable } from "./unreadable.ts";
 
 export interface ExecutableOptions extends ChoiceOptions, Strictness {
   /** What to call the file in messages, if not by its path. */

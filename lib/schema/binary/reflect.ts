@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { amend, inputError, type RpcError, toRpcError } from "../../error.ts";
+import { amend, inputError, type RpcError, toRpcError } from "../../base/error.ts";
 import { type Address, placeOf } from "../../transport/address.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { NotGo } from "./build-info.ts";

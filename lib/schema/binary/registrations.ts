@@ -1,5 +1,5 @@
-import { WORD, wordAt } from "./bytes.ts";
-import { type Call, findCalls } from "./code/calls.ts";
+import { type Call, findCalls } from "./calls.ts";
+import { WORD, wordAt } from "./container/bytes.ts";
 import type { Descriptor } from "./descriptors.ts";
 import type { Program } from "./program.ts";
 import type { Shape } from "./signatures.ts";

@@ -12,7 +12,7 @@ import { behindPointers, isSendable } from "./types.ts";
  * - `likely`: it has the methods of a service, and the code leaves its name or its registration open.
  * - `unlikely`: it has such methods, but counts only if a server says that it has it.
  */
-export type Evidence = "registered" | "likely" | "unlikely";
+type Evidence = "registered" | "likely" | "unlikely";
 
 export interface Service {
   name: string;

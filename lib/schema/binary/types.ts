@@ -13,9 +13,9 @@ import {
   settleFields,
   settleMethods,
 } from "../declared-types.ts";
+import { expectThat } from "./container/unreadable.ts";
 import type { Descriptor, MethodDescriptor } from "./descriptors.ts";
 import type { Functions } from "./functions.ts";
-import { expectThat } from "./unreadable.ts";
 
 const IDENTIFIER = /^[\p{L}_][\p{L}\p{Nd}_]*$/u;
 const TYPE_NAME = /^([\p{L}_][\p{L}\p{Nd}_]*\.)?[\p{L}_][\p{L}\p{Nd}_]*(\[\P{Cc}+\])?$/u;

@@ -1,6 +1,6 @@
 import { isRecord } from "../../value/data/shapes.ts";
-import { declareTypes } from "../../value/type/format-type.ts";
-import { parseTypeList } from "../../value/type/parse-type.ts";
+import { declareTypes } from "../../value/notation/format-type.ts";
+import { parseTypeList } from "../../value/notation/parse-type.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
 

@@ -1,6 +1,6 @@
 import { joinName, splitName } from "../../protocol/method-name.ts";
-import { formatType } from "../../value/type/format-type.ts";
-import { typeFromText } from "../../value/type/parse-type.ts";
+import { formatType } from "../../value/notation/format-type.ts";
+import { typeFromText } from "../../value/notation/parse-type.ts";
 import { type GoType, withoutPointers } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
 

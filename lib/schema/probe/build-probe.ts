@@ -1,8 +1,8 @@
 import { UNREADABLE } from "../../codec/gob/compile-encoder.ts";
 import { signature } from "../../codec/gob/sent-types.ts";
 import type { Probe } from "../../protocol/protocol.ts";
+import { zeroValue } from "../../value/conform/zero.ts";
 import { Opaque, Tagged } from "../../value/data/wrappers.ts";
-import { zeroValue } from "../../value/data/zero.ts";
 import {
   copyType,
   EMPTY_STRUCT,

@@ -1,10 +1,10 @@
+import { nesting, tooDeep } from "../../base/limits.ts";
 import { sentFields } from "../../codec/gob/sent-types.ts";
-import { nesting, tooDeep } from "../../limits.ts";
 import { expanded } from "../../value/conform/conform.ts";
 import { dynamicName, preregistered } from "../../value/conform/dynamic.ts";
 import { plainMeaning } from "../../value/data/shapes.ts";
 import { Tagged } from "../../value/data/wrappers.ts";
-import { typeFromText } from "../../value/type/parse-type.ts";
+import { typeFromText } from "../../value/notation/parse-type.ts";
 import {
   copyType,
   type Field,

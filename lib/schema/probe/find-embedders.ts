@@ -1,4 +1,4 @@
-import { typeFromText } from "../../value/type/parse-type.ts";
+import { typeFromText } from "../../value/notation/parse-type.ts";
 import { EMPTY_STRUCT } from "../../value/type/types.ts";
 import { readAnswer } from "./answers.ts";
 import { buildProbe, type FieldSlot, MISFIT } from "./build-probe.ts";

@@ -1,5 +1,5 @@
+import { RpcError } from "../../base/error.ts";
 import { UNREADABLE } from "../../codec/gob/compile-encoder.ts";
-import { RpcError } from "../../error.ts";
 import type { Probe } from "../../protocol/protocol.ts";
 import { asList, isRecord } from "../../value/data/shapes.ts";
 import { EMPTY_STRUCT, type GoType, isExportedName } from "../../value/type/types.ts";

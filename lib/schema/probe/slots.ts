@@ -1,4 +1,4 @@
-import { RpcError } from "../../error.ts";
+import { RpcError } from "../../base/error.ts";
 import type { GoType } from "../../value/type/types.ts";
 import { MISFIT, type Slot } from "./build-probe.ts";
 import type { Questions } from "./questions.ts";

@@ -1,3 +1,4 @@
+import { textOfHead } from "../../codec/text.ts";
 import type { Field, GoType } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
 
@@ -44,16 +45,10 @@ export interface SavedSchema {
   registered: SavedRegistration[];
 }
 
-/** The encoding of a text that starts with an ASCII character, which gives UTF-16 away even with no mark. */
-export function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
-  return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
-}
-
 /** A brace, perhaps after comments or the fence of a pasted block, which the reader then names as the fault. */
-const JSON_OBJECT_START = /^[\s\0]*(?:(?:\/\/|#|```).*[\r\n]\s*)*\{/;
+const JSON_OBJECT_START = /^\s*(?:(?:\/\/|#|```).*[\r\n]\s*)*\{/;
 
 /** Any JSON object counts, since a formatter may have moved the mark to the end. No Go source starts so. */
 export function startsSavedSchema(head: Uint8Array): boolean {
-  return JSON_OBJECT_START.test(new TextDecoder(encodingOf(head) as "utf-8").decode(head));
+  return JSON_OBJECT_START.test(textOfHead(head));
 }

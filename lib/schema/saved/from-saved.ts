@@ -1,4 +1,4 @@
-import { inputError } from "../../error.ts";
+import { inputError } from "../../base/error.ts";
 import { formatPath, Mismatch } from "../../value/data/path.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import {

@@ -1,27 +1,12 @@
 import { readFileSync } from "node:fs";
-import { inputError, messageOf } from "../../error.ts";
+import { inputError, messageOf } from "../../base/error.ts";
+import { decodeText } from "../../codec/text.ts";
 import { parseJson } from "../../value/json/parse-json.ts";
 import type { MethodInfo } from "../method-info.ts";
-import { encodingOf } from "./format.ts";
 import { fromSaved } from "./from-saved.ts";
 
-/** A shell on Windows saves what a command prints as UTF-16. */
-function readText(path: string): string {
-  const bytes = readFileSync(path);
-  const notText = inputError(`${path} is not UTF-8 or UTF-16 text`, "save it as UTF-8");
-  let text: string;
-  try {
-    text = new TextDecoder(encodingOf(bytes) as "utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    throw notText;
-  }
-  // UTF-32 passes for UTF-16 with a zero after each character.
-  if (text.slice(0, 2).includes("\0")) throw notText;
-  return text;
-}
-
 function readJson(path: string): unknown {
-  const text = readText(path);
+  const text = decodeText(readFileSync(path), path);
   try {
     return parseJson(text);
   } catch (error) {

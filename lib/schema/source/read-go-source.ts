@@ -1,4 +1,4 @@
-import { toRpcError } from "../../error.ts";
+import { toRpcError } from "../../base/error.ts";
 import type { MethodInfo } from "../method-info.ts";
 
 export interface SourceOptions {

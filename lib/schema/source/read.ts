@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { inputError } from "../../error.ts";
+import { inputError } from "../../base/error.ts";
 import { isExecutable } from "../binary/container/table.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { goEnvironment, type Variables } from "./go-environment.ts";

@@ -1,5 +1,5 @@
 import type { Node } from "web-tree-sitter";
-import { declareTypes } from "../../value/type/format-type.ts";
+import { declareTypes } from "../../value/notation/format-type.ts";
 import { type GoType, isExportedName, withoutPointers } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { docOf } from "./comments.ts";

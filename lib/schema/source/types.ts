@@ -1,5 +1,5 @@
 import type { Node } from "web-tree-sitter";
-import { formatType } from "../../value/type/format-type.ts";
+import { formatType } from "../../value/notation/format-type.ts";
 import {
   type Field,
   type GoType,

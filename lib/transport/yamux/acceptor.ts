@@ -1,6 +1,6 @@
 import { clearTimeout, setTimeout } from "node:timers";
-import { RpcError } from "../../error.ts";
-import { MAX_TIMER_MS } from "../../limits.ts";
+import { RpcError } from "../../base/error.ts";
+import { MAX_TIMER_MS } from "../../base/limits.ts";
 import type { Link } from "../link.ts";
 import { YamuxSession } from "./session.ts";
 

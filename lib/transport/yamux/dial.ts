@@ -1,4 +1,4 @@
-import { messageOf, RpcError } from "../../error.ts";
+import { messageOf, RpcError } from "../../base/error.ts";
 import { type Address, placeOf } from "../address.ts";
 import { detectHint } from "../address-hints.ts";
 import { explainFailure } from "../explain.ts";

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { protocolError } from "../../error.ts";
+import { protocolError } from "../../base/error.ts";
 
 export const FRAME = { data: 0, windowUpdate: 1, ping: 2, goAway: 3 } as const;
 export const FLAG = { syn: 1, ack: 2, fin: 4, rst: 8 } as const;

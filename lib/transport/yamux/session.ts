@@ -1,5 +1,5 @@
 import { clearInterval, clearTimeout, setInterval, setTimeout } from "node:timers";
-import { protocolError, RpcError, toRpcError } from "../../error.ts";
+import { protocolError, RpcError, toRpcError } from "../../base/error.ts";
 import type { Link } from "../link.ts";
 import { encodeFrame, FLAG, FRAME, FrameReader, GO_AWAY, type Header } from "./frame.ts";
 import { type StreamCarrier, YamuxStream } from "./stream.ts";

@@ -1,5 +1,5 @@
+import { protocolError, RpcError } from "../../base/error.ts";
 import { ByteWriter } from "../../codec/byte-writer.ts";
-import { protocolError, RpcError } from "../../error.ts";
 import { Link, type LinkListener } from "../link.ts";
 import { FLAG, FRAME, type Header } from "./frame.ts";
 

@@ -13,13 +13,13 @@ import { Mismatch, Unsafe } from "../data/path.ts";
 import { asList, isRecord, mapLeaves, revive } from "../data/shapes.ts";
 import { Time } from "../data/time.ts";
 import { Complex, Decimal, exactNumber, Opaque, RawString, Untyped } from "../data/wrappers.ts";
-import { isScalar } from "../data/zero.ts";
 import { stringifyJson } from "../json/stringify-json.ts";
-import { explainType, formatType } from "../type/format-type.ts";
+import { explainType, formatType } from "../notation/format-type.ts";
 import type { Encoding, GoType, NumberType, OpaqueType } from "../type/types.ts";
 import { opaqueFormat, readOpaque, writeOpaque } from "../well-known/opaque.ts";
 import { enumHint, enumValue, remarkOnConstantName } from "./enums.ts";
 import type { Notes } from "./notes.ts";
+import { isScalar } from "./zero.ts";
 
 const MAX_FLOAT32 = 3.4028234663852886e38;
 const MAX_BYTES_SHOWN = 16;
@@ -206,7 +206,7 @@ export function checkDecodable(type: GoType, encoding: Encoding): void {
     );
 }
 
-export function unknownFormat(value: unknown, type: GoType): Mismatch {
+function unknownFormat(value: unknown, type: GoType): Mismatch {
   const byType = type.importPath
     ? ""
     : "if it is built on a time or another well-known type, give --go or --type; else ";

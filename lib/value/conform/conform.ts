@@ -1,4 +1,4 @@
-import { nesting, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../base/limits.ts";
 import { counted } from "../data/counted.ts";
 import { located, Mismatch, UnknownKind, Unsafe, under } from "../data/path.ts";
 import {
@@ -11,10 +11,9 @@ import {
   setField,
 } from "../data/shapes.ts";
 import { Opaque, Tagged, Untyped, WordOrItem } from "../data/wrappers.ts";
-import { emptyMap, isScalar, zeroValue } from "../data/zero.ts";
 import { stringifyJson } from "../json/stringify-json.ts";
+import { formatType } from "../notation/format-type.ts";
 import { type FieldRoute, isSealed, lastOf, routeName } from "../type/field-keys.ts";
-import { formatType } from "../type/format-type.ts";
 import {
   type GoType,
   type InterfaceType,
@@ -44,6 +43,7 @@ import { isHashable, withoutZeros } from "./map-keys.ts";
 import type { Notes } from "./notes.ts";
 import { unquoted } from "./quoted-field.ts";
 import { bytesIn, type Dialect, timeFrom } from "./wire-forms.ts";
+import { emptyMap, isScalar, zeroValue } from "./zero.ts";
 
 export interface ConformOptions {
   /** Give omitted fields their zero value. */

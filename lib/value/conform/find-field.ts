@@ -1,5 +1,6 @@
 import { Mismatch, UnknownField, Unsafe } from "../data/path.ts";
 import type { Fields } from "../data/shapes.ts";
+import { formatType } from "../notation/format-type.ts";
 import {
   declaredFields,
   embeddedStruct,
@@ -10,7 +11,6 @@ import {
   lastOf,
   routeName,
 } from "../type/field-keys.ts";
-import { formatType } from "../type/format-type.ts";
 import { isExportedName, type StructType, withoutPointers } from "../type/types.ts";
 import { settleClash } from "./key-clash.ts";
 import type { Notes } from "./notes.ts";

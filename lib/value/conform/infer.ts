@@ -1,4 +1,4 @@
-import { nesting, tooDeep } from "../../limits.ts";
+import { nesting, tooDeep } from "../../base/limits.ts";
 import { describeValue } from "../data/describe-value.ts";
 import { floatLosesValue } from "../data/numbers.ts";
 import { located, Mismatch, under } from "../data/path.ts";

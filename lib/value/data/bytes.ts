@@ -16,6 +16,19 @@ export function fromBase64(text: string): Uint8Array | undefined {
   return bytes.toString("base64") === text ? new Uint8Array(bytes) : undefined;
 }
 
+/**
+ * As `fromBase64`, for what a person or another tool wrote: in the standard or the URL alphabet, padded or not.
+ * If it `mayBeCut`, its last digit may hold bits of a byte that is missing.
+ */
+export function fromAnyBase64(text: string, { mayBeCut = false } = {}): Buffer | undefined {
+  const digits = text.replace(/={1,2}$/, "");
+  if (/[^\w+/-]/.test(digits) || digits.length % 4 === 1) return undefined;
+  const bytes = Buffer.from(digits, "base64");
+  if (mayBeCut) return bytes;
+  const [padded, standard] = [toBase64(bytes), text.replaceAll("-", "+").replaceAll("_", "/")];
+  return standard === padded || standard === padded.replaceAll("=", "") ? bytes : undefined;
+}
+
 export function utf8(text: string): Uint8Array {
   return Buffer.from(text);
 }

@@ -1,4 +1,4 @@
-import { RpcError } from "../../error.ts";
+import { RpcError } from "../../base/error.ts";
 
 export type Path = (string | number)[];
 

@@ -1,10 +1,15 @@
-import { inputError } from "../../error.ts";
-import { nesting, tooDeep } from "../../limits.ts";
+import { inputError } from "../../base/error.ts";
+import { nesting, tooDeep } from "../../base/limits.ts";
 import { fromBase64 } from "./bytes.ts";
 import { Time } from "./time.ts";
 import { Opaque, RawString, Tagged, Untyped, Wrapper } from "./wrappers.ts";
 
 export type Fields = Record<string, unknown>;
+
+/** As JSON gives one: no instance of a class. */
+export function isPlainObject(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+}
 
 /** An object that stands for its own enumerable properties. */
 export function isRecord(value: unknown): value is Fields {

@@ -1,5 +1,5 @@
-import { RpcError } from "../../error.ts";
-import { tooDeep } from "../../limits.ts";
+import { RpcError } from "../../base/error.ts";
+import { tooDeep } from "../../base/limits.ts";
 import { floatLosesValue } from "../data/numbers.ts";
 import { type Fields, setField } from "../data/shapes.ts";
 import { Decimal, exactNumber } from "../data/wrappers.ts";

@@ -1,5 +1,5 @@
 // The one matcher. Checks, canned cases, replay and the stand-in differ only in the options that they give it.
-import { inputError, RpcError, withHint } from "../../error.ts";
+import { inputError, RpcError, withHint } from "../../base/error.ts";
 import { boolWord } from "../conform/conform-scalar.ts";
 import { enumValue } from "../conform/enums.ts";
 import { toBase64 } from "../data/bytes.ts";

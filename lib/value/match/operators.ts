@@ -1,4 +1,4 @@
-import { inputError, messageOf } from "../../error.ts";
+import { inputError, messageOf } from "../../base/error.ts";
 import { didYouMean } from "../conform/suggest.ts";
 import { fromBase64 } from "../data/bytes.ts";
 import { toInteger } from "../data/numbers.ts";

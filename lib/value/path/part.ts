@@ -95,7 +95,7 @@ export function heldBy(part: Part): Part | undefined {
   return record && member(part, record, "$value");
 }
 
-export function isPairs(value: unknown): value is [unknown, unknown][] {
+function isPairs(value: unknown): value is [unknown, unknown][] {
   return Array.isArray(value) && value.every((pair) => Array.isArray(pair) && pair.length === 2);
 }
 

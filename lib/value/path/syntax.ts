@@ -1,4 +1,4 @@
-import { inputError } from "../../error.ts";
+import { inputError } from "../../base/error.ts";
 import { parseJson } from "../json/parse-json.ts";
 
 /** `[]` in a path: every element when selecting, a new last one when assigning. */

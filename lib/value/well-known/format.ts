@@ -10,7 +10,7 @@ export interface ByteFormat {
 }
 
 /** What a type's `UnmarshalText` takes. Each direction gives undefined for what it cannot convert. */
-export interface TextFormat {
+interface TextFormat {
   read?(text: string): unknown;
   write(value: unknown): string | undefined;
 }

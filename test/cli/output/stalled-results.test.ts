@@ -11,7 +11,7 @@ import { succeeds } from "../../support/command.ts";
 import { describeGo, sharedPeer } from "../../support/go.ts";
 import { greeterAddress, isRunning } from "../../support/plugin.ts";
 import { tempDir, until } from "../../support/process.ts";
-import { jsonLines } from "../proxy/support.ts";
+import { jsonLines } from "../commands/proxy/support.ts";
 import { startStalled } from "./support.ts";
 
 const ROWS = "Test.Rows N=20000\n";

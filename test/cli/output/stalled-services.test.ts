@@ -8,7 +8,7 @@ import { rpc } from "../../support/command.ts";
 import { describeGo, sharedPeer } from "../../support/go.ts";
 import { tempDir, until } from "../../support/process.ts";
 import { UNTIL_WOKEN } from "../../support/servers.ts";
-import { jsonLines, recordedCalls, startProxy } from "../proxy/support.ts";
+import { jsonLines, recordedCalls, startProxy } from "../commands/proxy/support.ts";
 import { startStalled } from "./support.ts";
 
 const MODULE = `

@@ -1,7 +1,7 @@
 // An argument that is marked as constant may be checked and encoded once, and must arrive as any other does.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { MAX_TYPES_PER_CONNECTION } from "../../../lib/limits.ts";
+import { MAX_TYPES_PER_CONNECTION } from "../../../lib/base/limits.ts";
 import { dial, Server, t } from "../../../lib/mod.ts";
 import { markConstant } from "../../../lib/value/data/constant.ts";
 import { describeGo, sharedPeer } from "../../support/go.ts";

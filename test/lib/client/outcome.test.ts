@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { amend, inputError, provenNotRun } from "../../../lib/error.ts";
+import { amend, inputError, provenNotRun } from "../../../lib/base/error.ts";
 import { dial, loopbackPair, RpcError, Server, t } from "../../../lib/mod.ts";
 import { inMemory, testServer } from "../../support/servers.ts";
 

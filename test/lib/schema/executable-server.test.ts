@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Client } from "../../../lib/mod.ts";
-import { readSchema } from "../../../lib/schema/read-schema.ts";
+import { readSchema } from "../../../lib/origins/read-schema.ts";
 import { describeGo, peerPath, startPeer } from "../../support/go.ts";
 
 const ALWAYS = ["Shop.Place", "Shop.Runs", "Stock.Count"];

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { readSchema } from "../../../lib/schema/read-schema.ts";
+import { readSchema } from "../../../lib/origins/read-schema.ts";
 import { describeGo, peerPath } from "../../support/go.ts";
 import { assertFaithful, consultOracle, MODES, VALUES } from "../../support/oracle.ts";
 

@@ -118,7 +118,7 @@ describe("a saved schema", () => {
   });
 
   test("holds all that a recording shows", async () => {
-    const schema = await readSchema([join(ROOT, "test/cli/proxy/recording-v1.jsonl")]);
+    const schema = await readSchema([join(ROOT, "test/cli/commands/proxy/recording-v1.jsonl")]);
     assertSameGraph(await savedAndRead(schema), schema);
   });
 });

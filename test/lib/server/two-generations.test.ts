@@ -3,7 +3,7 @@ import { after, before, test } from "node:test";
 import { dial, readSchema, Server, Time } from "../../../lib/mod.ts";
 import { describeGo, peerPath } from "../../support/go.ts";
 import { run, tempDir } from "../../support/process.ts";
-import { loadGenerated } from "../gen/support.ts";
+import { loadGenerated } from "../generate/support.ts";
 
 const AT = "2024-05-06T07:08:09.000000001Z";
 const LINE = { Product: "lamp", Count: 2 };

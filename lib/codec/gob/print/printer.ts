@@ -1,4 +1,4 @@
-import { DEFAULT_MAX_MESSAGE_SIZE } from "../../../limits.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE } from "../../../base/limits.ts";
 import { ANY_LIST, ANY_MAP } from "../../../value/conform/dynamic.ts";
 import { ANY, type GoType, type ListType, type MapType, type StructType } from "../../../value/type/types.ts";
 import { Budget } from "../../budget.ts";

@@ -10,7 +10,7 @@ export type Effect =
   /** It may change any register. */
   | { does: "anything" };
 
-export interface Instruction {
+interface Instruction {
   size: number;
   effect: Effect;
 }

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { Unreadable } from "../unreadable.ts";
+import { Unreadable } from "./unreadable.ts";
 
 export type Processor = "amd64" | "arm64";
 

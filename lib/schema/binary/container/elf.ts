@@ -1,5 +1,5 @@
 import type { Buffer } from "node:buffer";
-import { wordAt } from "../bytes.ts";
+import { wordAt } from "./bytes.ts";
 import {
   type Container,
   type OpenFile,

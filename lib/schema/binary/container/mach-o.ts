@@ -1,5 +1,4 @@
-import { wordAt } from "../bytes.ts";
-import { expectThat } from "../unreadable.ts";
+import { wordAt } from "./bytes.ts";
 import {
   type Container,
   type Layout,
@@ -8,6 +7,7 @@ import {
   type Processor,
   type Segment,
 } from "./container.ts";
+import { expectThat } from "./unreadable.ts";
 
 const MAGIC_64 = 0xfeedfacf;
 const MAGIC_32 = 0xfeedface;

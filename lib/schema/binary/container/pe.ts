@@ -1,6 +1,6 @@
-import { wordAt } from "../bytes.ts";
-import { Unreadable } from "../unreadable.ts";
+import { wordAt } from "./bytes.ts";
 import { type Container, otherProcessor, type Processor } from "./container.ts";
+import { Unreadable } from "./unreadable.ts";
 
 const HEADER_POINTER = 0x3c;
 const SIGNATURE = "PE\0\0";

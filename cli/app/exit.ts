@@ -1,0 +1,94 @@
+import { counted } from "../../lib/value/data/counted.ts";
+import { EXIT } from "../output/exit-code.ts";
+import { note, reportError } from "../output/messages.ts";
+import { type Outlet, outlets } from "../output/outlet.ts";
+import { enterPhase, isTerminal, outputEvents } from "../output/streams.ts";
+
+/** After a signal, a reader that takes nothing for this long is given up on. */
+const PATIENCE_MS = 1000;
+const CHECK_MS = 50;
+
+/** Set once the process is only waiting for its readers. */
+let exitCode: number | undefined;
+/** The first signal that came, with the exit code that shells report for it. */
+let signal: { time: number; code: number } | undefined;
+
+const busyOutlets = () => [...outlets].filter((outlet) => outlet.unwritten > 0);
+
+function giveUpOn(outlet: Outlet): void {
+  const lost = outlet.giveUp();
+  if (lost === 0) return;
+  exitCode ||= signal?.code;
+  note(`the last ${counted(lost, "byte")} for ${outlet.name} were not written: its reader was not reading`);
+}
+
+/** Ctrl-C is also how a flood of output on a terminal is stopped, so there progress earns no more time. */
+function hasRunOutOfTime(outlet: Outlet): boolean {
+  if (!signal || performance.now() - signal.time < PATIENCE_MS) return false;
+  return outlet.stalledFor >= PATIENCE_MS || (outlet.name === "stdout" && isTerminal("stdout"));
+}
+
+async function exitWhenWritten(): Promise<void> {
+  for (const outlet of outlets) outlet.flush();
+  for (let busy = busyOutlets(); busy.length > 0; busy = busyOutlets()) {
+    const emptied = Promise.all(busy.map((outlet) => outlet.emptied()));
+    const timer = setInterval(() => busy.filter(hasRunOutOfTime).forEach(giveUpOn), CHECK_MS);
+    await emptied;
+    clearInterval(timer);
+  }
+  process.exit(exitCode);
+}
+
+export function isExiting(): boolean {
+  return exitCode !== undefined;
+}
+
+/** Ends the process once its output has been written, which is at once if it can be. The first code stands. */
+export function exit(code: number): void {
+  if (isExiting()) return;
+  exitCode = code;
+  enterPhase("exiting");
+  void exitWhenWritten();
+}
+
+/** From now on a reader that has stalled holds up neither the command nor its exit. */
+export function noteSignal(code: number): void {
+  signal ??= { time: performance.now(), code };
+  enterPhase("winding down");
+}
+
+/** Ends the process for a signal. If it is not the first, no reader is waited for. */
+export function exitOnSignal(code: number): void {
+  const isRepeated = signal !== undefined;
+  noteSignal(code);
+  if (isRepeated) {
+    for (const outlet of outlets) outlet.flush();
+    busyOutlets().forEach(giveUpOn);
+    process.exit(code);
+  }
+  exit(code);
+}
+
+/** Reports that stdout has failed, and returns the exit code for that. A reader that has left is no failure. */
+export function reportOutputFailure({ code, message }: NodeJS.ErrnoException): number | undefined {
+  if (code === "EPIPE" || code === "ECONNRESET") return undefined;
+  reportError(new Error(`cannot write the output: ${message}`));
+  return EXIT.connection;
+}
+
+export function watchOutput(): void {
+  outputEvents.dropped = (count) =>
+    note(`dropped ${counted(count, "log line")}: the log's reader was not reading`);
+  outputEvents.failed = (error) => {
+    const code = reportOutputFailure(error);
+    if (isExiting()) exitCode = code ?? exitCode;
+    else exit(code ?? Number(process.exitCode ?? EXIT.ok));
+  };
+  // A served module may exit by itself, and other listeners may still print.
+  process.on("exit", () => {
+    for (const outlet of outlets) {
+      if (outlet.stalledFor < PATIENCE_MS) outlet.flushAtExit();
+      else giveUpOn(outlet);
+    }
+  });
+}

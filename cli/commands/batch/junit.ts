@@ -1,0 +1,133 @@
+import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
+import { relative } from "node:path";
+import { messageOf } from "../../../lib/base/error.ts";
+import { fileError } from "../../input/text.ts";
+import { ExpectationError, usageError } from "../../output/exit-code.ts";
+import { errorFields } from "../../output/messages.ts";
+import { defuse } from "../../output/style.ts";
+import type { Outcome } from "./outcome.ts";
+
+/** The totals come first in the file but are known last, so room is left for them. */
+const TOTALS_WIDTH = 120;
+const FLUSH_SIZE = 64 * 1024;
+
+function escapeXml(text: string): string {
+  const legal = defuse(text.toWellFormed()).replace(/[\ufffe\uffff]/g, "\ufffd");
+  return legal.replace(/[&<>"\n]/g, (char) => `&#${char.charCodeAt(0)};`);
+}
+
+/** Jenkins takes what precedes a dot for a package. Input from a pipe has no name, so it takes that of its report. */
+function classNameOf(source: string, report: string): string {
+  const isPiped = source === "stdin" || /^\/(dev|proc)\//.test(source);
+  return relative(".", isPiped ? report : source).replaceAll(".", "_");
+}
+
+/** A JUnit XML report, written as it goes. */
+export class JunitReport {
+  readonly #path: string;
+  readonly #descriptor: number;
+  readonly #suite: string;
+  readonly #className: string;
+  /** How often each name has been used. */
+  readonly #uses = new Map<string, number>();
+  readonly #started = performance.now();
+  readonly #totals = { tests: 0, failures: 0, errors: 0 };
+  #buffered = "";
+  #closed = false;
+  #isTorn = false;
+
+  constructor(path: string, suite: string) {
+    this.#path = path;
+    try {
+      this.#descriptor = openSync(path, "w");
+    } catch (error) {
+      throw fileError(`write ${path}`, error);
+    }
+    if (!fstatSync(this.#descriptor).isFile())
+      throw usageError(`--junit needs a regular file, and ${path} is not one`);
+    this.#suite = escapeXml(suite);
+    this.#className = escapeXml(classNameOf(suite, path));
+    // Written now, so that a full disk shows before any call is made.
+    this.#buffered = this.#head();
+    this.#flush();
+  }
+
+  get isClosed(): boolean {
+    return this.#closed;
+  }
+
+  add(outcome: Outcome): void {
+    const { line, failure, milliseconds } = outcome;
+    const name = escapeXml(this.#nameOf(outcome));
+    let detail = "";
+    this.#totals.tests++;
+    if (failure) {
+      const { code, outcome: fate } = errorFields(failure);
+      const kind = failure instanceof ExpectationError || code === "remote" ? "failure" : "error";
+      const message = escapeXml(messageOf(failure) + (fate === "unknown" ? " (the outcome is unknown)" : ""));
+      this.#totals[`${kind}s`]++;
+      detail = `<${kind} type="${code}" message="${message}">line ${line}: ${message}</${kind}>`;
+    }
+    const time = (milliseconds / 1000).toFixed(4);
+    this.#buffered += `<testcase classname="${this.#className}" name="${name}" line="${line}" time="${time}">${detail}</testcase>\n`;
+    if (this.#buffered.length > FLUSH_SIZE) this.#flush();
+  }
+
+  /** Calls that were not made must not vanish from a report that is otherwise green. */
+  addSkipped(remark: string): void {
+    this.#totals.tests++;
+    this.#buffered += `<testcase classname="${this.#className}" name="calls that were not replayed"><skipped message="${escapeXml(remark)}"/></testcase>\n`;
+  }
+
+  /** A `problem` with the run as a whole is an error of its own: a run that was cut short or empty must not look green. */
+  close(problem?: string): void {
+    if (problem) {
+      this.#totals.tests++;
+      this.#totals.errors++;
+      this.#buffered += `<testcase classname="${this.#className}" name="the whole input"><error message="${escapeXml(problem)}"/></testcase>\n`;
+    }
+    this.#closed = true;
+    this.#buffered += "</testsuite>\n</testsuites>\n";
+    this.#flush();
+    // As bytes: Deno ignores the position of a string.
+    const head = Buffer.from(this.#head());
+    this.#writing(() => writeSync(this.#descriptor, head, 0, head.length, 0));
+    closeSync(this.#descriptor);
+  }
+
+  /** A test's history hangs on its name, so that has no line number. Nor has it the argument, which may be a secret. */
+  #nameOf({ method = "unreadable", digest }: Outcome): string {
+    const name = `${method} ${digest.toString(16).padStart(8, "0")}`;
+    const uses = (this.#uses.get(name) ?? 0) + 1;
+    this.#uses.set(name, uses);
+    return uses === 1 ? name : `${name} #${uses}`;
+  }
+
+  #head(): string {
+    const totals = { ...this.#totals, time: ((performance.now() - this.#started) / 1000).toFixed(3) };
+    const attributes = Object.entries(totals)
+      .map(([name, value]) => `${name}="${value}"`)
+      .join(" ")
+      .padEnd(TOTALS_WIDTH);
+    return `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites ${attributes}>\n<testsuite name="${this.#suite}" ${attributes}>\n`;
+  }
+
+  #flush(): void {
+    const bytes = Buffer.from(this.#buffered);
+    this.#buffered = "";
+    // Once a write has failed, the rest would only make a torn report look whole.
+    if (this.#isTorn) return;
+    this.#writing(() => {
+      for (let done = 0; done < bytes.length; ) done += writeSync(this.#descriptor, bytes, done);
+    });
+  }
+
+  #writing(write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      this.#isTorn = true;
+      throw fileError(`write ${this.#path}`, error);
+    }
+  }
+}

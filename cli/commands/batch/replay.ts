@@ -1,0 +1,140 @@
+import type { Line } from "../../../lib/codec/text.ts";
+import type { Client, ClientOptions } from "../../../lib/mod.ts";
+import { FieldCheck } from "../../../lib/recording/field-check.ts";
+import { type RecordedCall, type RecordedGap, RecordingReader } from "../../../lib/recording/reader.ts";
+import {
+  differencesFromRecorded,
+  readableReply,
+  refusalOf,
+  whySkipped,
+} from "../../../lib/recording/replay.ts";
+import { TypesByMethod } from "../../../lib/schema/types-by-method.ts";
+import { counted } from "../../../lib/value/data/counted.ts";
+import type { PathSet } from "../../../lib/value/path/path-set.ts";
+import { ExpectationError } from "../../output/exit-code.ts";
+import { note } from "../../output/messages.ts";
+import type { Expectation } from "../../script/expectation.ts";
+import { connectTo } from "../../target/connect.ts";
+import { addressFor } from "../../target/recorded-address.ts";
+import type { Job } from "./job.ts";
+
+interface Setting {
+  /** Undefined for the demo. */
+  address: string | undefined;
+  options: ClientOptions;
+  ignored: PathSet;
+}
+
+const MAX_LINES_NAMED = 10;
+const MAX_FIELDS_NAMED = 10;
+
+/** Calls that are not in the file fail the run, since the ones after them may depend on them. */
+function jobForGap({ gap, connection }: RecordedGap): Job {
+  const problem = `calls are missing here, from connection ${connection}: ${gap}; to replay without them, delete this line`;
+  return { method: "", args: undefined, refusal: async () => new ExpectationError(problem) };
+}
+
+/** Turns the lines of a recording into calls that send what was sent, and expect what was answered. */
+export class Replay {
+  readonly #reader: RecordingReader;
+  readonly #source: string;
+  readonly #setting: Setting;
+  readonly #types: TypesByMethod;
+  readonly #fieldCheck: FieldCheck;
+  /** By codec. */
+  readonly #clients = new Map<string | undefined, Client>();
+  readonly #skipped = new Map<string, { count: number; lines: number[] }>();
+
+  constructor(firstLine: string, source: string, setting: Setting) {
+    this.#reader = new RecordingReader(firstLine, source);
+    this.#source = source;
+    const { protocol } = this.#reader.header;
+    const address = setting.address === undefined ? undefined : addressFor(setting.address, protocol, source);
+    this.#setting = { ...setting, address };
+    this.#types = TypesByMethod.of(setting.options.schema);
+    this.#fieldCheck = new FieldCheck(protocol, this.#types, setting.options.probe !== false, note);
+  }
+
+  /** How many calls were passed over. */
+  get skipped(): number {
+    return [...this.#skipped.values()].reduce((sum, { count }) => sum + count, 0);
+  }
+
+  get pending(): number {
+    return [...this.#clients.values()].reduce((sum, client) => sum + client.pending, 0);
+  }
+
+  /** Undefined for a line with no call to make. Fails with a usage error if the recording is damaged. */
+  jobOf(line: Line, number: number): Job | undefined {
+    const call = this.#reader.read(line, number);
+    if (!call) return undefined;
+    if ("gap" in call) return jobForGap(call);
+    const reason = whySkipped(call);
+    if (reason) return void this.#skip(reason, number);
+    const { method, args, argsType, oneway, metadata } = call;
+    return {
+      method,
+      args: call.encodedArgs ?? args,
+      options: { type: argsType?.type, raw: true, oneway, metadata },
+      expectation: this.#expectationOf(call),
+      client: this.#clientFor(call.codec),
+      refusal: async () => refusalOf(call) ?? (await this.#lossIn(call)),
+      show: (reply) => readableReply(call, reply),
+    };
+  }
+
+  /** What the reader of the results should also know. */
+  remarks(): string[] {
+    const remarks = [...this.#skipped].map(([reason, { count, lines }]) => {
+      const more = count > lines.length ? ` and ${count - lines.length} more` : "";
+      return `line ${lines.join(", ")}${more} was not replayed: ${reason}`;
+    });
+    if (this.skipped > 0) remarks.push(`${counted(this.skipped, "recorded call")} could not be replayed`);
+    const { cutAt } = this.#reader;
+    return cutAt
+      ? [...remarks, `${this.#source} is cut short in line ${cutAt}, which was left out`]
+      : remarks;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#clients.values()].map((client) => client.close()));
+  }
+
+  #expectationOf(call: RecordedCall): Expectation {
+    const { ignored } = this.#setting;
+    const { error, errorCode: code, httpStatus } = call;
+    if (call.oneway) return undefined;
+    if (error !== undefined)
+      return ignored.names("error") ? { error: "", code } : { error, code, whole: httpStatus === undefined };
+    const type = (call.severalResults ? undefined : this.#types.reply(call.method)) ?? call.resultType?.type;
+    return { differences: (reply) => differencesFromRecorded(call, { value: reply, type }, ignored) };
+  }
+
+  /** A reply may well be the recorded one although the server has dropped a part of the argument. */
+  async #lossIn(call: RecordedCall): Promise<Error | undefined> {
+    if (this.#setting.options.allowUnknownFields) return undefined;
+    const dropped = await this.#fieldCheck.droppedBy(this.#clientFor(call.codec), call);
+    if (dropped.length === 0) return undefined;
+    const named =
+      dropped.slice(0, MAX_FIELDS_NAMED).join(", ") + (dropped.length > MAX_FIELDS_NAMED ? " and more" : "");
+    return new ExpectationError(
+      `the server would drop ${named} from the argument, so the call was not made; --allow-unknown-fields makes it all the same`,
+    );
+  }
+
+  /** A schema would respell arguments and replies, and the recording has both as they were on the wire. */
+  #clientFor(codec: string | undefined): Client {
+    const { address, options } = this.#setting;
+    const client =
+      this.#clients.get(codec) ??
+      connectTo(address, { ...options, schema: undefined, verbatim: true, codec: codec ?? options.codec });
+    this.#clients.set(codec, client);
+    return client;
+  }
+
+  #skip(reason: string, line: number): void {
+    const skipped = this.#skipped.get(reason) ?? { count: 0, lines: [] };
+    if (skipped.count++ < MAX_LINES_NAMED) skipped.lines.push(line);
+    this.#skipped.set(reason, skipped);
+  }
+}

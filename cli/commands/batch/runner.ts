@@ -1,0 +1,253 @@
+import type { Line } from "../../../lib/codec/text.ts";
+import type { Client, RpcError } from "../../../lib/mod.ts";
+import type { ArgumentSyntax } from "../../input/arguments.ts";
+import { assignedBy } from "../../input/line.ts";
+import { LAST, Variables } from "../../input/variables.ts";
+import { callbackMaker, isStream, valuesOf } from "../../output/events.ts";
+import { afterSend, recordCall } from "../../output/exit-code.ts";
+import { note } from "../../output/messages.ts";
+import { type Expectation, judgeError, judgeReply } from "../../script/expectation.ts";
+import { type Job, parseJob, variablesIn } from "./job.ts";
+import { type Attempt, type Outcome, outcomeOf } from "./outcome.ts";
+import type { Replay } from "./replay.ts";
+import { StatementReader, type Written } from "./statements.ts";
+
+export interface RunOptions {
+  concurrency: number;
+  failFast: boolean;
+  syntax: ArgumentSyntax;
+  /** Those of `--var`. */
+  variables: Map<string, unknown>;
+  /** Given the first line, opens the replay of the recording that it starts, if it starts one. */
+  replayOf(firstLine: string): Promise<Replay> | undefined;
+  /** Turns what a line expects into what is checked. */
+  relax(expectation: Expectation, method: string): Expectation;
+  /** Gets every outcome in input order, as soon as its turn has come. */
+  report(outcome: Outcome): void;
+  /** Returns a promise while the reports cannot keep up. */
+  backpressure(): Promise<void> | undefined;
+}
+
+/** How many finished calls may wait behind a slow one, and how much output. This keeps memory flat. */
+const MAX_WAITING = 4096;
+const MAX_WAITING_CHARACTERS = 32 * 1024 * 1024;
+
+/** A line's place in the output. It is empty until the line has ended. */
+interface Slot {
+  outcome?: Outcome;
+}
+
+/** Runs lines with a bounded number of calls in flight. */
+export class BatchRunner {
+  /** No more lines are started. */
+  stopped = false;
+  readonly #client: Client;
+  readonly #options: RunOptions;
+  readonly #variables = new Variables();
+  readonly #syntax: ArgumentSyntax;
+  readonly #statements = new StatementReader();
+  readonly #quotedVariables = new Set<string>();
+  readonly #window: Slot[] = [];
+  #waitingCharacters = 0;
+  /** What the first report that failed threw. */
+  #reportFailure: unknown;
+  #replay: Replay | undefined;
+  #inFlight = 0;
+  #lineNumber = 0;
+  #lineBeingRead = 0;
+  #wake: (() => void) | undefined;
+  #onStop: (() => void) | undefined;
+
+  constructor(client: Client, options: RunOptions) {
+    this.#client = client;
+    this.#options = options;
+    this.#variables.give(options.variables);
+    this.#syntax = {
+      ...options.syntax,
+      keepsQuotes: true,
+      variable: this.#variables.resolve,
+      isVariable: this.#variables.knows,
+      takesAsText: (doubt) => this.#takesAsText(doubt),
+    };
+  }
+
+  stop(): void {
+    this.stopped = true;
+    this.#onStop?.();
+  }
+
+  async run(groups: AsyncIterator<Line[]>): Promise<void> {
+    try {
+      while (!this.stopped) {
+        // The input may be a pipe that stays open, and must not keep a stopped run waiting.
+        const group = await new Promise<IteratorResult<Line[]> | undefined>((resolve, reject) => {
+          this.#onStop = () => resolve(undefined);
+          groups.next().then(resolve, reject);
+        });
+        if (!group || group.done) break;
+        await this.#runLines(group.value);
+      }
+      for (const call of this.#statements.end()) await this.#startWritten(call);
+    } finally {
+      while (this.#window.length > 0) await this.#changed();
+    }
+    if (this.#reportFailure) throw this.#reportFailure;
+  }
+
+  async #runLines(lines: Line[]): Promise<void> {
+    for (const line of lines) {
+      if (this.stopped) return;
+      const number = ++this.#lineNumber;
+      if (number === 1 && typeof line === "string") this.#replay = await this.#options.replayOf(line);
+      for (const call of this.#replay ? [] : this.#statements.add(line, number))
+        await this.#startWritten(call);
+      const recorded = this.#replay?.jobOf(line, number);
+      if (recorded)
+        await this.#start(number, false, (attempt) => this.#runRecorded(recorded, String(line), attempt));
+    }
+  }
+
+  #startWritten(call: Written): Promise<void> {
+    return this.#start(call.line, this.#usesResults(call.text), (attempt) => this.#runWritten(call, attempt));
+  }
+
+  /** Resolves once the call has had its turn to start, and not when it has ended. */
+  async #start(line: number, needsResults: boolean, run: (attempt: Attempt) => Promise<void>): Promise<void> {
+    while (needsResults ? this.#window.length > 0 : this.#isFull()) await this.#changed();
+    const wait = this.#options.backpressure();
+    if (wait) await wait;
+    if (!this.stopped) void this.#runLine({ line }, run);
+  }
+
+  #usesResults(line: string): boolean {
+    const variables = this.#variables;
+    return variablesIn(line).some((name) => variables.knows(name) && !variables.isGiven(name));
+  }
+
+  #isFull(): boolean {
+    const { concurrency } = this.#options;
+    return (
+      this.#inFlight >= concurrency ||
+      this.#window.length > concurrency + MAX_WAITING ||
+      this.#waitingCharacters > MAX_WAITING_CHARACTERS
+    );
+  }
+
+  async #runLine(attempt: Attempt, run: (attempt: Attempt) => Promise<void>): Promise<void> {
+    const slot: Slot = {};
+    this.#window.push(slot);
+    this.#inFlight++;
+    const started = performance.now();
+    await run(attempt);
+    slot.outcome = outcomeOf(attempt, performance.now() - started);
+    this.#waitingCharacters += slot.outcome.text.length;
+    this.#inFlight--;
+    if (slot.outcome.failure && this.#options.failFast) this.stop();
+    this.#reportInOrder();
+    this.#wake?.();
+  }
+
+  async #runWritten(call: Written, attempt: Attempt): Promise<void> {
+    const served: (() => unknown)[] = [];
+    attempt.written = call.text;
+    const job = this.#read(call, attempt, served);
+    // Only now, since the line may use the values that it replaces.
+    const claim = this.#variables.claim([LAST, ...assignedBy(call.text)]);
+    if (job)
+      await this.#call({ ...job, expectation: this.#options.relax(job.expectation, job.method) }, attempt);
+    if (attempt.error) claim.fail();
+    else claim.fulfil(attempt.result);
+    for (const callback of served) this.#client.release(callback);
+  }
+
+  async #runRecorded(job: Job, written: string, attempt: Attempt): Promise<void> {
+    attempt.written = written;
+    attempt.job = job;
+    const refusal = await job.refusal?.().catch((error: unknown) => error);
+    if (!refusal) return this.#call(job, attempt);
+    attempt.error = attempt.failure = refusal;
+    recordCall(refusal);
+  }
+
+  #read({ line, text, fault }: Written, attempt: Attempt, served: (() => unknown)[]): Job | undefined {
+    try {
+      if (fault) throw fault;
+      this.#lineBeingRead = line;
+      attempt.job = parseJob(
+        text,
+        this.#syntax.positional ? this.#withCallbacks(attempt, served) : this.#syntax,
+      );
+      if (text.includes("${")) this.#noteQuotedVariables(text);
+    } catch (error) {
+      attempt.error = attempt.failure = error;
+    }
+    return attempt.job;
+  }
+
+  /** Other tools fill in a variable inside a string, so someone may well expect that. */
+  #noteQuotedVariables(text: string): void {
+    const inStrings = text.match(/"(?:[^"\\]|\\.)*"/g)?.flatMap(variablesIn) ?? [];
+    for (const name of inStrings.filter((each) => this.#variables.hasNames && this.#variables.knows(each))) {
+      if (this.#quotedVariables.has(name)) continue;
+      this.#quotedVariables.add(name);
+      note(
+        `line ${this.#lineBeingRead}: \${${name}} is in quotes, so it is text; for its value, write it with no quotes`,
+      );
+    }
+  }
+
+  async #call(job: Job, attempt: Attempt): Promise<void> {
+    const { method, args, options, expectation, client = this.#client } = job;
+    let isAnswered = false;
+    try {
+      const reply = await client.call(method, args, options);
+      isAnswered = true;
+      attempt.result = reply;
+      if (isStream(reply)) {
+        const values: unknown[] = [];
+        attempt.result = values;
+        for await (const value of valuesOf(reply)) values.push(value);
+      }
+      attempt.failure = judgeReply(expectation, attempt.result);
+      if (job.show) attempt.result = job.show(attempt.result);
+    } catch (error) {
+      attempt.error = isAnswered ? afterSend(error) : error;
+      attempt.failure = judgeError(expectation, attempt.error);
+    }
+    recordCall(attempt.error);
+  }
+
+  #withCallbacks(attempt: Attempt, served: (() => unknown)[]): ArgumentSyntax {
+    const make = callbackMaker((event) => {
+      attempt.callbacks ??= [];
+      attempt.callbacks.push(event);
+    });
+    return { ...this.#syntax, callback: () => served[served.push(make() as () => unknown) - 1] };
+  }
+
+  /** An exported session names no variable, and may hold such words as they were typed and sent. */
+  #takesAsText({ message, hint }: RpcError): boolean {
+    if (this.#variables.hasNames) return false;
+    note(`line ${this.#lineBeingRead}: ${message}, so it is sent as text; ${hint}`);
+    return true;
+  }
+
+  #reportInOrder(): void {
+    for (let next = this.#window[0]?.outcome; next; next = this.#window[0]?.outcome) {
+      this.#window.shift();
+      this.#waitingCharacters -= next.text.length;
+      try {
+        this.#options.report(next);
+      } catch (error) {
+        this.#reportFailure ??= error;
+        this.stop();
+      }
+    }
+  }
+
+  #changed(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wake = resolve;
+    });
+  }
+}

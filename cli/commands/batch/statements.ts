@@ -1,0 +1,119 @@
+import { type Line, notText } from "../../../lib/codec/text.ts";
+import { parseJson, type RpcError } from "../../../lib/mod.ts";
+import { isBlank, splitWords } from "../../input/line.ts";
+import { usageError } from "../../output/exit-code.ts";
+
+/** The text of one call, and the line that it starts on. */
+export interface Written {
+  line: number;
+  text: string;
+  /** Why it cannot be read. */
+  fault?: unknown;
+}
+
+/** A statement that may go on in the next line. */
+interface Unfinished {
+  line: number;
+  lines: string[];
+  /** The brackets that are open. With none, the last line ended in a backslash. */
+  open: string;
+  /** The last character that is no part of a comment. */
+  last: string;
+  isGarbled: boolean;
+}
+
+const CALL_START =
+  /^\s*(?:\$?[A-Za-z_]\w*\s*=|(?!(?:true|false|null|NaN|Infinity|True|False|None)\b)\/?[\p{L}_][\p{L}\p{N}_./-]*(?:\s*$|\s+[^\s:]|[{<[]))/u;
+/** Strings and comments, and what gives JSON its shape. */
+const JSON_TOKEN =
+  /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|(?:\/\/|#)[^\n]*|\/\*.*?\*\/|[[\]{}<>,]|[^\s"'#[\]{}<>,]+/gs;
+const LONE_BACKSLASH = /\s\\\s*$/;
+
+const indentOf = (line: string) => line.length - line.trimStart().length;
+const isArray = (text: string) => /^\s*\[/.test(text);
+
+/** Most lines are one call, which this sees far sooner than `splitWords` does. */
+function isPlainlyWhole(line: string): boolean {
+  if (line.startsWith("{")) {
+    const marks = line.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[^"'#/<>{}[\]]+/g, "");
+    return /^[{}[\]]+$/.test(marks) && marks.replace(/[}\]]/g, "").length * 2 === marks.length;
+  }
+  return /^\w[^{[<\\]*$/.test(line);
+}
+
+/** A line that lacks a closing bracket fails alone: a call that is indented no further starts afresh. */
+function goesOn({ lines: [first], open, last }: Unfinished, line: string): boolean {
+  const isIndented = indentOf(line) > indentOf(first);
+  if (open === "") return isIndented && !isBlank(line);
+  if (isIndented) return true;
+  if (!/^\s*[{<]/.test(line)) return !CALL_START.test(line);
+  return isArray(first) || last === ":" || (open.endsWith("[") && "[,".includes(last));
+}
+
+/** The elements of a JSON array that is known to be well formed. */
+function elementsOf({ line, text }: Written): Written[] {
+  const elements: Written[] = [];
+  let [depth, start, countedTo] = [0, -1, 0];
+  for (const { 0: token, index } of text.matchAll(JSON_TOKEN)) {
+    if (/^(#|\/[/*])/.test(token)) continue;
+    const endsElement = depth === 1 && (token === "," || token === "]");
+    if (endsElement && start >= 0) {
+      line += text.slice(countedTo, start).split("\n").length - 1;
+      elements.push({ line, text: text.slice(start, index) });
+      [countedTo, start] = [start, -1];
+    } else if (!endsElement && depth === 1 && start < 0) start = index;
+    if ("[{<".includes(token)) depth++;
+    else if ("]}>".includes(token)) depth--;
+  }
+  return elements;
+}
+
+/** No call of an array runs unless all of it can be read, since a stray bracket may have cut one short. */
+function callsInArray(array: Written): Written[] {
+  try {
+    parseJson(array.text, { relaxed: true, placeholder: () => null });
+  } catch (error) {
+    const { message, hint = "no call of this array was run" } = error as RpcError;
+    return [{ ...array, fault: usageError(message, hint) }];
+  }
+  return elementsOf(array);
+}
+
+/** Joins the lines of a batch into calls. One may span lines, and a JSON array holds several. */
+export class StatementReader {
+  #unfinished: Unfinished | undefined;
+
+  /** The calls that this line completes. */
+  add(given: Line, number: number): Written[] {
+    if (!this.#unfinished && typeof given === "string" && isPlainlyWhole(given))
+      return [{ line: number, text: given }];
+    const text = typeof given === "string" ? given : given.garbled;
+    const earlier = this.#unfinished && !goesOn(this.#unfinished, text) ? this.end() : [];
+    if (!this.#unfinished && typeof given === "string" && isBlank(text)) return earlier;
+    this.#unfinished ??= { line: number, lines: [], open: "", last: "", isGarbled: false };
+    const statement = this.#unfinished;
+    const { lines, open } = statement;
+    if (open === "" && lines.length > 0) lines.push((lines.pop() as string).replace(LONE_BACKSLASH, ""));
+    lines.push(text);
+    // Each line is read once, inside the brackets that were open, so a long call takes linear time.
+    const scanned = splitWords(open ? `${open.replaceAll("<", "{")}\n${text}` : text);
+    // A stray brace must not end an array, and so make calls of the elements after it.
+    const isCutShort = open !== "" && isArray(lines[0]) && scanned.last !== "]";
+    statement.open = scanned.open || (isCutShort ? "[" : "");
+    if (!isBlank(text)) statement.last = scanned.last;
+    statement.isGarbled ||= typeof given !== "string";
+    const endsInBackslash = scanned.words.length > 1 && scanned.words.at(-1)?.text === "\\";
+    return statement.open || endsInBackslash ? earlier : [...earlier, ...this.end()];
+  }
+
+  /** What has been begun, as it is. */
+  end(): Written[] {
+    if (!this.#unfinished) return [];
+    const { line, lines, isGarbled } = this.#unfinished;
+    this.#unfinished = undefined;
+    // Comments after a call that only seemed to go on, such as one that ends in the word <, are no part of it.
+    const text = lines.slice(0, lines.findLastIndex((each) => !isBlank(each)) + 1).join("\n");
+    if (isGarbled) return [{ line, text, fault: notText(lines.length > 1 ? "the call" : "the line") }];
+    return isArray(text) ? callsInArray({ line, text }) : [{ line, text }];
+  }
+}

@@ -1,0 +1,189 @@
+import type { CallOptions, MethodInfo } from "../../../lib/mod.ts";
+import { isStream } from "../../output/events.ts";
+import { afterSend } from "../../output/exit-code.ts";
+import { type Expectation, judgeError, judgeReply, withReplyType } from "../../script/expectation.ts";
+import type { CallSource, Workload } from "./workload.ts";
+
+/** When a run stops starting calls: whichever comes first. */
+export interface Extent {
+  calls: number;
+  milliseconds: number;
+}
+
+export interface Plan extends Extent {
+  concurrency: number;
+  /** Calls a second, over all connections. */
+  rate: number | undefined;
+  workload: Workload;
+  expectation: Expectation;
+  /** The types that replies are checked by, where they are known. */
+  schema?: MethodInfo[];
+}
+
+/** What a call is made on, such as a `Client`. */
+export interface Lane {
+  call(method: string, args: unknown, options?: CallOptions): Promise<unknown>;
+  /** In a cluster, the server that its last call was sent to, or null if it was sent to none. */
+  readonly server?: string | null;
+}
+
+/** The calls that were due at a rate but never started, and how long they had waited when the run gave up. */
+export interface Backlog {
+  calls: number;
+  longestMs: number;
+  shortestMs: number;
+}
+
+type Recorder = (milliseconds: number, failure: unknown, method: string, server: Lane["server"]) => void;
+
+const TOLERATED_LATENESS_MS = 20;
+/** How long after the end a call that was due in time may still start, so that a short pause of ours drops none. */
+const GRACE_MS = 100;
+
+/** Starts calls as a plan says, and tells `record` how each one went. */
+export class Load {
+  started = 0;
+  backlog: Backlog = { calls: 0, longestMs: 0, shortestMs: 0 };
+  readonly #clients: Lane[];
+  readonly #plan: Plan;
+  readonly #record: Recorder;
+  readonly #expectations = new Map<CallSource, Expectation>();
+  readonly #origin = performance.now();
+  #stoppedAt: number | undefined;
+  #lateness = 0;
+
+  constructor(clients: Lane[], plan: Plan, record: Recorder) {
+    this.#clients = clients;
+    this.#plan = plan;
+    this.#record = record;
+    for (const source of plan.workload.sources) {
+      const { expectation = plan.expectation, method } = source;
+      this.#expectations.set(source, withReplyType(expectation, plan.schema, method));
+    }
+  }
+
+  get elapsed(): number {
+    return performance.now() - this.#origin;
+  }
+
+  /** The time that the calls took. At a rate, the last one's interval counts in full. */
+  get span(): number {
+    const { rate } = this.#plan;
+    return Math.max(this.elapsed, rate ? (this.started * 1000) / rate : 0);
+  }
+
+  /** Whether the last call started much later than it was due. */
+  get fellBehind(): boolean {
+    return this.#lateness > Math.max(TOLERATED_LATENESS_MS, this.span / 10);
+  }
+
+  stop(): void {
+    this.#stoppedAt = this.elapsed;
+  }
+
+  /** Resolves when every call that was started has ended. */
+  async run(): Promise<void> {
+    const { concurrency, rate } = this.#plan;
+    const lanes = Array.from(
+      { length: concurrency },
+      (_, lane) => this.#clients[lane % this.#clients.length],
+    );
+    if (rate) await this.#atRate(lanes, 1000 / rate);
+    else await Promise.all(lanes.map((client) => this.#backToBack(client)));
+  }
+
+  #mayStart(now: number): boolean {
+    const { calls, milliseconds } = this.#plan;
+    return this.#stoppedAt === undefined && this.started < calls && now - this.#origin < milliseconds;
+  }
+
+  async #backToBack(client: Lane): Promise<void> {
+    const { workload } = this.#plan;
+    for (let now = performance.now(); this.#mayStart(now); ) {
+      this.started++;
+      const source = workload.next();
+      const expectation = this.#expectations.get(source);
+      let failure: unknown;
+      try {
+        const reply = await client.call(source.method, source.nextArgument(), workload.options);
+        failure = isStream(reply) ? await judgeStream(expectation, reply) : judgeReply(expectation, reply);
+      } catch (error) {
+        failure = await judgeFailure(expectation, error);
+      }
+      const end = performance.now();
+      this.#record(end - now, failure, source.method, client.server);
+      now = end;
+    }
+  }
+
+  /** Latency counts from when a call was due, so time spent waiting for a free lane is not hidden. */
+  async #atRate(free: Lane[], spacing: number): Promise<void> {
+    const lanes = free.length;
+    let wake = () => {};
+    const freed = () => new Promise<void>((resolve) => (wake = resolve));
+    for (;;) {
+      const now = performance.now();
+      const due = this.#origin + this.started * spacing;
+      if (!this.#mayStart(Math.max(now - GRACE_MS, due))) break;
+      // Timers are a millisecond coarse, which would show up as latency.
+      if (due > now)
+        await new Promise((resolve) =>
+          due - now > 2 ? setTimeout(resolve, Math.min(due - now - 2, 100)) : setImmediate(resolve),
+        );
+      else if (free.length === 0) await freed();
+      else {
+        const client = free.shift() as Lane;
+        this.#lateness = now - due;
+        this.started++;
+        void this.#callDueAt(due, client).then(() => {
+          free.push(client);
+          wake();
+        });
+      }
+    }
+    this.backlog = this.#backlogAt(spacing);
+    while (free.length < lanes) await freed();
+  }
+
+  #backlogAt(spacing: number): Backlog {
+    const { elapsed, started } = this;
+    const end = Math.min(this.#plan.milliseconds, this.#stoppedAt ?? elapsed);
+    // A call that is due at the very end is not part of the run, however the division rounds.
+    const due = Math.min(this.#plan.calls, Math.ceil(end / spacing - 1e-6));
+    return {
+      calls: Math.max(0, due - started),
+      longestMs: elapsed - started * spacing,
+      shortestMs: elapsed - (due - 1) * spacing,
+    };
+  }
+
+  async #callDueAt(due: number, client: Lane): Promise<void> {
+    const { workload } = this.#plan;
+    const source = workload.next();
+    const expectation = this.#expectations.get(source);
+    let failure: unknown;
+    try {
+      const reply = await client.call(source.method, source.nextArgument(), workload.options);
+      failure = isStream(reply) ? await judgeStream(expectation, reply) : judgeReply(expectation, reply);
+    } catch (error) {
+      failure = await judgeFailure(expectation, error);
+    }
+    this.#record(performance.now() - due, failure, source.method, client.server);
+  }
+}
+
+async function judgeStream(expectation: Expectation, stream: AsyncIterable<unknown>): Promise<unknown> {
+  const values: unknown[] = [];
+  try {
+    for await (const value of stream) if (expectation) values.push(value);
+  } catch (error) {
+    throw afterSend(error);
+  }
+  return judgeReply(expectation, values);
+}
+
+async function judgeFailure(expectation: Expectation, error: unknown): Promise<unknown> {
+  // A call that fails without any I/O would otherwise starve timers and signals.
+  if (!(error as { sent?: boolean }).sent) await new Promise((resolve) => setImmediate(resolve));
+  return judgeError(expectation, error);
+}

@@ -1,0 +1,147 @@
+import { Rotation, type Weighted } from "../../../lib/cluster/rotation.ts";
+import type { CallOptions } from "../../../lib/mod.ts";
+import { markConstant } from "../../../lib/value/data/constant.ts";
+import type { Expectation } from "../../script/expectation.ts";
+import type { DataRow } from "./data-file.ts";
+import { errorAt } from "./source-lines.ts";
+import type { Template } from "./template.ts";
+
+/** Fails if an argument does not fit the method, and runs nothing. */
+type Check = (args: unknown) => Promise<unknown>;
+
+/** The calls of one method: all of a run, or one line of a mix. */
+export interface CallSource {
+  readonly method: string;
+  readonly weight: number;
+  /** If not the run's own. */
+  readonly expectation?: Expectation;
+  /** Says what was given for it and has gone into no call, if anything. */
+  readonly unused?: string;
+  nextArgument(): unknown;
+  /** Checks the first argument, which also teaches a client its type. */
+  checkFirst(check: Check): Promise<void>;
+  /** Checks the other arguments that could be refused. */
+  checkRest(check: Check): Promise<void>;
+}
+
+/** Calls that all have the same argument. */
+export function repeatedCalls(method: string, args: unknown): CallSource {
+  markConstant(args);
+  return {
+    method,
+    weight: 1,
+    nextArgument: () => args,
+    checkFirst: async (check) => void (await check(args)),
+    checkRest: async () => {},
+  };
+}
+
+export interface TemplateLine {
+  method: string;
+  weight: number;
+  template: Template;
+  expectation?: Expectation;
+  /** Where it was written, if it is part of a mix. */
+  place?: string;
+}
+
+/** Calls that count from 1, and take the rows of the data in order, over and over. */
+export class VariedCalls implements CallSource {
+  readonly method: string;
+  readonly weight: number;
+  readonly expectation: Expectation;
+  /** The variables that its argument uses. */
+  readonly variables: Set<string>;
+  readonly #line: TemplateLine;
+  readonly #rows: DataRow[];
+  #count = 0;
+
+  constructor(line: TemplateLine, rows: DataRow[]) {
+    this.method = line.method;
+    this.weight = line.weight;
+    this.expectation = line.expectation;
+    this.#line = line;
+    const usesRow = line.template.mentionsRow;
+    try {
+      this.variables = line.template.variables(rows[0]);
+    } catch (error) {
+      throw this.#located(error, usesRow ? rows[0] : undefined);
+    }
+    this.#rows = this.variables.has("row") ? rows : [];
+  }
+
+  get unused(): string | undefined {
+    const { place = this.method } = this.#line;
+    if (this.#count === 0) return `${place} was never called`;
+    const left = this.#rows.length - this.#count;
+    if (left <= 0) return undefined;
+    return `${place} did not reach ${left} of the ${this.#rows.length} rows, from ${this.#rows[this.#count].place} on`;
+  }
+
+  nextArgument(): unknown {
+    const row = this.#rows.length > 0 ? this.#rows[this.#count % this.#rows.length] : undefined;
+    return this.#line.template.fill(++this.#count, row);
+  }
+
+  checkFirst(check: Check): Promise<void> {
+    return this.#checkWith(this.#rows[0], check);
+  }
+
+  async checkRest(check: Check): Promise<void> {
+    for (const row of this.#rows.slice(1)) await this.#checkWith(row, check);
+  }
+
+  async #checkWith(row: DataRow | undefined, check: Check): Promise<void> {
+    try {
+      await check(this.#line.template.fill(1, row));
+    } catch (error) {
+      throw this.#located(error, row);
+    }
+  }
+
+  #located(error: unknown, row: DataRow | undefined): unknown {
+    return errorAt([this.#line.place, row?.place].filter(Boolean).join(", with "), error);
+  }
+}
+
+interface DryRunner {
+  dryRun(method: string, args: unknown, options: CallOptions): Promise<unknown>;
+}
+
+/** What a run calls. Its sources take turns by weight, evenly spread. */
+export class Workload {
+  readonly sources: CallSource[];
+  readonly options: CallOptions;
+  readonly #turns: Weighted[];
+  // The first turn is not drawn at random, so that a run can be repeated.
+  readonly #rotation = new Rotation(() => 0);
+
+  constructor(sources: CallSource[], options: CallOptions) {
+    this.sources = sources;
+    this.options = options;
+    this.#turns = sources.map(({ weight }, index) => ({ address: String(index), weight }));
+  }
+
+  get methods(): string[] {
+    return [...new Set(this.sources.map(({ method }) => method))];
+  }
+
+  next(): CallSource {
+    return this.sources[this.sources.length === 1 ? 0 : Number(this.#rotation.next(this.#turns))];
+  }
+
+  /** Has a client learn the types, which is not what is measured. */
+  async prepare(client: DryRunner): Promise<void> {
+    for (const source of this.sources) await source.checkFirst(this.#checkOn(client, source));
+  }
+
+  /** Also tries every row of the data, so that a bad one is refused before any call runs. */
+  async checkAll(client: DryRunner): Promise<void> {
+    await this.prepare(client);
+    for (const source of this.sources) await source.checkRest(this.#checkOn(client, source));
+  }
+
+  #checkOn(client: DryRunner, { method }: CallSource): Check {
+    return (args) => client.dryRun(method, args, this.options);
+  }
+}

@@ -1,0 +1,58 @@
+import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { textIfAny } from "../../../lib/codec/text.ts";
+import { fileError } from "../../input/text.ts";
+import { ExpectationError, usageError } from "../../output/exit-code.ts";
+
+/** What `rpc gen` has made, and how to tell an earlier file of its kind. */
+export interface Generated {
+  text: string;
+  isOfItsKind(text: string): boolean;
+  /** The text with what does not matter taken out, for comparing. */
+  essence?(text: string): string;
+}
+
+/** Undefined if there is no such file, or it is a device or a pipe. Git may have given it the line ends of Windows. */
+function currentText(path: string): string | undefined {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats?.isFile() && !stats?.isDirectory()) return undefined;
+    const bytes = readFileSync(path);
+    return (textIfAny(bytes) ?? bytes.toString("latin1")).replaceAll("\r\n", "\n");
+  } catch (error) {
+    throw fileError(`read ${path}`, error);
+  }
+}
+
+function isCurrent(current: string, { text, essence = (whole) => whole }: Generated): boolean {
+  return essence(current) === essence(text);
+}
+
+/** Leaves a file that is up to date untouched, so that nothing that watches it starts again. */
+export function writeGenerated(path: string, generated: Generated): void {
+  const current = currentText(path);
+  if (current !== undefined && isCurrent(current, generated)) return;
+  if (current?.trim() && !generated.isOfItsKind(current))
+    throw usageError(
+      `${path} exists, and this command did not write it`,
+      "delete it, or choose another --out",
+    );
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, generated.text);
+  } catch (error) {
+    throw fileError(`write ${path}`, error);
+  }
+}
+
+/** Fails, with the exit code of an unmet expectation, unless the file is what would be written now. */
+export function checkGenerated(path: string, generated: Generated): void {
+  const remedy = "run the same command without --check";
+  const current = currentText(path);
+  if (current === undefined) throw new ExpectationError(`${path} does not exist; ${remedy}`);
+  if (isCurrent(current, generated)) return;
+  const lines = current.split("\n");
+  const differing = generated.text.split("\n").findIndex((line, index) => line !== lines[index]);
+  const place = differing < 0 ? "at its end" : `from line ${differing + 1}`;
+  throw new ExpectationError(`${path} is out of date, ${place}; ${remedy}`);
+}

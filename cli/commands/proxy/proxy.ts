@@ -1,0 +1,187 @@
+import { messageOf } from "../../../lib/base/error.ts";
+import { readSchema } from "../../../lib/origins/read-schema.ts";
+import { carries } from "../../../lib/protocol/outline.ts";
+import type { WatchedCall } from "../../../lib/protocol/watching.ts";
+import { checkSecretPaths } from "../../../lib/redaction/check-paths.ts";
+import { Redactor } from "../../../lib/redaction/redactor.ts";
+import { SecretFields } from "../../../lib/redaction/secret-fields.ts";
+import { TypesByMethod } from "../../../lib/schema/types-by-method.ts";
+import { WatchingProxy } from "../../../lib/traffic/proxy.ts";
+import { withoutSecrets } from "../../../lib/transport/address.ts";
+import type { TlsOptions } from "../../../lib/transport/tls.ts";
+import { counted } from "../../../lib/value/data/counted.ts";
+import type { CommandLine } from "../../app/command-line.ts";
+import { reportOutputFailure } from "../../app/exit.ts";
+import { onSignal } from "../../app/interrupt.ts";
+import { authoritiesFromEnvironment } from "../../input/authorities.ts";
+import { type ConnectionFlags, collect, parseMilliseconds, parseSize } from "../../input/flags.ts";
+import { EXIT, usageError } from "../../output/exit-code.ts";
+import { note } from "../../output/messages.ts";
+import { outputEvents, roomIn, stdout } from "../../output/streams.ts";
+import { readPem } from "../../target/connect.ts";
+import { expectAtMost, partsOf } from "../../target/target.ts";
+import { CallPrinter } from "./call-printer.ts";
+import { MethodFilter } from "./method-filter.ts";
+import { Recorder } from "./recorder.ts";
+
+interface Flags extends ConnectionFlags {
+  listen?: string;
+  listenCert?: string;
+  listenKey?: string;
+  listenCacert?: string;
+  record?: string;
+  method?: string[];
+  errors?: boolean;
+  redact?: string[];
+  json?: boolean;
+  quiet?: boolean;
+}
+
+const USAGE = "TARGET [--listen ADDRESS] [--record FILE]";
+/** In bytes. No call is dropped, so the traffic waits for a reader that is further behind than this. */
+const MAX_UNREAD = 16 * 1024 * 1024;
+const TO_CLIENTS = { group: "TLS towards clients:" };
+const TO_TARGET = { group: "Towards the target:" };
+const EXAMPLES = `
+Bytes are forwarded unchanged. TARGET names the protocol, as in rpc call.
+
+Examples:
+  rpc proxy :1234 --listen :1235
+  rpc proxy jsonrpc://:1234 --listen :1235 --errors
+  rpc proxy :1234 --listen :1235 --record calls.jsonl --redact Password
+
+Then, with the recording:
+  rpc batch :1234 calls.jsonl      make its calls again, and check the replies
+  rpc serve calls.jsonl            stand in for the server
+  rpc list --go calls.jsonl        use its types`;
+
+export function define(command: CommandLine): void {
+  const repeatable = { parse: collect };
+  command
+    .usage(USAGE)
+    .flag(
+      "-l, --listen <address>",
+      "where clients connect; with no host, loopback only (default: a free port)",
+    )
+    .flag("--record <file>", "also write every call, with its Go types, to this file")
+    .flag("--method <name>", "print only this method or service; * is any text; repeatable", repeatable)
+    .flag("--errors", "print only the calls that failed or were never answered")
+    .flag("--redact <path>", "hide this field, at any depth, also in the recording; repeatable", repeatable)
+    .flag(
+      "--go <path>",
+      "Go source, an executable or a recording, to make values readable; repeatable",
+      repeatable,
+    )
+    .flag("--schema <path>", "the same as --go", repeatable)
+    .flag("--json", "print JSON lines on a terminal too")
+    .flag("-q, --quiet", "print no calls")
+    .flag("--max-message-size <size>", "the largest message to decode (default: 64MiB)", { parse: parseSize })
+    .flag(
+      "--listen-cert <file>",
+      "the certificate for a tls, https or wss --listen (default: --cert)",
+      TO_CLIENTS,
+    )
+    .flag("--listen-key <file>", "its private key", TO_CLIENTS)
+    .flag("--listen-cacert <file>", "demand a client certificate from this authority", TO_CLIENTS)
+    .flag("--cacert <file>", "trust this certificate authority", TO_TARGET)
+    .flag("--cert <file>", "client certificate", TO_TARGET)
+    .flag("--key <file>", "its private key", TO_TARGET)
+    .flag(
+      "--key-password <password>",
+      "opens either key, if it is encrypted; also RPC_KEY_PASSWORD",
+      TO_TARGET,
+    )
+    .flag("--servername <name>", "the name in the server's certificate", TO_TARGET)
+    .flag("--group <name>", "with a registry for a TARGET: only the servers of this group", TO_TARGET)
+    .flag("--insecure", "accept any certificate", TO_TARGET)
+    .flag("--connect-timeout <time>", "for each connection (default: 10s)", {
+      ...TO_TARGET,
+      parse: parseMilliseconds,
+    })
+    .addHelpText("after", EXAMPLES);
+}
+
+/** As in `rpc serve`, `--cert` is the listener's if that needs one and has no other. */
+function tlsOfBothSides(flags: Flags, listen: string): { front: TlsOptions; back: TlsOptions } {
+  const passphrase = flags.keyPassword ?? (process.env.RPC_KEY_PASSWORD || undefined);
+  const plain = { cert: readPem(flags.cert), key: readPem(flags.key) };
+  const stated = { cert: readPem(flags.listenCert), key: readPem(flags.listenKey) };
+  const isBorrowed = partsOf(listen)?.tls === true && stated.cert === undefined;
+  const { servername, insecure } = flags;
+  const trust = { ca: readPem(flags.cacert), extraCa: authoritiesFromEnvironment, servername, insecure };
+  return {
+    front: { ...(isBorrowed ? plain : stated), ca: readPem(flags.listenCacert), passphrase },
+    back: { ...(isBorrowed ? {} : plain), ...trust, passphrase },
+  };
+}
+
+function untilStopped(): Promise<number> {
+  return new Promise((resolve) => {
+    onSignal("SIGINT", () => resolve(EXIT.interrupted));
+    onSignal("SIGTERM", () => resolve(EXIT.ok));
+    onSignal("SIGHUP", () => resolve(EXIT.ok));
+    // As when the reader of stdout leaves. The calls in flight still have to be recorded.
+    outputEvents.failed = (error) => resolve(reportOutputFailure(error) ?? EXIT.ok);
+  });
+}
+
+export async function run(words: string[], flags: Flags): Promise<number> {
+  expectAtMost(1, words, `proxy ${USAGE}`);
+  const [target] = words;
+  if (target === undefined) throw usageError("no target was given", "write rpc proxy :1234 --listen :1235");
+  const { listen = ":0", connectTimeout, maxMessageSize } = flags;
+  const tls = tlsOfBothSides(flags, listen);
+  const outputs: (Recorder | CallPrinter)[] = [];
+  const withGaps = new Set<number>();
+  const addGap = (connection: number, why: string) => {
+    withGaps.add(connection);
+    recorder?.addGap(connection, why);
+  };
+  const onCall = (call: WatchedCall) => {
+    try {
+      const redacted = redactor.redact(call);
+      for (const output of outputs) output.add(redacted);
+    } catch (error) {
+      const problem = `a call to ${call.request.method} was forwarded, but cannot be written`;
+      note(`${problem}: ${messageOf(error)}`);
+      addGap(call.connection, problem);
+    }
+  };
+  const proxy = await WatchingProxy.create(target, {
+    tls: tls.back,
+    group: flags.group,
+    connectTimeout,
+    maxMessageSize,
+    onCall,
+    onGap: (connection) => addGap(connection, "some of the connection could not be decoded"),
+    onNote: note,
+    backpressure: () => roomIn(stdout, MAX_UNREAD) ?? (recorder && roomIn(recorder.outlet, MAX_UNREAD)),
+  });
+  const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
+  const schema = schemaPaths.length > 0 ? await readSchema(schemaPaths, { env: process.env }) : undefined;
+  const types = TypesByMethod.of(schema);
+  const secrets = new SecretFields(flags.redact, proxy.watching.secretFields);
+  const redactor = new Redactor(secrets, types);
+  if (schema) checkSecretPaths(secrets.named, schema, carries(proxy.protocol, "metadata")).forEach(note);
+  const methods = new MethodFilter(flags.method);
+  const stopped = untilStopped();
+  let recorder: Recorder | undefined;
+  let exitCode: number;
+  try {
+    const address = await proxy.listen(listen, tls.front);
+    // Only now, so that a port in use costs no earlier recording.
+    if (flags.record !== undefined)
+      recorder = new Recorder(flags.record, { protocol: proxy.protocol.name, redact: flags.redact });
+    if (recorder) outputs.push(recorder);
+    if (!flags.quiet) outputs.push(new CallPrinter(proxy.protocol, { ...flags, methods, types }));
+    note(`listening on ${address} and forwarding to ${withoutSecrets(target)}`);
+    exitCode = await stopped;
+  } finally {
+    await proxy.close();
+    recorder?.outlet.flush();
+  }
+  if (withGaps.size > 0) note(`calls may be missing from ${counted(withGaps.size, "connection")}`);
+  for (const unused of secrets.named.unmatched) note(`--redact ${unused} matched nothing`);
+  if (!flags.quiet) for (const unused of methods.unmatched) note(`--method ${unused} matched nothing`);
+  return recorder?.hasFailed ? EXIT.connection : exitCode;
+}

@@ -1,0 +1,117 @@
+import { formatType } from "../../../lib/mod.ts";
+import { isPlainObject } from "../../../lib/value/data/shapes.ts";
+import { withoutPointers } from "../../../lib/value/type/types.ts";
+import { argumentCandidates, bestMatches, type Candidate } from "../../completion/argument-completion.ts";
+import { ASSIGNMENT, splitWords } from "../../input/line.ts";
+import { formatSignature, serviceOf } from "../../output/methods.ts";
+import { COMMANDS, findCommand } from "./commands.ts";
+import { findPipe } from "./pipe.ts";
+import type { Session } from "./session.ts";
+
+export interface Completion {
+  start: number;
+  candidates: Candidate[];
+}
+
+/** With more methods than this, services are offered first. */
+const MAX_FLAT_METHODS = 24;
+
+/** The words of a line from its method or command on. */
+function wordsOf(line: string) {
+  const offset = ASSIGNMENT.exec(line)?.[0].length ?? 0;
+  const { words, depth } = splitWords(line.slice(offset));
+  const placed = words.map(({ text, start }) => ({ text, start: start + offset }));
+  if (depth === 0 && (placed.length === 0 || /\s$/.test(line))) placed.push({ text: "", start: line.length });
+  return placed.length > 1 && findCommand(placed[0].text) === "call" ? placed.slice(1) : placed;
+}
+
+/** What to show under a line: its method's signature, or its command's usage. */
+export function hintFor(session: Session, line: string): string | undefined {
+  const head = wordsOf(line.slice(0, 500))[0].text;
+  const command = findCommand(head);
+  if (command && !(COMMANDS[command].yieldsToMethod && session.knowledge.methods.has(head)))
+    return `${COMMANDS[command].usage}: ${COMMANDS[command].summary}`;
+  const matches = [...session.knowledge.methods.values()].filter(
+    ({ name }) => head !== "" && name.startsWith(head),
+  );
+  const method = matches.find(({ name }) => name === head) ?? (matches.length === 1 ? matches[0] : undefined);
+  if (!method) return undefined;
+  const args = method.args && withoutPointers(method.args);
+  if (args?.kind === "struct" && args.fields.length > 0 && !method.params) {
+    const fields = args.fields.map(({ name, type }) => `${name} ${formatType(type)}`);
+    return formatSignature({ ...method, args: { kind: "unknown", name: fields.join(", ") } });
+  }
+  // The keys of earlier calls are no signature: they may be few, or those of a map.
+  const used = session.knowledge.fieldsAt(method.name, []).map(({ name }) => name);
+  const isUnknown = !method.params && (!args || args.kind === "unknown");
+  return formatSignature(method) + (isUnknown && used.length > 0 ? ` · called with ${used.join(", ")}` : "");
+}
+
+function methodCandidates(session: Session, typed: string): Candidate[] {
+  const methods = [...session.knowledge.methods.values()].sort((a, b) => a.name.localeCompare(b.name));
+  const services = [...new Set(methods.map(serviceOf))];
+  if (
+    methods.length > MAX_FLAT_METHODS &&
+    services.length > 1 &&
+    !typed.includes(".") &&
+    !services.includes("")
+  ) {
+    return services.map((service) => ({ text: `${service}.`, label: service, detail: "service" }));
+  }
+  return methods.map((method) => ({
+    text: `${method.name} `,
+    label: method.name,
+    detail: formatSignature(method).slice(method.name.length),
+  }));
+}
+
+function variableCandidates(session: Session, typed: string): Candidate[] {
+  const dot = typed.lastIndexOf(".");
+  if (dot < 0) return [...session.variables.keys()].map((name) => ({ text: `$${name}`, label: `$${name}` }));
+  const parent = typed.slice(0, dot);
+  const value = session.variables.resolve(parent);
+  return Object.keys(isPlainObject(value) ? value : {}).map((key) => ({
+    text: `${parent}.${key}`,
+    label: key,
+  }));
+}
+
+async function candidatesFor(session: Session, line: string): Promise<[typed: string, Candidate[]]> {
+  if (findPipe(line)) return ["", []];
+  const words = wordsOf(line).map(({ text }) => text);
+  const word = words[words.length - 1];
+  const reference = /(?<=^|[\s=:,[])\$[\w.[\]]*$/.exec(word.slice(-200))?.[0];
+  if (reference) return [reference, variableCandidates(session, reference)];
+  const command = words.length > 1 ? findCommand(words[0]) : undefined;
+  if (words.length > 1 && !command)
+    return argumentCandidates(session.knowledge, words[0], words.slice(1, -1), word);
+  if (command === "edit" && words.length > 2)
+    return argumentCandidates(session.knowledge, words[1], words.slice(2, -1), word);
+  if (command === "pager") return [word, ["on", "off"].map((text) => ({ text, label: text }))];
+  if (command && (words.length > 2 || !["describe", "list", "edit", "help"].includes(command)))
+    return [word, []];
+  await session.knowledge.loadList();
+  if (command === "list")
+    return [
+      word,
+      [...new Set([...session.knowledge.methods.values()].map(serviceOf))].map((text) => ({
+        text,
+        label: text,
+      })),
+    ];
+  const commands =
+    command && command !== "help"
+      ? []
+      : Object.entries(COMMANDS).map(([name, { summary }]) => ({
+          text: `${name} `,
+          label: name,
+          detail: summary,
+        }));
+  return [word, [...methodCandidates(session, word), ...commands]];
+}
+
+/** What could follow `line`, which is the text before the cursor. */
+export async function complete(session: Session, line: string): Promise<Completion> {
+  const [typed, all] = await candidatesFor(session, line).catch((): [string, Candidate[]] => ["", []]);
+  return { start: line.length - typed.length, candidates: bestMatches(all, typed) };
+}

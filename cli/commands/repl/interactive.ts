@@ -1,0 +1,167 @@
+import manifest from "../../../package.json" with { type: "json" };
+import { onInterrupt } from "../../app/interrupt.ts";
+import { EXIT } from "../../output/exit-code.ts";
+import { divertNotes } from "../../output/messages.ts";
+import { paintFor } from "../../output/style.ts";
+import type { Target } from "../../target/target.ts";
+import { complete } from "./completion.ts";
+import type { Entry } from "./entry.ts";
+import { formatEntry } from "./format-entry.ts";
+import { buildFrame } from "./frame.ts";
+import { History, historyPath } from "./history.ts";
+import { echoOf } from "./input-rows.ts";
+import type { Key } from "./keys.ts";
+import { Prompt } from "./prompt.ts";
+import { Screen } from "./screen.ts";
+import { Session } from "./session.ts";
+
+/** Joins a session, a prompt and a screen. */
+class Repl {
+  readonly #paint = paintFor("stdout");
+  readonly #screen: Screen = new Screen(() =>
+    buildFrame(
+      this.#session,
+      this.#prompt,
+      this.#running && this.#statements.length,
+      this.#screen.columns,
+      this.#screen.rows,
+    ),
+  );
+  #session!: Session;
+  #prompt!: Prompt;
+  /** Lines entered while an earlier one was running. */
+  #statements: string[] = [];
+  #running: Promise<void> | undefined;
+  /** Keys pressed while a completion was being looked up. */
+  #keys: Key[] = [];
+  #completing = false;
+  #leave = () => {};
+
+  async run(target: Target, variables: Map<string, unknown>): Promise<number> {
+    const screen = this.#screen;
+    const view = {
+      show: (entry: Entry) => this.#show(entry),
+      changed: () => screen.refresh(),
+      columns: () => screen.columns,
+      rows: () => screen.rows,
+      paint: this.#paint,
+      lendTerminal: () => screen.lend(),
+    };
+    const session = await Session.create(target, view, { explores: true, variables });
+    this.#session = session;
+    const left = new Promise<void>((resolve) => {
+      this.#leave = resolve;
+    });
+    this.#greet(target);
+    session.history = new History(historyPath(), (text) => void this.#show({ kind: "note", text }));
+    this.#prompt = new Prompt(session.history, {
+      complete: (line) => complete(session, line),
+      submit: (statements) => this.#submit(statements),
+      clearScreen: () => void this.#show({ kind: "clear" }),
+      leave: () => this.#leaveWhenIdle(),
+    });
+    screen.open((keys) => this.#receive(keys), this.#leave);
+    divertNotes((text) => void this.#show({ kind: "note", text }));
+    this.#watchSignal();
+    session.client.connect().then(
+      () => session.survey(),
+      (error) => (session.client.state === "disconnected" ? this.#show({ kind: "error", error }) : undefined),
+    );
+    await left;
+    await session.close();
+    divertNotes(undefined);
+    screen.close();
+    return EXIT.ok;
+  }
+
+  #greet({ address }: Target): void {
+    const paint = this.#paint;
+    const lines = [
+      `${paint("bold", `rpc ${manifest.version}`)} ${paint("dim", address === undefined ? "on the built-in demo server" : "")}`.trimEnd(),
+    ];
+    lines.push(
+      address === undefined
+        ? `Try ${paint("bold", "Arith.Multiply A=7 B=8")}`
+        : `Type ${paint("bold", "Service.Method Field=value")}`,
+    );
+    lines.push(paint("dim", "Tab completes · help · Ctrl-D leaves"));
+    this.#show({ kind: "text", text: lines.join("\n") });
+  }
+
+  #show(entry: Entry): Promise<void> | undefined {
+    return this.#screen.append(formatEntry(entry, this.#screen.columns - 1, this.#paint));
+  }
+
+  #watchSignal(): void {
+    onInterrupt(() => {
+      this.#interrupt();
+      this.#watchSignal();
+    });
+  }
+
+  #receive(keys: Key[]): void {
+    for (const key of keys) {
+      if (key.name === "ctrl-c") this.#interrupt();
+      else if (key.name === "ctrl-z") this.#screen.suspend();
+      else {
+        this.#keys.push(key);
+        this.#pressKeys();
+      }
+    }
+    this.#screen.refresh();
+  }
+
+  #pressKeys(): void {
+    while (!this.#completing && this.#keys.length > 0) {
+      const lookup = this.#prompt.press(this.#keys.shift() as Key);
+      this.#completing = lookup !== undefined;
+      void lookup?.then(() => {
+        this.#completing = false;
+        this.#pressKeys();
+        this.#screen.refresh();
+      });
+    }
+  }
+
+  #interrupt(): void {
+    this.#keys = [];
+    if (this.#running) {
+      if (this.#statements.length > 0)
+        this.#show({ kind: "note", text: `not run: ${this.#statements.length} queued` });
+      this.#statements = [];
+      this.#session.interrupt();
+    } else if (this.#prompt.editor.text === "" && !this.#prompt.search && !this.#prompt.menu) {
+      this.#show({ kind: "note", text: "Ctrl-D or quit leaves" });
+    } else this.#prompt.clear();
+    this.#screen.refresh();
+  }
+
+  #leaveWhenIdle(): void {
+    if (this.#running) this.#statements.push("quit");
+    else this.#session.leave();
+    if (this.#session.finished) this.#leave();
+  }
+
+  #submit(statements: string[]): void {
+    for (const statement of statements) this.#statements.push(statement);
+    this.#running ??= this.#runStatements().finally(() => {
+      this.#running = undefined;
+      this.#screen.refresh();
+    });
+  }
+
+  async #runStatements(): Promise<void> {
+    // Only the first was entered with every earlier result on the screen.
+    let isUnattended = false;
+    for (let next = this.#statements.shift(); next !== undefined; next = this.#statements.shift()) {
+      this.#screen.append(`${echoOf(next, this.#paint)}\n`);
+      await this.#session.execute(next, { isUnattended });
+      isUnattended = true;
+      if (this.#session.finished) return this.#leave();
+    }
+  }
+}
+
+export function runInteractive(target: Target, variables: Map<string, unknown>): Promise<number> {
+  return new Repl().run(target, variables);
+}

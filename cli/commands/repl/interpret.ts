@@ -1,0 +1,103 @@
+// What a line asks for: a command, a value or a call. A server may have a method of almost any name.
+
+import { amend } from "../../../lib/base/error.ts";
+import { RpcError } from "../../../lib/mod.ts";
+import { outlineOf } from "../../../lib/protocol/table/protocols.ts";
+import { parseStatement, type Statement } from "../../input/line.ts";
+import { hintOnMethod } from "../../input/method.ts";
+import { usageError } from "../../output/exit-code.ts";
+import { COMMANDS, findCommand } from "./commands.ts";
+import { habitOf } from "./habits.ts";
+import { checkPipe, findPipe, type PipedLine } from "./pipe.ts";
+import type { SessionState } from "./session-state.ts";
+
+/** A first word that is a value to show or to name, rather than a method. */
+export const VALUE = /^[$@{[<"'\d-]|^(true|false|null)$|=/;
+/** No method's name starts or ends like this. */
+const MARKED = /^[\\.:!]|(;|\(\))$/;
+const BARE_WORD = /^[A-Za-z_][\w-]*$/;
+
+/** Whether the server is known to have no method called `name`, which has no service in it. */
+async function isRuledOut(
+  { client, knowledge, isInteractive }: SessionState,
+  name: string,
+): Promise<boolean> {
+  const isGo = outlineOf(client.protocol).arguments.typed === true;
+  if (isGo) await knowledge.loadList();
+  if (knowledge.methods.has(name)) return false;
+  const listed = [...knowledge.methods.values()].filter(({ source }) => source !== "probes");
+  return isGo || (isInteractive && listed.length > 0 && listed.every((method) => method.name.includes(".")));
+}
+
+function suggestionFor({ knowledge }: SessionState, word: string): string | undefined {
+  const names = [...knowledge.methods.keys()];
+  const habit = names.includes(word) ? undefined : habitOf(word, [], findCommand);
+  const isMethodName = names.some((name) => name.toLowerCase().endsWith(`.${word.toLowerCase()}`));
+  if (!habit || isMethodName) return hintOnMethod(word, [...names, ...Object.keys(COMMANDS)]);
+  return "advice" in habit ? habit.advice : `for the command, write \\${habit.command}`;
+}
+
+function notACommand(word: string, advice = "a method is written Service.Method; help lists the commands") {
+  const asMethod = BARE_WORD.test(word) ? `; for a method of that name, write call ${word}` : "";
+  return usageError(
+    `${word} is not a command, and nothing was sent`,
+    `${advice.replace(/\?$/, "")}${asMethod}`,
+  );
+}
+
+/**
+ * The command that a statement asks for, with its words, or undefined for a call or a value. Fails over a
+ * word that can be neither.
+ */
+export async function commandIn(
+  session: SessionState,
+  { head, words }: Statement,
+): Promise<{ command: string; words: string[] } | undefined> {
+  const named = findCommand(head);
+  if (named && !COMMANDS[named].yieldsToMethod) return { command: named, words };
+  const isMarked = MARKED.test(head);
+  if (!isMarked && !BARE_WORD.test(head)) return undefined;
+  const habit = habitOf(head, words, findCommand);
+  // A script is refused nothing that a server might take.
+  if (!habit && (isMarked || !session.isInteractive)) return undefined;
+  const isMeantForUs = named !== undefined || (/^show$/i.test(head) && habit && "command" in habit);
+  const isOurs =
+    isMarked ||
+    (await isRuledOut(session, head)) ||
+    (session.isInteractive && isMeantForUs && !session.knowledge.methods.has(head));
+  if (!isOurs) return undefined;
+  if (habit && "command" in habit) return habit;
+  throw notACommand(head, suggestionFor(session, head));
+}
+
+/** Adds what may have been meant to a server's refusal of a method's name. */
+export function withNameHint(session: SessionState, error: unknown, method: string): unknown {
+  const isAboutName =
+    error instanceof RpcError &&
+    error.code === "remote" &&
+    !error.hint &&
+    /find|found|ill-formed/.test(error.message);
+  return isAboutName ? amend(error, { hint: suggestionFor(session, method) }) : error;
+}
+
+const isMethod = (head: string | undefined) => head !== undefined && !VALUE.test(head) && !findCommand(head);
+
+/** A line's `| COMMAND`, if it has one. Fails if the session may not run it. */
+export function pipeOf(session: SessionState, line: string): PipedLine | undefined {
+  if (!line.includes("|")) return undefined;
+  const { positional } = session.syntax;
+  const pipe = findPipe(line, (earlier, isLast) => {
+    const [head, ...words] = findCommand(earlier[0] ?? "") === "call" ? earlier.slice(1) : earlier;
+    if (isMethod(head)) return !positional && (words.length > 0 || !isLast);
+    // `help |` asks about pipes.
+    return !isLast || earlier.join() !== "help";
+  });
+  if (!pipe) return undefined;
+  if (session.allowsShell) return checkPipe(pipe);
+  const remedy = 'pipe the output of rpc repl, or start it with --allow-shell; for text, write "|"';
+  const { head = "", words = [] } = parseStatement(line) ?? {};
+  const isParameter = positional && words.includes("|") && (isMethod(head) || findCommand(head) === "call");
+  if (!isParameter) throw usageError("a line that is not typed at a terminal runs no shell command", remedy);
+  void session.view.show({ kind: "note", text: `| is sent as a parameter; ${remedy}` });
+  return undefined;
+}

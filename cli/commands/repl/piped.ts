@@ -1,0 +1,72 @@
+import { notText, readLines } from "../../../lib/codec/text.ts";
+import { exit } from "../../app/exit.ts";
+import { onInterrupt } from "../../app/interrupt.ts";
+import { splitWords } from "../../input/line.ts";
+import { readChunks } from "../../input/text.ts";
+import { EXIT } from "../../output/exit-code.ts";
+import { note, reportError } from "../../output/messages.ts";
+import { print, printed, roomIn, stderrOutlet } from "../../output/streams.ts";
+import { paintFor } from "../../output/style.ts";
+import { DEMO_NOTE } from "../../target/connect.ts";
+import type { Target } from "../../target/target.ts";
+import type { Entry } from "./entry.ts";
+import { formatPlain } from "./format-whole.ts";
+import { Session, type SessionOptions } from "./session.ts";
+import { StatementJoiner } from "./statements.ts";
+
+const UNATTENDED = { isUnattended: true };
+
+async function show(entry: Entry): Promise<void> {
+  if (entry.kind === "text") print(`${entry.text}\n`);
+  else if (entry.kind === "note") note(entry.text);
+  else if (entry.kind === "error") {
+    if (entry.label) note(`${entry.label} failed`);
+    reportError(entry.error);
+    await roomIn(stderrOutlet());
+  } else if (entry.kind !== "clear") print(formatPlain(entry, paintFor("stdout")));
+  // No line runs ahead of the reader, who may leave, and a line's `| COMMAND` writes to stdout by itself.
+  await printed();
+}
+
+async function runLines(session: Session): Promise<void> {
+  const joiner = new StatementJoiner();
+  for await (const lines of readLines(readChunks("-"), "stdin")) {
+    for (const line of lines) {
+      if (typeof line !== "string") {
+        await session.reject(line.garbled, notText("a line of stdin"));
+        // The rest of a statement would be run without this part of it.
+        if (joiner.isOpen || splitWords(line.garbled).depth > 0) return;
+        continue;
+      }
+      const statement = joiner.add(line);
+      if (statement === undefined) continue;
+      // Here indentation is only layout, with no history file to keep a line out of.
+      session.history.add(statement.trimStart());
+      await session.execute(statement.trimStart(), UNATTENDED);
+      if (session.finished) return;
+    }
+  }
+  if (joiner.isOpen) await session.execute(joiner.unfinished, UNATTENDED);
+}
+
+/** Runs the lines of stdin with plain output. The exit code is that of the first line that failed. */
+export async function runPiped(target: Target, options: SessionOptions): Promise<number> {
+  const view = {
+    show(entry: Entry) {
+      // Set first: a closed pipe ends the command as it prints.
+      process.exitCode = session.exitCode;
+      return show(entry);
+    },
+  };
+  const session: Session = await Session.create(target, view, options);
+  if (target.address === undefined) note(DEMO_NOTE);
+  onInterrupt(() => {
+    session.finished = true;
+    session.exitCode = EXIT.interrupted;
+    void session.close().then(() => exit(EXIT.interrupted));
+  });
+  await runLines(session);
+  await session.settled();
+  await session.close();
+  return session.exitCode;
+}

@@ -1,0 +1,51 @@
+import type { CommandLine } from "../../app/command-line.ts";
+import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../../input/flags.ts";
+import { defineVariableFlags, givenVariables, type VariableFlags } from "../../input/given-variables.ts";
+import { isTerminal, writeInStep } from "../../output/streams.ts";
+import { expectAtMost, takeAddress } from "../../target/target.ts";
+
+interface Flags extends ConnectionFlags, VariableFlags {
+  allowShell?: boolean;
+  jsonPayloads?: boolean;
+}
+
+const EXAMPLES = `
+Examples:
+  rpc repl                              the built-in demo
+  rpc repl :1234 --go ./server          with full completion
+  echo 'Arith.Multiply A=7 B=8' | rpc repl :1234`;
+
+export function define(command: CommandLine): void {
+  command
+    .usage("[ADDRESS]")
+    .flag("--allow-shell", "let piped lines run | COMMAND and edit, as typed ones can")
+    .flag("--json-payloads", "with piped lines: print a pushed payload that is JSON as JSON, not as text")
+    .addHelpText("after", EXAMPLES);
+  defineVariableFlags(command);
+  defineTypeFlags(command);
+  defineConnectionFlags(command);
+}
+
+export async function run(
+  given: string[],
+  { allowShell, jsonPayloads, var: items, ...flags }: Flags,
+): Promise<number> {
+  const [target, words] = takeAddress(given, flags);
+  expectAtMost(0, words, "repl [ADDRESS]");
+  const variables = givenVariables({ var: items });
+  if (!isTerminal("stdin") || !isTerminal("stdout") || process.env.TERM === "dumb") {
+    const { runPiped } = await import("./piped.ts");
+    return runPiped(target, { allowsShell: allowShell, parsesPushes: jsonPayloads, variables });
+  }
+  writeInStep();
+  // Ink reads these as it loads: under CI it draws nothing, and under DEV it looks for a debugger.
+  const overrides = { CI: "false", CONTINUOUS_INTEGRATION: "false", DEV: "false" };
+  const original = { ...process.env };
+  Object.assign(process.env, overrides);
+  const { runInteractive } = await import("./interactive.ts");
+  for (const name of Object.keys(overrides)) {
+    if (original[name] === undefined) delete process.env[name];
+    else process.env[name] = original[name];
+  }
+  return runInteractive(target, variables);
+}

@@ -1,0 +1,65 @@
+import { type Claim, LAST, nameIn, Variables } from "../../input/variables.ts";
+
+/** A REPL's variables, which also know whether anyone is watching, and which of them are private. */
+export class SessionVariables extends Variables {
+  /** The running line has used a private variable. */
+  usesPrivate = false;
+  /** Those whose values came from a line with a leading space, at first or second hand. */
+  readonly #private = new Set<string>();
+  #lineIsPrivate = false;
+  /** A background call that a later call has overtaken must not change `$_` under a script. */
+  #takesLateResults = true;
+
+  /** A line is unattended if it was piped, pasted or typed ahead: its author had not seen the line before end. */
+  beginLine(isPrivate: boolean, isUnattended: boolean): void {
+    this.usesPrivate = false;
+    this.#lineIsPrivate = isPrivate;
+    this.isWatched = !isUnattended;
+    this.#takesLateResults = !isUnattended;
+  }
+
+  get hasLeadingSpace(): boolean {
+    return this.#lineIsPrivate;
+  }
+
+  /** The running line has a leading space, or has used a private variable. */
+  get isLinePrivate(): boolean {
+    return this.#lineIsPrivate || this.usesPrivate;
+  }
+
+  /** Between lines, completion looks at what the user sees. */
+  endLine(): void {
+    this.isWatched = true;
+  }
+
+  /** For a line that waits for the background calls, and so expects their results. */
+  expectLateResults(): void {
+    this.#takesLateResults = true;
+  }
+
+  isPrivate(reference: string): boolean {
+    return this.#private.has(nameIn(reference));
+  }
+
+  /** As `resolve`, for a value that the running line builds on. */
+  readonly use = (reference: string): unknown => {
+    this.usesPrivate ||= this.isPrivate(reference);
+    return this.resolve(reference);
+  };
+
+  override claim(names: string[]): Claim {
+    const isPrivate = this.isLinePrivate;
+    const claim = super.claim(names);
+    const fulfil = (value: unknown) => {
+      const changed = new Set(claim.fulfil(value));
+      if (names.includes(LAST) && this.#takesLateResults) changed.add(LAST);
+      for (const name of changed) {
+        this.set(name, value);
+        if (isPrivate) this.#private.add(name);
+        else this.#private.delete(name);
+      }
+      return [...changed];
+    };
+    return { fulfil, fail: claim.fail };
+  }
+}

@@ -1,0 +1,112 @@
+// The fields and constants that could come next in an argument, for the REPL and for a shell.
+import { formatType, type GoType } from "../../lib/mod.ts";
+import { parsePath } from "../../lib/value/path/syntax.ts";
+import { withoutPointers } from "../../lib/value/type/types.ts";
+import type { FieldInfo, Knowledge } from "./knowledge.ts";
+
+export interface Candidate {
+  /** Replaces what was typed of the word. */
+  text: string;
+  label: string;
+  detail?: string;
+}
+
+/** A name from a server goes into the user's line, so only plain ones are offered. */
+const PLAIN_NAME = /^[\p{L}\p{N}_$./-]+$/u;
+
+const detailOf = ({ type }: FieldInfo) => type && formatType(type);
+
+/** The keys that lead to the object in which a key is being typed at the end of `json`. */
+function openKey(json: string): { path: string[]; typed: string; given: string[] } | undefined {
+  const typed = /(?<=[{<,]\s*)["']?[\w$]*$/.exec(json.slice(-200))?.[0];
+  if (typed === undefined) return undefined;
+  const open: { keys: string[]; isPlainObject: boolean }[] = [];
+  const tokens = /(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|([\w$]+))(\s*:)?|[{}[\]<>]/g;
+  for (const [token, double, single, bare, colon] of json
+    .slice(0, json.length - typed.length)
+    .matchAll(tokens)) {
+    if (colon) open.at(-1)?.keys.push(double ?? single ?? bare);
+    else if (/^[{[<]$/.test(token)) open.push({ keys: [], isPlainObject: token !== "[" });
+    else if (/^[}\]>]$/.test(token)) open.pop();
+  }
+  const innermost = open.pop();
+  return innermost?.isPlainObject
+    ? { path: open.flatMap(({ keys }) => keys.slice(-1)), typed, given: innermost.keys }
+    : undefined;
+}
+
+/** The type of what is given at an item's path, such as `Stops[0].Kind`. */
+function typeOfItem(knowledge: Knowledge, method: string, itemPath: string): GoType | undefined {
+  const path = parsePath(itemPath);
+  const last = path.findLastIndex((step) => typeof step === "string");
+  const fields = knowledge.fieldsAt(method, path.slice(0, last));
+  const type = fields.find(({ name }) => name.toLowerCase() === String(path[last]).toLowerCase())?.type;
+  return type && last < path.length - 1 && "elem" in type ? type.elem : type;
+}
+
+/** An integer is given by the name of its constant, a string by its text, and a bool by its word. */
+function constantCandidates(type: GoType | undefined, before: string): Candidate[] {
+  if (type && withoutPointers(type).kind === "bool")
+    return ["true", "false"].map((label) => ({ text: `${before}${label} `, label }));
+  const constants = (type && withoutPointers(type).constants) ?? [];
+  return constants.map(({ name, value }) => {
+    const [label, detail] = typeof value === "string" ? [value, name] : [name, String(value)];
+    return { text: `${before}${label} `, label, detail };
+  });
+}
+
+/** Resolves to the end of `word` that is being completed, and all that could stand in its place. */
+export async function argumentCandidates(
+  knowledge: Knowledge,
+  method: string,
+  others: string[],
+  word: string,
+): Promise<[typed: string, Candidate[]]> {
+  await knowledge.loadFields(method);
+  const [prefix = "", itemPath = ""] = /^([^\s{<="']+?):?=/.exec(word) ?? [];
+  const key = /^[{<[]/.test(word.slice(prefix.length)) ? openKey(word.slice(prefix.length)) : undefined;
+  if (key) {
+    const quote = key.typed === "" ? '"' : (/^["']/.exec(key.typed)?.[0] ?? "");
+    const fields = knowledge
+      .fieldsAt(method, [...parsePath(itemPath), ...key.path])
+      .filter(({ name }) => !key.given.includes(name));
+    return [
+      key.typed,
+      fields.map((field) => ({
+        text: `${quote}${field.name}${quote}: `,
+        label: field.name,
+        detail: detailOf(field),
+      })),
+    ];
+  }
+  if (prefix.endsWith(":=")) return [word, []];
+  if (prefix) return [word, constantCandidates(typeOfItem(knowledge, method, itemPath), prefix)];
+  const whole = others.length === 0 ? constantCandidates(knowledge.methods.get(method)?.args, "") : [];
+  if (whole.length > 0) return [word, whole];
+  const parent = word.slice(0, word.lastIndexOf(".") + 1);
+  const candidates = knowledge.fieldsAt(method, parsePath(parent.slice(0, -1))).map((field) => {
+    const isList = field.type && ["slice", "array", "map"].includes(field.type.kind);
+    return {
+      text: `${parent}${field.name}${field.nested ? "." : isList ? ":=" : "="}`,
+      label: field.name,
+      detail: detailOf(field),
+    };
+  });
+  return [
+    word,
+    candidates.filter(({ text }) => text.endsWith(".") || !others.some((other) => other.startsWith(text))),
+  ];
+}
+/** Those that go on from `typed`; failing that in any case, or from a later part of their name. */
+export function bestMatches(all: Candidate[], typed: string): Candidate[] {
+  const plain = all.filter(({ label }) => PLAIN_NAME.test(label));
+  const lower = typed.toLowerCase();
+  const tests = [
+    ({ text }: Candidate) => text.startsWith(typed),
+    ({ text }: Candidate) => text.toLowerCase().startsWith(lower),
+    ({ label }: Candidate) => label.toLowerCase().includes(`.${lower}`),
+    // `State=Pen` finds `StatePending`.
+    ({ label }: Candidate) => lower.includes("=") && label.toLowerCase().includes(lower.replace(/^.*=/, "")),
+  ];
+  return tests.map((test) => plain.filter(test)).find((found) => found.length > 0) ?? [];
+}

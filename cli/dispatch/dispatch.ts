@@ -1,0 +1,56 @@
+import { nesting } from "../../lib/base/limits.ts";
+import { takesValue } from "../input/flags.ts";
+import { EXIT, usageError } from "../output/exit-code.ts";
+import { isTerminal } from "../output/streams.ts";
+import { COMMANDS } from "./command-table.ts";
+
+const ABOUT_RPC = ["-h", "--help", "-V", "--version"];
+
+/** Flags may come before the command's name, and a flag's value may look like one. */
+function findCommand(words: string[]): number {
+  for (let index = 0; index < words.length && words[index] !== "--"; index++) {
+    if (!words[index].startsWith("-")) return index;
+    if (takesValue(words[index])) index++;
+  }
+  return -1;
+}
+
+/** Runs the command that the words name, and resolves to its exit code. */
+export async function dispatch(given: string[]): Promise<number> {
+  const words = given[0] === "help" ? [...given.slice(1), "--help"] : given;
+  const at = findCommand(words);
+  const questions = words.filter((word) => ABOUT_RPC.includes(word));
+  const name =
+    words[at] ?? (questions.length === 0 && isTerminal("stdin") && isTerminal("stdout") ? "repl" : undefined);
+  if (name === undefined && questions.length === 0)
+    throw usageError("no command was given", "see rpc --help");
+  if (name === undefined || !Object.hasOwn(COMMANDS, name)) {
+    if (/[.:]/.test(name ?? "")) {
+      throw usageError(
+        `unknown command ${JSON.stringify(name)}`,
+        "to call a method, write rpc call [ADDRESS] METHOD [ARG...]",
+      );
+    }
+    (await import("./parse-flags.ts")).answerWithoutCommand(name === undefined ? questions : [name]);
+    return EXIT.ok;
+  }
+  const module = await COMMANDS[name].load();
+  const rest = words.filter((_, index) => index !== at);
+  const hasFlags = rest.some((word) => word.startsWith("-") && word !== "-");
+  // Loading the flag parser is a sixth of a call's time.
+  if (!hasFlags && !process.env.RPC_PROFILE) return module.run(rest, {} as never, 0);
+  const command = (await import("./parse-flags.ts")).parseFlags(name, module, rest);
+  if (!command) return EXIT.ok;
+  const flags = command.opts();
+  if (flags.expect) (await import("../script/check-slips.ts")).refuseItemAfterCheck(rest);
+  nesting.limit = flags.maxDepth ?? nesting.limit;
+  const afterDashes = rest.includes("--") ? rest.length - rest.indexOf("--") - 1 : 0;
+  if (flags.profile === undefined && !process.env.RPC_PROFILE)
+    return module.run(command.args, flags as never, afterDashes);
+  const profiled = (await import("../target/profile/apply.ts")).withProfile(
+    command,
+    command.args,
+    afterDashes,
+  );
+  return module.run(profiled.words, profiled.flags as never, afterDashes);
+}

@@ -1,0 +1,48 @@
+import { CommanderError } from "commander";
+import { buildCommand, CommandLine, type CommandModule } from "../app/command-line.ts";
+import { usageError } from "../output/exit-code.ts";
+import { COMMANDS } from "./command-table.ts";
+import { refuseForeignFlags } from "./foreign-flags.ts";
+
+const EXAMPLES = `
+Examples:
+  rpc call Arith.Multiply '{"A":7,"B":8}'     try the built-in demo
+  rpc call :1234 Arith.Multiply A=7 B=8       call a server on this machine
+  rpc repl :1234                              explore it
+  rpc call --help                             see a command's flags`;
+
+/** Undefined if the words asked for help or the version, which has then been printed. */
+function parseWith(command: CommandLine, words: string[]): CommandLine | undefined {
+  try {
+    return command.parse(words, { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return undefined;
+    const [problem, suggestion] = error.message.replace(/^error: /, "").split("\n");
+    throw usageError(
+      problem,
+      suggestion?.slice(1, -1).replace("Did", "did") ??
+        (/unknown option '-[\d.]/.test(problem)
+          ? "put -- before an argument that starts with -"
+          : undefined) ??
+        `see ${command.name()} --help`,
+    );
+  }
+}
+
+export function parseFlags(name: string, module: CommandModule, words: string[]): CommandLine | undefined {
+  const command = buildCommand(name, COMMANDS[name], module);
+  refuseForeignFlags(command, words);
+  return parseWith(command, words);
+}
+
+/** Prints the help or the version, or fails over an unknown command. */
+export function answerWithoutCommand(words: string[]): void {
+  const program = new CommandLine("rpc")
+    .description("Call Go net/rpc servers and their family with plain JSON and no schema.")
+    .usage("COMMAND [ADDRESS] ...")
+    .helpCommand(false)
+    .addHelpText("after", EXAMPLES);
+  for (const [name, { summary }] of Object.entries(COMMANDS)) program.command(name).description(summary);
+  parseWith(program, words);
+}

@@ -1,0 +1,53 @@
+import { type ArgumentSyntax, textOf } from "../input/arguments.ts";
+import { usageError } from "../output/exit-code.ts";
+import type { Expectation } from "./expectation.ts";
+import { expecting, namingFlag, readCheck, readWanted, type Wanted } from "./read-checks.ts";
+
+const FLAG = /^(--expect(?:-error)?)(?:=(.*))?$/s;
+
+const isExpectFlag = (word: string) => word.startsWith("--expect") && FLAG.test(word);
+
+/** Each flag with its value. Nothing else may follow one, since it could be an argument or a part of the check. */
+function flagsIn(words: string[]): { flag: string; value: string }[] {
+  const flags: { flag: string; value: string }[] = [];
+  for (let at = 0; at < words.length; at++) {
+    const [, flag, attached] = FLAG.exec(words[at]) ?? [];
+    if (!flag)
+      throw usageError(
+        `${words[at].split(/(?<=^-[^=]*)=/)[0]} follows ${flags.at(-1)?.flag}, which takes one word`,
+        "arguments come first; write --expect before each item, and put text with spaces in quotes",
+      );
+    const value = attached ?? words[++at];
+    if (!value || isExpectFlag(value)) throw usageError(`nothing follows ${flag}`);
+    flags.push({ flag, value });
+  }
+  return flags;
+}
+
+/** A word in single quotes reads as it would after a shell had removed them. */
+function wantedBy(word: string, syntax: ArgumentSyntax): Wanted[] {
+  const quoted = /^'(.*)'$/s.exec(word)?.[1];
+  return quoted === undefined
+    ? [readCheck(word, syntax)]
+    : readWanted(quoted, { ...syntax, keepsQuotes: false });
+}
+
+/** Parts the words after a line's method into its argument, and what its `--expect` or `--expect-error` asks. */
+export function takeExpectation(
+  words: string[],
+  { variable, isVariable, positional, takesAsText }: ArgumentSyntax,
+): { words: string[]; expectation: Expectation } {
+  const start = words.findIndex(isExpectFlag);
+  // With no check after it, the flag may be text, where a word can be the argument or a parameter.
+  const isBareAtEnd = start === words.length - 1 && !words[start]?.includes("=");
+  const mayBeText = takesAsText && isBareAtEnd && (start === 0 || positional);
+  if (start < 0 || mayBeText) return { words, expectation: undefined };
+  const syntax = { keepsQuotes: true, variable, isVariable };
+  const flags = flagsIn(words.slice(start));
+  const error = flags.find(({ flag }) => flag === "--expect-error");
+  if (error && flags.length > 1) throw usageError("--expect-error must be a line's only expectation");
+  const expectation = error
+    ? { error: textOf(error.value, syntax) }
+    : namingFlag(() => expecting(flags.flatMap(({ value }) => wantedBy(value, syntax))));
+  return { words: words.slice(0, start), expectation };
+}

@@ -1,0 +1,137 @@
+import { amend } from "../../lib/base/error.ts";
+import { type GoType, RpcError, Untyped } from "../../lib/mod.ts";
+import { isPlainObject } from "../../lib/value/data/shapes.ts";
+import { allOf } from "../../lib/value/match/check.ts";
+import { comparable } from "../../lib/value/match/comparable.ts";
+import { compile } from "../../lib/value/match/compile.ts";
+import { isOperator, looksLikeOperator } from "../../lib/value/match/operators.ts";
+import type { Key } from "../../lib/value/path/part.ts";
+import type { PathSet } from "../../lib/value/path/path-set.ts";
+import { EACH, formatPath, parsePath, type Step } from "../../lib/value/path/syntax.ts";
+import {
+  type ArgumentSyntax,
+  isItem,
+  JSON_START,
+  parseJsonFile,
+  parseUserJson,
+  readWord,
+  textOf,
+} from "../input/arguments.ts";
+import { splitWords } from "../input/line.ts";
+import { noteGuess } from "../input/path.ts";
+import { readBytes } from "../input/text.ts";
+import { usageError } from "../output/exit-code.ts";
+import { note } from "../output/messages.ts";
+import { refuseComparison } from "./check-slips.ts";
+import type { ReplyExpectation } from "./expectation.ts";
+
+/** What a reply must hold: as a whole, or at a path. */
+export interface Wanted {
+  path?: Step[];
+  value: unknown;
+  /** It was written as JSON is printed, so it may be a pasted reply whose keys are spelt like operators. */
+  mayBeData?: boolean;
+}
+
+function isStrictJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** In an item, operators are the last steps of the path, as in `Jobs.$length.$gt=0`. Fields may follow `$contains`. */
+function withOperatorsInValue({ path = [], value, mayBeData = false }: Wanted): Required<Wanted> {
+  if (path.includes(EACH))
+    throw usageError(
+      `${formatPath(path)} names no one element`,
+      "write List[0]=a, List.$contains=a, or the whole list as JSON after :=",
+    );
+  const last = path.at(-1);
+  const isInValue = typeof last === "string" && (looksLikeOperator(last) || path.includes("$contains"));
+  if (!isInValue) return { path, value, mayBeData };
+  return withOperatorsInValue({ path: path.slice(0, -1), value: { [last]: value } });
+}
+
+/** Fails with a usage error if no reply could be checked against it. */
+export function expecting(wanted: Wanted[]): ReplyExpectation {
+  return expectationOf(
+    wanted.map(withOperatorsInValue).map((each) => ({ ...each, value: comparable(each.value) })),
+  );
+}
+
+function expectationOf(parts: Required<Wanted>[], type?: GoType, ignored?: PathSet): ReplyExpectation {
+  const shown = (value: unknown) => (ignored ? ignored.hide({ value, type }, "result") : value);
+  const checks = parts.map(({ path, value, mayBeData }) =>
+    // A part at a path is hidden in the reply alone.
+    compile(path.length > 0 ? value : shown(value), { mayBeData, onGuess: noteGuess }, path as Key[]),
+  );
+  const check = allOf(checks);
+  return {
+    differences: (reply) => check({ value: shown(comparable(reply)), type }, []),
+    ofType: (replyType) => expectationOf(parts, replyType, ignored),
+    ignoring: (paths) => expectationOf(parts, type, paths),
+  };
+}
+
+/** Reads one word of a check. A pattern may start with a bracket, and is still no JSON. */
+export function readCheck(word: string, syntax: ArgumentSyntax): Wanted {
+  refuseComparison(word);
+  const [, key, pattern] = /^([^=]*\.\$regex)=([[{<].*)$/s.exec(word) ?? [];
+  if (key) return { path: parsePath(key), value: textOf(pattern, syntax) };
+  return { ...readWord(word, syntax), mayBeData: isStrictJson(word) };
+}
+
+/** Several items may share one pair of quotes. Other text with a space in it is the value of the first. */
+function readItems(text: string, syntax: ArgumentSyntax): Wanted[] {
+  const words = splitWords(text).words.map((word) => word.text);
+  if (!words.every(isItem)) return [readCheck(text, syntax)];
+  return words.map((word) => readCheck(word, { ...syntax, keepsQuotes: true }));
+}
+
+/** Reads what follows one `--expect`, as a shell passes it on. */
+export function readWanted(text: string, syntax: ArgumentSyntax = {}): Wanted[] {
+  if (text.startsWith("@"))
+    return [{ value: parseJsonFile(readBytes(text.slice(1)), text.slice(1), syntax), mayBeData: true }];
+  // A path may start as in JSONPath, or with an operator for the whole reply.
+  if (text.startsWith("$.")) return readWanted(text.slice(1), syntax);
+  if (isOperator(text.split(/[.:=]/)[0])) return readWanted(`.${text}`, syntax);
+  if (isItem(text)) return readItems(text, syntax);
+  refuseComparison(text);
+  if (/^'.*'$/s.test(text)) return [readWord(text, syntax)];
+  if (/^\S+\.json$/i.test(text) && !JSON_START.test(text))
+    throw usageError(`${text} is not JSON`, `for the file, write @${text}; for the text, write '"${text}"'`);
+  // Not a word: a key of JSON that the shell has split, and anything that JSON reads in its own way.
+  const isWord = /^[\p{L}\p{N}+-]/u.test(text) && !/^\w+:(?!\/\/)/.test(text);
+  const isText = isWord && typeof new Untyped(text.trim()).guess === "string";
+  return [
+    isText ? readWord(text, syntax) : { value: parseUserJson(text, syntax), mayBeData: isStrictJson(text) },
+  ];
+}
+
+/** Puts the flag's name before the message of what `read` throws. */
+export function namingFlag<T>(read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof RpcError ? amend(error, {}, `--expect: ${error.message}`) : error;
+  }
+}
+
+function isPlainJson(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every(isPlainJson);
+  if (!isPlainObject(value)) return !(value instanceof Untyped);
+  return Object.entries(value).every(([key, item]) => !isOperator(key) && isPlainJson(item));
+}
+
+/** The expectation of a command's `--expect` flags. They add up, except that plain JSON replaces earlier plain JSON. */
+export function expectingFlags(texts: string[]): ReplyExpectation {
+  return namingFlag(() => {
+    const wanted = texts.flatMap((text) => readWanted(text));
+    const replaced = wanted.filter(({ path, value }) => !path && isPlainJson(value)).slice(0, -1);
+    if (replaced.length > 0) note("--expect was given several whole values, and only the last is checked");
+    return expecting(wanted.filter((each) => !replaced.includes(each)));
+  });
+}

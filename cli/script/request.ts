@@ -1,0 +1,71 @@
+import { type CallOptions, parseType } from "../../lib/mod.ts";
+import type { CommandLine } from "../app/command-line.ts";
+import { parseArguments, wantsStdin } from "../input/arguments.ts";
+import { type ConnectionFlags, defineTypeFlags } from "../input/flags.ts";
+import { methodName } from "../input/method.ts";
+import { readStdin } from "../input/text.ts";
+import { usageError } from "../output/exit-code.ts";
+import { note } from "../output/messages.ts";
+import { isPositional, partsOf, syntaxFor, type Target } from "../target/target.ts";
+
+export interface RequestFlags extends ConnectionFlags {
+  type?: string;
+  oneway?: boolean;
+  wrap?: boolean;
+}
+
+/** The call that a command line asks for. */
+export interface Request {
+  method: string;
+  args: unknown;
+  options: CallOptions;
+}
+
+export function defineRequestFlags(command: CommandLine): void {
+  command.flag("--type <type>", "the argument's Go type, such as 'struct{A uint; B []float64}'");
+  defineTypeFlags(command);
+  command.flag(
+    "--no-wrap",
+    "qtalk, duplex, JSON-RPC 2.0: send the argument as it is, not as a list of parameters",
+  );
+}
+
+export function checkMethodName(method: string | undefined, target: Target): asserts method is string {
+  if (!method)
+    throw usageError(
+      "no method was given",
+      "write [ADDRESS] METHOD [ARG...], as in :1234 Arith.Multiply A=7 B=8",
+    );
+  if ("{[<".includes(method[0]) || method.includes("="))
+    throw usageError(`${method} is not a method's name`, "the method comes before its argument");
+  if (partsOf(target.address)?.plugin && !/^Plugin[./]/.test(method))
+    throw usageError(
+      `a plugin has no ${method}: its service is always Plugin`,
+      `write Plugin.${method.split(".").at(-1)}`,
+    );
+}
+
+export function callOptionsFrom({ type, oneway, wrap }: RequestFlags): CallOptions {
+  return { type: type === undefined ? undefined : parseType(type), oneway, raw: wrap === false };
+}
+
+/** Reads `METHOD [ARG...]`. */
+export async function readRequest(
+  [method, ...words]: string[],
+  target: Target,
+  flags: RequestFlags,
+  callback: () => unknown = () => () => {},
+): Promise<Request> {
+  checkMethodName(method, target);
+  if (words.length === 0 && (await import("../input/unread-stdin.ts")).stdinHasInput())
+    note("stdin was not read, so the argument is the zero value; to send stdin, put - after the method");
+  const positional = isPositional(target.address);
+  const syntax = syntaxFor(target, flags.wrap);
+  const { value } = parseArguments(words, {
+    ...syntax,
+    hasTypes: syntax.hasTypes || flags.type !== undefined,
+    stdin: wantsStdin(words) ? await readStdin() : undefined,
+    callback: positional ? callback : undefined,
+  });
+  return { method: methodName(method, syntax), args: value, options: callOptionsFrom(flags) };
+}

@@ -1,0 +1,164 @@
+import {
+  type Context,
+  didYouMean,
+  GobEncoder,
+  type GoType,
+  type MethodInfo,
+  type Server,
+} from "../../lib/mod.ts";
+import { canonical } from "../../lib/protocol/method-name.ts";
+import type { Protocol } from "../../lib/protocol/protocol.ts";
+import { declare, TypedReply } from "../../lib/server/method.ts";
+import { writeReply } from "../../lib/server/write-reply.ts";
+import { conform } from "../../lib/value/conform/conform.ts";
+import { isPlainObject } from "../../lib/value/data/shapes.ts";
+import { hasOperators } from "../../lib/value/match/compile.ts";
+import { typeAt } from "../../lib/value/path/select.ts";
+import { parseJsonFile } from "../input/arguments.ts";
+import { readBytes } from "../input/text.ts";
+import { usageError } from "../output/exit-code.ts";
+import { note } from "../output/messages.ts";
+import { asGoSends } from "./as-go-sends.ts";
+import { type Answer, answerFor, type Checks, isDirections, within } from "./canned-answer.ts";
+
+interface Setting {
+  schema?: MethodInfo[];
+  /** Those that the replies will be served on, which decides what fits. */
+  protocols?: Protocol[];
+  quiet?: boolean;
+}
+
+const GUESSED_TYPES =
+  "its Go type is guessed from the JSON, and a Go client fails on a time, bytes, a uint or a lower-case key; --go gives the real type";
+
+/** Each method with its entry, whether it stands alone or under its service. */
+function entriesOf(path: string): [string, unknown][] {
+  const file = parseJsonFile(readBytes(path), path);
+  if (!isPlainObject(file)) throw usageError(`${path} must hold an object`, 'write {"Arith.Multiply": 56}');
+  return Object.entries(file).flatMap(([name, entry]): [string, unknown][] => {
+    const isService = !/[./]/.test(name) && isPlainObject(entry) && !isDirections(entry);
+    return isService
+      ? Object.entries(entry).map(([method, inner]) => [`${name}.${method}`, inner])
+      : [[name, entry]];
+  });
+}
+
+function checkFits(value: unknown, type: GoType, protocol: Protocol): void {
+  if (protocol.arguments.typed) new GobEncoder().encode(value, type);
+  else writeReply(value, type, protocol);
+}
+
+function holdsOperators(value: unknown): boolean {
+  if (isPlainObject(value) && hasOperators(value)) return true;
+  return (isPlainObject(value) || Array.isArray(value)) && Object.values(value).some(holdsOperators);
+}
+
+/** Fits the plain parts of a pattern to their types, so that a misspelt field is refused at the start. */
+function convert(pattern: unknown, type: GoType | undefined): unknown {
+  if (!type || (isPlainObject(pattern) && hasOperators(pattern))) return pattern;
+  if (!holdsOperators(pattern)) return conform(pattern, type, { untagged: true });
+  if (Array.isArray(pattern)) return pattern.map((item, index) => convert(item, typeAt(type, [index])));
+  const entries = Object.entries(pattern as object).map(([key, item]) => {
+    const inner = typeAt(type, [key]);
+    // This fails with the name of the field and a hint.
+    if (!inner) conform({ [key]: null }, type, { untagged: true });
+    return [key, within(key, () => convert(item, inner))];
+  });
+  return Object.fromEntries(entries);
+}
+
+function inGoTerms(pattern: unknown, { args, params }: Partial<MethodInfo> = {}): unknown {
+  if (!params) return convert(pattern, args);
+  if (!Array.isArray(pattern)) throw usageError("the method takes a list of parameters");
+  return pattern.map((item, index) => convert(item, params[index]));
+}
+
+/** The methods of one canned file. */
+class Canned {
+  readonly #setting: Setting;
+  readonly #protocols: Protocol[];
+  readonly #schema: Map<string, MethodInfo>;
+  /** The gob form of each reply that has been given. */
+  readonly #sent = new WeakMap<object, TypedReply>();
+
+  constructor(setting: Setting) {
+    this.#setting = setting;
+    this.#protocols = setting.protocols ?? [];
+    this.#schema = new Map(setting.schema?.map((info) => [canonical(info.name), info]));
+  }
+
+  handlerFor(name: string, entry: unknown) {
+    const info = this.#schema.get(canonical(name));
+    let listedReply = info?.reply;
+    const checks: Checks = {
+      pattern: (value) => inGoTerms(value, info),
+      argsType: info?.params ?? info?.args,
+      reply: (value, stated) => {
+        listedReply ??= stated;
+        return this.#checkReply(name, value, stated);
+      },
+    };
+    const answer = this.#warningOfGuesses(name, answerFor(entry, checks));
+    const { args, params, doc } = info ?? {};
+    const declaration = { args, params, doc, reply: listedReply, raw: !args, fromSchema: info !== undefined };
+    return declare(declaration, async (...given: unknown[]) => {
+      const context = given.pop() as Context;
+      const reply = await answer(params ? given : given[0], context);
+      const isGoReply = reply.type && reply.type === info?.reply && this.#isTyped(context);
+      return isGoReply ? this.#asGoSends(reply.value, reply.type) : reply;
+    });
+  }
+
+  #isTyped({ connection }: Context): boolean {
+    return this.#protocols.find(({ name }) => name === connection?.protocol)?.arguments.typed === true;
+  }
+
+  #asGoSends(value: unknown, type: GoType): TypedReply {
+    if (typeof value !== "object" || value === null) return new TypedReply(value, type);
+    const reply = this.#sent.get(value) ?? new TypedReply(asGoSends(value, type), type);
+    this.#sent.set(value, reply);
+    return reply;
+  }
+
+  #checkReply(name: string, value: unknown, stated: GoType | undefined): GoType | undefined {
+    if (stated) {
+      new GobEncoder().encode(value, stated);
+      return stated;
+    }
+    const info = this.#schema.get(canonical(name));
+    if (this.#setting.schema && !info)
+      throw usageError(
+        "--go has no such method",
+        didYouMean(name, this.#schema.keys()) ?? "give its reply a $type",
+      );
+    const type = info?.reply;
+    if (type) for (const protocol of this.#protocols) checkFits(value, type, protocol);
+    return type;
+  }
+
+  /** A Go client that cannot decode a reply does not tell the server, so the log alone would say that all is well. */
+  #warningOfGuesses(name: string, answer: Answer) {
+    let mayWarn = !this.#setting.quiet;
+    return async (args: unknown, context: Context) => {
+      const reply = await answer(args, () => context.signal);
+      if (mayWarn && !reply.type && this.#isTyped(context) && typeof reply.value === "object") {
+        mayWarn = false;
+        note(`the reply of ${name}: ${GUESSED_TYPES}`);
+      }
+      return reply;
+    };
+  }
+}
+
+/** Serves a JSON file of replies. With a schema, its other methods say that they have none. */
+export function registerCanned(server: Server, path: string, setting: Setting = {}): void {
+  const canned = new Canned(setting);
+  for (const [name, entry] of entriesOf(path))
+    within(`${path}, ${name}`, () => server.register(name, canned.handlerFor(name, entry)));
+  if (server.methods.length === 0) return;
+  for (const { name, args, reply, doc } of setting.schema ?? []) {
+    if (server.lookup(name)) continue;
+    const refuse = () => Promise.reject(new Error(`${name} has no canned reply in ${path}`));
+    server.register(name, declare({ args, reply, doc, uncheckedArgs: true }, refuse));
+  }
+}

@@ -1,0 +1,43 @@
+// Hints for a call that has failed, from what else the command line or the server can tell.
+import { existsSync } from "node:fs";
+import { amend } from "../../lib/base/error.ts";
+import { type Client, RpcError } from "../../lib/mod.ts";
+import { hintOnMethod } from "../input/method.ts";
+import { ADDRESS_FIRST, looksLikeAddress } from "../input/stray-words.ts";
+import { partsOf, type Target } from "./target.ts";
+
+const LISTING_TIMEOUT_MS = 1500;
+const METHOD_NOT_FOUND = -32601;
+
+function isMissingMethod({ code, message, remoteCode }: RpcError): boolean {
+  const saysSo = /can't find (service|method)|ill-formed|method not found|(unknown|invalid) method/i.test(
+    message,
+  );
+  return code === "remote" && (saysSo || remoteCode === METHOD_NOT_FOUND);
+}
+
+async function hintFromListing(client: Client, { address, method }: Target): Promise<string | undefined> {
+  const parts = partsOf(address);
+  // Asking must not start a program again, or dispense another object.
+  if (!method || parts?.plugin || parts?.network === "stdio") return undefined;
+  const listed = await client.list({ timeout: LISTING_TIMEOUT_MS }).catch(() => undefined);
+  return hintOnMethod(method, listed?.map(({ name }) => name) ?? []);
+}
+
+function hintOnWords(error: RpcError, { argumentWords = [], address }: Target): string | undefined {
+  const [word] = argumentWords;
+  const isFile = argumentWords.length === 1 && /\.(json|ya?ml)$/i.test(word) && existsSync(word);
+  if (isFile && !isMissingMethod(error))
+    return `${word} was taken as text; for the JSON in a file, write @${word}`;
+  const isMisplaced = address === undefined || (address === process.env.RPC_ADDR && error.code === "input");
+  return isMisplaced && argumentWords.some(looksLikeAddress) ? ADDRESS_FIRST : undefined;
+}
+
+/** The error, with a better hint if there is one. None of the server's own methods is run to find it. */
+export async function withCallHint(error: unknown, target: Target, client: Client): Promise<unknown> {
+  if (!(error instanceof RpcError) || (error.code !== "remote" && error.code !== "input")) return error;
+  const needsListing = !error.hint && isMissingMethod(error);
+  const hint =
+    hintOnWords(error, target) ?? (needsListing ? await hintFromListing(client, target) : undefined);
+  return hint ? amend(error, { hint }) : error;
+}

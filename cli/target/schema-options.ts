@@ -1,0 +1,31 @@
+import type { Client } from "../../lib/mod.ts";
+import type { SchemaOptions } from "../../lib/origins/schema-options.ts";
+import { note } from "../output/messages.ts";
+import { partsOf, settingsFor, type Target } from "./target.ts";
+
+/** A server, and what a command wants of its schema. */
+export interface SchemaTarget extends Target {
+  /** The command shows types rather than uses them, so it looks for the server's executable unasked. */
+  explores?: boolean;
+  /** A service or a method that the user has named, for a command that calls none. */
+  name?: string;
+  /** Nothing is to be said on stderr. */
+  isQuiet?: boolean;
+}
+
+/** A `client` must have no schema yet. */
+export function schemaOptions(target: SchemaTarget, client: Client | undefined): SchemaOptions {
+  const { address, method, name = method ?? "", explores, isQuiet } = target;
+  // A plugin serves every type under one name, so neither it nor a method's name can tell them apart.
+  if (partsOf(address)?.plugin) return { env: process.env };
+  const mayAsk = address !== undefined && settingsFor(target).probe !== false;
+  return {
+    env: process.env,
+    only: method,
+    server: mayAsk ? client : undefined,
+    confirmAll: explores,
+    serviceNames: [name, name.replace(/\.[^.]*$/, "")].filter(Boolean),
+    // What a list leaves out is of no concern to a call.
+    onNote: explores && !isQuiet ? note : undefined,
+  };
+}

@@ -1,0 +1,174 @@
+import { RpcError, toRpcError } from "../base/error.ts";
+import type { RegistryAddress } from "./address.ts";
+import { Directory } from "./directory.ts";
+import type { RegisteredServer } from "./layout.ts";
+import type { ClusterOptions } from "./options.ts";
+import { Registry } from "./registry.ts";
+import { Rotation } from "./rotation.ts";
+import { isWanted, noServerError, unreachableError } from "./shortage.ts";
+import { isForbidden } from "./store.ts";
+
+const RETRY_PAUSE_MS = 250;
+
+/** One call's search for a server. */
+export interface Search<Connected> {
+  /** Undefined if a server of any service will do. */
+  service: string | undefined;
+  /** Why each server that has been tried did not take the call. */
+  failures: Map<string, RpcError>;
+  connect(server: string): Promise<Connected>;
+  /** A server that is thought to be down is tried last. */
+  isDown(server: string): boolean;
+  /** Whether the call has been given up. */
+  hasEnded(): boolean;
+}
+
+export interface Found<Connected> {
+  server: string;
+  connected: Connected;
+}
+
+/** Chooses among the servers that a registry lists. */
+export class Finder {
+  readonly #address: RegistryAddress;
+  readonly #options: ClusterOptions;
+  readonly #registry: Registry;
+  /** That of the whole base is under undefined. A service has its own only if the user may not read the base. */
+  readonly #directories = new Map<string | undefined, Directory>();
+  readonly #onRead: ((active: Set<string>) => void) | undefined;
+  readonly #rotations = new Map<string | undefined, Rotation>();
+  #membership = "";
+  #isClosed = false;
+
+  /** `onRead` is told the addresses of the active servers whenever the registry has been read. */
+  constructor(address: RegistryAddress, options: ClusterOptions, onRead?: (active: Set<string>) => void) {
+    this.#address = address;
+    this.#options = options;
+    this.#onRead = onRead;
+    this.#registry = new Registry(address, options);
+  }
+
+  /** What the registry holds now within the group, active or not. Fails if that is nothing. */
+  servers(service?: string): Promise<RegisteredServer[]> {
+    return this.#retrying(async () => {
+      const listed = await this.#list(service, "read");
+      const servers = listed.filter((server) => isWanted(server, { service, group: this.#options.group }));
+      if (servers.length === 0) throw this.#noServerError(listed, service);
+      return servers;
+    });
+  }
+
+  /** Fails if there is none. */
+  async activeServers(service?: string): Promise<RegisteredServer[]> {
+    const servers = await this.servers(service);
+    const active = this.#activeAmong(servers, service);
+    if (active.length === 0) throw this.#noServerError(servers, service);
+    return active;
+  }
+
+  /** Connects to an active server, trying each in turn. */
+  find<Connected>(search: Search<Connected>): Promise<Found<Connected>> {
+    return this.#retrying(() => this.#searchOnce(search));
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#registry.close();
+  }
+
+  /** A role that was made for clients in Go may cover only BASE/SERVICE, which is all that they read. */
+  async #list(service: string | undefined, how: "recent" | "read"): Promise<RegisteredServer[]> {
+    if (this.#directories.has(service)) return this.#directoryOf(service)[how]();
+    try {
+      return await this.#directoryOf(undefined)[how]();
+    } catch (error) {
+      if (service === undefined || !isForbidden(error)) throw error;
+      return this.#directoryOf(service)[how]();
+    }
+  }
+
+  #directoryOf(service: string | undefined): Directory {
+    const known = this.#directories.get(service);
+    if (known) return known;
+    const { refresh, onNote, onTrace } = this.#options;
+    const settings = { service, refresh, onNote, onTrace, onRead: () => this.#follow() };
+    const directory = new Directory(this.#registry, settings);
+    this.#directories.set(service, directory);
+    return directory;
+  }
+
+  /** Tries the servers of a recent list, and then any that the registry has gained since. */
+  async #searchOnce<Connected>(search: Search<Connected>): Promise<Found<Connected>> {
+    const { service, failures } = search;
+    const known = await this.#list(service, "recent");
+    const first = await this.#connectToAny(known, search);
+    if (first) return first;
+    const listed = await this.#list(service, "read").catch((error) => {
+      if (failures.size === 0) throw error;
+      return known;
+    });
+    const second = await this.#connectToAny(listed, search);
+    if (second) return second;
+    const reasons = [...failures.values()];
+    // A retry starts afresh.
+    failures.clear();
+    throw reasons.length > 0 ? unreachableError({ service }, reasons) : this.#noServerError(listed, service);
+  }
+
+  async #connectToAny<Connected>(listed: RegisteredServer[], search: Search<Connected>) {
+    const { service, failures } = search;
+    const active = this.#activeAmong(listed, service);
+    while (!search.hasEnded()) {
+      const untried = active.filter(({ address }) => !failures.has(address));
+      if (untried.length === 0) return undefined;
+      const likely = untried.filter(({ address }) => !search.isDown(address));
+      const server = this.#rotationOf(service).next(likely.length > 0 ? likely : untried);
+      try {
+        return { server, connected: await search.connect(server) };
+      } catch (thrown) {
+        const error = toRpcError(thrown, "connection");
+        failures.set(server, error);
+        this.#options.onTrace?.(error.message);
+      }
+    }
+    throw new RpcError("cancelled", "the call has ended");
+  }
+
+  async #retrying<T>(work: () => Promise<T>): Promise<T> {
+    for (let retries = this.#options.retry ?? 0; ; retries--) {
+      try {
+        return await work();
+      } catch (thrown) {
+        const { code, message } = thrown as RpcError;
+        if (retries <= 0 || this.#isClosed || code === "input" || code === "cancelled") throw thrown;
+        this.#options.onTrace?.(`${message}; trying again`);
+        await new Promise((resolve) => setTimeout(resolve, RETRY_PAUSE_MS));
+      }
+    }
+  }
+
+  #activeAmong(listed: RegisteredServer[], service: string | undefined): RegisteredServer[] {
+    const wanted = { service, group: this.#options.group };
+    return listed.filter((server) => server.state === "active" && isWanted(server, wanted));
+  }
+
+  #noServerError(listed: RegisteredServer[], service: string | undefined): RpcError {
+    return noServerError(this.#address.text, listed, { service, group: this.#options.group });
+  }
+
+  #rotationOf(service: string | undefined): Rotation {
+    const rotation = this.#rotations.get(service) ?? new Rotation();
+    this.#rotations.set(service, rotation);
+    return rotation;
+  }
+
+  #follow(): void {
+    const inUse = [...this.#directories.values()].flatMap(({ servers }) => servers);
+    const active = this.#activeAmong(inUse, undefined);
+    this.#onRead?.(new Set(active.map(({ address }) => address)));
+    const membership = active.map(({ service, address, weight }) => `${service} ${address} ${weight}`).join();
+    // Credit that was earned among other servers, or under other weights, would skew the next turns.
+    if (membership !== this.#membership) this.#rotations.clear();
+    this.#membership = membership;
+  }
+}

@@ -1,0 +1,117 @@
+import { amend, RpcError, toRpcError } from "../base/error.ts";
+import type { ClientState } from "../client/options.ts";
+import { ServerCaller } from "../client/server-caller.ts";
+import type { RegistryAddress } from "./address.ts";
+import { urlOf } from "./layout.ts";
+import type { ClusterOptions } from "./options.ts";
+
+/** How often a server that could not be reached is tried again, aside from any call. */
+const RECHECK_MS = 1000;
+
+/** How to dial a registered server. The registry's credentials do not go with it, nor TLS settings that it cannot use. */
+export function routeTo(server: string, registry: RegistryAddress, options: ClusterOptions) {
+  const { url, tls } = urlOf(server, registry.serversUseTls);
+  return { url, settings: { ...options, user: undefined, tls: tls ? options.tls : undefined } };
+}
+
+export function callerOf(server: string, registry: RegistryAddress, options: ClusterOptions): ServerCaller {
+  const { url, settings } = routeTo(server, registry, options);
+  return new ServerCaller(url, settings);
+}
+
+interface Member {
+  /** Calls take turns on them. */
+  callers: ServerCaller[];
+  turn: number;
+  /** When connecting last failed; undefined once it has worked. */
+  failedAt: number | undefined;
+}
+
+/** The connections to a cluster's servers, and which of them cannot be reached. */
+export class Members {
+  /** Connected for as long as any server is. */
+  state: ClientState = "idle";
+  readonly #registry: RegistryAddress;
+  readonly #options: ClusterOptions;
+  readonly #members = new Map<string, Member>();
+
+  constructor(registry: RegistryAddress, options: ClusterOptions) {
+    this.#registry = registry;
+    this.#options = options;
+  }
+
+  get callers(): ServerCaller[] {
+    return [...this.#members.values()].flatMap(({ callers }) => callers);
+  }
+
+  /** A connected caller of a server. With `isExtra`, it has a connection of its own. */
+  async connect(server: string, isExtra = false): Promise<ServerCaller> {
+    if (this.state === "closed") throw new RpcError("connection", "the client is closed");
+    if (this.state !== "connected") this.#setState("connecting");
+    return this.#dial(server, isExtra);
+  }
+
+  /** Whether connecting to it failed last time. No call should wait to find out, so it is tried again from here. */
+  isDown(server: string): boolean {
+    const member = this.#members.get(server);
+    if (member?.failedAt === undefined) return false;
+    if (performance.now() - member.failedAt > RECHECK_MS) {
+      member.failedAt = Number.POSITIVE_INFINITY;
+      this.#dial(server, false).catch(() => {});
+    }
+    return true;
+  }
+
+  /** Hangs up on the servers that are no longer listed, once their calls have ended. */
+  keepOnly(listed: Set<string>): void {
+    for (const [server, { callers }] of this.#members) {
+      if (listed.has(server) || callers.some(({ pending }) => pending > 0)) continue;
+      this.#members.delete(server);
+      for (const caller of callers) void caller.close();
+    }
+  }
+
+  /** Reports the cluster as disconnected, unless some server is still connected. */
+  noteFailure(cause: Error | undefined): void {
+    if (!this.callers.some(({ state }) => state === "connected")) this.#setState("disconnected", cause);
+  }
+
+  async close(): Promise<void> {
+    this.#setState("closed");
+    await Promise.all(this.callers.map((caller) => caller.close()));
+  }
+
+  async #dial(server: string, isExtra: boolean): Promise<ServerCaller> {
+    const member = this.#members.get(server) ?? { callers: [], turn: 0, failedAt: undefined };
+    this.#members.set(server, member);
+    try {
+      const { callers } = member;
+      if (isExtra || callers.length === 0) callers.push(this.#newCaller(server));
+      const caller = callers[isExtra ? callers.length - 1 : member.turn++ % callers.length];
+      await caller.connect();
+      member.failedAt = undefined;
+      this.#setState("connected");
+      return caller;
+    } catch (error) {
+      member.failedAt = performance.now();
+      throw amend(toRpcError(error, "connection"), { sent: false });
+    }
+  }
+
+  #newCaller(server: string): ServerCaller {
+    let wasConnected = false;
+    // A server that refuses a connection is no news while there are others to try.
+    const onStateChange: ClusterOptions["onStateChange"] = (state, cause) => {
+      if (state === "disconnected" && wasConnected) this.noteFailure(cause);
+      wasConnected = state === "connected";
+    };
+    return callerOf(server, this.#registry, { ...this.#options, retry: 0, onStateChange });
+  }
+
+  #setState(state: ClientState, cause?: Error): void {
+    if (this.state === "closed" || this.state === state) return;
+    this.state = state;
+    const { onStateChange } = this.#options;
+    if (onStateChange) queueMicrotask(() => onStateChange(state, cause));
+  }
+}

@@ -1,0 +1,74 @@
+import type { GoDecoder } from "../protocol/go-decoder.ts";
+import type { Protocol } from "../protocol/protocol.ts";
+import type { MethodInfo } from "../schema/method-info.ts";
+import { type GoType, partsOf, structureOf } from "../value/type/types.ts";
+import { typesOfMethod } from "./runtime/bound-method.ts";
+import { decodersOn, type Form, formOf } from "./runtime/forms.ts";
+import { twinFinder } from "./twins.ts";
+import { inOneWord } from "./type-names.ts";
+
+/** The longest name that is made from the way to a type. Past that, the way is no help. */
+const MAX_PLACE_LENGTH = 60;
+
+interface Sighting {
+  /** Where it was first met, such as `OrderAddress` for the field `Address` of `Order`. */
+  place: string;
+  forms: Set<Form>;
+  /** The decoders that it has been looked at for; undefined stands for gob. */
+  decoders: Set<GoDecoder | undefined>;
+}
+
+function decodersFor(root: GoType, protocols: Protocol[]): Set<GoDecoder | undefined> {
+  const decoders = protocols.flatMap((protocol): (GoDecoder | undefined)[] => {
+    if (protocol.arguments.typed) return [undefined];
+    const codecs = protocol.arguments.codecs ?? [undefined];
+    return codecs.flatMap((codec) => decodersOn(protocol, codec, root));
+  });
+  return new Set(decoders);
+}
+
+function placedParts(type: GoType, place: string): [GoType, string][] {
+  const holder = type.name ? inOneWord(type.name.replace(/\[.*/s, "").replace(/.*\./s, "")) : place;
+  const structure = structureOf(type);
+  const at = (step: string) => (holder + step).slice(0, MAX_PLACE_LENGTH);
+  if (structure.kind === "struct")
+    return structure.fields.map(({ name, type }) => [type, at(inOneWord(name))]);
+  // Its items are plain numbers, but their constants are still of use.
+  if (structure.kind === "bytes" && structure.item) return [[structure.item, at("Item")]];
+  return partsOf(structure).map((part) => [part, type.name ? at("Item") : holder]);
+}
+
+/** Finds the types that values of the methods are made of, and the forms that each takes on the protocols. */
+export class Survey {
+  readonly sightings = new Map<GoType, Sighting>();
+  /** The one type that stands for all that are just like it. */
+  readonly firstOf = twinFinder();
+
+  constructor(methods: MethodInfo[], protocols: Protocol[]) {
+    for (const method of methods) {
+      for (const root of typesOfMethod(method)) {
+        const place =
+          inOneWord(method.name) + (root === method.reply && root !== method.args ? "Reply" : "Args");
+        for (const decoder of decodersFor(root, protocols)) this.#explore(root, place, decoder);
+      }
+    }
+  }
+
+  formsOf(type: GoType): Set<Form> {
+    return (this.sightings.get(this.firstOf(type)) as Sighting).forms;
+  }
+
+  #explore(root: GoType, rootPlace: string, decoder: GoDecoder | undefined): void {
+    const queue: [GoType, string][] = [[root, rootPlace]];
+    for (const [met, place] of queue) {
+      const type = this.firstOf(met);
+      const sighting: Sighting = this.sightings.get(type) ?? { place, forms: new Set(), decoders: new Set() };
+      this.sightings.set(type, sighting);
+      if (sighting.decoders.has(decoder)) continue;
+      sighting.decoders.add(decoder);
+      const form = formOf(type, decoder);
+      sighting.forms.add(form);
+      if (form === "structure") queue.push(...placedParts(type, place));
+    }
+  }
+}

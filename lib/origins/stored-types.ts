@@ -1,0 +1,90 @@
+import { toRpcError } from "../base/error.ts";
+import { textOfHead } from "../codec/text.ts";
+import { startsRecording } from "../recording/format.ts";
+import { containerOf } from "../schema/binary/container/table.ts";
+import { readHead } from "../schema/file-head.ts";
+import { startsSavedSchema } from "../schema/saved/format.ts";
+import type { Variables } from "../schema/source/go-environment.ts";
+import { type GoType, partsOf, withoutPointers } from "../value/type/types.ts";
+import { readSchema } from "./read-schema.ts";
+
+// A program that stores gob need not have a single RPC method, so its types are read without regard to services.
+
+export interface StoredTypes {
+  /** Every type that is declared, and all that those are made of. */
+  types: GoType[];
+  /** What an interface may hold, by the name that gob knows it by. */
+  registered: Map<string, GoType | null>;
+}
+
+function gathered(roots: GoType[], registered: Map<string, GoType | null>): StoredTypes {
+  const found = new Set([...roots, ...registered.values()].filter((type) => type !== null));
+  const all = new Map(registered);
+  for (const type of found) {
+    for (const part of partsOf(type)) found.add(part);
+    if (type.kind !== "interface" || !type.concrete || type.concrete === registered) continue;
+    for (const [name, held] of type.concrete) {
+      all.set(name, held);
+      if (held) found.add(held);
+    }
+  }
+  return { types: [...found], registered: all };
+}
+
+async function fromExecutable(path: string): Promise<StoredTypes> {
+  const { withProgram } = await import("../schema/binary/read-executable.ts");
+  const { findGobTypes } = await import("../schema/binary/gob-types.ts");
+  const { findRegistrations } = await import("../schema/binary/registrations.ts");
+  const { isSendable, TypeReader } = await import("../schema/binary/types.ts");
+  return withProgram(path, path, (program) => {
+    const reader = new TypeReader(program.functions);
+    // Whatever a program decodes, it decodes through a pointer.
+    const targets = [...program.types.pointers()].map((pointer) => pointer.elem);
+    const roots = targets
+      .filter((each) => isSendable(each) && !each.isShape)
+      .map((each) => reader.read(each));
+    for (const [name, type] of findGobTypes(findRegistrations(program)))
+      reader.registered.set(name, reader.read(type));
+    reader.finish();
+    for (const [name, type] of reader.registered) reader.registered.set(name, withoutPointers(type));
+    return gathered(roots, reader.registered);
+  });
+}
+
+async function fromSource(paths: string[], env: Variables): Promise<StoredTypes> {
+  const { withGoFiles } = await import("../schema/source/read.ts");
+  const { ServiceReader } = await import("../schema/source/services.ts");
+  return withGoFiles(paths, env, (files, packages) => {
+    const { named, registered } = new ServiceReader(packages, undefined).readTypes(files);
+    return gathered(named, registered);
+  });
+}
+
+async function fromMethods(paths: string[]): Promise<StoredTypes> {
+  const methods = await readSchema(paths);
+  return gathered(
+    methods.flatMap(({ args, reply }) => [args ?? [], reply ?? []].flat()),
+    new Map(),
+  );
+}
+
+function listsMethods(path: string): boolean {
+  const head = readHead(path);
+  return startsSavedSchema(head) || startsRecording(textOfHead(head));
+}
+
+/** The types in executables, in Go source, and in saved schemas and recordings, in that order of authority. */
+export async function readStoredTypes(paths: string[], env: Variables): Promise<StoredTypes[]> {
+  try {
+    const executables = paths.filter((path) => containerOf(readHead(path)) !== undefined);
+    const listings = paths.filter(listsMethods);
+    const source = paths.filter((path) => !executables.includes(path) && !listings.includes(path));
+    const found: StoredTypes[] = [];
+    for (const path of executables) found.push(await fromExecutable(path));
+    if (source.length > 0) found.push(await fromSource(source, env));
+    if (listings.length > 0) found.push(await fromMethods(listings));
+    return found;
+  } catch (error) {
+    throw toRpcError(error, "input");
+  }
+}
