@@ -5,7 +5,6 @@ import { allOf } from "../../lib/value/match/check.ts";
 import { comparable } from "../../lib/value/match/comparable.ts";
 import { compile } from "../../lib/value/match/compile.ts";
 import { isOperator, looksLikeOperator } from "../../lib/value/match/operators.ts";
-import type { Key } from "../../lib/value/path/part.ts";
 import type { PathSet } from "../../lib/value/path/path-set.ts";
 import { EACH, formatPath, parsePath, type Step } from "../../lib/value/path/syntax.ts";
 import {
@@ -44,10 +43,11 @@ function isStrictJson(text: string): boolean {
 
 /** In an item, operators are the last steps of the path, as in `Jobs.$length.$gt=0`. Fields may follow `$contains`. */
 function withOperatorsInValue({ path = [], value, mayBeData = false }: Wanted): Required<Wanted> {
-  if (path.includes(EACH))
+  // In an argument, that form appends.
+  if (path.at(-1) === EACH)
     throw usageError(
       `${formatPath(path)} names no one element`,
-      "write List[0]=a, List.$contains=a, or the whole list as JSON after :=",
+      'write List[0]=a, List.$contains=a, or List:=["a"] for the whole list',
     );
   const last = path.at(-1);
   const isInValue = typeof last === "string" && (looksLikeOperator(last) || path.includes("$contains"));
@@ -66,7 +66,7 @@ function expectationOf(parts: Required<Wanted>[], type?: GoType, ignored?: PathS
   const shown = (value: unknown) => (ignored ? ignored.hide({ value, type }, "result") : value);
   const checks = parts.map(({ path, value, mayBeData }) =>
     // A part at a path is hidden in the reply alone.
-    compile(path.length > 0 ? value : shown(value), { mayBeData, onGuess: noteGuess }, path as Key[]),
+    compile(path.length > 0 ? value : shown(value), { mayBeData, onGuess: noteGuess }, path),
   );
   const check = allOf(checks);
   return {

@@ -14,6 +14,8 @@ import { conform } from "../../lib/value/conform/conform.ts";
 import { isPlainObject } from "../../lib/value/data/shapes.ts";
 import { hasOperators } from "../../lib/value/match/compile.ts";
 import { typeAt } from "../../lib/value/path/select.ts";
+import { withoutPointers } from "../../lib/value/type/types.ts";
+import { isRawJson } from "../../lib/value/well-known/table.ts";
 import { parseJsonFile } from "../input/arguments.ts";
 import { readBytes } from "../input/text.ts";
 import { usageError } from "../output/exit-code.ts";
@@ -53,10 +55,19 @@ function holdsOperators(value: unknown): boolean {
   return (isPlainObject(value) || Array.isArray(value)) && Object.values(value).some(holdsOperators);
 }
 
+/** Such JSON is matched as it is written, and would be lost in bytes. */
+function holdsRawJson(pattern: unknown, type: GoType | undefined): boolean {
+  if (!type || !(isPlainObject(pattern) || Array.isArray(pattern))) return false;
+  const holds = ([key, item]: [string, unknown]) => holdsRawJson(item, typeAt(type, [key]));
+  return isRawJson(withoutPointers(type)) || Object.entries(pattern).some(holds);
+}
+
 /** Fits the plain parts of a pattern to their types, so that a misspelt field is refused at the start. */
 function convert(pattern: unknown, type: GoType | undefined): unknown {
   if (!type || (isPlainObject(pattern) && hasOperators(pattern))) return pattern;
-  if (!holdsOperators(pattern)) return conform(pattern, type, { untagged: true });
+  if (isRawJson(withoutPointers(type)) && holdsRawJson(pattern, type)) return pattern;
+  if (!holdsOperators(pattern) && !holdsRawJson(pattern, type))
+    return conform(pattern, type, { untagged: true });
   if (Array.isArray(pattern)) return pattern.map((item, index) => convert(item, typeAt(type, [index])));
   const entries = Object.entries(pattern as object).map(([key, item]) => {
     const inner = typeAt(type, [key]);

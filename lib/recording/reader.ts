@@ -42,6 +42,7 @@ function parseLine(text: string): unknown {
 
 /** Whether more text could make a line whole. A cut may fall inside a word, a number or an escape. */
 function isCut(text: string): boolean {
+  if (!/^\s*(\{|\0+$)/.test(text)) return false;
   try {
     parseJson(text.replace(/\0+$/, "").replace(/\\u?[\da-f]*$|[\w.+-]{1,400}$/i, ""));
     return false;

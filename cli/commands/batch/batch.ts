@@ -156,7 +156,7 @@ async function runBatch(
   if (replay?.skipped) junit?.addSkipped(remarks.join("\n"));
   for (const unused of ignored.unmatched) note(`--ignore ${unused} matched nothing`);
   const isEmpty = tally.calls === 0 && !interrupted;
-  if (isEmpty && (junit || replay?.skipped)) {
+  if (isEmpty && (junit || replay)) {
     const problem = `${source} has no calls${replay?.skipped ? " that can be replayed" : ""}`;
     junit?.close(problem);
     throw usageError(problem);

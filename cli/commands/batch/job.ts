@@ -21,6 +21,8 @@ export interface Job {
   client?: Client;
   /** Turns the reply into what is printed. */
   show?(reply: unknown): unknown;
+  /** Turns an error into what is judged and printed. */
+  showError?(error: unknown): unknown;
   /** Why the call cannot be made, if it cannot. */
   refusal?(): Promise<Error | undefined>;
 }

@@ -8,6 +8,7 @@ import {
   refusalOf,
   whySkipped,
 } from "../../../lib/recording/replay.ts";
+import { ReplaySecrets } from "../../../lib/recording/replay-secrets.ts";
 import { TypesByMethod } from "../../../lib/schema/types-by-method.ts";
 import { counted } from "../../../lib/value/data/counted.ts";
 import type { PathSet } from "../../../lib/value/path/path-set.ts";
@@ -36,6 +37,9 @@ function jobForGap({ gap, connection }: RecordedGap): Job {
 
 /** Turns the lines of a recording into calls that send what was sent, and expect what was answered. */
 export class Replay {
+  /** A line could not be read. Those after it may need its types or its effect. */
+  isDamaged = false;
+  readonly #secrets: ReplaySecrets;
   readonly #reader: RecordingReader;
   readonly #source: string;
   readonly #setting: Setting;
@@ -52,6 +56,7 @@ export class Replay {
     const address = setting.address === undefined ? undefined : addressFor(setting.address, protocol, source);
     this.#setting = { ...setting, address };
     this.#types = TypesByMethod.of(setting.options.schema);
+    this.#secrets = new ReplaySecrets(this.#reader.header, this.#types);
     this.#fieldCheck = new FieldCheck(protocol, this.#types, setting.options.probe !== false, note);
   }
 
@@ -64,9 +69,17 @@ export class Replay {
     return [...this.#clients.values()].reduce((sum, client) => sum + client.pending, 0);
   }
 
-  /** Undefined for a line with no call to make. Fails with a usage error if the recording is damaged. */
+  /** Undefined for a line with no call to make. */
   jobOf(line: Line, number: number): Job | undefined {
-    const call = this.#reader.read(line, number);
+    try {
+      return this.#jobFor(this.#reader.read(line, number), number);
+    } catch (error) {
+      this.isDamaged = true;
+      return { method: "", args: undefined, refusal: async () => error as Error };
+    }
+  }
+
+  #jobFor(call: RecordedCall | RecordedGap | undefined, number: number): Job | undefined {
     if (!call) return undefined;
     if ("gap" in call) return jobForGap(call);
     const reason = whySkipped(call);
@@ -79,7 +92,8 @@ export class Replay {
       expectation: this.#expectationOf(call),
       client: this.#clientFor(call.codec),
       refusal: async () => refusalOf(call) ?? (await this.#lossIn(call)),
-      show: (reply) => readableReply(call, reply),
+      show: (reply) => readableReply(call, this.#secrets.hideInReply(call, reply)),
+      showError: (error) => this.#secrets.hideInError(call, error),
     };
   }
 
@@ -107,7 +121,8 @@ export class Replay {
     if (error !== undefined)
       return ignored.names("error") ? { error: "", code } : { error, code, whole: httpStatus === undefined };
     const type = (call.severalResults ? undefined : this.#types.reply(call.method)) ?? call.resultType?.type;
-    return { differences: (reply) => differencesFromRecorded(call, { value: reply, type }, ignored) };
+    const differencesOf = (value: unknown) => differencesFromRecorded(call, { value, type }, ignored);
+    return { differences: (reply) => this.#secrets.hideInDifferences(call, reply, differencesOf) };
   }
 
   /** A reply may well be the recorded one although the server has dropped a part of the argument. */

@@ -2,6 +2,7 @@ import type { Line } from "../../../lib/codec/text.ts";
 import type { Client, RpcError } from "../../../lib/mod.ts";
 import type { ArgumentSyntax } from "../../input/arguments.ts";
 import { assignedBy } from "../../input/line.ts";
+import { sentAsText } from "../../input/line-words.ts";
 import { LAST, Variables } from "../../input/variables.ts";
 import { callbackMaker, isStream, valuesOf } from "../../output/events.ts";
 import { afterSend, recordCall } from "../../output/exit-code.ts";
@@ -101,10 +102,14 @@ export class BatchRunner {
       if (number === 1 && typeof line === "string") this.#replay = await this.#options.replayOf(line);
       for (const call of this.#replay ? [] : this.#statements.add(line, number))
         await this.#startWritten(call);
-      const recorded = this.#replay?.jobOf(line, number);
-      if (recorded)
-        await this.#start(number, false, (attempt) => this.#runRecorded(recorded, String(line), attempt));
+      if (this.#replay) await this.#startRecorded(this.#replay, line, number);
     }
+  }
+
+  async #startRecorded(replay: Replay, line: Line, number: number): Promise<void> {
+    const job = replay.jobOf(line, number);
+    if (job) await this.#start(number, false, (attempt) => this.#runRecorded(job, String(line), attempt));
+    if (replay.isDamaged) this.stop();
   }
 
   #startWritten(call: Written): Promise<void> {
@@ -210,7 +215,8 @@ export class BatchRunner {
       }
       attempt.failure = judgeReply(expectation, attempt.result);
       if (job.show) attempt.result = job.show(attempt.result);
-    } catch (error) {
+    } catch (thrown) {
+      const error = job.showError?.(thrown) ?? thrown;
       attempt.error = isAnswered ? afterSend(error) : error;
       attempt.failure = judgeError(expectation, attempt.error);
     }
@@ -226,9 +232,9 @@ export class BatchRunner {
   }
 
   /** An exported session names no variable, and may hold such words as they were typed and sent. */
-  #takesAsText({ message, hint }: RpcError): boolean {
+  #takesAsText(doubt: RpcError): boolean {
     if (this.#variables.hasNames) return false;
-    note(`line ${this.#lineBeingRead}: ${message}, so it is sent as text; ${hint}`);
+    note(`line ${this.#lineBeingRead}: ${sentAsText(doubt)}`);
     return true;
   }
 

@@ -121,7 +121,12 @@ function untilStopped(): Promise<number> {
     onSignal("SIGTERM", () => resolve(EXIT.ok));
     onSignal("SIGHUP", () => resolve(EXIT.ok));
     // As when the reader of stdout leaves. The calls in flight still have to be recorded.
-    outputEvents.failed = (error) => resolve(reportOutputFailure(error) ?? EXIT.ok);
+    outputEvents.failed = (error) => {
+      const code = reportOutputFailure(error);
+      if (code === undefined)
+        note("stopping, because nothing reads the output any more; --quiet prints no calls");
+      resolve(code ?? EXIT.ok);
+    };
   });
 }
 

@@ -92,6 +92,7 @@ export async function createServer(served: Served, addresses: string[], flags: S
   };
   const options = {
     ...settings,
+    onNote: quiet ? undefined : note,
     onError: quiet ? undefined : (error: unknown) => note(`dropped: ${withHint(error)}`),
   };
   if (path === undefined) return demoServer(options);

@@ -1,4 +1,5 @@
 // The one matcher. Checks, canned cases, replay and the stand-in differ only in the options that they give it.
+
 import { inputError, RpcError, withHint } from "../../base/error.ts";
 import { boolWord } from "../conform/conform-scalar.ts";
 import { enumValue } from "../conform/enums.ts";
@@ -7,8 +8,9 @@ import { counted } from "../data/counted.ts";
 import { type Fields, isRecord } from "../data/shapes.ts";
 import { Time } from "../data/time.ts";
 import { Hidden, Untyped } from "../data/wrappers.ts";
-import { childAt, exactChild, goTypeOf, type Key, type OnGuess, type Part } from "../path/part.ts";
-import { formatPath, type Step } from "../path/syntax.ts";
+import { childAt, exactChild, goTypeOf, type Key, type OnGuess, opened, type Part } from "../path/part.ts";
+import { select, typeAt } from "../path/select.ts";
+import { EACH, formatPath, type Step } from "../path/syntax.ts";
 import { allOf, brief, type Check, placeOf } from "./check.ts";
 import { fingerprint } from "./comparable.ts";
 import { isMisspeltOperator, isOperator, LITERAL, operatorCheck, remarkOnKeys } from "./operators.ts";
@@ -183,22 +185,41 @@ function checkFor(expected: unknown, place: Place): Check {
 function compileAt(expected: unknown, place: Place): Check {
   if (expected instanceof Hidden) return NOTHING_TO_CHECK;
   const check = checkFor(expected, place);
-  return (actual, path) => (actual.value instanceof Hidden ? [] : check(actual, path));
+  const looksInside = Array.isArray(expected) || (isRecord(expected) && !hasOperators(expected));
+  return (actual, path) => {
+    if (actual.value instanceof Hidden) return [];
+    return check(looksInside ? opened(actual) : actual, path);
+  };
+}
+
+class NoSuchPart extends Error {}
+
+/** From a `[]` on, a path gives a list, just as it does in `--select`. */
+function checkEach(check: Check, list: Part, steps: Step[], path: Step[], { onGuess }: MatchOptions) {
+  const type = goTypeOf(list);
+  try {
+    const value = select(list.value, steps, { type, onGuess, missing: (problem) => new NoSuchPart(problem) });
+    return check({ value, type: typeAt(type, steps) }, [...path, ...steps]);
+  } catch (error) {
+    if (error instanceof NoSuchPart) return [`${placeOf(path)}: ${error.message}`];
+    throw error;
+  }
 }
 
 /**
  * The check that the part of a value at `steps` is as `expected`. Both are in the form that `comparable` gives.
  * Fails with an input error on a misspelt operator or a bad operand.
  */
-export function compile(expected: unknown, options: MatchOptions = {}, steps: Key[] = []): Check {
+export function compile(expected: unknown, options: MatchOptions = {}, steps: Step[] = []): Check {
   const check = compileAt(expected, { ...options, path: steps });
   return (whole, start) => {
     let actual = whole;
     const path = [...start];
-    for (const step of steps) {
+    for (const [index, step] of steps.entries()) {
       if (actual.value instanceof Hidden) return [];
       // A slip in the name of a parent must not pass for the absence of its child.
       if (actual.value === undefined) return [`${placeOf(path)}: there is no such field`];
+      if (step === EACH) return checkEach(check, actual, steps.slice(index), path, options);
       const [child, spelt] = stepDown(actual, step, options);
       actual = child;
       path.push(spelt);

@@ -1,9 +1,14 @@
 // What one step of a path means. Selecting, checking, ignoring and redacting all go through here.
+
+import { fieldRoutes } from "../conform/find-field.ts";
 import { fold } from "../conform/suggest.ts";
+import { fromBase64 } from "../data/bytes.ts";
 import { type Fields, isRecord } from "../data/shapes.ts";
 import { Hidden, Wrapper } from "../data/wrappers.ts";
-import { type FieldRoute, lastOf } from "../type/field-keys.ts";
-import { type GoType, type StructType, structureOf, withoutPointers } from "../type/types.ts";
+import { embeddedStruct, type FieldRoute, lastOf } from "../type/field-keys.ts";
+import { type Field, type GoType, type StructType, structureOf, withoutPointers } from "../type/types.ts";
+import { jsonIn } from "../well-known/raw-json.ts";
+import { isRawJson } from "../well-known/table.ts";
 import { fieldAtKey, fieldCalled, fieldsLike, spellingsOf } from "./field-names.ts";
 
 /** A list of types is that of a list of parameters. */
@@ -20,6 +25,8 @@ export interface Part {
   key?: Key;
   /** What a step calls it, if that is not its key: a map's key, where the map is a list of pairs. */
   name?: string;
+  /** An embedded struct whose fields stand among its holder's. It has the holder's place, and only its own keys. */
+  isInlined?: boolean;
 }
 
 /** Told when a step was taken for a key that is only spelt like it, since in a map those are two keys. */
@@ -117,8 +124,8 @@ function pairedValues(map: Part): Part[] | undefined {
 
 /** What `[]` stands for: the elements of a list, or the values of a map or a struct. Undefined for anything else. */
 export function elementsOf(part: Part): Part[] | undefined {
-  const held = heldBy(part);
-  if (held) return elementsOf(held);
+  const held = heldBy(part) ?? opened(part);
+  if (held !== part) return elementsOf(held);
   if (Array.isArray(part.value)) return childrenOf(part);
   return pairedValues(part) ?? (recordOf(part.value) && childrenOf(part));
 }
@@ -132,9 +139,26 @@ function follow(struct: Part, route: FieldRoute): Part | undefined {
     const holdsField = (key: string) => Object.hasOwn(record, key) && fieldAtKey(type, record, key) === field;
     const key = spellingsOf(field).find(holdsField);
     if (key !== undefined) at = member(at, record, key) as Part;
-    else if (field === lastOf(route)) return undefined;
+    else if (field === lastOf(route)) return inlined(at, record, type, field);
   }
   return at;
+}
+
+function inlined(holder: Part, record: Fields, type: StructType, field: Field): Part | undefined {
+  const inner = embeddedStruct(field);
+  const own = new Set<unknown>(inner && [...fieldRoutes(inner)].map(lastOf));
+  const entries = Object.entries(record).filter(([key]) => own.has(fieldAtKey(type, record, key)));
+  if (entries.length === 0) return undefined;
+  return { ...holder, value: Object.fromEntries(entries), type: field.type, isInlined: true };
+}
+
+/** The JSON in a `json.RawMessage` that came as bytes, as on gob. Any other part stays as it is. */
+export function opened(part: Part): Part {
+  const type = goTypeOf(part);
+  if (type?.kind !== "bytes" || !isRawJson(type)) return part;
+  const bytes = typeof part.value === "string" ? fromBase64(part.value) : part.value;
+  const json = bytes instanceof Uint8Array ? jsonIn(bytes) : undefined;
+  return json === undefined ? part : { ...part, value: json, type: undefined };
 }
 
 function keysLike(holder: Part, record: Fields, name: string): Part[] {
@@ -159,8 +183,8 @@ export function exactChild(part: Part, step: Key): Part | undefined {
 export function childAt(part: Part, step: Key, onGuess?: OnGuess): Part | undefined {
   const exact = exactChild(part, step);
   if (exact) return exact;
-  const held = heldBy(part);
-  if (held) return childAt(held, step, onGuess);
+  const held = heldBy(part) ?? opened(part);
+  if (held !== part) return childAt(held, step, onGuess);
   const pairs = pairedValues(part);
   if (pairs) return pairs.find(({ name }) => name === String(step));
   const [record, struct] = [recordOf(part.value), structAt(part)];

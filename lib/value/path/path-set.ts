@@ -97,7 +97,7 @@ export class PathSet {
 
   #reach(part: Part, steps: Step[], found: Part[]): void {
     const [step, ...rest] = steps;
-    if (step === undefined) return void found.push(part);
+    if (step === undefined) return void found.push(...(part.isInlined ? childrenOf(part) : [part]));
     const children = step === EACH ? (elementsOf(part) ?? []) : this.#childrenAt(part, step);
     for (const child of children) this.#reach(child, rest, found);
     const list = heldBy(part) ?? part;

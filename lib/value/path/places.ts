@@ -1,5 +1,6 @@
 import { setField } from "../data/shapes.ts";
 import { Tagged } from "../data/wrappers.ts";
+import { jsonIn } from "../well-known/raw-json.ts";
 import { childrenOf, type Key, keysTo, type Part, recordOf } from "./part.ts";
 
 /** `attached` is what was added with the place. */
@@ -34,6 +35,7 @@ export class Places {
   replace(value: unknown, replace: Replace): unknown {
     if (this.#isWhole) return replace(value, this.#attached);
     if (this.#inside.size === 0) return value;
+    if (value instanceof Uint8Array) return this.#replaceInJson(value, replace);
     const child = (key: unknown, item: unknown) => {
       const places = this.#inside.get(String(key));
       return places ? places.replace(item, replace) : item;
@@ -51,6 +53,12 @@ export class Places {
       else setField(copy, key, item);
     }
     return copy;
+  }
+
+  /** A path leads into bytes only where they are a `json.RawMessage`. */
+  #replaceInJson(bytes: Uint8Array, replace: Replace): unknown {
+    const json = jsonIn(bytes);
+    return json === undefined ? bytes : this.replace(json, replace);
   }
 
   /** `value` without these places. Unlike `replace`, it costs no more than the value's own size. */

@@ -109,3 +109,7 @@ export function wellKnown(type: GoType): WellKnown | undefined {
 export function decodedAs(type: GoType, encoding: Encoding): WellKnown | undefined {
   return type.decodedBy ? BY_FULL_NAME.get(type.decodedBy[encoding]?.owner ?? "") : wellKnown(type);
 }
+
+export function isRawJson(type: GoType): boolean {
+  return wellKnown(type)?.expand === RAW_JSON.expand;
+}

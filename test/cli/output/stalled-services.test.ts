@@ -153,7 +153,8 @@ describeGo("rpc proxy with a reader that stalls or leaves", () => {
       ),
     );
     await cutOff;
-    assert.equal((await proxy.result).code, 0);
+    const { code, stderr } = await proxy.result;
+    assert.deepEqual([code, /nothing reads the output/.test(stderr)], [0, true]);
     const sleep = recordedCalls(dir.file("calls")).find(({ method }) => method === "Test.Sleep");
     assert.deepEqual([sleep?.unanswered, sleep?.error], [true, "never answered: the proxy was stopped"]);
   });

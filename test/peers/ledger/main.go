@@ -2,6 +2,7 @@
 package main
 
 import (
+	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
@@ -122,6 +123,26 @@ func (Ledger) Login(login Login, reply *string) error {
 		return errors.New("no password")
 	}
 	*reply = "welcome"
+	return nil
+}
+
+type Note struct {
+	Audit
+	Lines []Line
+	Extra json.RawMessage `json:"extra"`
+}
+
+func (Ledger) Note(_ Note, reply *Note) error {
+	*reply = Note{Audit{"ada"}, []Line{{"tea", 250}, {"jam", 3}}, json.RawMessage(`{"inner":{"n":1},"tags":["a"]}`)}
+	return nil
+}
+
+// Token gives a secret, and quotes the one that it refuses.
+func (Ledger) Token(login Login, reply *Login) error {
+	if login.User != "ada" {
+		return fmt.Errorf("no user %s with the password %q", login.User, login.Password)
+	}
+	*reply = Login{User: login.User + *change, APIKey: "key-0123"}
 	return nil
 }
 

@@ -61,11 +61,18 @@ describeGo("what a recording lacks is told", () => {
     });
 
   test("a last line that is damaged and not cut is refused", async () => {
-    for (const text of [`${TEXT}}`, Buffer.from(TEXT.replace(/"Shop.HasLimit"/, '"Shöp"'), "latin1")]) {
-      const { code, stderr } = await replay(text);
-      assert.notEqual(code, 0);
-      assert.match(stderr, /line \d+: (bad JSON|this is not UTF-8)/);
+    const inLatin1 = Buffer.from(TEXT.replace(/"Shop.HasLimit"/, '"Shöp"'), "latin1");
+    for (const text of [`${TEXT}}`, `${TEXT}\ngarbage\n`, inLatin1]) {
+      const { code, stdout } = await replay(text);
+      const { error, outcome } = jsonLines(stdout).at(-1);
+      assert.deepEqual([code, outcome], [2, "not run"]);
+      assert.match(error, /line \d+: (bad JSON|this is not UTF-8)/);
     }
+  });
+
+  test("a recording of no calls does not pass", async () => {
+    const { code, stderr } = await replay(TEXT.split("\n")[0]);
+    assert.deepEqual([code, /has no calls/.test(stderr)], [2, true]);
   });
 
   test("a call that cannot be replayed is in the JUnit report", async () => {
