@@ -4,7 +4,7 @@ import { chmodSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { fails, quote, RUNTIME, shellWithRpc, startRpc } from "../support/command.ts";
+import { fails, libraryPath, quote, RUNTIME, shellWithRpc, startRpc } from "../support/command.ts";
 import { describeGo, peerPath } from "../support/go.ts";
 import { isRunning } from "../support/plugin.ts";
 import { ROOT, run, start, until } from "../support/process.ts";
@@ -12,14 +12,14 @@ import { ROOT, run, start, until } from "../support/process.ts";
 const PAGE = readFileSync(join(ROOT, "docs/go-plugin.md"), "utf8");
 const blocks = (language) =>
   [...PAGE.matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, "gm"))].map(([, text]) => text);
-const importing = (library, source) => source.replace("netrpc-cli", pathToFileURL(join(ROOT, library)).href);
+const importing = (library, source) => source.replace("netrpc-cli", pathToFileURL(library).href);
 
 /** The page's files. Its module is plain JavaScript too, which is what Node 20 can load. */
 function workshop() {
   const [module, program] = blocks("ts");
   const shell = shellWithRpc({
-    "greeter.mjs": importing(process.env.TEST_COMMAND ? "dist/mod.js" : "lib/mod.ts", module),
-    "program.ts": importing("lib/mod.ts", program),
+    "greeter.mjs": importing(libraryPath(), module),
+    "program.ts": importing(join(ROOT, "lib/mod.ts"), program),
     "ts-greeter": blocks("sh")[0].replace("greeter.ts", "greeter.mjs"),
   });
   chmodSync(shell.file("ts-greeter"), 0o755);

@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { after, before, test } from "node:test";
 import * as library from "../../lib/mod.ts";
 import { PEERS, sharedPeer } from "../support/go.ts";
-import { copySources, output, runIn, tool } from "../support/install.ts";
-import { describeWith, ROOT, run, tempDir } from "../support/process.ts";
+import { copySources, output, runIn } from "../support/install.ts";
+import { describeWith, ROOT, run, tempDir, tool } from "../support/process.ts";
 
 const PROGRAM = `
 import { dial, type Infer, loopbackPair, method, Server, t } from "netrpc-cli";

@@ -4,8 +4,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { PEERS } from "../support/go.ts";
-import { freshClone, output, runIn, tool } from "../support/install.ts";
-import { describeWith, ROOT, tempDir } from "../support/process.ts";
+import { freshClone, output, runIn } from "../support/install.ts";
+import { describeWith, ROOT, tempDir, tool } from "../support/process.ts";
 
 const MULTIPLY = ["call", "Arith.Multiply", '{"A":7,"B":8}'];
 const LIST_FROM_SOURCE = ["list", "--go", join(PEERS, "internal/service")];

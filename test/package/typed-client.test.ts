@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { peerPath } from "../support/go.ts";
 import { startOracle } from "../support/oracle.ts";
-import { describeWith, ROOT, run, tempDir } from "../support/process.ts";
+import { describeWith, ROOT, run, tempDir, tool } from "../support/process.ts";
 
 const TSCONFIG = {
   compilerOptions: {
@@ -67,7 +67,6 @@ const npmSettings = Object.keys(process.env).filter((name) =>
   /^npm_(package|lifecycle|config_local)/.test(name),
 );
 const env = Object.fromEntries(npmSettings.map((name) => [name, undefined]));
-const tool = (name) => join(ROOT, "node_modules/.bin", name);
 
 async function output(cwd, ...command) {
   const { code, stdout, stderr } = await run(command, { cwd, env });

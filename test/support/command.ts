@@ -1,15 +1,26 @@
 import assert from "node:assert/strict";
 import { chmodSync } from "node:fs";
 import { join } from "node:path";
+import { bundle } from "./builds.ts";
 import { ROOT, run, start, tempDir } from "./process.ts";
 
 /** How to run a source file on the runtime that runs the tests. */
 export const RUNTIME = typeof Deno === "undefined" ? [process.execPath] : [process.execPath, "run", "-A"];
 
-const BUILDS = { node: ["node", join(ROOT, "dist/rpc.js")], compiled: [join(ROOT, "dist/rpc")] };
+const FORMS = {
+  bundle: () => [...RUNTIME, join(bundle(), "rpc.js")],
+  source: () => [...RUNTIME, join(ROOT, "cli/main.ts")],
+  node: () => ["node", join(bundle(), "rpc.js")],
+  compiled: () => [join(ROOT, "dist/rpc")],
+};
 
-/** The command under test: from source, or the build that TEST_COMMAND names. */
-export const RPC = BUILDS[process.env.TEST_COMMAND] ?? [...RUNTIME, join(ROOT, "cli/main.ts")];
+export const FORM = process.env.TEST_COMMAND || "bundle";
+
+/** The command under test. */
+export const RPC = FORMS[FORM]();
+
+/** What a module that the command serves imports. */
+export const libraryPath = () => (FORM === "source" ? join(ROOT, "lib/mod.ts") : join(bundle(), "mod.js"));
 
 const split = (words) => words.flatMap((word) => (typeof word === "string" ? [word] : []));
 const optionsIn = (words) => words.find((word) => typeof word !== "string");

@@ -1,15 +1,10 @@
-import { execFileSync } from "node:child_process";
-import { join } from "node:path";
-import { PEERS } from "./go.ts";
+import { goProgram } from "./builds.ts";
 
-/** Builds a peer, stripped, for a target such as `darwin/arm64`. Go does nothing if the file is up to date. */
-export function strippedBuild(name, target, ...flags) {
+/** A peer, stripped, for a target such as `darwin/arm64`. */
+export function strippedBuild(folder, target, ...flags) {
   const [GOOS, GOARCH] = target.split("/");
-  const path = join(PEERS, ".bin", [name, GOOS, GOARCH, ...flags].join("-").replace(/[^\w-]/g, ""));
-  const env = { ...process.env, GOOS, GOARCH };
-  const command = ["build", "-buildvcs=false", "-ldflags=-s -w", ...flags, "-o", path, `./${name}`];
-  execFileSync("go", command, { cwd: PEERS, env });
-  return path;
+  const name = [folder, GOOS, GOARCH, ...flags].join("-").replace(/[^\w-]/g, "");
+  return goProgram(name, folder, ["-ldflags=-s -w", ...flags], { GOOS, GOARCH });
 }
 
 /** A type as plain data, with each struct spelt out once and only what decides how a value is sent. */

@@ -1,21 +1,17 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename } from "node:path";
 import { after, before } from "node:test";
-import { describeWith, ROOT, run, start, tempDir } from "./process.ts";
+import { goProgram, PEERS } from "./builds.ts";
+import { describeWith, run, start, tempDir } from "./process.ts";
 
-export const PEERS = join(ROOT, "test/peers");
+export { PEERS };
 
 export const describeGo = (name, define) => describeWith(["go"], name, define);
 
-let isBuilt = Boolean(process.env.TEST_PEERS_BUILT);
-
-export function peerPath(name) {
-  if (!isBuilt) execFileSync("go", ["build", "-o", ".bin/", "./..."], { cwd: PEERS, stdio: "inherit" });
-  isBuilt = true;
-  return join(PEERS, ".bin", name);
-}
+/** The program of a folder of `test/peers`. */
+export const peerPath = (folder) => goProgram(basename(folder), folder);
 
 /** Starts a Go server; `address` is `host:port` or the socket's path. */
 export async function startPeer(name, ...flags) {

@@ -10,8 +10,6 @@ const env = Object.fromEntries(
     .map((name) => [name, undefined]),
 );
 
-export const tool = (name) => join(ROOT, "node_modules/.bin", name);
-
 export const runIn = (cwd, ...command) => run(command, { cwd, env });
 
 /** Runs a command that must succeed, and gives what it printed. */

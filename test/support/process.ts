@@ -8,6 +8,8 @@ import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
+export const tool = (name) => join(ROOT, "node_modules/.bin", name);
+
 /** The user's own settings must not reach a test. */
 export function cleanEnv(extra = {}) {
   const kept = Object.entries(process.env).filter(
@@ -87,10 +89,10 @@ export function tempDir(files = {}) {
 const installed = new Map();
 
 /** A group of tests that need other programs. Without them it is skipped, loudly; in CI it fails. */
-export function describeWith(tools, name, define) {
-  for (const tool of tools)
-    if (!installed.has(tool)) installed.set(tool, spawnSync("sh", ["-c", `command -v ${tool}`]).status === 0);
-  const missing = tools.filter((tool) => !installed.get(tool));
+export function describeWith(programs, name, define) {
+  for (const program of programs)
+    if (!installed.has(program)) installed.set(program, spawnSync("sh", ["-c", `command -v ${program}`]).status === 0);
+  const missing = programs.filter((program) => !installed.get(program));
   if (missing.length === 0) return describe(name, define);
   const reason = `SKIPPED, because ${missing.join(" and ")} is not installed: ${name}`;
   if (process.env.TEST_NO_SKIPS) throw new Error(reason);

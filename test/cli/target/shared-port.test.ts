@@ -10,8 +10,8 @@ const BOTH = /different executables listen at .*: billing\d \(process \d+\) and 
 
 describeGo("a port that several processes hold", () => {
   test("two releases with SO_REUSEPORT are refused by name, until one has gone", async () => {
-    await using first = await startPeer("billing1");
-    await using second = await startPeer("billing2", "-port", `${portOf(first.address)}`);
+    await using first = await startPeer("sharedport/billing1");
+    await using second = await startPeer("sharedport/billing2", "-port", `${portOf(first.address)}`);
     for (const name of [`billing1 \\(process ${first.child.pid}`, `billing2 \\(process ${second.child.pid}`])
       await fails(2, new RegExp(name), ...charge(first, "Cents"));
     await fails(2, BOTH, "list", first.address, "--reflect");
@@ -20,18 +20,18 @@ describeGo("a port that several processes hold", () => {
   });
 
   test("so is a release that has inherited the socket from another", async () => {
-    await using parent = await startPeer("billing1", peerPath("billing2"), "-inherit");
+    await using parent = await startPeer("sharedport/billing1", peerPath("sharedport/billing2"), "-inherit");
     await fails(2, BOTH, ...charge(parent, "Cents"));
   });
 
   test("processes of one executable are one server", async () => {
-    await using first = await startPeer("billing2", peerPath("billing2"), "-inherit");
-    await using _second = await startPeer("billing2", "-port", `${portOf(first.address)}`);
+    await using first = await startPeer("sharedport/billing2", peerPath("sharedport/billing2"), "-inherit");
+    await using _second = await startPeer("sharedport/billing2", "-port", `${portOf(first.address)}`);
     assert.equal(await succeeds(...charge(first, "Cents")), "500");
   });
 
   test("a program that is not Go's, and only shares the server's socket, is passed over", async () => {
-    await using parent = await startPeer("billing1", "cat");
+    await using parent = await startPeer("sharedport/billing1", "cat");
     assert.equal(await succeeds(...charge(parent, "Amount")), "500");
   });
 });

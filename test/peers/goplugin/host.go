@@ -46,9 +46,13 @@ func runHost() {
 	peer.Check(session.Ping())
 	_, err := session.Dispense("absent")
 	checks.Fails("an unknown name", err, "unknown plugin type: absent")
-	checkGreeter(peer.Must(session.Dispense("greeter")).(dispensedObject))
+	err = checkGreeter(peer.Must(session.Dispense("greeter")).(dispensedObject))
 	if *attach == "" {
+		// Also after a failed call: this waits until all that the plugin wrote has been relayed.
 		client.Kill()
+	}
+	peer.Check(err)
+	if *attach == "" {
 		// The host kills a plugin that does not obey Quit, which gives -1.
 		checks.Equal("the exit code", config.Cmd.ProcessState.ExitCode(), 0)
 		fmt.Println("version", client.NegotiatedVersion())
@@ -56,20 +60,29 @@ func runHost() {
 	fmt.Println("ok")
 }
 
-func checkGreeter(greeter dispensedObject) {
+func checkGreeter(greeter dispensedObject) error {
 	var reply string
-	peer.Check(greeter.Call("Plugin.Greet", new(any), &reply))
+	if err := greeter.Call("Plugin.Greet", new(any), &reply); err != nil {
+		return err
+	}
 	checks.Equal("Greet", reply, "Hello!")
 
 	large := strings.Repeat("né 世界", 100_000)
-	peer.Check(greeter.Call("Plugin.Echo", large, &reply))
+	if err := greeter.Call("Plugin.Echo", large, &reply); err != nil {
+		return err
+	}
 	checks.Equal("Echo", reply, large)
 
 	// go-plugin's own examples take an empty reply into an interface.
-	peer.Check(greeter.Call("Plugin.Forget", "Ada", new(any)))
+	if err := greeter.Call("Plugin.Forget", "Ada", new(any)); err != nil {
+		return err
+	}
 
 	id := greeter.broker.NextId()
 	go greeter.broker.AcceptAndServe(id, Directory{})
-	peer.Check(greeter.Call("Plugin.Welcome", WelcomeArgs{Directory: id, UserID: 7}, &reply))
+	if err := greeter.Call("Plugin.Welcome", WelcomeArgs{Directory: id, UserID: 7}, &reply); err != nil {
+		return err
+	}
 	checks.Equal("Welcome", reply, "Hello, user 7!")
+	return nil
 }
