@@ -25,6 +25,7 @@ const LAYERS = {
     "client server",
     "schema",
     "protocol",
+    "dialect",
     "transport",
     "codec",
     "value",

@@ -1,5 +1,5 @@
+import { ENCODING_JSON, JSON_DECODING } from "../../lib/dialect/dialect.ts";
 import { Client, loopbackPair, type MethodInfo, RpcError, Server } from "../../lib/mod.ts";
-import { ENCODING_JSON, JSON_DECODING } from "../../lib/protocol/go-decoder.ts";
 import { loadProtocol } from "../../lib/protocol/table/protocols.ts";
 import { jsonTemplateOf } from "../../lib/schema/apply/json-template.ts";
 import type { CommandLine } from "../app/command-line.ts";

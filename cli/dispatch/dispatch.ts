@@ -1,4 +1,3 @@
-import { nesting } from "../../lib/base/limits.ts";
 import { takesValue } from "../input/flags.ts";
 import { EXIT, usageError } from "../output/exit-code.ts";
 import { isTerminal } from "../output/streams.ts";
@@ -43,7 +42,6 @@ export async function dispatch(given: string[]): Promise<number> {
   if (!command) return EXIT.ok;
   const flags = command.opts();
   if (flags.expect) (await import("../script/check-slips.ts")).refuseItemAfterCheck(rest);
-  nesting.limit = flags.maxDepth ?? nesting.limit;
   const afterDashes = rest.includes("--") ? rest.length - rest.indexOf("--") - 1 : 0;
   if (flags.profile === undefined && !process.env.RPC_PROFILE)
     return module.run(command.args, flags as never, afterDashes);

@@ -55,6 +55,7 @@ export interface ConnectionFlags extends PluginFlags {
   heartbeat?: number;
   group?: string;
   maxMessageSize?: number;
+  maxDepth?: number;
   go?: string[];
   /** Another spelling of `go`; `settingsFor` joins the two. */
   schema?: string[];

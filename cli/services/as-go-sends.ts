@@ -1,6 +1,6 @@
 import { looksOmitted, mapParts } from "../../lib/codec/gob/omitted-fields.ts";
+import { isTime } from "../../lib/dialect/own-form.ts";
 import type { GoType } from "../../lib/mod.ts";
-import { isTime } from "../../lib/schema/apply/own-form.ts";
 import { conform } from "../../lib/value/conform/conform.ts";
 import { isScalar } from "../../lib/value/conform/zero.ts";
 import { isRecord } from "../../lib/value/data/shapes.ts";

@@ -1,3 +1,4 @@
+import { HIGHEST_MAX_DEPTH } from "../../lib/base/limits.ts";
 import {
   type Context,
   didYouMean,
@@ -45,8 +46,13 @@ function entriesOf(path: string): [string, unknown][] {
   });
 }
 
+/** Its depth is for the server to judge. */
+function checkFitsGob(value: unknown, type: GoType): void {
+  new GobEncoder({ maxDepth: HIGHEST_MAX_DEPTH }).encode(value, type);
+}
+
 function checkFits(value: unknown, type: GoType, protocol: Protocol): void {
-  if (protocol.arguments.typed) new GobEncoder().encode(value, type);
+  if (protocol.arguments.typed) checkFitsGob(value, type);
   else writeReply(value, type, protocol);
 }
 
@@ -133,7 +139,7 @@ class Canned {
 
   #checkReply(name: string, value: unknown, stated: GoType | undefined): GoType | undefined {
     if (stated) {
-      new GobEncoder().encode(value, stated);
+      checkFitsGob(value, stated);
       return stated;
     }
     const info = this.#schema.get(canonical(name));

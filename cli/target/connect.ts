@@ -27,6 +27,7 @@ const SAME_NAME = [
   "heartbeat",
   "group",
   "maxMessageSize",
+  "maxDepth",
   "probe",
   "allowUnknownFields",
 ] as const;

@@ -4,8 +4,14 @@ export const DEFAULT_MAX_MESSAGE_SIZE = 64 * 1024 * 1024;
 export const DEFAULT_MAX_DEPTH = 1000;
 /** Values are walked by recursion, and past this the stack of some runtime runs out. */
 export const HIGHEST_MAX_DEPTH = 5000;
-/** Like the stack that it guards, this limit is the whole process's. */
-export const nesting = { limit: DEFAULT_MAX_DEPTH };
+
+/** What a connection or a file may bring in one message. */
+export interface Limits {
+  maxMessageSize: number;
+  /** How many levels deep a value may be nested. Default 1,000, and at most 5,000. */
+  maxDepth?: number;
+}
+
 export const MAX_TYPES_PER_CONNECTION = 20_000;
 export const MAX_DEFINITION_BYTES = 16 * 1024 * 1024;
 /** Covers HTTP heads, request headers, method names and metadata. */
@@ -43,8 +49,8 @@ export function refusalText(thrown: unknown): string {
   return hint ? `${messageOf(thrown)}; on the server, ${hint}` : messageOf(thrown);
 }
 
-export function tooDeep(code: ErrorCode): RpcError {
-  return new RpcError(code, `the value is nested deeper than the limit of ${nesting.limit} levels`, {
-    hint: nesting.limit < HIGHEST_MAX_DEPTH ? "raise the limit with --max-depth" : undefined,
+export function tooDeep(code: ErrorCode, maxDepth: number): RpcError {
+  return new RpcError(code, `the value is nested deeper than the limit of ${maxDepth} levels`, {
+    hint: maxDepth < HIGHEST_MAX_DEPTH ? "raise the limit with --max-depth" : undefined,
   });
 }

@@ -5,6 +5,7 @@ import { ONLY_PRINTED, type PrintOptions, type PrintRequest } from "../protocol/
 import type { Argument } from "../schema/apply/argument.ts";
 import type { ArgumentResolver } from "../schema/apply/resolver.ts";
 import { detectHint } from "../transport/address-hints.ts";
+import { checkDepth } from "../value/data/depth.ts";
 import { snapshot } from "../value/data/shapes.ts";
 import { formatType } from "../value/notation/format-type.ts";
 import type { PendingCall } from "./call.ts";
@@ -43,6 +44,7 @@ export class CallQueue {
       if (typeof call.method !== "string" || call.method.length > MAX_HEADER_SIZE / 4) {
         throw inputError("a method's name must be a short string");
       }
+      checkDepth(call.args, options.maxDepth);
       if (!this.#pumping && current?.ready && !call.task) {
         const argument = this.#resolver.known(
           this.#connector.protocol as Protocol,

@@ -1,5 +1,5 @@
 import { inputError, protocolError, RpcError } from "../base/error.ts";
-import type { Identifier } from "../protocol/go-decoder.ts";
+import type { Identifier } from "../dialect/dialect.ts";
 import { DESCRIBE_METHOD, type Probe } from "../protocol/protocol.ts";
 import type { ProbeChannel } from "../schema/apply/typed-arguments.ts";
 import { readAnswer } from "../schema/probe/answers.ts";

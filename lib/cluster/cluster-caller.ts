@@ -7,6 +7,7 @@ import { Unsettled } from "../client/unsettled.ts";
 import { splitName } from "../protocol/method-name.ts";
 import type { Argument } from "../schema/apply/argument.ts";
 import type { Description, MethodInfo } from "../schema/method-info.ts";
+import { checkDepth } from "../value/data/depth.ts";
 import { snapshot } from "../value/data/shapes.ts";
 import { parseRegistryAddress, type RegistryAddress } from "./address.ts";
 import type { Cluster } from "./cluster.ts";
@@ -76,6 +77,7 @@ export class ClusterCaller implements Caller {
     const call = this.#admit(method, options, resolve, reject);
     try {
       const service = serviceOf(method);
+      checkDepth(args, this.#options.maxDepth);
       // The caller may change its argument before a server has been found.
       call.args = snapshot(args);
       const routing = this.#perform(call, (cluster) => cluster.forward(service, call));

@@ -1,8 +1,8 @@
 import { protocolError } from "../base/error.ts";
-import { tooDeep, tooLarge } from "../base/limits.ts";
+import { tooLarge } from "../base/limits.ts";
 import { ByteQueue } from "./byte-queue.ts";
 import { BREAK, INDEFINITE, MAJOR, ONE_BYTE_ARGUMENT } from "./cbor.ts";
-import { maxMessageNesting } from "./payload.ts";
+import { checkLevels } from "./payload.ts";
 
 const UNTIL_BREAK = Number.POSITIVE_INFINITY;
 const MAY_BE_INDEFINITE = [MAJOR.bytes, MAJOR.text, MAJOR.array, MAJOR.map];
@@ -22,6 +22,11 @@ export class CborStream {
   /** How many values each open container still lacks; the first entry is the message itself. */
   #missing = [1];
   #scanned = 0;
+  readonly #maxDepth: number | undefined;
+
+  constructor(maxDepth?: number) {
+    this.#maxDepth = maxDepth;
+  }
 
   get incomplete(): boolean {
     return this.#queue.size > 0;
@@ -39,7 +44,7 @@ export class CborStream {
       if (children === undefined) return undefined;
       const leastSize = this.#scanned + (children === UNTIL_BREAK ? 1 : children);
       if (leastSize > maxSize) throw refuse("a CBOR message", leastSize, maxSize);
-      if (children > 0 && missing.push(children) > maxMessageNesting() + 1) throw tooDeep("protocol");
+      if (children > 0) checkLevels(missing.push(children) - 1, this.#maxDepth);
       while (missing.at(-1) === 0) missing.pop();
     }
     if (this.#scanned > this.#queue.size) return undefined;

@@ -1,6 +1,6 @@
-import { tooDeep } from "../base/limits.ts";
 import { conformFloat, conformString } from "../value/conform/conform-scalar.ts";
 import { fromBase64, utf8 } from "../value/data/bytes.ts";
+import { ifStackEnded } from "../value/data/depth.ts";
 import { describeValue } from "../value/data/describe-value.ts";
 import { located, Mismatch, under } from "../value/data/path.ts";
 import { asEntries, asList, isRecord, revive } from "../value/data/shapes.ts";
@@ -8,7 +8,6 @@ import { type Time, toTime } from "../value/data/time.ts";
 import { Complex, Decimal, Float32, Float64, Opaque, RawString, Tagged } from "../value/data/wrappers.ts";
 import { FLOAT, type NumberType, STRING } from "../value/type/types.ts";
 import { Encoded } from "./encoded.ts";
-import { maxMessageNesting } from "./payload.ts";
 
 /** How MessagePack or CBOR writes each kind of value. */
 export interface Emitter {
@@ -31,9 +30,9 @@ export interface Emitter {
 /** Writes `value`, reading tagged forms as what they stand for. Fails with an input error that names the path. */
 export function emit(value: unknown, to: Emitter): void {
   try {
-    walk(value, to, 0);
+    walk(value, to);
   } catch (error) {
-    throw located(error);
+    throw located(ifStackEnded(error));
   }
 }
 
@@ -62,15 +61,14 @@ function emitScalar(value: unknown, to: Emitter): boolean {
   return true;
 }
 
-function walk(given: unknown, to: Emitter, depth: number): void {
+function walk(given: unknown, to: Emitter): void {
   const revived = revive(given instanceof Encoded ? given.value : given);
   // These formats have no registered types, so such an object is only an object.
   const value = revived instanceof Tagged || revived instanceof Complex ? revived.toJSON() : revived;
   if (emitScalar(value, to)) return;
-  if (depth > maxMessageNesting()) throw tooDeep("input");
   const inner = (item: unknown, step: string | number) => {
     try {
-      walk(item, to, depth + 1);
+      walk(item, to);
     } catch (error) {
       throw under(error, step);
     }

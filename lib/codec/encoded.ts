@@ -1,6 +1,5 @@
+import type { BinaryFormat } from "../value/conform/wire-forms.ts";
 import { Wrapper } from "../value/data/wrappers.ts";
-
-export type BinaryFormat = "msgpack" | "cbor";
 
 /**
  * A whole payload with the bytes that it came in. Its format's encoder writes those, which keeps what JSON cannot

@@ -1,13 +1,13 @@
 import { Buffer, isUtf8 } from "node:buffer";
 import { messageOf, protocolError } from "../base/error.ts";
-import { tooDeep, tooLarge } from "../base/limits.ts";
+import { tooLarge } from "../base/limits.ts";
 import { asBuffer, utf8 } from "../value/data/bytes.ts";
 import { parseJson } from "../value/json/parse-json.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";
 import { Budget } from "./budget.ts";
 import { ByteQueue } from "./byte-queue.ts";
 import { chargeForJson } from "./json-cost.ts";
-import { maxMessageNesting, type PayloadCodec, type PayloadOptions } from "./payload.ts";
+import { checkLevels, type PayloadCodec, type PayloadOptions } from "./payload.ts";
 
 const [QUOTE, BACKSLASH, DOT, ZERO, NINE, SPACE, PLUS, MINUS] = [...'"\\.09 +-'].map((char) =>
   char.charCodeAt(0),
@@ -57,6 +57,11 @@ class Scan {
   #escaped = false;
   #digits = 0;
   #inExponent = false;
+  readonly #options: PayloadOptions;
+
+  constructor(options: PayloadOptions) {
+    this.#options = options;
+  }
 
   /**
    * Reads on; returns where the outermost object or array ends, or -1. A stray quote or bracket ends it too, for
@@ -101,10 +106,11 @@ class Scan {
   }
 
   #open(closer: number): void {
-    if (this.#closers.push(closer) > maxMessageNesting()) throw tooDeep("protocol");
+    checkLevels(this.#closers.push(closer), this.#options.maxDepth);
   }
 
-  parse(bytes: Uint8Array, { maxMessageSize, exactNumbers, verbatim }: PayloadOptions): unknown {
+  parse(bytes: Uint8Array): unknown {
+    const { maxMessageSize, exactNumbers, verbatim } = this.#options;
     chargeForJson(bytes, new Budget(bytes.length, maxMessageSize), exactNumbers === true);
     const isText = isUtf8(bytes);
     if (!isText && !verbatim) throw protocolError("bad JSON: it is not UTF-8");
@@ -123,9 +129,9 @@ export const JSON_PAYLOAD: PayloadCodec = {
   decode(bytes, options) {
     if (bytes.length > options.maxMessageSize)
       throw tooLarge("a JSON message", bytes.length, options.maxMessageSize);
-    const scan = new Scan();
+    const scan = new Scan(options);
     scan.advance(bytes, 0, bytes.length);
-    return scan.parse(bytes, options);
+    return scan.parse(bytes);
   },
 };
 
@@ -133,11 +139,12 @@ export const JSON_PAYLOAD: PayloadCodec = {
 export class JsonStream {
   readonly #options: PayloadOptions;
   readonly #queue = new ByteQueue();
-  #scan = new Scan();
+  #scan: Scan;
   #scanned = 0;
 
   constructor(options: PayloadOptions) {
     this.#options = options;
+    this.#scan = new Scan(options);
   }
 
   get incomplete(): boolean {
@@ -157,7 +164,7 @@ export class JsonStream {
       const first = queue.bytes[queue.start];
       // Go's server takes null for a request with no method, and goes on.
       if (first === LOWER_N && this.#options.verbatim)
-        return queue.size < NULL_SIZE ? undefined : new Scan().parse(queue.take(NULL_SIZE), this.#options);
+        return queue.size < NULL_SIZE ? undefined : this.#scan.parse(queue.take(NULL_SIZE));
       if (first !== OPEN_BRACE && first !== OPEN_BRACKET)
         throw protocolError("the peer sent something other than a JSON object");
     }
@@ -168,7 +175,7 @@ export class JsonStream {
       throw tooLarge("a JSON message", size, this.#options.maxMessageSize);
     this.#scanned = end < 0 ? size : 0;
     if (end < 0) return undefined;
-    this.#scan = new Scan();
-    return scan.parse(queue.take(size), this.#options);
+    this.#scan = new Scan(this.#options);
+    return scan.parse(queue.take(size));
   }
 }

@@ -1,12 +1,12 @@
-import { nesting, tooDeep } from "../base/limits.ts";
+import { DEFAULT_MAX_DEPTH, type Limits, tooDeep } from "../base/limits.ts";
 import { toBase64 } from "../value/data/bytes.ts";
+import { jsonLevels } from "../value/data/depth.ts";
 import { collectEntries, looksTagged } from "../value/data/shapes.ts";
 import type { Time } from "../value/data/time.ts";
 import { markFloat } from "../value/data/wrappers.ts";
 import { Budget, COST, costOfLeaf } from "./budget.ts";
 
-export interface PayloadOptions {
-  maxMessageSize: number;
+export interface PayloadOptions extends Limits {
   exactNumbers?: boolean;
   /** The data is another program's, which is being watched or played back, so JSON is read as leniently as Go reads it. */
   verbatim?: boolean;
@@ -21,7 +21,14 @@ export interface PayloadCodec {
 }
 
 /** A message wraps its value in a few levels of its own. */
-export const maxMessageNesting = () => nesting.limit + 3;
+const ENVELOPE_LEVELS = 3;
+/** `{"$map": [[key, value]]}` */
+const TAGGED_MAP_LEVELS = 3;
+
+/** Fails with a protocol error if a message is that many levels deep. */
+export function checkLevels(levels: number, maxDepth = DEFAULT_MAX_DEPTH): void {
+  if (levels > maxDepth + ENVELOPE_LEVELS) throw tooDeep("protocol", maxDepth);
+}
 
 /**
  * Makes values for the MessagePack and CBOR decoders, within the limits. Nothing tells these formats' encoders
@@ -30,10 +37,13 @@ export const maxMessageNesting = () => nesting.limit + 3;
 export class ValueBuilder {
   readonly #exact: boolean;
   readonly #budget: Budget;
-  #depth = 0;
+  readonly #maxDepth: number;
+  /** For each open container, how many levels of JSON its deepest part takes. */
+  readonly #heights: number[] = [];
 
   constructor(size: number, options: PayloadOptions) {
     this.#exact = options.exactNumbers === true;
+    this.#maxDepth = options.maxDepth ?? DEFAULT_MAX_DEPTH;
     this.#budget = new Budget(size, options.maxMessageSize);
   }
 
@@ -64,7 +74,7 @@ export class ValueBuilder {
       this.#budget.spend(COST.item + costOfLeaf(item) + (items.length === 0 ? COST.firstItem : 0));
       items.push(item);
     }
-    this.#depth--;
+    this.#leave(1);
     return items;
   }
 
@@ -77,17 +87,25 @@ export class ValueBuilder {
       this.#budget.spend(COST.pair + costOfLeaf(key) + costOfLeaf(item));
       entries.push([key, item]);
     }
-    this.#depth--;
     this.#budget.spendOnMap(entries);
     const map = collectEntries(entries);
     const needsTag =
       map instanceof Map ? this.#exact : Array.isArray(map) || looksTagged(map) || looksLikeExtra(map);
+    this.#leave(needsTag ? TAGGED_MAP_LEVELS : 1);
     return needsTag ? this.wrapper({ $map: entries }) : map;
   }
 
   #enter(cost: number): void {
-    if (++this.#depth > maxMessageNesting()) throw tooDeep("protocol");
+    checkLevels(this.#heights.push(0), this.#maxDepth);
     this.#budget.spend(cost);
+  }
+
+  /** An exact value is there to be printed, so its JSON must keep to the limit too. */
+  #leave(levels: number): void {
+    const heights = this.#heights;
+    const height = (heights.pop() as number) + levels;
+    if (this.#exact && height > jsonLevels(this.#maxDepth)) throw tooDeep("protocol", this.#maxDepth);
+    if (heights.length > 0) heights[heights.length - 1] = Math.max(heights[heights.length - 1], height);
   }
 }
 

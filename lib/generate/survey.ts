@@ -1,4 +1,4 @@
-import type { GoDecoder } from "../protocol/go-decoder.ts";
+import type { Dialect } from "../dialect/dialect.ts";
 import type { Protocol } from "../protocol/protocol.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { type GoType, partsOf, structureOf } from "../value/type/types.ts";
@@ -15,11 +15,11 @@ interface Sighting {
   place: string;
   forms: Set<Form>;
   /** The decoders that it has been looked at for; undefined stands for gob. */
-  decoders: Set<GoDecoder | undefined>;
+  decoders: Set<Dialect | undefined>;
 }
 
-function decodersFor(root: GoType, protocols: Protocol[]): Set<GoDecoder | undefined> {
-  const decoders = protocols.flatMap((protocol): (GoDecoder | undefined)[] => {
+function decodersFor(root: GoType, protocols: Protocol[]): Set<Dialect | undefined> {
+  const decoders = protocols.flatMap((protocol): (Dialect | undefined)[] => {
     if (protocol.arguments.typed) return [undefined];
     const codecs = protocol.arguments.codecs ?? [undefined];
     return codecs.flatMap((codec) => decodersOn(protocol, codec, root));
@@ -58,7 +58,7 @@ export class Survey {
     return (this.sightings.get(this.firstOf(type)) as Sighting).forms;
   }
 
-  #explore(root: GoType, rootPlace: string, decoder: GoDecoder | undefined): void {
+  #explore(root: GoType, rootPlace: string, decoder: Dialect | undefined): void {
     const queue: [GoType, string][] = [[root, rootPlace]];
     for (const [met, place] of queue) {
       const type = this.firstOf(met);

@@ -1,4 +1,4 @@
-import { decoderByTags } from "./go-decoder.ts";
+import { decoderByTags } from "../dialect/dialect.ts";
 import type { AddressStyle, ArgumentStyle, CallStyle } from "./outline.ts";
 import type { Detection, Hints, HttpStyle, Listing, Protocol } from "./protocol.ts";
 

@@ -1,9 +1,10 @@
 import type { RpcError } from "../base/error.ts";
+import type { Limits } from "../base/limits.ts";
+import type { Decoding } from "../dialect/dialect.ts";
 import type { HttpRequest, HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
-import type { Dialect } from "../value/conform/wire-forms.ts";
+import type { BinaryFormat } from "../value/conform/wire-forms.ts";
 import type { GoType } from "../value/type/types.ts";
-import type { Decoding } from "./go-decoder.ts";
 import type { Outline } from "./outline.ts";
 import type { Watching } from "./watching.ts";
 import type { Wire } from "./wire.ts";
@@ -11,8 +12,7 @@ import type { Wire } from "./wire.ts";
 export type Metadata = Record<string, string>;
 
 /** What both ends of a connection are set up with. */
-export interface CodecOptions {
-  maxMessageSize: number;
+export interface CodecOptions extends Limits {
   /** Keep what plain JavaScript values would blur, such as `7.0`, so that a reply can be sent back as it came. */
   exactNumbers?: boolean;
   /** Also keep what a typed wire tells apart and its printed form does not, such as an `int8` in an interface. */
@@ -127,7 +127,7 @@ export interface IncomingCall {
   /** Whether an array in `args` is a list of parameters rather than one argument. */
   readonly positional?: "always" | "maybe";
   /** The format that the argument came in and the reply goes in, where that bears on times and bytes. */
-  readonly dialect?: Dialect;
+  readonly dialect?: BinaryFormat;
   /** The caller wants no reply, and need not stay for one. */
   readonly oneway?: boolean;
   readonly metadata?: Metadata;

@@ -1,5 +1,5 @@
-import type { BinaryFormat } from "../codec/encoded.ts";
 import type { HttpRequest } from "../transport/http-message.ts";
+import type { BinaryFormat } from "../value/conform/wire-forms.ts";
 import type { GoType } from "../value/type/types.ts";
 import type { CodecOptions, Metadata } from "./protocol.ts";
 

@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { inputError } from "../base/error.ts";
-import { type BinaryFormat, Encoded } from "../codec/encoded.ts";
+import { Encoded } from "../codec/encoded.ts";
 import type { SeenValue } from "../protocol/watching.ts";
+import type { BinaryFormat } from "../value/conform/wire-forms.ts";
 import { bytesEqual, fromBase64, toBase64 } from "../value/data/bytes.ts";
 import { parseJson } from "../value/json/parse-json.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";

@@ -1,7 +1,8 @@
 import { refusalText } from "../base/limits.ts";
-import type { GoDecoder } from "../protocol/go-decoder.ts";
+import type { Dialect } from "../dialect/dialect.ts";
 import type { Failure, IncomingCall, Protocol } from "../protocol/protocol.ts";
 import { type ConformOptions, conform } from "../value/conform/conform.ts";
+import { checkDepth } from "../value/data/depth.ts";
 import { isAsyncIterable } from "../value/data/shapes.ts";
 import type { GoType } from "../value/type/types.ts";
 import { CallContext, type Caller } from "./call-context.ts";
@@ -33,7 +34,7 @@ export class CallRunner {
   readonly #caller: Caller;
   readonly #measure: Measure;
   /** The client's library, once an argument has shown it. */
-  #library: GoDecoder | undefined;
+  #library: Dialect | undefined;
 
   constructor(dispatcher: Dispatcher, protocol: Protocol, caller: Caller, measure: Measure) {
     this.#dispatcher = dispatcher;
@@ -114,6 +115,8 @@ export class CallRunner {
   }
 
   #prepare(call: IncomingCall, reply: unknown, type: GoType | undefined, entry?: Entry): unknown {
+    const { maxDepth } = this.#dispatcher.options;
+    checkDepth(reply, maxDepth);
     const options = call.dialect ? FOR_BINARY_WIRE : FOR_UNTYPED_WIRE;
     const write = (value: unknown, as: GoType) => {
       if (!entry?.fromSchema) return conform(value, as, options);
@@ -125,7 +128,12 @@ export class CallRunner {
     if (isAsyncIterable(reply)) {
       if (!this.#protocol.calls.features?.includes("stream"))
         throw new Error(`${this.#protocol.name} cannot carry a stream`);
-      return type ? mapEach(reply, (item) => write(item, type)) : reply;
+      return type
+        ? mapEach(reply, (item) => {
+            checkDepth(item, maxDepth);
+            return write(item, type);
+          })
+        : reply;
     }
     return type && !this.#protocol.arguments.typed ? write(reply, type) : reply;
   }

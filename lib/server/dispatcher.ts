@@ -12,6 +12,8 @@ export interface DispatchOptions {
   auth?: (token: string | undefined, context: Context) => unknown;
   /** False hides the list of methods: no `/debug/rpc` and no `rpc.Describe`. */
   describe?: boolean;
+  /** How many levels deep a value may be nested. Default 1,000, and at most 5,000. */
+  maxDepth?: number;
   /** Told of faults that no caller hears about: a broken connection, or a hook that threw. */
   onError?: (error: unknown) => void;
   /** Told, once a method, which declaration a handler lacks. */

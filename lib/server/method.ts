@@ -1,5 +1,5 @@
 import type { Protocol } from "../protocol/protocol.ts";
-import type { Dialect } from "../value/conform/wire-forms.ts";
+import type { BinaryFormat } from "../value/conform/wire-forms.ts";
 import type { Infer, Input } from "../value/notation/type-builder.ts";
 import type { GoType } from "../value/type/types.ts";
 import type { Context } from "./context.ts";
@@ -9,8 +9,8 @@ export type Handler = (...args: never[]) => unknown;
 /** Stands between the wire and the handlers of a generated module, whose values have one shape on every protocol. */
 export interface ValueAdapter {
   /** Fails with an input error. There is no protocol for `Server.invoke`. */
-  readArgument(value: unknown, type: GoType, protocol: Protocol | undefined, dialect?: Dialect): unknown;
-  prepareReply(value: unknown, type: GoType, protocol: Protocol, dialect?: Dialect): unknown;
+  readArgument(value: unknown, type: GoType, protocol: Protocol | undefined, dialect?: BinaryFormat): unknown;
+  prepareReply(value: unknown, type: GoType, protocol: Protocol, dialect?: BinaryFormat): unknown;
 }
 
 export interface Declaration {

@@ -10,6 +10,7 @@ import { formatAddress } from "../transport/address.ts";
 import type { Link } from "../transport/link.ts";
 import { type Connectable, toLink } from "../transport/stream-link.ts";
 import { zeroValue } from "../value/conform/zero.ts";
+import { checkDepth } from "../value/data/depth.ts";
 import { withoutPointers } from "../value/type/types.ts";
 import { CallContext } from "./call-context.ts";
 import type { Connection, Context } from "./context.ts";
@@ -123,6 +124,7 @@ export class CoreServer implements AsyncDisposable {
     const call = { method, args, metadata };
     const context = new CallContext(call, { connection: undefined, token: undefined, watching: new Set() });
     try {
+      checkDepth(args, this.#shared.options.maxDepth);
       return (await this.#dispatcher.run(call, this.#dispatcher.registry.find(method), context)) as Reply;
     } catch (cause) {
       const { message, code, data } = failureOf(cause);
@@ -282,11 +284,17 @@ export class CoreServer implements AsyncDisposable {
 
   async #site(options: ServeOptions): Promise<Site> {
     const protocol = await loadProtocol(options.protocol);
-    const { maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE, verbatim } = this.#shared.options;
+    const { maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE, maxDepth, verbatim } = this.#shared.options;
     return new Site(
       this.#dispatcher,
       protocol,
-      { maxMessageSize, verbatim, exactNumbers: verbatim, codec: chooseCodec(protocol, options.codec) },
+      {
+        maxMessageSize,
+        maxDepth,
+        verbatim,
+        exactNumbers: verbatim,
+        codec: chooseCodec(protocol, options.codec),
+      },
       options,
     );
   }

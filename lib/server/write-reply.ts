@@ -1,14 +1,14 @@
-import { type GoDecoder, JSON_DECODING } from "../protocol/go-decoder.ts";
+import { type Dialect, JSON_DECODING } from "../dialect/dialect.ts";
+import { toWire } from "../dialect/to-wire.ts";
+import { type Generations, ReplyMerger, writerOf } from "../dialect/two-generations.ts";
 import type { IncomingCall, Protocol } from "../protocol/protocol.ts";
-import { writeFor } from "../schema/apply/write-value.ts";
 import { Notes } from "../value/conform/notes.ts";
-import type { Dialect } from "../value/conform/wire-forms.ts";
+import type { BinaryFormat } from "../value/conform/wire-forms.ts";
 import { located } from "../value/data/path.ts";
 import type { GoType } from "../value/type/types.ts";
-import { type Generations, ReplyMerger, writerOf } from "./two-generations.ts";
 
 /** The library that the protocol's clients usually have, and another if they may have one with other keys. */
-function decodersFor(type: GoType, protocol: Protocol, dialect: Dialect | undefined) {
+function decodersFor(type: GoType, protocol: Protocol, dialect: BinaryFormat | undefined) {
   const call = { codec: dialect ?? "json", type, isList: false };
   const decoders = (protocol.decoding ?? JSON_DECODING).decoders(call);
   const older = decoders[decoders.length - 1];
@@ -16,17 +16,17 @@ function decodersFor(type: GoType, protocol: Protocol, dialect: Dialect | undefi
 }
 
 /** The library that wrote the call's argument, if there is a choice and the argument shows it. */
-export function libraryShownBy(call: IncomingCall, type: GoType, protocol: Protocol): GoDecoder | undefined {
+export function libraryShownBy(call: IncomingCall, type: GoType, protocol: Protocol): Dialect | undefined {
   const { older, newer } = decodersFor(type, protocol, call.dialect);
   return newer && writerOf(call.args, type, { older, newer });
 }
 
-function writeWith(decoder: GoDecoder, value: unknown, type: GoType, allowUnknownFields = false): unknown {
-  return writeFor(value, type, { decoder, alternatives: [], allowUnknownFields, notes: new Notes() });
+function writeWith(decoder: Dialect, value: unknown, type: GoType, allowUnknownFields = false): unknown {
+  return toWire(value, type, { decoder, alternatives: [], allowUnknownFields, notes: new Notes() });
 }
 
 /** `shown` decides only where no reply suits both, since a client may have declared its argument with other tags. */
-function writeForBoth(decoders: Generations<GoDecoder>, value: unknown, type: GoType, shown?: GoDecoder) {
+function writeForBoth(decoders: Generations<Dialect>, value: unknown, type: GoType, shown?: Dialect) {
   try {
     const older = writeWith(decoders.older, value, type);
     // Every field is known by now, and one that is tagged `json:"-"` is not meant for the newer generation.
@@ -46,8 +46,8 @@ export function writeReply(
   value: unknown,
   type: GoType,
   protocol: Protocol,
-  dialect?: Dialect,
-  shown?: GoDecoder,
+  dialect?: BinaryFormat,
+  shown?: Dialect,
 ): unknown {
   const { older, newer } = decodersFor(type, protocol, dialect);
   return newer ? writeForBoth({ older, newer }, value, type, shown) : writeWith(older, value, type);

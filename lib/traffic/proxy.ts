@@ -25,6 +25,7 @@ export interface ProxyOptions extends Route {
   group?: string;
   /** The largest message that is decoded. A larger one is still forwarded. */
   maxMessageSize?: number;
+  maxDepth?: number;
   /** Told of each call once, when it has ended. */
   onCall(call: WatchedCall): void;
   /** Told when calls may have passed unseen, since some of a connection cannot be decoded. */
@@ -138,7 +139,7 @@ export class WatchingProxy {
   }
 
   #watch(connection: number): Onlooker {
-    const { onCall, onNote, maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE } = this.#options;
+    const { onCall, onNote, maxDepth, maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE } = this.#options;
     let hasComplained = false;
     const listener: CallListener = {
       ended: (call) => isQuestion(call) || onCall(call),
@@ -151,7 +152,7 @@ export class WatchingProxy {
     };
     const scene: Scene = {
       watching: this.watching,
-      options: { maxMessageSize, exactNumbers: true, verbatim: true },
+      options: { maxMessageSize, maxDepth, exactNumbers: true, verbatim: true },
       newTracker: () => new CallTracker(connection, listener),
       cannotDecode: (error) => {
         const what = `connection ${connection} cannot be decoded as ${this.protocol.name}`;

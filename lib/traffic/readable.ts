@@ -1,10 +1,10 @@
 import { withDeclaration } from "../codec/gob/declared-type.ts";
 import { mapParts } from "../codec/gob/omitted-fields.ts";
 import { type Fill, ifFewOmitted } from "../codec/gob/sparse-values.ts";
-import { JSON_DECODING } from "../protocol/go-decoder.ts";
+import { JSON_DECODING } from "../dialect/dialect.ts";
+import { fromWire } from "../dialect/from-wire.ts";
 import type { Protocol } from "../protocol/protocol.ts";
 import type { SeenValue } from "../protocol/watching.ts";
-import { refineReply } from "../schema/apply/refine-reply.ts";
 import { isRecord, snapshot } from "../value/data/shapes.ts";
 import { Opaque } from "../value/data/wrappers.ts";
 import type { GoType } from "../value/type/types.ts";
@@ -16,7 +16,7 @@ function explained(value: unknown, wire: GoType, declared: GoType | undefined, f
     if (type.kind === "opaque" && part instanceof Opaque) return readOpaque(type, part.bytes);
     return type.kind === "struct" && isRecord(part) ? fill(part, type) : part;
   });
-  return declared ? refineReply(snapshot(filled), declared, []) : filled;
+  return declared ? fromWire(snapshot(filled), declared, []) : filled;
 }
 
 export interface Readable {
@@ -38,5 +38,5 @@ export function readable(
   }
   if (!declared || value === undefined) return { value };
   const decoders = (protocol.decoding ?? JSON_DECODING).decoders({ codec, type: declared, isList: false });
-  return { value: refineReply(snapshot(value), declared, decoders) };
+  return { value: fromWire(snapshot(value), declared, decoders) };
 }

@@ -10,7 +10,7 @@ import { SHARED_OPTIONS } from "./options.ts";
 const withoutOtherCommands: BunPlugin = {
   name: "without-other-commands",
   setup(build) {
-    build.onResolve({ filter: /^\.\/commands\// }, ({ path, kind }) =>
+    build.onResolve({ filter: /^\.\.\/commands\// }, ({ path, kind }) =>
       kind === "dynamic-import" ? { path, external: true } : undefined,
     );
   },

@@ -6,9 +6,10 @@ import { chunksAtStartOf } from "../../scripts/build/chunks.ts";
 import { SHARED_OPTIONS } from "../../scripts/build/options.ts";
 
 const NOT_FOR_A_PLAIN_CALL = [
-  /^cli\/(batch|bench|cluster|decode|gen|profile|proxy|repl|serve)\//,
-  /^cli\/commands\/(?!call\.ts)/,
-  /^lib\/(gen|plugin|proxy|server)\//,
+  /^cli\/(services|target\/profile)\//,
+  /^cli\/commands\/(?!call\/call\.ts)/,
+  /^lib\/(detect|generate|origins|recording|redaction|server|traffic)\//,
+  /^lib\/plugin\/(?!dialer-for\.ts)/,
   /^lib\/schema\/(binary|saved|source)\//,
   /^lib\/schema\/probe\/field-name/,
   /^lib\/protocol\/\w+\/protocol\.ts/,

@@ -1,6 +1,6 @@
+import { fromWire } from "../../../lib/dialect/from-wire.ts";
 import { declareTypes, didYouMean, type GoType } from "../../../lib/mod.ts";
 import { readStoredTypes, type StoredTypes } from "../../../lib/origins/stored-types.ts";
-import { refineReply } from "../../../lib/schema/apply/refine-reply.ts";
 import { outerStructs, type StructType, withoutPointers } from "../../../lib/value/type/types.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
@@ -123,6 +123,6 @@ export async function readerByDeclarations(paths: string[], stated: string | und
   return (stream) => {
     const item = stream.nextDeclaredBy((wire) => declarations.of(wire));
     const type = item && declarations.of(item.type);
-    return type && { type, value: refineReply(item.value, type, []) };
+    return type && { type, value: fromWire(item.value, type, []) };
   };
 }

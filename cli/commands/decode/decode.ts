@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { DEFAULT_MAX_MESSAGE_SIZE } from "../../../lib/base/limits.ts";
+import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_MESSAGE_SIZE, type Limits } from "../../../lib/base/limits.ts";
 import { RpcError } from "../../../lib/mod.ts";
 import { parsePath } from "../../../lib/value/path/syntax.ts";
 import type { CommandLine } from "../../app/command-line.ts";
@@ -19,6 +19,7 @@ interface Flags extends OutputFlags, Pick<Target["flags"], "go" | "schema" | "fr
   types?: boolean;
   select?: string;
   maxMessageSize?: number;
+  maxDepth?: number;
 }
 
 const EXAMPLES = `
@@ -90,12 +91,12 @@ async function readAll(
   { streams, isRecognised }: GobSource,
   sink: Sink,
   source: string,
-  limit: number,
+  { maxMessageSize, maxDepth = DEFAULT_MAX_DEPTH }: Limits,
 ): Promise<void> {
   let earlier = 0;
   let [hadLineEnd, hadConflict] = [false, false];
   for (const chunks of streams) {
-    const input = new GobInput(limit);
+    const input = new GobInput(maxMessageSize, maxDepth);
     const count = () => earlier + input.count;
     const hint = () => {
       if (input.stream.hasConflict) return ONE_DIRECTION;
@@ -134,7 +135,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   const limit = flags.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE;
   const sink = await sinkFor(flags, limit);
   try {
-    await readAll(await openGob(path, source, limit), sink, source, limit);
+    await readAll(await openGob(path, source, limit), sink, source, { ...flags, maxMessageSize: limit });
   } catch (error) {
     process.exitCode ||= EXIT.input;
     throw error;

@@ -1,3 +1,4 @@
+import { HIGHEST_MAX_DEPTH } from "../../../lib/base/limits.ts";
 import { GobStream } from "../../../lib/codec/gob/stream.ts";
 import { DirectionCheck, type Item } from "./directions.ts";
 
@@ -15,8 +16,9 @@ export class GobInput {
   readonly #directions = new DirectionCheck();
   #lastBytes = "";
 
-  constructor(maxMessageSize: number) {
-    this.stream = new GobStream({ exactNumbers: true, concatenated: true, maxMessageSize });
+  /** Without `maxDepth` it refuses nothing for its depth, which suits a reading that only looks for gob. */
+  constructor(maxMessageSize: number, maxDepth = HIGHEST_MAX_DEPTH) {
+    this.stream = new GobStream({ exactNumbers: true, concatenated: true, maxMessageSize, maxDepth });
   }
 
   /** Gives the values that `chunk` completes, each as `take` reads it from the stream. */

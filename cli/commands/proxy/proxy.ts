@@ -134,7 +134,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   expectAtMost(1, words, `proxy ${USAGE}`);
   const [target] = words;
   if (target === undefined) throw usageError("no target was given", "write rpc proxy :1234 --listen :1235");
-  const { listen = ":0", connectTimeout, maxMessageSize } = flags;
+  const { listen = ":0", connectTimeout, maxMessageSize, maxDepth } = flags;
   const tls = tlsOfBothSides(flags, listen);
   const outputs: (Recorder | CallPrinter)[] = [];
   const withGaps = new Set<number>();
@@ -157,6 +157,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     group: flags.group,
     connectTimeout,
     maxMessageSize,
+    maxDepth,
     onCall,
     onGap: (connection) => addGap(connection, "some of the connection could not be decoded"),
     onNote: note,

@@ -36,9 +36,30 @@ function targetOfProfile(command: CommandLine): Target {
 /** Tokens, users, headers and certificates were meant for the old server. */
 function flagsForAnyServer(old: Target): ConnectionFlags {
   const settings = old.flags.fromProfile ? settingsFor(old) : old.flags;
-  const { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, schema, reflect, proxy } =
-    settings;
-  return { connectTimeout, maxMessageSize, probe, allowUnknownFields, verbose, go, schema, reflect, proxy };
+  const {
+    connectTimeout,
+    maxMessageSize,
+    maxDepth,
+    probe,
+    allowUnknownFields,
+    verbose,
+    go,
+    schema,
+    reflect,
+    proxy,
+  } = settings;
+  return {
+    connectTimeout,
+    maxMessageSize,
+    maxDepth,
+    probe,
+    allowUnknownFields,
+    verbose,
+    go,
+    schema,
+    reflect,
+    proxy,
+  };
 }
 
 function targetOf(command: CommandLine, old: Target): Target {

@@ -20,7 +20,13 @@ import { partsOf } from "../../target/target.ts";
 export interface ServerFlags
   extends Pick<
     ServerOptions,
-    "readTimeout" | "writeTimeout" | "idleTimeout" | "abandonTimeout" | "maxCalls" | "maxMessageSize"
+    | "readTimeout"
+    | "writeTimeout"
+    | "idleTimeout"
+    | "abandonTimeout"
+    | "maxCalls"
+    | "maxMessageSize"
+    | "maxDepth"
   > {
   token?: string;
   capitalize?: boolean;
@@ -92,6 +98,7 @@ export async function createServer(served: Served, addresses: string[], flags: S
   };
   const options = {
     ...settings,
+    maxDepth: flags.maxDepth,
     onNote: quiet ? undefined : note,
     onError: quiet ? undefined : (error: unknown) => note(`dropped: ${withHint(error)}`),
   };
@@ -107,6 +114,7 @@ export async function createServer(served: Served, addresses: string[], flags: S
     if (own && Object.values(settings).some(Boolean))
       throw usageError(`${path} exports its own Server`, "set tokens, timeouts and limits there");
     if (own && schema) throw usageError(`${path} exports its own Server`, "give register the schema there");
+    if (own && flags.maxDepth) note(`${path} exports its own Server, so set maxDepth there`);
     if (own) return own;
     const mapName = flags.capitalize ? (name: string) => name[0].toUpperCase() + name.slice(1) : undefined;
     registerExports(server, module, { mapName, positional: flags.positional, schema });

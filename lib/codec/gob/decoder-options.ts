@@ -1,7 +1,7 @@
+import type { Limits } from "../../base/limits.ts";
 import type { GoType } from "../../value/type/types.ts";
 
-export interface GobDecoderOptions {
-  maxMessageSize?: number;
+export interface GobDecoderOptions extends Partial<Limits> {
   /** Keep a whole float inside an interface as a `Decimal`, so that it is not taken for an int. */
   exactNumbers?: boolean;
   /** Give every value inside an interface as `Tagged`, basic ones too, so that it can be written back as it was. */

@@ -1,6 +1,7 @@
-import { DEFAULT_MAX_MESSAGE_SIZE } from "../../base/limits.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE, type Limits } from "../../base/limits.ts";
 import { conform } from "../../value/conform/conform.ts";
 import { inferType } from "../../value/conform/infer.ts";
+import { checkDepth } from "../../value/data/depth.ts";
 import type { GoType } from "../../value/type/types.ts";
 import { ByteWriter } from "../byte-writer.ts";
 import { GobValueWriter } from "./value-writer.ts";
@@ -12,14 +13,18 @@ import { GobValueWriter } from "./value-writer.ts";
  */
 export class GobEncoder {
   readonly #writer: GobValueWriter;
+  readonly #maxDepth: number | undefined;
   readonly #out = new ByteWriter();
 
-  constructor({ maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE }: { maxMessageSize?: number } = {}) {
+  constructor({ maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE, maxDepth }: Partial<Limits> = {}) {
+    this.#maxDepth = maxDepth;
     this.#writer = new GobValueWriter(maxMessageSize);
   }
 
   /** The stream's next bytes. A value that does not fit `type` is an input error and leaves the stream usable. */
-  encode(value: unknown, type: GoType = inferType(value)): Uint8Array {
+  encode(value: unknown, type?: GoType): Uint8Array {
+    checkDepth(value, this.#maxDepth);
+    type ??= inferType(value);
     this.#writer.stage(conform(value, type), type);
     this.#writer.commit(this.#out);
     return this.#out.take();

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { RpcError } from "../../base/error.ts";
-import { nesting, tooDeep } from "../../base/limits.ts";
+import { DEFAULT_MAX_DEPTH, tooDeep } from "../../base/limits.ts";
 import { decodeString } from "../../value/data/bytes.ts";
 import { narrow, type RawString } from "../../value/data/wrappers.ts";
 import { Budget, COST, costOfLeaf } from "../budget.ts";
@@ -40,6 +40,7 @@ export class GobReader {
   at = 0;
   end = 0;
   depth = 0;
+  maxDepth = DEFAULT_MAX_DEPTH;
   /** What the value being read may take. */
   memory = UNCOUNTED;
 
@@ -117,7 +118,7 @@ export class GobReader {
 
   /** Goes into a container; the caller lowers `depth` on the way out. */
   descend(): void {
-    if (++this.depth > nesting.limit) throw tooDeep("protocol");
+    if (++this.depth > this.maxDepth) throw tooDeep("protocol", this.maxDepth);
   }
 
   /** As `descend`, for a container that is being built. */

@@ -1,5 +1,5 @@
 import { protocolError } from "../../base/error.ts";
-import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION, nesting, tooDeep } from "../../base/limits.ts";
+import { MAX_DEFINITION_BYTES, MAX_TYPES_PER_CONNECTION, tooDeep } from "../../base/limits.ts";
 import type { GoType } from "../../value/type/types.ts";
 import { badData } from "./reader.ts";
 import { BUILTIN_TYPES, type Definition, LOWEST_USER_ID, SPARE_MARK } from "./wire.ts";
@@ -14,11 +14,13 @@ export class ReceivedTypes {
   readonly #definitions = new Map<number, Definition>();
   readonly #types = new Map<number, GoType>(BUILTIN_TYPES.map((type, index) => [index + 1, type]));
   readonly #mayRedefine: boolean;
+  readonly #maxDepth: number;
   #bytes = 0;
   /** Whether an id has been given a second meaning. */
   hasConflict = false;
 
-  constructor(mayRedefine: boolean) {
+  constructor(mayRedefine: boolean, maxDepth: number) {
+    this.#maxDepth = maxDepth;
     this.#mayRedefine = mayRedefine;
   }
 
@@ -82,7 +84,7 @@ export class ReceivedTypes {
     if (known) return known;
     const definition = this.#definitions.get(id);
     if (!definition) throw badData(`type ${id} was never defined`);
-    if (depth > nesting.limit) throw tooDeep("protocol");
+    if (depth > this.#maxDepth) throw tooDeep("protocol", this.#maxDepth);
     const { kind, elem, key, length, fields } = definition;
     const [name, ...spares] = kind === "struct" ? splitSpares(definition) : [definition.name];
     const isNamed = name && !LITERAL_STARTS.some((start) => name.startsWith(start));

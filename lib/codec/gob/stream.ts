@@ -40,7 +40,8 @@ export class GobStream {
 
   constructor(options: GobDecoderOptions = {}) {
     this.#values = new ValueReader(this.#reader, () => this.#readHeldType(), options);
-    this.#types = new ReceivedTypes(options.concatenated === true);
+    this.#reader.maxDepth = options.maxDepth ?? this.#reader.maxDepth;
+    this.#types = new ReceivedTypes(options.concatenated === true, this.#reader.maxDepth);
     this.#maxSize = options.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE;
   }
 

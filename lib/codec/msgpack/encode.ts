@@ -11,12 +11,12 @@ import * as code from "./formats.ts";
  * `legacy` is the format before 2013, which HashiCorp's servers use: no `bin`, no `str 8`, no timestamps.
  * `no-timestamps` has the first two, as go-msgpack v0.5 has with `WriteExt`.
  */
-export type Dialect = "current" | "no-timestamps" | "legacy";
+export type MsgpackVersion = "current" | "no-timestamps" | "legacy";
 
 class MsgpackEmitter implements Emitter {
   readonly name = "MessagePack";
   readonly out = new ByteWriter();
-  dialect: Dialect = "current";
+  version: MsgpackVersion = "current";
 
   nil(): void {
     this.out.byte(code.NIL);
@@ -43,7 +43,7 @@ class MsgpackEmitter implements Emitter {
   }
 
   float(value: number, bits?: 32 | 64): void {
-    const single = bits ? bits === 32 : this.dialect === "current" && looksLikeFloat32(value);
+    const single = bits ? bits === 32 : this.version === "current" && looksLikeFloat32(value);
     const { out } = this;
     out.byte(code.FLOAT_32 + Number(!single));
     out.reserve(8);
@@ -54,18 +54,18 @@ class MsgpackEmitter implements Emitter {
 
   string(bytes: Uint8Array): void {
     if (bytes.length < 32) this.out.byte(code.FIXSTR + bytes.length);
-    else this.#length(code.STR_8, bytes.length, this.dialect !== "legacy");
+    else this.#length(code.STR_8, bytes.length, this.version !== "legacy");
     this.out.append(bytes);
   }
 
   bytes(bytes: Uint8Array): void {
-    if (this.dialect === "legacy") return void this.string(bytes);
+    if (this.version === "legacy") return void this.string(bytes);
     this.#length(code.BIN_8, bytes.length, true);
     this.out.append(bytes);
   }
 
   time(time: Time): void {
-    if (this.dialect !== "current") {
+    if (this.version !== "current") {
       const bytes = TIME.bytes.write(time);
       if (!bytes) throw new Mismatch(`Go cannot encode the time ${time}`);
       return void this.string(bytes);
@@ -102,9 +102,9 @@ class MsgpackEmitter implements Emitter {
 const emitter = new MsgpackEmitter();
 
 /** Fails with an input error that names the path. */
-export function encodeMsgpack(value: unknown, dialect: Dialect): Uint8Array {
+export function encodeMsgpack(value: unknown, version: MsgpackVersion): Uint8Array {
   if (value instanceof Encoded && value.format === "msgpack") return value.bytes;
-  emitter.dialect = dialect;
+  emitter.version = version;
   emitter.out.clear();
   emit(value, emitter);
   return emitter.out.take();

@@ -1,4 +1,4 @@
-import { type GoDecoder, JSON_DECODING, ownMethod } from "../../protocol/go-decoder.ts";
+import { type Dialect, JSON_DECODING, ownMethod } from "../../dialect/dialect.ts";
 import type { Protocol } from "../../protocol/protocol.ts";
 import { type Encoding, type GoType, structureOf } from "../../value/type/types.ts";
 import type { WellKnown } from "../../value/well-known/format.ts";
@@ -32,12 +32,12 @@ const WELL_KNOWN_FORMS = new Map<string, Form>([
 const formOfRow = ({ name }: WellKnown) => WELL_KNOWN_FORMS.get(name) ?? "text";
 
 /** The libraries that may have written a value of `type`. There are none on a protocol that carries types. */
-export function decodersOn(protocol: Protocol, codec: string | undefined, type: GoType): GoDecoder[] {
+export function decodersOn(protocol: Protocol, codec: string | undefined, type: GoType): Dialect[] {
   if (protocol.arguments.typed) return [];
   return (protocol.decoding ?? JSON_DECODING).decoders({ codec, type, isList: false });
 }
 
-function methodUsed(type: GoType, decoder: GoDecoder | undefined): Encoding | undefined {
+function methodUsed(type: GoType, decoder: Dialect | undefined): Encoding | undefined {
   if (decoder) return ownMethod(type, decoder);
   return type.kind === "opaque" ? type.encoding : undefined;
 }
@@ -48,7 +48,7 @@ function isUrlWithFields(type: GoType): boolean {
 }
 
 /** The well-known type that `type` is, or that it embeds and is encoded as. With no decoder, on gob. */
-export function readableAs(type: GoType, decoder: GoDecoder | undefined): WellKnown | undefined {
+export function readableAs(type: GoType, decoder: Dialect | undefined): WellKnown | undefined {
   const method = methodUsed(type, decoder);
   if (isUrlWithFields(type) && !method) return undefined;
   const embedded = method && decodedAs(type, method);
@@ -56,7 +56,7 @@ export function readableAs(type: GoType, decoder: GoDecoder | undefined): WellKn
   return wellKnown(type) ?? (lendsItsForm ? embedded : undefined);
 }
 
-export function formOf(type: GoType, decoder: GoDecoder | undefined): Form {
+export function formOf(type: GoType, decoder: Dialect | undefined): Form {
   const row = readableAs(type, decoder);
   if (row) return formOfRow(row);
   // The wire leaves a type that encodes itself nameless behind a pointer, and it may then be a time.

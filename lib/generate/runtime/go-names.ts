@@ -1,5 +1,5 @@
 import { mapParts } from "../../codec/gob/omitted-fields.ts";
-import type { GoDecoder } from "../../protocol/go-decoder.ts";
+import type { Dialect } from "../../dialect/dialect.ts";
 import { selectorsOf } from "../../value/conform/find-field.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { Complex } from "../../value/data/wrappers.ts";
@@ -19,9 +19,9 @@ export function addFullNames(types: Iterable<GoType>): void {
 }
 
 /** The full name of the field `name`, if one of the decoders has that name as the key of another field. */
-function fullNameIfDisputed(name: string, type: StructType, decoders: GoDecoder[]): string | undefined {
+function fullNameIfDisputed(name: string, type: StructType, decoders: Dialect[]): string | undefined {
   const [route] = selectorsOf(type).get(name) ?? [];
-  const isRival = (decoder: GoDecoder) =>
+  const isRival = (decoder: Dialect) =>
     routeName(decoder.keysOf(type).get(name) ?? route) !== routeName(route);
   return route && decoders.some(isRival) ? lastOf(route).aliases?.[0] : undefined;
 }
@@ -29,7 +29,7 @@ function fullNameIfDisputed(name: string, type: StructType, decoders: GoDecoder[
 /** Most decoders cannot be sent a complex number, but a reply that goes back has a zero in each such field. */
 const isZeroComplex = (value: unknown) => value instanceof Complex && value.real === 0 && value.imag === 0;
 
-function respell(record: Fields, type: StructType, decoders: GoDecoder[]): Fields {
+function respell(record: Fields, type: StructType, decoders: Dialect[]): Fields {
   const plainComplex = type.fields.filter((field) => field.type.kind === "complex").map(({ name }) => name);
   const entries = Object.entries(record).filter(
     ([key, value]) => !(plainComplex.includes(key) && isZeroComplex(value)),
@@ -40,7 +40,7 @@ function respell(record: Fields, type: StructType, decoders: GoDecoder[]): Field
 }
 
 /** A function that makes each key of a value mean the field of that Go name. Most types need nothing done. */
-export function byGoNames(root: GoType, decoders: GoDecoder[]): (value: unknown) => unknown {
+export function byGoNames(root: GoType, decoders: Dialect[]): (value: unknown) => unknown {
   const needsCare = (type: GoType) =>
     type.kind === "struct" &&
     type.fields.some(

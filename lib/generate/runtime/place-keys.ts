@@ -1,5 +1,5 @@
-import { ENCODING_JSON, type GoDecoder } from "../../protocol/go-decoder.ts";
-import { refineReply } from "../../schema/apply/refine-reply.ts";
+import { type Dialect, ENCODING_JSON } from "../../dialect/dialect.ts";
+import { fromWire } from "../../dialect/from-wire.ts";
 import { findField, selectorsOf } from "../../value/conform/find-field.ts";
 import { isQuoted, unquoted } from "../../value/conform/quoted-field.ts";
 import { Mismatch } from "../../value/data/path.ts";
@@ -16,17 +16,17 @@ export interface Placed {
 }
 
 /** Of the libraries that a server may have, the one whose keys these are. */
-function writerOf(keys: string[], type: StructType, decoders: GoDecoder[]): GoDecoder {
+function writerOf(keys: string[], type: StructType, decoders: Dialect[]): Dialect {
   if (decoders.length === 1) return decoders[0];
   const knowing = decoders.filter((decoder) => keys.every((key) => decoder.keysOf(type).has(key)));
   const complete = knowing.filter((decoder) => decoder.keysOf(type).size === keys.length);
-  const meaningOf = (decoder: GoDecoder) =>
+  const meaningOf = (decoder: Dialect) =>
     keys.map((key) => routeName(decoder.keysOf(type).get(key) ?? [])).join();
   if (new Set(complete.map(meaningOf)).size > 1)
     throw new Mismatch(
       `has keys that mean different fields to ${complete.map(({ name }) => name).join(" and ")}`,
     );
-  const knownCount = (decoder: GoDecoder) => keys.filter((key) => decoder.keysOf(type).has(key)).length;
+  const knownCount = (decoder: Dialect) => keys.filter((key) => decoder.keysOf(type).has(key)).length;
   return complete[0] ?? decoders.toSorted((a, b) => knownCount(b) - knownCount(a))[0];
 }
 
@@ -70,11 +70,11 @@ class KeyPlacer {
   readonly placed = new Map<string, Placed>();
   readonly #record: Fields;
   readonly #type: StructType;
-  readonly #decoders: GoDecoder[];
+  readonly #decoders: Dialect[];
   /** There is none on gob, whose keys are Go's names. */
-  readonly #writer: GoDecoder | undefined;
+  readonly #writer: Dialect | undefined;
 
-  constructor(record: Fields, type: StructType, decoders: GoDecoder[]) {
+  constructor(record: Fields, type: StructType, decoders: Dialect[]) {
     this.#record = record;
     this.#type = type;
     this.#decoders = decoders;
@@ -93,7 +93,7 @@ class KeyPlacer {
     const route = this.#writer?.keysOf(this.#type).has(key) ? undefined : routeByName(key, this.#type);
     if (!route) return false;
     // Only the values under the writer's own keys have been refined.
-    return this.#place(route, refineReply(this.#record[key], lastOf(route).type, this.#decoders));
+    return this.#place(route, fromWire(this.#record[key], lastOf(route).type, this.#decoders));
   }
 
   #place(route: FieldRoute, value: unknown): boolean {
@@ -129,7 +129,7 @@ class KeyPlacer {
 export function placeKeys(
   record: Fields,
   type: StructType,
-  decoders: GoDecoder[],
+  decoders: Dialect[],
 ): { placed: Placed[]; others: string[] } {
   const placer = new KeyPlacer(record, type, decoders);
   // The exact keys go first, so that no other spelling takes their place.
@@ -140,7 +140,7 @@ export function placeKeys(
 }
 
 /** The key of each field in order, if each has one of its own that all the decoders agree on and read as it is. */
-export function plainKeysOf(type: StructType, decoders: GoDecoder[]): string[] | undefined {
+export function plainKeysOf(type: StructType, decoders: Dialect[]): string[] | undefined {
   if (decoders.length === 0) return type.fields.map(({ name }) => name);
   if (type.declared || type.fields.some((field) => field.embedded || isQuoted(field))) return undefined;
   const [keys, ...alternatives] = decoders.map((decoder) => [...decoder.keysOf(type)]);

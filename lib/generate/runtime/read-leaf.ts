@@ -1,4 +1,4 @@
-import type { GoDecoder } from "../../protocol/go-decoder.ts";
+import type { Dialect } from "../../dialect/dialect.ts";
 import { wrongKind } from "../../value/conform/conform-scalar.ts";
 import { bytesIn } from "../../value/conform/wire-forms.ts";
 import { decodeString } from "../../value/data/bytes.ts";
@@ -62,7 +62,7 @@ function readOwn(value: unknown, form: Form, type: GoType): unknown {
 }
 
 /** Throws a `Mismatch` for a value that does not have the form. */
-export function readLeaf(given: unknown, type: GoType, form: Form, decoder: GoDecoder | undefined): unknown {
+export function readLeaf(given: unknown, type: GoType, form: Form, decoder: Dialect | undefined): unknown {
   if (form === "unknown") return given;
   const value = revive(given);
   const row = readableAs(type, decoder);

@@ -1,5 +1,5 @@
-import { nesting } from "../../base/limits.ts";
-import type { GoDecoder } from "../../protocol/go-decoder.ts";
+import { DEFAULT_MAX_DEPTH } from "../../base/limits.ts";
+import type { Dialect } from "../../dialect/dialect.ts";
 import { expanded } from "../../value/conform/conform.ts";
 import {
   conformBool,
@@ -38,17 +38,17 @@ export function containerOf({ key }: MapType): "object" | "Map" | "pairs" {
 
 /**
  * Gives a value the one shape that a generated module declares, whichever protocol it came on: Go's field names,
- * embedded structs under their names, and zeros for what was left out. It takes what `refineReply` gives, and throws
+ * embedded structs under their names, and zeros for what was left out. It takes what `fromWire` gives, and throws
  * a `Mismatch` rather than return something that its TypeScript type does not allow.
  */
 export class ValueReader {
-  readonly #decoders: GoDecoder[];
+  readonly #decoders: Dialect[];
   readonly #allowsBigints: boolean;
   readonly #formOf = remembering((type: GoType) => formOf(type, this.#decoders[0]));
   readonly #plainKeysOf = remembering((type: StructType) => plainKeysOf(type, this.#decoders));
   #depth = 0;
 
-  constructor(decoders: GoDecoder[], allowsBigints: boolean) {
+  constructor(decoders: Dialect[], allowsBigints: boolean) {
     this.#decoders = decoders;
     this.#allowsBigints = allowsBigints;
   }
@@ -204,7 +204,7 @@ export class ValueReader {
 
   #readPart(step: string | number, value: unknown, type: GoType): unknown {
     // Only the zero of a type that contains itself with no pointer gets this far.
-    if (this.#depth > 2 * nesting.limit) throw new Mismatch("is nested without end");
+    if (value == null && this.#depth > 2 * DEFAULT_MAX_DEPTH) throw new Mismatch("is nested without end");
     this.#depth++;
     try {
       return this.read(value, type);

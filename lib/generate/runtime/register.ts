@@ -1,7 +1,7 @@
 import type { Server } from "../../api/server.ts";
 import { inputError } from "../../base/error.ts";
+import { fromWire } from "../../dialect/from-wire.ts";
 import { splitName } from "../../protocol/method-name.ts";
-import { refineReply } from "../../schema/apply/refine-reply.ts";
 import type { MethodInfo } from "../../schema/method-info.ts";
 import { declare, type Handler, type ValueAdapter } from "../../server/method.ts";
 import { didYouMean } from "../../value/conform/suggest.ts";
@@ -21,7 +21,7 @@ function adapterFor(method: MethodInfo, options: ApiOptions): ValueAdapter {
       const decoders = protocol ? decodersOn(protocol, dialect ?? "json", type) : [];
       const reader = new ValueReader(decoders, options.bigint !== false);
       try {
-        return reader.read(refineReply(value ?? null, type, decoders), type);
+        return reader.read(fromWire(value ?? null, type, decoders), type);
       } catch (thrown) {
         throw located(thrown);
       }

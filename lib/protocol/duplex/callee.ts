@@ -6,13 +6,13 @@ import { Results } from "./results.ts";
 import { frameOf, type ValueStream } from "./value-stream.ts";
 
 /** The keys of a reply's header. */
-export interface Dialect {
+export interface HeaderKeys {
   error: string;
   continues: string;
 }
 
-export const QTALK_KEYS: Dialect = { error: "Error", continues: "Continue" };
-export const DUPLEX_KEYS: Dialect = { error: "E", continues: "C" };
+export const QTALK_KEYS: HeaderKeys = { error: "Error", continues: "Continue" };
+export const DUPLEX_KEYS: HeaderKeys = { error: "E", continues: "C" };
 
 /** As Go's routers spell a selector. */
 export function normalise(selector: string): string {
@@ -26,13 +26,13 @@ export class ChannelCall implements IncomingCall {
   readonly args: unknown;
   readonly unreadable: string | undefined;
   readonly stream: ValueStream;
-  readonly #keys: Dialect;
+  readonly #keys: HeaderKeys;
   readonly #onEnd: () => void;
   #begun: Promise<void> | undefined;
 
   constructor(
     stream: ValueStream,
-    keys: Dialect,
+    keys: HeaderKeys,
     request: Pick<IncomingCall, "method" | "args" | "unreadable">,
     onEnd: () => void,
   ) {

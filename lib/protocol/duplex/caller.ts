@@ -14,7 +14,7 @@ export interface Outgoing {
   cancel(): void;
 }
 
-/** Both spellings of the selector's key: each dialect ignores the other's. */
+/** Both spellings of the selector's key: qtalk and duplex each ignore the other's. */
 export function callHeader(selector: string): unknown {
   return { S: selector, Selector: selector };
 }

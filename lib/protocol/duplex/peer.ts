@@ -8,7 +8,7 @@ import { isRecord } from "../../value/data/shapes.ts";
 import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Request, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { ChannelCall, type Dialect, DUPLEX_KEYS, normalise, QTALK_KEYS } from "./callee.ts";
+import { ChannelCall, DUPLEX_KEYS, type HeaderKeys, normalise, QTALK_KEYS } from "./callee.ts";
 import { type Outgoing, startCall } from "./caller.ts";
 import type { Channel } from "./channel.ts";
 import { Mux } from "./mux.ts";
@@ -25,16 +25,16 @@ export class Peer implements ServerCodec {
   host: ServerHost | undefined;
   readonly #mux: Mux;
   readonly #options: CodecOptions;
-  readonly #dialect: Dialect;
+  readonly #keys: HeaderKeys;
   readonly #pointers = new Pointers();
   #values: Values;
   #partialBytes = 0;
   #reading = 0;
 
-  constructor(wire: Wire, dialect: Dialect, options: CodecOptions, host?: ServerHost) {
+  constructor(wire: Wire, keys: HeaderKeys, options: CodecOptions, host?: ServerHost) {
     this.host = host;
     this.#options = options;
-    this.#dialect = dialect;
+    this.#keys = keys;
     this.#values = this.#valuesIn(options.codec === "cbor" ? CBOR_PAYLOAD : JSON_PAYLOAD);
     this.#mux = new Mux(
       wire,
@@ -132,7 +132,7 @@ export class Peer implements ServerCodec {
     this.#values = stream.values = this.#valuesIn(frame[0] === OPEN_BRACE ? JSON_PAYLOAD : CBOR_PAYLOAD);
     const header = stream.values.decode(frame);
     if (!isRecord(header)) return undefined;
-    const dialect = !("S" in header) ? QTALK_KEYS : "Selector" in header ? this.#dialect : DUPLEX_KEYS;
+    const keys = !("S" in header) ? QTALK_KEYS : "Selector" in header ? this.#keys : DUPLEX_KEYS;
     const selector = header.S ?? header.Selector;
     const request = {
       method: typeof selector === "string" ? selector : "",
@@ -146,9 +146,7 @@ export class Peer implements ServerCodec {
     } catch (error) {
       request.unreadable = refusalText(error);
     }
-    return new ChannelCall(stream, dialect, request, () =>
-      stream.channel.whenClosed(() => this.#mux.release()),
-    );
+    return new ChannelCall(stream, keys, request, () => stream.channel.whenClosed(() => this.#mux.release()));
   }
 }
 

@@ -1,8 +1,8 @@
 import { toRpcError } from "../../base/error.ts";
+import { DECODING } from "../../dialect/duplex.ts";
 import type { Outline } from "../outline.ts";
 import type { ClientCodec, ClientEvents, Protocol } from "../protocol.ts";
-import { type Dialect, DUPLEX_KEYS, QTALK_KEYS } from "./callee.ts";
-import { DECODING } from "./decoders.ts";
+import { DUPLEX_KEYS, type HeaderKeys, QTALK_KEYS } from "./callee.ts";
 import { DUPLEX_OUTLINE, QTALK_OUTLINE } from "./outlines.ts";
 import { Peer } from "./peer.ts";
 import { recognise } from "./recognise.ts";
@@ -30,14 +30,14 @@ function clientOver(peer: Peer, events: ClientEvents): ClientCodec {
   };
 }
 
-function define(outline: Outline, dialect: Dialect): Protocol {
+function define(outline: Outline, keys: HeaderKeys): Protocol {
   return {
     ...outline,
     http: { path: "/" },
     decoding: DECODING,
     watching: async () => (await import("./watching.ts")).WATCHING,
-    client: (wire, events, options) => clientOver(new Peer(wire, dialect, options), events),
-    server: (wire, host, options) => new Peer(wire, dialect, options, host),
+    client: (wire, events, options) => clientOver(new Peer(wire, keys, options), events),
+    server: (wire, host, options) => new Peer(wire, keys, options, host),
     detection: { recognise },
     hints: { silence: "a server that uses the other codec never answers: try --codec json or --codec cbor" },
   };

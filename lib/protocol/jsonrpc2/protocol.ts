@@ -1,4 +1,4 @@
-import { JSON_DECODING } from "../go-decoder.ts";
+import { JSON_DECODING } from "../../dialect/dialect.ts";
 import { JSONRPC } from "../netrpc/jsonrpc.ts";
 import type { Protocol } from "../protocol.ts";
 import { createClient } from "./client.ts";

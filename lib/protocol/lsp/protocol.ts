@@ -1,7 +1,7 @@
+import { JSON_DECODING } from "../../dialect/dialect.ts";
 import type { Link } from "../../transport/link.ts";
 import { isRecord } from "../../value/data/shapes.ts";
 import { firstAnswer } from "../first-answer.ts";
-import { JSON_DECODING } from "../go-decoder.ts";
 import { streamClient } from "../jsonrpc2/client.ts";
 import { LISTING } from "../jsonrpc2/listing.ts";
 import { GREETING } from "../jsonrpc2/recognise.ts";

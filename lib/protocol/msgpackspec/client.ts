@@ -1,7 +1,7 @@
 import { inputError, provenNotRun, RpcError } from "../../base/error.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
+import { endsConnection } from "../../dialect/ugorji.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
-import { endsConnection } from "../ugorji.ts";
 import type { Wire } from "../wire.ts";
 import {
   encodeMessage,

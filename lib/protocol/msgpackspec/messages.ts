@@ -55,12 +55,13 @@ function asMessage(items: unknown[]): Message {
 
 /** The reading half of a codec: calls `handle` with each message in the chunks. */
 export class MessageReader {
-  readonly #stream = new MsgpackStream();
+  readonly #stream: MsgpackStream;
   readonly #options: CodecOptions;
   readonly #handle: (message: Message) => void;
 
   constructor(options: CodecOptions, handle: (message: Message) => void) {
     this.#options = options;
+    this.#stream = new MsgpackStream(options.maxDepth);
     this.#handle = handle;
   }
 

@@ -1,5 +1,5 @@
+import { UGORJI_MSGPACK_DECODING } from "../../dialect/ugorji.ts";
 import type { Protocol } from "../protocol.ts";
-import { UGORJI_MSGPACK_DECODING } from "../ugorji.ts";
 import { SpecClient } from "./client.ts";
 import { LISTING } from "./listing.ts";
 import { MSGPACK_SPEC_OUTLINE } from "./outline.ts";

@@ -1,7 +1,7 @@
 import { TAGGED_TIME_CBOR } from "../../codec/cbor.ts";
 import { CborStream } from "../../codec/cbor-stream.ts";
+import { UGORJI_CBOR_DECODING } from "../../dialect/ugorji.ts";
 import type { Protocol } from "../protocol.ts";
-import { UGORJI_CBOR_DECODING } from "../ugorji.ts";
 import { DEBUG_PAGE, GO_RPC_HTTP } from "./gob.ts";
 import { type BodyFormat, headerAndBodyCodecs } from "./header-and-body.ts";
 import { CBOR_OUTLINE } from "./outlines.ts";
@@ -10,7 +10,7 @@ const FORMAT: BodyFormat = {
   ...TAGGED_TIME_CBOR,
   name: "CBOR",
   dialect: "cbor",
-  createStream: () => new CborStream(),
+  createStream: (maxDepth) => new CborStream(maxDepth),
 };
 
 /** ugorji's `GoRpc` with a `CborHandle`. */

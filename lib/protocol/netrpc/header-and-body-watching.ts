@@ -7,7 +7,7 @@ type Handle = (header: Fields, body: SeenValue) => void;
 
 /** Reads one direction: a header, its body, and so on. */
 function messageReader(format: BodyFormat, options: CodecOptions, handle: Handle) {
-  const stream = format.createStream();
+  const stream = format.createStream(options.maxDepth);
   let header: Fields | undefined;
   return (chunk: Uint8Array) => {
     stream.push(chunk);

@@ -1,11 +1,11 @@
 import { protocolError, RpcError, toRpcError } from "../../base/error.ts";
 import { headerTooLarge, MAX_HEADER_SIZE, refusalText } from "../../base/limits.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
-import type { Dialect } from "../../value/conform/wire-forms.ts";
+import { endsConnection } from "../../dialect/ugorji.ts";
+import type { BinaryFormat } from "../../value/conform/wire-forms.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Protocol } from "../protocol.ts";
-import { endsConnection } from "../ugorji.ts";
 import type { Wire } from "../wire.ts";
 import { goErrorText } from "./refusal.ts";
 
@@ -19,8 +19,8 @@ interface ValueStream {
 
 export interface BodyFormat extends PayloadCodec {
   name: string;
-  dialect: Dialect;
-  createStream(): ValueStream;
+  dialect: BinaryFormat;
+  createStream(maxDepth: number | undefined): ValueStream;
 }
 
 /** `fault` says why the body could not be read. */
@@ -44,7 +44,7 @@ class Messages {
     handle: Handle,
   ) {
     this.#format = format;
-    this.#stream = format.createStream();
+    this.#stream = format.createStream(options.maxDepth);
     this.#wire = wire;
     this.#options = options;
     this.#maxHeaderSize = maxHeaderSize;

@@ -1,10 +1,10 @@
 import { protocolError } from "../../base/error.ts";
 import { refusalText } from "../../base/limits.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
+import { JSON_DECODING } from "../../dialect/dialect.ts";
 import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts";
 import { PostLink } from "../../transport/post-link.ts";
 import { isRecord } from "../../value/data/shapes.ts";
-import { JSON_DECODING } from "../go-decoder.ts";
 import { deliver, encodeMessage, JsonReader, withPlainNames } from "../json-messages.ts";
 import { postingClient } from "../json-posts.ts";
 import type { CodecOptions, IncomingCall, Protocol, Request, ServerHost } from "../protocol.ts";

@@ -2,19 +2,19 @@ import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { FIXMAP, NEVER_USED } from "../../codec/msgpack/formats.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
+import { DECODING, UNDECODABLE } from "../../dialect/go-msgpack.ts";
+import { UGORJI_MSGPACK_DECODING } from "../../dialect/ugorji.ts";
 import type { Link } from "../../transport/link.ts";
 import { firstAnswer } from "../first-answer.ts";
 import type { CodecOptions, Protocol } from "../protocol.ts";
-import { UGORJI_MSGPACK_DECODING } from "../ugorji.ts";
 import { DEBUG_PAGE, GO_RPC_HTTP } from "./gob.ts";
 import { asHeader, type BodyFormat, headerAndBodyCodecs } from "./header-and-body.ts";
-import { DECODING, UNDECODABLE } from "./msgpack-decoders.ts";
 import { CONSUL_OUTLINE, MSGPACK_EXT_OUTLINE, MSGPACK_OUTLINE, NOMAD_OUTLINE } from "./outlines.ts";
 
 const READING = {
   name: "MessagePack",
   dialect: "msgpack",
-  createStream: () => new MsgpackStream(),
+  createStream: (maxDepth?: number) => new MsgpackStream(maxDepth),
   decode: decodeMsgpack,
 } as const;
 
@@ -24,18 +24,18 @@ const CURRENT_FORMAT: BodyFormat = { ...READING, encode: (value) => encodeMsgpac
 const UNDECODABLE_BYTES = Uint8Array.of(FIXMAP + 1, NEVER_USED, NEVER_USED);
 
 /** For one connection: the legacy format, and whatever newer forms the peer has itself written. */
-function formatInKind(): BodyFormat {
-  const stream = new MsgpackStream();
+function formatInKind({ maxDepth }: CodecOptions): BodyFormat {
+  const stream = new MsgpackStream(maxDepth);
   return {
     ...READING,
     createStream: () => stream,
-    encode: (value) => (value === UNDECODABLE ? UNDECODABLE_BYTES : encodeMsgpack(value, stream.dialect)),
+    encode: (value) => (value === UNDECODABLE ? UNDECODABLE_BYTES : encodeMsgpack(value, stream.version)),
   };
 }
 
 const CODECS_IN_KIND: Pick<Protocol, "client" | "server"> = {
-  client: (...args) => headerAndBodyCodecs(formatInKind()).client(...args),
-  server: (...args) => headerAndBodyCodecs(formatInKind()).server(...args),
+  client: (wire, events, options) => headerAndBodyCodecs(formatInKind(options)).client(wire, events, options),
+  server: (wire, host, options) => headerAndBodyCodecs(formatInKind(options)).server(wire, host, options),
 };
 
 const watching = async () => (await import("./header-and-body-watching.ts")).watchingOf(CURRENT_FORMAT);
@@ -53,7 +53,7 @@ function recognise(link: Link, options: CodecOptions): Promise<string | undefine
       if (!bytes) return;
       const header = asHeader(decodeMsgpack(bytes, options), CURRENT_FORMAT);
       if (!("Error" in header)) return decide(undefined);
-      decide(stream.dialect === "legacy" ? MSGPACK_OUTLINE.name : MSGPACK_EXT_OUTLINE.name);
+      decide(stream.version === "legacy" ? MSGPACK_OUTLINE.name : MSGPACK_EXT_OUTLINE.name);
     },
   }));
 }

@@ -1,6 +1,6 @@
+import { DECODING } from "../../dialect/rpcx.ts";
 import type { Protocol } from "../protocol.ts";
 import { RpcxClient } from "./client.ts";
-import { DECODING } from "./decoders.ts";
 import { respondAsGateway } from "./gateway.ts";
 import { RPCX_OUTLINE } from "./outline.ts";
 import { reflect } from "./reflection.ts";

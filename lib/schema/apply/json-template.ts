@@ -1,16 +1,16 @@
 import { RpcError } from "../../base/error.ts";
-import { ENCODING_JSON } from "../../protocol/go-decoder.ts";
+import { ENCODING_JSON } from "../../dialect/dialect.ts";
+import { toWire } from "../../dialect/to-wire.ts";
 import { Notes } from "../../value/conform/notes.ts";
 import { isRecord } from "../../value/data/shapes.ts";
 import { type GoType, withoutPointers } from "../../value/type/types.ts";
 import { templateOf } from "../template.ts";
-import { writeFor } from "./write-value.ts";
 
 /** Undefined if `encoding/json` would not take the value, as for a map whose keys are structs. */
 function written(value: unknown, type: GoType): unknown {
   const naming = { decoder: ENCODING_JSON, alternatives: [], allowUnknownFields: false, notes: new Notes() };
   try {
-    return writeFor(value, type, naming);
+    return toWire(value, type, naming);
   } catch (error) {
     if (error instanceof RpcError && error.code === "input") return undefined;
     throw error;

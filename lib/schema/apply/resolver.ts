@@ -1,5 +1,6 @@
 import { amend, type RpcError } from "../../base/error.ts";
-import type { Identifier } from "../../protocol/go-decoder.ts";
+import type { Identifier } from "../../dialect/dialect.ts";
+import { fromWire } from "../../dialect/from-wire.ts";
 import type { Protocol } from "../../protocol/protocol.ts";
 import { Notes } from "../../value/conform/notes.ts";
 import { didYouMean } from "../../value/conform/suggest.ts";
@@ -8,7 +9,6 @@ import { parseType } from "../../value/notation/parse-type.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
 import type { Argument, Given } from "./argument.ts";
-import { refineReply } from "./refine-reply.ts";
 import { type ProbeChannel, TypedArguments } from "./typed-arguments.ts";
 import { UntypedArguments } from "./untyped-arguments.ts";
 
@@ -110,7 +110,7 @@ export class ArgumentResolver {
     const type = this.stated(method)?.reply;
     if (!type || !protocol) return reply;
     return protocol.arguments.typed
-      ? refineReply(reply, type, [])
+      ? fromWire(reply, type, [])
       : this.#untypedFor(protocol).refineReply(reply, type);
   }
 

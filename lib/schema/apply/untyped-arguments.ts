@@ -1,4 +1,8 @@
-import { type Decoding, type GoDecoder, type Identifier, JSON_DECODING } from "../../protocol/go-decoder.ts";
+import { type Decoding, type Dialect, type Identifier, JSON_DECODING } from "../../dialect/dialect.ts";
+import { fromWire } from "../../dialect/from-wire.ts";
+import { type Naming, UNDECIDED } from "../../dialect/struct-keys.ts";
+import { withTimesFor } from "../../dialect/times.ts";
+import { losesDigits, ROUNDING, toWire } from "../../dialect/to-wire.ts";
 import type { Protocol } from "../../protocol/protocol.ts";
 import type { Notes } from "../../value/conform/notes.ts";
 import { looksLikeFloat32 } from "../../value/data/numbers.ts";
@@ -6,10 +10,6 @@ import { mapLeaves } from "../../value/data/shapes.ts";
 import { Untyped } from "../../value/data/wrappers.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { Argument, Given } from "./argument.ts";
-import { refineReply } from "./refine-reply.ts";
-import { type Naming, UNDECIDED } from "./struct-keys.ts";
-import { withTimesFor } from "./times.ts";
-import { losesDigits, ROUNDING, writeFor } from "./write-value.ts";
 
 /** Prepares arguments for a protocol that carries no types, as the Go library that will decode them wants them. */
 export class UntypedArguments {
@@ -44,7 +44,7 @@ export class UntypedArguments {
     const known = this.known(given);
     if (known) return known;
     const identified = await this.#decoding.identify?.(identifier, given.method);
-    const assumed = this.#decodersFor(given).at(-1) as GoDecoder;
+    const assumed = this.#decodersFor(given).at(-1) as Dialect;
     if (!identified)
       given.notes.add(() => `the server did not show how it decodes, so ${assumed.name} was assumed`);
     this.#identified = identified ?? assumed.name;
@@ -52,25 +52,25 @@ export class UntypedArguments {
   }
 
   refineReply(reply: unknown, type: GoType): unknown {
-    return refineReply(reply, type, this.#decoding.decoders({ codec: this.#codec, type, isList: false }));
+    return fromWire(reply, type, this.#decoding.decoders({ codec: this.#codec, type, isList: false }));
   }
 
   #isList({ args, raw }: Given): boolean {
     return this.#protocol.arguments.positional === true && !raw && Array.isArray(args);
   }
 
-  #decodersFor(given: Given): GoDecoder[] {
+  #decodersFor(given: Given): Dialect[] {
     const type = given.stated ?? given.source?.args;
     const decoders = this.#decoding.decoders({ codec: this.#codec, type, isList: this.#isList(given) });
     const identified = decoders.find(({ name }) => name === this.#identified);
     return identified ? [identified] : decoders;
   }
 
-  #prepare(given: Given, [decoder, ...alternatives]: GoDecoder[]): Argument {
+  #prepare(given: Given, [decoder, ...alternatives]: Dialect[]): Argument {
     const { args, stated, source, allowUnknownFields, notes } = given;
     const naming: Naming = { decoder, alternatives, allowUnknownFields, notes };
     const type = stated ?? source?.args;
-    const write = (value: unknown, as: GoType | undefined) => (as ? writeFor(value, as, naming) : value);
+    const write = (value: unknown, as: GoType | undefined) => (as ? toWire(value, as, naming) : value);
     const parameters = (!stated && source?.params) || [type];
     const written = this.#isList(given)
       ? (args as unknown[]).map((item, index) => write(item, parameters[index]))

@@ -1,7 +1,8 @@
-import { nesting, tooDeep } from "../../base/limits.ts";
+import { HIGHEST_MAX_DEPTH, tooDeep } from "../../base/limits.ts";
 import { sentFields } from "../../codec/gob/sent-types.ts";
 import { expanded } from "../../value/conform/conform.ts";
 import { dynamicName, preregistered } from "../../value/conform/dynamic.ts";
+import { MAX_JSON_LEVELS } from "../../value/data/depth.ts";
 import { plainMeaning } from "../../value/data/shapes.ts";
 import { Tagged } from "../../value/data/wrappers.ts";
 import { typeFromText } from "../../value/notation/parse-type.ts";
@@ -101,7 +102,7 @@ export class Discovery {
   }
 
   #visit(type: GoType, values: unknown[], progress: Progress): void {
-    if (progress.depth > nesting.limit * 2) throw tooDeep("input");
+    if (progress.depth > MAX_JSON_LEVELS) throw tooDeep("input", HIGHEST_MAX_DEPTH);
     if (values.length === 0) return;
     const deeper = { ...progress, depth: progress.depth + 1 };
     if (type.kind === "struct") this.#visitStruct(type, values, deeper);

@@ -1,4 +1,3 @@
-import { nesting, tooDeep } from "../../base/limits.ts";
 import { counted } from "../data/counted.ts";
 import { located, Mismatch, UnknownKind, Unsafe, under } from "../data/path.ts";
 import {
@@ -42,7 +41,7 @@ import { checkNotHidden, checkReachable, findField, unknownField } from "./find-
 import { isHashable, withoutZeros } from "./map-keys.ts";
 import type { Notes } from "./notes.ts";
 import { unquoted } from "./quoted-field.ts";
-import { bytesIn, type Dialect, timeFrom } from "./wire-forms.ts";
+import { type BinaryFormat, bytesIn, timeFrom } from "./wire-forms.ts";
 import { emptyMap, isScalar, zeroValue } from "./zero.ts";
 
 export interface ConformOptions {
@@ -51,7 +50,7 @@ export interface ConformOptions {
   /** The value is not bound for gob: interfaces hold anything, and lists may hold nil pointers. */
   untagged?: boolean;
   /** The value was decoded from this format. */
-  from?: Dialect;
+  from?: BinaryFormat;
   /** The value is bound for a format in which Go takes an array of bytes only as bytes. */
   packsByteArrays?: boolean;
   /** The result will be checked again against a type that may know less, so formats are applied now. */
@@ -72,10 +71,10 @@ export function conform(value: unknown, type: GoType, options = STRICT): unknown
   try {
     const base = options.untagged && isNil(value) ? type : withoutPointers(type);
     const zero = isNil(value) && !isText(value, base);
-    if (zero && base.kind === "struct") return conformStruct({}, base, options, 0);
+    if (zero && base.kind === "struct") return conformStruct({}, base, options);
     if (zero && options.untagged && !(options.encodesOpaque && base.kind === "opaque"))
       return zeroValue(base);
-    return convert(zero ? zeroValue(base) : value, base, options, 0);
+    return convert(zero ? zeroValue(base) : value, base, options);
   } catch (error) {
     throw located(error);
   }
@@ -104,7 +103,7 @@ function convertOpaque(value: unknown, type: OpaqueType, options: ConformOptions
   return needsBytes ? new Opaque("", writeOpaque(type, result) as Uint8Array) : result;
 }
 
-function convert(given: unknown, type: GoType, options: ConformOptions, depth: number): unknown {
+function convert(given: unknown, type: GoType, options: ConformOptions): unknown {
   // MessagePack's text may be the bytes themselves.
   const isRaw = options.from === "msgpack" && type.kind === "bytes";
   const value = isRaw ? given : expanded(given, type, options.notes);
@@ -125,7 +124,7 @@ function convert(given: unknown, type: GoType, options: ConformOptions, depth: n
     case "bytes":
       return conformBytes(value ?? new Uint8Array(), type, isRaw, options.notes);
     case "pointer":
-      if (!isNil(value)) return convert(value, type.elem, options, depth);
+      if (!isNil(value)) return convert(value, type.elem, options);
       if (options.untagged) return null;
       throw wrongKind(value, type, "gob cannot send a nil pointer inside a slice, array or map");
     case "unknown":
@@ -135,15 +134,14 @@ function convert(given: unknown, type: GoType, options: ConformOptions, depth: n
         "state it with --type, or use --go",
       );
   }
-  if (depth >= nesting.limit) throw tooDeep("input");
-  if (type.kind === "struct") return conformStruct(value, type, options, depth + 1);
-  if (type.kind === "map") return conformMap(value ?? {}, type, options, depth + 1);
+  if (type.kind === "struct") return conformStruct(value, type, options);
+  if (type.kind === "map") return conformMap(value ?? {}, type, options);
   if (type.kind === "interface")
-    return (options.untagged ? conformIfKnown : conformDynamic)(value, type, options, depth);
-  return conformList(value, type as ListType, options, depth + 1);
+    return (options.untagged ? conformIfKnown : conformDynamic)(value, type, options);
+  return conformList(value, type as ListType, options);
 }
 
-function conformList(value: unknown, type: ListType, options: ConformOptions, depth: number): unknown {
+function conformList(value: unknown, type: ListType, options: ConformOptions): unknown {
   const bytes = isByteArray(type) && (options.from || typeof value !== "string") ? bytesIn(value) : undefined;
   const list =
     bytes || value instanceof Uint8Array ? [...(bytes ?? (value as Uint8Array))] : asList(value ?? []);
@@ -162,7 +160,7 @@ function conformList(value: unknown, type: ListType, options: ConformOptions, de
   try {
     while (result.length < list.length) {
       const noted = options.notes?.size ?? 0;
-      const item = convert(list[result.length], type.elem, options, depth);
+      const item = convert(list[result.length], type.elem, options);
       options.notes?.under(result.length, noted);
       result.push(item);
     }
@@ -172,7 +170,7 @@ function conformList(value: unknown, type: ListType, options: ConformOptions, de
   return options.packsByteArrays && isByteArray(type) ? Uint8Array.from(result as number[]) : result;
 }
 
-function conformMap(value: unknown, type: MapType, options: ConformOptions, depth: number): unknown {
+function conformMap(value: unknown, type: MapType, options: ConformOptions): unknown {
   const entries = asEntries(value);
   const keyType = withoutPointers(type.key);
   if (!entries) throw wrongKind(value, type, isScalar(keyType) ? undefined : "give [key, value] pairs");
@@ -184,12 +182,12 @@ function conformMap(value: unknown, type: MapType, options: ConformOptions, dept
     const step = typeof key === "string" || typeof key === "number" ? key : index;
     const noted = options.notes?.size ?? 0;
     try {
-      const typedKey = convert(keysAreWords ? new Untyped(key as string) : key, keyType, options, depth);
+      const typedKey = convert(keysAreWords ? new Untyped(key as string) : key, keyType, options);
       if (!options.untagged && !isHashable(typedKey, type.key)) throw unhashableKey();
       const identity = typeof typedKey === "object" ? stringifyJson(withoutZeros(typedKey)) : typedKey;
       if (seen.has(identity) && !Number.isNaN(typedKey)) throw new Mismatch("this key is given twice");
       seen.add(identity);
-      const typedItem = convert(item, type.elem, options, depth);
+      const typedItem = convert(item, type.elem, options);
       options.notes?.under(step, noted);
       return [typedKey, typedItem];
     } catch (error) {
@@ -213,7 +211,7 @@ function isLeftOut(item: unknown, type: GoType): boolean {
   return type.kind === "unknown" && !type.unasked && isEmpty(item);
 }
 
-function conformStruct(value: unknown, type: StructType, options: ConformOptions, depth: number): Fields {
+function conformStruct(value: unknown, type: StructType, options: ConformOptions): Fields {
   if (!isRecord(value)) throw wrongKind(value, type);
   const { notes } = options;
   const result = options.fill ? (zeroValue(type) as Fields) : {};
@@ -235,7 +233,7 @@ function conformStruct(value: unknown, type: StructType, options: ConformOptions
         checkGivenOnce(value, key, route, keysByField, type);
       }
       const given = field.tag ? unquoted(item, field, notes) : item;
-      const converted = isLeftOut(item, field.type) ? undefined : convert(given, field.type, options, depth);
+      const converted = isLeftOut(item, field.type) ? undefined : convert(given, field.type, options);
       // As in encoding/json, even a null makes the embedded struct that it stands in.
       if (route.length > 1) promoted = [...(promoted ?? []), [route, converted]];
       else if (converted !== undefined) setField(result, field.name, converted);
@@ -313,34 +311,20 @@ function placePromoted(
 }
 
 /** Off gob an interface holds anything; only a tagged value of a known type is checked. */
-function conformIfKnown(
-  value: unknown,
-  type: InterfaceType,
-  options: ConformOptions,
-  depth: number,
-): unknown {
+function conformIfKnown(value: unknown, type: InterfaceType, options: ConformOptions): unknown {
   const tagged = type.concrete?.size ? plainMeaning(value) : undefined;
   const concrete = tagged instanceof Tagged && type.concrete?.get(tagged.$type);
   return concrete
-    ? new Tagged(
-        tagged.$type,
-        convert(tagged.$value ?? zeroValue(concrete), concrete, options, depth),
-        concrete,
-      )
+    ? new Tagged(tagged.$type, convert(tagged.$value ?? zeroValue(concrete), concrete, options), concrete)
     : value;
 }
 
-function conformDynamic(
-  value: unknown,
-  type: InterfaceType,
-  options: ConformOptions,
-  depth: number,
-): unknown {
+function conformDynamic(value: unknown, type: InterfaceType, options: ConformOptions): unknown {
   const meaning = plainMeaning(value);
   if (meaning === null || meaning === undefined) return null;
   const { name, concrete } = concreteOf(meaning, type);
   const inner = meaning instanceof Tagged ? meaning.$value : meaning;
   const base = withoutPointers(concrete);
   const source = inner ?? zeroValue(base);
-  return new Tagged(name, convert(source, base, options, depth), base);
+  return new Tagged(name, convert(source, base, options), base);
 }

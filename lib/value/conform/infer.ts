@@ -1,4 +1,3 @@
-import { nesting, tooDeep } from "../../base/limits.ts";
 import { describeValue } from "../data/describe-value.ts";
 import { floatLosesValue } from "../data/numbers.ts";
 import { located, Mismatch, under } from "../data/path.ts";
@@ -40,7 +39,7 @@ export function inferType(value: unknown, keepEmpty = false): GoType {
 
 /** As `inferType`, for a caller that is gathering the path of a Mismatch. */
 export function inferWithin(value: unknown, keepEmpty = false): GoType {
-  return decided(unify([value], keepEmpty, 0), value);
+  return decided(unify([value], keepEmpty), value);
 }
 
 function decided(type: GoType, sample: unknown): GoType {
@@ -64,8 +63,7 @@ function scalarType(value: unknown): GoType | undefined {
 }
 
 /** One type for all the values that share a position. */
-function unify(samples: unknown[], keepEmpty: boolean, depth: number): GoType {
-  if (depth > nesting.limit) throw tooDeep("input");
+function unify(samples: unknown[], keepEmpty: boolean): GoType {
   const values = samples.map(plainMeaning).filter((value) => value !== null && value !== undefined);
   if (values.length === 0) return keepEmpty ? ANY : UNDECIDED;
   const first = scalarType(values[0]);
@@ -75,14 +73,11 @@ function unify(samples: unknown[], keepEmpty: boolean, depth: number): GoType {
   }
   if (values.every(asList)) {
     const items = values.flatMap((value) => asList(value));
-    return items.length === 0 && !keepEmpty
-      ? UNDECIDED
-      : { kind: "slice", elem: element(items, keepEmpty, depth) };
+    return items.length === 0 && !keepEmpty ? UNDECIDED : { kind: "slice", elem: element(items, keepEmpty) };
   }
   if (values.every((value) => isRecord(value) && Object.keys(value).every(isExportedName))) {
     // A reader without a schema would show the keys that an object lacks as zeros.
-    if (!keepEmpty || haveSameKeys(values as Fields[]))
-      return unifyStructs(values as Fields[], keepEmpty, depth);
+    if (!keepEmpty || haveSameKeys(values as Fields[])) return unifyStructs(values as Fields[], keepEmpty);
   }
   if (values.every((value) => isRecord(value) || value instanceof Map)) {
     const entries = values.flatMap((value) => asEntries(value) ?? []);
@@ -90,7 +85,6 @@ function unify(samples: unknown[], keepEmpty: boolean, depth: number): GoType {
       element(
         entries.map((entry) => entry[index]),
         keepEmpty,
-        depth,
       );
     return entries.length === 0 && !keepEmpty ? UNDECIDED : { kind: "map", key: side(0), elem: side(1) };
   }
@@ -98,10 +92,10 @@ function unify(samples: unknown[], keepEmpty: boolean, depth: number): GoType {
   return ANY;
 }
 
-function element(items: unknown[], keepEmpty: boolean, depth: number): GoType {
+function element(items: unknown[], keepEmpty: boolean): GoType {
   // Only an interface can be nil inside a slice or map.
   if (items.some((item) => item === null || item === undefined)) return ANY;
-  return decided(unify(items, keepEmpty, depth + 1), items[0]);
+  return decided(unify(items, keepEmpty), items[0]);
 }
 
 function unifyNumbers(values: unknown[]): GoType {
@@ -121,7 +115,7 @@ function haveSameKeys(records: Fields[]): boolean {
   return records.every((record) => keysOf(record) === first);
 }
 
-function unifyStructs(records: Fields[], keepEmpty: boolean, depth: number): GoType {
+function unifyStructs(records: Fields[], keepEmpty: boolean): GoType {
   const columns = new Map<string, unknown[]>();
   for (const record of records) {
     for (const name of Object.keys(record)) {
@@ -135,7 +129,7 @@ function unifyStructs(records: Fields[], keepEmpty: boolean, depth: number): GoT
       // A reader without a schema would show a missing scalar or list as its zero, not as null.
       const nullable =
         keepEmpty && column.includes(null) && column.some((item) => item !== null && !isRecord(item));
-      return { name, type: nullable ? ANY : unify(column, keepEmpty, depth + 1) };
+      return { name, type: nullable ? ANY : unify(column, keepEmpty) };
     } catch (error) {
       throw under(error, name);
     }

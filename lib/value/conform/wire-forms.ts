@@ -6,7 +6,7 @@ import { readExactly } from "../well-known/opaque.ts";
 import { readTimestamp, TIME } from "../well-known/time.ts";
 
 /** Formats in which Go's libraries give times and bytes forms of their own. */
-export type Dialect = "msgpack" | "cbor";
+export type BinaryFormat = "msgpack" | "cbor";
 
 export const CBOR_TIME_TAG = 0;
 const MSGP_TIME_EXTENSION = 5;
@@ -21,9 +21,9 @@ export function bytesIn(value: unknown): Uint8Array | undefined {
   return revived instanceof Uint8Array ? revived : undefined;
 }
 
-/** The time that `value` is, if it has one of the dialect's forms for that. */
-export function timeFrom(dialect: Dialect, value: unknown): Time | undefined {
-  if (dialect === "cbor") {
+/** The time that `value` is, if it has one of the format's forms for that. */
+export function timeFrom(format: BinaryFormat, value: unknown): Time | undefined {
+  if (format === "cbor") {
     if (isRecord(value) && value.$tag === CBOR_TIME_TAG) return toTime(value.$value);
     return Number.isSafeInteger(value) ? new Time(value as number) : undefined;
   }

@@ -1,5 +1,4 @@
 import { inputError } from "../../base/error.ts";
-import { nesting, tooDeep } from "../../base/limits.ts";
 import { fromBase64 } from "./bytes.ts";
 import { Time } from "./time.ts";
 import { Opaque, RawString, Tagged, Untyped, Wrapper } from "./wrappers.ts";
@@ -29,12 +28,20 @@ export function asList(value: unknown): unknown[] | undefined {
   return typed || value instanceof Set ? [...(value as Iterable<unknown>)] : undefined;
 }
 
+export function isPairs(value: unknown): value is [unknown, unknown][] {
+  return Array.isArray(value) && value.every((pair) => Array.isArray(pair) && pair.length === 2);
+}
+
+/** A map whose keys are not all text, as MessagePack and CBOR have them. */
+export function isTaggedMap(value: unknown): value is { $map: [unknown, unknown][] } {
+  return isRecord(value) && isPairs(value.$map) && Object.keys(value).length === 1;
+}
+
 /** The entries of a map in any of its forms: object, Map, or list of pairs. */
 export function asEntries(value: unknown): [unknown, unknown][] | undefined {
   if (value instanceof Map) return [...value];
   if (isRecord(value)) return Object.entries(value).filter(([, item]) => item !== undefined);
-  const isPairs = Array.isArray(value) && value.every((pair) => Array.isArray(pair) && pair.length === 2);
-  return isPairs ? value : undefined;
+  return isPairs(value) ? value : undefined;
 }
 
 const SMALL_INDEX = /^[1-9]\d{1,3}$/;
@@ -107,12 +114,9 @@ export function looksTagged(value: unknown): boolean {
 }
 
 /** Copies the containers in `value`, passing everything else through `convert`. */
-export function mapLeaves(value: unknown, convert: (leaf: unknown) => unknown, depth = 0): unknown {
+export function mapLeaves(value: unknown, convert: (leaf: unknown) => unknown): unknown {
   if (typeof value !== "object" || value === null) return convert(value);
-  const inner = (item: unknown) => {
-    if (depth >= nesting.limit) throw tooDeep("input");
-    return mapLeaves(item, convert, depth + 1);
-  };
+  const inner = (item: unknown) => mapLeaves(item, convert);
   const list = asList(value);
   if (list) return list.map(inner);
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [inner(key), inner(item)]));

@@ -1,9 +1,9 @@
 import { RpcError } from "../../base/error.ts";
-import { tooDeep } from "../../base/limits.ts";
+import { HIGHEST_MAX_DEPTH, tooDeep } from "../../base/limits.ts";
+import { ifStackEnded, MAX_JSON_LEVELS } from "../data/depth.ts";
 import { floatLosesValue } from "../data/numbers.ts";
 import { type Fields, setField } from "../data/shapes.ts";
 import { Decimal, exactNumber } from "../data/wrappers.ts";
-import { maxJsonNesting } from "./stringify-json.ts";
 
 export interface ParseJsonOptions {
   /**
@@ -58,7 +58,7 @@ class JsonParser {
     const { relaxed, placeholder } = this.#options;
     if (char === '"' || (relaxed && char === "'")) return this.#string(char);
     if (char === "[" || char === "{" || (relaxed && char === "<")) {
-      if (depth >= maxJsonNesting()) throw tooDeep("input");
+      if (depth >= MAX_JSON_LEVELS) throw tooDeep("input", HIGHEST_MAX_DEPTH);
       this.#at++;
       return char === "[" ? this.#array(depth + 1) : this.#object(char === "{" ? "}" : ">", depth + 1);
     }
@@ -206,5 +206,9 @@ class JsonParser {
  * @example parseJson("{A: 7,}", { relaxed: true }) // { A: 7 }
  */
 export function parseJson(text: string, options: ParseJsonOptions = {}): unknown {
-  return new JsonParser(text, options).document();
+  try {
+    return new JsonParser(text, options).document();
+  } catch (error) {
+    throw ifStackEnded(error);
+  }
 }

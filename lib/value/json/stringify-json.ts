@@ -1,13 +1,11 @@
-import { nesting, tooDeep } from "../../base/limits.ts";
+import { DEFAULT_MAX_DEPTH, HIGHEST_MAX_DEPTH, tooDeep } from "../../base/limits.ts";
 import { toBase64 } from "../data/bytes.ts";
+import { ifStackEnded, MAX_JSON_LEVELS } from "../data/depth.ts";
 import { describeValue } from "../data/describe-value.ts";
 import { located, Mismatch, under } from "../data/path.ts";
 import { asList, type Fields, isRecord } from "../data/shapes.ts";
 import { Time, toTime } from "../data/time.ts";
 import { Decimal, Wrapper } from "../data/wrappers.ts";
-
-/** Tagged values and map pairs take more levels in JSON than they do in Go. */
-export const maxJsonNesting = () => nesting.limit * 2 + 2;
 
 /**
  * Writes a value as JSON with every digit. Bytes become base64, and NaN and the infinities become strings.
@@ -20,7 +18,7 @@ export function stringifyJson(value: unknown, indent = 0): string {
   try {
     return write(value, " ".repeat(indent), indent ? "\n" : "", 0);
   } catch (error) {
-    throw located(error);
+    throw located(ifStackEnded(error));
   }
 }
 
@@ -28,7 +26,7 @@ export function stringifyJson(value: unknown, indent = 0): string {
 function isOrdinary(value: unknown, depth: number): boolean {
   if (typeof value === "string" || typeof value === "boolean" || value === null) return true;
   if (typeof value === "number") return Number.isFinite(value) && !Object.is(value, -0);
-  if (typeof value !== "object" || depth > nesting.limit) return false;
+  if (typeof value !== "object" || depth > DEFAULT_MAX_DEPTH) return false;
   if (Array.isArray(value)) {
     for (let i = 0; i < value.length; i++) if (!isOrdinary(value[i], depth + 1)) return false;
     return true;
@@ -53,7 +51,7 @@ function writeScalar(value: unknown): string | undefined {
 function write(value: unknown, indent: string, margin: string, depth: number): string {
   const scalar = writeScalar(value);
   if (scalar !== undefined) return scalar;
-  if (depth > maxJsonNesting()) throw tooDeep("input");
+  if (depth > MAX_JSON_LEVELS) throw tooDeep("input", HIGHEST_MAX_DEPTH);
   if (value instanceof Wrapper) return write(value.toJSON(), indent, margin, depth);
   // A peer's function pointer.
   if (typeof value === "function" && "$fnptr" in value)

@@ -1,10 +1,10 @@
 import { toBase64 } from "../data/bytes.ts";
-import { isRecord } from "../data/shapes.ts";
+import { isRecord, isTaggedMap } from "../data/shapes.ts";
 import { Time } from "../data/time.ts";
 import { Hidden, Untyped } from "../data/wrappers.ts";
 import { parseJson } from "../json/parse-json.ts";
 import { stringifyJson } from "../json/stringify-json.ts";
-import { isTaggedMap, recordOf } from "../path/part.ts";
+import { recordOf } from "../path/part.ts";
 import { numberKey } from "./order.ts";
 
 /** A value as its JSON reads: what a user sees, and so what they compare and tabulate. */

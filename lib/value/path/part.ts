@@ -3,7 +3,7 @@
 import { fieldRoutes } from "../conform/find-field.ts";
 import { fold } from "../conform/suggest.ts";
 import { fromBase64 } from "../data/bytes.ts";
-import { type Fields, isRecord } from "../data/shapes.ts";
+import { type Fields, isPairs, isRecord, isTaggedMap } from "../data/shapes.ts";
 import { Hidden, Wrapper } from "../data/wrappers.ts";
 import { embeddedStruct, type FieldRoute, lastOf } from "../type/field-keys.ts";
 import { type Field, type GoType, type StructType, structureOf, withoutPointers } from "../type/types.ts";
@@ -100,15 +100,6 @@ export function heldBy(part: Part): Part | undefined {
   const isTagged = typeof (part.value as Fields | null | undefined)?.$type === "string";
   const record = isTagged ? recordOf(part.value) : undefined;
   return record && member(part, record, "$value");
-}
-
-function isPairs(value: unknown): value is [unknown, unknown][] {
-  return Array.isArray(value) && value.every((pair) => Array.isArray(pair) && pair.length === 2);
-}
-
-/** A map whose keys are not all text, as MessagePack and CBOR have them. */
-export function isTaggedMap(value: unknown): value is { $map: [unknown, unknown][] } {
-  return isRecord(value) && isPairs(value.$map) && Object.keys(value).length === 1;
 }
 
 /** The values of a map that prints as pairs, each named by its key. */

@@ -1,4 +1,4 @@
-import { DEFAULT_MAX_MESSAGE_SIZE } from "../../../base/limits.ts";
+import { DEFAULT_MAX_MESSAGE_SIZE, HIGHEST_MAX_DEPTH } from "../../../base/limits.ts";
 import { ANY_LIST, ANY_MAP } from "../../../value/conform/dynamic.ts";
 import { ANY, type GoType, type ListType, type MapType, type StructType } from "../../../value/type/types.ts";
 import { Budget } from "../../budget.ts";
@@ -36,6 +36,8 @@ export class GobPrinter {
   /** The few parts that do have to be built, such as a map's keys, get the memory that goes with `maxMessageSize`. */
   constructor(out: JsonWriter, maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE) {
     this.#out = out;
+    // The value has been checked whole, against its own limit.
+    this.#reader.maxDepth = HIGHEST_MAX_DEPTH;
     this.#maxMessageSize = maxMessageSize;
   }
 

@@ -1,24 +1,19 @@
-import type { GoDecoder } from "../../protocol/go-decoder.ts";
-import { expanded } from "../../value/conform/conform.ts";
-import {
-  checkDecodable,
-  conformBytes,
-  conformOpaque,
-  wrongKind,
-} from "../../value/conform/conform-scalar.ts";
-import type { Notes } from "../../value/conform/notes.ts";
-import { bytesIn, CBOR_TIME_TAG, timeFrom } from "../../value/conform/wire-forms.ts";
-import { decodeString } from "../../value/data/bytes.ts";
-import { Mismatch } from "../../value/data/path.ts";
-import { isRecord, revive } from "../../value/data/shapes.ts";
-import { Time, toTime } from "../../value/data/time.ts";
-import { Opaque, RawString, Untyped } from "../../value/data/wrappers.ts";
-import type { Encoding, GoType, OpaqueType } from "../../value/type/types.ts";
-import { textOf, type WellKnown } from "../../value/well-known/format.ts";
-import { readExactly, writeOpaque } from "../../value/well-known/opaque.ts";
-import { jsonIn, RAW_JSON } from "../../value/well-known/raw-json.ts";
-import { decodedAs, wellKnown } from "../../value/well-known/table.ts";
-import { writeTimestamp } from "../../value/well-known/time.ts";
+import { expanded } from "../value/conform/conform.ts";
+import { checkDecodable, conformBytes, conformOpaque, wrongKind } from "../value/conform/conform-scalar.ts";
+import type { Notes } from "../value/conform/notes.ts";
+import { bytesIn, CBOR_TIME_TAG, timeFrom } from "../value/conform/wire-forms.ts";
+import { decodeString } from "../value/data/bytes.ts";
+import { Mismatch } from "../value/data/path.ts";
+import { isRecord, revive } from "../value/data/shapes.ts";
+import { Time, toTime } from "../value/data/time.ts";
+import { Opaque, RawString, Untyped } from "../value/data/wrappers.ts";
+import type { Encoding, GoType, OpaqueType } from "../value/type/types.ts";
+import { textOf, type WellKnown } from "../value/well-known/format.ts";
+import { readExactly, writeOpaque } from "../value/well-known/opaque.ts";
+import { jsonIn, RAW_JSON } from "../value/well-known/raw-json.ts";
+import { decodedAs, wellKnown } from "../value/well-known/table.ts";
+import { writeTimestamp } from "../value/well-known/time.ts";
+import type { Dialect } from "./dialect.ts";
 
 // The values of types that a decoder does not fill by their structure, on their way to it and back.
 
@@ -34,7 +29,7 @@ export function taggedTime(time: Time): unknown {
   return { $tag: CBOR_TIME_TAG, $value: time.toString() };
 }
 
-export function writeTime(value: unknown, type: GoType, decoder: GoDecoder): unknown {
+export function writeTime(value: unknown, type: GoType, decoder: Dialect): unknown {
   const asReceived = decoder.format === "json" ? undefined : timeFrom(decoder.format, value);
   // Short text is bytes only if it looks nothing like text.
   const isWord = value instanceof Untyped || (typeof value === "string" && !/\p{Cc}/u.test(value));
@@ -57,7 +52,7 @@ export function writeBignum(value: unknown, type: GoType): unknown {
   return { $tag: integer < 0n ? CBOR_BIGNUM.negative : CBOR_BIGNUM.positive, $value: digits };
 }
 
-function writeBinary(value: unknown, type: GoType, decoder: GoDecoder, notes: Notes): unknown {
+function writeBinary(value: unknown, type: GoType, decoder: Dialect, notes: Notes): unknown {
   const opaque = type.decodedBy ? asOpaque(type) : (type as OpaqueType);
   const revived = revive(value);
   if (revived instanceof RawString) return revived.bytes;
@@ -76,7 +71,7 @@ function knownText(value: unknown, format: WellKnown): string | undefined {
   return bytes && format.bytes?.read(bytes)?.toString();
 }
 
-function writeText(value: unknown, type: GoType, format: WellKnown | undefined, decoder: GoDecoder): unknown {
+function writeText(value: unknown, type: GoType, format: WellKnown | undefined, decoder: Dialect): unknown {
   const bytes = typeof value === "string" || value instanceof Untyped ? undefined : bytesIn(value);
   // Without its type, a MessagePack reply prints this text as bytes.
   const source = bytes && decoder.format === "msgpack" ? decodeString(bytes) : value;
@@ -96,7 +91,7 @@ function writeRawJson(value: unknown, type: GoType): unknown {
   return json;
 }
 
-function writeJson(value: unknown, type: GoType, decoder: GoDecoder): unknown {
+function writeJson(value: unknown, type: GoType, decoder: Dialect): unknown {
   const format = decodedAs(type, "json");
   if (format?.expand === RAW_JSON.expand) return writeRawJson(value, type);
   if (!format) return value;
@@ -110,7 +105,7 @@ export function writeOwnForm(
   value: unknown,
   type: GoType,
   method: Encoding,
-  decoder: GoDecoder,
+  decoder: Dialect,
   notes: Notes,
 ): unknown {
   checkDecodable(type, method);
@@ -126,7 +121,7 @@ export function writeBytes(value: unknown, type: GoType, notes: Notes): Uint8Arr
 }
 
 /** Fails for a type that has nothing that the decoder could fill, as a `big.Int` has not on HashiCorp's. */
-export function checkCarried(value: unknown, type: GoType, decoder: GoDecoder): void {
+export function checkCarried(value: unknown, type: GoType, decoder: Dialect): void {
   const hasNoFields = type.kind === "opaque" || (type.kind === "struct" && type.fields.length === 0);
   const isEmpty = isRecord(value) && Object.keys(value).length === 0;
   if (hasNoFields && type.decodedBy && !isEmpty)
@@ -134,7 +129,7 @@ export function checkCarried(value: unknown, type: GoType, decoder: GoDecoder): 
 }
 
 /** A received value in its readable form, or else as it came. */
-export function readOwnForm(value: unknown, type: GoType, method: Encoding, decoder: GoDecoder): unknown {
+export function readOwnForm(value: unknown, type: GoType, method: Encoding, decoder: Dialect): unknown {
   const bytes = decoder.format === "json" ? undefined : bytesIn(value);
   if (!bytes) return value;
   if (method === "binary") {
@@ -145,7 +140,7 @@ export function readOwnForm(value: unknown, type: GoType, method: Encoding, deco
   return typeof text === "string" ? (decodedAs(type, "text")?.text?.read?.(text) ?? text) : value;
 }
 
-export function readTime(value: unknown, decoder: GoDecoder): unknown {
+export function readTime(value: unknown, decoder: Dialect): unknown {
   if (decoder.format === "json") return isRecord(value) ? revive(value) : value;
   return toTime(isRecord(value) ? revive(value) : undefined) ?? timeFrom(decoder.format, value) ?? value;
 }

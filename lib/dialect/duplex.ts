@@ -1,7 +1,7 @@
-import { jsonKeys, keyCandidates, shallowest } from "../../value/type/field-keys.ts";
-import { type Decoding, ENCODING_JSON, type GoDecoder, remembered } from "../go-decoder.ts";
+import { jsonKeys, keyCandidates, shallowest } from "../value/type/field-keys.ts";
+import { type Decoding, type Dialect, ENCODING_JSON, remembered } from "./dialect.ts";
 
-const FXAMACKER_CBOR: GoDecoder = {
+const FXAMACKER_CBOR: Dialect = {
   name: "fxamacker/cbor",
   format: "cbor",
   methods: ["cbor", "binary"],
@@ -17,11 +17,11 @@ const MAPSTRUCTURE = {
   }),
 };
 
-const MAPSTRUCTURE_OVER_JSON: GoDecoder = { ...MAPSTRUCTURE, format: "json", roundsIntegers: true };
-const MAPSTRUCTURE_OVER_CBOR: GoDecoder = { ...MAPSTRUCTURE, format: "cbor" };
+const MAPSTRUCTURE_OVER_JSON: Dialect = { ...MAPSTRUCTURE, format: "json", roundsIntegers: true };
+const MAPSTRUCTURE_OVER_CBOR: Dialect = { ...MAPSTRUCTURE, format: "cbor" };
 
 /** Ours reads the same keys, but every digit. */
-const OUR_SERVER: GoDecoder = { ...MAPSTRUCTURE, name: "our server", format: "json" };
+const OUR_SERVER: Dialect = { ...MAPSTRUCTURE, name: "our server", format: "json" };
 
 /** A function's parameters are decoded as `any` and then copied; a raw handler decodes straight into its type. */
 export const DECODING: Decoding = {

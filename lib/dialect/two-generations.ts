@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
-import { type GoDecoder, ownMethod } from "../protocol/go-decoder.ts";
-import { isTime } from "../schema/apply/own-form.ts";
 import { bytesIn } from "../value/conform/wire-forms.ts";
 import { Mismatch, under } from "../value/data/path.ts";
 import { asEntries, collectEntries, type Fields, isRecord, setField } from "../value/data/shapes.ts";
 import { Time, ZERO_TIME_SECONDS } from "../value/data/time.ts";
 import { lastOf, routeName } from "../value/type/field-keys.ts";
 import { type GoType, type StructType, structureOf, withoutPointers } from "../value/type/types.ts";
+import { type Dialect, ownMethod } from "./dialect.ts";
+import { isTime } from "./own-form.ts";
 
 // The two generations of go-msgpack send the same header, but only the newer one reads json tags. Each drops the keys
 // that it does not know, so most replies can hold the keys of both.
@@ -38,11 +38,11 @@ function at<T>(step: string | number, work: () => T): T {
 
 /** Makes one reply of the two that were written for the generations. */
 export class ReplyMerger {
-  readonly #decoders: Generations<GoDecoder>;
-  readonly #likely: GoDecoder;
+  readonly #decoders: Generations<Dialect>;
+  readonly #likely: Dialect;
 
   /** A time that has one key for both takes the form of the `likely` one. The other fails on that with an error. */
-  constructor(decoders: Generations<GoDecoder>, likely: GoDecoder) {
+  constructor(decoders: Generations<Dialect>, likely: Dialect) {
     this.#decoders = decoders;
     this.#likely = likely;
   }
@@ -107,7 +107,7 @@ export class ReplyMerger {
   }
 }
 
-function writerOfTime(value: unknown, { older, newer }: Generations<GoDecoder>): GoDecoder | undefined {
+function writerOfTime(value: unknown, { older, newer }: Generations<Dialect>): Dialect | undefined {
   const length = bytesIn(value)?.length;
   if (length === undefined) return undefined;
   return TIMESTAMP_LENGTHS.includes(length) ? newer : older;
@@ -117,8 +117,8 @@ function writerOfTime(value: unknown, { older, newer }: Generations<GoDecoder>):
 export function writerOf(
   value: unknown,
   declared: GoType,
-  decoders: Generations<GoDecoder>,
-): GoDecoder | undefined {
+  decoders: Generations<Dialect>,
+): Dialect | undefined {
   // Only the newer one writes a zero time as nil.
   if (value === null) return isTime(declared) ? decoders.newer : undefined;
   if (isTime(withoutPointers(declared))) return writerOfTime(value, decoders);

@@ -1,9 +1,9 @@
-import { TIMESTAMP_TYPE } from "../../codec/msgpack/formats.ts";
-import { timeFrom } from "../../value/conform/wire-forms.ts";
-import { toBase64 } from "../../value/data/bytes.ts";
-import { asList, isRecord, revive } from "../../value/data/shapes.ts";
-import { Time, toTime } from "../../value/data/time.ts";
-import { writeTimestamp } from "../../value/well-known/time.ts";
+import { TIMESTAMP_TYPE } from "../codec/msgpack/formats.ts";
+import { timeFrom } from "../value/conform/wire-forms.ts";
+import { toBase64 } from "../value/data/bytes.ts";
+import { asList, isRecord, revive } from "../value/data/shapes.ts";
+import { Time, toTime } from "../value/data/time.ts";
+import { writeTimestamp } from "../value/well-known/time.ts";
 import { taggedTime } from "./own-form.ts";
 import { type Naming, UNDECIDED } from "./struct-keys.ts";
 

@@ -5,7 +5,7 @@ import type { Encoding, GoType, StructType } from "../value/type/types.ts";
  * The habits of one Go library that fills a value from a message with no types. Each drops a key that it does
  * not know, so the keys have to be right.
  */
-export interface GoDecoder {
+export interface Dialect {
   name: string;
   format: "json" | "msgpack" | "cbor";
   /** The methods of a type that it prefers to its own way, in order. */
@@ -38,12 +38,12 @@ export interface Identifier {
 /** How a protocol's Go servers decode their arguments. */
 export interface Decoding {
   /** The libraries that may do it. If the server does not show which, the last one is assumed. */
-  decoders(call: { codec: string | undefined; type: GoType | undefined; isList: boolean }): GoDecoder[];
+  decoders(call: { codec: string | undefined; type: GoType | undefined; isList: boolean }): Dialect[];
   /** The name of the one that this server has. It is asked only when that makes a difference. */
   identify?(server: Identifier, method: string): Promise<string | undefined>;
 }
 
-export function remembered(keysOf: GoDecoder["keysOf"]): GoDecoder["keysOf"] {
+export function remembered(keysOf: Dialect["keysOf"]): Dialect["keysOf"] {
   const known = new WeakMap<StructType, FieldKeys>();
   return (type) => {
     if (!known.has(type)) known.set(type, keysOf(type));
@@ -51,7 +51,7 @@ export function remembered(keysOf: GoDecoder["keysOf"]): GoDecoder["keysOf"] {
   };
 }
 
-export const ENCODING_JSON: GoDecoder = {
+export const ENCODING_JSON: Dialect = {
   name: "encoding/json",
   format: "json",
   methods: ["json", "text"],
@@ -59,14 +59,14 @@ export const ENCODING_JSON: GoDecoder = {
 };
 
 /** For a protocol that says only which struct tags name its fields. */
-export function decoderByTags(tags: string[], textIsBytes: boolean): GoDecoder {
+export function decoderByTags(tags: string[], textIsBytes: boolean): Dialect {
   if (tags[0] === "json" && !textIsBytes) return ENCODING_JSON;
   const keysOf = remembered((type) => jsonKeys(type, tags));
   return { name: "the server's decoder", format: "msgpack", methods: ["binary"], textIsBytes, keysOf };
 }
 
 /** Which of the type's own methods the decoder uses, if any. */
-export function ownMethod(type: GoType, decoder: GoDecoder): Encoding | undefined {
+export function ownMethod(type: GoType, decoder: Dialect): Encoding | undefined {
   if (type.decodedBy) return decoder.methods.find((encoding) => type.decodedBy?.[encoding]);
   // A type that was stated says only that it has some such method.
   const isBinary = type.kind === "opaque" && decoder.methods.includes("binary");

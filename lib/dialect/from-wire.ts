@@ -1,9 +1,8 @@
-import { type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
-import { bytesIn } from "../../value/conform/wire-forms.ts";
-import { shortFloat32 } from "../../value/data/numbers.ts";
-import { asEntries, collectEntries, type Fields, isRecord, setField } from "../../value/data/shapes.ts";
-import { Decimal, Tagged } from "../../value/data/wrappers.ts";
-import { type FieldRoute, lastOf } from "../../value/type/field-keys.ts";
+import { bytesIn } from "../value/conform/wire-forms.ts";
+import { shortFloat32 } from "../value/data/numbers.ts";
+import { asEntries, collectEntries, type Fields, isRecord, setField } from "../value/data/shapes.ts";
+import { Decimal, Tagged } from "../value/data/wrappers.ts";
+import { type FieldRoute, lastOf } from "../value/type/field-keys.ts";
 import {
   type GoType,
   isByteArray,
@@ -11,16 +10,17 @@ import {
   type StructType,
   structureOf,
   withoutPointers,
-} from "../../value/type/types.ts";
-import { RAW_JSON, readableJson } from "../../value/well-known/raw-json.ts";
-import { wellKnown } from "../../value/well-known/table.ts";
+} from "../value/type/types.ts";
+import { RAW_JSON, readableJson } from "../value/well-known/raw-json.ts";
+import { wellKnown } from "../value/well-known/table.ts";
+import { type Dialect, ownMethod } from "./dialect.ts";
 import { isTime, readOwnForm, readTime } from "./own-form.ts";
 
 /**
  * Makes readable what only the Go type explains, such as the bytes of a `net.IP`. It changes `value` in place.
  * `decoders` are the libraries that may have written it, and there are none for gob.
  */
-export function refineReply(value: unknown, declared: GoType, decoders: GoDecoder[]): unknown {
+export function fromWire(value: unknown, declared: GoType, decoders: Dialect[]): unknown {
   const [decoder] = decoders;
   const named = withoutPointers(declared);
   if (value === null || (!decoder && named.kind === "opaque")) return value;
@@ -32,11 +32,10 @@ export function refineReply(value: unknown, declared: GoType, decoders: GoDecode
   if (type.kind === "bytes" || isByteArray(type)) return refineBytes(value, type, decoder);
   if (type.kind === "map") return refineMap(value, type, decoders);
   if (type.kind === "struct") return refineStruct(value, type, decoders);
-  if ("elem" in type && Array.isArray(value))
-    return value.map((item) => refineReply(item, type.elem, decoders));
+  if ("elem" in type && Array.isArray(value)) return value.map((item) => fromWire(item, type.elem, decoders));
   const concrete = type.kind === "interface" && value instanceof Tagged && type.concrete?.get(value.$type);
   return concrete
-    ? new Tagged(value.$type, refineReply(value.$value, concrete, decoders), value.concrete)
+    ? new Tagged(value.$type, fromWire(value.$value, concrete, decoders), value.concrete)
     : value;
 }
 
@@ -46,7 +45,7 @@ function refineFloat32(value: unknown): unknown {
   return typeof value === "number" || isLarge ? shortFloat32(Number(value)) : value;
 }
 
-function refineBytes(value: unknown, type: GoType, decoder: GoDecoder | undefined): unknown {
+function refineBytes(value: unknown, type: GoType, decoder: Dialect | undefined): unknown {
   const bytes = typeof value === "string" && !decoder?.textIsBytes ? undefined : bytesIn(value);
   if (!bytes) return value;
   if (type.kind === "array") return [...bytes];
@@ -56,12 +55,12 @@ function refineBytes(value: unknown, type: GoType, decoder: GoDecoder | undefine
   return format?.abbreviate?.(bytes) ?? bytes;
 }
 
-function refineMap(value: unknown, type: MapType, decoders: GoDecoder[]): unknown {
+function refineMap(value: unknown, type: MapType, decoders: Dialect[]): unknown {
   const pairs = type.key.kind !== "string" && isRecord(value) ? value.$map : undefined;
-  const refineKey = (key: unknown) => (decoders.length > 0 ? refineReply(key, type.key, decoders) : key);
+  const refineKey = (key: unknown) => (decoders.length > 0 ? fromWire(key, type.key, decoders) : key);
   const entries = asEntries(pairs ?? value)?.map(([key, item]): [unknown, unknown] => [
     refineKey(key),
-    refineReply(item, type.elem, decoders),
+    fromWire(item, type.elem, decoders),
   ]);
   if (!entries?.length) return value;
   // As an object, the keys of a map[any]T would all go back as strings.
@@ -70,7 +69,7 @@ function refineMap(value: unknown, type: MapType, decoders: GoDecoder[]): unknow
 }
 
 /** A peer that cannot tell which library we have gives a field under the key of each. The last one's keys stay. */
-function withoutRepeats(record: Fields, type: StructType, decoders: GoDecoder[]): Fields {
+function withoutRepeats(record: Fields, type: StructType, decoders: Dialect[]): Fields {
   const [other, usual] = [decoders[0], decoders[decoders.length - 1]].map((each) => each.keysOf(type));
   const keys = Object.keys(record);
   const given = keys.flatMap((key) =>
@@ -86,20 +85,20 @@ function withoutRepeats(record: Fields, type: StructType, decoders: GoDecoder[])
   return Object.fromEntries(Object.entries(record).filter(([key]) => !isRepeat(key)));
 }
 
-function refineStruct(given: unknown, type: StructType, decoders: GoDecoder[]): unknown {
+function refineStruct(given: unknown, type: StructType, decoders: Dialect[]): unknown {
   if (!isRecord(given)) return given;
   const value = decoders.length > 1 ? withoutRepeats(given, type, decoders) : given;
   const keys = Object.keys(value);
   if (decoders.length === 0) {
     for (const field of type.fields)
       if (Object.hasOwn(value, field.name))
-        setField(value, field.name, refineReply(value[field.name], field.type, []));
+        setField(value, field.name, fromWire(value[field.name], field.type, []));
     return value;
   }
   const writer = decoders.find((each) => keys.every((key) => each.keysOf(type).has(key))) ?? decoders[0];
   for (const key of keys) {
     const route = writer.keysOf(type).get(key);
-    if (route) setField(value, key, refineReply(value[key], lastOf(route).type, decoders));
+    if (route) setField(value, key, fromWire(value[key], lastOf(route).type, decoders));
   }
   return value;
 }

@@ -1,5 +1,5 @@
 import { type KeyRules, keyCandidates, shallowest } from "../value/type/field-keys.ts";
-import { type Decoding, type GoDecoder, remembered } from "./go-decoder.ts";
+import { type Decoding, type Dialect, remembered } from "./dialect.ts";
 
 // The habits of `ugorji/go/codec`, which several protocols are built on, and of its fork go-msgpack v2.
 
@@ -10,8 +10,8 @@ const ugorjiKeys = remembered((type) => shallowest(keyCandidates(type, UGORJI_KE
 const UGORJI = { name: "ugorji/go/codec", keysOf: ugorjiKeys, takesRealAsComplex: true };
 
 /** Without `WriteExt` it writes bytes as a string, and it reads either for either. */
-const MSGPACK: GoDecoder = { ...UGORJI, format: "msgpack", methods: ["codec", "binary"], textIsBytes: true };
-const CBOR: GoDecoder = { ...UGORJI, format: "cbor", roundsTimes: true, methods: ["codec", "binary"] };
+const MSGPACK: Dialect = { ...UGORJI, format: "msgpack", methods: ["codec", "binary"], textIsBytes: true };
+const CBOR: Dialect = { ...UGORJI, format: "cbor", roundsTimes: true, methods: ["codec", "binary"] };
 
 export const UGORJI_MSGPACK_DECODING: Decoding = { decoders: () => [MSGPACK] };
 export const UGORJI_CBOR_DECODING: Decoding = { decoders: () => [CBOR] };

@@ -1,14 +1,14 @@
-import { type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
-import { selectorsOf } from "../../value/conform/find-field.ts";
-import { holdsNothing } from "../../value/conform/zero.ts";
-import { isRecord } from "../../value/data/shapes.ts";
-import { childrenOf, elementsOf, goTypeOf, heldBy, keysTo, type Part } from "../../value/path/part.ts";
-import { formatPath } from "../../value/path/syntax.ts";
-import { type FieldRoute, lastOf } from "../../value/type/field-keys.ts";
-import { type StructType, structureOf } from "../../value/type/types.ts";
+import { selectorsOf } from "../value/conform/find-field.ts";
+import { holdsNothing } from "../value/conform/zero.ts";
+import { isRecord } from "../value/data/shapes.ts";
+import { childrenOf, elementsOf, goTypeOf, heldBy, keysTo, type Part } from "../value/path/part.ts";
+import { formatPath } from "../value/path/syntax.ts";
+import { type FieldRoute, lastOf } from "../value/type/field-keys.ts";
+import { type StructType, structureOf } from "../value/type/types.ts";
+import { type Dialect, ownMethod } from "./dialect.ts";
 
 /** The JSON and CBOR decoders, and mapstructure, also take a key in another case. */
-function routeFor(struct: StructType, key: string, decoder: GoDecoder): FieldRoute | undefined {
+function routeFor(struct: StructType, key: string, decoder: Dialect): FieldRoute | undefined {
   const keys = decoder.keysOf(struct);
   if (keys.has(key) || decoder.format === "msgpack") return keys.get(key);
   return [...keys].find(([name]) => name.toLowerCase() === key.toLowerCase())?.[1];
@@ -18,7 +18,7 @@ function routeFor(struct: StructType, key: string, decoder: GoDecoder): FieldRou
  * The paths at which an argument, sent just as it is, holds a value that a server with its type would drop.
  * `decoders` are the libraries that the server may have, and there are none for gob.
  */
-export function* droppedFields(part: Part, decoders: GoDecoder[]): Generator<string> {
+export function* droppedFields(part: Part, decoders: Dialect[]): Generator<string> {
   const declared = goTypeOf(part);
   const hasOwnForm = declared?.kind === "opaque" && decoders.length === 0;
   if (hasOwnForm || (declared && decoders.some((decoder) => ownMethod(declared, decoder)))) return;

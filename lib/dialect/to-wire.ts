@@ -1,6 +1,4 @@
-import { nesting, tooDeep } from "../../base/limits.ts";
-import { ENCODING_JSON, type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
-import { expanded, isNil, unhashableKey } from "../../value/conform/conform.ts";
+import { expanded, isNil, unhashableKey } from "../value/conform/conform.ts";
 import {
   conformBool,
   conformComplex,
@@ -8,16 +6,16 @@ import {
   conformInteger,
   conformString,
   wrongKind,
-} from "../../value/conform/conform-scalar.ts";
-import { checkReachable } from "../../value/conform/find-field.ts";
-import { isHashable } from "../../value/conform/map-keys.ts";
-import { isQuoted, unquoted } from "../../value/conform/quoted-field.ts";
-import { bytesIn } from "../../value/conform/wire-forms.ts";
-import { zeroValue } from "../../value/conform/zero.ts";
-import { counted } from "../../value/data/counted.ts";
-import { describeValue } from "../../value/data/describe-value.ts";
-import { looksLikeFloat32 } from "../../value/data/numbers.ts";
-import { located, Mismatch } from "../../value/data/path.ts";
+} from "../value/conform/conform-scalar.ts";
+import { checkReachable } from "../value/conform/find-field.ts";
+import { isHashable } from "../value/conform/map-keys.ts";
+import { isQuoted, unquoted } from "../value/conform/quoted-field.ts";
+import { bytesIn } from "../value/conform/wire-forms.ts";
+import { zeroValue } from "../value/conform/zero.ts";
+import { counted } from "../value/data/counted.ts";
+import { describeValue } from "../value/data/describe-value.ts";
+import { looksLikeFloat32 } from "../value/data/numbers.ts";
+import { located, Mismatch } from "../value/data/path.ts";
 import {
   asEntries,
   asList,
@@ -27,11 +25,11 @@ import {
   mapLeaves,
   plainMeaning,
   revive,
-} from "../../value/data/shapes.ts";
-import { Decimal, Float32, Float64, markFloat, Untyped } from "../../value/data/wrappers.ts";
-import { stringifyJson } from "../../value/json/stringify-json.ts";
-import { formatType } from "../../value/notation/format-type.ts";
-import { lastOf } from "../../value/type/field-keys.ts";
+} from "../value/data/shapes.ts";
+import { Decimal, Float32, Float64, markFloat, Untyped } from "../value/data/wrappers.ts";
+import { stringifyJson } from "../value/json/stringify-json.ts";
+import { formatType } from "../value/notation/format-type.ts";
+import { lastOf } from "../value/type/field-keys.ts";
 import {
   type Field,
   type GoType,
@@ -42,9 +40,10 @@ import {
   type StructType,
   structureOf,
   withoutPointers,
-} from "../../value/type/types.ts";
-import { textOf } from "../../value/well-known/format.ts";
-import { wellKnown } from "../../value/well-known/table.ts";
+} from "../value/type/types.ts";
+import { textOf } from "../value/well-known/format.ts";
+import { wellKnown } from "../value/well-known/table.ts";
+import { type Dialect, ENCODING_JSON, ownMethod } from "./dialect.ts";
 import { checkCarried, isTime, writeBignum, writeBytes, writeOwnForm, writeTime } from "./own-form.ts";
 import {
   type Assignment,
@@ -61,22 +60,21 @@ import {
  * Checks a value against a Go type for a protocol that carries no types, and writes it as the server's decoder
  * wants it. Fails with an input error that names the path.
  */
-export function writeFor(value: unknown, type: GoType, naming: Naming): unknown {
+export function toWire(value: unknown, type: GoType, naming: Naming): unknown {
   try {
-    return write(value, type, naming, 0);
+    return write(value, type, naming);
   } catch (error) {
     throw located(error);
   }
 }
 
-function write(value: unknown, declared: GoType, naming: Naming, depth: number): unknown {
-  if (depth > nesting.limit) throw tooDeep("input");
+function write(value: unknown, declared: GoType, naming: Naming): unknown {
   const { decoder, notes } = naming;
   const type = withoutPointers(declared);
   const isWord = value instanceof Untyped && type.kind === "string";
   if (isNil(value) && !isWord) return value === undefined ? value : null;
   if (typeof value === "function") return value;
-  const formFor = (each: GoDecoder) => (isTime(type) ? each.timeIsTimestamp : ownMethod(type, each));
+  const formFor = (each: Dialect) => (isTime(type) ? each.timeIsTimestamp : ownMethod(type, each));
   if (naming.alternatives.some((other) => formFor(other) !== formFor(decoder))) throw UNDECIDED;
   if (isTime(type)) return writeTime(value, type, decoder);
   if (decoder.format === "cbor" && wellKnown(type)?.name === "big.Int") return writeBignum(value, type);
@@ -87,7 +85,7 @@ function write(value: unknown, declared: GoType, naming: Naming, depth: number):
   if (structure.kind === "bytes") return writeBytes(value, structure, notes);
   if (wellKnown(type)?.name === "url.URL" && textOf(value) !== undefined)
     return writeUrlText(value, type, naming);
-  return writeStructure(expanded(value, structure, notes), structure, naming, depth + 1);
+  return writeStructure(expanded(value, structure, notes), structure, naming);
 }
 
 /** A URL's only method is the binary one, so a decoder that has no use for that knows it by its fields. */
@@ -96,7 +94,7 @@ function writeUrlText(value: unknown, type: GoType, { decoder }: Naming): Fields
   throw wrongKind(value, type, `${decoder.name} takes its fields, such as Scheme, Host and Path`);
 }
 
-function writeStructure(value: unknown, type: GoType, naming: Naming, depth: number): unknown {
+function writeStructure(value: unknown, type: GoType, naming: Naming): unknown {
   switch (type.kind) {
     case "bool":
       return conformBool(value, type, naming.notes);
@@ -110,12 +108,12 @@ function writeStructure(value: unknown, type: GoType, naming: Naming, depth: num
     case "string":
       return writeString(value, type, naming);
     case "struct":
-      return writeStruct(value, type, naming, depth);
+      return writeStruct(value, type, naming);
     case "map":
-      return writeMap(value, type, naming, depth);
+      return writeMap(value, type, naming);
     case "slice":
     case "array":
-      return writeList(value, type, naming, depth);
+      return writeList(value, type, naming);
     case "interface":
       return mapLeaves(value, asFloat64);
     default:
@@ -180,25 +178,23 @@ function writeNumber(text: string, type: GoType): Decimal {
   }
 }
 
-function writeList(value: unknown, type: ListType, naming: Naming, depth: number): unknown {
+function writeList(value: unknown, type: ListType, naming: Naming): unknown {
   const takesBytes = isByteArray(type) && !ownMethod(type.elem, naming.decoder);
   const bytes = takesBytes && typeof value !== "string" ? bytesIn(value) : undefined;
   const list = bytes ? [...bytes] : asList(value);
   if (!list) throw wrongKind(value, type);
   if (type.kind === "array" && list.length !== type.length)
     throw new Mismatch(`takes exactly ${counted(type.length, "element")}, not ${list.length}`);
-  const items = list.map((item, index) =>
-    within([index], naming, () => write(item, type.elem, naming, depth)),
-  );
+  const items = list.map((item, index) => within([index], naming, () => write(item, type.elem, naming)));
   return takesBytes && naming.decoder.format !== "json" ? Uint8Array.from(items as number[]) : items;
 }
 
-function writeKey(key: unknown, isText: boolean, type: GoType, naming: Naming, depth: number): unknown {
+function writeKey(key: unknown, isText: boolean, type: GoType, naming: Naming): unknown {
   // JSON can only write a key as text.
   const isWord = isText && type.kind !== "string" && type.kind !== "interface";
   const isJsonText = naming.decoder.format === "json" && type.decodedBy?.text;
   if (isJsonText) return writeOwnForm(key, type, "text", naming.decoder, naming.notes);
-  const written = write(isWord ? new Untyped(key as string) : key, type, naming, depth);
+  const written = write(isWord ? new Untyped(key as string) : key, type, naming);
   if (type.kind === "interface" && !isHashable(written, type)) throw unhashableKey();
   return written;
 }
@@ -208,7 +204,7 @@ function isJsonKey({ kind, decodedBy }: GoType): boolean {
   return decodedBy?.text !== undefined || ["string", "int", "uint", "unknown", "opaque"].includes(kind);
 }
 
-function writeMap(value: unknown, type: MapType, naming: Naming, depth: number): unknown {
+function writeMap(value: unknown, type: MapType, naming: Naming): unknown {
   // A reply prints a map so where its type is not known.
   const given =
     isRecord(value) && type.key.kind !== "string" && Array.isArray(value.$map) ? value.$map : value;
@@ -220,8 +216,8 @@ function writeMap(value: unknown, type: MapType, naming: Naming, depth: number):
   }
   const written = entries.map(([key, item], index): [unknown, unknown] =>
     within([typeof key === "object" ? index : String(key)], naming, () => [
-      writeKey(key, isRecord(given), type.key, naming, depth),
-      write(item, type.elem, naming, depth),
+      writeKey(key, isRecord(given), type.key, naming),
+      write(item, type.elem, naming),
     ]),
   );
   const keys = written.map(([key]) => stringifyJson(key));
@@ -237,8 +233,8 @@ function writeMap(value: unknown, type: MapType, naming: Naming, depth: number):
   return { $map: written };
 }
 
-function writeField(value: unknown, field: Field, naming: Naming, depth: number): unknown {
-  const written = write(unquoted(value, field, naming.notes), field.type, naming, depth);
+function writeField(value: unknown, field: Field, naming: Naming): unknown {
+  const written = write(unquoted(value, field, naming.notes), field.type, naming);
   return naming.decoder === ENCODING_JSON && isQuoted(field) && written !== null
     ? stringifyJson(written)
     : written;
@@ -254,7 +250,7 @@ function isBlank({ route = [], value }: Assignment): boolean {
   );
 }
 
-function writeStruct(given: unknown, type: StructType, naming: Naming, depth: number): Fields {
+function writeStruct(given: unknown, type: StructType, naming: Naming): Fields {
   if (!isRecord(given) || revive(given) !== given) throw wrongKind(given, type);
   const result: Fields = {};
   const made = new Set<unknown>();
@@ -267,7 +263,7 @@ function writeStruct(given: unknown, type: StructType, naming: Naming, depth: nu
       if (places.length === 0 && isBlank(assignment)) return;
       if (places.length === 0 && !naming.allowUnknownFields) throw unreachable(route, naming);
       checkReachable(route);
-      const written = writeField(value, lastOf(route), naming, depth);
+      const written = writeField(value, lastOf(route), naming);
       for (const keys of places.length > 0 ? places : [[lastOf(route).name]])
         putUnder(result, keys, written, made);
     });

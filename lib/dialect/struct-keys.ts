@@ -1,18 +1,18 @@
-import { type GoDecoder, ownMethod } from "../../protocol/go-decoder.ts";
 import {
   checkReachable,
   findField,
   printedKeysOf,
   selectorsOf,
   unknownField,
-} from "../../value/conform/find-field.ts";
-import { notePrintedRival, settleClash } from "../../value/conform/key-clash.ts";
-import type { Notes } from "../../value/conform/notes.ts";
-import { isScalar, zeroValue } from "../../value/conform/zero.ts";
-import { Mismatch, type Path } from "../../value/data/path.ts";
-import { type Fields, isRecord, setField } from "../../value/data/shapes.ts";
-import { embeddedStruct, type FieldRoute, lastOf, routeName } from "../../value/type/field-keys.ts";
-import { type Field, type GoType, type StructType, withoutPointers } from "../../value/type/types.ts";
+} from "../value/conform/find-field.ts";
+import { notePrintedRival, settleClash } from "../value/conform/key-clash.ts";
+import type { Notes } from "../value/conform/notes.ts";
+import { isScalar, zeroValue } from "../value/conform/zero.ts";
+import { Mismatch, type Path } from "../value/data/path.ts";
+import { type Fields, isRecord, setField } from "../value/data/shapes.ts";
+import { embeddedStruct, type FieldRoute, lastOf, routeName } from "../value/type/field-keys.ts";
+import { type Field, type GoType, type StructType, withoutPointers } from "../value/type/types.ts";
+import { type Dialect, ownMethod } from "./dialect.ts";
 
 /** A value that was given for a field, or with no `route` for a key that means none. */
 export interface Assignment {
@@ -23,9 +23,9 @@ export interface Assignment {
 }
 
 export interface Naming {
-  decoder: GoDecoder;
+  decoder: Dialect;
   /** Other libraries that the server may have in its place. */
-  alternatives: GoDecoder[];
+  alternatives: Dialect[];
   allowUnknownFields: boolean;
   notes: Notes;
 }
@@ -95,7 +95,7 @@ function assignmentsUnder(key: string, record: Fields, type: StructType, naming:
 }
 
 /** A decoder that knows an embedded pointer only by its fields makes its struct when one of them is set. */
-function emptyStruct(route: FieldRoute, inner: StructType, decoder: GoDecoder): Assignment {
+function emptyStruct(route: FieldRoute, inner: StructType, decoder: Dialect): Assignment {
   const inside = [...decoder.keysOf(inner).values()].filter((each) => !each.slice(0, -1).some(isPointer));
   if (inside.length === 0 || !route.some(isPointer)) return { route, value: {}, path: [] };
   const plain = inside.find((each) => isPlainScalar(lastOf(each).type));
@@ -109,12 +109,12 @@ function emptyStruct(route: FieldRoute, inner: StructType, decoder: GoDecoder): 
 const isPointer = (field: Field) => field.type.kind === "pointer";
 const isPlainScalar = (type: GoType) => isScalar(type) && !type.decodedBy;
 
-function plainEmbeddedStruct(field: Field, decoder: GoDecoder): StructType | undefined {
+function plainEmbeddedStruct(field: Field, decoder: Dialect): StructType | undefined {
   return ownMethod(withoutPointers(field.type), decoder) ? undefined : embeddedStruct(field);
 }
 
 /** The keys, outermost first, under which the decoder looks for the field; undefined if it never does. */
-function wireKeysOf(route: FieldRoute, type: StructType, decoder: GoDecoder): string[] | undefined {
+function wireKeysOf(route: FieldRoute, type: StructType, decoder: Dialect): string[] | undefined {
   const leadsThere = ([, prefix]: [string, FieldRoute]) =>
     prefix.every((field, index) => field.name === route[index]?.name);
   const longestFirst = [...decoder.keysOf(type)].filter(leadsThere).sort((a, b) => b[1].length - a[1].length);

@@ -1,12 +1,12 @@
-import { type FieldKeys, keyCandidates, lastOf, shallowest } from "../../value/type/field-keys.ts";
-import { isExportedName } from "../../value/type/types.ts";
-import { type Decoding, type GoDecoder, remembered } from "../go-decoder.ts";
-import { UGORJI_KEY_RULES } from "../ugorji.ts";
+import { type FieldKeys, keyCandidates, lastOf, shallowest } from "../value/type/field-keys.ts";
+import { isExportedName } from "../value/type/types.ts";
+import { type Decoding, type Dialect, remembered } from "./dialect.ts";
+import { UGORJI_KEY_RULES } from "./ugorji.ts";
 
 /** Stands for an argument that no MessagePack decoder can read. */
 export const UNDECODABLE = Symbol("undecodable");
 
-const GO_MSGPACK_1: GoDecoder = {
+const GO_MSGPACK_1: Dialect = {
   name: "go-msgpack v0.5",
   format: "msgpack",
   methods: ["binary"],
@@ -25,7 +25,7 @@ const GO_MSGPACK_1: GoDecoder = {
   }),
 };
 
-const GO_MSGPACK_2: GoDecoder = {
+const GO_MSGPACK_2: Dialect = {
   name: "go-msgpack v2",
   format: "msgpack",
   methods: ["codec", "binary"],

@@ -5,10 +5,10 @@ import {
   type FieldRoute,
   keyCandidates,
   shallowest,
-} from "../../value/type/field-keys.ts";
-import { tagOf } from "../../value/type/tags.ts";
-import { isExportedName, type StructType, withoutPointers } from "../../value/type/types.ts";
-import { type Decoding, ENCODING_JSON, type GoDecoder, ownMethod, remembered } from "../go-decoder.ts";
+} from "../value/type/field-keys.ts";
+import { tagOf } from "../value/type/tags.ts";
+import { isExportedName, type StructType, withoutPointers } from "../value/type/types.ts";
+import { type Decoding, type Dialect, ENCODING_JSON, ownMethod, remembered } from "./dialect.ts";
 
 /**
  * An embedded struct is inlined unless one of its keys is taken by then, and is also known by its own name.
@@ -39,7 +39,7 @@ function vmihailencoKeys(
   return { keys, listed };
 }
 
-const VMIHAILENCO: GoDecoder = {
+const VMIHAILENCO: Dialect = {
   name: "vmihailenco/msgpack",
   format: "msgpack",
   tellsFloatSizes: true,
@@ -61,7 +61,7 @@ function msgpKeys(type: StructType): FieldKeys {
   return byJson.size > known(usual).size ? byJson : known(usual);
 }
 
-const TINYLIB_MSGP: GoDecoder = {
+const TINYLIB_MSGP: Dialect = {
   name: "tinylib/msgp",
   format: "msgpack",
   tellsFloatSizes: true,
