@@ -9,7 +9,11 @@ import type { ClusterOptions } from "./options.ts";
 const RECHECK_MS = 1000;
 
 /** How to dial a registered server. The registry's credentials do not go with it, nor TLS settings that it cannot use. */
-export function routeTo(server: string, registry: RegistryAddress, options: ClusterOptions) {
+export function routeTo(
+  server: string,
+  registry: RegistryAddress,
+  options: ClusterOptions,
+): { url: string; settings: ClusterOptions } {
   const { url, tls } = urlOf(server, registry.serversUseTls);
   return { url, settings: { ...options, user: undefined, tls: tls ? options.tls : undefined } };
 }
