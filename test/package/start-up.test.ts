@@ -8,7 +8,7 @@ import { SHARED_OPTIONS } from "../../scripts/build/options.ts";
 const NOT_FOR_A_PLAIN_CALL = [
   /^cli\/(services|target\/profile)\//,
   /^cli\/commands\/(?!call\/call\.ts)/,
-  /^lib\/(detect|generate|origins|recording|redaction|server|traffic)\//,
+  /^lib\/(detect|generate|recording|redaction|server|traffic)\//,
   /^lib\/plugin\/(?!dialer-for\.ts)/,
   /^lib\/schema\/(binary|saved|source)\//,
   /^lib\/schema\/probe\/field-name/,
