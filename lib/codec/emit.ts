@@ -3,7 +3,7 @@ import { fromBase64, utf8 } from "../value/data/bytes.ts";
 import { ifStackEnded } from "../value/data/depth.ts";
 import { describeValue } from "../value/data/describe-value.ts";
 import { located, Mismatch, under } from "../value/data/path.ts";
-import { asEntries, asList, isRecord, revive } from "../value/data/shapes.ts";
+import { asEntries, asList, isRecord, isTaggedMap, revive } from "../value/data/shapes.ts";
 import { type Time, toTime } from "../value/data/time.ts";
 import { Complex, Decimal, Float32, Float64, Opaque, RawString, Tagged } from "../value/data/wrappers.ts";
 import { FLOAT, type NumberType, STRING } from "../value/type/types.ts";
@@ -79,7 +79,7 @@ function walk(given: unknown, to: Emitter): void {
     for (let index = 0; index < list.length; index++) inner(list[index], index);
     return;
   }
-  const { $map, $ext, $bytes, $tag, $value } = isRecord(value) ? value : ({} as Record<string, unknown>);
+  const { $ext, $bytes, $tag, $value } = isRecord(value) ? value : ({} as Record<string, unknown>);
   const entries = asEntries(value);
   if (!entries) throw new Mismatch(`${to.name} cannot hold ${describeValue(value)}`);
   const extension = entries.length === 2 && typeof $bytes === "string" && fromBase64($bytes);
@@ -95,7 +95,7 @@ function walk(given: unknown, to: Emitter): void {
     to.tag($tag as number);
     inner($value, "$value");
   } else {
-    const pairs = (entries.length === 1 && Array.isArray($map) && asEntries($map)) || entries;
+    const pairs = isTaggedMap(value) ? value.$map : entries;
     to.map(pairs.length);
     for (const [key, item] of pairs) {
       inner(key, String(key));

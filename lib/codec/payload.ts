@@ -1,7 +1,7 @@
 import { DEFAULT_MAX_DEPTH, type Limits, tooDeep } from "../base/limits.ts";
 import { toBase64 } from "../value/data/bytes.ts";
 import { jsonLevels } from "../value/data/depth.ts";
-import { collectEntries, looksTagged } from "../value/data/shapes.ts";
+import { asBinaryMap, isTaggedMap } from "../value/data/shapes.ts";
 import type { Time } from "../value/data/time.ts";
 import { markFloat } from "../value/data/wrappers.ts";
 import { Budget, COST, costOfLeaf } from "./budget.ts";
@@ -88,9 +88,8 @@ export class ValueBuilder {
       entries.push([key, item]);
     }
     this.#budget.spendOnMap(entries);
-    const map = collectEntries(entries);
-    const needsTag =
-      map instanceof Map ? this.#exact : Array.isArray(map) || looksTagged(map) || looksLikeExtra(map);
+    const map = asBinaryMap(entries);
+    const needsTag = map instanceof Map ? this.#exact : isTaggedMap(map);
     this.#leave(needsTag ? TAGGED_MAP_LEVELS : 1);
     return needsTag ? this.wrapper({ $map: entries }) : map;
   }
@@ -107,10 +106,4 @@ export class ValueBuilder {
     if (this.#exact && height > jsonLevels(this.#maxDepth)) throw tooDeep("protocol", this.#maxDepth);
     if (heights.length > 0) heights[heights.length - 1] = Math.max(heights[heights.length - 1], height);
   }
-}
-
-/** The tags that only MessagePack and CBOR have. */
-function looksLikeExtra(map: unknown): boolean {
-  const { $map, $ext, $tag } = map as Record<string, unknown>;
-  return $map !== undefined || $ext !== undefined || $tag !== undefined;
 }

@@ -1,4 +1,5 @@
 import { type FieldKeys, jsonKeys } from "../value/type/field-keys.ts";
+import { fieldIndex } from "../value/type/field-table.ts";
 import type { Encoding, GoType, StructType } from "../value/type/types.ts";
 
 /**
@@ -43,25 +44,17 @@ export interface Decoding {
   identify?(server: Identifier, method: string): Promise<string | undefined>;
 }
 
-export function remembered(keysOf: Dialect["keysOf"]): Dialect["keysOf"] {
-  const known = new WeakMap<StructType, FieldKeys>();
-  return (type) => {
-    if (!known.has(type)) known.set(type, keysOf(type));
-    return known.get(type) as FieldKeys;
-  };
-}
-
 export const ENCODING_JSON: Dialect = {
   name: "encoding/json",
   format: "json",
   methods: ["json", "text"],
-  keysOf: remembered((type) => jsonKeys(type)),
+  keysOf: fieldIndex((type) => jsonKeys(type)),
 };
 
 /** For a protocol that says only which struct tags name its fields. */
 export function decoderByTags(tags: string[], textIsBytes: boolean): Dialect {
   if (tags[0] === "json" && !textIsBytes) return ENCODING_JSON;
-  const keysOf = remembered((type) => jsonKeys(type, tags));
+  const keysOf = fieldIndex((type) => jsonKeys(type, tags));
   return { name: "the server's decoder", format: "msgpack", methods: ["binary"], textIsBytes, keysOf };
 }
 

@@ -1,9 +1,9 @@
-import { selectorsOf } from "../value/conform/find-field.ts";
 import { holdsNothing } from "../value/conform/zero.ts";
 import { isRecord } from "../value/data/shapes.ts";
 import { childrenOf, elementsOf, goTypeOf, heldBy, keysTo, type Part } from "../value/path/part.ts";
 import { formatPath } from "../value/path/syntax.ts";
 import { type FieldRoute, lastOf } from "../value/type/field-keys.ts";
+import { fieldTable } from "../value/type/field-table.ts";
 import { type StructType, structureOf } from "../value/type/types.ts";
 import { type Dialect, ownMethod } from "./dialect.ts";
 
@@ -32,7 +32,9 @@ export function* droppedFields(part: Part, decoders: Dialect[]): Generator<strin
   for (const child of childrenOf(part)) {
     const key = child.key as string;
     const routes =
-      decoders.length === 0 ? selectorsOf(type).get(key) : decoders.map((each) => routeFor(type, key, each));
+      decoders.length === 0
+        ? fieldTable(type).byName.get(key)
+        : decoders.map((each) => routeFor(type, key, each));
     const route = routes?.find(Boolean);
     if (route) yield* droppedFields({ ...child, type: lastOf(route).type }, decoders);
     else if (!holdsNothing(child.value)) yield formatPath(keysTo(child));

@@ -1,17 +1,18 @@
 import { jsonKeys, keyCandidates, shallowest } from "../value/type/field-keys.ts";
-import { type Decoding, type Dialect, ENCODING_JSON, remembered } from "./dialect.ts";
+import { fieldIndex } from "../value/type/field-table.ts";
+import { type Decoding, type Dialect, ENCODING_JSON } from "./dialect.ts";
 
 const FXAMACKER_CBOR: Dialect = {
   name: "fxamacker/cbor",
   format: "cbor",
   methods: ["cbor", "binary"],
-  keysOf: remembered((type) => jsonKeys(type, ["cbor", "json"])),
+  keysOf: fieldIndex((type) => jsonKeys(type, ["cbor", "json"])),
 };
 
 const MAPSTRUCTURE = {
   name: "mapstructure",
   methods: [],
-  keysOf: remembered((type) => {
+  keysOf: fieldIndex((type) => {
     const inlines = (_: unknown, tag?: { options: string[] }) => tag?.options.includes("squash") === true;
     return shallowest(keyCandidates(type, { tags: ["mapstructure"], inlines }));
   }),

@@ -1,8 +1,10 @@
+import { type ConvertPart, mapElements, mapEntries, mapFields } from "../value/conform/map-parts.ts";
+import { entriesOf } from "../value/conform/maps.ts";
 import { bytesIn } from "../value/conform/wire-forms.ts";
 import { shortFloat32 } from "../value/data/numbers.ts";
-import { asEntries, collectEntries, type Fields, isRecord, setField } from "../value/data/shapes.ts";
+import { collectEntries, type Fields, isRecord, isTaggedMap } from "../value/data/shapes.ts";
 import { Decimal, Tagged } from "../value/data/wrappers.ts";
-import { type FieldRoute, lastOf } from "../value/type/field-keys.ts";
+import type { FieldRoute } from "../value/type/field-keys.ts";
 import {
   type GoType,
   isByteArray,
@@ -28,24 +30,28 @@ export function fromWire(value: unknown, declared: GoType, decoders: Dialect[]):
   const method = decoder && ownMethod(named, decoder);
   if (method) return readOwnForm(value, named, method, decoder);
   const type = structureOf(named);
-  if (type.kind === "float" && type.bits === 32) return refineFloat32(value);
-  if (type.kind === "bytes" || isByteArray(type)) return refineBytes(value, type, decoder);
-  if (type.kind === "map") return refineMap(value, type, decoders);
-  if (type.kind === "struct") return refineStruct(value, type, decoders);
-  if ("elem" in type && Array.isArray(value)) return value.map((item) => fromWire(item, type.elem, decoders));
+  if (type.kind === "float" && type.bits === 32) return readFloat32(value);
+  if (type.kind === "bytes" || isByteArray(type)) return readBytes(value, type, decoder);
+  if (type.kind === "map") return readMap(value, type, decoders);
+  if (type.kind === "struct") return readStruct(value, type, decoders);
+  if ("elem" in type) return mapElements(value, type, readerFor(decoders));
   const concrete = type.kind === "interface" && value instanceof Tagged && type.concrete?.get(value.$type);
   return concrete
     ? new Tagged(value.$type, fromWire(value.$value, concrete, decoders), value.concrete)
     : value;
 }
 
-function refineFloat32(value: unknown): unknown {
+function readerFor(decoders: Dialect[]): ConvertPart {
+  return (part, type) => fromWire(part, type, decoders);
+}
+
+function readFloat32(value: unknown): unknown {
   // A whole float is marked as one, and may be too large for its digits to be exact.
   const isLarge = value instanceof Decimal && !Number.isSafeInteger(Number(value));
   return typeof value === "number" || isLarge ? shortFloat32(Number(value)) : value;
 }
 
-function refineBytes(value: unknown, type: GoType, decoder: Dialect | undefined): unknown {
+function readBytes(value: unknown, type: GoType, decoder: Dialect | undefined): unknown {
   const bytes = typeof value === "string" && !decoder?.textIsBytes ? undefined : bytesIn(value);
   if (!bytes) return value;
   if (type.kind === "array") return [...bytes];
@@ -55,14 +61,15 @@ function refineBytes(value: unknown, type: GoType, decoder: Dialect | undefined)
   return format?.abbreviate?.(bytes) ?? bytes;
 }
 
-function refineMap(value: unknown, type: MapType, decoders: Dialect[]): unknown {
-  const pairs = type.key.kind !== "string" && isRecord(value) ? value.$map : undefined;
-  const refineKey = (key: unknown) => (decoders.length > 0 ? fromWire(key, type.key, decoders) : key);
-  const entries = asEntries(pairs ?? value)?.map(([key, item]): [unknown, unknown] => [
-    refineKey(key),
-    fromWire(item, type.elem, decoders),
-  ]);
-  if (!entries?.length) return value;
+function readMap(value: unknown, type: MapType, decoders: Dialect[]): unknown {
+  // Without its tag, a map with text keys would look like what its keys spell.
+  const given =
+    type.key.kind === "string" && isTaggedMap(value)
+      ? undefined
+      : entriesOf(value, type, decoders.length > 0);
+  if (!given?.length) return value;
+  const read = readerFor(decoders);
+  const entries = mapEntries(given, type, read, decoders.length > 0 ? read : (key) => key);
   // As an object, the keys of a map[any]T would all go back as strings.
   const hasMixedKeys = type.key.kind === "interface" && entries.some(([key]) => typeof key !== "string");
   return Array.isArray(value) || hasMixedKeys ? entries : collectEntries(entries);
@@ -85,20 +92,10 @@ function withoutRepeats(record: Fields, type: StructType, decoders: Dialect[]): 
   return Object.fromEntries(Object.entries(record).filter(([key]) => !isRepeat(key)));
 }
 
-function refineStruct(given: unknown, type: StructType, decoders: Dialect[]): unknown {
+function readStruct(given: unknown, type: StructType, decoders: Dialect[]): unknown {
   if (!isRecord(given)) return given;
   const value = decoders.length > 1 ? withoutRepeats(given, type, decoders) : given;
-  const keys = Object.keys(value);
-  if (decoders.length === 0) {
-    for (const field of type.fields)
-      if (Object.hasOwn(value, field.name))
-        setField(value, field.name, fromWire(value[field.name], field.type, []));
-    return value;
-  }
-  const writer = decoders.find((each) => keys.every((key) => each.keysOf(type).has(key))) ?? decoders[0];
-  for (const key of keys) {
-    const route = writer.keysOf(type).get(key);
-    if (route) setField(value, key, fromWire(value[key], lastOf(route).type, decoders));
-  }
-  return value;
+  const knowsAllKeys = (each: Dialect) => Object.keys(value).every((key) => each.keysOf(type).has(key));
+  const writer = (decoders.length > 1 && decoders.find(knowsAllKeys)) || decoders.at(0);
+  return mapFields(value, type, readerFor(decoders), writer?.keysOf(type));
 }

@@ -1,6 +1,7 @@
 import { type FieldKeys, keyCandidates, lastOf, shallowest } from "../value/type/field-keys.ts";
+import { fieldIndex } from "../value/type/field-table.ts";
 import { isExportedName } from "../value/type/types.ts";
-import { type Decoding, type Dialect, remembered } from "./dialect.ts";
+import type { Decoding, Dialect } from "./dialect.ts";
 import { UGORJI_KEY_RULES } from "./ugorji.ts";
 
 /** Stands for an argument that no MessagePack decoder can read. */
@@ -12,7 +13,7 @@ const GO_MSGPACK_1: Dialect = {
   methods: ["binary"],
   textIsBytes: true,
   // The first field of each Go name wins, however deep, and an unexported struct is passed over.
-  keysOf: remembered((type) => {
+  keysOf: fieldIndex((type) => {
     const candidates = keyCandidates(type, { tags: ["codec"], inlines: (_, tag) => !tag });
     const names = new Set<string>();
     const keys: FieldKeys = new Map();
@@ -32,7 +33,7 @@ const GO_MSGPACK_2: Dialect = {
   textIsBytes: true,
   timeIsTimestamp: true,
   // It passes over a complex field, whose key is then free for an embedded one.
-  keysOf: remembered((type) =>
+  keysOf: fieldIndex((type) =>
     shallowest(
       keyCandidates(type, UGORJI_KEY_RULES).filter(({ route }) => lastOf(route).type.kind !== "complex"),
     ),

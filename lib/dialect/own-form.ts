@@ -1,6 +1,6 @@
-import { expanded } from "../value/conform/conform.ts";
 import { checkDecodable, conformBytes, conformOpaque, wrongKind } from "../value/conform/conform-scalar.ts";
 import type { Notes } from "../value/conform/notes.ts";
+import { expanded } from "../value/conform/walk.ts";
 import { bytesIn, CBOR_TIME_TAG, timeFrom } from "../value/conform/wire-forms.ts";
 import { decodeString } from "../value/data/bytes.ts";
 import { Mismatch } from "../value/data/path.ts";

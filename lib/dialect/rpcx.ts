@@ -6,9 +6,10 @@ import {
   keyCandidates,
   shallowest,
 } from "../value/type/field-keys.ts";
+import { fieldIndex } from "../value/type/field-table.ts";
 import { tagOf } from "../value/type/tags.ts";
 import { isExportedName, type StructType, withoutPointers } from "../value/type/types.ts";
-import { type Decoding, type Dialect, ENCODING_JSON, ownMethod, remembered } from "./dialect.ts";
+import { type Decoding, type Dialect, ENCODING_JSON, ownMethod } from "./dialect.ts";
 
 /**
  * An embedded struct is inlined unless one of its keys is taken by then, and is also known by its own name.
@@ -44,7 +45,7 @@ const VMIHAILENCO: Dialect = {
   format: "msgpack",
   tellsFloatSizes: true,
   methods: ["msgpack", "binary", "text"],
-  keysOf: remembered((type) => vmihailencoKeys(type, [type]).keys),
+  keysOf: fieldIndex((type) => vmihailencoKeys(type, [type]).keys),
 };
 
 /** The generator can be told to use another tag, so the keys that its code looks for say which it was. */
@@ -67,7 +68,7 @@ const TINYLIB_MSGP: Dialect = {
   tellsFloatSizes: true,
   methods: [],
   refusesNil: true,
-  keysOf: remembered(msgpKeys),
+  keysOf: fieldIndex(msgpKeys),
 };
 
 export const DECODING: Decoding = {

@@ -1,7 +1,23 @@
 import { isDeepStrictEqual } from "node:util";
+import {
+  type ConvertPart,
+  convertAt,
+  mapElements,
+  mapEntries,
+  mapFields,
+  mapItems,
+} from "../value/conform/map-parts.ts";
+import { entriesOf } from "../value/conform/maps.ts";
 import { bytesIn } from "../value/conform/wire-forms.ts";
-import { Mismatch, under } from "../value/data/path.ts";
-import { asEntries, collectEntries, type Fields, isRecord, setField } from "../value/data/shapes.ts";
+import { Mismatch } from "../value/data/path.ts";
+import {
+  asBinaryMap,
+  asEntries,
+  type Fields,
+  isRecord,
+  isTaggedMap,
+  setField,
+} from "../value/data/shapes.ts";
 import { Time, ZERO_TIME_SECONDS } from "../value/data/time.ts";
 import { lastOf, routeName } from "../value/type/field-keys.ts";
 import { type GoType, type StructType, structureOf, withoutPointers } from "../value/type/types.ts";
@@ -18,22 +34,12 @@ export interface Generations<T> {
 
 const TIMESTAMP_LENGTHS = [4, 8, 12];
 
-const entriesOf = (map: unknown) =>
-  asEntries(isRecord(map) && Array.isArray(map.$map) ? map.$map : map) ?? [];
-
 /** A decoder reads what it drops into an `any`, whose maps cannot have a struct or a list as a key. */
 function canBeDropped(value: unknown): boolean {
   if (Array.isArray(value)) return value.every(canBeDropped);
   if (!isRecord(value) && !(value instanceof Map)) return true;
-  return entriesOf(value).every(([key, item]) => !isRecord(key) && !Array.isArray(key) && canBeDropped(item));
-}
-
-function at<T>(step: string | number, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    throw under(error, step);
-  }
+  const entries = isTaggedMap(value) ? value.$map : (asEntries(value) ?? []);
+  return entries.every(([key, item]) => !isRecord(key) && !Array.isArray(key) && canBeDropped(item));
 }
 
 /** Makes one reply of the two that were written for the generations. */
@@ -61,25 +67,28 @@ export class ReplyMerger {
     if (type.kind === "struct" && isRecord(older) && isRecord(newer))
       return this.#mergeStructs({ older, newer }, type);
     if (type.kind === "map") {
-      const others = entriesOf(newer);
-      const entries = entriesOf(older).map(([key, item], index): [unknown, unknown] =>
-        at(typeof key === "string" ? key : index, () => [
-          this.merge(key, others[index][0], type.key),
-          this.merge(item, others[index][1], type.elem),
-        ]),
-      );
-      const map = collectEntries(entries);
-      return Array.isArray(map) ? { $map: map } : map;
+      const [entries, others] = [older, newer].map((map) => entriesOf(map, type, true) ?? []);
+      return asBinaryMap(mapEntries(entries, type, this.#mergeWith(others.flat())));
     }
     if ("elem" in type && Array.isArray(older) && Array.isArray(newer))
-      return older.map((item, index) => at(index, () => this.merge(item, newer[index], type.elem)));
+      return mapItems(older, type.elem, this.#mergeWith(newer));
     throw this.#clash();
+  }
+
+  /** Merges each part with the next of these. Both were written from one value, so they are in one order. */
+  #mergeWith(newerParts: unknown[]): ConvertPart {
+    const next = newerParts.values();
+    return (older, type) => this.merge(older, next.next().value, type);
   }
 
   #mergeStructs(records: Generations<Fields>, type: StructType): Fields {
     const merged: Fields = {};
     for (const key of new Set([...Object.keys(records.older), ...Object.keys(records.newer)]))
-      at(key, () => setField(merged, key, this.#valueUnder(key, records, type)));
+      setField(
+        merged,
+        key,
+        convertAt(key, records, type, () => this.#valueUnder(key, records, type)),
+      );
     return merged;
   }
 
@@ -123,17 +132,21 @@ export function writerOf(
   if (value === null) return isTime(declared) ? decoders.newer : undefined;
   if (isTime(withoutPointers(declared))) return writerOfTime(value, decoders);
   const type = structureOf(withoutPointers(declared));
-  const firstAmong = (parts: [unknown, GoType][]) =>
-    parts.map(([part, partType]) => writerOf(part, partType, decoders)).find(Boolean);
-  if (type.kind === "map") return firstAmong(entriesOf(value).map(([, item]) => [item, type.elem]));
-  if ("elem" in type && Array.isArray(value)) return firstAmong(value.map((item) => [item, type.elem]));
-  if (type.kind !== "struct" || !isRecord(value)) return undefined;
+  let found: Dialect | undefined;
+  const search: ConvertPart = (part, partType) => {
+    found ??= writerOf(part, partType, decoders);
+    return part;
+  };
+  if (type.kind !== "struct" || !isRecord(value)) {
+    mapElements(value, type, search);
+    return found;
+  }
   // Some libraries write a nil for a field that holds no data, such as a channel.
   const keys = Object.keys(value).filter((key) => value[key] !== null);
   const [first, second] = Object.values(decoders).filter((each) =>
     keys.every((key) => each.keysOf(type).has(key)),
   );
   if (!second) return first;
-  const routes = [...first.keysOf(type)].filter(([key]) => Object.hasOwn(value, key));
-  return firstAmong(routes.map(([key, route]) => [value[key], lastOf(route).type]));
+  mapFields(value, type, search, first.keysOf(type));
+  return found;
 }

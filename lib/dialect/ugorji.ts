@@ -1,11 +1,12 @@
 import { type KeyRules, keyCandidates, shallowest } from "../value/type/field-keys.ts";
-import { type Decoding, type Dialect, remembered } from "./dialect.ts";
+import { fieldIndex } from "../value/type/field-table.ts";
+import type { Decoding, Dialect } from "./dialect.ts";
 
 // The habits of `ugorji/go/codec`, which several protocols are built on, and of its fork go-msgpack v2.
 
 export const UGORJI_KEY_RULES: KeyRules = { tags: ["codec", "json"], inlines: (_, tag) => !tag?.name };
 
-const ugorjiKeys = remembered((type) => shallowest(keyCandidates(type, UGORJI_KEY_RULES)));
+const ugorjiKeys = fieldIndex((type) => shallowest(keyCandidates(type, UGORJI_KEY_RULES)));
 
 const UGORJI = { name: "ugorji/go/codec", keysOf: ugorjiKeys, takesRealAsComplex: true };
 

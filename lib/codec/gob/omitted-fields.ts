@@ -1,14 +1,9 @@
+import { mapElements, mapFields } from "../../value/conform/map-parts.ts";
 import { isScalar, zeroValue } from "../../value/conform/zero.ts";
 import { type Fields, isRecord, setField } from "../../value/data/shapes.ts";
 import { Tagged } from "../../value/data/wrappers.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
-import {
-  type GoType,
-  type InterfaceType,
-  type MapType,
-  type StructType,
-  withoutPointers,
-} from "../../value/type/types.ts";
+import { type GoType, type InterfaceType, type StructType, withoutPointers } from "../../value/type/types.ts";
 import { withDeclaration } from "./declared-type.ts";
 import { omittedValue } from "./value-rules.ts";
 
@@ -28,29 +23,11 @@ export function mapParts(value: unknown, declared: GoType, visit: Visit): unknow
 }
 
 function mapChildren(value: unknown, type: GoType, visit: Visit): unknown {
+  const convert = (part: unknown, partType: GoType) => mapParts(part, partType, visit);
   if (type.kind === "interface") return mapHeld(value, type, visit);
-  if (type.kind === "map") return mapEntries(value, type, visit);
-  if ("elem" in type && Array.isArray(value))
-    return isScalar(type.elem) ? value : value.map((item) => mapParts(item, type.elem, visit));
-  if (type.kind !== "struct" || !isRecord(value)) return value;
-  const copy = { ...value };
-  for (const { name, type: fieldType } of type.fields)
-    if (Object.hasOwn(copy, name)) copy[name] = mapParts(copy[name], fieldType, visit);
-  return copy;
-}
-
-function mapRecord(record: Fields, convert: (item: unknown) => unknown): Fields {
-  return Object.fromEntries(Object.entries(record).map(([key, item]) => [key, convert(item)]));
-}
-
-function mapEntries(map: unknown, type: MapType, visit: Visit): unknown {
-  const convert = (item: unknown) => mapParts(item, type.elem, visit);
-  if (map instanceof Map) return new Map([...map].map(([key, item]) => [key, convert(item)]));
-  if (isRecord(map)) return mapRecord(map, convert);
-  if (!Array.isArray(map)) return map;
-  return map.map((pair) =>
-    Array.isArray(pair) ? [mapParts(pair[0], type.key, visit), convert(pair[1])] : pair,
-  );
+  if (type.kind === "struct") return isRecord(value) ? mapFields({ ...value }, type, convert) : value;
+  const hasOnlyScalars = type.kind !== "map" && "elem" in type && isScalar(type.elem);
+  return hasOnlyScalars ? value : mapElements(value, type, convert);
 }
 
 function mapHeld(value: unknown, holder: InterfaceType, visit: Visit): unknown {
@@ -65,7 +42,7 @@ function mapHeld(value: unknown, holder: InterfaceType, visit: Visit): unknown {
   if (!isRecord(value)) return value;
   const concrete = typeof value.$type === "string" && "$value" in value && holder.concrete?.get(value.$type);
   if (concrete) return { ...value, $value: mapParts(value.$value, concrete, visit) };
-  return mapRecord(value, (item) => mapParts(item, holder, visit));
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapParts(item, holder, visit)]));
 }
 
 /** Whether a field with this value reads just like one that was left out. */

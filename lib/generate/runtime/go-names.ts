@@ -1,9 +1,9 @@
 import { mapParts } from "../../codec/gob/omitted-fields.ts";
 import type { Dialect } from "../../dialect/dialect.ts";
-import { selectorsOf } from "../../value/conform/find-field.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { Complex } from "../../value/data/wrappers.ts";
 import { declaredFields, lastOf, routeName } from "../../value/type/field-keys.ts";
+import { fieldTable } from "../../value/type/field-table.ts";
 import { type GoType, type StructType, typesWithin } from "../../value/type/types.ts";
 
 // A plain call takes a field by its Go name or by its tag, and one field's name may be another's tag. In a generated
@@ -20,7 +20,7 @@ export function addFullNames(types: Iterable<GoType>): void {
 
 /** The full name of the field `name`, if one of the decoders has that name as the key of another field. */
 function fullNameIfDisputed(name: string, type: StructType, decoders: Dialect[]): string | undefined {
-  const [route] = selectorsOf(type).get(name) ?? [];
+  const [route] = fieldTable(type).byName.get(name) ?? [];
   const isRival = (decoder: Dialect) =>
     routeName(decoder.keysOf(type).get(name) ?? route) !== routeName(route);
   return route && decoders.some(isRival) ? lastOf(route).aliases?.[0] : undefined;

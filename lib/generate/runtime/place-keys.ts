@@ -1,10 +1,11 @@
 import { type Dialect, ENCODING_JSON } from "../../dialect/dialect.ts";
 import { fromWire } from "../../dialect/from-wire.ts";
-import { findField, selectorsOf } from "../../value/conform/find-field.ts";
+import { findField } from "../../value/conform/find-field.ts";
 import { isQuoted, unquoted } from "../../value/conform/quoted-field.ts";
 import { Mismatch } from "../../value/data/path.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { embeddedStruct, type FieldRoute, lastOf, routeName } from "../../value/type/field-keys.ts";
+import { fieldIndex, fieldTable } from "../../value/type/field-table.ts";
 import { type Field, isExportedName, type StructType } from "../../value/type/types.ts";
 
 /** A value, and the names that lead to its place: those of embedded structs, and then its field's. */
@@ -33,12 +34,7 @@ function writerOf(keys: string[], type: StructType, decoders: Dialect[]): Dialec
 /** An unexported embedded struct has no name that gob could use, so its fields stand in its holder. */
 const isNameless = ({ embedded, name }: Field) => embedded === true && !isExportedName(name);
 
-const fieldNames = new WeakMap<StructType, Set<string>>();
-
-function fieldNamesOf(type: StructType): Set<string> {
-  if (!fieldNames.has(type)) fieldNames.set(type, new Set(type.fields.map(({ name }) => name)));
-  return fieldNames.get(type) as Set<string>;
-}
+const fieldNamesOf = fieldIndex(({ fields }) => new Set(fields.map(({ name }) => name)));
 
 /** Undefined if the field has no place, as when another of its name hides it. */
 function pathOf(route: FieldRoute, type: StructType): string[] | undefined {
@@ -46,7 +42,7 @@ function pathOf(route: FieldRoute, type: StructType): string[] | undefined {
   if (end === 0) return undefined;
   const field = route[end - 1];
   if (end > 1) {
-    const [visible] = selectorsOf(type).get(field.name) ?? [[]];
+    const [visible] = fieldTable(type).byName.get(field.name) ?? [[]];
     const isListed = fieldNamesOf(type).has(field.name);
     if (!isListed || routeName(visible) !== routeName(route.slice(0, end))) return undefined;
   }
@@ -112,7 +108,7 @@ class KeyPlacer {
     if (!inner || !isRecord(value)) return false;
     const { placed, others } = placeKeys(value, inner, this.#decoders);
     const results = placed.map(({ path: [name, ...rest], value }) => {
-      const start = pathOf([...route, ...(selectorsOf(inner).get(name)?.[0] ?? [])], this.#type);
+      const start = pathOf([...route, ...(fieldTable(inner).byName.get(name)?.[0] ?? [])], this.#type);
       return this.#add({ path: start && [...start, ...rest], value });
     });
     return others.length === 0 && results.every(Boolean);

@@ -1,6 +1,5 @@
 import { DEFAULT_MAX_DEPTH } from "../../base/limits.ts";
 import type { Dialect } from "../../dialect/dialect.ts";
-import { expanded } from "../../value/conform/conform.ts";
 import {
   conformBool,
   conformBytes,
@@ -9,10 +8,13 @@ import {
   conformString,
   wrongKind,
 } from "../../value/conform/conform-scalar.ts";
+import { type ConvertPart, convertAt, mapEntries, mapItems } from "../../value/conform/map-parts.ts";
+import { entriesOf } from "../../value/conform/maps.ts";
+import { expanded } from "../../value/conform/walk.ts";
 import { isScalar, zeroValue } from "../../value/conform/zero.ts";
 import { toFloat } from "../../value/data/numbers.ts";
 import { Mismatch, under } from "../../value/data/path.ts";
-import { asEntries, asList, type Fields, isRecord, plainMeaning, setField } from "../../value/data/shapes.ts";
+import { asList, type Fields, isRecord, plainMeaning, setField } from "../../value/data/shapes.ts";
 import { Untyped } from "../../value/data/wrappers.ts";
 import { embeddedStruct } from "../../value/type/field-keys.ts";
 import {
@@ -113,36 +115,31 @@ export class ValueReader {
     const isPacked = value instanceof Uint8Array && isByteArray(type);
     const items = isPacked ? [...value] : asList(value ?? new Array(length).fill(null));
     if (!items) throw wrongKind(value, type);
-    return items.map((item, index) => this.#readPart(index, item, type.elem));
+    return mapItems(items, type.elem, this.#readPart);
   }
 
   #readMap(value: unknown, type: MapType): unknown {
-    const isTagged = isRecord(value) && Array.isArray(value.$map) && this.#hasMapTags(type);
-    const entries = asEntries(isTagged ? value.$map : value);
+    const isBinary = this.#decoders.some(({ format }) => format !== "json");
+    const entries = entriesOf(value, type, isBinary);
     if (!entries) throw wrongKind(value, type);
     const container = containerOf(type);
-    const pairs = entries.map(([key, item], index): [unknown, unknown] => {
-      const step = typeof key === "string" || typeof key === "number" ? key : index;
-      const readKey = container === "object" ? readString(key, type.key) : this.#readKey(step, key, type.key);
-      return [readKey, this.#readPart(step, item, type.elem)];
-    });
+    const pairs = mapEntries(
+      entries,
+      type,
+      this.#readPart,
+      container === "object" ? readString : this.#readKey,
+    );
     if (container === "pairs") return pairs;
     const map = new Map(pairs);
     if (map.size < pairs.length) throw new Mismatch("has keys that JavaScript takes for one");
     return container === "Map" ? map : Object.fromEntries(map);
   }
 
-  /** Where a map has text keys, `$map` may be one of them. */
-  #hasMapTags({ key }: MapType): boolean {
-    const [decoder] = this.#decoders;
-    return decoder ? decoder.format !== "json" || key.kind !== "string" : false;
-  }
-
-  #readKey(step: string | number, key: unknown, type: GoType): unknown {
+  readonly #readKey: ConvertPart = (key, type) => {
     // JSON writes a number that is a key as text.
     const isWord = typeof key === "string" && isScalar(type) && this.#formOf(type) === "structure";
-    return this.#readPart(step, isWord ? new Untyped(key) : key, type);
-  }
+    return this.read(isWord ? new Untyped(key) : key, type);
+  };
 
   #readStruct(value: unknown, type: StructType): Fields {
     if (!isRecord(value)) throw wrongKind(value, type);
@@ -156,7 +153,7 @@ export class ValueReader {
   #readPlainStruct(value: Fields, { fields }: StructType, keys: string[]): Fields {
     const result: Fields = {};
     for (const [index, { name, type }] of fields.entries())
-      setField(result, name, this.#readPart(name, value[keys[index]], type));
+      setField(result, name, convertAt(name, value[keys[index]], type, this.#readPart));
     return result;
   }
 
@@ -183,7 +180,7 @@ export class ValueReader {
 
   #readField(placed: Placed[], field: Field): unknown {
     if (placed.length <= 1 && (placed[0]?.path.length ?? 1) === 1)
-      return this.#readPart(field.name, placed[0]?.value, field.type);
+      return convertAt(field.name, placed[0]?.value, field.type, this.#readPart);
     return this.#readInlined(placed, field);
   }
 
@@ -202,18 +199,16 @@ export class ValueReader {
     }
   }
 
-  #readPart(step: string | number, value: unknown, type: GoType): unknown {
+  readonly #readPart: ConvertPart = (value, type) => {
     // Only the zero of a type that contains itself with no pointer gets this far.
     if (value == null && this.#depth > 2 * DEFAULT_MAX_DEPTH) throw new Mismatch("is nested without end");
     this.#depth++;
     try {
       return this.read(value, type);
-    } catch (error) {
-      throw under(error, step);
     } finally {
       this.#depth--;
     }
-  }
+  };
 }
 
 function readFloat(value: unknown, type: GoType): number {

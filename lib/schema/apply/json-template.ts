@@ -8,9 +8,14 @@ import { templateOf } from "../template.ts";
 
 /** Undefined if `encoding/json` would not take the value, as for a map whose keys are structs. */
 function written(value: unknown, type: GoType): unknown {
-  const naming = { decoder: ENCODING_JSON, alternatives: [], allowUnknownFields: false, notes: new Notes() };
+  const destination = {
+    decoder: ENCODING_JSON,
+    alternatives: [],
+    allowUnknownFields: false,
+    notes: new Notes(),
+  };
   try {
-    return toWire(value, type, naming);
+    return toWire(value, type, destination);
   } catch (error) {
     if (error instanceof RpcError && error.code === "input") return undefined;
     throw error;

@@ -1,6 +1,7 @@
 import { checkNotHidden, findField } from "../../value/conform/find-field.ts";
-import { located, Unsafe, under } from "../../value/data/path.ts";
-import { asEntries, asList, isRecord } from "../../value/data/shapes.ts";
+import { convertAt, mapElements } from "../../value/conform/map-parts.ts";
+import { located, Unsafe } from "../../value/data/path.ts";
+import { isRecord } from "../../value/data/shapes.ts";
 import { declaredFields, routeName } from "../../value/type/field-keys.ts";
 import { type GoType, type StructType, typesWithin, withoutPointers } from "../../value/type/types.ts";
 
@@ -30,17 +31,9 @@ export function checkPromotions(value: unknown, real: GoType): void {
 
 function check(value: unknown, real: GoType): void {
   const type = withoutPointers(real);
-  if (type.kind === "map") for (const [, item] of asEntries(value) ?? []) check(item, type.elem);
-  else if ("elem" in type) for (const item of asList(value) ?? []) check(item, type.elem);
-  else if (type.kind === "struct" && isRecord(value)) {
-    for (const [name, item] of Object.entries(value)) {
-      try {
-        checkField(type, name, item);
-      } catch (error) {
-        throw under(error, name);
-      }
-    }
-  }
+  if (type.kind !== "struct" || !isRecord(value)) return void mapElements(value, type, check);
+  for (const name of Object.keys(value))
+    convertAt(name, value[name], type, (item) => checkField(type, name, item));
 }
 
 function checkField(struct: StructType, name: string, item: unknown): void {

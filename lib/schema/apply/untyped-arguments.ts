@@ -1,13 +1,9 @@
+import { type Destination, UNDECIDED } from "../../dialect/destination.ts";
 import { type Decoding, type Dialect, type Identifier, JSON_DECODING } from "../../dialect/dialect.ts";
 import { fromWire } from "../../dialect/from-wire.ts";
-import { type Naming, UNDECIDED } from "../../dialect/struct-keys.ts";
-import { withTimesFor } from "../../dialect/times.ts";
-import { losesDigits, ROUNDING, toWire } from "../../dialect/to-wire.ts";
+import { withLeavesFor } from "../../dialect/leaves.ts";
+import { toWire } from "../../dialect/to-wire.ts";
 import type { Protocol } from "../../protocol/protocol.ts";
-import type { Notes } from "../../value/conform/notes.ts";
-import { looksLikeFloat32 } from "../../value/data/numbers.ts";
-import { mapLeaves } from "../../value/data/shapes.ts";
-import { Untyped } from "../../value/data/wrappers.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { Argument, Given } from "./argument.ts";
 
@@ -68,27 +64,13 @@ export class UntypedArguments {
 
   #prepare(given: Given, [decoder, ...alternatives]: Dialect[]): Argument {
     const { args, stated, source, allowUnknownFields, notes } = given;
-    const naming: Naming = { decoder, alternatives, allowUnknownFields, notes };
+    const destination: Destination = { decoder, alternatives, allowUnknownFields, notes };
     const type = stated ?? source?.args;
-    const write = (value: unknown, as: GoType | undefined) => (as ? toWire(value, as, naming) : value);
+    const write = (value: unknown, as: GoType | undefined) => (as ? toWire(value, as, destination) : value);
     const parameters = (!stated && source?.params) || [type];
     const written = this.#isList(given)
       ? (args as unknown[]).map((item, index) => write(item, parameters[index]))
       : write(args, type);
-    const value = mapLeaves(written, (leaf) => finishLeaf(leaf, naming));
-    return { type, value: withTimesFor(value, naming) };
+    return { type, value: withLeavesFor(written, destination) };
   }
-}
-
-function finishLeaf(given: unknown, naming: Naming): unknown {
-  const leaf = given instanceof Untyped ? given.guess : given;
-  if (typeof leaf === "bigint" && losesDigits(leaf, naming))
-    naming.notes.add(() => `a Go function would round ${leaf}: ${ROUNDING}`);
-  if (typeof leaf === "number" && naming.decoder.tellsFloatSizes) noteFloat32(leaf, naming.notes);
-  return leaf;
-}
-
-function noteFloat32(value: number, notes: Notes): void {
-  if (looksLikeFloat32(value))
-    notes.add(() => "a number with the digits of a float32 was sent as one; --go or --type tells its size");
 }

@@ -1,7 +1,7 @@
 import { HIGHEST_MAX_DEPTH, tooDeep } from "../../base/limits.ts";
 import { sentFields } from "../../codec/gob/sent-types.ts";
-import { expanded } from "../../value/conform/conform.ts";
 import { dynamicName, preregistered } from "../../value/conform/dynamic.ts";
+import { expanded } from "../../value/conform/walk.ts";
 import { MAX_JSON_LEVELS } from "../../value/data/depth.ts";
 import { plainMeaning } from "../../value/data/shapes.ts";
 import { Tagged } from "../../value/data/wrappers.ts";

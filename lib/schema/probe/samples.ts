@@ -1,4 +1,4 @@
-import { asEntries, asList, isRecord, revive } from "../../value/data/shapes.ts";
+import { asEntries, asList, isRecord, isTaggedMap, revive } from "../../value/data/shapes.ts";
 import { Untyped } from "../../value/data/wrappers.ts";
 import type { GoType } from "../../value/type/types.ts";
 
@@ -44,15 +44,22 @@ export function itemsOf(values: unknown[]): unknown[] {
   ];
 }
 
+/** Until the map's type is known, pairs whose keys are all text may as well be the value of a key `$map`. */
+function withoutMapTag(value: unknown): unknown {
+  return isTaggedMap(value) && value.$map.some(([key]) => typeof key !== "string") ? value.$map : value;
+}
+
 export function keysOf(values: unknown[]): unknown[] {
-  return values.flatMap((value) =>
-    (asEntries(value) ?? []).map(([key]) => (isRecord(value) ? new Untyped(key as string) : key)),
-  );
+  return values
+    .map(withoutMapTag)
+    .flatMap((value) =>
+      (asEntries(value) ?? []).map(([key]) => (isRecord(value) ? new Untyped(key as string) : key)),
+    );
 }
 
 export function mapItemsOf(values: unknown[]): unknown[] {
   return [
-    ...values.flatMap((value) => (asEntries(value) ?? []).map(([, item]) => item)),
+    ...values.map(withoutMapTag).flatMap((value) => (asEntries(value) ?? []).map(([, item]) => item)),
     ...wantedIn(values),
   ];
 }

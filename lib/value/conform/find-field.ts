@@ -1,62 +1,17 @@
 import { Mismatch, UnknownField, Unsafe } from "../data/path.ts";
 import type { Fields } from "../data/shapes.ts";
 import { formatType } from "../notation/format-type.ts";
-import {
-  declaredFields,
-  embeddedStruct,
-  type FieldKeys,
-  type FieldRoute,
-  isSealed,
-  jsonKeys,
-  lastOf,
-  routeName,
-} from "../type/field-keys.ts";
-import { isExportedName, type StructType, withoutPointers } from "../type/types.ts";
+import { declaredFields, type FieldRoute, isSealed, lastOf, routeName } from "../type/field-keys.ts";
+import { fieldIndex, fieldTable } from "../type/field-table.ts";
+import { type StructType, withoutPointers } from "../type/types.ts";
 import { settleClash } from "./key-clash.ts";
 import type { Notes } from "./notes.ts";
 import { didYouMean, fold } from "./suggest.ts";
 
-interface FieldIndex {
-  /** By Go's names. More than one route is a name that Go calls ambiguous. */
-  selectors: Map<string, FieldRoute[]>;
-  /** By the keys that `encoding/json` prints, and by spellings that the server has confirmed. */
-  printed: FieldKeys;
-  /** Made when a key first matches no name exactly. */
-  folded: Map<string, FieldRoute[]> | undefined;
-}
-
-const indexes = new WeakMap<StructType, FieldIndex>();
-
-/** Every field that a struct has or promotes, shallowest first. */
-export function fieldRoutes(type: StructType): FieldRoute[] {
-  const routes = declaredFields(type).map((field) => [field]);
-  const depths = new Map([[type, 0]]);
-  for (const route of routes) {
-    const inner = embeddedStruct(lastOf(route));
-    if (!inner || (depths.get(inner) ?? route.length) < route.length) continue;
-    depths.set(inner, route.length);
-    routes.push(...declaredFields(inner).map((field) => [...route, field]));
-  }
-  return routes.filter((route) => isExportedName(lastOf(route).name) || !lastOf(route).embedded);
-}
-
-function indexOf(type: StructType): FieldIndex {
-  const known = indexes.get(type);
-  if (known) return known;
-  const index: FieldIndex = { selectors: new Map(), printed: jsonKeys(type), folded: undefined };
-  for (const route of fieldRoutes(type)) {
-    const { name, aliases = [] } = lastOf(route);
-    const rivals = index.selectors.get(name) ?? [];
-    if (rivals.every(({ length }) => length === route.length)) index.selectors.set(name, [...rivals, route]);
-    for (const alias of aliases) index.printed.set(alias, route);
-  }
-  indexes.set(type, index);
-  return index;
-}
-
-function foldedNames({ selectors, printed }: FieldIndex): Map<string, FieldRoute[]> {
+const foldedNames = fieldIndex((type) => {
+  const { byName, printed } = fieldTable(type);
   const folded = new Map<string, FieldRoute[]>();
-  const named = [...selectors].flatMap(([name, routes]) => routes.map((route) => [name, route] as const));
+  const named = [...byName].flatMap(([name, routes]) => routes.map((route) => [name, route] as const));
   for (const [name, route] of [...named, ...printed]) {
     const others = folded.get(fold(name)) ?? [];
     // By Go's rules a field hides a deeper one of its name.
@@ -66,7 +21,7 @@ function foldedNames({ selectors, printed }: FieldIndex): Map<string, FieldRoute
       folded.set(fold(name), [...others, route]);
   }
   return folded;
-}
+});
 
 function theOnly(routes: FieldRoute[], type: StructType): FieldRoute | undefined {
   if (routes.length <= 1) return routes[0];
@@ -83,9 +38,9 @@ export function findField(
   record?: Fields,
   notes?: Notes,
 ): FieldRoute | undefined {
-  const index = indexOf(type);
-  const named = index.selectors.get(key);
-  const printed = index.printed.get(key);
+  const table = fieldTable(type);
+  const named = table.byName.get(key);
+  const printed = table.printed.get(key);
   if (named?.length === 1) {
     const [byName] = named;
     if (!record || !printed || lastOf(printed) === lastOf(byName)) return byName;
@@ -94,26 +49,15 @@ export function findField(
       record,
       byName,
       byEncoder: printed,
-      goNames: index.selectors,
-      encoderKeys: index.printed,
+      goNames: table.byName,
+      encoderKeys: table.printed,
     };
     return settleClash(clash, byName, notes);
   }
   if (printed || named) return printed ?? theOnly(named ?? [], type);
-  index.folded ??= foldedNames(index);
-  const match = theOnly(index.folded.get(fold(key)) ?? [], type);
+  const match = theOnly(foldedNames(type).get(fold(key)) ?? [], type);
   // In a partly known struct, a field that is not known yet may match better.
   return type.partial ? undefined : match;
-}
-
-/** The field that each key means in what `encoding/json` prints. */
-export function printedKeysOf(type: StructType): FieldKeys {
-  return indexOf(type).printed;
-}
-
-/** The fields that each Go name may mean. */
-export function selectorsOf(type: StructType): ReadonlyMap<string, FieldRoute[]> {
-  return indexOf(type).selectors;
 }
 
 /** Fails if the route leads through a pointer that no decoder can set. */
@@ -125,7 +69,7 @@ export function checkReachable(route: FieldRoute): void {
 
 /** Fails if a key that the struct seems to lack may be promoted from an embedded pointer whose fields are not known. */
 export function checkNotHidden(type: StructType, key: string): void {
-  const routes = [...declaredFields(type).map((field) => [field]), ...fieldRoutes(type)];
+  const routes = [...declaredFields(type).map((field) => [field]), ...fieldTable(type).routes];
   const hidden = routes.find((route) => {
     const isUnread = lastOf(route).embedded && withoutPointers(lastOf(route).type).kind === "unknown";
     return isUnread && route.some((field) => field.type.kind === "pointer");
@@ -138,7 +82,7 @@ export function checkNotHidden(type: StructType, key: string): void {
 }
 
 export function unknownField(type: StructType, key: string): Mismatch {
-  const names = fieldRoutes(type).map((route) => lastOf(route).name);
+  const names = fieldTable(type).routes.map((route) => lastOf(route).name);
   const known =
     names.length === 0 ? "it has no exported field" : `its fields are ${names.slice(0, 30).join(", ")}`;
   const causes = type.partial

@@ -113,15 +113,27 @@ export function looksTagged(value: unknown): boolean {
   }
 }
 
-/** Copies the containers in `value`, passing everything else through `convert`. */
-export function mapLeaves(value: unknown, convert: (leaf: unknown) => unknown): unknown {
+/** A map as the MessagePack and CBOR codecs have it: tagged if it would be taken for a list or for another tag. */
+export function asBinaryMap(entries: [unknown, unknown][]): unknown {
+  const map = collectEntries(entries);
+  const { $map, $ext, $tag } = map as Fields;
+  const hasKeyOfTag = $map !== undefined || $ext !== undefined || $tag !== undefined;
+  return Array.isArray(map) || hasKeyOfTag || looksTagged(map) ? { $map: entries } : map;
+}
+
+/** Copies the containers in `value`, passing everything else through `convert`, and so the objects that `isLeaf` picks. */
+export function mapLeaves(
+  value: unknown,
+  convert: (leaf: unknown) => unknown,
+  isLeaf?: (record: Fields) => boolean,
+): unknown {
   if (typeof value !== "object" || value === null) return convert(value);
-  const inner = (item: unknown) => mapLeaves(item, convert);
+  const inner = (item: unknown) => mapLeaves(item, convert, isLeaf);
   const list = asList(value);
   if (list) return list.map(inner);
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [inner(key), inner(item)]));
   if (value instanceof Tagged) return new Tagged(value.$type, inner(value.$value), value.concrete);
-  if (!isRecord(value)) return convert(value);
+  if (!isRecord(value) || isLeaf?.(value)) return convert(value);
   const copy: Fields = {};
   for (const key of Object.keys(value)) setField(copy, key, inner(value[key]));
   return copy;

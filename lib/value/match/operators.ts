@@ -2,7 +2,7 @@ import { inputError, messageOf } from "../../base/error.ts";
 import { didYouMean } from "../conform/suggest.ts";
 import { fromBase64 } from "../data/bytes.ts";
 import { toInteger } from "../data/numbers.ts";
-import { isRecord, plainMeaning } from "../data/shapes.ts";
+import { isRecord, isTaggedMap, plainMeaning } from "../data/shapes.ts";
 import { hintOnZone } from "../data/time-forms.ts";
 import { Untyped } from "../data/wrappers.ts";
 import { childAt, childrenOf, goTypeOf, type Part } from "../path/part.ts";
@@ -92,7 +92,7 @@ function lengthOf(part: Part): number | undefined {
   if (typeof value === "string") return [...value].length;
   if (Array.isArray(value)) return value.length;
   if (!isRecord(value)) return undefined;
-  return Array.isArray(value.$map) ? value.$map.length : Object.keys(value).length;
+  return isTaggedMap(value) ? value.$map.length : Object.keys(value).length;
 }
 
 const length: Operator = (operand, { refuse, compile }) => {

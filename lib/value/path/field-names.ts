@@ -1,8 +1,9 @@
 // A field has one name in Go and perhaps another on each protocol. A path may use any of them, on any protocol.
-import { fieldRoutes } from "../conform/find-field.ts";
+
 import { fold } from "../conform/suggest.ts";
 import type { Fields } from "../data/shapes.ts";
 import { type FieldRoute, lastOf } from "../type/field-keys.ts";
+import { fieldIndex, fieldTable } from "../type/field-table.ts";
 import { tagOf } from "../type/tags.ts";
 import type { Field, StructType } from "../type/types.ts";
 
@@ -15,7 +16,6 @@ interface Names {
 }
 
 const spellings = new WeakMap<Field, string[]>();
-const names = new WeakMap<StructType, Names>();
 
 /** Its name in Go, and then those in its tags. */
 export function spellingsOf(field: Field): string[] {
@@ -27,21 +27,18 @@ export function spellingsOf(field: Field): string[] {
   return spellings.get(field) as string[];
 }
 
-function namesIn(struct: StructType): Names {
-  const known = names.get(struct);
-  if (known) return known;
+const namesIn = fieldIndex((struct) => {
   const found: Names = { exact: new Map(), folded: new Map() };
   const add = (index: Names["exact"], name: string, route: FieldRoute) =>
     index.set(name, [...new Set(index.get(name)).add(route)]);
-  for (const route of fieldRoutes(struct)) {
+  for (const route of fieldTable(struct).routes) {
     for (const name of spellingsOf(lastOf(route))) {
       add(found.exact, name, route);
       add(found.folded, fold(name), route);
     }
   }
-  names.set(struct, found);
   return found;
-}
+});
 
 /** Every field, promoted ones too, that has a name spelt like this one. */
 export function fieldsLike(struct: StructType, name: string): FieldRoute[] {

@@ -1,11 +1,11 @@
 // What one step of a path means. Selecting, checking, ignoring and redacting all go through here.
 
-import { fieldRoutes } from "../conform/find-field.ts";
 import { fold } from "../conform/suggest.ts";
 import { fromBase64 } from "../data/bytes.ts";
 import { type Fields, isPairs, isRecord, isTaggedMap } from "../data/shapes.ts";
 import { Hidden, Wrapper } from "../data/wrappers.ts";
 import { embeddedStruct, type FieldRoute, lastOf } from "../type/field-keys.ts";
+import { fieldTable } from "../type/field-table.ts";
 import { type Field, type GoType, type StructType, structureOf, withoutPointers } from "../type/types.ts";
 import { jsonIn } from "../well-known/raw-json.ts";
 import { isRawJson } from "../well-known/table.ts";
@@ -137,7 +137,7 @@ function follow(struct: Part, route: FieldRoute): Part | undefined {
 
 function inlined(holder: Part, record: Fields, type: StructType, field: Field): Part | undefined {
   const inner = embeddedStruct(field);
-  const own = new Set<unknown>(inner && [...fieldRoutes(inner)].map(lastOf));
+  const own = new Set<unknown>(inner && [...fieldTable(inner).routes].map(lastOf));
   const entries = Object.entries(record).filter(([key]) => own.has(fieldAtKey(type, record, key)));
   if (entries.length === 0) return undefined;
   return { ...holder, value: Object.fromEntries(entries), type: field.type, isInlined: true };
