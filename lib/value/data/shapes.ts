@@ -1,5 +1,4 @@
 import { inputError } from "../../base/error.ts";
-import { nesting, tooDeep } from "../../base/limits.ts";
 import { fromBase64 } from "./bytes.ts";
 import { Time } from "./time.ts";
 import { Opaque, RawString, Tagged, Untyped, Wrapper } from "./wrappers.ts";
@@ -29,12 +28,20 @@ export function asList(value: unknown): unknown[] | undefined {
   return typed || value instanceof Set ? [...(value as Iterable<unknown>)] : undefined;
 }
 
+export function isPairs(value: unknown): value is [unknown, unknown][] {
+  return Array.isArray(value) && value.every((pair) => Array.isArray(pair) && pair.length === 2);
+}
+
+/** A map whose keys are not all text, as MessagePack and CBOR have them. */
+export function isTaggedMap(value: unknown): value is { $map: [unknown, unknown][] } {
+  return isRecord(value) && isPairs(value.$map) && Object.keys(value).length === 1;
+}
+
 /** The entries of a map in any of its forms: object, Map, or list of pairs. */
 export function asEntries(value: unknown): [unknown, unknown][] | undefined {
   if (value instanceof Map) return [...value];
   if (isRecord(value)) return Object.entries(value).filter(([, item]) => item !== undefined);
-  const isPairs = Array.isArray(value) && value.every((pair) => Array.isArray(pair) && pair.length === 2);
-  return isPairs ? value : undefined;
+  return isPairs(value) ? value : undefined;
 }
 
 const SMALL_INDEX = /^[1-9]\d{1,3}$/;
@@ -106,18 +113,27 @@ export function looksTagged(value: unknown): boolean {
   }
 }
 
-/** Copies the containers in `value`, passing everything else through `convert`. */
-export function mapLeaves(value: unknown, convert: (leaf: unknown) => unknown, depth = 0): unknown {
+/** A map as the MessagePack and CBOR codecs have it: tagged if it would be taken for a list or for another tag. */
+export function asBinaryMap(entries: [unknown, unknown][]): unknown {
+  const map = collectEntries(entries);
+  const { $map, $ext, $tag } = map as Fields;
+  const hasKeyOfTag = $map !== undefined || $ext !== undefined || $tag !== undefined;
+  return Array.isArray(map) || hasKeyOfTag || looksTagged(map) ? { $map: entries } : map;
+}
+
+/** Copies the containers in `value`, passing everything else through `convert`, and so the objects that `isLeaf` picks. */
+export function mapLeaves(
+  value: unknown,
+  convert: (leaf: unknown) => unknown,
+  isLeaf?: (record: Fields) => boolean,
+): unknown {
   if (typeof value !== "object" || value === null) return convert(value);
-  const inner = (item: unknown) => {
-    if (depth >= nesting.limit) throw tooDeep("input");
-    return mapLeaves(item, convert, depth + 1);
-  };
+  const inner = (item: unknown) => mapLeaves(item, convert, isLeaf);
   const list = asList(value);
   if (list) return list.map(inner);
   if (value instanceof Map) return new Map([...value].map(([key, item]) => [inner(key), inner(item)]));
   if (value instanceof Tagged) return new Tagged(value.$type, inner(value.$value), value.concrete);
-  if (!isRecord(value)) return convert(value);
+  if (!isRecord(value) || isLeaf?.(value)) return convert(value);
   const copy: Fields = {};
   for (const key of Object.keys(value)) setField(copy, key, inner(value[key]));
   return copy;

@@ -1,11 +1,11 @@
 // What one step of a path means. Selecting, checking, ignoring and redacting all go through here.
 
-import { fieldRoutes } from "../conform/find-field.ts";
 import { fold } from "../conform/suggest.ts";
 import { fromBase64 } from "../data/bytes.ts";
-import { type Fields, isRecord } from "../data/shapes.ts";
+import { type Fields, isPairs, isRecord, isTaggedMap } from "../data/shapes.ts";
 import { Hidden, Wrapper } from "../data/wrappers.ts";
 import { embeddedStruct, type FieldRoute, lastOf } from "../type/field-keys.ts";
+import { fieldTable } from "../type/field-table.ts";
 import { type Field, type GoType, type StructType, structureOf, withoutPointers } from "../type/types.ts";
 import { jsonIn } from "../well-known/raw-json.ts";
 import { isRawJson } from "../well-known/table.ts";
@@ -102,15 +102,6 @@ export function heldBy(part: Part): Part | undefined {
   return record && member(part, record, "$value");
 }
 
-function isPairs(value: unknown): value is [unknown, unknown][] {
-  return Array.isArray(value) && value.every((pair) => Array.isArray(pair) && pair.length === 2);
-}
-
-/** A map whose keys are not all text, as MessagePack and CBOR have them. */
-export function isTaggedMap(value: unknown): value is { $map: [unknown, unknown][] } {
-  return isRecord(value) && isPairs(value.$map) && Object.keys(value).length === 1;
-}
-
 /** The values of a map that prints as pairs, each named by its key. */
 function pairedValues(map: Part): Part[] | undefined {
   const { value } = map;
@@ -146,7 +137,7 @@ function follow(struct: Part, route: FieldRoute): Part | undefined {
 
 function inlined(holder: Part, record: Fields, type: StructType, field: Field): Part | undefined {
   const inner = embeddedStruct(field);
-  const own = new Set<unknown>(inner && [...fieldRoutes(inner)].map(lastOf));
+  const own = new Set<unknown>(inner && [...fieldTable(inner).routes].map(lastOf));
   const entries = Object.entries(record).filter(([key]) => own.has(fieldAtKey(type, record, key)));
   if (entries.length === 0) return undefined;
   return { ...holder, value: Object.fromEntries(entries), type: field.type, isInlined: true };

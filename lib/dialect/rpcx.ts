@@ -5,10 +5,11 @@ import {
   type FieldRoute,
   keyCandidates,
   shallowest,
-} from "../../value/type/field-keys.ts";
-import { tagOf } from "../../value/type/tags.ts";
-import { isExportedName, type StructType, withoutPointers } from "../../value/type/types.ts";
-import { type Decoding, ENCODING_JSON, type GoDecoder, ownMethod, remembered } from "../go-decoder.ts";
+} from "../value/type/field-keys.ts";
+import { fieldIndex } from "../value/type/field-table.ts";
+import { tagOf } from "../value/type/tags.ts";
+import { isExportedName, type StructType, withoutPointers } from "../value/type/types.ts";
+import { type Decoding, type Dialect, ENCODING_JSON, ownMethod } from "./dialect.ts";
 
 /**
  * An embedded struct is inlined unless one of its keys is taken by then, and is also known by its own name.
@@ -39,12 +40,12 @@ function vmihailencoKeys(
   return { keys, listed };
 }
 
-const VMIHAILENCO: GoDecoder = {
+const VMIHAILENCO: Dialect = {
   name: "vmihailenco/msgpack",
   format: "msgpack",
   tellsFloatSizes: true,
   methods: ["msgpack", "binary", "text"],
-  keysOf: remembered((type) => vmihailencoKeys(type, [type]).keys),
+  keysOf: fieldIndex((type) => vmihailencoKeys(type, [type]).keys),
 };
 
 /** The generator can be told to use another tag, so the keys that its code looks for say which it was. */
@@ -61,13 +62,13 @@ function msgpKeys(type: StructType): FieldKeys {
   return byJson.size > known(usual).size ? byJson : known(usual);
 }
 
-const TINYLIB_MSGP: GoDecoder = {
+const TINYLIB_MSGP: Dialect = {
   name: "tinylib/msgp",
   format: "msgpack",
   tellsFloatSizes: true,
   methods: [],
   refusesNil: true,
-  keysOf: remembered(msgpKeys),
+  keysOf: fieldIndex(msgpKeys),
 };
 
 export const DECODING: Decoding = {
