@@ -1,10 +1,11 @@
-// Runs every test on Bun, and a few on Deno, Node and the executable: npm test -- [PART OF A PATH]...
-// With TEST_MATRIX=1, each of those runs every test that it can.
+// Runs the quick suite: npm test -- [PART OF A PATH]...
+// With --full, it runs every test on every runtime. With --rest too, it leaves out the files that the quick suite ran whole.
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { availableParallelism, constants } from "node:os";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import { type Job, planJobs } from "./test/plan.ts";
+import { fullJobs, isInQuickSuite, type Job, missingFiles, quickJobs } from "./test/plan.ts";
 import { killAllGroups, type Outcome, runInGroup } from "./test/process.ts";
 import type { Counts } from "./test/runtimes.ts";
 
@@ -13,8 +14,12 @@ const NO_GO =
 /** Generous, since a file may have to download and compile Go modules or npm packages. */
 const FILE_LIMIT_SECONDS = Number(process.env.TEST_FILE_SECONDS ?? 600);
 const BUILD_LIMIT_SECONDS = 1800;
-/** One more than the cores, since a test spends part of its time waiting. */
-const LANES = Number(process.env.TEST_JOBS ?? availableParallelism() + 1);
+/** More than the cores, since a test spends part of its time waiting. */
+const LANES = Number(process.env.TEST_JOBS ?? availableParallelism() + 2);
+
+const words = process.argv.slice(2);
+const [isFull, isRest] = [words.includes("--full"), words.includes("--rest")];
+const pathParts = words.filter((word) => word !== "--full" && word !== "--rest");
 
 const totals: Counts = { passed: 0, failed: 0, skipped: 0 };
 const failures: string[] = [];
@@ -36,14 +41,14 @@ function buildOnce(script: string): Promise<Outcome> {
   return build;
 }
 
-async function runJob({ file, runtime }: Job): Promise<void> {
+async function runJob({ file, runtime, leftOut, env }: Job): Promise<void> {
   const name = `${file} (${runtime.name})`;
   const build = runtime.buildScript && (await buildOnce(runtime.buildScript));
   if (build && !build.succeeded) return recordFailure(`${runtime.buildScript}, for ${name}`, build.output);
 
   const startedAt = performance.now();
-  const { succeeded, output } = await runInGroup(runtime.command(file), {
-    env: { TEST_COMMAND: "", ...runtime.env, TEST_PEERS_BUILT: "1" },
+  const { succeeded, output } = await runInGroup(runtime.command(file, leftOut), {
+    env: { TEST_COMMAND: "", ...runtime.env, ...env },
     limitSeconds: FILE_LIMIT_SECONDS,
   });
   const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
@@ -65,30 +70,37 @@ async function runSideBySide(jobs: Job[]): Promise<void> {
   await Promise.all(Array.from({ length: LANES }, runLane));
 }
 
-function chosenJobs(pathParts: string[]): Job[] {
-  const files = [...new Bun.Glob("test/**/*.test.{ts,tsx}").scanSync()].sort();
-  const jobs = planJobs(files, process.env.TEST_MATRIX === "1");
-  if (pathParts.length === 0) return jobs;
-  return jobs.filter(({ file }) => pathParts.some((part) => file.includes(part)));
+function chosenJobs(files: string[]): Job[] {
+  const isChosen = (file: string) => pathParts.length === 0 || pathParts.some((part) => file.includes(part));
+  const chosen = files.filter(isChosen);
+  if (!isFull) return quickJobs(chosen);
+  return fullJobs(chosen).filter((job) => !(isRest && isInQuickSuite(job)));
 }
 
-function buildPeers(): Promise<Outcome> {
-  const command = ["go", "build", "-o", ".bin/", "./..."];
-  return runInGroup(command, { cwd: "test/peers", limitSeconds: BUILD_LIMIT_SECONDS });
+/** Each file builds the peers that it needs. But in a fresh clone, files side by side would compile the same packages. */
+async function buildAllPeers(): Promise<void> {
+  console.log("Building the Go peers...");
+  const command = ["go", "build", "-buildvcs=false", "-o", ".bin/", "./..."];
+  const { succeeded, output } = await runInGroup(command, {
+    cwd: "test/peers",
+    limitSeconds: BUILD_LIMIT_SECONDS,
+  });
+  if (!succeeded) recordFailure("the Go peers", output);
 }
 
 async function runSuite(hasGo: boolean): Promise<void> {
   if (!(LANES >= 1 && FILE_LIMIT_SECONDS > 0))
     return recordFailure("the settings", "TEST_JOBS and TEST_FILE_SECONDS must be positive numbers.");
-  const jobs = chosenJobs(process.argv.slice(2));
-  if (jobs.length === 0) return recordFailure("the choice of files", "No test file has such a path.");
-  if (hasGo) {
-    console.log("Building the Go peers...");
-    const { succeeded, output } = await buildPeers();
-    if (!succeeded) return recordFailure("the Go peers", output);
-  } else if (process.env.TEST_NO_SKIPS) {
-    return recordFailure("the Go peers", "Go is not installed.");
+  if (!hasGo && process.env.TEST_NO_SKIPS) return recordFailure("the Go peers", "Go is not installed.");
+  const files = [...new Bun.Glob("test/**/*.test.{ts,tsx}").scanSync()].sort();
+  for (const file of missingFiles(files))
+    recordFailure("the plan", `scripts/test/ names ${file}, which does not exist.`);
+  const jobs = chosenJobs(files);
+  if (jobs.length === 0) {
+    const hint = isFull ? "" : " A few files are only in npm run test:full.";
+    return recordFailure("the choice of files", `No test file of this suite has such a path.${hint}`);
   }
+  if (hasGo && pathParts.length === 0 && !existsSync("test/peers/.bin")) await buildAllPeers();
   await runSideBySide(jobs);
 }
 

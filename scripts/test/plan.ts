@@ -1,56 +1,44 @@
-import { BUN, DENO, EXECUTABLE, NODE, type Runtime } from "./runtimes.ts";
+import { FEWER_ROUNDS, LEFT_OUT_FILES, LEFT_OUT_TESTS } from "./quick.ts";
+import { BUN, RUNTIMES, type Runtime } from "./runtimes.ts";
 
 export interface Job {
   file: string;
   runtime: Runtime;
+  /** Matches the names of the tests that are not to run. */
+  leftOut?: RegExp;
+  env?: Record<string, string>;
 }
 
-/** Longest first, so that no core is left with a long file at the end. All others take a few seconds. */
-const SLOW_FILES = [
-  "test/package/install.test.ts",
-  "test/lib/schema/generated.test.ts",
-  "test/package/typed-client.test.ts",
-  "test/package/contents.test.ts",
-  "test/cli/commands/call/values.test.ts",
-  "test/lib/schema/real-types.test.ts",
-  "test/lib/schema/real-types-executable.test.ts",
-  "test/faults/proxy.test.ts",
-  "test/lib/protocol/every-protocol.test.ts",
-  "test/lib/generate/real-types.test.ts",
-  "test/lib/schema/saved.test.ts",
-  "test/lib/schema/executable.test.ts",
-  "test/lib/schema/damaged-executable.test.ts",
-  "test/cli/target/reflection.test.ts",
-  "test/cli/commands/call/call.test.ts",
-  "test/cli/commands/batch/batch.test.ts",
-  "test/lib/client/many-types.test.ts",
-  "test/cli/app/children.test.ts",
-];
-
-/** The docs' examples, and what differs between runtimes: the terminal, sockets, TLS, and what a build embeds. */
-const COMMAND_SMOKE = ["test/docs/examples.test.ts", "test/cli/commands/repl/terminal.test.ts"];
-const SMOKE_FILES = new Map([
-  [DENO, [...COMMAND_SMOKE, "test/lib/protocol/every-protocol.test.ts"]],
-  [NODE, [...COMMAND_SMOKE, "test/cli/target/nginx.test.ts"]],
-  [
-    EXECUTABLE,
-    [...COMMAND_SMOKE, "test/cli/commands/serve/serve.test.ts", "test/cli/commands/describe.test.ts"],
-  ],
-]);
-
-function filesFor(runtime: Runtime, allFiles: string[], isWholeMatrix: boolean): string[] {
-  const smokeFiles = SMOKE_FILES.get(runtime);
-  if (smokeFiles && !isWholeMatrix) return smokeFiles;
-  return allFiles.filter((file) => runtime.folders.some((folder) => file.startsWith(folder)));
-}
+/** A file that the quick suite cuts is a long one. These start first, so that no core is left with one at the end. */
+const LONG_FILES = [...LEFT_OUT_FILES, ...Object.keys(FEWER_ROUNDS), ...Object.keys(LEFT_OUT_TESTS)];
 
 function rankOf({ file }: Job): number {
-  return SLOW_FILES.includes(file) ? SLOW_FILES.indexOf(file) : SLOW_FILES.length;
+  return LONG_FILES.includes(file) ? LONG_FILES.indexOf(file) : LONG_FILES.length;
 }
 
-/** Each file on each runtime that it is to run on, in the order in which to start them. */
-export function planJobs(allFiles: string[], isWholeMatrix: boolean): Job[] {
-  return [BUN, DENO, NODE, EXECUTABLE]
-    .flatMap((runtime) => filesFor(runtime, allFiles, isWholeMatrix).map((file) => ({ file, runtime })))
-    .sort((a, b) => rankOf(a) - rankOf(b));
+const longestFirst = (jobs: Job[]) => jobs.sort((a, b) => rankOf(a) - rankOf(b));
+
+export function quickJobs(files: string[]): Job[] {
+  const jobs = files
+    .filter((file) => !LEFT_OUT_FILES.includes(file))
+    .map((file) => ({ file, runtime: BUN, leftOut: LEFT_OUT_TESTS[file], env: FEWER_ROUNDS[file] }));
+  return longestFirst(jobs);
+}
+
+/** Each file on each runtime where it means something. */
+export function fullJobs(files: string[]): Job[] {
+  const jobs = RUNTIMES.flatMap((runtime) =>
+    files
+      .filter((file) => runtime.paths.some((path) => file.startsWith(path)))
+      .map((file) => ({ file, runtime })),
+  );
+  return longestFirst(jobs);
+}
+
+export const isInQuickSuite = ({ file, runtime }: Job) => runtime === BUN && !LONG_FILES.includes(file);
+
+/** The files that the plan names, and that have been moved or deleted since. */
+export function missingFiles(files: string[]): string[] {
+  const named = [...LONG_FILES, ...RUNTIMES.flatMap(({ paths }) => paths)];
+  return named.filter((path) => !files.some((file) => file.startsWith(path)));
 }

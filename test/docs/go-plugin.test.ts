@@ -4,10 +4,10 @@ import { chmodSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { fails, libraryPath, quote, RUNTIME, shellWithRpc, startRpc } from "../support/command.ts";
+import { fails, libraryPath, quote, shellWithRpc, startRpc } from "../support/command.ts";
 import { describeGo, peerPath } from "../support/go.ts";
 import { isRunning } from "../support/plugin.ts";
-import { ROOT, run, start, until } from "../support/process.ts";
+import { ROOT, RUNTIME, run, start, until } from "../support/process.ts";
 
 const PAGE = readFileSync(join(ROOT, "docs/go-plugin.md"), "utf8");
 const blocks = (language) =>

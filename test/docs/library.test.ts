@@ -4,8 +4,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { readSchema } from "../../lib/mod.ts";
-import { assertCompiles, loadGenerated, writeSource } from "../lib/generate/support.ts";
 import { shellWithRpc } from "../support/command.ts";
+import { assertCompiles, loadGenerated, writeSource } from "../support/generated.ts";
 import { describeGo } from "../support/go.ts";
 import { ROOT, tempDir } from "../support/process.ts";
 

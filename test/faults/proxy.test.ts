@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { RUNTIME } from "../support/command.ts";
 import { describeGo, startPeer } from "../support/go.ts";
-import { ROOT, run } from "../support/process.ts";
+import { ROOT, RUNTIME, run } from "../support/process.ts";
 
 describeGo("a conversation that is cut, stalled or dribbled at every byte", () => {
   for (const [scheme, ...peer] of [

@@ -1,13 +1,31 @@
 // Builds what a test runs, when it is missing or older than its source. Each build is made under another name and
 // then renamed, so that test files which run side by side need no lock and never see half of one.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { ROOT, tool } from "./process.ts";
 
 export const PEERS = join(ROOT, "test/peers");
 const BUNDLES = join(ROOT, "test/.bundles");
-const COMMAND_SOURCES = ["bin", "cli", "lib", "scripts", "package.json", "package-lock.json", "tsconfig.json"];
+const COMMAND_SOURCES = [
+  "bin",
+  "cli",
+  "lib",
+  "scripts/build",
+  "scripts/test/bundle.ts",
+  "package.json",
+  "package-lock.json",
+  "tsconfig.json",
+];
 /** A test that began before the source changed may still be using an older bundle. */
 const KEEP_BUNDLES_MS = 3_600_000;
 
@@ -26,11 +44,9 @@ function lastChangeOf(paths) {
   return Math.max(0, ...times);
 }
 
-const lastChangeOfCommand = () => lastChangeOf(COMMAND_SOURCES.map((name) => join(ROOT, name)));
 const isNewerThan = (path, time) => existsSync(path) && statSync(path).mtimeMs > time;
-const runScript = (...words) => execFileSync(tool("bun"), words, { cwd: ROOT, stdio: "pipe" });
 
-let lastChangeOfPeers;
+let lastChangeOfPeers = null;
 
 /** The path of a Go program in `.bin`, built from a folder of `test/peers`. */
 export function goProgram(name, folder, flags = [], env = {}) {
@@ -61,14 +77,15 @@ function removeOldBundles() {
 
 /** A folder like the package's `dist`, without the type declarations. Each state of the source has its own. */
 export function bundle() {
-  const folder = join(BUNDLES, `${Math.floor(lastChangeOfCommand())}`);
+  const lastChange = lastChangeOf(COMMAND_SOURCES.map((name) => join(ROOT, name)));
+  const folder = join(BUNDLES, `${Math.floor(lastChange)}`);
   if (existsSync(folder)) return join(folder, "dist");
 
   const draft = `${folder}.${process.pid}`;
   mkdirSync(BUNDLES, { recursive: true });
   removeOldBundles();
   try {
-    runScript("scripts/test/bundle.ts", draft);
+    execFileSync(tool("bun"), ["scripts/test/bundle.ts", draft], { cwd: ROOT, stdio: "pipe" });
     renameSync(draft, folder);
   } catch (error) {
     const wasBuiltMeanwhile = existsSync(folder);

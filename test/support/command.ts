@@ -2,10 +2,7 @@ import assert from "node:assert/strict";
 import { chmodSync } from "node:fs";
 import { join } from "node:path";
 import { bundle } from "./builds.ts";
-import { ROOT, run, start, tempDir } from "./process.ts";
-
-/** How to run a source file on the runtime that runs the tests. */
-export const RUNTIME = typeof Deno === "undefined" ? [process.execPath] : [process.execPath, "run", "-A"];
+import { ROOT, RUNTIME, run, start, tempDir } from "./process.ts";
 
 const FORMS = {
   bundle: () => [...RUNTIME, join(bundle(), "rpc.js")],

@@ -8,6 +8,9 @@ import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
+/** How to run a source file on the runtime that runs the tests. */
+export const RUNTIME = typeof Deno === "undefined" ? [process.execPath] : [process.execPath, "run", "-A"];
+
 export const tool = (name) => join(ROOT, "node_modules/.bin", name);
 
 /** The user's own settings must not reach a test. */
@@ -41,9 +44,9 @@ export function start([program, ...args], { env, cwd, input } = {}) {
     await result;
   };
   const lines = async (count) => {
-    await until(() => ended || output().stdout.split("\n").length > count);
-    if (output().stdout.split("\n").length <= count)
-      throw new Error(`${program} ended early: ${output().stderr}`);
+    const hasLines = () => output().stdout.split("\n").length > count;
+    while (!hasLines() && !ended) await Promise.race([once(child.stdout, "data"), result]);
+    if (!hasLines()) throw new Error(`${program} ended early: ${output().stderr}`);
     return output().stdout.split("\n").slice(0, count);
   };
   return { child, output, result, lines, stop, [Symbol.asyncDispose]: stop };
@@ -54,6 +57,11 @@ export function run(command, options = {}) {
 }
 
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Lets the event loop go round, so that all that needs no timer and no other process has happened. */
+export async function turns(count = 10) {
+  for (let turn = 0; turn < count; turn++) await new Promise((resolve) => setImmediate(resolve));
+}
 
 /** Polls until `holds` gives something truthy, and returns that. */
 export async function until(holds, explain = () => String(holds)) {
@@ -91,7 +99,8 @@ const installed = new Map();
 /** A group of tests that need other programs. Without them it is skipped, loudly; in CI it fails. */
 export function describeWith(programs, name, define) {
   for (const program of programs)
-    if (!installed.has(program)) installed.set(program, spawnSync("sh", ["-c", `command -v ${program}`]).status === 0);
+    if (!installed.has(program))
+      installed.set(program, spawnSync("sh", ["-c", `command -v ${program}`]).status === 0);
   const missing = programs.filter((program) => !installed.get(program));
   if (missing.length === 0) return describe(name, define);
   const reason = `SKIPPED, because ${missing.join(" and ")} is not installed: ${name}`;

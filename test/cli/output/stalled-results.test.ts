@@ -11,8 +11,8 @@ import { succeeds } from "../../support/command.ts";
 import { describeGo, sharedPeer } from "../../support/go.ts";
 import { greeterAddress, isRunning } from "../../support/plugin.ts";
 import { tempDir, until } from "../../support/process.ts";
-import { jsonLines } from "../commands/proxy/support.ts";
-import { startStalled } from "./support.ts";
+import { jsonLines } from "../../support/services.ts";
+import { startStalled } from "../../support/stalled.ts";
 
 const ROWS = "Test.Rows N=20000\n";
 const GAVE_UP = /the last \d+ bytes for stdout were not written/;

@@ -8,8 +8,8 @@ import { rpc } from "../../support/command.ts";
 import { describeGo, sharedPeer } from "../../support/go.ts";
 import { tempDir, until } from "../../support/process.ts";
 import { UNTIL_WOKEN } from "../../support/servers.ts";
-import { jsonLines, recordedCalls, startProxy } from "../commands/proxy/support.ts";
-import { startStalled } from "./support.ts";
+import { jsonLines, recordedCalls, startProxy } from "../../support/services.ts";
+import { startStalled } from "../../support/stalled.ts";
 
 const MODULE = `
 export const Log = {

@@ -6,7 +6,7 @@ import { after, before, describe, test } from "node:test";
 import { rpc, succeeds } from "../../support/command.ts";
 import { describeGo, PEERS, peerPath, sharedPeer, startPeer } from "../../support/go.ts";
 import { run, tempDir } from "../../support/process.ts";
-import { jsonLines, placeOf, startProxy } from "../commands/proxy/support.ts";
+import { jsonLines, placeOf, startProxy } from "../../support/services.ts";
 
 const SOURCE = join(PEERS, "ledger");
 const SCHEMES = { gob: "tcp", jsonrpc: "jsonrpc", msgpack: "msgpack" };

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { rpc, succeeds } from "../../support/command.ts";
 import { describeGo, PEERS, sharedPeer, startPeer } from "../../support/go.ts";
 import { tempDir } from "../../support/process.ts";
-import { jsonLines, startProxy, startServe } from "../commands/proxy/support.ts";
+import { jsonLines, startProxy, startServe } from "../../support/services.ts";
 
 const TYPES = ["--go", join(PEERS, "ledger")];
 /** A path, what it leads to, and another value. */

@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { fails } from "../../support/command.ts";
 import { describeGo, PEERS, peerPath } from "../../support/go.ts";
 import { run, tempDir } from "../../support/process.ts";
-import { placeOf, startServe } from "../commands/proxy/support.ts";
+import { placeOf, startServe } from "../../support/services.ts";
 
 const SHOP = ["--go", join(PEERS, "shop")];
 const cannedFor = (pattern) =>

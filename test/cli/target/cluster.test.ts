@@ -3,10 +3,10 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { Client, Server } from "../../../lib/mod.ts";
-import { describeRegistries, shared, startEtcd, startRedis, tally } from "../../lib/cluster/registries.ts";
 import { fails, rpc, startRpc, succeeds } from "../../support/command.ts";
 import { certificates, PEERS } from "../../support/go.ts";
 import { tempDir, until } from "../../support/process.ts";
+import { describeRegistries, shared, startEtcd, startRedis, tally } from "../../support/registries.ts";
 import { freePort, portOf } from "../../support/servers.ts";
 
 const jsonLines = (text) =>

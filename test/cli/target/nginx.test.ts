@@ -2,11 +2,11 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { after, before, test } from "node:test";
-import { logOf } from "../../lib/transport/web.ts";
 import { fails, rpc, succeeds } from "../../support/command.ts";
 import { certificates, sharedPeer, startPeer } from "../../support/go.ts";
 import { describeWith, start, until } from "../../support/process.ts";
 import { freePort } from "../../support/servers.ts";
+import { logOf } from "../../support/web.ts";
 
 const MULTIPLY = ["Arith.Multiply", '{"A":7,"B":8}'];
 

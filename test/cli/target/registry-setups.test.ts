@@ -2,10 +2,10 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
-import { describeRegistries, startEtcd, startNode, startRedis } from "../../lib/cluster/registries.ts";
 import { fails, startRpc, succeeds } from "../../support/command.ts";
 import { certificates, peerPath } from "../../support/go.ts";
 import { describeWith, run, tempDir, until } from "../../support/process.ts";
+import { describeRegistries, startEtcd, startNode, startRedis } from "../../support/registries.ts";
 import { freePort } from "../../support/servers.ts";
 
 const CANNED = { "node.json": '{"Node.Where":"ours"}' };

@@ -5,8 +5,8 @@ import { Duplex } from "node:stream";
 import { describe, test } from "node:test";
 import { Client, demoServer, dial, RpcError } from "../../../lib/mod.ts";
 import { describeGo, sharedPeer, startPeer } from "../../support/go.ts";
-import { sleep, until, withEnoughTime } from "../../support/process.ts";
-import { freePort, inMemory, portOf, rawServer } from "../../support/servers.ts";
+import { turns, until, withEnoughTime } from "../../support/process.ts";
+import { freePort, inMemory, portOf, rawServer, UNTIL_WOKEN, wakeUp } from "../../support/servers.ts";
 
 /** A stream that records each write, and finishes it only when told to. */
 function recorder(highWaterMark) {
@@ -46,10 +46,12 @@ describeGo("Client against Go", () => {
 
   test("a slow call that thousands overtake still gets its own reply", async () => {
     await using client = await connectToGo();
-    const slow = ["a", "b"].map((Key) => client.call("Test.Sleep", { Ms: 300, Key }));
+    const slow = ["a", "b"].map((Key) => client.call("Test.Sleep", { Ms: UNTIL_WOKEN, Key }));
     const numbers = Array.from({ length: 3000 }, (_, A) => A);
     const quick = numbers.map((A) => client.call("Arith.Multiply", { A, B: 1 }));
-    assert.deepEqual(await Promise.all([...slow, ...quick]), ["a", "b", ...numbers]);
+    assert.deepEqual(await Promise.all(quick), numbers);
+    for (const key of ["a", "b"]) await client.call("Test.Count", { Key: wakeUp(key) });
+    assert.deepEqual(await Promise.all(slow), ["a", "b"]);
   });
 
   test("requests that the socket takes only in part arrive whole", async () => {
@@ -61,7 +63,7 @@ describeGo("Client against Go", () => {
     process.kill(peer.child.pid, "SIGSTOP");
     for (const text of texts) {
       calls.push(client.call("Types.Text", text));
-      await sleep(1);
+      await turns(1);
     }
     process.kill(peer.child.pid, "SIGCONT");
     assert.ok((await Promise.all(calls)).every((reply, i) => reply === texts[i]));
@@ -116,9 +118,10 @@ describeGo("Client against Go", () => {
 
   test("retry keeps connecting until the server is up", async () => {
     const port = await freePort();
-    await using client = new Client(`:${port}`, { retry: 20 });
+    const traces = [];
+    await using client = new Client(`:${port}`, { retry: 20, onTrace: (line) => traces.push(line) });
     const call = client.go("Test.Count", { Key: "k" });
-    await sleep(50);
+    await until(() => traces.some((line) => /again/.test(line)));
     await using _late = await startPeer("netrpc", "-port", `${port}`);
     assert.equal((await call.done).reply, 1);
   });
@@ -157,7 +160,7 @@ describe("Client", () => {
       if (i % 10 === 0) await null;
     }
     await until(() => writes.length > 0);
-    await sleep(5);
+    await turns();
     assert.equal(writes.length, 1);
     assert.equal(writes[0].chunk.toString("latin1").split("S.Method").length - 1, 100);
   });
@@ -169,7 +172,7 @@ describe("Client", () => {
     await until(() => writes.length > 0);
     const [expired] = [client.go("S.Expired", 1, { timeout: 10 }), client.go("S.Last", 1)];
     assert.deepEqual([(await expired.done).error.code, expired.error.sent], ["timeout", false]);
-    assert.equal(await Promise.race([client.ready().then(() => "ready"), sleep(5)]), undefined);
+    assert.equal(await Promise.race([client.ready().then(() => "ready"), turns()]), undefined);
     writes[0].done();
     await until(() => writes.length === 2);
     assert.match(writes[1].chunk.toString("latin1"), /S\.Last/);

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { Client, Server, t } from "../../../lib/mod.ts";
+import { assertCompiles, writeSource } from "../../support/generated.ts";
 import { tempDir } from "../../support/process.ts";
 import { inMemory } from "../../support/servers.ts";
-import { assertCompiles, writeSource } from "../generate/support.ts";
 
 const FIELDS = `{
   UserID: t.int, Ratio: t.float64, Name: t.string, On: t.bool, When: t.time, Wait: t.duration, Total: t.bigInt,

@@ -3,8 +3,15 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Client, dial } from "../../../lib/mod.ts";
 import { certificates } from "../../support/go.ts";
+import {
+  answers,
+  describeRegistries,
+  shared,
+  startEtcd,
+  startNode,
+  startRedis,
+} from "../../support/registries.ts";
 import { rawServer } from "../../support/servers.ts";
-import { answers, describeRegistries, shared, startEtcd, startNode, startRedis } from "./registries.ts";
 
 const PASSWORD = "s3cr/t@pass";
 const ESCAPED = encodeURIComponent(PASSWORD);

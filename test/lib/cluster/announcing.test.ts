@@ -4,8 +4,8 @@ import { test } from "node:test";
 import { Client, Server } from "../../../lib/mod.ts";
 import { peerPath } from "../../support/go.ts";
 import { run, until } from "../../support/process.ts";
+import { describeRegistries, shared, startEtcd, startRedis } from "../../support/registries.ts";
 import { portOf } from "../../support/servers.ts";
-import { describeRegistries, shared, startEtcd, startRedis } from "./registries.ts";
 
 async function listening(address = "rpcx://127.0.0.1:0") {
   const server = new Server().register("Node", { Where: () => "ours" });

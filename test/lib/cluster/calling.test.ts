@@ -5,8 +5,8 @@ import { test } from "node:test";
 import { Rotation } from "../../../lib/cluster/rotation.ts";
 import { Client, detect, dial } from "../../../lib/mod.ts";
 import { tempDir, until, withEnoughTime } from "../../support/process.ts";
+import { answers, describeRegistries, shared, startRedis, tally } from "../../support/registries.ts";
 import { freePort, rawServer } from "../../support/servers.ts";
-import { answers, describeRegistries, shared, startRedis, tally } from "./registries.ts";
 
 const unsent = (message, hint = /./) => ({ code: "connection", sent: false, message, hint });
 const linesOf = (path) => readFileSync(path, "utf8").split("\n").slice(0, -1);

@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { Absentees, GRACE_MS } from "../../../lib/cluster/absentees.ts";
 import { dial } from "../../../lib/mod.ts";
 import { sleep, until } from "../../support/process.ts";
-import { answers, describeRegistries, startEtcd, startNode, startRedis } from "./registries.ts";
+import { answers, describeRegistries, startEtcd, startNode, startRedis } from "../../support/registries.ts";
 
 async function watchedClient(address, options) {
   const notes = [];

@@ -5,8 +5,8 @@ import { test } from "node:test";
 import { Switchboard } from "../../../lib/cluster/switchboard.ts";
 import { Client } from "../../../lib/mod.ts";
 import { tempDir, until } from "../../support/process.ts";
+import { answers, describeRegistries, startRedis } from "../../support/registries.ts";
 import { freePort } from "../../support/servers.ts";
-import { answers, describeRegistries, startRedis } from "./registries.ts";
 
 describeRegistries("a switchboard", () => {
   test("routes each request by its service, and hangs up when a server dies owing a reply", async () => {

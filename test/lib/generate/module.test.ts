@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { describe, test } from "node:test";
 import { generateModule } from "../../../lib/generate/typescript-module.ts";
 import { Client, dial, method, parseType, readSchema, Server, Tagged, Time, t } from "../../../lib/mod.ts";
+import { assertCompiles, loadGenerated, writeSource } from "../../support/generated.ts";
 import { describeGo, PEERS, peerPath, startPeer } from "../../support/go.ts";
 import { ROOT, run, tempDir } from "../../support/process.ts";
 import { inMemory } from "../../support/servers.ts";
-import { readTree } from "../schema/source-tree.ts";
-import { assertCompiles, loadGenerated, writeSource } from "./support.ts";
+import { readTree } from "../../support/source-tree.ts";
 
 const LIBRARY_TREE = {
   "app/go.mod": "module example.com/app\n",

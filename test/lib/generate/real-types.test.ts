@@ -2,10 +2,16 @@
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import { Client, parseJson, readSchema, Server } from "../../../lib/mod.ts";
+import {
+  assertCompiles,
+  loadGenerated,
+  SOURCE_PRELUDE,
+  sourceOf,
+  writeSource,
+} from "../../support/generated.ts";
 import { describeGo, peerPath } from "../../support/go.ts";
 import { MODES, SEED, startOracle, VALUES } from "../../support/oracle.ts";
 import { tempDir } from "../../support/process.ts";
-import { assertCompiles, loadGenerated, SOURCE_PRELUDE, sourceOf, writeSource } from "./support.ts";
 
 const PROTOCOLS = MODES.filter(([, hasSchema]) => hasSchema).map(([protocol]) => protocol);
 const HALF = Math.ceil(VALUES / 2);

@@ -66,7 +66,7 @@ for (const scheme of ["qtalk", "duplex"]) {
     test("over a child's stdio", async () => {
       await using client = await dial(`${scheme}+stdio://${quote(peerPath(scheme))} -over stdio`);
       assert.equal(await client.call("add", [1.5, 1]), 2.5);
-      await using broken = await dial(`${scheme}+stdio://sleep 0.2; exit 7`);
+      await using broken = await dial(`${scheme}+stdio://head -c 1 > /dev/null; exit 7`);
       await assert.rejects(broken.call("add"), { code: "connection", message: /exited with code 7/ });
     });
 

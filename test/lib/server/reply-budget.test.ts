@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { connect, createServer } from "node:net";
 import { test } from "node:test";
 import { dial, loopbackPair, method, Server, t } from "../../../lib/mod.ts";
-import { sleep, until } from "../../support/process.ts";
+import { turns, until } from "../../support/process.ts";
 
 const CALLS = 64;
 const MEGABYTE = "x".repeat(1024 * 1024);
@@ -61,7 +61,7 @@ for (const scheme of ["gob", "gob+yamux", "jsonrpc", "jsonrpc2+ws", "lsp", "msgp
   test(`${scheme}: calls wait until the client reads, and then each runs once`, () =>
     checkHeldBack(scheme, () => {}));
 
-test("so do calls whose handlers take a moment", () => checkHeldBack("gob", () => sleep(5)));
+test("so do calls whose handlers take a moment", () => checkHeldBack("gob", () => turns()));
 
 test("so do calls of a method whose replies were short before", () =>
   checkHeldBack("gob", () => {}, { warmUp: true }));

@@ -5,7 +5,7 @@ import { connect } from "node:net";
 import { describe, test } from "node:test";
 import { Client, dial, GobEncoder, loopbackPair, Server, t } from "../../../lib/mod.ts";
 import { certificates, describeGo, runGoClient } from "../../support/go.ts";
-import { sleep, until } from "../../support/process.ts";
+import { turns, until } from "../../support/process.ts";
 import { inMemory, portOf, testServer, UNTIL_WOKEN, wakeUp } from "../../support/servers.ts";
 
 async function rawClient(address) {
@@ -155,7 +155,7 @@ describe("serving", () => {
       afterWrite: () => Promise.reject("oops"),
     };
     const server = new Server({ auth: () => events.push("auth"), onError: (error) => errors.push(error) })
-      .register("echo", (n) => events.push("call") && sleep(1).then(() => n))
+      .register("echo", (n) => events.push("call") && turns(1).then(() => n))
       .addPlugin(Object.fromEntries(hooks.map((name) => [name, log(name)])))
       .addPlugin(doubler);
     const client = await inMemory(server, { protocol: "msgpack" });
@@ -208,26 +208,35 @@ describe("serving", () => {
   });
 
   test("a client that has finished writing still gets its replies", async () => {
-    await using server = new Server().register("slow", () => sleep(30).then(() => "late reply"));
+    const reply = Promise.withResolvers();
+    await using server = new Server().register("slow", () => reply.promise);
     const socket = connect({
       port: portOf(await server.listen(":0")),
       host: "127.0.0.1",
       allowHalfOpen: true,
     });
-    socket.end(requests("slow", 1));
+    await once(socket.end(requests("slow", 1)), "finish");
+    await until(() => server.lookup("slow").calls === 1);
+    // The end of the stream has arrived by now, and these turns let the server see it.
+    await turns();
+    reply.resolve("late reply");
     assert.match(Buffer.concat(await socket.toArray()).toString("latin1"), /late reply/);
   });
 
   for (const cap of ["maxCallsPerConnection", "maxCalls"]) {
     test(`${cap} caps the calls in flight`, async () => {
-      const load = { now: 0, most: 0 };
+      const [load, gate] = [{ now: 0, most: 0 }, Promise.withResolvers()];
       const server = new Server({ [cap]: 3 }).register("work", async () => {
         load.most = Math.max(load.most, ++load.now);
-        await sleep(1);
+        await gate.promise;
         return load.now--;
       });
       await using client = await inMemory(server);
-      await Promise.all(Array.from({ length: 40 }, () => client.call("work")));
+      const calls = Array.from({ length: 40 }, () => client.call("work"));
+      await until(() => load.now >= 3);
+      await turns();
+      gate.resolve();
+      await Promise.all(calls);
       assert.equal(load.most, 3);
     });
   }
@@ -278,9 +287,12 @@ describe("serving", () => {
       await client.call("work", {}, { oneway: true });
       await client.close();
       await until(() => events.length === 1);
-      setTimeout(gate.resolve, 50);
-      await server.shutdown();
-      assert.deepEqual(events, ["began", false]);
+      const stopped = server.shutdown().then(() => events.push("stopped"));
+      await until(() => server.connections.length === 0);
+      await turns();
+      gate.resolve();
+      await stopped;
+      assert.deepEqual(events, ["began", false, "stopped"]);
     }
   });
 

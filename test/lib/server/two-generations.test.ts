@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import { dial, readSchema, Server, Time } from "../../../lib/mod.ts";
+import { loadGenerated } from "../../support/generated.ts";
 import { describeGo, peerPath } from "../../support/go.ts";
 import { run, tempDir } from "../../support/process.ts";
-import { loadGenerated } from "../generate/support.ts";
 
 const AT = "2024-05-06T07:08:09.000000001Z";
 const LINE = { Product: "lamp", Count: 2 };

@@ -5,7 +5,7 @@ import { describe, test } from "node:test";
 import { dial } from "../../../lib/mod.ts";
 import { WatchingProxy } from "../../../lib/traffic/proxy.ts";
 import { certificates, describeGo, runGoClient, startPeer } from "../../support/go.ts";
-import { sleep, until } from "../../support/process.ts";
+import { sleep, turns, until } from "../../support/process.ts";
 import { portOf, testServer } from "../../support/servers.ts";
 
 async function proxyTo(target, { listen = ":0", front, ...options } = {}) {
@@ -217,9 +217,10 @@ describe("the proxy", () => {
     const socket = open(proxy.port).pause();
     // Deno fails a write that has to wait for a peer that has finished its own.
     if (typeof Deno === "undefined") socket.end();
+    // All three parties run on this event loop, so the flood has stopped if many turns take nothing from it.
     await until(async () => {
       const before = written;
-      await sleep(100);
+      await turns(1000);
       return before > 0 && written === before;
     });
     assert.ok(written < total / 2, `${written} MiB were taken`);

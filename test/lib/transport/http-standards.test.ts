@@ -9,7 +9,7 @@ import { Server } from "../../../lib/mod.ts";
 import { describeGo, peerPath, sharedPeer } from "../../support/go.ts";
 import { run, until } from "../../support/process.ts";
 import { portOf, rawServer, testServer } from "../../support/servers.ts";
-import { callOnce } from "./web.ts";
+import { callOnce } from "../../support/web.ts";
 
 const CALL = '{"jsonrpc":"2.0","id":1,"method":"Arith.Multiply","params":{"A":7,"B":8}}';
 const REPLY = '{"jsonrpc":"2.0","id":1,"result":56}';

@@ -4,7 +4,7 @@ import { inspect } from "node:util";
 import { Client, detect } from "../../../lib/mod.ts";
 import { describeGo, sharedPeer, startPeer } from "../../support/go.ts";
 import { rawServer } from "../../support/servers.ts";
-import { callOnce, logOf, USER, USERINFO, WAYS } from "./web.ts";
+import { callOnce, logOf, USER, USERINFO, WAYS } from "../../support/web.ts";
 
 describeGo("HTTP as curl does it", () => {
   const web = sharedPeer("web");

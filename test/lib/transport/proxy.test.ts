@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { Client, detect } from "../../../lib/mod.ts";
 import { certificates, describeGo, sharedPeer, startPeer } from "../../support/go.ts";
 import { freePort } from "../../support/servers.ts";
-import { callOnce, logOf, USER, USERINFO, WAYS } from "./web.ts";
+import { callOnce, logOf, USER, USERINFO, WAYS } from "../../support/web.ts";
 
 /** Only the proxy can look this name up, so an answer shows that it was used. */
 const behindProxy = ({ address }) => address.replace("127.0.0.1", "rpc.test");

@@ -7,10 +7,10 @@ import { describe, test } from "node:test";
 import { readWorkload } from "../../../../cli/commands/bench/read-workload.ts";
 import { judgeThresholds } from "../../../../cli/commands/bench/thresholds.ts";
 import { dial } from "../../../../lib/mod.ts";
-import { describeRegistries, shared, startRedis } from "../../../lib/cluster/registries.ts";
 import { fails, rpc, shellWithRpc, succeeds } from "../../../support/command.ts";
 import { describeGo, sharedPeer } from "../../../support/go.ts";
 import { ROOT, tempDir } from "../../../support/process.ts";
+import { describeRegistries, shared, startRedis } from "../../../support/registries.ts";
 import { portOf } from "../../../support/servers.ts";
 
 const USERS =

@@ -6,6 +6,7 @@ import { fails, rpc, shellWithRpc, startRpc, succeeds } from "../../../support/c
 import { certificates, describeGo, sharedPeer, startPeer } from "../../../support/go.ts";
 import { tempDir, until } from "../../../support/process.ts";
 import { freePort, portOf, rawServer } from "../../../support/servers.ts";
+import { startStalled } from "../../../support/stalled.ts";
 
 const MULTIPLY = ["Arith.Multiply", '{"A":7,"B":8}'];
 
@@ -232,7 +233,10 @@ describeGo("rpc call against Go", () => {
   test("large output is whole, and a closed pipe is quiet", async () => {
     using shell = shellWithRpc();
     const rows = `rpc call ${go.address} Test.Rows N=50000 -o pretty`;
-    assert.equal((await shell.run(`${rows} | (sleep 0.5; wc -l)`)).stdout.trim(), "350002");
+    await using stalled = startStalled({}, ...rows.split(" ").slice(1));
+    await stalled.hasPrinted();
+    stalled.resume();
+    assert.equal((await stalled.result).stdout.match(/\n/g).length, 350_002);
     const { code, stdout, stderr } = await shell.run(`set -o pipefail; ${rows} | head -1`);
     assert.deepEqual({ code, stdout, stderr }, { code: 0, stdout: "[\n", stderr: "" });
     assert.equal((await shell.run(`set -o pipefail; ${rows} --expect 1 | head -1`)).code, 5);

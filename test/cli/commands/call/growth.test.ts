@@ -6,7 +6,7 @@ import { noPaint } from "../../../../cli/output/style.ts";
 import { formatTable } from "../../../../cli/output/table.ts";
 import { judgeReply } from "../../../../cli/script/expectation.ts";
 import { expectingFlags } from "../../../../cli/script/read-checks.ts";
-import { sleep } from "../../../support/process.ts";
+import { turns } from "../../../support/process.ts";
 
 describe("costs that stay in proportion", () => {
   test("a batch starts no more lines while 32 MiB wait behind a slow one", async () => {
@@ -23,8 +23,8 @@ describe("costs that stay in proportion", () => {
         yield Array(50).fill("A.B");
       })(),
     );
-    // These calls need no I/O, so by the next turn it has gone as far as it will.
-    await sleep(0);
+    // These calls need no I/O, so after a few turns it has gone as far as it will.
+    await turns();
     assert.equal(started, 33);
     endSlowCall(1);
     await running;

@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import { rpc } from "../../../support/command.ts";
 import { describeGo, peerPath, sharedPeer } from "../../../support/go.ts";
 import { run } from "../../../support/process.ts";
-import { jsonLines } from "../proxy/support.ts";
+import { jsonLines } from "../../../support/services.ts";
 
 const [ASKED, ANSWERED] = [
   [

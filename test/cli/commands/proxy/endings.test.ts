@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { certificates, describeGo, peerPath, startPeer } from "../../../support/go.ts";
 import { run } from "../../../support/process.ts";
-import { placeOf, startProxy } from "./support.ts";
+import { placeOf, startProxy } from "../../../support/services.ts";
 
 const SEEN = { reset: "last words, then a reset", close: "last words, then a clean end" };
 

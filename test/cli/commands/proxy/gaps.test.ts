@@ -8,7 +8,7 @@ import { dial, t } from "../../../../lib/mod.ts";
 import { fails, rpc, succeeds } from "../../../support/command.ts";
 import { describeGo, sharedPeer, startPeer } from "../../../support/go.ts";
 import { ROOT, tempDir, until } from "../../../support/process.ts";
-import { jsonLines, placeOf, recordedCalls, startProxy, startServe } from "./support.ts";
+import { jsonLines, placeOf, recordedCalls, startProxy, startServe } from "../../../support/services.ts";
 
 const TEXT = readFileSync(join(ROOT, "test/cli/commands/proxy/recording-v1.jsonl"), "utf8").trimEnd();
 const CALLS = jsonLines(TEXT).filter(({ method }) => method).length;

@@ -8,7 +8,7 @@ import { succeeds } from "../../../support/command.ts";
 import { describeGo, sharedPeer } from "../../../support/go.ts";
 import { tempDir } from "../../../support/process.ts";
 import { portOf } from "../../../support/servers.ts";
-import { jsonLines, recordedCalls, startProxy, startServe } from "./support.ts";
+import { jsonLines, recordedCalls, startProxy, startServe } from "../../../support/services.ts";
 
 /** Sends each message, a character a byte, and waits for its reply. */
 async function converse(address, messages) {

@@ -4,7 +4,7 @@ import { rpc } from "../../../support/command.ts";
 import { describeGo, peerPath } from "../../../support/go.ts";
 import { SEED } from "../../../support/oracle.ts";
 import { start, tempDir } from "../../../support/process.ts";
-import { placeOf, startProxy, startServe } from "./support.ts";
+import { placeOf, startProxy, startServe } from "../../../support/services.ts";
 
 const VALUES = process.env.TEST_VALUES ?? "1";
 

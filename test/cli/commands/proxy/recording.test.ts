@@ -7,7 +7,7 @@ import { fails, rpc, succeeds } from "../../../support/command.ts";
 import { describeGo, PEERS, peerPath, sharedPeer, startPeer } from "../../../support/go.ts";
 import { ROOT, run, tempDir } from "../../../support/process.ts";
 import { testServer } from "../../../support/servers.ts";
-import { jsonLines, placeOf, recordedCalls, startProxy, startServe } from "./support.ts";
+import { jsonLines, placeOf, recordedCalls, startProxy, startServe } from "../../../support/services.ts";
 
 const VERSION_1 = join(ROOT, "test/cli/commands/proxy/recording-v1.jsonl");
 const goClient = async (address) => (await run([peerPath("shop"), "-dial", placeOf(address)])).stdout;

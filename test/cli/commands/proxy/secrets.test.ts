@@ -6,7 +6,7 @@ import { fails } from "../../../support/command.ts";
 import { describeGo, PEERS, peerPath, startPeer } from "../../../support/go.ts";
 import { SEED } from "../../../support/oracle.ts";
 import { run, tempDir, until } from "../../../support/process.ts";
-import { jsonLines, placeOf, recordedCalls, startProxy, startServe } from "./support.ts";
+import { jsonLines, placeOf, recordedCalls, startProxy, startServe } from "../../../support/services.ts";
 
 const redacting = (...paths) => paths.flatMap((path) => ["--redact", path]);
 const IN_ANY_SPELLING = [

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { succeeds } from "../../../support/command.ts";
 import { tempDir, until } from "../../../support/process.ts";
-import { startServe } from "../proxy/support.ts";
+import { startServe } from "../../../support/services.ts";
 
 test("the log names the declaration that a handler lacks", async () => {
   using dir = tempDir({ "inc.mjs": "export const inc = (n) => n + 1;" });

@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { dial } from "../../../../lib/mod.ts";
-import { fails, RPC, rpc, shellWithRpc, startRpc, succeeds } from "../../../support/command.ts";
-import { describeGo, peerPath, startPeer } from "../../../support/go.ts";
+import { FORM, fails, RPC, rpc, shellWithRpc, startRpc, succeeds } from "../../../support/command.ts";
+import { describeGo, peerPath } from "../../../support/go.ts";
 import { ROOT, run, tempDir, until } from "../../../support/process.ts";
+import { portOf } from "../../../support/servers.ts";
 
 const MODULE = `
 export const Greeter = { hello: ({ Name }) => "hello " + Name, _secret() {} };
@@ -14,17 +16,43 @@ export class Maths { static one() { return 1; } }
 export const settings = { port: 1 };
 `;
 
+/** `Gate.Wait` replies once stdin has ended. */
+const GATED = `
+export const Arith = { Multiply: ({ A, B }) => A * B };
+export const Gate = { Wait: () => new Promise((resolve) => process.stdin.on("end", () => resolve(1)).resume()) };
+`;
+
+const refusesConnections = (address) =>
+  new Promise((resolve) => {
+    const socket = connect(portOf(address), "127.0.0.1");
+    socket.on("error", () => resolve(true));
+    socket.on("connect", () => {
+      socket.destroy();
+      resolve(false);
+    });
+  });
+
 describe("rpc serve", () => {
   test("listens on several addresses, logs calls, and drains on SIGTERM", async () => {
-    await using serving = startRpc("serve", "--listen", ":0", "--listen", "jsonrpc2+http://:0");
+    using dir = tempDir({ "gated.mjs": GATED });
+    await using serving = startRpc(
+      "serve",
+      dir.file("gated.mjs"),
+      "--listen",
+      ":0",
+      "--listen",
+      "jsonrpc2+http://:0",
+    );
     const addresses = await serving.lines(2);
     assert.match(addresses.join(), /^127\.0\.0\.1:\d+,jsonrpc2\+http:\/\/127\.0\.0\.1:\d+$/);
     for (const address of addresses)
-      assert.equal(await succeeds("call", address, "Arith.Multiply", "A=2", "B=3"), "6");
+      assert.equal(await succeeds("call", address, "Arith.Multiply", "A:=2", "B:=3"), "6");
     await using client = await dial(addresses[0]);
-    const slow = client.go("Clock.Sleep", { For: "300ms" });
-    await until(async () => (await client.describe("Clock.Sleep")).calls === 1);
+    const slow = client.go("Gate.Wait", 0);
+    await until(async () => (await client.describe("Gate.Wait")).calls === 1);
     process.kill(serving.child.pid, "SIGTERM");
+    await until(() => refusesConnections(addresses[0]));
+    serving.child.stdin.end();
     assert.equal((await slow.done).error, undefined);
     const { code, stderr } = await serving.result;
     assert.equal(code, 0);
@@ -78,7 +106,7 @@ describe("rpc serve", () => {
 
 describeGo("the command on other protocols", () => {
   // Node 20 cannot load TypeScript, and the executable brings its own copy of the library.
-  if (!process.env.TEST_COMMAND) {
+  if (FORM === "bundle" || FORM === "source") {
     test("Go's duplex client passes against a TypeScript module over stdio", async () => {
       using dir = tempDir({
         "server.ts": `import { testServer } from ${JSON.stringify(join(ROOT, "test/support/servers.ts"))};\nexport default testServer();`,
@@ -96,62 +124,4 @@ describeGo("the command on other protocols", () => {
       assert.equal(stdout, "ok\n", stderr);
     });
   }
-
-  test("jsonrpc2 shows an error's code and data, and detect prints the address", async () => {
-    await using go = await startPeer("jsonrpc2", "-over", "http");
-    const address = await succeeds("detect", go.address);
-    assert.equal(address, `jsonrpc2+http://${go.address}`);
-    await fails(1, /server error 418: short and stout\n {2}data: \{"cups":2\}/, "call", address, "teapot");
-    assert.equal(await succeeds("call", address, "Test.Count", "Key=k", "--oneway"), "");
-    await until(async () => (await succeeds("call", address, "Test.Peek", "Key=k")) !== "0");
-    assert.equal(await succeeds("call", address, "Test.Peek", "Key=k"), "1");
-  });
-
-  test("rpcx metadata, raw bytes and --follow", async () => {
-    await using go = await startPeer("rpcx");
-    const address = `tcp@${go.address}`;
-    const { stdout, stderr } = await rpc(
-      "call",
-      address,
-      "Extra.Meta",
-      "--meta",
-      "k=a=b",
-      "--select",
-      "k",
-      "-v",
-    );
-    assert.equal(stdout, '"a=b"\n');
-    assert.match(stderr, /reply metadata: served-by=go/);
-    assert.equal(
-      await succeeds("call", address, "Extra.Reverse", "-", "--codec", "raw", "-r", { input: "abc" }),
-      "cba",
-    );
-    await using following = startRpc("call", address, "Extra.Push", "N=1", "--follow");
-    assert.deepEqual(await following.lines(2), [
-      '{"push":"News.Flash","payload":"héllo","metadata":{"n":"0"}}',
-      "1",
-    ]);
-    await go.stop();
-    assert.equal((await following.result).code, 3);
-  });
-
-  test("qtalk words, streams and callbacks", async () => {
-    await using go = await startPeer("qtalk");
-    const call = ["call", `qtalk://${go.address}`];
-    assert.deepEqual(
-      [await succeeds(...call, "add", "1", "-3"), await succeeds(...call, "add", "[1,2]")],
-      ["-2", "3"],
-    );
-    assert.equal(await succeeds(...call, "count", "2"), '"start"\n1\n2');
-    assert.match(
-      await succeeds(...call, "visit", "Each=@callback"),
-      /^\{"callback":1,"args":\["a",1\]\}\n\{"callback":1,"args":\["b",1\]\}\n\["\w{20}",null,null\]$/,
-    );
-    assert.equal(
-      JSON.parse(await succeeds("batch", call[1], { input: "visit Each=@callback" })).callbacks.length,
-      2,
-    );
-    assert.match(await succeeds(...call, "counter"), /^\{"Add":\{"\$fnptr":"\w+"\}\}$/);
-    assert.match(await succeeds("repl", call[1], { input: "count 1\nadd $_[1] 2\n" }), /^"start"\n1\n3$/);
-  });
 });

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { dial } from "../../../lib/mod.ts";
-import { fieldNames } from "../../../lib/schema/probe/field-names.ts";
-import { describeGo, sharedPeer, startPeer } from "../../support/go.ts";
+import { dial } from "../../../../lib/mod.ts";
+import { fieldNames } from "../../../../lib/schema/probe/field-names.ts";
+import { describeGo, sharedPeer, startPeer } from "../../../support/go.ts";
 
 const namesIn = ({ fields }) => fields.map(({ name }) => name).sort();
 const typeOf = ({ fields }, wanted) => fields.find(({ name }) => name === wanted).type;

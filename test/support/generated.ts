@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { generateModule } from "../../../lib/generate/typescript-module.ts";
-import { Complex, Opaque, Time } from "../../../lib/mod.ts";
-import { ROOT, run } from "../../support/process.ts";
+import { generateModule } from "../../lib/generate/typescript-module.ts";
+import { Complex, Opaque, Time } from "../../lib/mod.ts";
+import { ROOT, run } from "./process.ts";
 
 const LIBRARY = join(ROOT, "lib/mod.ts");
 

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { readSchema } from "../../../lib/origins/read-schema.ts";
-import { describeGo, peerPath } from "../../support/go.ts";
-import { assertFaithful, consultOracle, MODES, VALUES } from "../../support/oracle.ts";
+import { readSchema } from "../../../../lib/origins/read-schema.ts";
+import { describeGo, peerPath } from "../../../support/go.ts";
+import { assertFaithful, consultOracle, MODES, VALUES } from "../../../support/oracle.ts";
 
 /** The test with source sends the same types, so half as many values do here. */
 const HALF = Math.ceil(VALUES / 2);

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { dial, readGoSource } from "../../../lib/mod.ts";
-import { describeGo, PEERS, sharedPeer } from "../../support/go.ts";
+import { dial, readGoSource } from "../../../../lib/mod.ts";
+import { describeGo, PEERS, sharedPeer } from "../../../support/go.ts";
 
 let schema = null;
 

@@ -1,4 +1,4 @@
-import { Client } from "../../../lib/mod.ts";
+import { Client } from "../../lib/mod.ts";
 
 /** Each way of running over HTTP, and the last part of its path on the `web` peer. */
 export const WAYS = [

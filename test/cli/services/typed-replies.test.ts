@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { fails, succeeds } from "../../../support/command.ts";
-import { describeGo, PEERS, peerPath, startPeer } from "../../../support/go.ts";
-import { run, tempDir, until } from "../../../support/process.ts";
-import { placeOf, startServe } from "./support.ts";
+import { fails, succeeds } from "../../support/command.ts";
+import { describeGo, PEERS, peerPath, startPeer } from "../../support/go.ts";
+import { run, tempDir, until } from "../../support/process.ts";
+import { placeOf, startServe } from "../../support/services.ts";
 
 const SOURCE = join(PEERS, "shop");
 const ORDER = {

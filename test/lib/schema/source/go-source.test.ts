@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { declareTypes, readGoSource, stringifyJson, templateOf } from "../../../lib/mod.ts";
-import { tempDir } from "../../support/process.ts";
+import { declareTypes, readGoSource, stringifyJson, templateOf } from "../../../../lib/mod.ts";
+import { tempDir } from "../../../support/process.ts";
 
 const MAIN = `package main
 

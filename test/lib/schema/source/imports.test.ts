@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { readTree } from "./source-tree.ts";
+import { readTree } from "../../../support/source-tree.ts";
 
 const server = (path) => `package main
 

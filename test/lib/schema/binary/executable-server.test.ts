@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Client } from "../../../lib/mod.ts";
-import { readSchema } from "../../../lib/origins/read-schema.ts";
-import { describeGo, peerPath, startPeer } from "../../support/go.ts";
+import { Client } from "../../../../lib/mod.ts";
+import { readSchema } from "../../../../lib/origins/read-schema.ts";
+import { describeGo, peerPath, startPeer } from "../../../support/go.ts";
 
 const ALWAYS = ["Shop.Place", "Shop.Runs", "Stock.Count"];
 

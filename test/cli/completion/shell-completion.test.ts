@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { succeeds } from "../../../support/command.ts";
-import { PEERS, sharedPeer } from "../../../support/go.ts";
-import { describeWith } from "../../../support/process.ts";
-import { openTerminal } from "../../../support/terminal.ts";
+import { succeeds } from "../../support/command.ts";
+import { PEERS, sharedPeer } from "../../support/go.ts";
+import { describeWith } from "../../support/process.ts";
+import { openTerminal } from "../../support/terminal.ts";
 
 describeWith(["go", "tmux", "zsh", "fish"], "Tab in a shell", () => {
   const go = sharedPeer("jobqueue");

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { dial, formatType, loopbackPair, Server } from "../../../lib/mod.ts";
-import { readTree } from "./source-tree.ts";
+import { dial, formatType, loopbackPair, Server } from "../../../../lib/mod.ts";
+import { readTree } from "../../../support/source-tree.ts";
 
 const method = (type, name, args = "int") =>
   `func (${type}) ${name}(a ${args}, r *int) error { return nil }\n`;

@@ -11,9 +11,9 @@ import {
   stringifyJson,
   t,
   templateOf,
-} from "../../../lib/mod.ts";
-import { certificates, describeGo, PEERS, sharedPeer, startPeer } from "../../support/go.ts";
-import { portOf, rawServer } from "../../support/servers.ts";
+} from "../../../../lib/mod.ts";
+import { certificates, describeGo, PEERS, sharedPeer, startPeer } from "../../../support/go.ts";
+import { portOf, rawServer } from "../../../support/servers.ts";
 
 const source = () => readGoSource([join(PEERS, "netrpc")]);
 

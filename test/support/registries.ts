@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { after, before } from "node:test";
-import { startPeer } from "../../support/go.ts";
-import { describeWith, run, start, tempDir, until } from "../../support/process.ts";
-import { freePort } from "../../support/servers.ts";
+import { startPeer } from "./go.ts";
+import { describeWith, run, start, tempDir, until } from "./process.ts";
+import { freePort } from "./servers.ts";
 
 export const describeRegistries = (name, define) =>
   describeWith(["go", "redis-server", "etcd"], name, define);

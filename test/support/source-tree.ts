@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { readGoSource } from "../../../lib/mod.ts";
-import { tempDir } from "../../support/process.ts";
+import { readGoSource } from "../../lib/mod.ts";
+import { tempDir } from "./process.ts";
 
 /** Writes files into a new home folder, for which `$ROOT` stands, and reads its `app` with nothing on the path. */
 export async function readTree(files, variables = {}) {

@@ -1,6 +1,6 @@
-import { RPC } from "../../support/command.ts";
-import { peerPath } from "../../support/go.ts";
-import { start, until } from "../../support/process.ts";
+import { RPC } from "./command.ts";
+import { peerPath } from "./go.ts";
+import { start, until } from "./process.ts";
 
 /** Starts `rpc` with a reader that stalls after `after` bytes, until `resume`. See `test/peers/stall`. */
 export function startStalled({ kind = "pipe", streams = "stdout", after = 1, ...options }, ...words) {

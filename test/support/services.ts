@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { startRpc } from "../../../support/command.ts";
-import { until } from "../../../support/process.ts";
+import { startRpc } from "./command.ts";
+import { until } from "./process.ts";
 
 export const jsonLines = (text) =>
   text
