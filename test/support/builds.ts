@@ -29,6 +29,9 @@ const COMMAND_SOURCES = [
 /** A test that began before the source changed may still be using an older bundle. */
 const KEEP_BUNDLES_MS = 3_600_000;
 
+// A plain `bun test` gives each test five seconds, which a first build may outlast.
+if (typeof Bun !== "undefined") (await import("bun:test")).setDefaultTimeout(0);
+
 /** As in Go, a name that begins with a dot or an underscore is no source. */
 const sourcesIn = (folder) =>
   readdirSync(folder)
