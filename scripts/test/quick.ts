@@ -1,5 +1,5 @@
-// What `npm test` leaves to `npm run test:full`, besides the other runtimes: installs, compilers, the oracle's long runs,
-// and a slow case's repeats on further protocols. All else is in both, so a new test is quick unless it is named here.
+// What `npm test` leaves to `npm run test:full`, besides the other runtimes: installs, compilers, long runs, and the
+// repeats of a slow case on further protocols. All else is in both, so a new test is quick unless it is named here.
 
 /** Longest first. */
 export const LEFT_OUT_FILES = [
@@ -13,6 +13,8 @@ export const LEFT_OUT_FILES = [
   "test/lib/schema/binary/real-types.test.ts",
   "test/lib/client/many-types.test.ts",
   "test/docs/library.test.ts",
+  "test/cli/target/registry-setups.test.ts",
+  "test/cli/completion/shell-completion.test.ts",
 ];
 
 export const FEWER_ROUNDS: Record<string, Record<string, string>> = {
@@ -27,20 +29,26 @@ export const LEFT_OUT_TESTS: Record<string, RegExp> = {
   "test/lib/schema/binary/executable.test.ts": /when stripped, for (?!linux.amd64)|loader|Mach-O|Delve/,
   "test/lib/protocol/every-protocol.test.ts": /^rpcx\+\w+ -codec json|\+unix/,
   "test/lib/codec/gob.test.ts": /seed [23]/,
-  "test/lib/codec/gob-printer.test.ts": /real modules|damaged data/,
+  "test/lib/codec/gob-printer.test.ts": /generated types|real modules|damaged data/,
   "test/lib/generate/module.test.ts": /the compiler holds|return nothing for an empty struct/,
   "test/lib/client/constant.test.ts": /started afresh/,
+  "test/lib/server/limits.test.ts": /^the limits on (?!tcp|headers)/,
   "test/lib/server/reply-budget.test.ts": /^(?!gob)\S+: calls wait/,
   "test/lib/traffic/forwarding.test.ts": /cut at every byte/,
   "test/lib/value/match.test.ts": /JavaScript/,
   "test/faults/proxy.test.ts": / (?!jsonrpc:)\S+: each call/,
   "test/cli/commands/bench/thresholds.test.ts": /is missed when (?!2%)/,
+  "test/cli/commands/bench/load.test.ts": /the examples of the manual/,
+  "test/cli/commands/call/call.test.ts": /exit codes over (?!tcp|https)/,
   "test/cli/commands/call/values.test.ts": /--go /,
+  "test/cli/commands/describe.test.ts": /source gives everything/,
+  "test/cli/commands/describe-embedding.test.ts": /a sweep offers/,
+  "test/cli/commands/gen/check.test.ts": /^rpc gen ts --check fails when the file is empty/,
   "test/cli/commands/proxy/secrets.test.ts": /with types|no output on (?!gob)|on jsonrpc/,
   "test/cli/output/stalled-results.test.ts": /on a (socket|nonblocking)/,
   "test/cli/output/stalled-services.test.ts": /socket, both|pipe, merged/,
   "test/cli/script/checks-fail.test.ts": /^on (?!gob)|a replay names a field/,
-  "test/cli/script/paths.test.ts": /^paths on (?!gob)/,
+  "test/cli/script/paths.test.ts": /^paths on (?!gob)|(Item|\]) is the same/,
   "test/cli/target/hinted-addresses.test.ts": /answer (?!unix|http|tcp)/,
   "test/cli/target/reflection.test.ts": /takes an executable for --go/,
   "test/cli/target/socket-path.test.ts": /folder of (75|85) bytes/,
