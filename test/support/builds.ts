@@ -12,10 +12,12 @@ import {
   utimesSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { ROOT, tool } from "./process.ts";
 
 export const PEERS = join(ROOT, "test/peers");
 const BUNDLES = join(ROOT, "test/.bundles");
+const BUNDLE_SCRIPT = fileURLToPath(import.meta.resolve("../../scripts/test/bundle.ts"));
 const COMMAND_SOURCES = [
   "bin",
   "cli",
@@ -88,7 +90,7 @@ export function bundle() {
   mkdirSync(BUNDLES, { recursive: true });
   removeOldBundles();
   try {
-    execFileSync(tool("bun"), ["scripts/test/bundle.ts", draft], { cwd: ROOT, stdio: "pipe" });
+    execFileSync(tool("bun"), [BUNDLE_SCRIPT, draft], { cwd: ROOT, stdio: "pipe" });
     renameSync(draft, folder);
   } catch (error) {
     const wasBuiltMeanwhile = existsSync(folder);
