@@ -8,35 +8,41 @@ import { detectHint } from "../transport/address-hints.ts";
 import { checkDepth } from "../value/data/depth.ts";
 import { snapshot } from "../value/data/shapes.ts";
 import { formatType } from "../value/notation/format-type.ts";
-import type { PendingCall } from "./call.ts";
+import type { PendingCall, Sender } from "./call.ts";
+import { CallChannel } from "./call-channel.ts";
 import type { Connection } from "./connection.ts";
 import type { Connector } from "./connector.ts";
 import { checkFeatures } from "./features.ts";
 import { DEFAULT_TIMEOUT_MS } from "./options.ts";
-import { Prober } from "./prober.ts";
+import type { Prober } from "./prober.ts";
 import { Unsettled } from "./unsettled.ts";
 
+/** A queue that never empties drops its used slots once it has this many, and they are half of it. */
+const COMPACT_AFTER = 1024;
+
 /** Sends each call once, in order: at once if it can, else after waiting for a connection, a type or room to write. */
-export class CallQueue {
+export class CallQueue implements Sender {
   readonly unsettled = new Unsettled((call) => this.#expire(call));
   readonly #connector: Connector;
+  readonly #prober: Prober;
   readonly #resolver: ArgumentResolver;
   #queue: (PendingCall | undefined)[] = [];
-  #pumping: Promise<void> | undefined;
+  #draining: Promise<void> | undefined;
 
-  constructor(connector: Connector, resolver: ArgumentResolver) {
+  constructor(connector: Connector, prober: Prober, resolver: ArgumentResolver) {
     this.#connector = connector;
+    this.#prober = prober;
     this.#resolver = resolver;
   }
 
   async emptied(): Promise<void> {
-    await this.#pumping;
+    await this.#draining;
   }
 
   start(call: PendingCall): void {
     const { current, options, state } = this.#connector;
     call.timeout = call.options.timeout ?? options.timeout ?? DEFAULT_TIMEOUT_MS;
-    call.explainHangUp = this.#explainHangUp;
+    call.sender = this;
     this.unsettled.add(call);
     if (call.settled) return;
     try {
@@ -45,7 +51,7 @@ export class CallQueue {
         throw inputError("a method's name must be a short string");
       }
       checkDepth(call.args, options.maxDepth);
-      if (!this.#pumping && current?.ready && !call.task) {
+      if (!this.#draining && current?.ready && !call.task) {
         const argument = this.#resolver.known(
           this.#connector.protocol as Protocol,
           call.method,
@@ -60,7 +66,7 @@ export class CallQueue {
       // The caller may change its argument before the call's turn comes.
       call.args = snapshot(call.args);
       this.#queue.push(call);
-      this.#pumping ??= this.#pump();
+      this.#draining ??= this.#drain();
     } catch (error) {
       call.reject(toRpcError(error, "input"));
     }
@@ -89,13 +95,13 @@ export class CallQueue {
     options.onTrace?.(`sent ${call.method}${type ? `(${formatType(type)})` : ""}`);
   }
 
-  async #pump(): Promise<void> {
-    // Lets `#pumping` be set, and the rest of this tick's calls join the queue.
+  async #drain(): Promise<void> {
+    // Lets `#draining` be set, and the rest of this tick's calls join the queue.
     await undefined;
     for (let index = 0; index < this.#queue.length; index++) {
       const call = this.#queue[index] as PendingCall;
       this.#queue[index] = undefined;
-      if (index > 1024 && index * 2 > this.#queue.length) {
+      if (index > COMPACT_AFTER && index * 2 > this.#queue.length) {
         this.#queue = this.#queue.slice(index);
         index = 0;
       }
@@ -116,7 +122,7 @@ export class CallQueue {
       }
     }
     this.#queue = [];
-    this.#pumping = undefined;
+    this.#draining = undefined;
   }
 
   /** Sends the call at once if it can, so that queued calls still share one write. */
@@ -143,28 +149,32 @@ export class CallQueue {
   async resolve(call: PendingCall, thorough: boolean): Promise<Argument> {
     const protocol = await this.#connector.loadProtocol();
     checkFeatures(protocol, call.options);
-    const channel = new Prober(this.#connector, call);
+    const channel = new CallChannel(this.#prober, call);
     return this.#resolver.resolve(protocol, call.method, call.args, call.options, channel, thorough);
   }
 
-  readonly #explainHangUp = async (call: PendingCall, error: RpcError): Promise<RpcError> => {
-    if (!this.#connector.protocol?.hints?.hangUp) return error;
-    const request = {
-      connection: (call.connection ?? call.probedOn) as Connection,
-      isProbe: !call.connection,
-      hasSchema: this.#resolver.stated(call.method) !== undefined,
-    };
-    const { explainHangUp } = await import("./hang-up.ts");
-    return explainHangUp(error, this.#connector, request).catch(() => error);
-  };
+  probeMayHaveRun(call: PendingCall): boolean {
+    return this.#prober.mayHaveRun(call);
+  }
+
+  explainHangUp(call: PendingCall, error: RpcError): Promise<RpcError> | undefined {
+    const connection = call.connection ?? this.#prober.connectionOf(call);
+    if (error.code !== "connection" || !connection?.hungUp) return undefined;
+    if (!this.#connector.protocol?.hints?.hangUp) return Promise.resolve(error);
+    const hasSchema = this.#resolver.stated(call.method) !== undefined;
+    const request = { connection, isProbe: !call.connection, hasSchema };
+    return import("./hang-up.ts")
+      .then(({ explainHangUp }) => explainHangUp(error, this.#connector, request))
+      .catch(() => error);
+  }
 
   #expire(call: PendingCall): void {
     const { address, stage, protocol, current } = this.#connector;
     const doing = call.connection ? "waiting for the reply" : (stage ?? "preparing the call");
-    const silence = protocol?.hints?.silence ?? (current?.understood ? undefined : detectHint(address));
+    const silence = protocol?.hints?.silence ?? (current?.hasAnswered ? undefined : detectHint(address));
     const hint = [
       call.connection && "the method may still be running",
-      call.probeMayHaveRun?.() &&
+      this.probeMayHaveRun(call) &&
         "only a probe was sent, which runs nothing unless the server ignores decoding errors",
       "--timeout waits longer",
       silence,

@@ -25,6 +25,13 @@ export interface Call<Reply = unknown, Succeeded extends boolean = any> {
 /** A call that has ended. Where it has no `error`, it has its `reply`. */
 export type EndedCall<Reply = unknown> = Call<Reply, true> | Call<Reply, false>;
 
+/** What a call asks of the queue that sends it, once it has failed. */
+export interface Sender {
+  probeMayHaveRun(call: PendingCall): boolean;
+  /** `error` with a hint on why the server hung up; undefined if it did not. It never rejects. */
+  explainHangUp(call: PendingCall, error: RpcError): Promise<RpcError> | undefined;
+}
+
 /** A call from when it is made until it is settled, exactly once. */
 export class PendingCall implements Waiter {
   readonly method: string;
@@ -36,14 +43,10 @@ export class PendingCall implements Waiter {
   deadline = Number.POSITIVE_INFINITY;
   /** Set once the request is written. */
   connection: Connection | undefined;
-  /** Set while probes are out on its behalf. */
-  probedOn: Connection | undefined;
-  /** Set while a probe is with a server that is not known to refuse probes. */
-  probeMayHaveRun: (() => boolean) | undefined;
+  /** The queue that holds it. A cluster's own call has none. */
+  sender: Sender | undefined;
   /** In a cluster, the server that has been given the call, and the call as that server's queue holds it. */
   forwarded: { server: string; call: PendingCall } | undefined;
-  /** Finds out why the server hung up on it. It never rejects. */
-  explainHangUp: ((call: PendingCall, error: RpcError) => Promise<RpcError>) | undefined;
   seq = -1;
   settled = false;
   /** Its neighbours in the client's list of unsettled calls. */
@@ -72,7 +75,7 @@ export class PendingCall implements Waiter {
 
   get mayHaveRun(): boolean {
     if (this.forwarded) return this.forwarded.call.mayHaveRun;
-    return this.connection !== undefined || this.probeMayHaveRun?.() === true;
+    return this.connection !== undefined || this.sender?.probeMayHaveRun(this) === true;
   }
 
   /** In a cluster, the server that the request was written to. */
@@ -87,8 +90,8 @@ export class PendingCall implements Waiter {
   reject(error: RpcError, metadata?: Metadata): void {
     if (!this.#settle()) return;
     const decided = decideOutcome(error, this.mayHaveRun);
-    const wasHungUpOn = error.code === "connection" && (this.connection ?? this.probedOn)?.hungUp;
-    if (wasHungUpOn && this.explainHangUp) void this.explainHangUp(this, decided).then(this.#reject);
+    const explained = this.sender?.explainHangUp(this, decided);
+    if (explained) void explained.then(this.#reject);
     else this.#reject(decided, metadata);
   }
 

@@ -13,7 +13,7 @@ export interface Waiter {
   reject(error: RpcError, metadata?: Metadata): void;
 }
 
-const HTTP_GREETING = "HTTP/";
+const HTTP_PREFIX = "HTTP/";
 const TLS_ALERT = "\x15\x03";
 /** How long `close` waits for a server to take the one-way calls that are still buffered. */
 const CLOSE_GRACE_MS = 5000;
@@ -29,13 +29,9 @@ export class Connection {
   /** Why it ended. */
   cause: RpcError | undefined;
   /** The first few bytes that the server sent. */
-  #greeting = "";
+  #firstBytes = "";
   /** The server has answered a request, so it speaks the protocol. */
-  understood = false;
-  /** The server has refused a request and then answered another. */
-  survivesRefusals = false;
-  /** What the server does with a request that cannot be decoded. */
-  probes: "untried" | "refused" | "accepted" = "untried";
+  hasAnswered = false;
   /** The server closed it, or died. */
   hungUp = false;
   onEnd: ((cause: RpcError) => void) | undefined;
@@ -54,11 +50,11 @@ export class Connection {
       this.wire,
       {
         reply: (seq, value, metadata) => {
-          this.understood = true;
+          this.hasAnswered = true;
           this.#take(seq)?.resolve(value, metadata);
         },
         fail: (seq, error, metadata) => {
-          this.understood = true;
+          this.hasAnswered = true;
           const waiter = this.#take(seq);
           waiter?.reject(error, metadata);
           if (waiter && protocol.calls.hangsUpAfterError) this.retire();
@@ -78,11 +74,11 @@ export class Connection {
   }
 
   get answeredHttp(): boolean {
-    return this.#greeting === HTTP_GREETING;
+    return this.#firstBytes === HTTP_PREFIX;
   }
 
   get answeredAnotherProtocol(): boolean {
-    return this.answeredHttp || this.#greeting.startsWith(TLS_ALERT);
+    return this.answeredHttp || this.#firstBytes.startsWith(TLS_ALERT);
   }
 
   /** Whether a request can be written now. A server that hangs up after an error would lose pipelined ones. */
@@ -118,7 +114,7 @@ export class Connection {
     });
   }
 
-  /** Resolves to the server's refusal, or to undefined if it did not refuse. */
+  /** Only for prober.ts. Resolves to the server's refusal, or to undefined if it did not refuse. */
   probe(method: string, probe: Probe): Promise<string | undefined> {
     return new Promise((resolve, reject) => {
       if (this.cause) throw this.cause;
@@ -169,24 +165,24 @@ export class Connection {
   #receive(chunk: Uint8Array): void {
     if (this.cause) return;
     try {
-      if (this.#greeting.length < HTTP_GREETING.length) this.#checkGreeting(chunk);
+      if (this.#firstBytes.length < HTTP_PREFIX.length) this.#checkFirstBytes(chunk);
       this.codec.receive(chunk);
     } catch (thrown) {
       const error = toRpcError(thrown, "protocol");
       // Whoever has answered in the protocol, or has only sent too much of it, needs no detecting.
-      const mayBeAnother = !this.understood && !isLimit(error);
+      const mayBeAnother = !this.hasAnswered && !isLimit(error);
       const hint = error.hint ?? (mayBeAnother ? hintForAnswer(this.wire.link, "unknown") : undefined);
       this.#end(amend(error, { hint }, `bad reply from ${this.#place}: ${error.message}`));
       this.wire.link.destroy();
     }
   }
 
-  #checkGreeting(chunk: Uint8Array): void {
-    for (let i = 0; i < chunk.length && this.#greeting.length < HTTP_GREETING.length; i++)
-      this.#greeting += String.fromCharCode(chunk[i]);
+  #checkFirstBytes(chunk: Uint8Array): void {
+    for (let i = 0; i < chunk.length && this.#firstBytes.length < HTTP_PREFIX.length; i++)
+      this.#firstBytes += String.fromCharCode(chunk[i]);
     const { link } = this.wire;
     if (this.answeredHttp) throw protocolError("the server answered in HTTP", hintForAnswer(link, "http"));
-    if (this.#greeting.startsWith(TLS_ALERT))
+    if (this.#firstBytes.startsWith(TLS_ALERT))
       throw protocolError("the server answered in TLS", hintForAnswer(link, "tls"));
   }
 
@@ -203,7 +199,7 @@ export class Connection {
   #whyUnanswered(): string | undefined {
     if (this.wire.largestSent > LARGE_REQUEST)
       return `a request of ${this.wire.largestSent} bytes may be over its limit; rpc serve has --max-message-size`;
-    if (this.understood) return this.#protocol.hints?.hangUp;
+    if (this.hasAnswered) return this.#protocol.hints?.hangUp;
     const guess = "it may expect TLS, a client certificate (--cert) or another protocol";
     const remedy = hintForAnswer(this.wire.link, "unknown");
     return remedy ? `${guess}; ${remedy}` : guess;

@@ -12,12 +12,23 @@ import type { Dialer, DialerFor } from "./dialer.ts";
 import { checkFeatures } from "./features.ts";
 import { openLink, withTransportOptions } from "./open-link.ts";
 import { type CallerOptions, type ClientState, DEFAULT_CONNECT_TIMEOUT_MS } from "./options.ts";
-import { askRawOrHttp } from "./raw-or-http.ts";
 
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 2000;
 
-type SendAlong = (connection: Connection) => void;
+/** Writes behind the greetings on a bare address, to share their round trip. */
+export type SendAlong = (connection: Connection) => void;
+
+/** What a server at a bare address turned out to be. */
+export type RawOrHttp = { kind: "raw" } | { kind: "http" } | { kind: "hung up"; error: RpcError };
+
+interface Hooks {
+  /** Told when the current connection has ended. */
+  onLoss?(): void;
+  dialerFor?: DialerFor;
+  /** Without it, a bare address is taken for a raw one. */
+  askRawOrHttp?(connection: Connection, sendAlong?: SendAlong): Promise<RawOrHttp>;
+}
 
 /** A server that takes the connection and then says nothing may be waiting for another protocol. */
 function hintForSilence({ stage }: Attempt, address: Address | undefined): string | undefined {
@@ -32,34 +43,27 @@ export class Connector {
   address: Address | undefined;
   protocol: Protocol | undefined;
   current: Connection | undefined;
-  /** The server closes the connection after each request that it refuses. */
-  hangsUpAfterRefusal = false;
   readonly options: CallerOptions & CodecOptions;
-  readonly #onLoss: () => void;
-  readonly #all = new Set<Connection>();
-  #given: Link | undefined;
+  readonly #hooks: Hooks;
+  readonly #connections = new Set<Connection>();
+  #givenLink: Link | undefined;
   readonly #loadDialer: ReturnType<DialerFor>;
   #dialer: Dialer | undefined;
   #connecting: Promise<Connection> | undefined;
   #attempt: Attempt | undefined;
   #interrupt: ((error: RpcError) => void) | undefined;
-  /** Set when there will be no more connections. */
-  #final: RpcError | undefined;
+  /** Why there will be no more connections, once that is so. */
+  #finalError: RpcError | undefined;
 
-  constructor(
-    target: string | Connectable,
-    options: CallerOptions,
-    onLoss: () => void,
-    dialerFor?: DialerFor,
-  ) {
+  constructor(target: string | Connectable, options: CallerOptions, hooks: Hooks = {}) {
     this.options = { ...options, maxMessageSize: options.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE };
-    this.#onLoss = onLoss;
+    this.#hooks = hooks;
     if (typeof target !== "string") {
-      this.#given = toLink(target);
+      this.#givenLink = toLink(target);
       return;
     }
     this.address = withTransportOptions(parseAddress(target), options);
-    this.#loadDialer = dialerFor?.(this.address);
+    this.#loadDialer = hooks.dialerFor?.(this.address);
   }
 
   /** What the connection is doing, while there is none. */
@@ -80,13 +84,10 @@ export class Connector {
     return protocol;
   }
 
-  /**
-   * `sendAlong` may add probes to those that ask a bare address whether it is raw or HTTP. Their answers count
-   * only if this resolves to the connection that they went on.
-   */
+  /** `sendAlong` is called only if this is what dials a bare address, and then for each try. */
   connect(sendAlong?: SendAlong): Promise<Connection> {
     if (this.current?.usable) return Promise.resolve(this.current);
-    if (this.#final) return Promise.reject(this.#final);
+    if (this.#finalError) return Promise.reject(this.#finalError);
     this.#connecting ??= new Promise<Connection>((resolve, reject) => {
       this.#interrupt = reject;
       this.#connectWithRetries(sendAlong).then(resolve, reject);
@@ -97,21 +98,21 @@ export class Connector {
   }
 
   /** Another connector to the same server, for a question of the client's own; undefined if there can be none. */
-  aside(): Connector | undefined {
+  clone(): Connector | undefined {
     const { address, options } = this;
     // Dialling a command would start it a second time, and a dialer's links may have effects.
     if (!address || address.network === "stdio" || this.hasDialer) return undefined;
     const settings = { ...options, retry: 0, onStateChange: undefined, onTrace: undefined };
-    const other = new Connector(this.description, settings, () => {});
+    const other = new Connector(this.description, settings);
     other.address = { ...address, http: address.http === "auto" ? "none" : address.http };
     return other;
   }
 
   /** Undefined if the address takes only a socket. */
   dialer(): Promise<Dialer> | undefined {
-    if (this.#dialer && !this.#final) return Promise.resolve(this.#dialer);
+    if (this.#dialer && !this.#finalError) return Promise.resolve(this.#dialer);
     return this.#loadDialer?.().then((loaded) => {
-      if (this.#final) throw this.#final;
+      if (this.#finalError) throw this.#finalError;
       this.#dialer ??= loaded;
       return this.#dialer;
     });
@@ -122,12 +123,12 @@ export class Connector {
   }
 
   async close(cause: RpcError): Promise<void> {
-    this.#final = cause;
+    this.#finalError = cause;
     this.#setState("closed");
     this.#attempt?.stop(cause);
     this.#interrupt?.(cause);
-    this.#given?.destroy();
-    await Promise.all([...this.#all].map((connection) => connection.close(cause)));
+    this.#givenLink?.destroy();
+    await Promise.all([...this.#connections].map((connection) => connection.close(cause)));
     await this.#dialer?.close();
   }
 
@@ -135,7 +136,7 @@ export class Connector {
     const protocol = await this.loadProtocol();
     const { retry = 0, onTrace } = this.options;
     for (let failures = 0; ; failures++) {
-      if (this.#final) throw this.#final;
+      if (this.#finalError) throw this.#finalError;
       this.#setState("connecting");
       const attempt = new Attempt(onTrace);
       this.#attempt = attempt;
@@ -143,7 +144,8 @@ export class Connector {
         return await this.#tryOnce(protocol, attempt, sendAlong);
       } catch (thrown) {
         const error = amend(toRpcError(thrown, "connection"), { sent: false });
-        const mayRetry = failures < retry && error.code !== "input" && !this.#final && !this.#dialer?.isSpent;
+        const mayRetry =
+          failures < retry && error.code !== "input" && !this.#finalError && !this.#dialer?.isSpent;
         if (!mayRetry) {
           this.#setState("disconnected", error);
           throw error;
@@ -169,7 +171,7 @@ export class Connector {
   #pause(milliseconds: number, attempt: Attempt): Promise<void> {
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, milliseconds);
-      attempt.holds(() => this.#final && clearTimeout(timer));
+      attempt.holds(() => this.#finalError && clearTimeout(timer));
     });
   }
 
@@ -177,32 +179,31 @@ export class Connector {
     const { address } = this;
     if (!address) return this.#takeOverGiven(protocol);
     const connection = await this.#dial(address, protocol, attempt);
-    if (address.http !== "auto" || !connection.codec.probe) return connection;
+    const { askRawOrHttp } = this.#hooks;
+    if (address.http !== "auto" || !connection.codec.probe || !askRawOrHttp) return connection;
     attempt.enter(`asking ${placeOf(address)} whether it is raw or HTTP`);
-    const finding = await askRawOrHttp(connection, sendAlong);
-    if (finding.kind === "raw") {
+    const answer = await askRawOrHttp(connection, sendAlong);
+    if (answer.kind === "raw") {
       address.http = "none";
-      connection.survivesRefusals = true;
       // It may have hung up on a probe that was sent along.
       return connection.cause ? this.#dial(address, protocol, attempt) : connection;
     }
-    if (finding.kind === "http") {
+    if (answer.kind === "http") {
       attempt.enter("it is HTTP");
-      return this.#settleOn({ ...address, http: "http" }, protocol, attempt);
+      return this.#dialAndKeep({ ...address, http: "http" }, protocol, attempt);
     }
     attempt.enter("it hung up");
-    this.hangsUpAfterRefusal ||= finding.afterRefusal;
     const raw: Address = { ...address, http: "none" };
     // A server that has answered nothing has not shown what it is, so it is asked again next time.
-    const again = connection.understood
-      ? this.#settleOn(raw, protocol, attempt)
+    const again = connection.hasAnswered
+      ? this.#dialAndKeep(raw, protocol, attempt)
       : this.#dial(raw, protocol, attempt);
-    return again.catch(() => Promise.reject(finding.loss));
+    return again.catch(() => Promise.reject(answer.error));
   }
 
   #takeOverGiven(protocol: Protocol): Connection {
-    const link = this.#given;
-    this.#given = undefined;
+    const link = this.#givenLink;
+    this.#givenLink = undefined;
     if (!link) throw new RpcError("connection", "the connection has ended, and there is no address to dial");
     return new Connection(link, protocol, "the other end", this.options);
   }
@@ -214,7 +215,7 @@ export class Connector {
   }
 
   /** Dials `address`, and keeps it for later connections if that works. */
-  async #settleOn(address: Address, protocol: Protocol, attempt: Attempt): Promise<Connection> {
+  async #dialAndKeep(address: Address, protocol: Protocol, attempt: Attempt): Promise<Connection> {
     const connection = await this.#dial(address, protocol, attempt);
     this.address = address;
     return connection;
@@ -223,11 +224,11 @@ export class Connector {
   #adopt(connection: Connection): Connection {
     if (connection.cause) throw connection.cause;
     this.current = connection;
-    this.#all.add(connection);
-    void connection.wire.link.closed().then(() => this.#all.delete(connection));
+    this.#connections.add(connection);
+    void connection.wire.link.closed().then(() => this.#connections.delete(connection));
     connection.onEnd = (cause) => {
-      if (this.options.redial === false || !this.address) this.#final ??= cause;
-      this.#onLoss();
+      if (this.options.redial === false || !this.address) this.#finalError ??= cause;
+      this.#hooks.onLoss?.();
       this.#setState("disconnected", cause);
     };
     this.options.onTrace?.(`connected to ${this.description}`);

@@ -1,209 +1,239 @@
+// A probe is a request that cannot be decoded, so Go refuses it before the method runs. But a server that ignores
+// decoding errors runs the method for each one. This file sends every probe and holds all the state that keeps
+// that from happening twice. docs/probing.md has the states as a table, and the argument.
+
 import { inputError, protocolError, RpcError } from "../base/error.ts";
-import type { Identifier } from "../dialect/dialect.ts";
-import { DESCRIBE_METHOD, type Probe } from "../protocol/protocol.ts";
-import type { ProbeChannel } from "../schema/apply/typed-arguments.ts";
+import type { Probe } from "../protocol/protocol.ts";
 import { readAnswer } from "../schema/probe/answers.ts";
 import { GREETING } from "../schema/probe/build-probe.ts";
-import type { Aside } from "../schema/probe/field-finder.ts";
-import type { Transmit } from "../schema/probe/sweep.ts";
-import { STRING } from "../value/type/types.ts";
 import type { PendingCall } from "./call.ts";
 import type { Connection } from "./connection.ts";
-import type { Connector } from "./connector.ts";
+import type { Connector, RawOrHttp, SendAlong } from "./connector.ts";
 
+/** No server has a method of this name, so a probe for it, a greeting, can run nothing. */
+export const NO_METHOD = "";
 const WITHOUT_PROBES = "call this server with --type or --no-probe";
-/** No server has a method of this name. */
-const GREETING_METHOD = "";
 
-/** How long a second connection may stay silent, since a server may serve only one at a time. */
-const ASIDE_PATIENCE_MS = 1000;
-/** A distant server gets this many times as long as it took over the last questions. */
-const ASIDE_ROUND_TRIPS = 6;
+/** What the server does with a connection after it has refused a request on it. */
+type ServerState = "stays open" | "hangs up";
 
-interface Opening {
-  connection: Connection;
-  /** The refusal of the probe that went alone, if one did. */
-  loneAnswer?: Promise<string>;
+/** What the server does, on one connection, with an argument that cannot be decoded. */
+type ConnectionState = "untried" | "refuses" | "accepts";
+
+/** The latest probes of a call, and the connection that they went on. */
+interface Outstanding {
+  readonly connection: Connection;
+  state:
+    | "harmless" // They name no method, were refused, or went to a server that refuses probes.
+    | "alone" // One probe is with a server that has refused none.
+    | "behind greetings" // The same, but it follows the greetings that tell raw from HTTP.
+    | "accepted"; // The server answered one without an error.
 }
 
-/**
- * Carries probes to the server on behalf of one call. A server that ignores decoding errors runs the method for
- * each probe, so one goes alone until the server has refused it. After that, probes may be sent again.
- */
-export class Prober implements ProbeChannel, Identifier {
-  peerDescribesItself = false;
-  readonly #connector: Connector;
-  readonly #call: PendingCall;
-  /** The server has refused a probe, on a connection that this call has used. */
-  #hasRefused = false;
-  #lastAskMs = 0;
+interface Opened {
+  connection: Connection;
+  /** The refusal of the probe that went alone, if one did. */
+  firstRefusal?: Promise<string>;
+}
 
-  constructor(connector: Connector, call: PendingCall) {
-    this.#connector = connector;
-    this.#call = call;
+/** Resolves when the server answers a probe that names no method. */
+export function sendGreeting(connection: Connection): Promise<unknown> {
+  return connection.probe(NO_METHOD, GREETING);
+}
+
+/** Sends probes over the connections of one `Connector`, and knows whether any may have run a method. */
+export class Prober {
+  readonly connector: Connector;
+  #server: ServerState = "stays open";
+  readonly #connections = new WeakMap<Connection, ConnectionState>();
+  /** The connections on which the server has refused a request and then answered another. */
+  readonly #stayedOpen = new WeakSet<Connection>();
+  /** The calls that have probed on a connection that refuses. */
+  readonly #sawRefusal = new WeakSet<PendingCall>();
+  #outstanding = new WeakMap<PendingCall, Outstanding>();
+
+  constructor(connector: Connector) {
+    this.connector = connector;
   }
 
-  async ask(method: string, probes: Probe[]): Promise<string[]> {
-    const connector = this.#connector;
-    connector.options.onTrace?.(
-      `probing ${method || "the server"}: ${probes.length} question${probes.length > 1 ? "s" : ""}`,
-    );
-    const started = performance.now();
-    const answers: string[] = [];
-    let firstLoss: RpcError | undefined;
-    while (answers.length < probes.length) {
-      try {
-        await this.#round(method, probes.slice(answers.length), answers);
-      } catch (thrown) {
-        const error = thrown as RpcError;
-        if (firstLoss) {
-          connector.hangsUpAfterRefusal = false;
-          throw error.code === "connection" ? firstLoss : error;
-        }
-        if (!this.#mayTryAgain(error)) throw error;
-        connector.hangsUpAfterRefusal = true;
-        firstLoss = error;
-      }
+  /** A prober with a connection of its own, whose probes count for the same calls. Undefined if there can be none. */
+  clone(): Prober | undefined {
+    const connector = this.connector.clone();
+    if (!connector) return undefined;
+    const other = new Prober(connector);
+    other.#server = this.#server;
+    other.#outstanding = this.#outstanding;
+    return other;
+  }
+
+  /** Whether a probe for `call` may have run the method. */
+  mayHaveRun(call: PendingCall): boolean {
+    const probes = this.#outstanding.get(call);
+    if (probes?.state === "alone") return !probes.connection.answeredAnotherProtocol;
+    // A server reads in order, so only one that has answered both greetings has got as far as the probe.
+    if (probes?.state === "behind greetings") return this.#stayedOpen.has(probes.connection);
+    return probes?.state === "accepted";
+  }
+
+  /** The connection that the outstanding probes of `call` went on. */
+  connectionOf(call: PendingCall): Connection | undefined {
+    return this.#outstanding.get(call)?.connection;
+  }
+
+  hasSeenRefusal(call: PendingCall): boolean {
+    return this.#sawRefusal.has(call);
+  }
+
+  /** Lets `call` go on without the probes that a second connection lost. False if the server accepted one. */
+  giveUp(call: PendingCall): boolean {
+    if (this.#outstanding.get(call)?.state === "accepted") return false;
+    this.#outstanding.delete(call);
+    return true;
+  }
+
+  /** A raw server refuses both greetings, and an HTTP server answers in HTTP. Fails on all else but a hang-up. */
+  async askRawOrHttp(connection: Connection, sendAlong?: SendAlong): Promise<RawOrHttp> {
+    const greetings = Promise.allSettled([sendGreeting(connection), sendGreeting(connection)]);
+    sendAlong?.(connection);
+    const [first, second] = await greetings;
+    if (second.status === "fulfilled") {
+      this.#stayedOpen.add(connection);
+      return { kind: "raw" };
     }
-    this.#call.probedOn = undefined;
-    this.#lastAskMs = performance.now() - started;
-    return answers;
+    if (connection.answeredHttp) return { kind: "http" };
+    if (second.reason.code !== "connection") throw second.reason;
+    if (first.status === "fulfilled") this.#server = "hangs up";
+    return { kind: "hung up", error: second.reason };
   }
 
-  /** A server keeps each probe's types until the connection closes, so a sweep does not use the client's. */
-  aside(method: string): Aside {
-    return (work) => this.#workAside(method, work);
-  }
-
-  async #workAside<T>(method: string, work: (transmit: Transmit) => Promise<T>): Promise<T | undefined> {
-    const { onTrace } = this.#connector.options;
-    const aside = this.#connector.aside();
-    if (!aside || this.#call.settled) return undefined;
-    aside.hangsUpAfterRefusal = this.#connector.hangsUpAfterRefusal;
-    this.#call.whenAbandoned((error) => void aside.close(error));
-    const prober = new Prober(aside, this.#call);
-    const giveUpIfSilent = () => {
-      const hasAnswered = prober.#hasRefused || aside.current?.understood;
-      if (!hasAnswered) void aside.close(new RpcError("timeout", "a second connection got no answer"));
+  /** The server's refusal of each probe, and whether that server is ours. */
+  async ask(call: PendingCall, method: string, probes: Probe[]) {
+    const refusals: string[] = [];
+    const sendUnanswered = async () => {
+      while (refusals.length < probes.length)
+        await this.#sendRound(call, method, probes.slice(refusals.length), refusals);
     };
-    const timer = setTimeout(giveUpIfSilent, ASIDE_PATIENCE_MS + this.#lastAskMs * ASIDE_ROUND_TRIPS);
     try {
-      return await work((probes) => {
-        onTrace?.(`sweeping field names for ${method}: ${probes.length} probes`);
-        return prober.ask(method, probes);
+      await sendUnanswered();
+    } catch (loss) {
+      if (!this.#mayResend(call, loss as RpcError)) throw loss;
+      this.#server = "hangs up";
+      await sendUnanswered().catch((error: RpcError) => {
+        this.#server = "stays open";
+        throw error.code === "connection" ? loss : error;
       });
-    } catch (error) {
-      if (this.#call.settled || aside.current?.probes === "accepted") throw error;
-      onTrace?.(`the sweep was given up: ${(error as Error).message}`);
-      this.#call.probedOn = this.#call.probeMayHaveRun = undefined;
-      return undefined;
-    } finally {
-      clearTimeout(timer);
-      await aside.close(new RpcError("cancelled", "the sweep is over"));
     }
+    const isOurs = this.connectionOf(call)?.codec.peerDescribesItself === true;
+    this.#outstanding.delete(call);
+    return { refusals, isOurs };
   }
 
-  async describe(method: string): Promise<unknown> {
-    const connection = await this.#connector.connect();
-    return connection.request({ method: DESCRIBE_METHOD, args: method, type: STRING });
+  /** For a protocol without probes: the refusal of `args`, which no decoder takes. Empty if the request is lost. */
+  async askOnce(call: PendingCall, method: string, args: unknown): Promise<string> {
+    const connection = await this.connector.connect();
+    const textOf = (error: RpcError) => (error.code === "remote" ? error.message : "");
+    const answer = await connection.request({ method, args }).then(() => undefined, textOf);
+    return this.#expectRefusal(call, connection, answer);
   }
 
-  async greet(): Promise<boolean | undefined> {
-    return (await this.#connector.connect()).codec.greet?.();
+  /** Lost probes go again only if none may have run, and the server may be one that hangs up after each refusal. */
+  #mayResend(call: PendingCall, { code }: RpcError): boolean {
+    const wasCutOff = code === "connection" && this.connectionOf(call)?.cause !== undefined;
+    return wasCutOff && !this.mayHaveRun(call) && this.#server === "stays open";
   }
 
-  async refusalOf(method: string, args: unknown): Promise<string | undefined> {
-    const aside = this.#connector.aside();
-    if (!aside) return undefined;
-    this.#connector.options.onTrace?.(`asking how ${method} decodes`);
-    this.#call.whenAbandoned((error) => void aside.close(error));
-    try {
-      const connection = await aside.connect();
-      const refused = (error: RpcError) => (error.code === "remote" ? error.message : "");
-      const answer = await connection.request({ method, args }).then(() => undefined, refused);
-      return this.#refusalIn(connection, answer);
-    } finally {
-      await aside.close(new RpcError("cancelled", "the question is over"));
-    }
-  }
-
-  /** Whether the failure may be only that the server hangs up after each refusal. */
-  #mayTryAgain({ code }: RpcError): boolean {
-    const wasCutOff = code === "connection" && this.#call.probedOn?.cause !== undefined;
-    return wasCutOff && !this.#call.mayHaveRun && !this.#connector.hangsUpAfterRefusal;
-  }
-
-  /** Sends what one connection can take, and adds the answers. */
-  async #round(method: string, probes: Probe[], answers: string[]): Promise<void> {
+  /** Sends as many probes as one connection can take, and adds their answers to `refusals`. */
+  async #sendRound(call: PendingCall, method: string, probes: Probe[], refusals: string[]): Promise<void> {
     const [first, ...others] = probes;
-    const { connection, loneAnswer } = await this.#connect(method, first);
-    if (!loneAnswer) return this.#sendTogether(connection, method, probes, answers);
-    const text = await loneAnswer;
-    const isTrusted = connection.probes === "refused";
-    // The others would only be refused in the same words, or else run the method.
-    answers.push(...(isTrusted ? [text] : probes.map(() => text)));
-    if (this.#connector.hangsUpAfterRefusal) return connection.retire();
-    if (isTrusted && others.length > 0) return this.#sendTogether(connection, method, others, answers);
-    if (method === GREETING_METHOD && connection.survivesRefusals) return;
+    const { connection, firstRefusal } = await this.#open(call, method, first);
+    if (!firstRefusal) return this.#sendTogether(call, connection, method, probes, refusals);
+
+    const text = await firstRefusal;
+    const refuses = this.#stateOf(connection) === "refuses";
+    // If not, the others would only be refused in the same words, or else run the method.
+    refusals.push(...(refuses ? [text] : probes.map(() => text)));
+    if (this.#server === "hangs up") return connection.retire();
+    if (refuses && others.length > 0) return this.#sendTogether(call, connection, method, others, refusals);
+    if (method === NO_METHOD && this.#stayedOpen.has(connection)) return;
     // One more answer than is needed shows that the real call will not meet a closing connection.
-    if (isTrusted) await this.#sendTogether(connection, method, [first], []);
-    else await this.#sendTogether(connection, GREETING_METHOD, [GREETING], []);
+    if (refuses) await this.#sendTogether(call, connection, method, [first], []);
+    else await this.#sendTogether(call, connection, NO_METHOD, [GREETING], []);
   }
 
-  /** Connects, and sends `probe` alone unless that connection has refused one before. */
-  async #connect(method: string, probe: Probe): Promise<Opening> {
-    let early: Opening | undefined;
-    const connection = await this.#connector.connect((on) => {
-      if (this.#call.settled) return;
-      // It follows the questions that tell raw from HTTP, so only a server that answers those gets to it.
-      early = { connection: on, loneAnswer: this.#sendAlone(on, method, probe, () => on.survivesRefusals) };
-      early.loneAnswer?.catch(() => {});
+  /** Connects, and sends `probe` alone unless that connection refuses probes. */
+  async #open(call: PendingCall, method: string, probe: Probe): Promise<Opened> {
+    let early: Opened | undefined;
+    const connection = await this.connector.connect((fresh) => {
+      if (call.settled) return;
+      const firstRefusal = this.#sendAlone(call, fresh, method, probe, "behind greetings");
+      // Nobody waits for it if the server turns out not to be a raw one.
+      firstRefusal.catch(() => {});
+      early = { connection: fresh, firstRefusal };
     });
-    if (early?.connection.survivesRefusals) return early;
-    if (connection.probes === "refused") return { connection };
-    if (connection.probes === "accepted" && method !== GREETING_METHOD)
+    if (early && this.#stayedOpen.has(early.connection)) return early;
+
+    const state = this.#stateOf(connection);
+    if (state === "refuses") return { connection };
+    if (state === "accepts" && method !== NO_METHOD)
       throw inputError("this server ignores decoding errors, so it is not probed again", WITHOUT_PROBES);
-    const mayBeRead = () => !connection.answeredAnotherProtocol;
-    return { connection, loneAnswer: this.#sendAlone(connection, method, probe, mayBeRead) };
+    return { connection, firstRefusal: this.#sendAlone(call, connection, method, probe, "alone") };
   }
 
-  async #sendAlone(on: Connection, method: string, probe: Probe, mayBeRead: () => boolean): Promise<string> {
-    this.#beginOn(on);
-    const call = this.#call;
-    if (method !== GREETING_METHOD && on.usable && !this.#hasRefused) call.probeMayHaveRun = mayBeRead;
-    const text = this.#refusalIn(on, await on.probe(method, probe));
-    call.probeMayHaveRun = undefined;
-    this.peerDescribesItself = on.codec.peerDescribesItself === true;
+  async #sendAlone(
+    call: PendingCall,
+    connection: Connection,
+    method: string,
+    probe: Probe,
+    risk: "alone" | "behind greetings",
+  ): Promise<string> {
+    const outstanding = this.#begin(call, connection);
+    if (method !== NO_METHOD && connection.usable && !this.#sawRefusal.has(call)) outstanding.state = risk;
+    const text = this.#expectRefusal(call, connection, await connection.probe(method, probe));
+    outstanding.state = "harmless";
     // Any other text may be the error of a method that ran.
     const isFromDecoder = !["unreadable", "no method"].includes(readAnswer(text).kind);
-    if (isFromDecoder || this.peerDescribesItself) on.probes = "refused";
+    if (isFromDecoder || connection.codec.peerDescribesItself) this.#connections.set(connection, "refuses");
     return text;
   }
 
-  async #sendTogether(on: Connection, method: string, probes: Probe[], answers: string[]): Promise<void> {
-    this.#beginOn(on);
-    const results = await Promise.allSettled(probes.map((probe) => on.probe(method, probe)));
-    this.peerDescribesItself = on.codec.peerDescribesItself === true;
-    for (const result of results) {
+  /** Only for a connection that refuses probes, or for greetings. */
+  async #sendTogether(
+    call: PendingCall,
+    connection: Connection,
+    method: string,
+    probes: Probe[],
+    refusals: string[],
+  ): Promise<void> {
+    this.#begin(call, connection);
+    for (const result of await Promise.allSettled(probes.map((probe) => connection.probe(method, probe)))) {
       if (result.status === "rejected") throw result.reason;
-      answers.push(this.#refusalIn(on, result.value));
+      refusals.push(this.#expectRefusal(call, connection, result.value));
     }
-    on.survivesRefusals = true;
+    this.#stayedOpen.add(connection);
   }
 
-  #beginOn(connection: Connection): void {
-    if (this.#call.settled) throw new RpcError("cancelled", "the call was given up");
-    this.#hasRefused ||= [this.#call.probedOn, connection].some((used) => used?.probes === "refused");
-    this.#call.probedOn = connection;
+  /** Records that the next probes of `call` go on `connection`. */
+  #begin(call: PendingCall, connection: Connection): Outstanding {
+    if (call.settled) throw new RpcError("cancelled", "the call was given up");
+    const used = [this.connectionOf(call), connection];
+    if (used.some((each) => each && this.#stateOf(each) === "refuses")) this.#sawRefusal.add(call);
+    const outstanding: Outstanding = { connection, state: "harmless" };
+    this.#outstanding.set(call, outstanding);
+    return outstanding;
   }
 
-  #refusalIn(connection: Connection, answer: string | undefined): string {
+  /** An answer that is no refusal ends the call, and all probing on its connection. */
+  #expectRefusal(call: PendingCall, connection: Connection, answer: string | undefined): string {
     if (answer !== undefined) return answer;
-    connection.probes = "accepted";
-    this.#call.probeMayHaveRun = () => true;
+    this.#connections.set(connection, "accepts");
+    this.#outstanding.set(call, { connection, state: "accepted" });
     throw protocolError(
       "the server accepted a probe that cannot be decoded",
       `it may have run the method; ${WITHOUT_PROBES}`,
     );
+  }
+
+  #stateOf(connection: Connection): ConnectionState {
+    return this.#connections.get(connection) ?? "untried";
   }
 }

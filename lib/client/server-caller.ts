@@ -11,20 +11,27 @@ import type { Waiter } from "./connection.ts";
 import { Connector } from "./connector.ts";
 import type { DialerFor } from "./dialer.ts";
 import type { CallerOptions, CallOptions, ClientState } from "./options.ts";
+import { Prober } from "./prober.ts";
 
 const AS_QUESTION = { probe: false, isQuestion: true };
 
 /** Calls one server, over one connection at a time. */
 export class ServerCaller implements Caller {
   readonly #connector: Connector;
+  readonly #prober: Prober;
   readonly #resolver: ArgumentResolver;
   readonly #queue: CallQueue;
 
   constructor(target: string | Connectable, options: CallerOptions, dialerFor?: DialerFor) {
-    this.#connector = new Connector(target, options, () => this.#resolver.forget(), dialerFor);
+    this.#connector = new Connector(target, options, {
+      dialerFor,
+      onLoss: () => this.#resolver.forget(),
+      askRawOrHttp: (connection, sendAlong) => this.#prober.askRawOrHttp(connection, sendAlong),
+    });
+    this.#prober = new Prober(this.#connector);
     this.#resolver = new ArgumentResolver(this.#connector.options);
     this.#connector.options.replyTypeOf = (method) => this.#resolver.stated(method)?.reply;
-    this.#queue = new CallQueue(this.#connector, this.#resolver);
+    this.#queue = new CallQueue(this.#connector, this.#prober, this.#resolver);
   }
 
   get address(): string {
@@ -75,11 +82,11 @@ export class ServerCaller implements Caller {
   }
 
   async list(options: CallOptions): Promise<MethodInfo[] | undefined> {
-    return (await this.#inquiry(options)).list();
+    return (await this.#introspection(options)).list();
   }
 
   async describe(method: string, fields: string[], options: CallOptions): Promise<Description> {
-    return (await this.#inquiry(options)).describe(method, fields);
+    return (await this.#introspection(options)).describe(method, fields);
   }
 
   async ping(options: CallOptions): Promise<void> {
@@ -87,7 +94,7 @@ export class ServerCaller implements Caller {
       return this.#inTurn("the greeting", undefined, options, async () =>
         (await this.#connector.dialer())?.ping(),
       );
-    await (await this.#inquiry(options)).ping();
+    await (await this.#introspection(options)).ping();
   }
 
   release(callback: (...args: never[]) => unknown): boolean {
@@ -101,9 +108,9 @@ export class ServerCaller implements Caller {
     await this.#connector.close(cause);
   }
 
-  async #inquiry(options: CallOptions) {
-    const { Inquiry } = await import("./inquiry.ts");
-    return new Inquiry(this.#connector, this.#resolver, {
+  async #introspection(options: CallOptions) {
+    const { Introspection } = await import("./introspection.ts");
+    return new Introspection(this.#prober, this.#resolver, {
       call: (method, args) =>
         new Promise((resolve, reject) =>
           this.start(method, args, { ...options, ...AS_QUESTION }, resolve, reject),

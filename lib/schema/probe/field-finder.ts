@@ -4,14 +4,14 @@ import { commonFields } from "./common-fields.ts";
 import { fieldNames } from "./field-names.ts";
 import { findEmbedders } from "./find-embedders.ts";
 import { nearNames } from "./near-names.ts";
-import { type Search, sweep, type Transmit } from "./sweep.ts";
+import { type Search, type SendProbes, sweep } from "./sweep.ts";
 
 /** A sweep sends about 300 kB for each struct. */
 const MAX_SWEPT_STRUCTS = 24;
 const MAX_REMEMBERED_HINTS = 256;
 
 /** Runs `work` on a connection of its own; undefined if the server gives none. */
-export type Aside = <T>(work: (transmit: Transmit) => Promise<T>) => Promise<T | undefined>;
+export type Aside = <T>(work: (sendProbes: SendProbes) => Promise<T>) => Promise<T | undefined>;
 
 const keyOf = (slot: FieldSlot) => buildProbe(slot, MISFIT).key;
 
@@ -51,7 +51,7 @@ export class FieldFinder {
     this.#open.clear();
     if (open.length === 0) return false;
     const searches = open.map(([, search]) => search);
-    const results = await aside((transmit) => sweep(searches, transmit));
+    const results = await aside((sendProbes) => sweep(searches, sendProbes));
     this.#hasAside = results !== undefined;
     if (results) for (const [index, [key]] of open.entries()) this.#found.set(key, results[index]);
     return true;
@@ -62,26 +62,27 @@ export class FieldFinder {
     if (needsValue(slot)) return undefined;
     const key = keyOf(slot);
     if (this.#hints.size > MAX_REMEMBERED_HINTS) this.#hints.clear();
-    if (!this.#hints.has(key)) this.#hints.set(key, await aside((transmit) => this.#suggest(slot, transmit)));
+    if (!this.#hints.has(key))
+      this.#hints.set(key, await aside((sendProbes) => this.#suggest(slot, sendProbes)));
     return this.#hints.get(key);
   }
 
-  async #suggest(slot: FieldSlot, transmit: Transmit): Promise<string | undefined> {
-    const [near] = await sweep([{ slot, names: nearNames(slot.name) }], transmit);
+  async #suggest(slot: FieldSlot, sendProbes: SendProbes): Promise<string | undefined> {
+    const [near] = await sweep([{ slot, names: nearNames(slot.name) }], sendProbes);
     const hint = didYouMean(slot.name, near);
     const name = near.find((each) => didYouMean(slot.name, [each]) === hint);
     if (!hint || !name) return undefined;
     // Whoever follows the hint to a field that is promoted from a pointer ends the server.
-    const siblings = await this.#sweepBeside(slot, transmit);
-    const embedders = await findEmbedders({ ...slot, name }, siblings, transmit);
+    const siblings = await this.#sweepBeside(slot, sendProbes);
+    const embedders = await findEmbedders({ ...slot, name }, siblings, sendProbes);
     if (embedders.length === 0) return hint;
     const paths = embedders.map((embedder) => `${embedder}.${name}`).join(" or ");
     return `did you mean ${paths}? ${name} alone may be promoted from that pointer, on which Go would panic`;
   }
 
-  async #sweepBeside(slot: FieldSlot, transmit: Transmit): Promise<string[]> {
+  async #sweepBeside(slot: FieldSlot, sendProbes: SendProbes): Promise<string[]> {
     const key = keyOf({ ...slot, name: "" });
-    const names = this.#found.get(key) ?? (await sweep([{ slot, names: fieldNames() }], transmit))[0];
+    const names = this.#found.get(key) ?? (await sweep([{ slot, names: fieldNames() }], sendProbes))[0];
     this.#found.set(key, names);
     return names;
   }

@@ -3,16 +3,16 @@ import { EMPTY_STRUCT } from "../../value/type/types.ts";
 import { readAnswer } from "./answers.ts";
 import { buildProbe, type FieldSlot, MISFIT } from "./build-probe.ts";
 import { isPointerNamedAsItsType } from "./embedding.ts";
-import { sweep, type Transmit } from "./sweep.ts";
+import { type SendProbes, sweep } from "./sweep.ts";
 
 /** Of the `siblings` of the field in `slot`, the pointers that it may be promoted from. No probe carries a value. */
 export async function findEmbedders(
   slot: FieldSlot,
   siblings: string[],
-  transmit: Transmit,
+  sendProbes: SendProbes,
 ): Promise<string[]> {
   if (siblings.length === 0) return [];
-  const answers = await transmit(siblings.map((name) => buildProbe({ ...slot, name }, MISFIT)));
+  const answers = await sendProbes(siblings.map((name) => buildProbe({ ...slot, name }, MISFIT)));
   const pointers = siblings.filter((name, index) => {
     const answer = readAnswer(answers[index]);
     return answer.kind === "type" && isPointerNamedAsItsType({ name, type: typeFromText(answer.text) });
@@ -22,6 +22,6 @@ export async function findEmbedders(
     slot: { parent: { ...slot, name }, container: holder, holder, name: slot.name },
     names: [slot.name],
   }));
-  const found = await sweep(searches, transmit);
+  const found = await sweep(searches, sendProbes);
   return pointers.filter((name, index) => name !== slot.name && found[index].length > 0);
 }

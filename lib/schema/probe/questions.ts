@@ -60,12 +60,12 @@ export class Questions {
   }
 
   /** Sends the round's questions. Resolves to how many there were. */
-  async send(transmit: (probes: Probe[]) => Promise<string[]>): Promise<number> {
+  async send(sendProbes: (probes: Probe[]) => Promise<string[]>): Promise<number> {
     const round = this.#needed.size === 0 ? [] : [...new Map([...this.#needed, ...this.#guessed])];
     this.#needed.clear();
     this.#guessed.clear();
     if (round.length === 0) return 0;
-    const answers = (await transmit(round.map(([, probe]) => probe))).map(readAnswer);
+    const answers = (await sendProbes(round.map(([, probe]) => probe))).map(readAnswer);
     // Not remembered: the method may be there next time.
     if (answers[0].kind === "no method") throw new RpcError("remote", answers[0].text);
     for (const [index, [key]] of round.entries()) this.#answers.set(key, answers[index]);

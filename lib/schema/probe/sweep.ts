@@ -8,7 +8,7 @@ const NAMES_PER_PROBE = 200;
 const PARTS_AFTER_A_HIT = 8;
 
 /** Gives the server's refusal of each probe. */
-export type Transmit = (probes: Probe[]) => Promise<string[]>;
+export type SendProbes = (probes: Probe[]) => Promise<string[]>;
 
 /** Which of `names` a struct has. `slot` is that of any field in it. */
 export interface Search {
@@ -27,7 +27,7 @@ function deal(names: string[], count: number): string[][] {
  * The names that each search finds. A probe offers many, each with a type that fits nothing, and Go's refusal
  * quotes the first that exists. No probe carries a value.
  */
-export async function sweep(searches: Search[], transmit: Transmit): Promise<string[][]> {
+export async function sweep(searches: Search[], sendProbes: SendProbes): Promise<string[][]> {
   const results = searches.map((): string[] => []);
   let offers = searches.flatMap(({ slot, names }, index) =>
     deal(names, Math.ceil(names.length / NAMES_PER_PROBE)).map((hand) => ({
@@ -37,7 +37,7 @@ export async function sweep(searches: Search[], transmit: Transmit): Promise<str
     })),
   );
   while (offers.length > 0) {
-    const answers = await transmit(
+    const answers = await sendProbes(
       offers.map(({ slot, hand: [name, ...others] }) => buildProbe({ ...slot, name, others }, MISFIT)),
     );
     offers = offers.flatMap((offer, index) => {

@@ -7,9 +7,13 @@ import { type Description, type MethodInfo, withMissing } from "../schema/method
 import { GREETING } from "../schema/probe/build-probe.ts";
 import { didYouMean } from "../value/conform/suggest.ts";
 import type { PendingCall } from "./call.ts";
+import { CallChannel } from "./call-channel.ts";
 import type { Connector } from "./connector.ts";
 import { DebugPages } from "./debug-pages.ts";
-import { Prober } from "./prober.ts";
+import { NO_METHOD, type Prober } from "./prober.ts";
+
+/** An error code of JSON-RPC 2.0. */
+const METHOD_NOT_FOUND = -32601;
 
 interface Calls {
   call(method: string, args: unknown): Promise<unknown>;
@@ -17,17 +21,19 @@ interface Calls {
 }
 
 /** Asks a server about itself, from whichever source it has. None of its own methods run, unless `askListings` allows it. */
-export class Inquiry {
+export class Introspection {
   readonly #connector: Connector;
+  readonly #prober: Prober;
   readonly #resolver: ArgumentResolver;
   readonly #calls: Calls;
   readonly #pages: DebugPages;
 
-  constructor(connector: Connector, resolver: ArgumentResolver, calls: Calls) {
-    this.#connector = connector;
+  constructor(prober: Prober, resolver: ArgumentResolver, calls: Calls) {
+    this.#connector = prober.connector;
+    this.#prober = prober;
     this.#resolver = resolver;
     this.#calls = calls;
-    this.#pages = new DebugPages(connector, calls.inTurn);
+    this.#pages = new DebugPages(prober.connector, calls.inTurn);
   }
 
   /** Resolves to whether the server is known to be ours. */
@@ -36,9 +42,9 @@ export class Inquiry {
     const { typed, positional } = protocol.arguments;
     if (typed) {
       return this.#calls.inTurn("the greeting", async (call) => {
-        const prober = new Prober(this.#connector, call);
-        await prober.ask("", [GREETING]);
-        return prober.peerDescribesItself;
+        const channel = new CallChannel(this.#prober, call);
+        await channel.ask(NO_METHOD, [GREETING]);
+        return channel.peerDescribesItself;
       });
     }
     if (protocol.calls.multiplexed) {
@@ -46,7 +52,7 @@ export class Inquiry {
       const isOurs = await this.#calls.inTurn("the greeting", greet);
       if (isOurs !== undefined) return isOurs;
     }
-    await this.#ask("", positional ? [] : {});
+    await this.#ask(NO_METHOD, positional ? [] : {});
     return false;
   }
 
@@ -69,7 +75,7 @@ export class Inquiry {
     const entry = listed?.find(({ name }) => canonical(name) === canonical(method));
     if (typed && entry?.source !== "server" && !this.#connector.current?.codec.peerDescribesItself) {
       const explore = (call: PendingCall) =>
-        this.#resolver.explore(method, fields, new Prober(this.#connector, call));
+        this.#resolver.explore(method, fields, new CallChannel(this.#prober, call));
       return withMissing(
         { ...entry, name: method, source: "probes", args: await this.#calls.inTurn(method, explore) },
         fields,
@@ -102,10 +108,10 @@ export class Inquiry {
     }
     const called = await this.#callListings(protocol.listing?.calls ?? [], refusal);
     if (called) return called.map((method) => ({ ...method, source: "reflection" }));
-    checkMeansAbsent(refusal);
+    throwUnlessNotFound(refusal);
     const reflected = await protocol.listing?.reflect?.(async (method, args) => {
       const answer = await this.#ask(method, args);
-      checkMeansAbsent(answer.refusal);
+      throwUnlessNotFound(answer.refusal);
       return answer.reply;
     });
     if (reflected) return reflected.map((method) => ({ ...method, source: "reflection" }));
@@ -136,7 +142,7 @@ export class Inquiry {
 }
 
 /** Throws a refusal that has another cause than a missing method, such as a missing token. */
-function checkMeansAbsent(refusal: RpcError | undefined): void {
-  if (!refusal || refusal.remoteCode === -32601) return;
+function throwUnlessNotFound(refusal: RpcError | undefined): void {
+  if (!refusal || refusal.remoteCode === METHOD_NOT_FOUND) return;
   if (!/find|found|unknown|no such|exist|invalid method/i.test(refusal.message)) throw refusal;
 }
