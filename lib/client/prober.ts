@@ -70,7 +70,7 @@ export class Prober {
   mayHaveRun(call: PendingCall): boolean {
     const probes = this.#outstanding.get(call);
     if (probes?.state === "alone") return !probes.connection.answeredAnotherProtocol;
-    // A server reads in order, so only one that has answered both greetings has got as far as the probe.
+    // Go answers a greeting before it reads on, so it gets to the probe only after it has answered both.
     if (probes?.state === "behind greetings") return this.#stayedOpen.has(probes.connection);
     return probes?.state === "accepted";
   }

@@ -20,8 +20,8 @@ import { hostHeader, readResponseHead, requestHead } from "../transport/http-cli
 import { HttpReader, mergeHeaders } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import { Attempt, openSocket, withinTimeout } from "../transport/open-socket.ts";
-import { Evidence } from "./evidence.ts";
-import { awaitsWholeHeader, timeToHangUp } from "./yamux-sign.ts";
+import { Observations } from "./observations.ts";
+import { awaitsWholeHeader, timeToHangUp } from "./yamux-timing.ts";
 
 export interface Detection {
   protocol: string;
@@ -36,21 +36,23 @@ export type DetectOptions = Pick<
   "timeout" | "connectTimeout" | "tls" | "path" | "headers" | "user" | "proxy" | "contentType" | "onTrace"
 >;
 
-const PATIENCE_MS = 1000;
+/** How long one question may take. A server that is slow to connect gets longer. */
+const QUESTION_TIMEOUT_MS = 1000;
 
+/** Asks a port questions that run no method, each on a new connection, the least harmful first. */
 class Detector {
   readonly #options: CallerOptions & CodecOptions;
   readonly #protocols: Protocol[];
-  readonly evidence: Evidence;
+  readonly observed: Observations;
   readonly #attempts = new Set<Attempt>();
-  #reached = false;
-  #patience = PATIENCE_MS;
+  #hasConnected = false;
+  #timeout = QUESTION_TIMEOUT_MS;
 
   constructor(address: Address, options: DetectOptions, protocols: Protocol[]) {
     const secrets = [address.userinfo, address.query, options.user, ...Object.keys(options.headers ?? {})];
     // With nothing secret to send, any certificate will do.
     const insecure = options.tls?.insecure || (!options.tls?.ca && !secrets.some(Boolean));
-    // The command hands over all its settings, and this one would keep a transport from being tried.
+    // The command hands over all its settings, and `post` would keep a transport from being tried.
     this.#options = {
       ...options,
       post: undefined,
@@ -58,7 +60,7 @@ class Detector {
       maxMessageSize: MAX_HEADER_SIZE * 16,
     };
     this.#protocols = protocols;
-    this.evidence = new Evidence(protocols);
+    this.observed = new Observations(protocols);
   }
 
   /** What answers at `base`, with TLS or without as it says. */
@@ -73,17 +75,19 @@ class Detector {
     // Consul and Nomad listen only on TCP, so on a Unix socket no first byte can be a selector.
     const isSafe = (protocol: Protocol) => !protocol.detection?.fingerprint || base.network === "unix";
     const [first, ...others] = httpOnly ? [] : this.#protocols.filter(isSafe);
-    const early = first && (await this.#firstOf(raw, [first]));
+    const early = first && (await this.#tryInOrder(raw, [first]));
     if (early) return early;
-    const page = await this.#try(raw, "HTTP", undefined, (link) => this.#getRoot(link, base));
-    const marked = this.#protocols.filter(
+    const page = await this.#ask(raw, "HTTP", undefined, (link) => this.#getRoot(link, base));
+    const fingerprinted = this.#protocols.filter(
       ({ detection }) => detection?.fingerprint && page?.has(detection.fingerprint) && !httpOnly,
     );
     if (page)
       return (
-        (await this.#firstOf(raw, marked)) ?? (await this.#firstOfAll(raw, others)) ?? this.#searchHttp(base)
+        (await this.#tryInOrder(raw, fingerprinted)) ??
+        (await this.#tryTogether(raw, others)) ??
+        this.#searchHttp(base)
       );
-    const direct = await this.#firstOf(raw, others);
+    const direct = await this.#tryInOrder(raw, others);
     if (direct) return direct;
     return httpOnly || base.yamux ? undefined : this.#searchYamux(raw);
   }
@@ -92,21 +96,21 @@ class Detector {
     if (raw.network === "tcp" && !(await this.#actsLikeYamux(raw))) return undefined;
     const inStream = { ...raw, yamux: true };
     // Opening the link is what pings the session.
-    if (!(await this.#try(inStream, "a ping", this.#protocols[0], async () => true))) return undefined;
-    this.evidence.sawYamux = true;
-    return this.#firstOf(inStream, this.#protocols);
+    if (!(await this.#ask(inStream, "a ping", this.#protocols[0], async () => true))) return undefined;
+    this.observed.sawYamux = true;
+    return this.#tryInOrder(inStream, this.#protocols);
   }
 
   async #actsLikeYamux(raw: Address): Promise<boolean | undefined> {
-    const hangUpMs = await this.#try(raw, "a bad yamux header", undefined, timeToHangUp);
+    const hangUpMs = await this.#ask(raw, "a bad yamux header", undefined, timeToHangUp);
     if (hangUpMs === undefined) return false;
-    const patience = this.#patience + hangUpMs * 4;
-    return this.#try(
+    const timeout = this.#timeout + hangUpMs * 4;
+    return this.#ask(
       raw,
       "that header in two parts",
       undefined,
       (link) => awaitsWholeHeader(link, hangUpMs),
-      patience,
+      timeout,
     );
   }
 
@@ -125,7 +129,7 @@ class Detector {
           ? { ...each, http: { ...each.detection.kinTunnel, postPath: undefined } }
           : [],
       );
-      const found = await this.#firstOf({ ...base, http }, [
+      const found = await this.#tryInOrder({ ...base, http }, [
         ...ordered,
         ...(http === "http" ? kinTunnels : []),
       ]);
@@ -134,9 +138,9 @@ class Detector {
     return undefined;
   }
 
-  async #firstOf(address: Address, protocols: Protocol[]): Promise<Address | undefined> {
+  async #tryInOrder(address: Address, protocols: Protocol[]): Promise<Address | undefined> {
     for (const protocol of protocols) {
-      const name = await this.#try(address, protocol.name, protocol, (link) =>
+      const name = await this.#ask(address, protocol.name, protocol, (link) =>
         this.#recognise(link, protocol),
       );
       if (name) return { ...address, protocol: name };
@@ -144,9 +148,9 @@ class Detector {
     return undefined;
   }
 
-  /** As `firstOf`, but asks all at once: a web server waits in silence on each question that has no line feed. */
-  async #firstOfAll(address: Address, protocols: Protocol[]): Promise<Address | undefined> {
-    const trials = protocols.map((protocol) => this.#firstOf(address, [protocol]));
+  /** As `tryInOrder`, but asks all at once: a web server waits in silence on each question that has no line feed. */
+  async #tryTogether(address: Address, protocols: Protocol[]): Promise<Address | undefined> {
+    const trials = protocols.map((protocol) => this.#tryInOrder(address, [protocol]));
     const allEnded = Promise.allSettled(trials);
     try {
       for (const trial of trials) {
@@ -184,20 +188,20 @@ class Detector {
     const given = endpointOf(address, "/", this.#options).headers;
     link.write(requestHead("GET", { path: "/" }, mergeHeaders(headers, given)));
     const head = await readResponseHead(reader, "GET /");
-    this.evidence.sawPage(head);
+    this.observed.noteRootPage(head);
     return head.headers;
   }
 
   /** Asks one question on a connection of its own. Only a port that cannot be reached at all is an error. */
-  async #try<T>(
+  async #ask<T>(
     address: Address,
     what: string,
     protocol: Protocol | undefined,
     ask: (link: Link) => Promise<T>,
-    patience?: number,
+    timeout?: number,
   ): Promise<T | undefined> {
     const options = this.#options;
-    if (this.evidence.stranger || this.evidence.shown) return undefined;
+    if (this.observed.unsupported || this.observed.identified) return undefined;
     options.onTrace?.(`trying ${what} on ${transportOf(address)}`);
     const attempt = new Attempt();
     this.#attempts.add(attempt);
@@ -209,20 +213,20 @@ class Detector {
         : openSocket(address, options, attempt);
       link = await withinTimeout(
         attempt,
-        this.#reached ? this.#patience * 2 : (options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT_MS),
+        this.#hasConnected ? this.#timeout * 2 : (options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT_MS),
         opening,
       );
       attempt.holds(() => link?.destroy());
-      if (address.http === "none") this.evidence.watch(link, address);
-      if (!this.#reached) this.#patience += (performance.now() - started) * 4;
-      this.#reached = true;
-      return await withinTimeout(attempt, patience ?? this.#patience, ask(link));
+      if (address.http === "none") this.observed.watch(link, address);
+      if (!this.#hasConnected) this.#timeout += (performance.now() - started) * 4;
+      this.#hasConnected = true;
+      return await withinTimeout(attempt, timeout ?? this.#timeout, ask(link));
     } catch (error) {
       const isAboutTrust = /--cacert|--servername|--cert and --key/.test(
         `${(error as RpcError).hint} ${error}`,
       );
-      if (!this.#reached || (error as RpcError).code === "input" || isAboutTrust) throw error;
-      this.evidence.sawFailure(error);
+      if (!this.#hasConnected || (error as RpcError).code === "input" || isAboutTrust) throw error;
+      this.observed.noteFailure(error);
       return undefined;
     } finally {
       this.#attempts.delete(attempt);
@@ -248,20 +252,20 @@ export async function runDetection(text: string, options: DetectOptions): Promis
   const target = options.path === undefined ? undefined : splitTarget(options.path);
   const base = { ...given, httpPath: target?.path ?? given.httpPath, query: target?.query ?? given.query };
   const detector = new Detector(base, options, await Promise.all(DETECTABLE.map(loadProtocol)));
-  const { evidence } = detector;
+  const { observed } = detector;
   const httpOnly = httpPartOf(base) !== undefined;
   const search = async () => {
     const found = await detector.search(base, httpOnly);
-    if (found || base.tls || !evidence.maySpeakTls) return found;
+    if (found || base.tls || !observed.maySpeakTls) return found;
     return detector.search({ ...base, tls: true }, httpOnly);
   };
   const attempt = new Attempt();
   attempt.enter(`finding out what ${placeOf(base)} speaks`);
-  const found = (await withinTimeout(attempt, options.timeout ?? 0, search())) ?? evidence.shown;
+  const found = (await withinTimeout(attempt, options.timeout ?? 0, search())) ?? observed.identified;
   if (found)
     return { protocol: found.protocol, transport: transportOf(found), address: formatWithSecrets(found) };
-  if (evidence.refusal) throw evidence.refusal;
-  if (evidence.sawYamux) {
+  if (observed.authError) throw observed.authError;
+  if (observed.sawYamux) {
     const plugin = spell({ ...base, protocol: DEFAULT_PROTOCOL, http: "none", plugin: true });
     throw new RpcError(
       "protocol",
@@ -271,8 +275,8 @@ export async function runDetection(text: string, options: DetectOptions): Promis
       },
     );
   }
-  if (evidence.stranger)
-    throw new RpcError("protocol", `${placeOf(base)} speaks ${evidence.stranger}, which rpc does not`);
+  if (observed.unsupported)
+    throw new RpcError("protocol", `${placeOf(base)} speaks ${observed.unsupported}, which rpc does not`);
   throw new RpcError("protocol", `${placeOf(base)} answers none of the protocols that can be detected`, {
     hint: "consul://, nomad:// and rpcx:// without its gateway are never guessed; for HTTP, give the path in the address",
   });

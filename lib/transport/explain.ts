@@ -4,7 +4,10 @@ import { detectHint, withoutTls } from "./address-hints.ts";
 
 const NOT_TLS = /WRONG.VERSION.NUMBER|packet length too long|corrupt message|InvalidContentType/i;
 
-/** System and TLS errors differ by runtime, so they are matched on code and text together. */
+/**
+ * System and TLS errors differ by runtime, so they are matched on code and text together.
+ * A row is a pattern, the words to show in place of the runtime's, and a hint.
+ */
 const CAUSES: [RegExp, string | undefined, string][] = [
   [/ECONNREFUSED/, "connection refused", "check that the server is running and listens there"],
   [/ENOTFOUND|EAI_|ESERVFAIL|getaddrinfo|lookup address/, "no such host", "check the host name"],
@@ -47,7 +50,7 @@ function rootOf(cause: unknown): unknown {
   return cause instanceof AggregateError ? cause.errors[0] : cause;
 }
 
-function evidenceIn(cause: unknown): string {
+function codeAndTextOf(cause: unknown): string {
   return `${(cause as { code?: unknown } | undefined)?.code} ${messageOf(cause)}`;
 }
 
@@ -55,19 +58,19 @@ function evidenceIn(cause: unknown): string {
 export function explainFailure(stage: string, cause: unknown, fallbackHint?: string): RpcError {
   if (cause instanceof RpcError) return cause;
   const text = messageOf(rootOf(cause));
-  const evidence = evidenceIn(rootOf(cause));
-  const [, plain, hint = fallbackHint] = CAUSES.find(([pattern]) => pattern.test(evidence)) ?? [];
+  const codeAndText = codeAndTextOf(rootOf(cause));
+  const [, plain, hint = fallbackHint] = CAUSES.find(([pattern]) => pattern.test(codeAndText)) ?? [];
   return new RpcError("connection", `${stage}: ${plain ?? text.trim()}`, { cause, hint });
 }
 
 export function explainHandshakeFailure(address: Address, cause: unknown): RpcError {
   const stage = `TLS handshake with ${placeOf(address)} failed`;
-  if (NOT_TLS.test(evidenceIn(cause))) {
+  if (NOT_TLS.test(codeAndTextOf(cause))) {
     const hint = `the server does not seem to speak TLS: use ${withoutTls(address)}, with no TLS flags`;
     return new RpcError("connection", `${stage}: the answer is not TLS`, { cause, hint });
   }
   // An alert is TLS, so only a server that sent none may be a plain one.
-  const isAlert = /alert/i.test(evidenceIn(cause));
+  const isAlert = /alert/i.test(codeAndTextOf(cause));
   const hint = `the server does not seem to speak TLS; ${detectHint({ ...address, tls: false })}`;
   return explainFailure(stage, cause, isAlert ? undefined : hint);
 }

@@ -21,7 +21,7 @@ const INFORMATIONAL = /^1(?!01)\d\d$/;
 /** A server may send one every few seconds while a long call runs. */
 const MAX_INFORMATIONAL = 1000;
 const MAX_REFUSAL_SIZE = 1024 * 1024;
-const REFUSAL_PATIENCE_MS = 500;
+const REFUSAL_TIMEOUT_MS = 500;
 
 export function hostHeader(address: Address): Headers {
   if (address.network !== "tcp") return { Host: "localhost" };
@@ -94,7 +94,7 @@ export async function readRefusal(
 ): Promise<RpcError> {
   const body = await new Promise<Buffer>((resolve) => {
     const doWithout = () => resolve(Buffer.alloc(0));
-    const timer = setTimeout(doWithout, REFUSAL_PATIENCE_MS);
+    const timer = setTimeout(doWithout, REFUSAL_TIMEOUT_MS);
     void readResponseBody(reader, head, MAX_REFUSAL_SIZE)
       .then(resolve, doWithout)
       .finally(() => clearTimeout(timer));

@@ -33,7 +33,7 @@ class Leftovers {
     };
   }
 
-  /** Resolves when the endings under way are over. An exit would cut their patience short. */
+  /** Resolves when the endings under way are over. An exit would cut their grace periods short. */
   async settled(): Promise<void> {
     await Promise.all(this.#endings);
   }

@@ -52,12 +52,12 @@ export async function listenSocket(
   const isUnix = address.network === "unix";
   const removeFile = isUnix ? ownSocketFile(address.location) : undefined;
   const { address: ip = "", port } = server.address() as AddressInfo;
-  const stopWatching = keepAccepting(server);
+  const stopRelistening = keepAccepting(server);
   return {
     address: isUnix ? address : { ...address, host, port },
     ip,
     close() {
-      stopWatching();
+      stopRelistening();
       server.close();
       removeFile?.();
       for (const socket of handshaking) socket.destroy();
@@ -67,7 +67,7 @@ export async function listenSocket(
 
 /**
  * Once Deno has run out of descriptors, it never polls the listener again, and tells nobody. Listening again on
- * the same handle resumes that, and otherwise changes nothing. Returns what stops this.
+ * the same handle resumes that, and otherwise changes nothing. Returns a function that stops the timer.
  */
 function keepAccepting(server: Server): () => void {
   if (!("Deno" in globalThis)) return () => {};

@@ -11,13 +11,13 @@ import { checkSocketPath } from "./socket-path.ts";
 import { StreamLink } from "./stream-link.ts";
 import { checkTlsOptions, secure, type TlsOptions } from "./tls.ts";
 
-/** What lies between a client and its address. */
+/** The TLS settings and the proxy with which an address is reached. */
 export interface Route {
   tls?: TlsOptions;
   proxy?: string;
 }
 
-/** One attempt to connect: what it is doing now, and how to stop it. */
+/** A connection that is being made: its stage, which a timeout names, and a way to abort it. */
 export class Attempt {
   stage = "connecting";
   readonly #trace: ((message: string) => void) | undefined;
@@ -28,13 +28,14 @@ export class Attempt {
     this.#trace = trace;
   }
 
+  /** Begins a stage. Throws if the attempt has been stopped. */
   enter(stage: string): void {
     if (this.#reason) throw this.#reason;
     this.stage = stage;
     this.#trace?.(stage);
   }
 
-  /** Notes what to release if the attempt is stopped. */
+  /** Sets what `stop` runs, in place of any earlier cleanup. */
   holds(cleanup: () => void): void {
     this.#cleanup = cleanup;
     if (this.#reason) cleanup();
@@ -64,7 +65,7 @@ export async function openSocket(
     else if (address.tls) link = await connectSecurely(address, route, attempt, beforeTls);
     else if (route.proxy) link = (await connectThrough(route.proxy, address, attempt)).link;
     else if (typeof Bun !== "undefined") link = await onAnyHost(address, (target) => connectOnBun(target));
-    else link = await onAnyHost(address, (target) => connectElsewhere(target, attempt));
+    else link = await onAnyHost(address, (target) => connectOnNodeOrDeno(target, attempt));
   } catch (error) {
     throw explainFailure(`cannot connect to ${place}`, error);
   }
@@ -94,7 +95,7 @@ function connectOnBun(target: Target): Promise<Link> {
   );
 }
 
-async function connectElsewhere(target: Target, attempt: Attempt): Promise<Link> {
+async function connectOnNodeOrDeno(target: Target, attempt: Attempt): Promise<Link> {
   if (!denoLinks.areWanted || "path" in target) return new StreamLink(await connectOnNode(target, attempt));
   const stopper = new AbortController();
   attempt.holds(() => stopper.abort());

@@ -15,7 +15,7 @@ const CHALLENGES = new Map([
   [407, "proxy-authenticate"],
 ]);
 
-interface Socket {
+interface HttpSocket {
   link: Link;
   reader: HttpReader;
 }
@@ -56,7 +56,7 @@ function refusalOf({ head, status, body }: Fetched, endpoint: Endpoint): RpcErro
 export class PostLink extends Link {
   readonly #options: PostOptions;
   /** By origin. */
-  readonly #idle = new Map<string, Socket[]>();
+  readonly #idle = new Map<string, HttpSocket[]>();
   readonly #all = new Set<Link>();
 
   constructor(first: Link, options: PostOptions) {
@@ -95,7 +95,7 @@ export class PostLink extends Link {
 
   async #postTo(endpoint: Endpoint, body: Uint8Array, signal: AbortSignal): Promise<Fetched> {
     let head: Uint8Array;
-    let socket: Socket;
+    let socket: HttpSocket;
     try {
       head = headFor("POST", endpoint, JSON_HEADERS, { "Content-Length": `${body.length}` });
       socket = this.#reusable(endpoint) ?? this.#adopt(await this.#options.open(endpoint));
@@ -123,13 +123,13 @@ export class PostLink extends Link {
     }
   }
 
-  #adopt(link: Link): Socket {
+  #adopt(link: Link): HttpSocket {
     this.#all.add(link);
     void link.closed().then(() => this.#all.delete(link));
     return { link, reader: new HttpReader(link) };
   }
 
-  #keep(socket: Socket, endpoint: Endpoint): void {
+  #keep(socket: HttpSocket, endpoint: Endpoint): void {
     const origin = originOf(endpoint);
     if (!this.#idle.has(origin) && this.#idle.size < MAX_ORIGINS_KEPT) this.#idle.set(origin, []);
     const idle = this.#idle.get(origin);
@@ -137,7 +137,7 @@ export class PostLink extends Link {
     else socket.link.destroy();
   }
 
-  #reusable(endpoint: Endpoint): Socket | undefined {
+  #reusable(endpoint: Endpoint): HttpSocket | undefined {
     const idle = this.#idle.get(originOf(endpoint)) ?? [];
     for (let socket = idle.pop(); socket; socket = idle.pop()) {
       if (socket.reader.quiet) return socket;

@@ -23,7 +23,7 @@ export class ProcessTree<Child extends ChildProcess = ChildProcess> {
 
   /**
    * `start` spawns the child as the leader of a process group. A child that has to stay in our group instead
-   * gets a `mark`: a `NAME=VALUE` among its variables that no stranger has, by which orphans are found.
+   * gets a `mark`: a `NAME=VALUE` among its variables that no other process has, by which orphans are found.
    */
   constructor(start: () => Child, mark?: string) {
     this.#mark = mark;
@@ -46,9 +46,9 @@ export class ProcessTree<Child extends ChildProcess = ChildProcess> {
     for (const pid of this.#running()) this.#signalled.add(pid);
   }
 
-  /** Gives them `patience` milliseconds to exit, then one SIGTERM, and at last SIGKILL. */
-  end(patience = 0): Promise<void> {
-    this.#ended ??= this.#end(this.#waitForExit(patience)).then(() => this.#collected());
+  /** Gives them `graceMs` milliseconds to exit, then one SIGTERM, and at last SIGKILL. */
+  end(graceMs = 0): Promise<void> {
+    this.#ended ??= this.#end(this.#waitForExit(graceMs)).then(() => this.#collected());
     return this.#ended;
   }
 

@@ -9,7 +9,7 @@ import { defineRequestFlags } from "../../script/request.ts";
 import { connectTo, withClient } from "../../target/connect.ts";
 import { partsOf, takeAddress } from "../../target/target.ts";
 import { clusterLanes } from "./cluster-lanes.ts";
-import { fewOfEachKind } from "./few-notes.ts";
+import { limitSimilarNotes } from "./limit-notes.ts";
 import type { Extent } from "./load.ts";
 import { defineWorkloadFlags, isVaried, readWorkload, type WorkloadFlags } from "./read-workload.ts";
 import { type RunFlags, runPlan } from "./run-plan.ts";
@@ -104,6 +104,6 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   return withClient(
     { ...target, method },
     measureWith,
-    isVaried(flags) ? { onNote: fewOfEachKind(note) } : {},
+    isVaried(flags) ? { onNote: limitSimilarNotes(note) } : {},
   );
 }

@@ -89,7 +89,7 @@ export class Load {
       (_, lane) => this.#clients[lane % this.#clients.length],
     );
     if (rate) await this.#atRate(lanes, 1000 / rate);
-    else await Promise.all(lanes.map((client) => this.#backToBack(client)));
+    else await Promise.all(lanes.map((lane) => this.#backToBack(lane)));
   }
 
   #mayStart(now: number): boolean {
@@ -97,23 +97,8 @@ export class Load {
     return this.#stoppedAt === undefined && this.started < calls && now - this.#origin < milliseconds;
   }
 
-  async #backToBack(client: Lane): Promise<void> {
-    const { workload } = this.#plan;
-    for (let now = performance.now(); this.#mayStart(now); ) {
-      this.started++;
-      const source = workload.next();
-      const expectation = this.#expectations.get(source);
-      let failure: unknown;
-      try {
-        const reply = await client.call(source.method, source.nextArgument(), workload.options);
-        failure = isStream(reply) ? await judgeStream(expectation, reply) : judgeReply(expectation, reply);
-      } catch (error) {
-        failure = await judgeFailure(expectation, error);
-      }
-      const end = performance.now();
-      this.#record(end - now, failure, source.method, client.server);
-      now = end;
-    }
+  async #backToBack(lane: Lane): Promise<void> {
+    for (let now = performance.now(); this.#mayStart(now); ) now = await this.#call(lane, now);
   }
 
   /** Latency counts from when a call was due, so time spent waiting for a free lane is not hidden. */
@@ -132,11 +117,10 @@ export class Load {
         );
       else if (free.length === 0) await freed();
       else {
-        const client = free.shift() as Lane;
+        const lane = free.shift() as Lane;
         this.#lateness = now - due;
-        this.started++;
-        void this.#callDueAt(due, client).then(() => {
-          free.push(client);
+        void this.#call(lane, due).then(() => {
+          free.push(lane);
           wake();
         });
       }
@@ -157,18 +141,22 @@ export class Load {
     };
   }
 
-  async #callDueAt(due: number, client: Lane): Promise<void> {
+  /** Makes one call, whose latency counts from `due`. Resolves to the time at which it ended. */
+  async #call(lane: Lane, due: number): Promise<number> {
+    this.started++;
     const { workload } = this.#plan;
     const source = workload.next();
     const expectation = this.#expectations.get(source);
     let failure: unknown;
     try {
-      const reply = await client.call(source.method, source.nextArgument(), workload.options);
+      const reply = await lane.call(source.method, source.nextArgument(), workload.options);
       failure = isStream(reply) ? await judgeStream(expectation, reply) : judgeReply(expectation, reply);
     } catch (error) {
       failure = await judgeFailure(expectation, error);
     }
-    this.#record(performance.now() - due, failure, source.method, client.server);
+    const end = performance.now();
+    this.#record(end - due, failure, source.method, lane.server);
+    return end;
   }
 }
 

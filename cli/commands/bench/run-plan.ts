@@ -10,14 +10,14 @@ import { paintFor } from "../../output/style.ts";
 import { Breakdown, formatGroups, type GroupSummary } from "./breakdown.ts";
 import { type Extent, type Lane, Load, type Plan } from "./load.ts";
 import { formatSummary, Statistics, type Summary } from "./statistics.ts";
-import { type Evidence, type Finding, judgeThresholds, type ThresholdFlags } from "./thresholds.ts";
+import { judgeThresholds, type RunDetails, type ThresholdFlags, type ThresholdResult } from "./thresholds.ts";
 
 export interface RunFlags extends ThresholdFlags {
   warmup?: Extent;
   json?: boolean;
 }
 
-interface Measurement extends Evidence {
+interface Measurement extends RunDetails {
   summary: Summary;
   methods: GroupSummary[];
   servers: GroupSummary[];
@@ -62,21 +62,21 @@ async function measure(lanes: Lane[], plan: Plan, label: string, maxP99?: number
   };
 }
 
-function asJson({ summary, methods, servers }: Measurement, findings: Finding[]): object {
+function asJson({ summary, methods, servers }: Measurement, results: ThresholdResult[]): object {
   const lists = {
     methods: methods.map(({ name, ...figures }) => ({ method: name, ...figures })),
     servers: servers.map(({ name, ...figures }) => ({ address: name, ...figures })),
-    thresholds: findings.map(({ threshold }) => threshold),
+    thresholds: results.map(({ threshold }) => threshold),
   };
   return { ...summary, ...Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0)) };
 }
 
-function asText({ summary, methods, servers }: Measurement, findings: Finding[]): string {
+function asText({ summary, methods, servers }: Measurement, results: ThresholdResult[]): string {
   const paint = paintFor("stdout");
   return formatSummary(summary, paint, {
     Methods: formatGroups(methods),
     Servers: formatGroups(servers),
-    Thresholds: findings.map(
+    Thresholds: results.map(
       ({ threshold, text }) => `${threshold.met ? "met   " : paint("red", "missed")}  ${text}`,
     ),
   });
@@ -88,8 +88,8 @@ export async function runPlan(lanes: Lane[], plan: Plan, flags: RunFlags): Promi
   if (warmup?.summary.failed)
     note(`${counted(warmup.summary.failed, "warm-up call")} failed: ${warmup.summary.errors[0].error}`);
   const measured = await measure(lanes, plan, "running", flags.maxP99);
-  const findings = judgeThresholds(measured.summary, flags, measured);
-  const missed = findings.filter(({ threshold }) => !threshold.met);
+  const results = judgeThresholds(measured.summary, flags, measured);
+  const missed = results.filter(({ threshold }) => !threshold.met);
 
   const settleExitCode = () => {
     if (measured.exitCode === EXIT.interrupted) return EXIT.interrupted;
@@ -100,7 +100,7 @@ export async function runPlan(lanes: Lane[], plan: Plan, flags: RunFlags): Promi
   const exitCode = settleExitCode();
   // Set first: a closed pipe ends the command as it prints.
   process.exitCode = exitCode;
-  print(flags.json ? await formatResult(asJson(measured, findings), {}) : `${asText(measured, findings)}\n`);
+  print(flags.json ? await formatResult(asJson(measured, results), {}) : `${asText(measured, results)}\n`);
   if (measured.fellBehind)
     note(`the rate of ${plan.rate} calls a second was not kept up; a higher -c may help`);
   for (const source of plan.workload.sources) if (source.unused) note(source.unused);

@@ -19,7 +19,7 @@ interface Threshold {
 }
 
 /** A threshold, and a sentence that says how the run compares with it. */
-export interface Finding {
+export interface ThresholdResult {
   threshold: Threshold;
   text: string;
 }
@@ -55,7 +55,7 @@ export function defineThresholdFlags(command: CommandLine): void {
 }
 
 /** What the summary does not tell of a run. */
-export interface Evidence {
+export interface RunDetails {
   /** The calls that the server answered, and those of them that were within `--max-p99`. */
   answered: number;
   inTime: number;
@@ -66,15 +66,19 @@ export interface Evidence {
 export function judgeThresholds(
   { calls, failed, notStarted = 0, callsPerSecond, latencyMs: { p99 } }: Summary,
   { maxP99, maxErrors, minRate }: ThresholdFlags,
-  { answered, inTime, wasInterrupted }: Evidence = { answered: calls, inTime: calls, wasInterrupted: false },
-): Finding[] {
+  { answered, inTime, wasInterrupted }: RunDetails = {
+    answered: calls,
+    inTime: calls,
+    wasInterrupted: false,
+  },
+): ThresholdResult[] {
   const due = calls + notStarted;
-  const findings: Finding[] = [];
-  const flaw = (wasInterrupted && "the run was interrupted") || (calls === 0 && "no call was made");
+  const results: ThresholdResult[] = [];
+  const whyUnmet = (wasInterrupted && "the run was interrupted") || (calls === 0 && "no call was made");
   const add = (name: string, limit: number, actual: number, holds: boolean, text: string) =>
-    findings.push({
-      threshold: { name, limit, actual, met: !flaw && holds },
-      text: flaw ? `${flaw}, so --${name} cannot be met` : text,
+    results.push({
+      threshold: { name, limit, actual, met: !whyUnmet && holds },
+      text: whyUnmet ? `${whyUnmet}, so --${name} cannot be met` : text,
     });
   if (maxP99 !== undefined) {
     const isUnproven = p99 <= maxP99 && (due - inTime) * 100 > due;
@@ -95,5 +99,5 @@ export function judgeThresholds(
     const text = `the rate is ${rate} ${answered < calls ? "answered " : ""}calls a second, and --min-rate is ${minRate}`;
     add("min-rate", minRate, rate, rate >= minRate, text);
   }
-  return findings;
+  return results;
 }

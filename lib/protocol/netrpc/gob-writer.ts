@@ -33,7 +33,7 @@ export class MessageWriter {
   /** What the peer has been told since the last fresh start. */
   #defined = { types: 0, bytes: 0 };
   /** The last constant argument, and its message, which holds until a fresh start changes the ids. */
-  #constant: { value: unknown; type: GoType; message: Uint8Array } | undefined;
+  #lastConstant: { value: unknown; type: GoType; message: Uint8Array } | undefined;
 
   constructor(out: ByteWriter, header: GoType, maxMessageSize: number) {
     this.#body = new GobValueWriter(maxMessageSize);
@@ -63,7 +63,7 @@ export class MessageWriter {
   /** Stages and writes in one step. A constant that is sent again is not encoded again. */
   writeRequest(method: string, seq: number, value: unknown, type: GoType): void {
     const out = this.#out;
-    const last = this.#constant;
+    const last = this.#lastConstant;
     if (last && last.value === value && last.type === type) {
       this.#writeHeader(method, seq);
       out.append(last.message);
@@ -75,7 +75,7 @@ export class MessageWriter {
     const start = out.length;
     this.#body.commit(out);
     if (isConstant(value))
-      this.#constant = { value, type, message: new Uint8Array(out.view().subarray(start)) };
+      this.#lastConstant = { value, type, message: new Uint8Array(out.view().subarray(start)) };
   }
 
   #writeHeader(method: string | RawString, seq: number | bigint, error?: string): void {
@@ -115,7 +115,7 @@ export class MessageWriter {
   }
 
   #startAfresh(): void {
-    this.#constant = undefined;
+    this.#lastConstant = undefined;
     this.#types.unsent.clear();
     this.#types = new SentTypes(this.#body.types);
     this.#types.idOf(FORGET_TYPES);

@@ -39,8 +39,8 @@ export class ArgumentResolver {
   readonly #parsed = new Map<string, GoType>();
   readonly #typed = new TypedArguments();
   #untyped: UntypedArguments | undefined;
-  /** The last call with a constant argument, and what that came to. */
-  #constant: { method: string; args: unknown; settings: CallSettings; argument: Argument } | undefined;
+  /** The last call with a constant argument, and the argument that it resolved to. */
+  #lastConstant: { method: string; args: unknown; settings: CallSettings; argument: Argument } | undefined;
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -60,7 +60,7 @@ export class ArgumentResolver {
 
   /** The next server may be another build. */
   forget(): void {
-    this.#constant = undefined;
+    this.#lastConstant = undefined;
     this.#typed.forget();
     this.#untyped?.forget();
   }
@@ -71,16 +71,16 @@ export class ArgumentResolver {
 
   /** The argument, if it can be settled without asking the server. */
   known(protocol: Protocol, method: string, args: unknown, settings: CallSettings): Argument | undefined {
-    const last = this.#constant;
+    const last = this.#lastConstant;
     if (last && last.args === args && last.method === method && last.settings === settings)
       return last.argument;
     const given = this.#given(method, args, settings);
     const argument = (protocol.arguments.typed ? this.#typed : this.#untypedFor(protocol)).known(given);
     if (!argument) return undefined;
-    this.#report(protocol, given, settings);
+    this.#emitNotes(protocol, given, settings);
     if (isConstant(args)) {
       markConstant(argument.value);
-      this.#constant = { method, args, settings, argument };
+      this.#lastConstant = { method, args, settings, argument };
     }
     return argument;
   }
@@ -97,7 +97,7 @@ export class ArgumentResolver {
     const argument = protocol.arguments.typed
       ? await this.#typed.resolve(given, channel, thorough)
       : await this.#untypedFor(protocol).resolve(given, channel);
-    this.#report(protocol, given, settings);
+    this.#emitNotes(protocol, given, settings);
     return argument;
   }
 
@@ -134,7 +134,7 @@ export class ArgumentResolver {
     };
   }
 
-  #report(protocol: Protocol, { method, stated, source, probe, notes }: Given, call: CallSettings): void {
+  #emitNotes(protocol: Protocol, { method, stated, source, probe, notes }: Given, call: CallSettings): void {
     const { onNote } = this.#settings;
     if (!onNote || call.isQuestion) return;
     if (this.hasSchema && !source && !stated) {

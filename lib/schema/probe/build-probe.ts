@@ -97,25 +97,25 @@ export function canCarryNumber(slot: Slot, container: GoType, target: GoType): b
   return [...outerTypes(container)].some((type) => pads(type) && outerTypes(type).has(target));
 }
 
-/** A struct field that a probe sets to an empty value, with those of its own that are set too. */
-export interface Prelude {
+/** A struct field that a probe sets first, to an empty value, in case it is an embedded pointer. `inner` are its own. */
+export interface Preset {
   field: Field;
-  inner: Prelude[];
+  inner: Preset[];
 }
 
-function preludeField({ field, inner }: Prelude): Field {
-  return { name: field.name, type: { kind: "struct", name: PROBE_STRUCT, fields: inner.map(preludeField) } };
+function presetField({ field, inner }: Preset): Field {
+  return { name: field.name, type: { kind: "struct", name: PROBE_STRUCT, fields: inner.map(presetField) } };
 }
 
-function preludeValues(preludes: Prelude[]): Record<string, unknown> {
-  return Object.fromEntries(preludes.map(({ field, inner }) => [field.name, preludeValues(inner)]));
+function presetValues(presets: Preset[]): Record<string, unknown> {
+  return Object.fromEntries(presets.map(({ field, inner }) => [field.name, presetValues(inner)]));
 }
 
 /**
- * A struct that a probe passes through, and what stands for it. Go reads all the fields of one type by the layout of
- * the first, so a prelude of that type must have the same layout.
+ * A struct on the way to a slot, and its form in the probe. Go reads all the fields of one type by the layout of
+ * the first, so a preset of that type must have the same layout.
  */
-interface Passage {
+interface EnclosingStruct {
   holder: GoType;
   filled: GoType;
 }
@@ -128,19 +128,19 @@ export interface TestNumber {
 
 /**
  * The probe that offers `offered` in `slot`, and a key that is equal for equal probes. In a struct that a value
- * passes through, `preludesOf` gives the fields to set first: any of them may be an embedded pointer.
+ * passes through, `presetsOf` gives the fields to set first: any of them may be an embedded pointer.
  */
 export function buildProbe(
   slot: Slot,
   offered: GoType,
   number?: TestNumber,
-  preludesOf: (holder: GoType) => Prelude[] = () => [],
+  presetsOf: (holder: GoType) => Preset[] = () => [],
 ): Probe & { key: string } {
   const numberType = number && { ...number.at };
   let type = skeleton(offered, number?.at, numberType);
   let value = number && place(type, numberType as GoType, number.value);
   let key = number ? `${number.value} at ${[...outerTypes(offered)].indexOf(number.at)}` : "";
-  let below: Passage | undefined;
+  let below: EnclosingStruct | undefined;
   for (let step = slot; step; step = step.parent) {
     const { name, holder, after, others = [] } = step;
     let filled: GoType;
@@ -150,21 +150,21 @@ export function buildProbe(
       filled = { kind: "interface" };
       value = new Tagged(name, value ?? UNREADABLE, type);
     } else {
-      const preludes = value === undefined ? [] : precedingPreludes(preludesOf(holder), name);
-      const twins = preludes.filter(({ field }) => withoutPointers(field.type) === below?.holder);
-      const fieldOf = (prelude: Prelude) =>
-        below && twins.includes(prelude)
-          ? { name: prelude.field.name, type: below.filled }
-          : preludeField(prelude);
+      const presets = value === undefined ? [] : precedingPresets(presetsOf(holder), name);
+      const sameTyped = presets.filter(({ field }) => withoutPointers(field.type) === below?.holder);
+      const fieldOf = (preset: Preset) =>
+        below && sameTyped.includes(preset)
+          ? { name: preset.field.name, type: below.filled }
+          : presetField(preset);
       const earlier = after ? [{ name: after.name, type: skeleton(after.type) }] : [];
       const offers = [name, ...others].map((each) => ({ name: each, type }));
       filled = {
         kind: "struct",
         name: PROBE_STRUCT,
-        fields: [...preludes.map(fieldOf), ...earlier, ...offers],
+        fields: [...presets.map(fieldOf), ...earlier, ...offers],
       };
-      const emptied = preludes.map((each) => (twins.includes(each) ? { ...each, inner: [] } : each));
-      if (value !== undefined) value = { ...preludeValues(emptied), [name]: value };
+      const emptied = presets.map((each) => (sameTyped.includes(each) ? { ...each, inner: [] } : each));
+      if (value !== undefined) value = { ...presetValues(emptied), [name]: value };
     }
     below = { holder, filled };
     type = skeleton(step.container, holder, filled);
@@ -174,7 +174,7 @@ export function buildProbe(
 }
 
 /** Those that the call itself would set before the field `name`. */
-function precedingPreludes(preludes: Prelude[], name: string): Prelude[] {
-  const own = preludes.findIndex(({ field }) => field.name === name);
-  return own < 0 ? preludes : preludes.slice(0, own);
+function precedingPresets(presets: Preset[], name: string): Preset[] {
+  const own = presets.findIndex(({ field }) => field.name === name);
+  return own < 0 ? presets : presets.slice(0, own);
 }

@@ -18,16 +18,16 @@ import {
   type StructType,
   withoutPointers,
 } from "../../value/type/types.ts";
-import { canCarryNumber, canReach, type FieldSlot, MISFIT, type Prelude, type Slot } from "./build-probe.ts";
+import { canCarryNumber, canReach, type FieldSlot, MISFIT, type Preset, type Slot } from "./build-probe.ts";
 import { candidatesFor } from "./candidates.ts";
 import { isPointerNamedAsItsType } from "./embedding.ts";
 import type { FieldFinder } from "./field-finder.ts";
-import { Links } from "./links.ts";
 import { Questions } from "./questions.ts";
 import { columnsOf, informative, partsWithValues, Wanted } from "./samples.ts";
 import { allFit, isMeasurable, measure, smallestSize } from "./sizes.ts";
 import { type Origin, Origins, typeNameIn } from "./slots.ts";
 import { spellingsOf } from "./spellings.ts";
+import { StructMatcher } from "./struct-matcher.ts";
 
 const CANDIDATE_BATCHES = [11, 48, 180, Number.POSITIVE_INFINITY];
 /** How deep `describe` looks for field names, unless it is asked about a deeper struct. */
@@ -36,7 +36,7 @@ const GUESSED_LEVELS = 2;
 const MAX_WANTED_DEPTH = 32;
 const ABSENT = Symbol("absent");
 
-/** How far a walk has come. */
+/** What a walk knows of its way from the argument to a type. */
 interface Progress {
   depth: number;
   /**
@@ -52,7 +52,7 @@ interface Progress {
  * does not fit is left for `conform` to report.
  */
 export class Discovery {
-  readonly questions = new Questions((holder) => this.#preludesOf(holder, []));
+  readonly questions = new Questions((holder) => this.#presetsOf(holder, []));
   /** Also settle what the values leave open, for showing the type. */
   thorough = false;
   /** Absent until fields are wanted that nobody has named. */
@@ -60,7 +60,7 @@ export class Discovery {
   #root: GoType | undefined;
   #copy: GoType | undefined;
   readonly #origins = new Origins();
-  readonly #links = new Links(this.questions);
+  readonly #matcher = new StructMatcher(this.questions);
   /** Numbers whose size is hidden by a name; they count as the smallest until a value needs more. */
   readonly #unmeasured = new Set<GoType>();
   /** gob's registry is the same for every interface. */
@@ -70,7 +70,7 @@ export class Discovery {
   /** The fields of struct types that the present value sets. */
   readonly #givenStructs = new Set<Field>();
   /** The keys of the present value that are no field. */
-  #strays: FieldSlot[] = [];
+  #unknownKeys: FieldSlot[] = [];
 
   /** What is known so far. It is a new object only when something was learnt, so encoders stay prepared. */
   get type(): GoType | undefined {
@@ -80,24 +80,24 @@ export class Discovery {
 
   walk(value: unknown): void {
     this.#givenStructs.clear();
-    this.#strays = [];
+    this.#unknownKeys = [];
     if (!this.#root || isUnsettled(this.#root))
       this.#root = (this.#typeIn(undefined, [value]) as GoType) ?? this.#root;
     if (this.#root) this.#visit(this.#root, [value], { depth: 0, maySendValues: true });
-    if (this.#links.verify()) return;
+    if (this.#matcher.verify()) return;
     // The answers stay, so starting again asks only what is new.
     this.#root = undefined;
     this.#concrete.clear();
-    this.#changed();
+    this.#dropCopy();
     this.walk(value);
   }
 
   /** Where the present value has `key`, which a struct called `typeName` lacks. */
   strayAt(key: string, typeName: string | undefined): FieldSlot | undefined {
-    return this.#strays.find(({ name, holder }) => name === key && holder.name === typeName);
+    return this.#unknownKeys.find(({ name, holder }) => name === key && holder.name === typeName);
   }
 
-  #changed(): void {
+  #dropCopy(): void {
     this.#copy = undefined;
   }
 
@@ -118,7 +118,7 @@ export class Discovery {
     if (!maySendValues || allFit(values, type)) return;
     if (!measure(type, this.#origins.get(type) as Origin, this.questions)) return;
     this.#unmeasured.delete(type);
-    this.#changed();
+    this.#dropCopy();
   }
 
   #visitStruct(struct: StructType, values: unknown[], progress: Progress): void {
@@ -154,11 +154,11 @@ export class Discovery {
   }
 
   /** The given fields of `holder` that may be embedded, and so may promote others. */
-  #preludesOf(holder: GoType, above: GoType[]): Prelude[] {
+  #presetsOf(holder: GoType, above: GoType[]): Preset[] {
     if (holder.kind !== "struct" || above.includes(holder)) return [];
     return sentFields(holder)
       .filter((field) => this.#givenStructs.has(field) && mayBeEmbedded(field))
-      .map((field) => ({ field, inner: this.#preludesOf(withoutPointers(field.type), [...above, holder]) }));
+      .map((field) => ({ field, inner: this.#presetsOf(withoutPointers(field.type), [...above, holder]) }));
   }
 
   #guessesFor(struct: StructType, values: unknown[], depth: number): string[] {
@@ -180,7 +180,7 @@ export class Discovery {
   /** Adds the fields that `key` may mean, and returns the field if there is just one. */
   #findField(struct: StructType, key: string, values: unknown[]): Field | undefined {
     const exact = isExportedName(key) && this.#fieldTypeName(struct, key);
-    if (exact === false && isExportedName(key)) this.#links.noteField(struct, key, false);
+    if (exact === false && isExportedName(key)) this.#matcher.noteField(struct, key, false);
     const spellings = exact === false ? spellingsOf(key) : [key];
     const texts = spellings.map((name) => this.#fieldTypeName(struct, name));
     if (texts.includes(undefined)) {
@@ -188,16 +188,16 @@ export class Discovery {
       return undefined;
     }
     for (const [index, name] of spellings.entries())
-      this.#links.noteField(struct, name, texts[index] ?? false);
+      this.#matcher.noteField(struct, name, texts[index] ?? false);
     const fields = spellings.flatMap((name, index) =>
       texts[index] ? this.#fieldOf(struct, name, texts[index]) : [],
     );
-    if (fields.length === 0) this.#strays.push(this.#origins.slotOf(struct, key));
+    if (fields.length === 0) this.#unknownKeys.push(this.#origins.slotOf(struct, key));
     if (fields.length !== 1) return undefined;
     const [field] = fields;
     if (field.name !== key) {
       field.aliases = [...(field.aliases ?? []), key];
-      this.#changed();
+      this.#dropCopy();
     }
     return field;
   }
@@ -208,7 +208,7 @@ export class Discovery {
     if (known) return known;
     const field: Field = { name, type: { kind: "unknown", name: text, unasked: true } };
     struct.fields.push(field);
-    this.#changed();
+    this.#dropCopy();
     return field;
   }
 
@@ -232,7 +232,7 @@ export class Discovery {
     const answer = this.questions.ask(this.#origins.slotOf(holder, "int"), INT, { at: INT, value: 1 });
     if (!answer || answer.kind === "not assignable") return;
     holder.hasMethods = false;
-    this.#changed();
+    this.#dropCopy();
   }
 
   /** The type in a slot, or undefined while questions are open. */
@@ -242,7 +242,7 @@ export class Discovery {
       this.questions.guessAhead(slot, values);
       return undefined;
     }
-    this.#changed();
+    this.#dropCopy();
     if (text === false) return ABSENT;
     // The server decodes into a pointer to the argument, whatever the method takes.
     const pattern = copyType(slot ? typeFromText(text) : withoutPointers(typeFromText(text)));
@@ -251,9 +251,9 @@ export class Discovery {
     const type = isNamedStruct ? emptyStruct(text) : this.#settle(slot, pattern, values);
     if (!type) return undefined;
     if (isUnsettled(type)) return { kind: "unknown", name: text };
-    const linked = this.#links.link(slot, type, text);
-    if (linked) this.#adopt({ slot, container: linked }, pattern);
-    return linked;
+    const matched = this.#matcher.match(slot, type, text);
+    if (matched) this.#adopt({ slot, container: matched }, pattern);
+    return matched;
   }
 
   /** Finds the kinds behind the names in `pattern`; gives `pattern` back if none fits. */

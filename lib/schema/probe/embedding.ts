@@ -33,10 +33,10 @@ export function withoutPromotedFields(probed: GoType, paths: string[]): GoType {
   const root = copyType(probed);
   const structs = [...typesWithin(root)].filter((type) => type.kind === "struct");
   // All are judged before any is changed, since an embedded struct may embed another.
-  const findings = structs.flatMap((struct) =>
+  const promotions = structs.flatMap((struct) =>
     struct.fields.map((field) => ({ struct, field, names: promotedFrom(field, struct) })),
   );
-  for (const { struct, field, names } of findings) {
+  for (const { struct, field, names } of promotions) {
     if (names.length === 0) continue;
     field.doc = `Seems embedded, since the struct around it answers to ${names.join(", ")} too.`;
     const asked = paths.flatMap((path) => stepsBefore(field.name, path));

@@ -23,47 +23,47 @@ function needsValue(slot: FieldSlot): boolean {
 /** Finds the fields of one method's structs that nobody has named. */
 export class FieldFinder {
   readonly #found = new Map<string, string[]>();
-  readonly #open = new Map<string, Search>();
+  readonly #toSweep = new Map<string, Search>();
   readonly #hints = new Map<string, string | undefined>();
   #swept = 0;
-  #hasAside = true;
+  #canSweep = true;
 
   /** Begins a description. Each has its own allowance of sweeps, and its own try at a connection. */
   begin(): void {
     this.#swept = 0;
-    this.#hasAside = true;
+    this.#canSweep = true;
   }
 
   /** The names worth asking about in the struct that holds `slot`. There are none until `search` has swept it. */
   namesBeside(slot: FieldSlot): string[] {
     const key = keyOf(slot);
     const found = this.#found.get(key);
-    if (found || this.#open.has(key)) return found ?? [];
-    if (!this.#hasAside || this.#swept >= MAX_SWEPT_STRUCTS || needsValue(slot)) return commonFields();
+    if (found || this.#toSweep.has(key)) return found ?? [];
+    if (!this.#canSweep || this.#swept >= MAX_SWEPT_STRUCTS || needsValue(slot)) return commonFields();
     this.#swept++;
-    this.#open.set(key, { slot, names: fieldNames() });
+    this.#toSweep.set(key, { slot, names: fieldNames() });
     return [];
   }
 
   /** Sweeps the structs that `namesBeside` has met. Resolves to whether there were any. */
-  async search(aside: Aside): Promise<boolean> {
-    const open = [...this.#open];
-    this.#open.clear();
-    if (open.length === 0) return false;
-    const searches = open.map(([, search]) => search);
-    const results = await aside((sendProbes) => sweep(searches, sendProbes));
-    this.#hasAside = results !== undefined;
-    if (results) for (const [index, [key]] of open.entries()) this.#found.set(key, results[index]);
+  async search(onSecondConnection: Aside): Promise<boolean> {
+    const waiting = [...this.#toSweep];
+    this.#toSweep.clear();
+    if (waiting.length === 0) return false;
+    const searches = waiting.map(([, search]) => search);
+    const results = await onSecondConnection((sendProbes) => sweep(searches, sendProbes));
+    this.#canSweep = results !== undefined;
+    if (results) for (const [index, [key]] of waiting.entries()) this.#found.set(key, results[index]);
     return true;
   }
 
   /** "did you mean", for a slot whose name the server does not have. */
-  async hintFor(slot: FieldSlot, aside: Aside): Promise<string | undefined> {
+  async hintFor(slot: FieldSlot, onSecondConnection: Aside): Promise<string | undefined> {
     if (needsValue(slot)) return undefined;
     const key = keyOf(slot);
     if (this.#hints.size > MAX_REMEMBERED_HINTS) this.#hints.clear();
     if (!this.#hints.has(key))
-      this.#hints.set(key, await aside((sendProbes) => this.#suggest(slot, sendProbes)));
+      this.#hints.set(key, await onSecondConnection((sendProbes) => this.#suggest(slot, sendProbes)));
     return this.#hints.get(key);
   }
 

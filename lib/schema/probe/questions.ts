@@ -4,7 +4,7 @@ import type { Probe } from "../../protocol/protocol.ts";
 import { asList, isRecord } from "../../value/data/shapes.ts";
 import { EMPTY_STRUCT, type GoType, isExportedName } from "../../value/type/types.ts";
 import { type Answer, readAnswer } from "./answers.ts";
-import { buildProbe, MISFIT, type Prelude, type Slot, type TestNumber } from "./build-probe.ts";
+import { buildProbe, MISFIT, type Preset, type Slot, type TestNumber } from "./build-probe.ts";
 import { columnsOf, informative, itemsOf } from "./samples.ts";
 import { spellingsOf } from "./spellings.ts";
 
@@ -17,12 +17,12 @@ export class Questions {
   readonly #answers = new Map<string, Answer>();
   readonly #needed = new Map<string, Probe>();
   readonly #guessed = new Map<string, Probe>();
-  readonly #preludesOf: (holder: GoType) => Prelude[];
+  readonly #presetsOf: (holder: GoType) => Preset[];
   /** How often `ask` has had no answer. */
   misses = 0;
 
-  constructor(preludesOf: (holder: GoType) => Prelude[]) {
-    this.#preludesOf = preludesOf;
+  constructor(presetsOf: (holder: GoType) => Preset[]) {
+    this.#presetsOf = presetsOf;
   }
 
   /** The answer if it is known; otherwise the question joins the next round. */
@@ -77,7 +77,7 @@ export class Questions {
     const answer = this.#answers.get(probe.key);
     if (answer) return answer;
     const hasValue = probe.value !== UNREADABLE;
-    round.set(probe.key, hasValue ? buildProbe(slot, offered, number, this.#preludesOf) : probe);
+    round.set(probe.key, hasValue ? buildProbe(slot, offered, number, this.#presetsOf) : probe);
     return undefined;
   }
 }

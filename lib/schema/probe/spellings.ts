@@ -1,6 +1,7 @@
 import { isExportedName } from "../../value/type/types.ts";
 
 const MAX_SPELLINGS = 24;
+const MAX_WORDS = 12;
 const MAX_INITIALISM_LENGTH = 5;
 const INITIALISMS = new Set(
   "acl api ascii cpu css db dns eof guid html http https id ip json os ram rpc sku sql ssh tcp tls ttl udp ui uid uri url utf8 uuid vm xml".split(
@@ -34,16 +35,16 @@ function wordForms(word: string): string[] {
 /** The exported Go names that `key` may mean, likeliest first. A server can only be asked about whole names. */
 export function spellingsOf(key: string): string[] {
   const words = key.match(/\p{Lu}+s?(?!\p{Ll})\d*|\p{Lu}?[\p{Ll}\p{Lo}\d]+/gu) ?? [];
-  let spellings = [{ text: "", oddness: 0 }];
-  for (const word of words.slice(0, 12)) {
+  let spellings = [{ text: "", penalty: 0 }];
+  for (const word of words.slice(0, MAX_WORDS)) {
     const forms = wordForms(word.toLowerCase());
     spellings = spellings
-      .flatMap(({ text, oddness }) =>
-        forms.map((form, rank) => ({ text: text + form, oddness: oddness + rank })),
+      .flatMap(({ text, penalty }) =>
+        forms.map((form, rank) => ({ text: text + form, penalty: penalty + rank })),
       )
-      .sort((a, b) => a.oddness - b.oddness)
+      .sort((a, b) => a.penalty - b.penalty)
       .slice(0, MAX_SPELLINGS);
   }
-  const built = words.length > 12 ? [] : spellings.map(({ text }) => text);
+  const built = words.length > MAX_WORDS ? [] : spellings.map(({ text }) => text);
   return [...new Set([...built, capitalise(key)])].filter((name) => name !== key && isExportedName(name));
 }

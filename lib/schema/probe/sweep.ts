@@ -16,11 +16,11 @@ export interface Search {
   names: string[];
 }
 
-/** Deals the names out in turn, because those of one struct often stand close together in a sorted list. */
-function deal(names: string[], count: number): string[][] {
-  const hands = Array.from({ length: Math.min(count, names.length) }, (): string[] => []);
-  for (const [index, name] of names.entries()) hands[index % hands.length].push(name);
-  return hands;
+/** Puts neighbouring names in different batches, because those of one struct often stand close together in a sorted list. */
+function interleave(names: string[], count: number): string[][] {
+  const batches = Array.from({ length: Math.min(count, names.length) }, (): string[] => []);
+  for (const [index, name] of names.entries()) batches[index % batches.length].push(name);
+  return batches;
 }
 
 /**
@@ -30,21 +30,21 @@ function deal(names: string[], count: number): string[][] {
 export async function sweep(searches: Search[], sendProbes: SendProbes): Promise<string[][]> {
   const results = searches.map((): string[] => []);
   let offers = searches.flatMap(({ slot, names }, index) =>
-    deal(names, Math.ceil(names.length / NAMES_PER_PROBE)).map((hand) => ({
+    interleave(names, Math.ceil(names.length / NAMES_PER_PROBE)).map((batch) => ({
       slot,
-      hand,
+      batch,
       found: results[index],
     })),
   );
   while (offers.length > 0) {
     const answers = await sendProbes(
-      offers.map(({ slot, hand: [name, ...others] }) => buildProbe({ ...slot, name, others }, MISFIT)),
+      offers.map(({ slot, batch: [name, ...others] }) => buildProbe({ ...slot, name, others }, MISFIT)),
     );
     offers = offers.flatMap((offer, index) => {
-      const hit = offer.hand.indexOf(fieldNamedIn(answers[index]) ?? "");
+      const hit = offer.batch.indexOf(fieldNamedIn(answers[index]) ?? "");
       if (hit < 0) return [];
-      offer.found.push(offer.hand[hit]);
-      return deal(offer.hand.slice(hit + 1), PARTS_AFTER_A_HIT).map((hand) => ({ ...offer, hand }));
+      offer.found.push(offer.batch[hit]);
+      return interleave(offer.batch.slice(hit + 1), PARTS_AFTER_A_HIT).map((batch) => ({ ...offer, batch }));
     });
   }
   return results.map((found) => found.sort());

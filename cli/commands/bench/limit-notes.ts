@@ -5,7 +5,7 @@ const MAX_KINDS = 1000;
  * A note may quote its value, so varied calls could each bring a new one. Notes that start with the same words are
  * taken to be alike, and only the first few of those are passed on.
  */
-export function fewOfEachKind(show: (message: string) => void): (message: string) => void {
+export function limitSimilarNotes(show: (message: string) => void): (message: string) => void {
   const seen = new Map<string, Set<string>>();
   return (message) => {
     const kind = message.split(" ", 3).join(" ");

@@ -7,18 +7,18 @@ import { answerIn } from "../transport/http-refusal.ts";
 import type { Link } from "../transport/link.ts";
 
 const TLS_ALERT = "\x15";
-/** Servers that give themselves away at once, and that more questions could only harm. */
-const STRANGERS = [["SSH-", "SSH"]];
+/** The first bytes and the names of protocols that we do not speak. More questions could only harm such a server. */
+const UNSUPPORTED = [["SSH-", "SSH"]];
 
 /** What the questions of `detect` have shown about a port, short of its protocol. */
-export class Evidence {
-  /** The protocol of a server that must be asked nothing more. */
-  stranger: string | undefined;
-  /** One of our protocols that the server has given away. It too is asked nothing more. */
-  shown: Address | undefined;
+export class Observations {
+  /** The name of the server's protocol, if we do not speak it. It is then asked nothing more. */
+  unsupported: string | undefined;
+  /** The address to use, if the server's first bytes are those of a protocol of ours. It too is asked nothing more. */
+  identified: Address | undefined;
   /** The server's demand for credentials. */
-  refusal: RpcError | undefined;
-  #answeredInPlain = false;
+  authError: RpcError | undefined;
+  #answeredWithoutTls = false;
   #rootStatus: string | undefined;
   /** It has answered a yamux ping. */
   sawYamux = false;
@@ -32,7 +32,7 @@ export class Evidence {
   get maySpeakTls(): boolean {
     if (this.sawYamux) return false;
     // An HTTPS server answers a plain request with a plain 400.
-    return this.#rootStatus === undefined ? !this.#answeredInPlain : this.#rootStatus === "400";
+    return this.#rootStatus === undefined ? !this.#answeredWithoutTls : this.#rootStatus === "400";
   }
 
   /** Notes how the server's first bytes on a link begin. */
@@ -40,23 +40,23 @@ export class Evidence {
     link.onReceive = (chunk) => {
       link.onReceive = undefined;
       const start = Buffer.from(chunk.subarray(0, 8)).toString("latin1");
-      this.#answeredInPlain ||= !start.startsWith(TLS_ALERT);
-      this.stranger ??= STRANGERS.find(([greeting]) => start.startsWith(greeting))?.[1];
+      this.#answeredWithoutTls ||= !start.startsWith(TLS_ALERT);
+      this.unsupported ??= UNSUPPORTED.find(([prefix]) => start.startsWith(prefix))?.[1];
       const protocol = this.#protocols.find(({ detection }) =>
         detection?.openings?.some((opening) => start.startsWith(opening)),
       );
-      if (protocol) this.shown ??= { ...address, protocol: protocol.name };
+      if (protocol) this.identified ??= { ...address, protocol: protocol.name };
     };
   }
 
-  sawPage({ line: [, status] }: HttpHead): void {
+  noteRootPage({ line: [, status] }: HttpHead): void {
     this.#rootStatus = status;
   }
 
   /** A 401 says more than a 403, which a server may give for any path that it does not serve. */
-  sawFailure(error: unknown): void {
+  noteFailure(error: unknown): void {
     const status = answerIn(error)?.line[1];
-    const isFirst401 = status === "401" && answerIn(this.refusal)?.line[1] !== "401";
-    if (isFirst401 || (status === "403" && !this.refusal)) this.refusal = error as RpcError;
+    const isFirst401 = status === "401" && answerIn(this.authError)?.line[1] !== "401";
+    if (isFirst401 || (status === "403" && !this.authError)) this.authError = error as RpcError;
   }
 }

@@ -4,7 +4,7 @@ import type { Link } from "../transport/link.ts";
 // acts like yamux: it takes a whole header before it hangs up, where Consul and Nomad hang up on a byte.
 
 const HEADER_SIZE = 12;
-const NO_FRAME = new TextEncoder().encode("{".padEnd(HEADER_SIZE));
+const BAD_HEADER = new TextEncoder().encode("{".padEnd(HEADER_SIZE));
 const LEAST_WAIT_MS = 100;
 
 /** Resolves to whether the server hung up without a word, or with the frame that says it is leaving. */
@@ -17,22 +17,22 @@ function hangsUp(link: Link): Promise<boolean> {
 /** How many milliseconds the server takes to hang up on a bad header. Undefined if it answers. */
 export async function timeToHangUp(link: Link): Promise<number | undefined> {
   const started = performance.now();
-  const outcome = hangsUp(link);
-  link.write(NO_FRAME);
-  return (await outcome) ? performance.now() - started : undefined;
+  const hungUp = hangsUp(link);
+  link.write(BAD_HEADER);
+  return (await hungUp) ? performance.now() - started : undefined;
 }
 
 /** Whether the server waits for the header's last byte for much longer than it took to hang up before. */
 export async function awaitsWholeHeader(link: Link, hangUpMs: number): Promise<boolean> {
-  const outcome = hangsUp(link);
-  link.write(NO_FRAME.subarray(0, -1));
+  const hungUp = hangsUp(link);
+  link.write(BAD_HEADER.subarray(0, -1));
   const waited = await new Promise<boolean>((resolve) => {
     const timer = setTimeout(resolve, LEAST_WAIT_MS + hangUpMs * 3, true);
-    void outcome.then(() => {
+    void hungUp.then(() => {
       clearTimeout(timer);
       resolve(false);
     });
   });
-  if (waited) link.write(NO_FRAME.subarray(-1));
-  return waited && outcome;
+  if (waited) link.write(BAD_HEADER.subarray(-1));
+  return waited && hungUp;
 }
