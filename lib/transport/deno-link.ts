@@ -20,6 +20,7 @@ const HIGH_WATER_MARK = 64 * 1024;
 /**
  * Loading `node:net` on Deno takes longer than Deno's whole start, but then each round trip costs less.
  * So Deno's own connections are for a program that says here that it makes only one call.
+ * Without them, a whole `rpc call` takes about 14% longer.
  */
 export const denoLinks = { areWanted: false };
 
