@@ -4,7 +4,7 @@ import type { Probe } from "../../protocol/protocol.ts";
 import { asList, isRecord } from "../../value/data/shapes.ts";
 import { EMPTY_STRUCT, type GoType, isExportedName } from "../../value/type/types.ts";
 import { type Answer, readAnswer } from "./answers.ts";
-import { buildProbe, MISFIT, type Prelude, type Slot, type TestNumber } from "./build-probe.ts";
+import { buildProbe, MISFIT, type Preset, type Slot, type TestNumber } from "./build-probe.ts";
 import { columnsOf, informative, itemsOf } from "./samples.ts";
 import { spellingsOf } from "./spellings.ts";
 
@@ -17,12 +17,12 @@ export class Questions {
   readonly #answers = new Map<string, Answer>();
   readonly #needed = new Map<string, Probe>();
   readonly #guessed = new Map<string, Probe>();
-  readonly #preludesOf: (holder: GoType) => Prelude[];
+  readonly #presetsOf: (holder: GoType) => Preset[];
   /** How often `ask` has had no answer. */
   misses = 0;
 
-  constructor(preludesOf: (holder: GoType) => Prelude[]) {
-    this.#preludesOf = preludesOf;
+  constructor(presetsOf: (holder: GoType) => Preset[]) {
+    this.#presetsOf = presetsOf;
   }
 
   /** The answer if it is known; otherwise the question joins the next round. */
@@ -60,12 +60,12 @@ export class Questions {
   }
 
   /** Sends the round's questions. Resolves to how many there were. */
-  async send(transmit: (probes: Probe[]) => Promise<string[]>): Promise<number> {
+  async send(sendProbes: (probes: Probe[]) => Promise<string[]>): Promise<number> {
     const round = this.#needed.size === 0 ? [] : [...new Map([...this.#needed, ...this.#guessed])];
     this.#needed.clear();
     this.#guessed.clear();
     if (round.length === 0) return 0;
-    const answers = (await transmit(round.map(([, probe]) => probe))).map(readAnswer);
+    const answers = (await sendProbes(round.map(([, probe]) => probe))).map(readAnswer);
     // Not remembered: the method may be there next time.
     if (answers[0].kind === "no method") throw new RpcError("remote", answers[0].text);
     for (const [index, [key]] of round.entries()) this.#answers.set(key, answers[index]);
@@ -77,7 +77,7 @@ export class Questions {
     const answer = this.#answers.get(probe.key);
     if (answer) return answer;
     const hasValue = probe.value !== UNREADABLE;
-    round.set(probe.key, hasValue ? buildProbe(slot, offered, number, this.#preludesOf) : probe);
+    round.set(probe.key, hasValue ? buildProbe(slot, offered, number, this.#presetsOf) : probe);
     return undefined;
   }
 }

@@ -8,7 +8,7 @@ const NAMES_PER_PROBE = 200;
 const PARTS_AFTER_A_HIT = 8;
 
 /** Gives the server's refusal of each probe. */
-export type Transmit = (probes: Probe[]) => Promise<string[]>;
+export type SendProbes = (probes: Probe[]) => Promise<string[]>;
 
 /** Which of `names` a struct has. `slot` is that of any field in it. */
 export interface Search {
@@ -16,35 +16,35 @@ export interface Search {
   names: string[];
 }
 
-/** Deals the names out in turn, because those of one struct often stand close together in a sorted list. */
-function deal(names: string[], count: number): string[][] {
-  const hands = Array.from({ length: Math.min(count, names.length) }, (): string[] => []);
-  for (const [index, name] of names.entries()) hands[index % hands.length].push(name);
-  return hands;
+/** Puts neighbouring names in different batches, because those of one struct often stand close together in a sorted list. */
+function interleave(names: string[], count: number): string[][] {
+  const batches = Array.from({ length: Math.min(count, names.length) }, (): string[] => []);
+  for (const [index, name] of names.entries()) batches[index % batches.length].push(name);
+  return batches;
 }
 
 /**
  * The names that each search finds. A probe offers many, each with a type that fits nothing, and Go's refusal
  * quotes the first that exists. No probe carries a value.
  */
-export async function sweep(searches: Search[], transmit: Transmit): Promise<string[][]> {
+export async function sweep(searches: Search[], sendProbes: SendProbes): Promise<string[][]> {
   const results = searches.map((): string[] => []);
   let offers = searches.flatMap(({ slot, names }, index) =>
-    deal(names, Math.ceil(names.length / NAMES_PER_PROBE)).map((hand) => ({
+    interleave(names, Math.ceil(names.length / NAMES_PER_PROBE)).map((batch) => ({
       slot,
-      hand,
+      batch,
       found: results[index],
     })),
   );
   while (offers.length > 0) {
-    const answers = await transmit(
-      offers.map(({ slot, hand: [name, ...others] }) => buildProbe({ ...slot, name, others }, MISFIT)),
+    const answers = await sendProbes(
+      offers.map(({ slot, batch: [name, ...others] }) => buildProbe({ ...slot, name, others }, MISFIT)),
     );
     offers = offers.flatMap((offer, index) => {
-      const hit = offer.hand.indexOf(fieldNamedIn(answers[index]) ?? "");
+      const hit = offer.batch.indexOf(fieldNamedIn(answers[index]) ?? "");
       if (hit < 0) return [];
-      offer.found.push(offer.hand[hit]);
-      return deal(offer.hand.slice(hit + 1), PARTS_AFTER_A_HIT).map((hand) => ({ ...offer, hand }));
+      offer.found.push(offer.batch[hit]);
+      return interleave(offer.batch.slice(hit + 1), PARTS_AFTER_A_HIT).map((batch) => ({ ...offer, batch }));
     });
   }
   return results.map((found) => found.sort());
