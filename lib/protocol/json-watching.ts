@@ -4,13 +4,17 @@ import { type Fields, isRecord } from "../value/data/shapes.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";
 import { errorOf, isNotification, JsonReader, withPlainNames } from "./json-messages.ts";
 import type { CodecOptions } from "./protocol.ts";
-import { bothSides, type Observer, type SeenValue, type Side, type Watching } from "./watching.ts";
+import {
+  asSeenError,
+  bothSides,
+  type Observer,
+  type SeenValue,
+  type Side,
+  type Watching,
+} from "./watching.ts";
 
 type ArgumentIn = (params: unknown) => SeenValue;
-type ReaderOf = (
-  options: CodecOptions,
-  handle: (message: unknown) => void,
-) => { receive(chunk: Uint8Array): void };
+type ReaderOf = (options: CodecOptions, handle: (message: unknown) => void) => Pick<JsonReader, "receive">;
 
 const unframed: ReaderOf = (options, handle) => new JsonReader(options, handle);
 
@@ -32,9 +36,7 @@ function observe(sent: unknown, from: Side, observer: Observer, argumentIn: Argu
     return;
   }
   if (!hasOutcome) throw protocolError("a message is not JSON-RPC");
-  const failure = errorOf(message);
-  const error = failure && { message: failure.message, code: failure.remoteCode, data: failure.data };
-  observer.reply(from, { id: idOf(message), value: message.result, error });
+  observer.reply(from, { id: idOf(message), value: message.result, error: asSeenError(errorOf(message)) });
 }
 
 function startsAsJson(body: Uint8Array): boolean {
@@ -42,10 +44,7 @@ function startsAsJson(body: Uint8Array): boolean {
 }
 
 /** Watches JSON-RPC of either version, in which either side may call. `readerOf` cuts a stream into messages. */
-export function jsonWatching(
-  argumentIn: ArgumentIn,
-  readerOf = unframed,
-): Required<Pick<Watching, "stream" | "http">> {
+function jsonWatching(argumentIn: ArgumentIn, readerOf = unframed) {
   const watch = (observer: Observer, options: CodecOptions, read: ReaderOf) =>
     bothSides((from) => {
       const reader = read(options, (batch) => {
@@ -64,5 +63,13 @@ export function jsonWatching(
         if (startsAsJson(body)) watcher.server(body);
       };
     },
-  };
+  } satisfies Watching;
 }
+
+/** Go's client sends a list of exactly one value, which is the argument. */
+export const JSONRPC_WATCHING = jsonWatching((params) => {
+  if (!Array.isArray(params)) return { value: params };
+  return params.length > 1 ? { value: params, several: true } : { value: params[0] };
+});
+
+export const jsonrpc2Watching = (readerOf?: ReaderOf) => jsonWatching((value) => ({ value }), readerOf);

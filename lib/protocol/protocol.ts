@@ -173,9 +173,11 @@ export interface HttpStyle {
   text?: boolean;
   /** `respond` is offered requests for every path. */
   anyPath?: boolean;
-  /** Answers a plain HTTP request, or leaves it. */
+  /** Answers a plain HTTP request. It returns undefined for one that is not the protocol's. */
   respond?(request: HttpRequest, host: ServerHost, options: CodecOptions): Promise<HttpResponse> | undefined;
 }
+
+export type HttpResponder = NonNullable<HttpStyle["respond"]>;
 
 /** A method as a server's own listing gives it. */
 export interface ListedMethod {

@@ -1,3 +1,4 @@
+import type { RpcError } from "../base/error.ts";
 import type { HttpRequest } from "../transport/http-message.ts";
 import type { BinaryFormat } from "../value/conform/wire-forms.ts";
 import type { GoType } from "../value/type/types.ts";
@@ -92,6 +93,10 @@ export function otherSide(side: Side): Side {
 /** For a protocol whose two directions are read alike. */
 export function bothSides(readerFor: (from: Side) => Watcher[Side]): Watcher {
   return { client: readerFor("client"), server: readerFor("server") };
+}
+
+export function asSeenError(error: RpcError | undefined): SeenReply["error"] {
+  return error && { message: error.message, code: error.remoteCode, data: error.data };
 }
 
 /** For a payload whose length is known, so that a fault in it harms no other message. */

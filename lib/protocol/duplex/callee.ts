@@ -2,17 +2,9 @@ import { messageOf, toRpcError } from "../../base/error.ts";
 import { headerTooLarge, MAX_REPLY_HEADER_SIZE } from "../../base/limits.ts";
 import { isAsyncIterable } from "../../value/data/shapes.ts";
 import type { Failure, IncomingCall } from "../protocol.ts";
+import type { HeaderKeys } from "./header.ts";
 import { Results } from "./results.ts";
 import { frameOf, type ValueStream } from "./value-stream.ts";
-
-/** The keys of a reply's header. */
-export interface HeaderKeys {
-  error: string;
-  continues: string;
-}
-
-export const QTALK_KEYS: HeaderKeys = { error: "Error", continues: "Continue" };
-export const DUPLEX_KEYS: HeaderKeys = { error: "E", continues: "C" };
 
 /** As Go's routers spell a selector. */
 export function normalise(selector: string): string {
@@ -58,17 +50,15 @@ export class ChannelCall implements IncomingCall {
     if (isAsyncIterable(value)) return this.#finish(this.#relay(value[Symbol.asyncIterator]()));
     if (this.#begun)
       return this.#finish(value === undefined || value === null ? this.#begun : this.stream.send(value));
-    return this.#finish(
-      this.#answer(null, false, value instanceof Results && value.length > 0 ? value : [value]),
-    );
+    const results = value instanceof Results && value.length > 0 ? value : [value];
+    return this.#finish(this.#answer(null, false, results));
   }
 
   fail({ reason, message }: Failure): Promise<void> {
-    const text =
-      reason === "no-service" || reason === "no-method" ? `not found: ${normalise(this.method)}` : message;
-    return this.#finish(
-      this.#begun ? Promise.reject(new Error(text)) : this.#answer(text.toWellFormed(), false, [null]),
-    );
+    const isMissing = reason === "no-service" || reason === "no-method";
+    const text = isMissing ? `not found: ${normalise(this.method)}` : message;
+    if (this.#begun) return this.#finish(Promise.reject(new Error(text)));
+    return this.#finish(this.#answer(text.toWellFormed(), false, [null]));
   }
 
   /** Encodes everything first, so that a value that cannot be encoded leaves room for an error. */

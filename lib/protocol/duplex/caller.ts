@@ -2,6 +2,7 @@ import { amend, protocolError, RpcError, toRpcError } from "../../base/error.ts"
 import { MAX_REPLY_HEADER_SIZE, tooLarge } from "../../base/limits.ts";
 import { isRecord } from "../../value/data/shapes.ts";
 import type { Request } from "../protocol.ts";
+import { callHeader, errorIn, opensStream } from "./header.ts";
 import type { Mux } from "./mux.ts";
 import { Results } from "./results.ts";
 import { frameOf, ValueStream, type Values } from "./value-stream.ts";
@@ -12,11 +13,6 @@ export interface Outgoing {
   /** The reply, or a Stream if it goes on. */
   result: Promise<unknown>;
   cancel(): void;
-}
-
-/** Both spellings of the selector's key: qtalk and duplex each ignore the other's. */
-export function callHeader(selector: string): unknown {
-  return { S: selector, Selector: selector };
 }
 
 /** Makes one call on a new channel. Throws at once if the argument cannot be encoded. */
@@ -67,10 +63,10 @@ async function readReply(stream: ValueStream): Promise<unknown> {
   if (!frame) throw protocolError("the peer closed the call without answering");
   const header = values.decode(frame);
   if (!isRecord(header)) throw protocolError("the peer's reply has no header");
-  const error = header.E ?? header.Error;
-  if (error !== null && error !== undefined) throw new RpcError("remote", String(error));
+  const error = errorIn(header);
+  if (error !== undefined) throw new RpcError("remote", String(error));
   const results = new Results();
-  const continues = (header.C ?? header.Continue) === true;
+  const continues = opensStream(header);
   let size = 0;
   for (let next = await stream.readFrame(); next; next = continues ? undefined : await stream.readFrame()) {
     size += next.length + (results.length > 0 ? RESULT_OVERHEAD : 0);

@@ -11,6 +11,30 @@ const MAX_UNREAD_MESSAGES = 200_000;
 
 type Opening = { resolve(channel: Channel): void; reject(error: RpcError): void };
 
+/** Takes each whole message off the queue. `checkSize` throws for data that is too large to wait for. */
+export function readMessages(
+  queue: ByteQueue,
+  checkSize: (size: number) => void,
+  handle: (type: number, fields: number[], data: Uint8Array) => void,
+): void {
+  while (queue.size > 0) {
+    const type = queue.bytes[queue.start];
+    const count = FIELD_COUNTS[type - MESSAGE.open];
+    if (count === undefined) throw protocolError(`the byte ${type} starts no multiplexer message`);
+    const headSize = 1 + count * 4;
+    if (queue.size < headSize) return;
+    const fields = Array.from({ length: count }, (_, index) => queue.uint32(1 + index * 4));
+    const size = type === MESSAGE.data ? fields[1] : 0;
+    checkSize(size);
+    if (queue.size < headSize + size) return;
+    handle(type, fields, queue.take(headSize + size).subarray(headSize));
+  }
+}
+
+function checkPacketSize(size: number): void {
+  if (size > MAX_PACKET) throw protocolError(`a packet of ${size} bytes is over the limit of ${MAX_PACKET}`);
+}
+
 /** Many channels over one connection. Either side may open one. */
 export class Mux implements Carrier {
   readonly #wire: Wire;
@@ -64,22 +88,11 @@ export class Mux implements Carrier {
   }
 
   receive(chunk: Uint8Array): void {
-    const queue = this.#queue;
-    queue.push(chunk);
-    while (queue.size > 0) {
-      const type = queue.bytes[queue.start];
-      const count = FIELD_COUNTS[type - MESSAGE.open];
-      if (count === undefined) throw protocolError(`the byte ${type} starts no multiplexer message`);
-      if (queue.size < 1 + count * 4) return;
-      const fields = Array.from({ length: count }, (_, index) => queue.uint32(1 + index * 4));
-      const size = type === MESSAGE.data ? fields[1] : 0;
-      if (size > MAX_PACKET)
-        throw protocolError(`a packet of ${size} bytes is over the limit of ${MAX_PACKET}`);
-      if (queue.size < 1 + count * 4 + size) return;
-      this.#handle(type, fields, queue.take(1 + count * 4 + size).subarray(1 + count * 4));
-    }
+    this.#queue.push(chunk);
+    readMessages(this.#queue, checkPacketSize, (type, fields, data) => this.#handle(type, fields, data));
     // This connection is always read, so a peer could otherwise have us pile up answers for ever.
-    if (this.#unread > MAX_UNREAD_MESSAGES) throw protocolError("the peer keeps sending but does not read");
+    if (!this.incomplete && this.#unread > MAX_UNREAD_MESSAGES)
+      throw protocolError("the peer keeps sending but does not read");
   }
 
   close(cause: RpcError): void {

@@ -4,18 +4,18 @@ import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
 import { asBuffer } from "../../value/data/bytes.ts";
-import { isRecord } from "../../value/data/shapes.ts";
+import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Request, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { ChannelCall, DUPLEX_KEYS, type HeaderKeys, normalise, QTALK_KEYS } from "./callee.ts";
+import { ChannelCall, normalise } from "./callee.ts";
 import { type Outgoing, startCall } from "./caller.ts";
 import type { Channel } from "./channel.ts";
+import { codecOfHeader, DUPLEX_KEYS, type HeaderKeys, QTALK_KEYS, selectorIn } from "./header.ts";
 import { Mux } from "./mux.ts";
 import { type Callback, POINTER_KEY, Pointers, withCallables } from "./pointers.ts";
 import { ValueStream, type Values } from "./value-stream.ts";
 
-const OPEN_BRACE = 0x7b;
 const DEFAULT_MAX_CALLS = 1024;
 /** How many largest messages may be partly received on one connection. */
 const MAX_PARTIAL_MESSAGES = 4;
@@ -36,11 +36,8 @@ export class Peer implements ServerCodec {
     this.#options = options;
     this.#keys = keys;
     this.#values = this.#valuesIn(options.codec === "cbor" ? CBOR_PAYLOAD : JSON_PAYLOAD);
-    this.#mux = new Mux(
-      wire,
-      host?.maxCallsInFlight ?? DEFAULT_MAX_CALLS,
-      (channel) => void this.#serve(channel),
-    );
+    const maxCalls = host?.maxCallsInFlight ?? DEFAULT_MAX_CALLS;
+    this.#mux = new Mux(wire, maxCalls, (channel) => void this.#serve(channel));
   }
 
   get midRequest(): boolean {
@@ -129,16 +126,12 @@ export class Peer implements ServerCodec {
     const frame = await stream.readFrame(MAX_HEADER_SIZE);
     if (!frame) return undefined;
     // Go goes silent on the wrong codec. A header shows which it is in, so we answer, and call back, in that one.
-    this.#values = stream.values = this.#valuesIn(frame[0] === OPEN_BRACE ? JSON_PAYLOAD : CBOR_PAYLOAD);
+    this.#values = stream.values = this.#valuesIn(codecOfHeader(frame));
     const header = stream.values.decode(frame);
     if (!isRecord(header)) return undefined;
-    const keys = !("S" in header) ? QTALK_KEYS : "Selector" in header ? this.#keys : DUPLEX_KEYS;
-    const selector = header.S ?? header.Selector;
-    const request = {
-      method: typeof selector === "string" ? selector : "",
-      args: undefined as unknown,
-      unreadable: undefined as string | undefined,
-    };
+    const selector = selectorIn(header);
+    const method = typeof selector === "string" ? selector : "";
+    const request: { method: string; args: unknown; unreadable?: string } = { method, args: undefined };
     try {
       const bytes = await stream.readFrame();
       if (!bytes) return undefined;
@@ -146,16 +139,22 @@ export class Peer implements ServerCodec {
     } catch (error) {
       request.unreadable = refusalText(error);
     }
-    return new ChannelCall(stream, keys, request, () => stream.channel.whenClosed(() => this.#mux.release()));
+    const onEnd = () => stream.channel.whenClosed(() => this.#mux.release());
+    return new ChannelCall(stream, this.#replyKeysFor(header), request, onEnd);
+  }
+
+  /** A Go caller is answered in its own spelling. Ours sends both, and gets that of this end's scheme. */
+  #replyKeysFor(header: Fields): HeaderKeys {
+    if (!("S" in header)) return QTALK_KEYS;
+    return "Selector" in header ? this.#keys : DUPLEX_KEYS;
   }
 }
 
 async function runCallback(callback: Callback, call: ChannelCall): Promise<void> {
   let writing: Promise<void>;
   try {
-    writing = call.reply(
-      await callback(...(Array.isArray(call.args) ? call.args : call.args === null ? [] : [call.args])),
-    );
+    const args = call.args === null ? [] : [call.args];
+    writing = call.reply(await callback(...(Array.isArray(call.args) ? call.args : args)));
   } catch (error) {
     writing = call.fail({ reason: "failed", message: messageOf(error) });
   }

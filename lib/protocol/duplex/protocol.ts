@@ -2,7 +2,7 @@ import { toRpcError } from "../../base/error.ts";
 import { DECODING } from "../../dialect/duplex.ts";
 import type { Outline } from "../outline.ts";
 import type { ClientCodec, ClientEvents, Protocol } from "../protocol.ts";
-import { DUPLEX_KEYS, type HeaderKeys, QTALK_KEYS } from "./callee.ts";
+import { DUPLEX_KEYS, type HeaderKeys, QTALK_KEYS } from "./header.ts";
 import { DUPLEX_OUTLINE, QTALK_OUTLINE } from "./outlines.ts";
 import { Peer } from "./peer.ts";
 import { recognise } from "./recognise.ts";

@@ -3,7 +3,7 @@ import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import type { Link } from "../../transport/link.ts";
 import { Wire } from "../wire.ts";
-import { callHeader } from "./caller.ts";
+import { callHeader } from "./header.ts";
 import { Mux } from "./mux.ts";
 import { frameOf } from "./value-stream.ts";
 

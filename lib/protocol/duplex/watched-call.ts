@@ -13,8 +13,7 @@ import {
   type SeenValue,
   type Side,
 } from "../watching.ts";
-
-const OPEN_BRACE = 0x7b;
+import { codecOfHeader, errorIn, opensStream, selectorIn } from "./header.ts";
 
 /** One direction of a channel: a header, then values. */
 class Direction {
@@ -48,7 +47,7 @@ export class WatchedCall {
   readonly #options: CodecOptions;
   readonly #request = new Direction();
   readonly #reply = new Direction();
-  #codec: "json" | "cbor" = "json";
+  #codec = JSON_PAYLOAD;
 
   constructor(caller: Side, observer: Observer, options: CodecOptions) {
     this.#caller = caller;
@@ -63,7 +62,7 @@ export class WatchedCall {
     while (direction.readFrame(this.#options.maxMessageSize)) {
       if (direction.frames.length !== 2) continue;
       if (isRequest) this.#reportRequest();
-      else if (this.#continues()) this.#reportReply();
+      else if (opensStream(this.#headerOf(this.#reply))) this.#reportReply();
     }
   }
 
@@ -74,19 +73,14 @@ export class WatchedCall {
   }
 
   #decode(frame: Uint8Array): unknown {
-    return (this.#codec === "json" ? JSON_PAYLOAD : CBOR_PAYLOAD).decode(frame, this.#options);
+    return this.#codec.decode(frame, this.#options);
   }
 
   #headerOf({ frames: [frame] }: Direction): Fields {
-    this.#codec = frame[0] === OPEN_BRACE ? "json" : "cbor";
+    this.#codec = codecOfHeader(frame);
     const header = this.#decode(frame);
     if (!isRecord(header)) throw protocolError("a channel does not start with a header");
     return header;
-  }
-
-  #continues(): boolean {
-    const header = this.#headerOf(this.#reply);
-    return (header.C ?? header.Continue) === true;
   }
 
   #reportRequest(): void {
@@ -98,8 +92,9 @@ export class WatchedCall {
     const payload = argument
       ? this.#payloadOf(argument)
       : { unreadable: "the answer came before the argument" };
-    const method = String(header.S ?? header.Selector ?? "");
-    this.#observer.request(this.#caller, { id: this, method, codec: this.#codec, ...payload });
+    const method = String(selectorIn(header) ?? "");
+    const codec = this.#codec === JSON_PAYLOAD ? "json" : "cbor";
+    this.#observer.request(this.#caller, { id: this, method, codec, ...payload });
   }
 
   #reportReply(): void {
@@ -111,18 +106,18 @@ export class WatchedCall {
 
   #readReply(): SeenReply {
     const header = this.#headerOf(this.#reply);
-    const error = header.E ?? header.Error;
-    if (error !== null && error !== undefined) return { id: this, error: { message: String(error) } };
+    const error = errorIn(header);
+    if (error !== undefined) return { id: this, error: { message: String(error) } };
     const results = this.#reply.frames.slice(1);
     if (results.length === 0) return { id: this, unreadable: "no result followed the reply's header" };
     if (results.length === 1)
-      return { id: this, continues: this.#continues(), ...this.#payloadOf(results[0]) };
+      return { id: this, continues: opensStream(header), ...this.#payloadOf(results[0]) };
     return { id: this, several: true, ...readPayload(() => results.map((frame) => this.#decode(frame))) };
   }
 
   #payloadOf(bytes: Uint8Array): SeenValue {
     const payload = readPayload(() => this.#decode(bytes));
-    if (this.#codec === "json") return payload;
+    if (this.#codec === JSON_PAYLOAD) return payload;
     return { ...payload, source: { format: "cbor", bytes, encode: CBOR_PAYLOAD.encode } };
   }
 }

@@ -12,7 +12,7 @@ export const JSONRPC2: Protocol = {
   client: createClient,
   server: createServer,
   decoding: JSON_DECODING,
-  watching: async () => (await import("./watching.ts")).WATCHING,
+  watching: async () => (await import("../json-watching.ts")).jsonrpc2Watching(),
   http: { path: "/", text: true, respond: respondToPost },
   listing: LISTING,
   detection: { recognise, kinTunnel: JSONRPC.http },

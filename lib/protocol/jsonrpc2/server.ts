@@ -2,10 +2,9 @@ import { Buffer } from "node:buffer";
 import { inputError } from "../../base/error.ts";
 import { RAISE_MESSAGE_SIZE, refusalText } from "../../base/limits.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
-import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { encodeMessage } from "../json-messages.ts";
-import type { CodecOptions, Failure, ServerCodec, ServerHost } from "../protocol.ts";
+import type { CodecOptions, Failure, HttpResponder, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
 import { RequestReader, unwrappedIfMarked } from "./wrapped-params.ts";
 
@@ -28,7 +27,7 @@ function errorResponse(code: number, message: string, options: CodecOptions): Ui
   return encodeMessage({ jsonrpc: "2.0", id: null, error: { code, message } }, options);
 }
 
-export function parseErrorResponse(error: unknown, options: CodecOptions): Uint8Array {
+function parseErrorResponse(error: unknown, options: CodecOptions): Uint8Array {
   return errorResponse(PARSE_ERROR, refusalText(error), options);
 }
 
@@ -54,12 +53,17 @@ function handleOne(request: unknown, host: ServerHost, options: CodecOptions, re
   if (oneway) respond(undefined);
 }
 
+/** Puts a batch's responses, which each end in a line feed, in one list. Undefined if none is due. */
+function joinResponses(responses: (Uint8Array | undefined)[]): Uint8Array | undefined {
+  const parts = responses.flatMap((line) => (line ? [Buffer.from(","), line.subarray(0, -1)] : [])).slice(1);
+  return parts.length === 0 ? undefined : Buffer.concat([Buffer.from("["), ...parts, Buffer.from("]\n")]);
+}
+
 function handle(message: unknown, host: ServerHost, options: CodecOptions, respond: Respond): void {
   if (!Array.isArray(message) || message.length === 0) return void handleOne(message, host, options, respond);
   if (message.length > MAX_BATCH) {
-    return void respond(
-      errorResponse(INVALID_REQUEST, `the batch is over the limit of ${MAX_BATCH} requests`, options),
-    );
+    const text = `the batch is over the limit of ${MAX_BATCH} requests`;
+    return void respond(errorResponse(INVALID_REQUEST, text, options));
   }
   const responses: (Uint8Array | undefined)[] = [];
   let [waiting, size] = [message.length, 0];
@@ -70,12 +74,8 @@ function handle(message: unknown, host: ServerHost, options: CodecOptions, respo
         throw inputError("the batch's replies are over the limit on a message's size", RAISE_MESSAGE_SIZE);
       }
       size += response?.length ?? 0;
-      responses[index] = response?.subarray(0, -1);
-      if (--waiting > 0) return;
-      const parts = responses.flatMap((part) => (part ? [Buffer.from(","), part] : [])).slice(1);
-      respond(
-        parts.length === 0 ? undefined : Buffer.concat([Buffer.from("["), ...parts, Buffer.from("]\n")]),
-      );
+      responses[index] = response;
+      if (--waiting === 0) respond(joinResponses(responses));
     });
   });
 }
@@ -95,19 +95,16 @@ export function handleBytes(
   handle(unwrappedIfMarked(message, bytes), host, options, respond);
 }
 
-export function createServer(wire: Wire, host: ServerHost, options: CodecOptions): ServerCodec {
-  const respond: Respond = (response) => response && wire.send(response);
-  const reader = new RequestReader(options, (message) => handle(message, host, options, respond));
+/** Answers a stream that cannot be read with a parse error, and ends it: nothing shows where the next message starts. */
+export function streamServer(reader: ServerCodec, respond: Respond, options: CodecOptions): ServerCodec {
   return {
     get midRequest() {
       return reader.midRequest;
     },
     receive(chunk) {
-      if (wire.link.framed) return handleBytes(chunk, host, options, respond);
       try {
         reader.receive(chunk);
       } catch (error) {
-        // On a stream there is no telling where the next message starts.
         respond(parseErrorResponse(error, options));
         throw error;
       }
@@ -115,17 +112,18 @@ export function createServer(wire: Wire, host: ServerHost, options: CodecOptions
   };
 }
 
-export function respondToPost(
-  request: HttpRequest,
-  host: ServerHost,
-  options: CodecOptions,
-): Promise<HttpResponse> | undefined {
-  if (request.method !== "POST") return undefined;
-  return new Promise((resolve) => {
-    handleBytes(request.body, host, options, (body) => {
-      resolve(
-        body ? { status: 200, headers: { "Content-Type": "application/json" }, body } : { status: 204 },
-      );
-    });
-  });
+export function createServer(wire: Wire, host: ServerHost, options: CodecOptions): ServerCodec {
+  const respond: Respond = (response) => response && wire.send(response);
+  if (wire.link.framed) return { receive: (message) => handleBytes(message, host, options, respond) };
+  const reader = new RequestReader(options, (message) => handle(message, host, options, respond));
+  return streamServer(reader, respond, options);
 }
+
+export const respondToPost: HttpResponder = (request, host, options) => {
+  if (request.method !== "POST") return undefined;
+  const headers = { "Content-Type": "application/json" };
+  return new Promise((resolve) => {
+    const respond: Respond = (body) => resolve(body ? { status: 200, headers, body } : { status: 204 });
+    handleBytes(request.body, host, options, respond);
+  });
+};

@@ -5,7 +5,7 @@ import { firstAnswer } from "../first-answer.ts";
 import { streamClient } from "../jsonrpc2/client.ts";
 import { LISTING } from "../jsonrpc2/listing.ts";
 import { GREETING } from "../jsonrpc2/recognise.ts";
-import { handleBytes, parseErrorResponse, type Respond } from "../jsonrpc2/server.ts";
+import { handleBytes, type Respond, streamServer } from "../jsonrpc2/server.ts";
 import type { CodecOptions, Protocol, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
 import { FrameReader, frame, messageReader } from "./frames.ts";
@@ -15,20 +15,7 @@ function createServer(wire: Wire, host: ServerHost, options: CodecOptions): Serv
   // A client that states a content type may demand it back.
   const respond: Respond = (response) => response && wire.send(frame(response, reader.contentType));
   const reader: FrameReader = new FrameReader(options, (body) => handleBytes(body, host, options, respond));
-  return {
-    get midRequest() {
-      return reader.midRequest;
-    },
-    receive(chunk) {
-      try {
-        reader.receive(chunk);
-      } catch (error) {
-        // After a bad header there is no telling where the next message starts.
-        respond(parseErrorResponse(error, options));
-        throw error;
-      }
-    },
-  };
+  return streamServer(reader, respond, options);
 }
 
 /** The server may speak first, so any message of JSON-RPC 2.0 will do. */
@@ -50,6 +37,9 @@ export const LSP: Protocol = {
   server: createServer,
   decoding: JSON_DECODING,
   listing: LISTING,
-  watching: async () => (await import("./watching.ts")).WATCHING,
+  watching: async () => {
+    const { jsonrpc2Watching } = await import("../json-watching.ts");
+    return { stream: jsonrpc2Watching(messageReader).stream };
+  },
   detection: { recognise },
 };

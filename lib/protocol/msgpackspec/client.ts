@@ -96,11 +96,8 @@ export class SpecClient implements ClientCodec {
 
   #handle(message: Message): void {
     if (message.kind === NOTIFICATION) {
-      this.#events.push({
-        method: message.method,
-        payload: JSON_PAYLOAD.encode(message.params),
-        metadata: {},
-      });
+      const { method, params } = message;
+      this.#events.push({ method, payload: JSON_PAYLOAD.encode(params), metadata: {} });
     } else if (message.kind === REQUEST) {
       // Neovim holds its own reply back until this is answered. A peer that never reads gets no more answers.
       const refusal = [RESPONSE, message.id, "method not found", null];

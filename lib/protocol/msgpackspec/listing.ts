@@ -4,11 +4,8 @@ import { DESCRIBE_METHOD, type ListedMethod, type Listing, type ListingCall } fr
 /** Neovim's types are not Go's, so they are given as text. */
 function fromFunction(entry: unknown): ListedMethod[] {
   if (!isRecord(entry) || typeof entry.name !== "string" || !Array.isArray(entry.parameters)) return [];
-  const words = (value: unknown) =>
-    [value]
-      .flat()
-      .filter((word) => typeof word === "string")
-      .join(" ");
+  const isText = (word: unknown) => typeof word === "string";
+  const words = (value: unknown) => [value].flat().filter(isText).join(" ");
   const doc = `Takes (${entry.parameters.map(words).join(", ")}) and returns ${words(entry.return_type)}.`;
   return [{ name: entry.name, doc }];
 }

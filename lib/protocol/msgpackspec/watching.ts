@@ -1,4 +1,4 @@
-import { bothSides, type Observer, type Side, type Watching } from "../watching.ts";
+import { asSeenError, bothSides, type Observer, type Side, type Watching } from "../watching.ts";
 import { errorFrom, type Message, MessageReader, REQUEST, RESPONSE } from "./messages.ts";
 
 function observe(message: Message, from: Side, observer: Observer): void {
@@ -7,8 +7,7 @@ function observe(message: Message, from: Side, observer: Observer): void {
     observer.request(from, { id, method: message.method, value: message.params });
     return;
   }
-  const failure = message.error === null ? undefined : errorFrom(message.error);
-  const error = failure && { message: failure.message, code: failure.remoteCode, data: failure.data };
+  const error = message.error === null ? undefined : asSeenError(errorFrom(message.error));
   observer.reply(from, { id: message.id, value: message.result, error });
 }
 

@@ -17,7 +17,7 @@ const FORMAT: BodyFormat = {
 export const CBOR: Protocol = {
   ...CBOR_OUTLINE,
   ...headerAndBodyCodecs(FORMAT),
-  watching: async () => (await import("./header-and-body-watching.ts")).watchingOf(FORMAT),
+  watching: async () => (await import("./watching.ts")).watchingOf(FORMAT),
   listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
   decoding: UGORJI_CBOR_DECODING,

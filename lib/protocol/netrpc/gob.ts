@@ -11,7 +11,7 @@ export const GOB: Protocol = {
   ...GOB_OUTLINE,
   http: GO_RPC_HTTP,
   listing: DEBUG_PAGE,
-  watching: async () => (await import("./gob-watching.ts")).WATCHING,
+  watching: async () => (await import("./watching.ts")).GOB_WATCHING,
   client: (wire, events, options) => new GobClient(wire, events, options),
   server: (wire, host, options) => new GobServer(wire, host, options),
   hints: {

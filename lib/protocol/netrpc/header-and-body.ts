@@ -61,8 +61,8 @@ class Messages {
       const header = this.#header;
       const bytes = header ? this.#nextBody(header) : this.#nextHeader();
       if (!bytes) return;
-      this.#header = header ? undefined : asHeader(this.#format.decode(bytes, this.#options), this.#format);
       if (header) this.#deliver(header, bytes);
+      else this.#header = asHeader(this.#format.decode(bytes, this.#options), this.#format);
     }
   }
 
@@ -82,6 +82,7 @@ class Messages {
   }
 
   #deliver(header: Fields, bytes: Uint8Array): void {
+    this.#header = undefined;
     let body: unknown;
     let fault: RpcError | undefined;
     try {
@@ -122,25 +123,20 @@ export function headerAndBodyCodecs(format: BodyFormat): Pick<Protocol, "client"
       };
     },
     server(wire, host, options) {
-      const messages: Messages = new Messages(
-        format,
-        wire,
-        options,
-        MAX_HEADER_SIZE,
-        ({ ServiceMethod, Seq }, args, fault) => {
-          const method = String(ServiceMethod ?? "");
-          const respond = (body: unknown, text: string) =>
-            messages.write({ ServiceMethod: method, Seq, Error: text }, body);
-          host.dispatch({
-            method,
-            args,
-            unreadable: fault && refusalText(fault),
-            dialect: format.dialect,
-            reply: (value) => respond(value, ""),
-            fail: (failure) => respond({}, goErrorText(method, failure)),
-          });
-        },
-      );
+      const dispatch: Handle = ({ ServiceMethod, Seq }, args, fault) => {
+        const method = String(ServiceMethod ?? "");
+        const respond = (body: unknown, text: string) =>
+          messages.write({ ServiceMethod: method, Seq, Error: text }, body);
+        host.dispatch({
+          method,
+          args,
+          unreadable: fault && refusalText(fault),
+          dialect: format.dialect,
+          reply: (value) => respond(value, ""),
+          fail: (failure) => respond({}, goErrorText(method, failure)),
+        });
+      };
+      const messages = new Messages(format, wire, options, MAX_HEADER_SIZE, dispatch);
       return messages;
     },
   };

@@ -2,12 +2,11 @@ import { protocolError } from "../../base/error.ts";
 import { refusalText } from "../../base/limits.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import { JSON_DECODING } from "../../dialect/dialect.ts";
-import type { HttpRequest, HttpResponse } from "../../transport/http-message.ts";
 import { PostLink } from "../../transport/post-link.ts";
 import { isRecord } from "../../value/data/shapes.ts";
 import { deliver, encodeMessage, JsonReader, withPlainNames } from "../json-messages.ts";
 import { postingClient } from "../json-posts.ts";
-import type { CodecOptions, IncomingCall, Protocol, Request, ServerHost } from "../protocol.ts";
+import type { CodecOptions, HttpResponder, IncomingCall, Protocol, Request } from "../protocol.ts";
 import { DEBUG_PAGE, GO_RPC_HTTP } from "./gob.ts";
 import { JSONRPC_OUTLINE } from "./outlines.ts";
 import { goErrorText } from "./refusal.ts";
@@ -16,11 +15,7 @@ function encodeRequest({ seq, method, args }: Request, options: CodecOptions): U
   return encodeMessage({ method, params: [args ?? null], id: seq }, options);
 }
 
-function incoming(
-  request: unknown,
-  options: CodecOptions,
-  send: (response: Uint8Array) => void,
-): IncomingCall {
+function incoming(request: unknown, options: CodecOptions, send: (bytes: Uint8Array) => void): IncomingCall {
   const { method, params, id } = withPlainNames(isRecord(request) ? request : {});
   if (typeof method !== "string") throw protocolError("the message is not a JSON-RPC request");
   // A null id marks a notification. A request that lacks an id is answered, as Go's server answers it.
@@ -40,11 +35,7 @@ function incoming(
   };
 }
 
-function respondToPost(
-  request: HttpRequest,
-  host: ServerHost,
-  options: CodecOptions,
-): Promise<HttpResponse> | undefined {
+const respondToPost: HttpResponder = (request, host, options) => {
   if (request.method !== "POST") return undefined;
   const headers = { "Content-Type": "application/json" };
   return new Promise((resolve) => {
@@ -59,7 +50,7 @@ function respondToPost(
     host.dispatch(call);
     if (call.oneway) resolve({ status: 200 });
   });
-}
+};
 
 /** Go's `net/rpc/jsonrpc` and gorilla/rpc's `json`: JSON-RPC 1.0 with exactly one parameter. */
 export const JSONRPC: Protocol = {
@@ -67,7 +58,7 @@ export const JSONRPC: Protocol = {
   listing: DEBUG_PAGE,
   http: { ...GO_RPC_HTTP, text: true, postPath: "/", respond: respondToPost },
   decoding: JSON_DECODING,
-  watching: async () => (await import("./jsonrpc-watching.ts")).WATCHING,
+  watching: async () => (await import("../json-watching.ts")).JSONRPC_WATCHING,
   client(wire, events, options) {
     if (wire.link instanceof PostLink)
       return postingClient(wire.link, events, options, { version: "jsonrpc", encode: encodeRequest });

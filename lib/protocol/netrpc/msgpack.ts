@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { FIXMAP, NEVER_USED } from "../../codec/msgpack/formats.ts";
@@ -38,15 +39,13 @@ const CODECS_IN_KIND: Pick<Protocol, "client" | "server"> = {
   server: (wire, host, options) => headerAndBodyCodecs(formatInKind(options)).server(wire, host, options),
 };
 
-const watching = async () => (await import("./header-and-body-watching.ts")).watchingOf(CURRENT_FORMAT);
+const watching = async () => (await import("./watching.ts")).watchingOf(CURRENT_FORMAT);
 
 /** The refusal of the empty name is long enough to need `str 8`, which the legacy format lacks. */
 function recognise(link: Link, options: CodecOptions): Promise<string | undefined> {
-  const question = [{ ServiceMethod: "", Seq: 1 }, {}].flatMap((value) => [
-    ...encodeMsgpack(value, "legacy"),
-  ]);
+  const question = [{ ServiceMethod: "", Seq: 1 }, {}].map((value) => encodeMsgpack(value, "legacy"));
   const stream = new MsgpackStream();
-  return firstAnswer(link, Uint8Array.from(question), (decide) => ({
+  return firstAnswer(link, Buffer.concat(question), (decide) => ({
     receive(chunk) {
       stream.push(chunk);
       const bytes = stream.next(options.maxMessageSize);

@@ -10,7 +10,7 @@ import {
   type Request,
 } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { FLAG, type Frame, FrameReader, META, writeFrame } from "./frame.ts";
+import { EMPTY_FRAME, FLAG, type Frame, FrameReader, META, writeFrame } from "./frame.ts";
 import {
   compress,
   decodePayload,
@@ -52,18 +52,12 @@ export class RpcxClient implements ClientCodec {
     const serializer = ["", DESCRIBE_METHOD, REFLECTION_METHOD].includes(method)
       ? JSON_ID
       : SERIALIZERS.indexOf(codec);
-    const { payload, flags } = compress(encodePayload(args, serializer, this.#options), gzip);
+    const { payload, flags: compression } = compress(encodePayload(args, serializer, this.#options), gzip);
     const metadata = { ...given };
     if (token) metadata[META.token] = token;
     if (timeout !== undefined && !oneway) metadata[META.timeout] = String(Math.max(1, Math.ceil(timeout)));
-    this.#write({
-      ...splitName(method),
-      flags: flags | (oneway ? FLAG.oneway : 0),
-      serializer,
-      seq,
-      metadata,
-      payload,
-    });
+    const flags = compression | (oneway ? FLAG.oneway : 0);
+    this.#write({ ...splitName(method), flags, serializer, seq, metadata, payload });
     if (oneway) void this.#wire.flushed().then(() => this.#events.reply(seq, null));
   }
 
@@ -75,12 +69,10 @@ export class RpcxClient implements ClientCodec {
       // By its flags first: a push's number may equal a pending call's.
       if (frame.flags & FLAG.response) this.#settle(frame);
       else if (frame.fault) throw frame.fault;
-      else
-        this.#events.push({
-          method: joinName(frame),
-          payload: new Uint8Array(inflate(frame, this.#options)),
-          metadata: frame.metadata,
-        });
+      else {
+        const payload = new Uint8Array(inflate(frame, this.#options));
+        this.#events.push({ method: joinName(frame), payload, metadata: frame.metadata });
+      }
     }
   }
 
@@ -92,12 +84,10 @@ export class RpcxClient implements ClientCodec {
     const seq = Number(frame.seq);
     if (frame.fault) return void this.#events.fail(seq, frame.fault);
     const { [META.error]: text, ...metadata } = frame.metadata;
-    if (frame.flags & FLAG.error)
-      return void this.#events.fail(
-        seq,
-        new RpcError("remote", text || "the server gave no reason", { hint: hintFor(text) }),
-        metadata,
-      );
+    if (frame.flags & FLAG.error) {
+      const error = new RpcError("remote", text || "the server gave no reason", { hint: hintFor(text) });
+      return void this.#events.fail(seq, error, metadata);
+    }
     let reply: unknown;
     try {
       reply = decodePayload(inflate(frame, this.#options), frame.serializer, this.#options);
@@ -110,20 +100,11 @@ export class RpcxClient implements ClientCodec {
 
   #beat(): void {
     if (this.#unanswered++ >= MISSED_HEARTBEATS) {
-      return void this.#wire.link.destroy(
-        new RpcError("connection", `the server did not answer ${MISSED_HEARTBEATS} heartbeats`),
-      );
+      const error = new RpcError("connection", `the server did not answer ${MISSED_HEARTBEATS} heartbeats`);
+      return void this.#wire.link.destroy(error);
     }
     const payload = encodeMsgpack(BigInt(Date.now()) * 1_000_000n, "current");
-    this.#write({
-      flags: FLAG.heartbeat,
-      serializer: MSGPACK_ID,
-      seq: 0,
-      path: "",
-      method: "",
-      metadata: {},
-      payload,
-    });
+    this.#write({ ...EMPTY_FRAME, flags: FLAG.heartbeat, serializer: MSGPACK_ID, payload });
   }
 
   #write(frame: Frame): void {

@@ -32,7 +32,23 @@ export interface Frame {
   fault?: RpcError;
 }
 
-export interface FrameLimits {
+/** What a frame holds where it has nothing to say. */
+export const EMPTY_FRAME: Frame = {
+  flags: 0,
+  serializer: 0,
+  seq: 0,
+  path: "",
+  method: "",
+  metadata: {},
+  payload: new Uint8Array(),
+};
+
+export function errorReplyTo(request: Frame, text: string, given?: Metadata): Frame {
+  const metadata = { ...given, [META.error]: text };
+  return { ...request, flags: FLAG.response | FLAG.error, metadata, payload: EMPTY_FRAME.payload };
+}
+
+interface FrameLimits {
   frame: number;
   header: number;
 }

@@ -1,7 +1,7 @@
 import type { Headers, HttpRequest, HttpResponse } from "../../transport/http-message.ts";
 import { respondToPost } from "../jsonrpc2/server.ts";
-import type { CodecOptions, Metadata, ServerHost } from "../protocol.ts";
-import { FLAG, META } from "./frame.ts";
+import type { HttpResponder, Metadata } from "../protocol.ts";
+import { FLAG, type Frame, META } from "./frame.ts";
 import { incomingCall } from "./incoming.ts";
 import { JSON_ID } from "./payload.ts";
 
@@ -15,13 +15,36 @@ function metaHeader(metadata: Metadata): Headers {
   return Object.keys(metadata).length > 0 ? { "X-RPCX-Meta": new URLSearchParams(metadata).toString() } : {};
 }
 
+export const isJsonRpc = ({ headers }: HttpRequest) => headers.get("x-jsonrpc-2.0") === "true";
+
+export function metadataIn(headers: Map<string, string>): Metadata {
+  return Object.fromEntries(new URLSearchParams(headers.get("x-rpcx-meta") ?? ""));
+}
+
+/** A request to the gateway says in its headers what a frame says in its head. */
+export function frameOf({ path, headers, body }: HttpRequest): Frame {
+  const token = headers.get("authorization");
+  return {
+    flags: headers.get("x-rpcx-oneway") ? FLAG.oneway : 0,
+    serializer: Number(headers.get("x-rpcx-serializetype")),
+    seq: 0,
+    path: headers.get("x-rpcx-servicepath") || path.slice(1).split("?")[0],
+    method: headers.get("x-rpcx-servicemethod") ?? "",
+    metadata: { ...metadataIn(headers), ...(token !== undefined && { [META.token]: token }) },
+    payload: body,
+  };
+}
+
+function problemWith({ path, method }: Frame, serializeType: string): string | undefined {
+  if (!path) return "empty servicepath";
+  if (!method) return "empty servicemethod";
+  if (!serializeType) return "empty serialized type";
+  return /^\d+$/.test(serializeType) ? undefined : "the serialized type is not a number";
+}
+
 /** rpcx's two HTTP forms: a call described by `X-RPCX-*` headers, and JSON-RPC 2.0. */
-export function respondAsGateway(
-  request: HttpRequest,
-  host: ServerHost,
-  options: CodecOptions,
-): Promise<HttpResponse> | undefined {
-  if (request.headers.get("x-jsonrpc-2.0") === "true") return respondToPost(request, host, options);
+export const respondAsGateway: HttpResponder = (request, host, options) => {
+  if (isJsonRpc(request)) return respondToPost(request, host, options);
   if (!["GET", "POST", "PUT"].includes(request.method)) return undefined;
   const header = (name: string) => request.headers.get(`x-rpcx-${name.toLowerCase()}`) ?? "";
   const echoed = Object.fromEntries(
@@ -36,40 +59,19 @@ export function respondAsGateway(
       "X-RPCX-ErrorMessage": oneLine(text),
     },
   });
-  const path = header("ServicePath") || request.path.slice(1).split("?")[0];
-  const [method, serializer] = [header("ServiceMethod"), header("SerializeType")];
-  const problem =
-    (!path && "empty servicepath") ||
-    (!method && "empty servicemethod") ||
-    (!serializer && "empty serialized type") ||
-    (!/^\d+$/.test(serializer) && "the serialized type is not a number");
+  const frame = frameOf(request);
+  const problem = problemWith(frame, header("SerializeType"));
   // Go's gateway answers bad headers with 200 too, and clients know it by that.
   if (problem) return Promise.resolve(failure(200, problem));
-  const metadata = Object.fromEntries(new URLSearchParams(header("Meta")));
-  const token = request.headers.get("authorization");
-  if (token !== undefined) metadata[META.token] = token;
-  const frame = {
-    flags: header("Oneway") ? FLAG.oneway : 0,
-    serializer: Number(serializer),
-    seq: 0,
-    path,
-    method,
-    metadata,
-    payload: request.body,
-  };
   const contentType = frame.serializer === JSON_ID ? "application/json" : "application/octet-stream";
   return new Promise((resolve) => {
-    host.dispatch(
-      incomingCall(frame, options, {
-        reply: (body, replyMetadata) =>
-          resolve({
-            status: 200,
-            headers: { ...echoed, ...metaHeader(replyMetadata), "Content-Type": contentType },
-            body,
-          }),
-        fail: (text, reason, replyMetadata) =>
-          resolve(failure(reason === "refused" ? 401 : 500, text, replyMetadata)),
-      }),
-    );
+    const call = incomingCall(frame, options, {
+      reply(body, metadata) {
+        const headers = { ...echoed, ...metaHeader(metadata), "Content-Type": contentType };
+        resolve({ status: 200, headers, body });
+      },
+      fail: (text, reason, metadata) => resolve(failure(reason === "refused" ? 401 : 500, text, metadata)),
+    });
+    host.dispatch(call);
   });
-}
+};

@@ -21,6 +21,7 @@ function errorText({ path, method, serializer, fault }: Frame, { reason, message
 export function incomingCall(request: Frame, options: CodecOptions, answerer: Answerer): IncomingCall {
   const { [META.token]: token, [META.timeout]: timeout, ...metadata } = request.metadata;
   const { serializer } = request;
+  const oneway = (request.flags & FLAG.oneway) !== 0;
   let args: unknown;
   let unreadable: string | undefined;
   try {
@@ -34,16 +35,14 @@ export function incomingCall(request: Frame, options: CodecOptions, answerer: An
     args,
     unreadable,
     dialect: serializer === MSGPACK_ID ? "msgpack" : undefined,
-    oneway: (request.flags & FLAG.oneway) !== 0,
+    oneway,
     metadata,
     token,
     // A Go client whose deadline has passed sends a negative number.
     timeout: /^[+-]?\d{1,18}$/.test(timeout ?? "") ? Number(timeout) : undefined,
     reply(value, _, replyMetadata = {}) {
-      answerer.reply(
-        request.flags & FLAG.oneway ? new Uint8Array() : encodePayload(value, serializer, options),
-        replyMetadata,
-      );
+      const payload = oneway ? new Uint8Array() : encodePayload(value, serializer, options);
+      answerer.reply(payload, replyMetadata);
     },
     fail: (failure, replyMetadata = {}) =>
       answerer.fail(errorText(request, failure), failure.reason, replyMetadata),

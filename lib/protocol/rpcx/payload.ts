@@ -55,10 +55,7 @@ export function decodePayload(payload: Uint8Array, serializer: number, options: 
   return payload.length === 0 ? null : codec.decode(payload, options);
 }
 
-export function compress(
-  payload: Uint8Array,
-  wanted: boolean | undefined,
-): { payload: Uint8Array; flags: number } {
+export function compress(payload: Uint8Array, wanted = false): Pick<Frame, "payload" | "flags"> {
   return wanted && payload.length > GZIP_THRESHOLD
     ? { payload: gzipSync(payload), flags: FLAG.gzip }
     : { payload, flags: 0 };

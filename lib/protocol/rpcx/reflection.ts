@@ -23,11 +23,7 @@ function parseReflection(reply: unknown): ListedMethod[] | undefined {
       const type = typeFromText(body ?? name);
       return body && type.kind === "struct" ? { ...type, name, doc: GUESSED } : type;
     };
-    methods.push({
-      name: `${service}.${method}`,
-      args: typeOf(args),
-      reply: typeOf(reply),
-    });
+    methods.push({ name: `${service}.${method}`, args: typeOf(args), reply: typeOf(reply) });
   }
   return methods.sort((a, b) => a.name.localeCompare(b.name));
 }

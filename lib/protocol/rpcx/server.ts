@@ -3,7 +3,7 @@ import { isLimit, MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE, refusalText } from "..
 import { splitName } from "../method-name.ts";
 import type { CodecOptions, Push, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { FLAG, type Frame, FrameReader, META, writeFrame } from "./frame.ts";
+import { EMPTY_FRAME, errorReplyTo, FLAG, type Frame, FrameReader, writeFrame } from "./frame.ts";
 import { incomingCall } from "./incoming.ts";
 import { compress, RAW } from "./payload.ts";
 
@@ -37,14 +37,8 @@ export class RpcxServer implements ServerCodec {
   }
 
   push({ method, payload, metadata }: Push): void {
-    this.#write({
-      ...splitName(method),
-      flags: FLAG.oneway,
-      serializer: RAW,
-      seq: ++this.#pushes,
-      metadata,
-      payload,
-    });
+    const seq = ++this.#pushes;
+    this.#write({ ...splitName(method), flags: FLAG.oneway, serializer: RAW, seq, metadata, payload });
   }
 
   #nextFrame(): Frame | undefined {
@@ -60,33 +54,22 @@ export class RpcxServer implements ServerCodec {
 
   #refuse({ flags, seq }: Pick<Frame, "flags" | "seq">, text: string): void {
     if (flags & FLAG.oneway) return;
-    const empty = { serializer: RAW, path: "", method: "", payload: new Uint8Array() };
-    writeFrame(this.#wire.out, {
-      ...empty,
-      flags: FLAG.response | FLAG.error,
-      seq,
-      metadata: { [META.error]: text },
-    });
+    writeFrame(this.#wire.out, errorReplyTo({ ...EMPTY_FRAME, seq }, text));
     this.#wire.commit();
   }
 
   #dispatch(request: Frame): void {
-    const respond = (changes: Pick<Frame, "flags" | "metadata" | "payload">) => {
-      if (!(request.flags & FLAG.oneway))
-        this.#write({ ...request, ...changes, flags: changes.flags | FLAG.response });
+    const respond = (response: Frame) => {
+      if (!(request.flags & FLAG.oneway)) this.#write(response);
     };
-    this.#host.dispatch(
-      incomingCall(request, this.#options, {
-        reply: (payload, metadata) =>
-          respond({ ...compress(payload, (request.flags & FLAG.compression) !== 0), metadata }),
-        fail: (text, _, metadata) =>
-          respond({
-            flags: FLAG.error,
-            metadata: { ...metadata, [META.error]: text },
-            payload: new Uint8Array(),
-          }),
-      }),
-    );
+    const call = incomingCall(request, this.#options, {
+      reply(bytes, metadata) {
+        const { payload, flags } = compress(bytes, (request.flags & FLAG.compression) !== 0);
+        respond({ ...request, flags: flags | FLAG.response, metadata, payload });
+      },
+      fail: (text, _, metadata) => respond(errorReplyTo(request, text, metadata)),
+    });
+    this.#host.dispatch(call);
   }
 
   #write(frame: Frame): void {

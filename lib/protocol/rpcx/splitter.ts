@@ -2,7 +2,7 @@ import type { Buffer } from "node:buffer";
 import { messageOf } from "../../base/error.ts";
 import { ByteWriter } from "../../codec/byte-writer.ts";
 import type { Link } from "../../transport/link.ts";
-import { FLAG, type Frame, FrameReader, META, writeFrame } from "./frame.ts";
+import { errorReplyTo, FLAG, type Frame, FrameReader, writeFrame } from "./frame.ts";
 
 export interface SplitterOptions {
   /** An open link to a server of the service, or of any. It may be one that was given before. */
@@ -97,8 +97,7 @@ export class Splitter {
     if (request.path === "") throw reason;
     if (!expectsReply(request)) return void this.#options.onNote?.(`a one-way call was not run: ${text}`);
     const out = new ByteWriter();
-    const failure = { flags: FLAG.response | FLAG.error, metadata: { [META.error]: text } };
-    writeFrame(out, { ...request, ...failure, payload: new Uint8Array() });
+    writeFrame(out, errorReplyTo(request, text));
     this.#client.write(out.take());
   }
 

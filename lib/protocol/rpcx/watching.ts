@@ -1,9 +1,9 @@
 import { messageOf } from "../../base/error.ts";
 import { MAX_REPLY_HEADER_SIZE } from "../../base/limits.ts";
 import type { HttpRequest } from "../../transport/http-message.ts";
-import { WATCHING as JSONRPC2_WATCHING } from "../jsonrpc2/watching.ts";
+import { jsonrpc2Watching } from "../json-watching.ts";
 import { joinName } from "../method-name.ts";
-import type { CodecOptions, Metadata } from "../protocol.ts";
+import type { CodecOptions } from "../protocol.ts";
 import {
   bothSides,
   type Observer,
@@ -13,6 +13,7 @@ import {
   type Watching,
 } from "../watching.ts";
 import { FLAG, type Frame, FrameReader, META } from "./frame.ts";
+import { frameOf, isJsonRpc, metadataIn } from "./gateway.ts";
 import { decodePayload, encodePayload, inflate, MSGPACK_ID, SERIALIZERS } from "./payload.ts";
 
 function payloadOf(frame: Frame, options: CodecOptions): SeenValue {
@@ -36,38 +37,18 @@ function observe(frame: Frame, from: Side, observer: Observer, options: CodecOpt
     // What a server pushes is never answered, whatever its flags say.
     const id = flags & FLAG.oneway || from === "server" ? undefined : seq;
     const codec = SERIALIZERS[frame.serializer];
-    observer.request(from, {
-      id,
-      method: joinName(frame),
-      codec,
-      token,
-      metadata,
-      ...payloadOf(frame, options),
-    });
+    const method = joinName(frame);
+    observer.request(from, { id, method, codec, token, metadata, ...payloadOf(frame, options) });
   } else if (flags & FLAG.error) {
     const message = text || (frame.fault?.message ?? "the server gave no reason");
     observer.reply(from, { id: seq, metadata, error: { message } });
   } else observer.reply(from, { id: seq, metadata, ...payloadOf(frame, options) });
 }
 
-function metadataIn(headers: Map<string, string>): Metadata {
-  return Object.fromEntries(new URLSearchParams(headers.get("x-rpcx-meta") ?? ""));
-}
-
-/** The gateway says in headers what a frame says in its head. */
 function watchGateway(request: HttpRequest, observer: Observer, options: CodecOptions) {
-  const header = (name: string) => request.headers.get(`x-rpcx-${name}`);
-  const method = header("servicemethod");
-  if (!method) return undefined;
-  const frame: Frame = {
-    flags: header("oneway") ? FLAG.oneway : 0,
-    serializer: Number(header("serializetype")),
-    seq: 0,
-    path: header("servicepath") || request.path.slice(1).split("?")[0],
-    method,
-    metadata: { ...metadataIn(request.headers), [META.token]: request.headers.get("authorization") ?? "" },
-    payload: request.body,
-  };
+  const frame = frameOf(request);
+  if (!frame.method) return undefined;
+  frame.metadata[META.token] = request.headers.get("authorization") ?? "";
   observe(frame, "client", observer, options);
   return ({ status, headers, body }: SeenResponse) => {
     const text = headers.get("x-rpcx-errormessage");
@@ -88,7 +69,7 @@ export const WATCHING: Watching = {
       };
     }),
   http: (request, observer, options) =>
-    request.headers.get("x-jsonrpc-2.0") === "true"
-      ? JSONRPC2_WATCHING.http(request, observer, options)
+    isJsonRpc(request)
+      ? jsonrpc2Watching().http(request, observer, options)
       : watchGateway(request, observer, options),
 };

@@ -1,3 +1,0 @@
-import { jsonWatching } from "../json-watching.ts";
-
-export const WATCHING = jsonWatching((params) => ({ value: params }));
