@@ -1,8 +1,8 @@
 import { inputError, messageOf } from "../base/error.ts";
 import { MAX_TIMER_MS } from "../base/limits.ts";
 import { splitName } from "../protocol/method-name.ts";
-import type { MethodInfo } from "../schema/method-info.ts";
 import type { Plugin } from "../server/plugin.ts";
+import type { CoreServer } from "../server/server.ts";
 import { Attempt, withinTimeout } from "../transport/open-socket.ts";
 import { parseRegistryAddress } from "./address.ts";
 import { advertisedAddresses } from "./advertised.ts";
@@ -31,14 +31,6 @@ export interface AnnounceOptions extends RegistryOptions {
   onNote?: (message: string) => void;
 }
 
-/** What an announcement needs of a `Server`. */
-interface Announced {
-  readonly addresses: string[];
-  readonly methods: MethodInfo[];
-  addPlugin(plugin: Plugin): unknown;
-  removePlugin(plugin: Plugin): unknown;
-}
-
 function metadataOf({ groups = [], weight }: AnnounceOptions): string {
   if (groups.includes("")) throw inputError("a group's name is empty");
   if (weight !== undefined && !(Number.isSafeInteger(weight) && weight >= 0))
@@ -52,7 +44,7 @@ function metadataOf({ groups = [], weight }: AnnounceOptions): string {
 export class Announcement {
   /** Where clients are told to find the server, in rpcx's spelling. */
   readonly addresses: string[];
-  readonly #server: Announced;
+  readonly #server: CoreServer;
   readonly #registry: Registry;
   readonly #onNote: AnnounceOptions["onNote"];
   readonly #metadata: string;
@@ -68,7 +60,7 @@ export class Announcement {
   #timer: ReturnType<typeof setInterval> | undefined;
   #leaving: Promise<void> | undefined;
 
-  constructor(server: Announced, registry: string, options: AnnounceOptions) {
+  constructor(server: CoreServer, registry: string, options: AnnounceOptions) {
     const { lease = DEFAULT_LEASE_MS } = options;
     if (!(lease >= SHORTEST_LEASE_MS && lease <= MAX_TIMER_MS))
       throw inputError(`a lease is from ${SHORTEST_LEASE_MS} ms to 24 days`);
@@ -151,11 +143,8 @@ export class Announcement {
       const gone = held.length > 0 ? await store.renew(held, this.#lease, attempt) : [];
       const missing = keys.filter((key) => !this.#held.has(key) || gone.includes(key));
       if (missing.length === 0) return;
-      await store.write(
-        signpostsFor(root, services),
-        store.leasesSignposts ? this.#lease : undefined,
-        attempt,
-      );
+      const folderLease = store.leasesSignposts ? this.#lease : undefined;
+      await store.write(signpostsFor(root, services), folderLease, attempt);
       for (const key of missing) this.#held.add(key);
       const entries = missing.map((key) => ({ key, value: this.#metadata }));
       await store.write(entries, this.#lease, attempt);

@@ -68,8 +68,7 @@ export class Cluster {
   /** Opens `count` connections for a service: one to each server, and the rest by weight. Resolves to how many. */
   async spread(service: string, count: number): Promise<number> {
     const servers = await this.finder.activeServers(service);
-    const connect = (server: string, isExtra: boolean) => this.members.connect(server, isExtra);
-    const outcomes = await Promise.allSettled(servers.map(({ address }) => connect(address, false)));
+    const outcomes = await Promise.allSettled(servers.map(({ address }) => this.members.connect(address)));
     const reached = servers.filter((_, index) => outcomes[index].status === "fulfilled");
     const failures = outcomes.flatMap((outcome) => (outcome.status === "rejected" ? outcome.reason : []));
     if (reached.length === 0) throw unreachableError({ service }, failures);
@@ -79,7 +78,7 @@ export class Cluster {
     for (let total = opened.length; total < count; total++) {
       const busiest = opened.reduce((a, b) => (load(b) > load(a) ? b : a));
       busiest.connections++;
-      await connect(busiest.address, true);
+      await this.members.connect(busiest.address, true);
     }
     return Math.max(count, opened.length);
   }

@@ -1,6 +1,7 @@
 import { messageOf } from "../base/error.ts";
 import { Absentees } from "./absentees.ts";
 import { type RegisteredServer, serversIn, servicesIn } from "./layout.ts";
+import type { ClusterOptions } from "./options.ts";
 import type { Registry } from "./registry.ts";
 import type { FoundEntry } from "./store.ts";
 
@@ -13,19 +14,13 @@ const PATIENCE_MS = 1000;
 const REST_PER_READ = 10;
 const LONGEST_REST_MS = 5000;
 
-export interface DirectoryOptions {
-  /** The one service to read, if not all. */
-  service?: string;
-  refresh?: number;
-  onNote?(message: string): void;
-  onTrace?(message: string): void;
-  onRead(): void;
-}
-
 /** A registry's servers, read again as calls need them. It has no timer, so an idle client costs nothing. */
 export class Directory {
   readonly #registry: Registry;
-  readonly #options: DirectoryOptions;
+  /** The one service to read, if not all. */
+  readonly #service: string | undefined;
+  readonly #options: ClusterOptions;
+  readonly #onRead: () => void;
   readonly #absentees = new Absentees();
   #servers: RegisteredServer[] | undefined;
   #reading: Promise<RegisteredServer[]> | undefined;
@@ -35,9 +30,11 @@ export class Directory {
   #usualDuration = 0;
   #isFailing = false;
 
-  constructor(registry: Registry, options: DirectoryOptions) {
+  constructor(registry: Registry, service: string | undefined, options: ClusterOptions, onRead: () => void) {
     this.#registry = registry;
+    this.#service = service;
     this.#options = options;
+    this.#onRead = onRead;
   }
 
   /** The servers in use: those that were last listed, and those that the registry has lost. */
@@ -78,12 +75,12 @@ export class Directory {
   }
 
   async #readOnce(): Promise<RegisteredServer[]> {
-    const { service, onNote, onTrace } = this.#options;
+    const { onNote, onTrace } = this.#options;
     const pause = this.#lastEnd + LEAST_PAUSE_MS - performance.now();
     if (pause > 0) await new Promise((resolve) => setTimeout(resolve, pause));
     onTrace?.(`reading the registry ${this.#registry.address.text}`);
     const start = performance.now();
-    const entries = await this.#registry.read("read", service).catch((error) => {
+    const entries = await this.#registry.read("read", this.#service).catch((error) => {
       const isNews = this.#servers && !this.#isFailing && !this.#registry.isClosed;
       if (isNews) onNote?.(`${messageOf(error)}; going by the servers that it last listed`);
       this.#isFailing = true;
@@ -112,7 +109,7 @@ export class Directory {
       );
     this.#servers = [...listed, ...absent];
     this.#isFailing = false;
-    this.#options.onRead();
+    this.#onRead();
     return listed;
   }
 }

@@ -44,12 +44,10 @@ export class EtcdStore implements Store {
 
   async write(entries: Entry[], lease: number | undefined, attempt: Attempt): Promise<void> {
     const leaseId = lease === undefined ? undefined : await this.#keepLease(lease, attempt);
-    for (const { key, value } of entries)
-      await this.#gateway.request(
-        "kv/put",
-        { key: encode(key), value: encode(value), lease: leaseId },
-        attempt,
-      );
+    for (const { key, value } of entries) {
+      const put = { key: encode(key), value: encode(value), lease: leaseId };
+      await this.#gateway.request("kv/put", put, attempt);
+    }
   }
 
   async renew(keys: string[], lease: number, attempt: Attempt): Promise<string[]> {

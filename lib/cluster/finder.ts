@@ -23,11 +23,6 @@ export interface Search<Connected> {
   hasEnded(): boolean;
 }
 
-export interface Found<Connected> {
-  server: string;
-  connected: Connected;
-}
-
 /** Chooses among the servers that a registry lists. */
 export class Finder {
   readonly #address: RegistryAddress;
@@ -67,7 +62,7 @@ export class Finder {
   }
 
   /** Connects to an active server, trying each in turn. */
-  find<Connected>(search: Search<Connected>): Promise<Found<Connected>> {
+  find<Connected>(search: Search<Connected>): Promise<{ server: string; connected: Connected }> {
     return this.#retrying(() => this.#searchOnce(search));
   }
 
@@ -90,15 +85,13 @@ export class Finder {
   #directoryOf(service: string | undefined): Directory {
     const known = this.#directories.get(service);
     if (known) return known;
-    const { refresh, onNote, onTrace } = this.#options;
-    const settings = { service, refresh, onNote, onTrace, onRead: () => this.#follow() };
-    const directory = new Directory(this.#registry, settings);
+    const directory = new Directory(this.#registry, service, this.#options, () => this.#follow());
     this.#directories.set(service, directory);
     return directory;
   }
 
   /** Tries the servers of a recent list, and then any that the registry has gained since. */
-  async #searchOnce<Connected>(search: Search<Connected>): Promise<Found<Connected>> {
+  async #searchOnce<Connected>(search: Search<Connected>) {
     const { service, failures } = search;
     const known = await this.#list(service, "recent");
     const first = await this.#connectToAny(known, search);

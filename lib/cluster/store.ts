@@ -8,10 +8,7 @@ export interface Entry {
 }
 
 /** An entry as it was found. Its value is undefined if it is not in rpcx's form. */
-export interface FoundEntry {
-  key: string;
-  value: string | undefined;
-}
+export type FoundEntry = { key: string; value: string | undefined };
 
 /** The keys and values of one kind of registry. It keeps no connection between operations. */
 export interface Store {

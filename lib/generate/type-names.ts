@@ -86,10 +86,8 @@ export function nameTypes(places: Map<GoType, string>): Map<GoType, string> {
   // The names that Go gives have the first choice, and those that are made up build on them.
   const isMadeUp = ([type]: [GoType, string]) => !type.name || isInstance(type);
   const names = new Map<GoType, string>();
-  addNames(
-    names,
-    [...places].filter((entry) => !isMadeUp(entry)),
-  );
+  const namedByGo = [...places].filter((entry) => !isMadeUp(entry));
+  addNames(names, namedByGo);
   addNames(names, [...places].filter(isMadeUp));
   return names;
 }

@@ -61,9 +61,8 @@ function servicesBlock(methods: MethodInfo[], declarations: Declarations): strin
     ...indented(linesOf(members)),
     "};",
   ]);
-  return ["export interface Services {", ...indented([...serviceLines, ...linesOf(functions)]), "}"].join(
-    "\n",
-  );
+  const body = indented([...serviceLines, ...linesOf(functions)]);
+  return ["export interface Services {", ...body, "}"].join("\n");
 }
 
 function tableBlock(methods: MethodInfo[], options: ApiOptions): string {

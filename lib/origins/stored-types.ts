@@ -1,11 +1,8 @@
 import { toRpcError } from "../base/error.ts";
-import { textOfHead } from "../codec/text.ts";
-import { startsRecording } from "../recording/format.ts";
-import { containerOf } from "../schema/binary/container/table.ts";
 import { readHead } from "../schema/file-head.ts";
-import { startsSavedSchema } from "../schema/saved/format.ts";
 import type { Variables } from "../schema/source/go-environment.ts";
-import { type GoType, partsOf, withoutPointers } from "../value/type/types.ts";
+import { type GoType, partsOf } from "../value/type/types.ts";
+import { originOf } from "./origins.ts";
 import { readSchema } from "./read-schema.ts";
 
 // A program that stores gob need not have a single RPC method, so its types are read without regard to services.
@@ -43,10 +40,7 @@ async function fromExecutable(path: string): Promise<StoredTypes> {
     const roots = targets
       .filter((each) => isSendable(each) && !each.isShape)
       .map((each) => reader.read(each));
-    for (const [name, type] of findGobTypes(findRegistrations(program)))
-      reader.registered.set(name, reader.read(type));
-    reader.finish();
-    for (const [name, type] of reader.registered) reader.registered.set(name, withoutPointers(type));
+    reader.finish(findGobTypes(findRegistrations(program)));
     return gathered(roots, reader.registered);
   });
 }
@@ -62,23 +56,16 @@ async function fromSource(paths: string[], env: Variables): Promise<StoredTypes>
 
 async function fromMethods(paths: string[]): Promise<StoredTypes> {
   const methods = await readSchema(paths);
-  return gathered(
-    methods.flatMap(({ args, reply }) => [args ?? [], reply ?? []].flat()),
-    new Map(),
-  );
-}
-
-function listsMethods(path: string): boolean {
-  const head = readHead(path);
-  return startsSavedSchema(head) || startsRecording(textOfHead(head));
+  const roots = methods.flatMap(({ args, reply }) => [args ?? [], reply ?? []].flat());
+  return gathered(roots, new Map());
 }
 
 /** The types in executables, in Go source, and in saved schemas and recordings, in that order of authority. */
 export async function readStoredTypes(paths: string[], env: Variables): Promise<StoredTypes[]> {
   try {
-    const executables = paths.filter((path) => containerOf(readHead(path)) !== undefined);
-    const listings = paths.filter(listsMethods);
-    const source = paths.filter((path) => !executables.includes(path) && !listings.includes(path));
+    const executables = paths.filter((path) => originOf(readHead(path)) === "executable");
+    const source = paths.filter((path) => originOf(readHead(path)) === "source");
+    const listings = paths.filter((path) => !executables.includes(path) && !source.includes(path));
     const found: StoredTypes[] = [];
     for (const path of executables) found.push(await fromExecutable(path));
     if (source.length > 0) found.push(await fromSource(source, env));

@@ -29,13 +29,9 @@ export class PluginDialer implements Dialer {
         "give --dispense NAME, a key of its plugin map",
       );
     if (this.isSpent) {
-      throw new RpcError(
-        "connection",
-        `the plugin's ${name} is gone, and a new one would not have its state`,
-        {
-          hint: "to start anew, use connect in the REPL, or a new command or client",
-        },
-      );
+      const message = `the plugin's ${name} is gone, and a new one would not have its state`;
+      const hint = "to start anew, use connect in the REPL, or a new command or client";
+      throw new RpcError("connection", message, { hint });
     }
     attempt.holds(() => this.#leave());
     const host = await this.#start(attempt);

@@ -10,7 +10,6 @@ import { expectYamux } from "../transport/yamux/dial.ts";
 import { YamuxSession } from "../transport/yamux/session.ts";
 import { t } from "../value/notation/type-builder.ts";
 import { StreamBroker } from "./broker.ts";
-import type { Identity } from "./certificate.ts";
 import type { Handshake } from "./handshake.ts";
 import { LineSplitter } from "./line-splitter.ts";
 import { ObjectLink } from "./object-link.ts";
@@ -59,13 +58,11 @@ export class PluginHost {
     this.#address = address;
     this.#options = options;
     this.#plugin = options.plugin ?? {};
-    this.broker = new StreamBroker(
-      () => (this.#session as YamuxSession).open(),
-      (id) =>
-        options.onNote?.(
-          `the plugin dialled the broker id ${id}, under which nothing is served: see --host-service`,
-        ),
-    );
+    const onUnknownId = (id: number) => {
+      const note = `the plugin dialled the broker id ${id}, under which nothing is served: see --host-service`;
+      options.onNote?.(note);
+    };
+    this.broker = new StreamBroker(() => (this.#session as YamuxSession).open(), onUnknownId);
     for (const service of this.#plugin.hostServices ?? []) this.broker.serve(service);
   }
 
@@ -110,14 +107,11 @@ export class PluginHost {
     const { location } = this.#address;
     const { tls, onTrace } = this.#options;
     const certificates = this.#plugin.autoMtls ? await import("./certificate.ts") : undefined;
-    const identity: Identity | undefined = certificates?.createIdentity();
+    const identity = certificates?.createIdentity();
     this.#checkOpen();
     attempt.enter(`waiting for the handshake line of ${location}`);
-    this.#process = new PluginProcess(location, {
-      ...this.#plugin,
-      hostCertificate: identity?.cert,
-      onTrace,
-    });
+    const launch = { ...this.#plugin, hostCertificate: identity?.cert, onTrace };
+    this.#process = new PluginProcess(location, launch);
     const handshake = await this.#process.handshake();
     this.#acceptVersion(handshake);
     const { address, certificate } = handshake;
@@ -179,14 +173,10 @@ export class PluginHost {
     return this.#control.request({ method, args, type: typeof args === "string" ? t.string : t.bool });
   }
 
+  /** Resolves to undefined if the ping has neither succeeded nor failed in time. */
   #answersPing(milliseconds: number): Promise<boolean | undefined> {
-    return within(
-      milliseconds,
-      this.ping().then(
-        () => true,
-        () => false,
-      ),
-    );
+    const answered = this.ping().then(() => true);
+    return within(milliseconds, answered).catch(() => false);
   }
 
   #explainRefusal(name: string, { message }: RpcError): RpcError {

@@ -15,6 +15,8 @@ import { shareWithGroup } from "./socket-group.ts";
 const SOCKET_NAME = "socket";
 const LAST_PORT = 65_535;
 
+type Listen = (at: Address) => Promise<BoundSocket>;
+
 function checkCookie({ cookie = {}, env = {} }: ServePluginOptions): void {
   for (const [key, value] of Object.entries(cookie)) {
     if (env[key] === value) continue;
@@ -56,11 +58,7 @@ function portRange(env: Variables): [number, number] {
 }
 
 /** Where the port is left open, takes the first free one of those that the host allows. */
-async function listenInRange(
-  address: Address,
-  env: Variables,
-  listen: (at: Address) => Promise<BoundSocket>,
-) {
+async function listenInRange(address: Address, env: Variables, listen: Listen): Promise<BoundSocket> {
   if (address.network !== "tcp" || address.port !== 0) return listen(address);
   const [min, max] = portRange(env);
   let failure: RpcError | undefined;
@@ -105,7 +103,7 @@ export async function listenAsPlugin(plugins: PluginSet, options: ServePluginOpt
     await Promise.all([folder?.remove(), ...[...sessions].map((session) => session.close())]);
   };
   try {
-    const listen = (at: Address) => listenSocket({ ...at, tls: identity !== undefined }, tls, accept);
+    const listen: Listen = (at) => listenSocket({ ...at, tls: identity !== undefined }, tls, accept);
     bound = await listenInRange(address, env, listen);
     const group = env[VARIABLES.socketGroup];
     if (group && address.network === "unix") shareWithGroup(address.location, group, 0o660);

@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type SpawnOptions, spawn } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Readable } from "node:stream";
@@ -118,14 +118,9 @@ export class PluginProcess {
   #spawn(): ProcessTree {
     const env = variablesFor(this.#options, this.#folder.path);
     const detached = process.platform !== "win32";
-    const start = () =>
-      spawn(resolve(this.#program), this.#options.args ?? [], {
-        env,
-        detached,
-        stdio: ["ignore", "pipe", "pipe"],
-      });
+    const options: SpawnOptions = { env, detached, stdio: ["ignore", "pipe", "pipe"] };
     try {
-      return new ProcessTree(start);
+      return new ProcessTree(() => spawn(resolve(this.#program), this.#options.args ?? [], options));
     } catch (error) {
       void this.#folder.remove();
       throw cannotRun(this.#program, error);

@@ -33,9 +33,8 @@ function unite(recorded: RecordedType[]): GoType | undefined {
 
   const mergeFields = (structs: GoType[]): Field[] => {
     const typesByName = new Map<string, GoType[]>();
-    for (const { name, type } of structs.flatMap((struct) =>
-      struct.kind === "struct" ? struct.fields : [],
-    )) {
+    const fields = structs.flatMap((struct) => (struct.kind === "struct" ? struct.fields : []));
+    for (const { name, type } of fields) {
       if (!typesByName.has(name)) typesByName.set(name, []);
       typesByName.get(name)?.push(type);
     }

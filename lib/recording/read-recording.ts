@@ -1,12 +1,12 @@
 import { createReadStream } from "node:fs";
 import { inputError } from "../base/error.ts";
 import { readLines } from "../codec/text.ts";
+import { METHOD_NOT_FOUND } from "../protocol/jsonrpc2/server.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import type { Header } from "./format.ts";
 import { MethodTypes } from "./method-types.ts";
 import { type RecordedCall, type RecordedGap, RecordingReader } from "./reader.ts";
 
-const METHOD_NOT_FOUND = -32601;
 const NO_SUCH_METHOD = /^rpcx?: (can't find|service\/method request ill-formed)|^not found: \//;
 
 /** Hands each call of a recording to `take`. `cutAt` is the number of the last line, if that is not whole. */

@@ -21,11 +21,8 @@ export class ReplaySecrets {
   }
 
   hideInReply(call: RecordedCall, reply: unknown): unknown {
-    const seen = this.#redact(call, {
-      value: reply,
-      type: call.resultType?.type,
-      several: call.severalResults,
-    });
+    const { resultType, severalResults: several } = call;
+    const seen = this.#redact(call, { value: reply, type: resultType?.type, several });
     if (!seen) return reply;
     // A path may have needed types that the recording was made with, and that the replay lacks.
     const marked = Places.of(call.isRedacted ? hiddenParts(call.result) : []);

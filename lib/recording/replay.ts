@@ -23,9 +23,8 @@ export function refusalOf(call: RecordedCall): Error | undefined {
       "part of the call was redacted",
       'put a value in place of {"$redacted":true} in the file',
     );
-  return call.severalArgs
-    ? inputError("the call had several parameters, and only one can be sent")
-    : undefined;
+  if (call.severalArgs) return inputError("the call had several parameters, and only one can be sent");
+  return undefined;
 }
 
 /** A reply to a recorded call, with the fields that gob left out. */

@@ -87,10 +87,8 @@ export class StandIn {
   /** The server must decode verbatim, as the proxy did. */
   registerOn(server: CoreServer): void {
     const answer = (args: unknown, context: Context) => this.#answer(args, context);
-    for (const {
-      sample,
-      types: { args, reply },
-    } of this.#methods.values()) {
+    for (const { sample, types } of this.#methods.values()) {
+      const { args, reply } = types;
       // The catch-all gives its recorded refusal, and it stays out of the list of methods.
       if (isOfNoMethod(sample)) continue;
       server.register(sample.method, declare({ args, reply, raw: true, uncheckedArgs: true }, answer));

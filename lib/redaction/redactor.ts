@@ -85,11 +85,8 @@ export class Redactor {
     const { error, several } = call.reply;
     const declared = several ? undefined : this.#types.reply(request.method);
     const reply = this.#payload(call.reply, declared, "result", secrets);
-    return {
-      ...call,
-      request,
-      reply: error ? { ...reply, error: this.#error(error, call.request, secrets) } : reply,
-    };
+    if (!error) return { ...call, request, reply };
+    return { ...call, request, reply: { ...reply, error: this.#error(error, call.request, secrets) } };
   }
 
   #request(request: SeenRequest, secrets: Part[]): SeenRequest {
@@ -138,19 +135,15 @@ export class Redactor {
   }
 
   #masked(error: SeenError, requests: SeenRequest[], secrets: Part[]): SeenError {
-    if (!this.#fields.named.isEmpty && requests.some(({ unreadable }) => unreadable !== undefined))
-      return {
-        ...error,
-        message: `${MASK} (hidden, since the argument could not be searched for secrets)`,
-        data: undefined,
-      };
+    if (!this.#fields.named.isEmpty && requests.some(({ unreadable }) => unreadable !== undefined)) {
+      const message = `${MASK} (hidden, since the argument could not be searched for secrets)`;
+      return { ...error, message, data: undefined };
+    }
     const data = this.#hide({ value: error.data }, undefined, "result", secrets);
     if (secrets.length === 0) return error;
     // A token goes however short it is.
-    const message = requests.reduce(
-      (text, { token }) => (token ? text.replaceAll(token, MASK) : text),
-      error.message,
-    );
+    let { message } = error;
+    for (const { token } of requests) if (token) message = message.replaceAll(token, MASK);
     return {
       ...error,
       message: maskedMessage(message, secrets),

@@ -12,15 +12,20 @@ export interface Arity {
   guess: Guess | undefined;
 }
 
+function takesContext(parameters: string[]): Arity["context"] {
+  if (parameters.length < 2) return "no";
+  const last = parameters[parameters.length - 1];
+  if (/^_?(ctx|context)\b/.test(last)) return "yes";
+  return last.startsWith("{") ? "maybe" : "no";
+}
+
 export function arityOf(handler: Handler): Arity {
   const source = sourceOf(handler);
   const { parameters } = source;
-  const last = parameters.at(-1) ?? "";
-  const isNamed = /^_?(ctx|context)\b/.test(last);
-  const context = parameters.length < 2 ? "no" : isNamed ? "yes" : last.startsWith("{") ? "maybe" : "no";
+  const context = takesContext(parameters);
   const own = context === "no" ? parameters : parameters.slice(0, -1);
   const min = own.slice(0, handler.length).findLastIndex((text) => !text.startsWith("_")) + 1;
-  const max = last.startsWith("...") ? Number.POSITIVE_INFINITY : own.length;
+  const max = parameters.at(-1)?.startsWith("...") ? Number.POSITIVE_INFINITY : own.length;
   return { min, max, context, guess: guessFor(source, min, max) };
 }
 

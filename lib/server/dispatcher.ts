@@ -32,11 +32,7 @@ class Refusal extends Error {
 
 export function failureOf(thrown: unknown): Failure {
   if (thrown instanceof Refusal) return thrown.failure;
-  const {
-    code,
-    remoteCode = code,
-    data,
-  } = (thrown ?? {}) as { code?: unknown; remoteCode?: unknown; data?: unknown };
+  const { code, remoteCode = code, data } = (thrown ?? {}) as Record<string, unknown>;
   // net/rpc takes an empty error text for success.
   const message = messageOf(thrown) || "error";
   const isOwnCode = Number.isInteger(remoteCode) && !(thrown instanceof DOMException);

@@ -1,6 +1,8 @@
 import { Buffer } from "node:buffer";
-import { formatHead, type Headers, type HttpResponse } from "../transport/http-message.ts";
+import { formatHead, type Headers, type HttpRequest, type HttpResponse } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
+
+export type RequestHead = Omit<HttpRequest, "body">;
 
 const STATUS_CODES: Record<number, string> = {
   200: "OK",

@@ -2,22 +2,21 @@ import { Buffer } from "node:buffer";
 import type { Server as HttpServer, IncomingMessage, ServerResponse } from "node:http";
 import type { Duplex } from "node:stream";
 import { RAISE_MESSAGE_SIZE } from "../base/limits.ts";
-import { type HttpRequest, type HttpResponse, requestOf } from "../transport/http-message.ts";
+import { type HttpResponse, requestOf } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import { loopbackPair } from "../transport/loopback.ts";
 import { StreamLink } from "../transport/stream-link.ts";
-import { plainText } from "./http-response.ts";
+import { plainText, type RequestHead } from "./http-response.ts";
 import type { Session } from "./session.ts";
 import type { Site } from "./site.ts";
 
+const TOO_LARGE = `413 the body is over the limit; on the server, ${RAISE_MESSAGE_SIZE}`;
+
 type Admit = (link: Link, serve: (session: Session) => Promise<void>) => Promise<void>;
 
-function headOf({ method = "", url = "", headers }: IncomingMessage): Omit<HttpRequest, "body"> {
-  return requestOf(
-    method,
-    url,
-    new Map(Object.entries(headers).map(([name, value]) => [name, String(value)])),
-  );
+function headOf({ method = "", url = "", headers }: IncomingMessage): RequestHead {
+  const byName = new Map(Object.entries(headers).map(([name, value]) => [name, String(value)]));
+  return requestOf(method, url, byName);
 }
 
 async function readBody(request: IncomingMessage, maxSize: number): Promise<Buffer | undefined> {
@@ -35,7 +34,7 @@ async function readBody(request: IncomingMessage, maxSize: number): Promise<Buff
 /** Takes the requests that are the site's from a `node:http` server, and leaves it the rest. Returns the undoing. */
 export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void {
   const taken = new WeakSet<Duplex>();
-  const takeOver = (socket: Duplex, unread: Uint8Array, head: Omit<HttpRequest, "body">) => {
+  const takeOver = (socket: Duplex, unread: Uint8Array, head: RequestHead) => {
     const link = new StreamLink(socket);
     taken.add(socket);
     link.detach(unread);
@@ -57,17 +56,11 @@ export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void 
     other.listen({ data() {}, close() {} });
     response.on("close", () => link.destroy());
     void link.closed().then(() => response.writableEnded || response.destroy());
-    void admit(link, async (session) => {
-      const answer = async () => {
-        const body = await readBody(request, site.codecOptions.maxMessageSize);
-        await send(
-          body
-            ? await site.respond({ ...head, body }, session)
-            : plainText(413, `413 the body is over the limit; on the server, ${RAISE_MESSAGE_SIZE}`),
-        );
-      };
-      await session.hold(answer());
-    });
+    const answer = async (session: Session) => {
+      const body = await readBody(request, site.codecOptions.maxMessageSize);
+      await send(body ? await site.respond({ ...head, body }, session) : plainText(413, TOO_LARGE));
+    };
+    void admit(link, (session) => session.hold(answer(session)));
     return true;
   };
 

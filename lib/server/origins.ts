@@ -1,6 +1,5 @@
-import type { Headers, HttpRequest, HttpResponse } from "../transport/http-message.ts";
-
-type Head = Omit<HttpRequest, "body">;
+import type { Headers, HttpResponse } from "../transport/http-message.ts";
+import type { RequestHead } from "./http-response.ts";
 
 const LOOPBACK = /^(localhost|(\[?::ffff:)?127(\.\d+){3}\]?|\[?::1\]?)(:\d+)?$/i;
 const PREFLIGHT_LIFETIME_SECONDS = 600;
@@ -23,7 +22,7 @@ export class OriginPolicy {
     this.#listed = new Set(origins.map(asOrigin));
   }
 
-  admits({ headers }: Head, onLoopback: boolean): boolean {
+  admits({ headers }: RequestHead, onLoopback: boolean): boolean {
     const origin = headers.get("origin");
     if (origin === undefined || this.#listed.has(origin)) return true;
     if (!URL.canParse(origin)) return false;
@@ -34,7 +33,7 @@ export class OriginPolicy {
   }
 
   /** A browser sends no `Origin` with a GET to the page's own host, so there the host stands for it. */
-  admitsGet({ headers }: Head, onLoopback: boolean): boolean {
+  admitsGet({ headers }: RequestHead, onLoopback: boolean): boolean {
     const host = headers.get("host") ?? "";
     const isFromBrowser = headers.has("referer") || headers.get("user-agent")?.startsWith("Mozilla/");
     if (!onLoopback || !isFromBrowser || headers.has("origin") || isLoopback(host)) return true;
@@ -42,14 +41,14 @@ export class OriginPolicy {
   }
 
   /** What lets a listed origin's page read a response. */
-  sharingHeaders({ headers }: Head): Headers | undefined {
+  sharingHeaders({ headers }: RequestHead): Headers | undefined {
     const origin = headers.get("origin");
     if (origin === undefined || !this.#listed.has(origin)) return undefined;
     return { "Access-Control-Allow-Origin": origin, "Access-Control-Expose-Headers": "*", Vary: "Origin" };
   }
 
   /** The answer to a listed origin's CORS preflight, if the request is one. */
-  answerPreflight(head: Head): HttpResponse | undefined {
+  answerPreflight(head: RequestHead): HttpResponse | undefined {
     const { method, headers } = head;
     const isPreflight = method === "OPTIONS" && headers.has("access-control-request-method");
     if (!isPreflight || !this.sharingHeaders(head)) return undefined;

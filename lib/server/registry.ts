@@ -139,10 +139,9 @@ export class Registry {
     const direct = this.#entries.get(method);
     if (direct) return direct;
     const name = canonical(method);
-    return (
-      this.#entries.get(name) ??
-      (this.#defaultService ? this.#entries.get(canonical(`${this.#defaultService}.${name}`)) : undefined)
-    );
+    const entry = this.#entries.get(name);
+    if (entry || !this.#defaultService) return entry;
+    return this.#entries.get(canonical(`${this.#defaultService}.${name}`));
   }
 
   /** What serves `method`: itself, or the catch-all with the longest prefix. */

@@ -165,11 +165,8 @@ export class CoreServer implements AsyncDisposable {
     const accept = (link: Link) => void this.#accept(link, site, httpOnly);
     const yamux = address.yamux ? await this.#yamuxAcceptor(accept) : undefined;
     const { listenSocket } = await import("../transport/listen-socket.ts");
-    const bound = await listenSocket(
-      address,
-      options.tls ?? {},
-      yamux ? (link) => yamux.accept(link) : accept,
-    );
+    const onSocket = yamux ? (link: Link) => yamux.accept(link) : accept;
+    const bound = await listenSocket(address, options.tls ?? {}, onSocket);
     site.isOnLoopback = () => isLoopback(bound.ip);
     return this.#keep({
       address: formatAddress({ ...bound.address, httpPath: httpOnly ? path : undefined }),
@@ -285,18 +282,9 @@ export class CoreServer implements AsyncDisposable {
   async #site(options: ServeOptions): Promise<Site> {
     const protocol = await loadProtocol(options.protocol);
     const { maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE, maxDepth, verbatim } = this.#shared.options;
-    return new Site(
-      this.#dispatcher,
-      protocol,
-      {
-        maxMessageSize,
-        maxDepth,
-        verbatim,
-        exactNumbers: verbatim,
-        codec: chooseCodec(protocol, options.codec),
-      },
-      options,
-    );
+    const codec = chooseCodec(protocol, options.codec);
+    const codecOptions = { maxMessageSize, maxDepth, verbatim, exactNumbers: verbatim, codec };
+    return new Site(this.#dispatcher, protocol, codecOptions, options);
   }
 
   #keep<Address extends string | undefined>(listener: { address?: Address; close(): void }): Address {
@@ -345,18 +333,17 @@ export class CoreServer implements AsyncDisposable {
       this.#clock = undefined;
     };
     this.#sessions.set(session, link.closed().then(forget));
-    const { readTimeout, writeTimeout, idleTimeout } = this.#shared.options;
-    const shortest = Math.min(
-      ...[readTimeout, writeTimeout, idleTimeout].map((ms) => ms || Number.POSITIVE_INFINITY),
-    );
-    if (Number.isFinite(shortest)) {
-      this.#clock ??= setInterval(
-        () => {
-          for (const each of this.#sessions.keys()) each.checkTimeouts(performance.now());
-        },
-        Math.min(shortest / 4, 1000),
-      );
-    }
+    this.#clock ??= this.#startClock();
     return session;
+  }
+
+  /** One timer checks the timeouts of all connections. There is none unless a timeout is set. */
+  #startClock(): ReturnType<typeof setInterval> | undefined {
+    const { readTimeout, writeTimeout, idleTimeout } = this.#shared.options;
+    const shortest = Math.min(...[readTimeout, writeTimeout, idleTimeout].map((ms) => ms || Infinity));
+    const checkAll = () => {
+      for (const session of this.#sessions.keys()) session.checkTimeouts(performance.now());
+    };
+    return Number.isFinite(shortest) ? setInterval(checkAll, Math.min(shortest / 4, 1000)) : undefined;
   }
 }

@@ -13,6 +13,7 @@ import {
 import { Wire } from "../protocol/wire.ts";
 import type { Link } from "../transport/link.ts";
 import { utf8 } from "../value/data/bytes.ts";
+import { counted } from "../value/data/counted.ts";
 import type { GoType } from "../value/type/types.ts";
 import type { CallContext, Caller } from "./call-context.ts";
 import { CallRunner, type Measure } from "./call-runner.ts";
@@ -218,9 +219,8 @@ export class Session implements ServerHost, Caller {
       (writeTimeout && isWriting && now - this.#congestedSince > writeTimeout && "write") ||
       (idleTimeout && now - this.#lastActive > idleTimeout && "idle");
     if (!passed) return;
-    this.#shared.dispatcher.report(
-      new RpcError("timeout", `connection ${this.connection.id}: ${passed} timeout`),
-    );
+    const message = `connection ${this.connection.id}: ${passed} timeout`;
+    this.#shared.dispatcher.report(new RpcError("timeout", message));
     this.#link.destroy();
   }
 
@@ -305,7 +305,7 @@ export class Session implements ServerHost, Caller {
   #writeOff(): void {
     const calls = this.#inFlight + this.#backlog.length;
     if (calls === 0) return;
-    const message = `connection ${this.connection.id}: gave up on ${calls} call${calls > 1 ? "s" : ""} whose client has left`;
+    const message = `connection ${this.connection.id}: gave up on ${counted(calls, "call")} whose client has left`;
     const hint = "--abandon-timeout (abandonTimeout) waits longer";
     this.#shared.dispatcher.report(new RpcError("timeout", message, { hint }));
     this.#isWrittenOff = true;

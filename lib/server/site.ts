@@ -4,7 +4,7 @@ import { formatHead, type HttpRequest, type HttpResponse, listsItem } from "../t
 import type { Link } from "../transport/link.ts";
 import { CallContext } from "./call-context.ts";
 import { type Dispatcher, failureOf } from "./dispatcher.ts";
-import { formatResponse, hangUp, plainText } from "./http-response.ts";
+import { formatResponse, hangUp, plainText, type RequestHead } from "./http-response.ts";
 import type { ServeOptions } from "./options.ts";
 import { OriginPolicy } from "./origins.ts";
 import { infoOf } from "./registry.ts";
@@ -14,8 +14,6 @@ const DEBUG_PAGE = "/debug/rpc";
 const FOREIGN_ORIGIN = "403 this origin may not call the server; --origin (origins) allows one";
 const WEBSOCKET_KEY = /^[A-Za-z\d+/]{22}==$/;
 
-type Head = Omit<HttpRequest, "body">;
-
 function wrongMethod(http: HttpStyle | undefined): HttpResponse {
   const methods = [http?.connected && "CONNECT", http?.respond && "POST"].filter(Boolean);
   const wayIn = methods.join(" or ") || "open a WebSocket";
@@ -23,7 +21,7 @@ function wrongMethod(http: HttpStyle | undefined): HttpResponse {
 }
 
 /** The answer to a WebSocket handshake that a server must not accept (RFC 6455, 4.2). */
-function refuseHandshake({ headers }: Head): HttpResponse | undefined {
+function refuseHandshake({ headers }: RequestHead): HttpResponse | undefined {
   if (headers.get("sec-websocket-version") !== "13") {
     const wanted = { Upgrade: "websocket", "Sec-WebSocket-Version": "13" };
     return plainText(426, "426 the WebSocket version must be 13", wanted);
@@ -58,20 +56,20 @@ export class Site {
     return target.split("?")[0] === (this.#options.path ?? this.protocol.http?.path ?? "/");
   }
 
-  isDebugPage({ method, path }: Head): boolean {
+  isDebugPage({ method, path }: RequestHead): boolean {
     const isRead = method === "GET" || method === "HEAD";
     return isRead && path.split("?")[0] === DEBUG_PAGE && this.#dispatcher.options.describe !== false;
   }
 
   /** Whether the request asks to turn its connection into a stream of the protocol. */
-  opensStream(head: Head): boolean {
+  opensStream(head: RequestHead): boolean {
     if (!this.isEndpoint(head.path) || !this.#origins.admits(head, this.isOnLoopback())) return false;
     if (head.method === "CONNECT") return this.protocol.http?.connected !== undefined;
     return head.method === "GET" && listsItem(head.headers.get("upgrade"), "websocket");
   }
 
   /** Answers a request that `opensStream`, and unless it is malformed serves the protocol from there on. */
-  async openStream(head: Head, link: Link, session: Session): Promise<void> {
+  async openStream(head: RequestHead, link: Link, session: Session): Promise<void> {
     session.token = head.headers.get("authorization");
     const { http } = this.protocol;
     if (head.method === "CONNECT") {
@@ -96,10 +94,8 @@ export class Site {
     const response = origins.answerPreflight(request) ?? (await this.#answer(request, session));
     // HTTP demands a challenge with every 401.
     const challenge = response.status === 401 && { "WWW-Authenticate": "Bearer" };
-    return {
-      ...response,
-      headers: { ...response.headers, ...challenge, ...origins.sharingHeaders(request) },
-    };
+    const headers = { ...response.headers, ...challenge, ...origins.sharingHeaders(request) };
+    return { ...response, headers };
   }
 
   async #answer(request: HttpRequest, session: Session): Promise<HttpResponse> {

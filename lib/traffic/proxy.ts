@@ -103,10 +103,8 @@ export class WatchingProxy {
       attempt.stop(new RpcError("cancelled", "the proxy was stopped"));
     };
     const serving = this.#serve(client, ++this.#lastConnection, attempt);
-    this.#open.set(
-      end,
-      serving.finally(() => this.#open.delete(end)),
-    );
+    const ended = serving.finally(() => this.#open.delete(end));
+    this.#open.set(end, ended);
   }
 
   async #serve(client: Link, connection: number, attempt: Attempt): Promise<void> {
@@ -126,9 +124,8 @@ export class WatchingProxy {
       this.#options.onNote(`connection ${connection} broke on the ${side}'s side: ${error.message}`);
     };
     await relay({ client, server }, onlooker, { onBroken, backpressure: this.#options.backpressure });
-    await onlooker.finish(
-      `never answered: ${this.#isClosed ? "the proxy was stopped" : "the connection closed"}`,
-    );
+    const why = this.#isClosed ? "the proxy was stopped" : "the connection closed";
+    await onlooker.finish(`never answered: ${why}`);
   }
 
   async #connect(attempt: Attempt): Promise<Link> {

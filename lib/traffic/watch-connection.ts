@@ -3,7 +3,7 @@ import { protocolError } from "../base/error.ts";
 import type { AddressStyle } from "../protocol/outline.ts";
 import type { Side } from "../protocol/watching.ts";
 import { type Onlooker, type Scene, watchStream } from "./onlooker.ts";
-import { watchHttp } from "./watch-http.ts";
+import { HttpWatcher } from "./watch-http.ts";
 
 /** How much a server may say before the client's first bytes have shown what the connection is. */
 const MAX_EARLY_BYTES = 64 * 1024;
@@ -20,7 +20,7 @@ export function watchConnection(scene: Scene, { selector }: AddressStyle): Onloo
       throw protocolError("the client speaks TLS", "listen on a tls:// address, with --cert and --key");
     if (selector && early.client[0] !== selector.rpc)
       throw protocolError("the client did not select plain RPC");
-    layer = !selector && /^[A-Z]{2}/.test(start) ? watchHttp(scene) : watchStream(scene);
+    layer = !selector && /^[A-Z]{2}/.test(start) ? new HttpWatcher(scene) : watchStream(scene);
     layer.client(early.client.subarray(selector ? 1 : 0));
     if (early.server.length > 0) layer.server(early.server);
   };

@@ -1,5 +1,5 @@
 import { protocolError } from "../base/error.ts";
-import type { SeenResponse, Watcher } from "../protocol/watching.ts";
+import type { SeenResponse, Side } from "../protocol/watching.ts";
 import { decodeBody } from "../transport/content-encoding.ts";
 import { EndOfStream, type HttpHead, HttpReader } from "../transport/http-message.ts";
 import { Link } from "../transport/link.ts";
@@ -21,6 +21,7 @@ class CopiedLink extends Link {
   }
 
   feed(chunk: Uint8Array): void {
+    if (this.isClosed) return;
     if (this.#unread !== undefined) this.#unread += chunk.length;
     if ((this.#unread ?? 0) > this.#maxUnread) throw protocolError("one side is too far ahead of the other");
     this.received(chunk);
@@ -44,9 +45,9 @@ class CopiedLink extends Link {
 }
 
 /** Follows HTTP/1 on one connection: request after request, until one of them opens a stream. */
-class HttpConversation {
+export class HttpWatcher implements Onlooker {
   readonly #scene: Scene;
-  readonly #links: Record<keyof Watcher, CopiedLink>;
+  readonly #links: Record<Side, CopiedLink>;
   readonly #requests: HttpReader;
   readonly #responses: HttpReader;
   #stream: Onlooker | undefined;
@@ -62,10 +63,8 @@ class HttpConversation {
     this.#reading = this.#readAll();
   }
 
-  feed(side: keyof Watcher, chunk: Uint8Array): void {
-    const link = this.#links[side];
-    if (!link.isClosed) link.feed(chunk);
-  }
+  readonly client = (chunk: Uint8Array) => this.#links.client.feed(chunk);
+  readonly server = (chunk: Uint8Array) => this.#links.server.feed(chunk);
 
   async finish(why: string): Promise<void> {
     this.#whyEnded = why;
@@ -173,18 +172,7 @@ function refusalOf([, status, reason]: HttpHead["line"], body: Uint8Array, reque
   const credentials = ["authorization", "proxy-authorization", "cookie"].flatMap(
     (name) => request.headers.get(name)?.replace(/^(Basic|Bearer) +/i, "") || [],
   );
-  const text = credentials.reduce(
-    (said, secret) => said.replaceAll(secret, "***"),
-    asBuffer(body).toString(),
-  );
+  let text = asBuffer(body).toString();
+  for (const secret of credentials) text = text.replaceAll(secret, "***");
   return text.trim() || `HTTP ${status} ${reason}`;
-}
-
-export function watchHttp(scene: Scene): Onlooker {
-  const conversation = new HttpConversation(scene);
-  return {
-    client: (chunk) => conversation.feed("client", chunk),
-    server: (chunk) => conversation.feed("server", chunk),
-    finish: (why) => conversation.finish(why),
-  };
 }

@@ -53,9 +53,8 @@ export class Functions {
     const nameOffsets = new Set<number>();
     for (const address of this.#image.find(functionNames, Buffer.from(part))) {
       const from = Math.max(functionNames.address, address - MAX_NAME_SIZE);
-      nameOffsets.add(
-        from + this.#image.read(from, address - from).lastIndexOf(0) + 1 - functionNames.address,
-      );
+      const nameStart = from + this.#image.read(from, address - from).lastIndexOf(0) + 1;
+      nameOffsets.add(nameStart - functionNames.address);
     }
     const found: GoFunction[] = [];
     let next = 0;

@@ -47,9 +47,7 @@ function methodsOf(program: Program, services: Service[], registrations: Registr
     args: reader.read(args),
     reply: reply && reader.read(reply),
   }));
-  for (const [name, type] of findGobTypes(registrations)) reader.registered.set(name, reader.read(type));
-  reader.finish();
-  for (const [name, type] of reader.registered) reader.registered.set(name, withoutPointers(type));
+  reader.finish(findGobTypes(registrations));
   return read
     .sort((a, b) => (a.name < b.name ? -1 : 1))
     .map(({ name, args, reply }) => ({
@@ -69,10 +67,8 @@ function explain(thrown: unknown, label: string, version: string | undefined): u
   if (!isOutside && !(thrown instanceof Inconsistent)) return thrown;
   const fault = isOutside ? "an offset leads outside its table" : thrown.message;
   const tables = version ? `its tables, of ${version},` : "its headers";
-  return refuse(
-    `${tables} are not understood (${fault})`,
-    "it may be damaged or obfuscated; give its source",
-  );
+  const hint = "it may be damaged or obfuscated; give its source";
+  return refuse(`${tables} are not understood (${fault})`, hint);
 }
 
 /** Opens Go's tables in an executable, which last only while `work` runs. The file is only read. */

@@ -22,27 +22,23 @@ const FORWARDERS =
   /^(docker-proxy|com\.docker\..*|rootless(kit|port)|slirp4netns|pasta.*|gvproxy|conmon|kubectl|sshd?|socat|stunnel.*)$/;
 
 function whyNot(reason: NoListener, place: string): RpcError {
-  switch (reason) {
-    case "another host":
-      return inputError(
-        `${place} is not on this machine`,
-        `copy the server's executable here, and ${GIVE_PATH}`,
-      );
-    case "another system":
-      return inputError("only Linux shows which process listens at an address", GIVE_PATH);
-    case "no access":
-      return inputError(
-        "/proc, which shows the process that listens at an address, cannot be read",
-        `on Deno, run with -A; or ${GIVE_PATH}`,
-      );
-    case "no socket":
-      return inputError(`no process on this machine listens at ${place}`, FROM_CONTAINER);
-    case "not ours":
-      return inputError(
-        `the process at ${place} belongs to another user or a container`,
-        `run rpc as that user, or ${GIVE_PATH}`,
-      );
-  }
+  const texts: Record<NoListener, [message: string, hint: string]> = {
+    "another host": [
+      `${place} is not on this machine`,
+      `copy the server's executable here, and ${GIVE_PATH}`,
+    ],
+    "another system": ["only Linux shows which process listens at an address", GIVE_PATH],
+    "no access": [
+      "/proc, which shows the process that listens at an address, cannot be read",
+      `on Deno, run with -A; or ${GIVE_PATH}`,
+    ],
+    "no socket": [`no process on this machine listens at ${place}`, FROM_CONTAINER],
+    "not ours": [
+      `the process at ${place} belongs to another user or a container`,
+      `run rpc as that user, or ${GIVE_PATH}`,
+    ],
+  };
+  return inputError(...texts[reason]);
 }
 
 const originOf = ({ name, pid }: Listener) => `${name} (process ${pid})`;
@@ -75,11 +71,8 @@ async function readListener(listener: Listener, options: ChoiceOptions): Promise
   const origin = originOf(listener);
   if (FORWARDERS.test(name)) throw inputError(`${origin} only forwards the connection`, FROM_CONTAINER);
   try {
-    return {
-      origin,
-      identity,
-      methods: await readExecutable(path, { ...options, label: origin, needsProof: true }),
-    };
+    const methods = await readExecutable(path, { ...options, label: origin, needsProof: true });
+    return { origin, identity, methods };
   } catch (thrown) {
     const error = toRpcError(thrown, "input");
     const mayForward = error.cause === undefined || error.cause instanceof NotGo;

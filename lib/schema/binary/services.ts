@@ -55,28 +55,26 @@ function usualNamesOf({ name }: Descriptor): string[] {
   return [name, capitalised, capitalised.replace(USUAL_SUFFIX, ""), PLUGIN].filter(Boolean);
 }
 
-function registeredService({ type, name, shapes, isByLibrary }: Registration): Service[] {
+function registeredService({ type, name, shapes, isByLibrary }: Registration): Service | [] {
   const base = type && behindPointers(type);
   if (!type || !base) return [];
   const isNameless = name === undefined && !isByLibrary;
   const evidence = name === undefined ? "likely" : "registered";
-  return [
-    {
-      name: name || base.name,
-      typeName: base.text,
-      evidence: isByLibrary ? "unlikely" : evidence,
-      otherNames: isNameless ? usualNamesOf(base) : [],
-      isNameless,
-      methods: methodsOf(type, shapes),
-    },
-  ];
+  return {
+    name: name || base.name,
+    typeName: base.text,
+    evidence: isByLibrary ? "unlikely" : evidence,
+    otherNames: isNameless ? usualNamesOf(base) : [],
+    isNameless,
+    methods: methodsOf(type, shapes),
+  };
 }
 
-function registeredFunction({ type, name, method }: Registration): Service[] {
+function registeredFunction({ type, name, method }: Registration): Service | [] {
   const signature = type?.kind === "func" ? signatureOf(type) : undefined;
   if (!name || !method || !signature || !isUsable(signature)) return [];
   const methods = new Map([[method, signature]]);
-  return [{ name, typeName: name, evidence: "registered", otherNames: [], isNameless: false, methods }];
+  return { name, typeName: name, evidence: "registered", otherNames: [], isNameless: false, methods };
 }
 
 /** An argument and a reply are data. A method that takes a handle to something only looks like a service's. */

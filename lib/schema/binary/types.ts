@@ -5,6 +5,7 @@ import {
   isExportedName,
   PREDECLARED,
   type StructType,
+  withoutPointers,
 } from "../../value/type/types.ts";
 import {
   DECODING_METHODS,
@@ -54,7 +55,9 @@ export class TypeReader {
     return type;
   }
 
-  finish(): void {
+  /** `gobTypes` are those that the program passes to `gob.Register`, by the names that they are sent with. */
+  finish(gobTypes: Map<string, Descriptor>): void {
+    const registered = [...gobTypes].map(([name, type]) => [name, this.read(type)] as const);
     // The loop also reaches the types that it adds.
     for (const [descriptor, type] of this.#types) this.#addParts(descriptor, type);
     const own = new Map([...this.#types].map(([descriptor, type]) => [type, this.#ownMethods(descriptor)]));
@@ -64,6 +67,7 @@ export class TypeReader {
     });
     for (const type of own.keys()) if (type.kind === "struct") settleFields(type);
     for (const { type, methods } of decodedBy) settleMethods(type, methods);
+    for (const [name, type] of registered) this.registered.set(name, withoutPointers(type));
   }
 
   #outline(descriptor: Descriptor): GoType {

@@ -21,25 +21,22 @@ export function formatCatalog(methods: MethodInfo[]): string {
   );
   const { declarations, references } = declareTypes(used);
   const refer = (type: GoType | undefined) => type && references[used.indexOf(type)];
-  const entries = methods.map(({ name, args, params, reply, doc, calls }): Entry => {
-    return {
-      name,
-      args: refer(args),
-      params: params?.map((type) => refer(type) as string),
-      reply: refer(reply),
-      doc,
-      calls,
-    };
-  });
+  const entries: Entry[] = methods.map(({ name, args, params, reply, doc, calls }) => ({
+    name,
+    args: refer(args),
+    params: params?.map((type) => refer(type) as string),
+    reply: refer(reply),
+    doc,
+    calls,
+  }));
   return JSON.stringify({ methods: entries, types: declarations });
 }
 
 /** Undefined if the reply is not a catalog: some other server may answer to the same name. */
 export function parseCatalog(reply: unknown): MethodInfo[] | undefined {
   try {
-    const catalog = JSON.parse(
-      reply instanceof Uint8Array ? new TextDecoder().decode(reply) : (reply as string),
-    );
+    const json = reply instanceof Uint8Array ? new TextDecoder().decode(reply) : (reply as string);
+    const catalog = JSON.parse(json);
     const entries: Entry[] = catalog.methods;
     if (!entries.every((entry) => isRecord(entry) && typeof entry.name === "string")) return undefined;
     const used = entries.flatMap(({ args, params = [], reply }) =>

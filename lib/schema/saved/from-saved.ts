@@ -154,11 +154,8 @@ class SchemaReader {
   );
 
   read(saved: Fields): MethodInfo[] {
-    checkAt(
-      "types",
-      saved.types,
-      listOf((entry) => this.#reserve(entry)),
-    );
+    const reserveAll = listOf((entry) => this.#reserve(entry));
+    checkAt("types", saved.types, reserveAll);
     const { methods } = recordOf<{ methods: MethodInfo[] }>(
       {
         schema: text,

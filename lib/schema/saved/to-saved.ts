@@ -27,7 +27,7 @@ type Concrete = NonNullable<InterfaceType["concrete"]>;
 type ValueOf<Union, Key extends string> = Union extends { [Each in Key]?: infer Value } ? Value : never;
 type AnyType = { [Property in TypeProperty]?: ValueOf<GoType, Property> };
 
-export interface SaveOptions {
+interface SaveOptions {
   /** Leave out what only people read, for a copy that stands beside its own documentation. */
   withoutDocs?: boolean;
 }

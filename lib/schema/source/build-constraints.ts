@@ -8,15 +8,12 @@ export interface Platform {
 
 const UNIX = "aix android darwin dragonfly freebsd hurd illumos ios linux netbsd openbsd solaris".split(" ");
 const SYSTEMS = [...UNIX, "js", "nacl", "plan9", "wasip1", "windows", "zos"];
-const ARCHITECTURES =
-  "386 amd64 arm arm64 loong64 mips mips64 mips64le mipsle ppc64 ppc64le riscv64 s390x sparc64 wasm".split(
-    " ",
-  );
+const ARCHITECTURE = /^(386|amd64|arm|arm64|loong64|mips(64)?(le)?|ppc64(le)?|riscv64|s390x|sparc64|wasm)$/;
 
 /** Whether a name such as `file_linux_amd64.go` allows the platform. */
 function nameAllows(fileName: string, { os, arch }: Platform): boolean {
   const suffixes = fileName.replace(/\.go$/, "").split("_").slice(1);
-  if (ARCHITECTURES.includes(suffixes.at(-1) ?? "") && suffixes.pop() !== arch) return false;
+  if (ARCHITECTURE.test(suffixes.at(-1) ?? "") && suffixes.pop() !== arch) return false;
   return !SYSTEMS.includes(suffixes.at(-1) ?? "") || suffixes.at(-1) === os;
 }
 

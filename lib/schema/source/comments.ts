@@ -29,9 +29,8 @@ function commentsOf(tree: Tree): Comments {
   // The root begins at the first token.
   const source = " ".repeat(root.startIndex) + root.text;
   const byLastRow = new Map<number, Comment>();
-  for (const { startIndex: start, endIndex, startPosition, endPosition } of root.descendantsOfType(
-    "comment",
-  )) {
+  const comments = root.descendantsOfType("comment");
+  for (const { startIndex: start, endIndex, startPosition, endPosition } of comments) {
     const isTrailing = !startsALine(source, start);
     const text = source.slice(start, endIndex);
     byLastRow.set(endPosition.row, { text, start, firstRow: startPosition.row, isTrailing });

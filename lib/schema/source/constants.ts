@@ -1,5 +1,6 @@
 import type { Node } from "web-tree-sitter";
 import type { GoFile, Located } from "./go-package.ts";
+import { cached } from "./maps.ts";
 import type { Packages } from "./packages.ts";
 import { childrenOf, field, runeValue, stringValue } from "./syntax.ts";
 
@@ -60,6 +61,7 @@ export class Constants {
   evaluate(node: Node | undefined, file: GoFile, iota?: bigint, depth = 0): Constant | undefined {
     if (!node || depth > MAX_DEPTH) return undefined;
     const inner = (part: Node | undefined) => this.evaluate(part, file, iota, depth + 1);
+    const operator = () => field(node, "operator")?.text ?? "";
     switch (node.type) {
       case "int_literal":
         return BigInt(node.text.replaceAll("_", "").replace(/^0(?=\d)/, "0o"));
@@ -70,19 +72,13 @@ export class Constants {
       case "parenthesized_expression":
         return inner(childrenOf(node)[0]);
       case "unary_expression":
-        return applyUnary(field(node, "operator")?.text, inner(field(node, "operand")));
+        return applyUnary(operator(), inner(field(node, "operand")));
       case "binary_expression":
-        return applyBinary(
-          field(node, "operator")?.text,
-          inner(field(node, "left")),
-          inner(field(node, "right")),
-        );
-      case "call_expression":
-        return this.#applyCall(
-          field(node, "function")?.text ?? "",
-          inner(childrenOf(field(node, "arguments"))[0]),
-          file,
-        );
+        return applyBinary(operator(), inner(field(node, "left")), inner(field(node, "right")));
+      case "call_expression": {
+        const [argument] = childrenOf(field(node, "arguments"));
+        return this.#applyCall(field(node, "function")?.text ?? "", inner(argument), file);
+      }
       case "identifier":
       case "selector_expression":
         return this.#named(node.text, file, depth);
@@ -102,10 +98,8 @@ export class Constants {
 
   /** The constants of one `const` declaration, by name. */
   specsOf(declaration: Node): Map<string, ConstantSpec> {
-    const specs =
-      this.#groups.get(declaration) ?? new Map(constantSpecs(declaration).map((spec) => [spec.name, spec]));
-    this.#groups.set(declaration, specs);
-    return specs;
+    const byName = () => new Map(constantSpecs(declaration).map((spec) => [spec.name, spec]));
+    return cached(this.#groups, declaration, byName);
   }
 
   /** Undefined if what was found under `name` is no constant. */
@@ -131,17 +125,13 @@ export class Constants {
   }
 }
 
-function applyUnary(operator: string | undefined, operand: Constant | undefined): Constant | undefined {
+function applyUnary(operator: string, operand?: Constant): Constant | undefined {
   if (typeof operand !== "bigint") return undefined;
   if (operator === "-") return -operand;
   return operator === "+" ? operand : undefined;
 }
 
-function applyBinary(
-  operator = "",
-  left: Constant | undefined,
-  right: Constant | undefined,
-): Constant | undefined {
+function applyBinary(operator: string, left?: Constant, right?: Constant): Constant | undefined {
   if (typeof left === "bigint" && typeof right === "bigint") return OPERATORS[operator]?.(left, right);
   return operator === "+" && typeof left === "string" && typeof right === "string" ? left + right : undefined;
 }

@@ -2,8 +2,9 @@ import type { Node } from "web-tree-sitter";
 import { type EnumConstant, type GoType, isExportedName } from "../../value/type/types.ts";
 import { docOf } from "./comments.ts";
 import type { ConstantSpec, Constants } from "./constants.ts";
-import { append, type GoFile, type GoPackage, type Located } from "./go-package.ts";
-import { childrenOf, field } from "./syntax.ts";
+import type { GoFile, GoPackage, Located } from "./go-package.ts";
+import { append, cached } from "./maps.ts";
+import { childrenOf, declaredName, field } from "./syntax.ts";
 
 const MAX_DEPTH = 64;
 
@@ -31,7 +32,7 @@ export class Enums {
   /** Beside exported constants, the others are mostly bounds and masks, and are left out. */
   of({ node, file }: Located, { kind }: GoType): EnumConstant[] | undefined {
     if (kind !== "int" && kind !== "uint" && kind !== "string") return undefined;
-    const members = this.#membersOf(field(node, "name")?.text ?? "", file.package);
+    const members = this.#membersOf(declaredName(node), file.package);
     const exported = members.filter(({ spec }) => isExportedName(spec.name));
     const constants = (exported.length > 0 ? exported : members).flatMap(({ spec, file }) => {
       const value = this.#constants.valueOf(spec, file);
@@ -43,8 +44,7 @@ export class Enums {
 
   #membersOf(typeName: string, owner: GoPackage): Member[] {
     const declarations = owner.constantDeclarations(typeName);
-    const index = this.#indexes.get(owner) ?? { byType: new Map(), covered: 0 };
-    this.#indexes.set(owner, index);
+    const index = cached(this.#indexes, owner, () => ({ byType: new Map(), covered: 0 }));
     while (index.covered < declarations.length) {
       const { node, file } = declarations[index.covered++];
       for (const spec of this.#constants.specsOf(node).values()) {

@@ -1,6 +1,7 @@
 import type { Node } from "web-tree-sitter";
 import type { Constants } from "./constants.ts";
-import { append, type GoFile, type Located } from "./go-package.ts";
+import type { GoFile, Located } from "./go-package.ts";
+import { append, cached } from "./maps.ts";
 import type { Packages } from "./packages.ts";
 import { bareType, childrenOf, field, parameterTypes } from "./syntax.ts";
 
@@ -100,8 +101,7 @@ export class Expressions {
   #local(use: Node, { root }: GoFile): Local | undefined {
     const scope = use.type === "identifier" ? root.childWithDescendant(use) : null;
     if (!scope) return undefined;
-    const locals = this.#locals.get(scope.id) ?? localsIn(scope);
-    this.#locals.set(scope.id, locals);
+    const locals = cached(this.#locals, scope.id, () => localsIn(scope));
     return locals.get(use.text)?.findLast(({ from }) => from <= use.startIndex);
   }
 }

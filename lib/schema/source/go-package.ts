@@ -1,7 +1,8 @@
 import type { Node } from "web-tree-sitter";
+import { append } from "./maps.ts";
 import type { Build } from "./modules.ts";
 import { topic, topicsIn, withoutMethodBodies } from "./skim.ts";
-import { bareType, childrenOf, field, parameterTypes, stringValue } from "./syntax.ts";
+import { bareType, childrenOf, declaredName, field, parameterTypes, stringValue } from "./syntax.ts";
 
 export interface GoFile {
   path: string;
@@ -21,11 +22,6 @@ export interface Located {
 export interface SourceText {
   path: string;
   text: string;
-}
-
-export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
-  if (!lists.has(key)) lists.set(key, []);
-  lists.get(key)?.push(item);
 }
 
 /** One package's declarations. The files of a dependency are parsed only when a name in them is wanted. */
@@ -84,7 +80,7 @@ export class GoPackage {
   methodsCalled(typeName: string, names: string[]): Located[] {
     for (const name of names) this.#parseFor(topic.method(typeName, name));
     const methods = this.#methods.get(typeName) ?? [];
-    return methods.filter(({ node }) => names.includes(field(node, "name")?.text ?? ""));
+    return methods.filter(({ node }) => names.includes(declaredName(node)));
   }
 
   /** The `const` declarations of the parsed files, among them all that give a constant this type. */

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { append } from "./maps.ts";
 
 /** A `go.mod` or `go.work` file: the words of each directive, by its verb. */
 export interface Manifest {
@@ -22,11 +23,7 @@ export function readManifest(path: string | undefined): Manifest | undefined {
   for (const line of readFileSync(path, "utf8").split("\n")) {
     const words = wordsIn(line);
     if (words[1] === "(" || words[0] === ")") block = words.at(-1) === ")" ? undefined : words[0];
-    else if (words.length > 0) {
-      const verb = block ?? (words.shift() as string);
-      if (!directives.has(verb)) directives.set(verb, []);
-      directives.get(verb)?.push(words);
-    }
+    else if (words.length > 0) append(directives, block ?? (words.shift() as string), words);
   }
   return { folder: dirname(path), directives };
 }

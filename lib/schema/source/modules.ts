@@ -2,6 +2,7 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { GoEnvironment } from "./go-environment.ts";
 import { compareVersions, findAbove, lines, type Manifest, modulePath, readManifest } from "./manifest.ts";
+import { cached } from "./maps.ts";
 
 /** Where a package's files are. Those of a dependency are formatted by gofmt, and seldom all needed. */
 export interface PackagePlace {
@@ -48,10 +49,6 @@ export class Build {
     this.#members = isUsed ? used : [this.#own as Manifest];
   }
 
-  static manifestOf(directory: string): string | undefined {
-    return findAbove(directory, "go.mod");
-  }
-
   /** Of a folder in the module itself; undefined if there is no module. */
   importPathOf(directory: string): string | undefined {
     if (!this.#own) return undefined;
@@ -62,8 +59,7 @@ export class Build {
 
   locate(path: string): PackagePlace | undefined {
     if (path.split("/").includes("..")) return undefined;
-    if (!this.#located.has(path)) this.#located.set(path, this.#places(path).find(hasSource));
-    return this.#located.get(path);
+    return cached(this.#located, path, () => this.#places(path).find(hasSource));
   }
 
   #places(path: string): PackagePlace[] {

@@ -4,6 +4,8 @@ import type { Parser, Tree } from "web-tree-sitter";
 import { isBuilt, readHeader } from "./build-constraints.ts";
 import type { GoEnvironment } from "./go-environment.ts";
 import { type GoFile, GoPackage, type Located } from "./go-package.ts";
+import { findAbove } from "./manifest.ts";
+import { cached } from "./maps.ts";
 import { Build } from "./modules.ts";
 
 export function isSourceFile(name: string): boolean {
@@ -35,7 +37,8 @@ export class Packages {
   }
 
   in(directory: string): GoPackage[] {
-    const build = this.#buildOf(directory);
+    const manifest = findAbove(directory, "go.mod");
+    const build = cached(this.#builds, manifest, () => new Build(manifest, this.#environment));
     return this.#load(directory, { build, importPath: build.importPathOf(directory), isDependency: false });
   }
 
@@ -58,10 +61,8 @@ export class Packages {
   }
 
   #importedAs(qualifier: string, file: GoFile): GoPackage[] {
-    const known = this.#imported.get(file) ?? new Map<string, GoPackage[]>();
-    this.#imported.set(file, known);
-    if (!known.has(qualifier)) known.set(qualifier, this.#findImports(qualifier, file));
-    return known.get(qualifier) as GoPackage[];
+    const byQualifier = cached(this.#imported, file, () => new Map());
+    return cached(byQualifier, qualifier, () => this.#findImports(qualifier, file));
   }
 
   #findImports(qualifier: string, file: GoFile): GoPackage[] {
@@ -80,20 +81,17 @@ export class Packages {
     return packages.filter(({ name }) => name !== "main");
   }
 
-  #buildOf(directory: string): Build {
-    const manifest = Build.manifestOf(directory);
-    if (!this.#builds.has(manifest)) this.#builds.set(manifest, new Build(manifest, this.#environment));
-    return this.#builds.get(manifest) as Build;
-  }
-
   #load(directory: string, { build, importPath, isDependency }: Origin): GoPackage[] {
     const known = this.#byDirectory.get(directory);
     if (known) return known;
     const packages = new Map<string, GoPackage>();
     for (const { packageName: name, ...source } of this.#sourcesIn(directory, isDependency)) {
       const path = name === "main" ? name : (importPath ?? name);
-      const owner = packages.get(name) ?? new GoPackage(name, path, build, (text) => this.#parse(text));
-      packages.set(name, owner);
+      const owner = cached(
+        packages,
+        name,
+        () => new GoPackage(name, path, build, (text) => this.#parse(text)),
+      );
       if (isDependency) owner.addWhenNeeded(source);
       else owner.add(source);
     }

@@ -6,6 +6,7 @@ import type { MethodInfo } from "../method-info.ts";
 import { goEnvironment, type Variables } from "./go-environment.ts";
 import type { GoFile } from "./go-package.ts";
 import { isSourceFile, Packages } from "./packages.ts";
+import type { SourceOptions } from "./read-go-source.ts";
 import { ServiceReader } from "./services.ts";
 import { childrenOf, createParser } from "./syntax.ts";
 
@@ -20,14 +21,8 @@ function foldersWithSource(folder: string): string[] {
 
 /** An error in a function's body is no concern here; one among the declarations could hide a field. */
 function checkSyntax({ root, path }: GoFile): void {
-  const declarations = [root, ...childrenOf(root, "type_declaration")];
-  const [broken] = declarations.flatMap((node) =>
-    node === root
-      ? childrenOf(root, "ERROR")
-      : node.hasError
-        ? [...node.descendantsOfType("ERROR"), node]
-        : [],
-  );
+  const badType = childrenOf(root, "type_declaration").find(({ hasError }) => hasError);
+  const broken = childrenOf(root, "ERROR")[0] ?? badType?.descendantsOfType("ERROR")[0] ?? badType;
   const line = root.type === "ERROR" ? 1 : broken && broken.startPosition.row + 1;
   if (line) throw inputError(`${path} is not valid Go: see line ${line}`);
 }
@@ -65,10 +60,7 @@ export async function withGoFiles<Result>(
   }
 }
 
-export function readServices(
-  given: string[],
-  { env = {}, only }: { env?: Variables; only?: string },
-): Promise<MethodInfo[]> {
+export function readServices(given: string[], { env = {}, only }: SourceOptions): Promise<MethodInfo[]> {
   return withGoFiles(given, env, (files, packages) => {
     const methods = new ServiceReader(packages, only).read(files);
     if (methods.length > 0) return methods;

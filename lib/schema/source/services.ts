@@ -5,9 +5,10 @@ import type { MethodInfo } from "../method-info.ts";
 import { docOf } from "./comments.ts";
 import { Constants } from "./constants.ts";
 import { Expressions } from "./expressions.ts";
-import { append, type GoFile, type Located } from "./go-package.ts";
+import type { GoFile, Located } from "./go-package.ts";
+import { append } from "./maps.ts";
 import type { Packages } from "./packages.ts";
-import { childrenOf, field, parameterTypes } from "./syntax.ts";
+import { childrenOf, declaredName, field, parameterTypes } from "./syntax.ts";
 import { TypeReader } from "./types.ts";
 
 const MAX_EMBEDDING = 8;
@@ -15,7 +16,7 @@ const REGISTRATION = /\.(Register(?:Name|Service|Function|FunctionName)?)$/;
 /** What rpcx and gorilla/rpc pass before the argument. */
 const LEADING_PARAMETER = /(^|\.)Context$|^\*\w+\.Request$/;
 
-const nameOf = ({ node }: Located) => field(node, "name")?.text ?? "";
+const nameOf = ({ node }: Located) => declaredName(node);
 
 interface Service {
   name: string;
@@ -59,7 +60,7 @@ export class ServiceReader {
     this.#readCalls(files);
     const named = files.flatMap((file) =>
       file.root.descendantsOfType("type_spec").map((node) => {
-        const topLevel = file.package.declaration(field(node, "name")?.text ?? "");
+        const topLevel = file.package.declaration(declaredName(node));
         return this.#types.declared(topLevel?.node.equals(node) ? topLevel : { node, file });
       }),
     );
@@ -145,14 +146,9 @@ export class ServiceReader {
         : this.#expressions.typeOf(field(declaration, "type"), type.file);
       return embedded ? [...this.#methodSet(embedded, depth + 1)] : [];
     });
-    const own = type.file.package.methodsOf(nameOf(type));
-    return new Map([
-      ...inherited,
-      ...own
-        .filter((each) => isExportedName(nameOf(each)))
-        .map((each) => [nameOf(each), each] as const)
-        .reverse(),
-    ]);
+    const own = type.file.package.methodsOf(nameOf(type)).map((each) => [nameOf(each), each] as const);
+    // They are reversed so that the first file to declare a method wins.
+    return new Map([...inherited, ...own.filter(([name]) => isExportedName(name)).reverse()]);
   }
 
   /** One entry if the function is `func([ctx or request,] args A, reply *R) error`, else none. */

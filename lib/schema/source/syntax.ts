@@ -21,6 +21,8 @@ export function field(node: Node | null | undefined, name: string): Node | undef
   return node?.childForFieldName(name) ?? undefined;
 }
 
+export const declaredName = (node: Node) => field(node, "name")?.text ?? "";
+
 const ESCAPE = /\\(?:([0-7]{3})|x(\w{2})|u(\w{4})|U(\w{8})|(.))/g;
 const CONTROLS: Record<string, string> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
 const MAX_CODE_POINT = 0x10ffff;

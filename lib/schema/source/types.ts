@@ -21,8 +21,9 @@ import { docOf } from "./comments.ts";
 import type { Constants } from "./constants.ts";
 import { Enums } from "./enums.ts";
 import type { GoFile, Located } from "./go-package.ts";
+import { cached } from "./maps.ts";
 import { foreignName, type Packages } from "./packages.ts";
-import { bareType, childrenOf, field, stringValue } from "./syntax.ts";
+import { bareType, childrenOf, declaredName, field, stringValue } from "./syntax.ts";
 
 /** A generic type may instantiate itself without end, in source that does not compile. */
 const MAX_TYPES = 50_000;
@@ -85,8 +86,7 @@ export class TypeReader {
 
   declared(declaration: Located, typeArguments: GoType[] = []): GoType {
     const { node, file } = declaration;
-    const instances = this.#instances.get(declaration) ?? new Map<string, GoType>();
-    this.#instances.set(declaration, instances);
+    const instances = cached(this.#instances, declaration, () => new Map());
     const key = typeArguments.map((each) => this.#identityOf(each)).join();
     const known = instances.get(key);
     if (known) return known;
@@ -143,8 +143,7 @@ export class TypeReader {
       return `map[${this.#identityOf(type.key)}]${this.#identityOf(type.elem)}`;
     if (type.name === undefined && "elem" in type)
       return `${formatType(type)}(${this.#identityOf(type.elem)})`;
-    if (!this.#identities.has(type)) this.#identities.set(type, this.#identities.size);
-    return `${this.#identities.get(type)}`;
+    return String(cached(this.#identities, type, () => this.#identities.size));
   }
 
   #byName(name: string, file: GoFile, typeArguments: GoType[]): GoType {
@@ -193,11 +192,11 @@ function isStruct(type: GoType): type is StructType {
 }
 
 function methodsOf({ node, file }: Located): DecodingMethods {
-  const typeName = field(node, "name")?.text ?? "";
+  const typeName = declaredName(node);
   const owner = `${file.package.importPath}.${typeName}`;
   const methods: DecodingMethods = {};
   for (const method of file.package.methodsCalled(typeName, [...DECODING_METHODS.keys()])) {
-    const encoding = DECODING_METHODS.get(field(method.node, "name")?.text ?? "");
+    const encoding = DECODING_METHODS.get(declaredName(method.node));
     if (encoding === "msgp") {
       const keys = [...method.node.text.matchAll(/case "([^"]*)":/g)].map(([, key]) => key);
       methods.msgp = { owner, keys };
