@@ -9,7 +9,7 @@ const nameOf = ({ service, address }: RegisteredServer) => `${service} ${address
 export interface Reading {
   listed: RegisteredServer[];
   at: number;
-  /** When the reading before it ended, well or not. */
+  /** When the previous reading ended, even if it failed. */
   previousAt: number;
   /** Whether the registry may have lost this server's entry, rather than been told to remove it. */
   mayHaveLost(server: RegisteredServer): boolean;
@@ -23,7 +23,7 @@ export class Absentees {
     return this.#deadlines.size;
   }
 
-  /** Those of the servers in use that are no longer listed, but stay in use. */
+  /** Returns the servers in use that are no longer listed, but whose grace period has not ended. */
   among(inUse: RegisteredServer[], { listed, at, previousAt, mayHaveLost }: Reading): RegisteredServer[] {
     const present = new Set(listed.map(nameOf));
     const earlier = this.#deadlines;

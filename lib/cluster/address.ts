@@ -43,7 +43,7 @@ function readSettings({ query, text }: Address, kind: RegistryKind): URLSearchPa
   return settings;
 }
 
-/** `user` outranks the address, as it does over HTTP. */
+/** The `user` option overrides the credentials in the address, as it does over HTTP. */
 function readCredentials({ userinfo }: Address, user: string | undefined): Credentials | undefined {
   if (user?.includes(":") === false) throw inputError("--user takes NAME:PASSWORD");
   const pair = user ?? userinfo;

@@ -15,7 +15,7 @@ function readAdvertised(text: string): { host: string; port: number | undefined 
   return { host: ipv6 ?? name, port };
 }
 
-/** rpcx has a name for TLS only over WebSocket. Elsewhere its clients must know. */
+/** rpcx's spelling shows TLS only for WebSocket. On other networks, clients must be set up for it. */
 function networkOf({ http, tls }: Address): string {
   if (http === "ws") return tls ? "wss" : "ws";
   return http === "http" ? "http" : "tcp";

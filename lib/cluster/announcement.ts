@@ -158,7 +158,7 @@ export class Announcement {
     for (const key of keys) this.#held.delete(key);
   }
 
-  /** Clients in Go see only one spelling of the base, so a server joins the one that the cluster already has. */
+  /** Go clients read one spelling of the base path, so the server takes the one that the cluster already uses. */
   async #chooseRoot(): Promise<string> {
     const { bases } = this.#registry.address;
     const entries = await this.#registry.read("register with").catch((error) => {

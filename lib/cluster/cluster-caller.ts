@@ -30,7 +30,7 @@ export class ClusterCaller implements Caller {
   readonly #registry: RegistryAddress;
   readonly #options: ClusterOptions;
   readonly #unsettled = new Unsettled((call) => this.#expire(call));
-  /** One for each call that no server has been given yet. */
+  /** Holds a promise for each call that has not been given to a server yet. */
   readonly #routing = new Set<Promise<void>>();
   #loading: Promise<Cluster> | undefined;
   #cluster: Cluster | undefined;
@@ -152,7 +152,7 @@ export class ClusterCaller implements Caller {
     return call;
   }
 
-  /** Never rejects: a failure is the call's. */
+  /** Never rejects. A failure rejects the call instead. */
   async #perform(call: PendingCall, work: Work<void>): Promise<void> {
     if (call.settled) return;
     try {

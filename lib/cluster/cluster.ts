@@ -50,7 +50,7 @@ export class Cluster {
     if (call.settled) return;
     let sent: PendingCall | undefined;
     const onFailure: PendingCall["reject"] = (error, metadata) => {
-      // The call's own timer is due as well, and its message names the whole limit.
+      // The outer call's timer is about to fire too, and its message names the whole time limit.
       if (error.code === "timeout" && performance.now() >= call.deadline) return;
       // Only a call that lost its connection before it was written may go to another server.
       const mayMove = sent?.mayHaveRun === false && error.code !== "input" && !call.settled;
@@ -65,7 +65,7 @@ export class Cluster {
     call.whenAbandoned(({ code, message }) => sent?.abandon(code, message));
   }
 
-  /** Opens `count` connections for a service: one to each server, and the rest by weight. Resolves to how many. */
+  /** Opens `count` connections for a service: one to each server, and the rest by weight. Returns the total. */
   async spread(service: string, count: number): Promise<number> {
     const servers = await this.finder.activeServers(service);
     const outcomes = await Promise.allSettled(servers.map(({ address }) => this.members.connect(address)));

@@ -10,7 +10,7 @@ const DEFAULT_REFRESH_MS = 1000;
 const LEAST_PAUSE_MS = 50;
 /** How long a call waits for a slow registry when there is an older list to go by. */
 const PATIENCE_MS = 1000;
-/** A registry that is slow to read, such as a Redis with millions of other keys, is read a tenth of the time. */
+/** A slow registry, such as a Redis with millions of other keys, is read at most a tenth of the time. */
 const REST_PER_READ = 10;
 const LONGEST_REST_MS = 5000;
 
@@ -51,7 +51,7 @@ export class Directory {
     const age = performance.now() - this.#lastEnd;
     if (age < freshFor) return known;
     const reading = this.#sharedRead().catch(() => {});
-    // A busy client goes on while the list is read. One that has been idle may have missed much.
+    // A busy client uses the old list meanwhile. An idle one waits, since its list may be far out of date.
     if (age < freshFor * 2 || this.#isFailing) return known;
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, PATIENCE_MS, known);
@@ -98,7 +98,7 @@ export class Directory {
     const { text, roots } = this.#registry.address;
     const listed = serversIn(entries, roots);
     const services = servicesIn(entries, roots);
-    // Leases run out during an outage. And a server that leaves does not take its service's folder with it.
+    // An entry may be lost if its lease ran out in an outage, or if its service's folder has gone too.
     const mayHaveLost = ({ service }: RegisteredServer) => followsOutage || !services.has(service);
     const reading = { listed, at: performance.now(), previousAt: this.#lastEnd, mayHaveLost };
     const wasWhole = this.#absentees.count === 0;

@@ -28,7 +28,7 @@ export class Finder {
   readonly #address: RegistryAddress;
   readonly #options: ClusterOptions;
   readonly #registry: Registry;
-  /** That of the whole base is under undefined. A service has its own only if the user may not read the base. */
+  /** The key undefined stands for the whole base path. A service has its own only if the base may not be read. */
   readonly #directories = new Map<string | undefined, Directory>();
   readonly #onRead: ((active: Set<string>) => void) | undefined;
   readonly #rotations = new Map<string | undefined, Rotation>();
@@ -53,7 +53,7 @@ export class Finder {
     });
   }
 
-  /** Fails if there is none. */
+  /** Fails if no server is active. */
   async activeServers(service?: string): Promise<RegisteredServer[]> {
     const servers = await this.servers(service);
     const active = this.#activeAmong(servers, service);
@@ -103,7 +103,7 @@ export class Finder {
     const second = await this.#connectToAny(listed, search);
     if (second) return second;
     const reasons = [...failures.values()];
-    // A retry starts afresh.
+    // A retry may try every server again.
     failures.clear();
     throw reasons.length > 0 ? unreachableError({ service }, reasons) : this.#noServerError(listed, service);
   }
@@ -160,7 +160,7 @@ export class Finder {
     const active = this.#activeAmong(inUse, undefined);
     this.#onRead?.(new Set(active.map(({ address }) => address)));
     const membership = active.map(({ service, address, weight }) => `${service} ${address} ${weight}`).join();
-    // Credit that was earned among other servers, or under other weights, would skew the next turns.
+    // The round robin starts again, since its state is valid only for the same servers and weights.
     if (membership !== this.#membership) this.#rotations.clear();
     this.#membership = membership;
   }

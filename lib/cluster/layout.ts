@@ -18,7 +18,7 @@ export interface RegisteredServer {
 /** A socket's path has slashes of its own, and rpcx takes a place with no network for TCP. */
 const SERVICE_AND_SERVER = /^(.+?)\/(\w+@.+|[^/@]*:\d+)$/s;
 const NETWORK_AND_PLACE = /^(?:(\w+)@)?(.*)$/s;
-/** Nothing more may pass: an entry must not be able to add a path, a query or a user to what is dialled. */
+/** Only a host and a port pass, so that an entry cannot add a path, a query or a user to what is dialled. */
 const HOST_AND_PORT = /^(\[[\w:.%-]+\]|[\w.-]*):\d+$/;
 /** The transport of each of rpcx's networks, without TLS and with it. */
 const TRANSPORTS = new Map([

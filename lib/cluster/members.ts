@@ -24,7 +24,7 @@ export function callerOf(server: string, registry: RegistryAddress, options: Clu
 }
 
 interface Member {
-  /** Calls take turns on them. */
+  /** Each has one connection, and calls use them in turn. */
   callers: ServerCaller[];
   turn: number;
   /** When connecting last failed; undefined once it has worked. */
@@ -55,7 +55,7 @@ export class Members {
     return this.#dial(server, isExtra);
   }
 
-  /** Whether connecting to it failed last time. No call should wait to find out, so it is tried again from here. */
+  /** Whether the last attempt to connect failed. If so, it retries in the background, so that no call waits. */
   isDown(server: string): boolean {
     const member = this.#members.get(server);
     if (member?.failedAt === undefined) return false;
@@ -104,7 +104,7 @@ export class Members {
 
   #newCaller(server: string): ServerCaller {
     let wasConnected = false;
-    // A server that refuses a connection is no news while there are others to try.
+    // A failure to connect is not reported here, since other servers may still be tried.
     const onStateChange: ClusterOptions["onStateChange"] = (state, cause) => {
       if (state === "disconnected" && wasConnected) this.noteFailure(cause);
       wasConnected = state === "connected";

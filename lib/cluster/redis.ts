@@ -58,7 +58,7 @@ function connectorOver(link: Link) {
 
 /** A node of a cluster scans only its own keys, which would pass for the whole list. */
 async function refuseCluster(redis: Redis): Promise<void> {
-  // Every user may say HELLO. A Redis that is too old for that has no users, and answers INFO.
+  // Every user may run HELLO. A Redis that is too old to have it has no users either, so INFO works there.
   const about = await redis.hello(2).catch(() => redis.info("server").catch(() => ""));
   const [, mode] = /mode[,:](cluster|sentinel)/.exec(String(about)) ?? [];
   if (mode === undefined) return;

@@ -63,7 +63,7 @@ export class Registry {
     for (const attempt of this.#attempts) attempt.stop(this.#closed);
   }
 
-  /** The transport's hints that spell an address take the port for an RPC server's, so they are replaced. */
+  /** The transport's hints assume an RPC server at the address, so those that suggest an address are replaced. */
   #hintFor({ hint }: RpcError): string {
     if (hint !== undefined && !/:\/\/|rpc detect/.test(hint)) return hint;
     const { kind, place } = this.address;

@@ -18,7 +18,7 @@ function drawByWeight(servers: Weighted[], total: number, random: () => number):
   return servers[0];
 }
 
-/** Smooth weighted round robin: each turn adds its weight to every server's credit, and the richest pays for all. */
+/** Each turn adds its weight to every server's credit. The one with most is chosen, and loses the total. */
 export class Rotation {
   readonly #credits = new Map<string, number>();
   readonly #random: () => number;
@@ -31,7 +31,7 @@ export class Rotation {
   next(servers: Weighted[]): string {
     const offered = eligible(servers);
     const total = offered.reduce((sum, { weight }) => sum + weight, 0);
-    // Commands that make one call each would otherwise all go to the heaviest server.
+    // The first choice is random, or commands that make one call each would all go to the heaviest server.
     const drawn = offered.some(({ address }) => this.#credits.has(address))
       ? undefined
       : drawByWeight(offered, total, this.#random);

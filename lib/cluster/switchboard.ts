@@ -18,7 +18,7 @@ const AVOID_MS = 5000;
 
 /** Makes a cluster look like one rpcx server, for a proxy to stand in front of. */
 export class Switchboard {
-  /** What the cluster is to its clients: plain rpcx, at the registry's place. */
+  /** Clients see the cluster as a plain rpcx server at the registry's host and port. */
   readonly address: Address;
   readonly #registry: RegistryAddress;
   readonly #options: ClusterOptions & { maxMessageSize: number };

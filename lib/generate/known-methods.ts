@@ -34,7 +34,7 @@ function asKnown(method: MethodInfo, isAmbiguous: boolean): MethodInfo {
   return withRemark(known, FROM_WIRE);
 }
 
-/** A copy of the methods, each once and in order, with only what can be relied on of their types. */
+/** Copies the methods, sorted and without duplicates, and keeps only the types that can be relied on. */
 export function knownMethods(schema: MethodInfo[]): MethodInfo[] {
   const byName = new Map<string, MethodInfo[]>();
   for (const method of fromSaved(toSaved(schema), "the server's list of methods"))

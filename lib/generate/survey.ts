@@ -7,14 +7,14 @@ import { decodersOn, type Form, formOf } from "./runtime/forms.ts";
 import { twinFinder } from "./twins.ts";
 import { inOneWord } from "./type-names.ts";
 
-/** The longest name that is made from the way to a type. Past that, the way is no help. */
+/** A nameless type is named after the path that leads to it. A longer name than this would not help a reader. */
 const MAX_PLACE_LENGTH = 60;
 
 interface Sighting {
   /** Where it was first met, such as `OrderAddress` for the field `Address` of `Order`. */
   place: string;
   forms: Set<Form>;
-  /** The decoders that it has been looked at for; undefined stands for gob. */
+  /** The decoders for which its form has been worked out. Undefined stands for gob. */
   decoders: Set<Dialect | undefined>;
 }
 
@@ -41,7 +41,7 @@ function placedParts(type: GoType, place: string): [GoType, string][] {
 /** Finds the types that values of the methods are made of, and the forms that each takes on the protocols. */
 export class Survey {
   readonly sightings = new Map<GoType, Sighting>();
-  /** The one type that stands for all that are just like it. */
+  /** Maps all identical types to one of them. */
   readonly firstOf = twinFinder();
 
   constructor(methods: MethodInfo[], protocols: Protocol[]) {

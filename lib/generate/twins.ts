@@ -34,7 +34,7 @@ function areTwins(first: GoType, second: GoType): boolean {
   return true;
 }
 
-/** A function that gives the first of each set of twins that it is shown. */
+/** Returns a function that maps each type to the first identical type that it was given. */
 export function twinFinder(): (type: GoType) => GoType {
   const byOutline = new Map<string, GoType[]>();
   const firsts = new Map<GoType, GoType>();

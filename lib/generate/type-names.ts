@@ -7,7 +7,7 @@ const KEYWORDS = `abstract any arguments as asserts async await bigint boolean b
   infer instanceof interface intrinsic is keyof let module namespace never new null number object of package private
   protected public readonly return satisfies static string super switch symbol this throw true try type typeof undefined
   unique unknown using var void while with yield`;
-/** Those that the module uses, or that a compiler's output for it may. */
+/** The globals that the module uses, or that a compiler's output for it may use. */
 const GLOBALS =
   "Array Infinity Map NaN Object Promise Symbol Uint8Array __esModule exports globalThis require";
 const OWN_NAMES = "Handlers Services api bind register rpc";
@@ -59,7 +59,7 @@ function candidatesFor({ name, importPath }: GoType, plain: string): string[] {
   return [base, ...prefixes.map((prefix) => prefix + capitalized(base)).filter(isIdentifier)];
 }
 
-/** Namesakes get as much of their package as tells them apart. Only that of `main` keeps the plain name. */
+/** Types of one name get as much of their package as tells them apart. The one in `main` keeps the plain name. */
 function addNames(names: Map<GoType, string>, places: [GoType, string][]): void {
   const candidates = new Map(
     places.map(([type, place]) => [type, candidatesFor(type, withoutPackages(type, names) || place)]),

@@ -82,7 +82,7 @@ export async function generateModule(
   const methods = knownMethods(schema);
   if (methods.length === 0) throw inputError("there are no methods to write a module for");
   const wanted = options.protocols && [...new Set(options.protocols)].sort();
-  // Between them, the protocols that are detected have every library that decodes for any.
+  // The detectable protocols together cover every Go decoder, so the others need not be loaded.
   const protocols = await Promise.all((wanted ?? DETECTABLE).map((name) => loadProtocol(name)));
   const survey = new Survey(methods, protocols);
   const declarations = new Declarations(survey, options.bigint !== false);

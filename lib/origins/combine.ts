@@ -21,10 +21,10 @@ function declaredTypes(methods: MethodInfo[]): GoType[] {
 /** Source and an executable spell type arguments differently, and all instances share one declaration. */
 const declarationOf = ({ importPath, name = "" }: GoType) => `${importPath} ${name.replace(/\[.*/, "")}`;
 
-/** Copies what only a declaration's text has. */
+/** Copies what only source can show: doc comments, constants and msgp's keys. */
 function annotate(type: GoType, from: GoType): void {
   type.doc ??= from.doc;
-  // Constants of another kind are those of source that is out of date.
+  // If the kinds differ, the source is out of date, and so are its constants.
   if (structureOf(type).kind === structureOf(from).kind) type.constants ??= from.constants;
   const generated = type.decodedBy?.msgp;
   if (generated) generated.keys ??= from.decodedBy?.msgp?.keys;

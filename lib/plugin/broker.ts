@@ -60,7 +60,7 @@ export class StreamBroker implements Broker {
   async dial(id: number): Promise<Link> {
     if (!Number.isInteger(id) || id < 0 || id > MAX_ID) throw inputError(`${id} is not a broker id`);
     const stream = this.#openStream();
-    // At once: Go reads the ids of new streams one at a time, so a silent stream would block all later ones.
+    // The id is written at once. Go reads ids one stream at a time, so a silent stream would block later ones.
     stream.write(encodeId(id));
     const echo = await readId(stream);
     if (echo === id) return stream;

@@ -3,7 +3,7 @@ import type { DialerFor } from "../client/dialer.ts";
 import type { Address } from "../transport/address.ts";
 import type { HostOptions } from "./options.ts";
 
-// Every client loads this file, and only a plugin's loads the rest of the folder.
+// Every client loads this file, so the rest of the folder is imported only for a plugin's address.
 
 export function notAPlugin(address: string) {
   return inputError(`plugin settings were given, but ${address} is not a plugin`, "write plugin://PATH");

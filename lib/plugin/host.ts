@@ -17,10 +17,10 @@ import type { HostOptions, PluginOptions } from "./options.ts";
 import { PluginProcess } from "./plugin-process.ts";
 import { within } from "./within.ts";
 
-/** As long as Go's host waits between Quit and killing. */
+/** Go's host waits this long between Quit and killing the plugin. */
 const QUIT_PATIENCE_MS = 2000;
 const LAST_PING_MS = 250;
-/** How long a plugin has to show, by a ping or by its exit, why it closed a stream. */
+/** After a plugin closes a stream, this is how long to wait for a ping's reply or its exit to show why. */
 const INQUEST_MS = 1000;
 
 /** Where to connect, and with which certificates. */
@@ -205,7 +205,7 @@ export class PluginHost {
   async #close(): Promise<void> {
     // What a method printed travels apart from its reply. One more exchange lets it arrive.
     const isConnected = (await this.#answersPing(LAST_PING_MS)) !== false;
-    // First, so that its descendants are counted before Quit lets it exit.
+    // This comes before Quit, so that the plugin's child processes are found while it still runs.
     const ended = this.#process?.end(isConnected ? QUIT_PATIENCE_MS : 0);
     // The reply races the exit, so it is not awaited.
     if (ended) this.#ask("Control.Quit", true).catch(() => {});

@@ -16,7 +16,7 @@ const serviceOf = ({ name }: MethodInfo) => name.slice(0, name.lastIndexOf("."))
 const asServed = ({ name }: MethodInfo) => `${SERVICE}.${name.slice(name.lastIndexOf(".") + 1)}`;
 const lettersOf = (name: string) => name.toLowerCase().replace(/[^\p{L}\d]/gu, "");
 
-/** Of several Go types, the only one that is named after the object. Nothing else in a program links the two. */
+/** Picks the one Go type that is named after the object, if any. Nothing else in a program links the two. */
 function chooseType(methods: MethodInfo[], { dispense, onNote }: PluginChoice): MethodInfo[] {
   const types = [...new Set(methods.map(serviceOf))];
   const namesakes = dispense ? types.filter((type) => lettersOf(type).includes(lettersOf(dispense))) : [];

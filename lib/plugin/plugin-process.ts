@@ -105,7 +105,7 @@ export class PluginProcess {
     });
   }
 
-  /** Gives it and its descendants `patience` milliseconds to exit, then ends them. */
+  /** Gives the plugin and its descendants `patience` milliseconds to exit, and then kills them. */
   end(patience = 0): Promise<void> {
     this.#ended ??= this.#tree.end(patience).then(async () => {
       await Promise.all([within(LAST_OUTPUT_MS, this.exited), this.#watchdog?.end(), this.#folder.remove()]);
@@ -131,7 +131,7 @@ export class PluginProcess {
     this.#refusedCookie ||= !this.#hasSpoken && line.includes(NO_COOKIE);
     if (GO_CRASH.test(line)) this.#crash = line;
     if (ROUTINE_LOGS.some((pattern) => pattern.test(line))) this.#options.onTrace?.(line);
-    // The complaint tells the user not to run a plugin by hand, which would mislead here.
+    // go-plugin's complaint about the cookie says not to run a plugin by hand, which would mislead here.
     else if (!this.#refusedCookie) this.#options.onOutput?.(line, "stderr");
   }
 

@@ -21,7 +21,7 @@ function controlServer(plugins: PluginSet, broker: StreamBroker, onQuit: () => v
     .register("Control", {
       Ping: method({ args: t.bool, reply: NOTHING }, () => ({})),
       Quit: method({ args: t.bool, reply: NOTHING }, () => {
-        // After the reply has been written.
+        // The reply must be written before the plugin quits.
         setImmediate(onQuit);
         return {};
       }),

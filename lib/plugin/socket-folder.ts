@@ -20,7 +20,7 @@ export function createSocketFolder(socketName: string, wanted?: string): SocketF
   const hasRoom = (folder: string) => fitsSocketPath(join(folder, `${PREFIX}XXXXXX`, socketName));
   const parent = [wanted || tmpdir(), tmpdir()].find(hasRoom) ?? "/tmp";
   let path: string | undefined;
-  // Owned before it exists, so that no signal can come in between.
+  // The cleanup is registered before the folder exists, so that a signal cannot leave it behind.
   const remove = leftovers.own({
     end() {
       try {

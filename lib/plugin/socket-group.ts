@@ -7,7 +7,7 @@ import { VARIABLES } from "./handshake.ts";
 export function shareWithGroup(path: string, group: string, mode: number): void {
   try {
     if (/^\d+$/.test(group)) chownSync(path, -1, Number(group));
-    // No runtime looks a group's name up.
+    // No JavaScript runtime can look up a group by its name.
     else execFileSync("chgrp", ["--", group, path], { stdio: "pipe" });
     chmodSync(path, mode);
   } catch (error) {

@@ -8,7 +8,7 @@ rm -rf -- "$2"`;
 
 /**
  * A go-plugin plugin does not notice that its host has died, and a host that is killed can end nothing. So a small
- * shell waits for that. Undefined where there is none.
+ * shell waits for the host to go, and then ends the plugin. Returns undefined on Windows.
  */
 export function startWatchdog(group: number, folder: string): ProcessTree | undefined {
   if (process.platform === "win32") return undefined;

@@ -8,7 +8,7 @@ import type { ClientEvents, CodecOptions } from "./protocol.ts";
 
 // What JSON-RPC 1.0 and 2.0 share.
 
-/** One line. Each value is written apart, so that an error's path starts inside it. */
+/** Writes one line. Each member is encoded on its own, so that an error's path starts inside its value. */
 export function encodeMessage(message: Fields, options: CodecOptions): Uint8Array {
   const members = Object.entries(message).flatMap(([key, value]) =>
     value === undefined ? [] : `"${key}":${stringifyJson(value)}`,
@@ -45,7 +45,7 @@ export function withPlainNames(message: Fields): Fields {
   const keys = Object.keys(message);
   if (keys.every((key) => MEMBERS.includes(key))) return message;
   const known = keys.filter((key) => MEMBER_IN_ANY_CASE.test(key));
-  // Only by way of upper case does a long s become an s.
+  // Go folds "ſ" to "s", which JavaScript does only by way of upper case.
   return Object.fromEntries(known.map((key) => [key.toUpperCase().toLowerCase(), message[key]]));
 }
 

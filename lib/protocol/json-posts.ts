@@ -50,7 +50,7 @@ function resultOf(
 ): unknown {
   const { status, body, refusal } = answer;
   const succeeded = status >= 200 && status < 300;
-  // Text that does not even start as a response is better shown than parsed.
+  // A body that does not start as JSON is quoted in the error, which helps more than a parse error would.
   const mustParse = succeeded && !oneway && body.toString("latin1", 0, 64).trimStart().startsWith("{");
   const response = mustParse ? JSON_PAYLOAD.decode(body, options) : responseIn(answer, options);
   const error = isRecord(response) && (succeeded || "id" in response) ? errorOf(response) : undefined;

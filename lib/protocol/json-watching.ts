@@ -29,7 +29,7 @@ function observe(sent: unknown, from: Side, observer: Observer, argumentIn: Argu
   const hasOutcome = "result" in message || "error" in message;
   // Go's server refuses a request that has no method, and goes on.
   const method = message.method ?? (from === "client" && !hasOutcome ? "" : undefined);
-  // Go's client passes over a method that a reply repeats.
+  // A reply may repeat its method. Go's client ignores that, so it is not taken for a request.
   if (typeof method === "string" && !(from === "server" && hasOutcome)) {
     const id = isNotification({ method, id: message.id }) ? undefined : idOf(message);
     observer.request(from, { id, method, ...argumentIn(message.params) });

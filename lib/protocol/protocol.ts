@@ -207,15 +207,15 @@ export interface Listing {
   reflect?(call: (method: string, args: unknown) => Promise<unknown>): Promise<ListedMethod[] | undefined>;
 }
 
-/** How `detect` knows the protocol. With neither part, a refused call to no method shows it. */
+/** How `detect` recognises the protocol. By default, it calls a method that cannot exist and reads the refusal. */
 export interface Detection {
-  /** The name of the protocol that answers on this link, which may be one of its close kin. */
+  /** The name of the protocol that answers on this link, which may be a related one. */
   recognise?(link: Link, options: CodecOptions): Promise<string | undefined>;
   /** A header in the answer to `GET /` that must be seen before this protocol is tried on TCP. */
   readonly fingerprint?: string;
-  /** First bytes, in Latin-1, by which a server gives itself away whatever it was asked. It is asked no more. */
+  /** First bytes, in Latin-1, that identify a server whatever it was sent. Detection stops on seeing them. */
   readonly openings?: readonly string[];
-  /** The CONNECT of a kin that `recognise` knows, where this protocol has none of its own. */
+  /** For a protocol with no CONNECT of its own: that of a related protocol which `recognise` also knows. */
   readonly kinTunnel?: HttpStyle;
 }
 

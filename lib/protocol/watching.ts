@@ -6,7 +6,7 @@ import type { CodecOptions, Metadata } from "./protocol.ts";
 
 export type Side = "client" | "server";
 
-/** A message's payload, as an onlooker reads it. */
+/** A message's payload, as a proxy reads it. */
 export interface SeenValue {
   value?: unknown;
   /** Where the wire carries types. */
@@ -21,7 +21,7 @@ export interface SeenValue {
 }
 
 export interface SeenRequest extends SeenValue {
-  /** What its reply will be known by. Undefined if none is due. */
+  /** The id that its reply will have. Undefined if no reply is due. */
   id: unknown;
   method: string;
   /** The payload encoding, on protocols that have several. */

@@ -15,7 +15,7 @@ export class Wire {
   onCongested: (() => void) | undefined;
   /** The size of the largest message that has been given to `send`. */
   largestSent = 0;
-  /** The bytes that a codec with flow control of its own has yet to write here. It keeps this count. */
+  /** The bytes that a codec with its own flow control is holding back. The codec updates this count. */
   held = 0;
   #flushed = 0;
   #scheduled = false;
@@ -60,7 +60,7 @@ export class Wire {
     return this.link.writeCopy(bytes, length);
   }
 
-  /** Goes to the back of the microtask queue for as long as others in it keep writing. */
+  /** Puts the flush off for as long as other microtasks keep writing. */
   readonly #flushWhenQuiet = () => {
     if (this.out.length > this.#lengthSeen) {
       this.#lengthSeen = this.out.length;

@@ -15,7 +15,7 @@ import type { RecordedCall } from "./reader.ts";
 
 type DryRunner = Pick<Caller, "dryRun">;
 
-/** Remarks on how a value was written are of no use here, since Go wrote it. */
+/** Notes on how a value was written are turned off, since a Go client wrote it. */
 const WITHOUT_NOTES = { isQuestion: true } as CallOptions;
 
 /** gob sends a struct even when it is empty, and a server that lacks it loses nothing. */

@@ -2,7 +2,7 @@ import type { Field, GoType, InterfaceType } from "../value/type/types.ts";
 import type { RecordedCall } from "./reader.ts";
 import type { RecordedType } from "./wire-types.ts";
 
-/** One type with the fields of all, and with all that their interfaces held. Where they disagree, the later is right. */
+/** Merges the types' fields, and what their interfaces held. Where they disagree, the later type wins. */
 function unite(recorded: RecordedType[]): GoType | undefined {
   if (recorded.length < 2) return recorded[0]?.type;
   const holder: InterfaceType = {
@@ -47,7 +47,7 @@ function unite(recorded: RecordedType[]): GoType | undefined {
 /** What the calls of one method show of its types. A client may send only some of a struct's fields each time. */
 export class MethodTypes {
   readonly #accepted = new Set<RecordedType>();
-  /** Of the calls that failed, perhaps for the very type of their argument. */
+  /** The argument types of calls that failed, perhaps because of that type. */
   readonly #doubtful = new Set<RecordedType>();
   readonly #replies = new Set<RecordedType>();
   #united: { args: GoType | undefined; reply: GoType | undefined } | undefined;

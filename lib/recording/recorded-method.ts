@@ -41,7 +41,7 @@ export class RecordedMethod {
   readonly #byArgument = new Map<string, Turns>();
   /** Every place that is redacted in any argument. */
   readonly #redacted = new Places();
-  /** By what is left without those places, so that a call is held against a few and not against all. */
+  /** The calls by their argument without the redacted places, so that a lookup compares only a few. */
   #alike: Map<string, Turns[]> | undefined;
 
   constructor(first: RecordedCall, declared: PartType, ignored: PathSet) {
@@ -58,7 +58,7 @@ export class RecordedMethod {
     if (call.error === undefined) this.sample = call;
     this.types.add(call);
     const wire = call.argsType?.type;
-    // A path to a field that was zero is no mistake.
+    // The zero fields are filled in first, so that an --ignore path to one of them counts as matched.
     if (this.#ignored.unmatched.length > 0) this.#ignored.find(this.#typed(argsOf(call), wire), "args");
     const args = this.#matchable(call.args, wire);
     const hidden = call.isRedacted ? hiddenParts(args) : [];
@@ -70,7 +70,7 @@ export class RecordedMethod {
     return this;
   }
 
-  /** The next recorded call with this argument. The last one stands, since a client may poll more often than it did. */
+  /** The next recorded call with this argument. The last one repeats, since a client may poll more often. */
   take(given: unknown): RecordedCall | undefined {
     const args = this.#matchable(given, this.types.args);
     const matches = (each: Turns) => {

@@ -36,7 +36,7 @@ export class ReplaySecrets {
     return masked ? amend(error, { data: masked.data }, masked.message) : error;
   }
 
-  /** The whole reply gives the verdict, and the redacted one the words. */
+  /** The whole reply decides whether it differs. The differences are described from the redacted reply. */
   hideInDifferences(
     call: RecordedCall,
     reply: unknown,

@@ -8,7 +8,7 @@ const MAX_REMEMBERED = 10_000;
 export class TypeLines {
   readonly #write: (line: string) => void;
   readonly #byText = new Map<string, number>();
-  /** By a connection's own type, and the names in its interfaces. This spares most calls the writing. */
+  /** Keyed by a connection's type and the names in its interfaces, so that most calls need not serialise it. */
   #byIdentity = new WeakMap<GoType, Map<string, number>>();
   #remembered = 0;
   #lastNumber = 0;

@@ -61,7 +61,7 @@ export class RecordingWriter {
       }),
     });
     const filled = ifFewOmitted(walk);
-    // The types in its interfaces are still needed.
+    // The value is too sparse to fill in, but must still be walked to find the types in its interfaces.
     if (!filled) walk((sent) => sent);
     const type = this.#types.numberOf(root, held);
     return filled && !sendsZero ? { value: filled.value, type } : { value, type, asSent: true };

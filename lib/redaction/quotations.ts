@@ -71,7 +71,7 @@ function* quotationsOfBytes(bytes: Buffer): Generator<string> {
   yield* [hex, hex.toUpperCase(), hex.replace(/..(?=.)/g, "$& ")];
   yield bytes.join(" ");
   yield Array.from(bytes, (byte) => `0x${byte.toString(16)}`).join(", ");
-  // Among other bytes, they may start at any of three places in a group.
+  // Inside a longer value, the bytes may start at any of the three places in a base64 group.
   for (const start of [0, 1, 2]) yield* [bytes.toString("base64", start), bytes.toString("base64url", start)];
   const text = bytes.toString();
   yield* quotationsOfText(text);
@@ -101,7 +101,7 @@ export function isNumber(value: unknown): value is number | bigint | Decimal {
   return typeof value === "number" || typeof value === "bigint" || value instanceof Decimal;
 }
 
-/** Of one plain value, or of a list of numbers. Any other container has none of its own. */
+/** The quotations of one plain value, or of a list of numbers. Other containers have none. */
 export function* quotationsOf(value: unknown): Generator<string> {
   if (isNumber(value)) yield* quotationsOfNumber(value);
   else if (value instanceof Time) yield* quotationsOfTime(value);

@@ -1,4 +1,4 @@
-// What a secret may be to the server. An error shows a time or an address as text, and not as the bytes that were sent.
+// What a server may decode a secret into. An error shows a time or an address as text, not as the bytes sent.
 import { bytesIn, timeFrom } from "../value/conform/wire-forms.ts";
 import { holdsNothing } from "../value/conform/zero.ts";
 import { asBuffer } from "../value/data/bytes.ts";
@@ -23,7 +23,7 @@ function attempt<T>(read: () => T): T | undefined {
   }
 }
 
-/** The type may not be known, so every well-known format is tried. A wrong reading is found in no error. */
+/** The type may be unknown, so every well-known format is tried. A wrong guess just matches nothing. */
 function* readingsOf(value: unknown): Generator<unknown> {
   if (isNumber(value) && Math.abs(Number(value)) > FEWEST_SECONDS) {
     const time = attempt(() => new Time(Math.floor(Number(value))));

@@ -36,7 +36,7 @@ function mapData(data: unknown, convert: (plain: unknown) => unknown): unknown {
   );
 }
 
-/** Error data without the secrets. A value that is one goes however short it is, and a number that holds one too. */
+/** Masks the secrets in an error's data. A value that equals a secret is masked however short it is. */
 function maskedData(given: unknown, secrets: Part[]): unknown {
   const data = comparable(given);
   if (stringifyJson(data).length > MAX_SEARCHED) return new Hidden();
@@ -100,7 +100,7 @@ export class Redactor {
     const value = this.#hide(seen, declared, section, secrets);
     if (value === seen.value && !seen.metadata) return seen;
     const metadata = seen.metadata && this.#metadata(seen.metadata, secrets);
-    // The bytes would hold what was hidden.
+    // The original bytes are dropped, since they still hold what was hidden.
     return { ...seen, value, metadata, source: value === seen.value ? seen.source : undefined };
   }
 
@@ -141,7 +141,7 @@ export class Redactor {
     }
     const data = this.#hide({ value: error.data }, undefined, "result", secrets);
     if (secrets.length === 0) return error;
-    // A token goes however short it is.
+    // A token is masked however short it is.
     let { message } = error;
     for (const { token } of requests) if (token) message = message.replaceAll(token, MASK);
     return {

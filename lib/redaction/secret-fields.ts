@@ -74,7 +74,7 @@ export class SecretFields {
       const json = embeddedJson(part.value);
       if (json === undefined) continue;
       const holder = isTaggedBytes(part.parent) ? part.parent : part;
-      // It stands in the holder's place, so that a path can lead into it.
+      // The JSON is nested under the holder's keys, so that a path can lead into it.
       const keys = keysTo(holder);
       const alone = keys.reduceRight(
         (inner, key) => (typeof key === "number" ? [inner] : { [key]: inner }),

@@ -9,7 +9,7 @@ export interface Caller {
   readonly connection: Connection | undefined;
   /** The `Authorization` header that opened the connection. */
   readonly token: string | undefined;
-  /** The calls whose signals are in use; undefined once the client has gone. */
+  /** The calls to abort if the client leaves. It is undefined once the client has left. */
   readonly watching: Set<CallContext> | undefined;
 }
 
@@ -78,7 +78,7 @@ export class CallContext implements Context {
     this.#controller?.abort(new DOMException("the connection has ended", "AbortError"));
   }
 
-  /** Lets go of the signal's timer and watch. Returns the reply's metadata, if any was set. */
+  /** Stops the deadline's timer and the watch for a hang-up. Returns the reply's metadata, if any was set. */
   finish(): Metadata | undefined {
     if (this.#controller) {
       clearTimeout(this.#timer);

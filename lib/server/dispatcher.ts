@@ -42,7 +42,7 @@ export function failureOf(thrown: unknown): Failure {
 /** Takes a request through hooks and authentication to its handler. It knows nothing of connections. */
 export class Dispatcher {
   readonly registry = new Registry();
-  /** Replaced, never changed, so that a call in progress keeps the ones that it began with. */
+  /** The list is replaced and never changed, so that a call in progress keeps the plugins that it began with. */
   plugins: readonly Plugin[] = [];
   readonly options: DispatchOptions;
   readonly #advised = new WeakSet<Entry>();
@@ -130,7 +130,7 @@ export class Dispatcher {
     }
   }
 
-  /** One method if the argument names it, else all. */
+  /** Describes the method that the argument names, or else all methods. */
   #describe({ method, args, unreadable }: CallDetails): string {
     if (this.options.describe === false) throw new Refusal(this.registry.notFound(method));
     if (unreadable !== undefined) throw new Refusal({ reason: "bad-argument", message: unreadable });

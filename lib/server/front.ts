@@ -16,7 +16,7 @@ import type { Site } from "./site.ts";
 const MAX_LINE_BREAKS = 16;
 
 /**
- * Takes a new connection up to its protocol. One port serves raw clients and HTTP alike: no protocol here
+ * Serves a new connection. One port takes both raw clients and HTTP, since no protocol here
  * starts with two capital letters, and every HTTP request does.
  */
 export async function serveFront(link: Link, session: Session, site: Site, httpOnly: boolean): Promise<void> {

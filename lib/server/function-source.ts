@@ -9,7 +9,7 @@ export interface FunctionSource {
 
 const TOKEN = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`|\/\*[\s\S]*?\*\/|\/\/.*|[\s\S]/g;
 
-/** Of a template, only what is filled in is code. */
+/** Empties a string literal. A template keeps its `${}` parts, since they are code. */
 function withoutText(token: string): string {
   if (/^`./s.test(token)) return `\`${token.match(/\$\{[^}]*\}/g)?.join("") ?? ""}\``;
   return /^["']./s.test(token) ? '""' : token;

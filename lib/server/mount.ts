@@ -31,7 +31,7 @@ async function readBody(request: IncomingMessage, maxSize: number): Promise<Buff
   return Buffer.concat(chunks);
 }
 
-/** Takes the requests that are the site's from a `node:http` server, and leaves it the rest. Returns the undoing. */
+/** Takes the RPC requests from a `node:http` server, and leaves it the rest. Returns a function that unmounts. */
 export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void {
   const taken = new WeakSet<Duplex>();
   const takeOver = (socket: Duplex, unread: Uint8Array, head: RequestHead) => {

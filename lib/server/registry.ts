@@ -25,9 +25,9 @@ export interface Entry extends Declaration {
   owner: string;
   handler: Handler;
   self: unknown;
-  /** Only of an undeclared function. */
+  /** Only an undeclared function has this. */
   arity: Arity | undefined;
-  /** Of the parameters that a caller fills. */
+  /** The names of the parameters that a caller fills. */
   names: (string | undefined)[];
   positional: boolean;
   calls: number;
@@ -147,7 +147,7 @@ export class Registry {
   /** What serves `method`: itself, or the catch-all with the longest prefix. */
   find(method: string): Entry | undefined {
     const entry = this.exact(method);
-    // No name is how a client asks whether anybody is there.
+    // Clients ping with the empty name, so no catch-all may run for it.
     if (entry || this.#fallbacks.size === 0 || method === "") return entry;
     const prefixes = [...this.#fallbacks.keys()].filter((prefix) => canonical(method).startsWith(prefix));
     return this.#fallbacks.get(prefixes.sort((a, b) => b.length - a.length)[0]);

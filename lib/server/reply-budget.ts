@@ -9,7 +9,7 @@ const UNKNOWN_REPLY = 1024 * 1024;
 const LARGEST_EXPECTED = BUDGET / 4;
 /** Most handlers end in the turn of the event loop that they began in. Their replies are seen before more begin. */
 const MAX_FRESH_CALLS = 16;
-/** A call that has kept others waiting for this long may be waiting for one of them. It makes room for one more like it. */
+/** A call that blocks others this long may be waiting for one of them, so room is made for one more of its size. */
 const LASTING_MS = 200;
 
 /** The size of the recent replies of each method. */

@@ -39,7 +39,7 @@ export class CoreServer implements AsyncDisposable {
   readonly #shutdownCallbacks: (() => unknown)[] = [];
   /** A yamux session closes after its last stream, and until then may hold replies that have not left. */
   readonly #carriersClosing: Promise<void>[] = [];
-  /** The work of `beforeStopping` that has begun. */
+  /** The `beforeStopping` callbacks that have been started. */
   readonly #departures: Promise<void>[] = [];
   #clock: ReturnType<typeof setInterval> | undefined;
   #stopped = false;
@@ -237,7 +237,7 @@ export class CoreServer implements AsyncDisposable {
     return session;
   }
 
-  /** Has `leave` called as soon as the server stops accepting, and waited for before it has closed. */
+  /** Calls `leave` as soon as the server stops accepting. Closing waits for it to finish. */
   protected beforeStopping(leave: () => Promise<void>): void {
     this.#keep({ close: () => this.#departures.push(leave()) });
   }

@@ -62,7 +62,7 @@ export class Session implements ServerHost, Caller {
   #budget: ReplyBudget | undefined;
   #inFlight = 0;
   #holds = 0;
-  /** Read, but not started. It stays short, since reading stops while calls wait in it. */
+  /** The calls that have been read but not started. It stays short, since reading stops while calls wait. */
   #backlog: IncomingCall[] = [];
   #advancing = false;
   #paused = false;
@@ -129,7 +129,7 @@ export class Session implements ServerHost, Caller {
     });
   }
 
-  /** Answers on a wire that somebody else reads. */
+  /** Sends replies on `wire` without reading it, as on a client's own connection. */
   join(wire: Wire, codec: ServerCodec): void {
     this.#wire = wire;
     this.#codec = codec;
@@ -175,7 +175,7 @@ export class Session implements ServerHost, Caller {
     } finally {
       this.#holds--;
       this.#congestedSince = 0;
-      // After the caller has had its turn to hold the connection again.
+      // This is put off so that the caller can hold the connection again first.
       setImmediate(() => this.advance());
     }
   }
@@ -301,7 +301,7 @@ export class Session implements ServerHost, Caller {
     this.#abandonTimer = setTimeout(() => this.#writeOff(), Math.min(limit, MAX_TIMER_MS)).unref();
   }
 
-  /** A handler cannot be stopped, but its socket and its place can be taken back. */
+  /** A handler cannot be stopped, but its socket can be closed and its share of `maxCalls` freed. */
   #writeOff(): void {
     const calls = this.#inFlight + this.#backlog.length;
     if (calls === 0) return;
@@ -316,7 +316,7 @@ export class Session implements ServerHost, Caller {
   }
 
   #throttle(): void {
-    // A multiplexed connection carries what its own calls wait for; its codec limits it instead.
+    // A multiplexed connection is never paused, since running calls may wait for its data. Its codec limits it.
     if (!this.#wire || this.protocol.calls.multiplexed) return;
     // To pause and resume for each burst of calls would cost more than the burst.
     const isBrief = !this.#paused && this.#budget?.isPacing && this.#backlog.length < this.maxCallsInFlight;
@@ -328,7 +328,7 @@ export class Session implements ServerHost, Caller {
   }
 
   #hangUp(): void {
-    // Leaving is what the sender of a one-way call is expected to do.
+    // One-way calls still run, since their sender is expected to leave.
     this.#backlog = this.#backlog.filter((call) => call.oneway);
     this.clientLeft();
     this.advance();

@@ -33,7 +33,7 @@ function refuseHandshake({ headers }: RequestHead): HttpResponse | undefined {
   return undefined;
 }
 
-/** What one listener answers over HTTP, whoever parses the requests. */
+/** Serves one protocol on one listener. It holds the codec's settings, and answers HTTP requests. */
 export class Site {
   readonly protocol: Protocol;
   readonly codecOptions: CodecOptions;

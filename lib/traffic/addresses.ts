@@ -31,7 +31,7 @@ function isSamePlace(a: Address, b: Address): boolean {
   return a.port === b.port && (a.host === b.host || isLocal);
 }
 
-/** Where a proxy listens. Only the place and TLS are its own: clients speak to it as they would to the target. */
+/** Reads a proxy's listening address. It gives only the place and TLS; the rest is taken from the target. */
 export function parseFront(text: string, target: Address): Address {
   const address = parseListenAddress(text);
   if (address.protocol !== DEFAULT_PROTOCOL && address.protocol !== target.protocol) {

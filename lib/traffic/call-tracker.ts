@@ -30,7 +30,7 @@ export class CallTracker implements Observer {
   };
   #pendingCount = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
-  /** The calls that began before this have been mentioned, if they still wait. */
+  /** Waiting calls that began before this time have been reported as waiting. */
   #mentionedUpTo = 0;
   /** Whether any whole message has passed. */
   hasUnderstood = false;

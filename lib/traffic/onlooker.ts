@@ -14,7 +14,7 @@ export interface Scene {
   options: CodecOptions;
   /** For a conversation with ids of its own: the connection, one of its streams, or one HTTP request. */
   newTracker(): CallTracker;
-  /** Says that some of the connection cannot be read. Each time leaves a gap in what is seen. */
+  /** Reports that part of the connection cannot be read, so that calls may be missing. */
   cannotDecode(error: unknown): void;
 }
 
@@ -39,7 +39,7 @@ export function watchStream(scene: Scene): Onlooker {
   };
 }
 
-/** An onlooker that never throws: at the first fault it says so, and ignores the rest. */
+/** Wraps a watcher so that it never throws. It reports the first fault, and ignores the bytes after it. */
 export function guarded(onlooker: Onlooker, scene: Scene): Onlooker {
   let reading: Onlooker | undefined = onlooker;
   let finishing: void | Promise<void>;

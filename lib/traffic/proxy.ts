@@ -36,7 +36,7 @@ export interface ProxyOptions extends Route {
   backpressure?(): Promise<void> | undefined;
 }
 
-/** Our own client asks these before it calls. They run no method, and a refusal is the answer that it wants. */
+/** Our own client's probes and listing requests run no method, so they are not shown as calls. */
 function isQuestion({ request, reply }: WatchedCall): boolean {
   if (request.method === DESCRIBE_METHOD) return true;
   return (request.isProbe === true || request.method === "") && (!reply || reply.error !== undefined);
@@ -50,7 +50,7 @@ export class WatchingProxy {
   readonly watching: Watching;
   readonly #target: Address;
   readonly #options: ProxyOptions;
-  /** How to end each connection that is open, and its end. */
+  /** For each open connection, a function that ends it and a promise that it has ended. */
   readonly #open = new Map<() => void, Promise<void>>();
   /** Stands in for the server when the target is a registry. */
   #switchboard: Switchboard | undefined;

@@ -21,7 +21,7 @@ export function watchWebSocket(
     });
     const messages: Uint8Array[] = [];
     receiver.on("message", (data: Uint8Array) => messages.push(data));
-    // It is read from `errored`, which is set at once.
+    // An error is read from `errored` instead, which is set at once.
     receiver.on("error", () => {});
     return (chunk) => {
       // The receiver unmasks in place, and the chunk may not have been forwarded yet.

@@ -6,7 +6,7 @@ import type { HeaderKeys } from "./header.ts";
 import { Results } from "./results.ts";
 import { frameOf, type ValueStream } from "./value-stream.ts";
 
-/** As Go's routers spell a selector. */
+/** Spells a selector as Go's routers do, as in `/service/method`. */
 export function normalise(selector: string): string {
   return selector.replaceAll(".", "/").replace(/^\/?/, "/");
 }
@@ -82,7 +82,7 @@ export class ChannelCall implements IncomingCall {
       });
     let next = pull();
     try {
-      // One that fails before it waits for anything can still be an ordinary error.
+      // A generator that throws at once is answered with an ordinary error, rather than a broken stream.
       await Promise.race([next, new Promise((resolve) => setImmediate(resolve))]);
     } catch (error) {
       if (!this.#begun) return this.#answer(messageOf(error).toWellFormed(), false, [null]);
@@ -104,7 +104,7 @@ export class ChannelCall implements IncomingCall {
       // Waits for sends that the handler did not wait for.
       if (this.#begun) await this.stream.channel.end();
     } catch (error) {
-      // A caller that has left is no fault.
+      // It is not an error if the caller has left.
       if (this.stream.channel.closed) return;
       await this.stream.abort(toRpcError(error, "remote"));
       throw error;

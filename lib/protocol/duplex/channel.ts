@@ -24,16 +24,16 @@ export interface Carrier {
 export class Channel {
   /** The peer has closed the channel, or the connection has ended. */
   closed = false;
-  /** Why the connection ended under it. */
+  /** Why the connection ended while the channel was open. */
   lost: RpcError | undefined;
-  /** Go's libraries announce other sizes than we do. */
+  /** The peer announced our window and packet size. Go's libraries use others. */
   readonly peerIsOurs: boolean;
   readonly #carrier: Carrier;
   readonly #peerId: number;
   readonly #maxPacket: number;
   #peerWindow: number;
   #window = WINDOW;
-  /** Read, but not yet given back as window. */
+  /** The bytes that have been read, but not yet added back to the peer's window. */
   #credit = 0;
   #inbox: Uint8Array[] = [];
   #peerEnded = false;
@@ -113,7 +113,7 @@ export class Channel {
     if (type === MESSAGE.data) {
       this.#window -= amount;
       if (this.#window < 0) throw protocolError("the peer sent more than the channel's window allows");
-      // A copy: a small piece must not keep alive the whole chunk that it came in.
+      // The data is copied, so that a small piece does not keep alive the whole chunk that it came in.
       if (amount > 0 && !this.#sentClose) this.#inbox.push(new Uint8Array(data));
     } else if (type === MESSAGE.adjust) {
       this.#peerWindow += amount;

@@ -17,7 +17,7 @@ import { type Callback, POINTER_KEY, Pointers, withCallables } from "./pointers.
 import { ValueStream, type Values } from "./value-stream.ts";
 
 const DEFAULT_MAX_CALLS = 1024;
-/** How many largest messages may be partly received on one connection. */
+/** The partly received messages of one connection may take this many times the limit on a message. */
 const MAX_PARTIAL_MESSAGES = 4;
 
 /** One end of a qtalk or duplex connection. Both ends are equal: each can call and be called. */
@@ -125,7 +125,7 @@ export class Peer implements ServerCodec {
   async #readCall(stream: ValueStream): Promise<ChannelCall | undefined> {
     const frame = await stream.readFrame(MAX_HEADER_SIZE);
     if (!frame) return undefined;
-    // Go goes silent on the wrong codec. A header shows which it is in, so we answer, and call back, in that one.
+    // Go ignores a message in the wrong codec. So replies and later calls use the codec of the peer's header.
     this.#values = stream.values = this.#valuesIn(codecOfHeader(frame));
     const header = stream.values.decode(frame);
     if (!isRecord(header)) return undefined;

@@ -14,7 +14,7 @@ const SCHEMES = [
   ["duplex", CBOR_PAYLOAD],
 ] as const;
 
-/** Asks in both codecs, since Go answers only its own. Both qtalk and duplex take our calls, so the codec picks the scheme. */
+/** Asks in both codecs, since Go answers only in its own. The codec that is answered picks the scheme. */
 export function recognise(link: Link): Promise<string | undefined> {
   const wire = new Wire(link);
   const mux = new Mux(wire, 0, () => {});
@@ -38,7 +38,7 @@ export function recognise(link: Link): Promise<string | undefined> {
       if (!chunk) throw new Error("closed without an answer");
       answer.push(...chunk);
     }
-    // Our own server takes both codecs; the scheme that matches its keys is let through first.
+    // Our own server answers in both codecs, so the scheme that does not match its header's keys is delayed.
     const longKeys = String.fromCharCode(...answer).includes("Error");
     if (longKeys !== (scheme === "qtalk")) await new Promise((resolve) => setTimeout(resolve, 100));
     return scheme;

@@ -18,7 +18,7 @@ import { codecOfHeader, errorIn, opensStream, selectorIn } from "./header.ts";
 /** One direction of a channel: a header, then values. */
 class Direction {
   readonly frames: Uint8Array[] = [];
-  /** What follows is a stream, and nothing on the wire says whether of values or of raw bytes. */
+  /** Reading has stopped. What follows is a stream, and the wire does not say whether of values or raw bytes. */
   isDone = false;
   readonly #queue = new ByteQueue();
   #size = 0;
@@ -40,7 +40,7 @@ class Direction {
   }
 }
 
-/** The call on one channel, as an onlooker reads it. */
+/** Reads the call on one channel for a proxy. */
 export class WatchedCall {
   readonly #caller: Side;
   readonly #observer: Observer;

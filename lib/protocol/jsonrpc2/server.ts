@@ -20,7 +20,7 @@ const CODES: Record<Failure["reason"], number> = {
   refused: -32001,
 };
 
-/** Gets the response, or nothing if none is due. */
+/** Is called with the response, or with undefined if none is due. */
 export type Respond = (response: Uint8Array | undefined) => void;
 
 function errorResponse(code: number, message: string, options: CodecOptions): Uint8Array {

@@ -13,7 +13,7 @@ import type { CodecOptions } from "../protocol.ts";
 const MARKED_END = "]\t}";
 const PLAIN_END = "]}\n";
 
-/** Null is no scalar here: servers read it as no params. */
+/** Null does not count as a scalar, since servers read it as no params. */
 export function isScalarParams(args: unknown): boolean {
   if (args === undefined || args === null || Array.isArray(args)) return false;
   if (isRecord(args) && !Object.keys(args)[0]?.startsWith("$")) return false;

@@ -24,7 +24,7 @@ export function frame(line: Uint8Array, contentType: string | undefined): Uint8A
 
 /** Calls `handle` with the body of each message, however the chunks are cut. */
 export class FrameReader {
-  /** The last that the peer has stated. */
+  /** The last `Content-Type` that the peer sent. */
   contentType: string | undefined;
   readonly #queue = new ByteQueue();
   readonly #maxSize: number;
@@ -98,7 +98,7 @@ export class FrameReader {
   }
 }
 
-/** For a reader to which a body that is not JSON is fatal. */
+/** Decodes each body as JSON, and throws on one that is not. */
 export function messageReader(options: CodecOptions, handle: (message: unknown) => void): FrameReader {
   return new FrameReader(options, (body) => handle(JSON_PAYLOAD.decode(body, options)));
 }

@@ -13,7 +13,7 @@ import {
   RESPONSE,
 } from "./messages.ts";
 
-/** No call has this id, since those count from 1. */
+/** The id of the request that finds out whether the server is net/rpc. Calls count from 1. */
 const QUESTION_ID = 0;
 /** Servers cut an id down to 32 bits. */
 const LAST_ID = 2 ** 32 - 1;
@@ -23,7 +23,7 @@ interface Outgoing {
   seq: number;
   oneway: boolean;
   bytes: Uint8Array;
-  /** Why it may not be sent to Go's net/rpc. */
+  /** The error to fail with if the server is Go's net/rpc. */
   unfit: RpcError | undefined;
 }
 
@@ -48,9 +48,9 @@ export class SpecClient implements ClientCodec {
   readonly #events: ClientEvents;
   readonly #options: CodecOptions;
   readonly #reader: MessageReader;
-  /** The server is asked for the empty name, to learn this, before the first call for which it matters. */
+  /** This is learnt by calling the empty method name, before the first call for which it matters. */
   #isNetRpc: boolean | undefined;
-  /** What waits, in order, for the answer to that question. */
+  /** The requests that wait, in order, until that is known. */
   #held: Outgoing[] | undefined;
 
   constructor(wire: Wire, events: ClientEvents, options: CodecOptions) {

@@ -14,9 +14,9 @@ const REQUEST_FIELDS = [
   { name: "Seq", type: UINT },
 ];
 
-// Go ignores the names of types, so these tell our two ends that the other is ours.
+// Go ignores the names of types, so our client and our server use these names to recognise each other.
 
-/** Its name's length is a line feed on the wire, which makes an HTTP server answer at once instead of waiting. */
+/** The name has 10 bytes, so its length is sent as a line feed. An HTTP server then answers instead of waiting. */
 export const REQUEST_HEADER: GoType = { kind: "struct", name: "AnyRequest", fields: REQUEST_FIELDS };
 export const RESPONSE_HEADER: GoType = {
   kind: "struct",

@@ -21,10 +21,10 @@ const READING = {
 
 const CURRENT_FORMAT: BodyFormat = { ...READING, encode: (value) => encodeMsgpack(value, "current") };
 
-/** A map whose key starts no value. That byte alone would pass, in Go, for the start of a long map. */
+/** A map with an invalid key. Go would take the invalid byte alone for the start of a long map. */
 const UNDECODABLE_BYTES = Uint8Array.of(FIXMAP + 1, NEVER_USED, NEVER_USED);
 
-/** For one connection: the legacy format, and whatever newer forms the peer has itself written. */
+/** One connection's format. It writes the legacy forms, and the newer ones once the peer has used them. */
 function formatInKind({ maxDepth }: CodecOptions): BodyFormat {
   const stream = new MsgpackStream(maxDepth);
   return {

@@ -9,7 +9,7 @@ export const MSGPACK_OUTLINE: Outline = { ...NET_RPC, name: "msgpack" };
 export const MSGPACK_EXT_OUTLINE: Outline = { ...NET_RPC, name: "msgpackext" };
 export const CBOR_OUTLINE: Outline = { ...NET_RPC, name: "cbor" };
 
-// Nomad's byte for RPC is Consul's for Raft, so the scheme must say which it is.
+// The byte that selects RPC in Nomad selects Raft in Consul, so the scheme must say which server it is.
 export const CONSUL_OUTLINE: Outline = {
   ...SHARED_PORT,
   name: "consul",

@@ -66,7 +66,7 @@ export class RpcxClient implements ClientCodec {
     this.#reader.push(chunk);
     for (let frame = this.#reader.next(); frame; frame = this.#reader.next()) {
       if (frame.flags & FLAG.heartbeat) continue;
-      // By its flags first: a push's number may equal a pending call's.
+      // The flags decide what a frame is, since a push's number may equal that of a pending call.
       if (frame.flags & FLAG.response) this.#settle(frame);
       else if (frame.fault) throw frame.fault;
       else {

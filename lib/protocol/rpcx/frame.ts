@@ -32,7 +32,7 @@ export interface Frame {
   fault?: RpcError;
 }
 
-/** What a frame holds where it has nothing to say. */
+/** A frame with every part empty, to build others from. */
 export const EMPTY_FRAME: Frame = {
   flags: 0,
   serializer: 0,

@@ -10,7 +10,7 @@ import { RpcxServer } from "./server.ts";
 export const RPCX: Protocol = {
   ...RPCX_OUTLINE,
   listing: { reflect },
-  // Its first byte is also one of Consul's selectors.
+  // rpcx's first byte also selects one of Consul's protocols, so it is sent only to a server with this header.
   detection: { fingerprint: "x-rpcx-errormessage" },
   http: { path: "/_rpcx_", connected: "Connected to rpcx", anyPath: true, respond: respondAsGateway },
   decoding: DECODING,

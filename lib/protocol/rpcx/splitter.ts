@@ -93,7 +93,7 @@ export class Splitter {
   /** Answers a request that reached no server, as rpcx answers one for a service that it lacks. */
   #refuse(request: Frame, reason: unknown): void {
     const text = `rpcx: can't find service ${request.path}: ${messageOf(reason)}`;
-    // With no service, it asks whether a server is there, and any answer would say yes.
+    // A request with no service is a ping. Any answer would pass for a live server, so the client is dropped.
     if (request.path === "") throw reason;
     if (!expectsReply(request)) return void this.#options.onNote?.(`a one-way call was not run: ${text}`);
     const out = new ByteWriter();

@@ -46,7 +46,7 @@ const ROWS: Row[] = [
 
 const PROTOCOLS = new Map(ROWS.map((row) => [row[0].name, row]));
 
-/** What `detect` tries, in order. Each of these also recognises its close kin. */
+/** What `detect` tries, in order. Each also recognises related protocols, as jsonrpc2 does jsonrpc. */
 export const DETECTABLE = ["jsonrpc2", "lsp", "gob", "msgpack", "cbor", "msgpackspec", "duplex", "rpcx"];
 
 function rowOf(name: string): Row {
@@ -96,7 +96,7 @@ export function parseAddress(text: string): Address {
   return { ...address, port };
 }
 
-/** As `parseAddress`. A password that a listener ignored would pass for protection. */
+/** As `parseAddress`, but refuses credentials: a listener would ignore them, and only seem to be protected. */
 export function parseListenAddress(text: string): Address {
   const address = parseAddress(text);
   if (address.userinfo !== undefined || address.query !== undefined)

@@ -41,7 +41,7 @@ async function namesOnServer(server: ServerToAsk, names: string[]): Promise<stri
   return found;
 }
 
-/** False if a gob server shows that the service of this name is another. Other servers show nothing. */
+/** False if probes show that the server has another service under this name. Only gob can be probed. */
 async function mayBe(server: ServerToAsk, name: string, { methods }: Service): Promise<boolean> {
   for (const [method, { args }] of [...methods].slice(0, MAX_PROBED_METHODS)) {
     try {

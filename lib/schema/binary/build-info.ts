@@ -17,7 +17,7 @@ const SUPPORTED = `Go 1.${OLDEST} to 1.${NEWEST} can be read; give the program's
 export interface BuildInfo {
   /** Such as `go1.26.8`. */
   version: string;
-  /** The 26 of that. */
+  /** The minor version, such as 26. */
   release: number;
   /** The paths of the modules that it was built from. */
   modules: string[];

@@ -17,7 +17,7 @@ export interface ChoiceOptions {
   onNote?: (message: string) => void;
 }
 
-/** For an executable that nobody named: it may be a server of another kind, so its looks do not count. */
+/** For an executable that the user did not name. It may be no RPC server, so only registered services count. */
 export interface Strictness {
   needsProof?: boolean;
 }
@@ -27,7 +27,7 @@ const usesLibrary = (registrations: Registration[]) =>
 
 const listOf = (names: string[]) => [...new Set(names)].join(", ");
 
-/** Undefined if there is no need to ask, or no answer. Whoever uses the server next will hear why it gave none. */
+/** Undefined if there is no need to ask, or no answer. The next call to the server will report the failure. */
 async function confirm(
   services: Service[],
   registrations: Registration[],
@@ -38,7 +38,7 @@ async function confirm(
     registered.some((other) => other.name === name && other.typeName !== typeName),
   );
   const isInDoubt = hasRivals || services.some(({ evidence }) => evidence === "likely");
-  // A dispatcher of the program's own would answer in other words.
+  // A program with its own dispatcher is not asked, since its errors are not worded as net/rpc's are.
   if (!server || !usesLibrary(registrations) || !(confirmAll || isInDoubt)) return undefined;
   try {
     const confirmation = await askServer(server, services, serviceNames);

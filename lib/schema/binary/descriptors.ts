@@ -110,7 +110,7 @@ export class TypeTable {
       if (this.bytes[position + HEADER.flags] & TYPE_FLAGS.hasMethodTable) yield this.at(position);
   }
 
-  /** No list of the types lasts from release to release, so they are found by their look. */
+  /** Go's own list of types changes between releases, so the table is scanned for pointer types. */
   *#pointerPositions(): Generator<number> {
     for (let position = 0; position < this.bytes.length; position += WORD)
       if (this.bytes[position] === WORD && this.#isPointer(position)) yield position;
@@ -162,7 +162,7 @@ export class Descriptor {
     return this.isNamed ? this.text.replace(/^[^.[]*\./, "") : "";
   }
 
-  /** It stands for many types in the code that the instances of a generic function share, and no value has it. */
+  /** A shape type is what the instances of a generic function share. No value has it. */
   get isShape(): boolean {
     return this.text.includes("go.shape.");
   }
@@ -224,7 +224,7 @@ export class Descriptor {
     return { inputs: all.slice(0, inputCount), outputs: all.slice(inputCount) };
   }
 
-  /** The exported ones, promoted ones included. */
+  /** The exported methods, including promoted ones. */
   get methods(): MethodDescriptor[] {
     const table = this.#table;
     const start = this.#methodTable;

@@ -30,7 +30,7 @@ const ANY_V4 = "0.0.0.0";
 const ANY_V6 = "::";
 const LOOPBACK = ["127.0.0.1", "::1"];
 
-/** A process may end, or be another user's, at any step. */
+/** Any read of /proc may fail, since a process may end or belong to another user. */
 function attempt<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -135,7 +135,7 @@ export function findListeners({ network, host, port, location }: Address): Liste
   if (sockets.size === 0) return "no socket";
   const holders = holdersOf(sockets);
   const seen = new Set(holders.flatMap((holder) => holder.sockets));
-  // Each TCP socket gets its share of the connections, whoever holds it.
+  // Sockets that share a TCP port each get some of the connections, so all their holders must be visible.
   const isAnyHidden = network === "tcp" && seen.size < sockets.size;
   return holders.length === 0 || isAnyHidden ? "not ours" : holders;
 }

@@ -121,7 +121,7 @@ export function findRegistrations(program: Program): Registration[] {
     const registrar = REGISTRARS.find(({ symbol }) => symbol.test(name));
     if (registrar) byAddress.set(address, registrar);
   }
-  // A call that only passes its own arguments on says nothing.
+  // A call inside another registering function, or inside a generated wrapper, only passes its arguments on.
   const isTelling = ({ caller }: Call) => !byAddress.has(caller.address) && !caller.isGenerated;
   return findCalls(image, code, functions, new Set(byAddress.keys()))
     .filter(isTelling)

@@ -77,7 +77,7 @@ function registeredFunction({ type, name, method }: Registration): Service | [] 
   return { name, typeName: name, evidence: "registered", otherNames: [], isNameless: false, methods };
 }
 
-/** An argument and a reply are data. A method that takes a handle to something only looks like a service's. */
+/** A real argument and reply carry data. A method that takes a handle only looks like an RPC method. */
 function carriesData({ args, reply }: Signature): boolean {
   return [args, reply ?? args].every((type) => {
     const base = behindPointers(type) as Descriptor;
@@ -118,7 +118,7 @@ function lookalikes(program: Program, registrations: Registration[]): Service[] 
   return open.length > 0 ? withOnlyName(services, open) : withDelveOnly(services);
 }
 
-/** If one name is left and one type is there to take it, they belong together. */
+/** If exactly one registered name has no known type, and exactly one type is likely, that type gets the name. */
 function withOnlyName(services: Service[], open: Registration[]): Service[] {
   const [name, ...otherNames] = new Set(open.map((each) => each.name));
   const [only, ...rivals] = services.filter(({ evidence }) => evidence === "likely");

@@ -13,7 +13,7 @@ export type SavedReference = string | SavedType;
 
 type KeysOfEach<Union> = Union extends unknown ? Extract<keyof Union, string> : never;
 
-/** What any kind of type may have. Writer and reader cover each, so the model cannot outgrow the format unseen. */
+/** Every property of a Go type. The writer and the reader must list each, so a new one cannot be forgotten. */
 export type TypeProperty = KeysOfEach<GoType>;
 
 export type SavedType = { id?: string } & { [Property in TypeProperty]?: unknown };

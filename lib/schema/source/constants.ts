@@ -89,7 +89,7 @@ export class Constants {
 
   valueOf(spec: ConstantSpec, file: GoFile, depth = 0): Constant | undefined {
     if (!this.#values.has(spec)) {
-      // Stands in while it is worked out, for source in which a constant refers to itself.
+      // The placeholder ends the recursion if a constant refers to itself.
       this.#values.set(spec, undefined);
       this.#values.set(spec, this.evaluate(spec.expression, file, spec.iota, depth + 1));
     }

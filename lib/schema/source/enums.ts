@@ -15,7 +15,7 @@ interface Member {
 
 interface Index {
   byType: Map<string, Member[]>;
-  /** How many of the package's declarations it covers. A dependency's grow as its files are parsed. */
+  /** How many of the package's declarations are indexed. A dependency gains more as its files are parsed. */
   covered: number;
 }
 
@@ -48,7 +48,7 @@ export class Enums {
     while (index.covered < declarations.length) {
       const { node, file } = declarations[index.covered++];
       for (const spec of this.#constants.specsOf(node).values()) {
-        // A name may also stand in a file for another system, and `_` is no name.
+        // A file for another system may declare the same name, and `_` declares nothing.
         const isInForce = spec.name !== "_" && owner.declaration(spec.name)?.node.id === spec.node.id;
         const ownType = isInForce && this.#typeNameOf(spec, owner, 0);
         if (ownType) append(index.byType, ownType, { spec, file });
@@ -59,7 +59,7 @@ export class Enums {
 
   #typeNameOf(spec: ConstantSpec, owner: GoPackage, depth: number): string | undefined {
     if (!this.#typeNames.has(spec)) {
-      // Stands in while it is worked out, for source in which a constant refers to itself.
+      // The placeholder ends the recursion if a constant refers to itself.
       this.#typeNames.set(spec, undefined);
       this.#typeNames.set(spec, this.#typeNameIn(spec.type ?? spec.expression, owner, depth));
     }

@@ -29,7 +29,7 @@ export class GoPackage {
   readonly name: string;
   readonly importPath: string;
   readonly build: Build;
-  /** Those that have been parsed. */
+  /** The files that have been parsed so far. */
   readonly files: GoFile[] = [];
   readonly #parse: (text: string) => Node;
   readonly #declarations = new Map<string, Located>();

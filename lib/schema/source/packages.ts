@@ -29,7 +29,7 @@ export class Packages {
   readonly #own: GoPackage[] = [];
   readonly #trees: Tree[] = [];
 
-  /** `named` files count even if a build would skip them, and win when two files declare one name. */
+  /** The `named` files are read even if a build would skip them, and win when two files declare one name. */
   constructor(parser: Parser, named: string[], environment: GoEnvironment) {
     this.#parser = parser;
     this.#named = new Set(named);

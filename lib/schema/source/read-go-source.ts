@@ -15,7 +15,7 @@ export interface SourceOptions {
  * @example await dial(":1234", { schema: await readGoSource(["./server"]) })
  */
 export function readGoSource(paths: string[]): Promise<MethodInfo[]>;
-// Apart, so that the function can be given to `map`, which passes an index.
+// The overloads are separate so that the function can be given to `map`, which passes an index.
 export function readGoSource(paths: string[], options?: SourceOptions): Promise<MethodInfo[]>;
 export async function readGoSource(paths: string[], options: SourceOptions = {}): Promise<MethodInfo[]> {
   try {

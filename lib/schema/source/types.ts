@@ -100,11 +100,11 @@ export class TypeReader {
     );
     const bindings = new Map(parameters.map(({ text }, index) => [text, typeArguments[index] ?? this.#any]));
     const body = this.read(field(node, "type") ?? node, file, bindings);
-    // Only in source that does not compile; such a type would never end.
+    // A pointer to itself would send every walk of the type into an endless loop.
     if (body.kind === "pointer" && withoutPointers(body) === type) return type;
     if (node.type === "type_alias") {
       instances.set(key, body);
-      // For whatever has come to refer to it while its body was read.
+      // Types that referred to the alias while its body was read hold the placeholder, so it is filled in too.
       Object.assign(type, body, { name: body.name });
       return body;
     }
