@@ -1,13 +1,13 @@
 import { inputError, messageOf } from "../base/error.ts";
 import { MAX_TIMER_MS } from "../base/limits.ts";
 import { splitName } from "../protocol/method-name.ts";
-import type { Plugin } from "../server/plugin.ts";
 import type { CoreServer } from "../server/server.ts";
+import type { ServerPlugin } from "../server/server-plugin.ts";
 import { Attempt, withinTimeout } from "../transport/open-socket.ts";
 import { parseRegistryAddress } from "./address.ts";
 import { advertisedAddresses } from "./advertised.ts";
-import { keyOf, signpostsFor } from "./layout.ts";
-import { Registry, type RegistryOptions } from "./registry.ts";
+import { folderEntriesFor, keyOf } from "./layout.ts";
+import { RegistryClient, type RegistryOptions } from "./registry-client.ts";
 import { isForbidden } from "./store.ts";
 
 const DEFAULT_LEASE_MS = 10_000;
@@ -45,11 +45,11 @@ export class Announcement {
   /** Where clients are told to find the server, in rpcx's spelling. */
   readonly addresses: string[];
   readonly #server: CoreServer;
-  readonly #registry: Registry;
+  readonly #registry: RegistryClient;
   readonly #onNote: AnnounceOptions["onNote"];
   readonly #metadata: string;
   readonly #lease: number;
-  readonly #watcher: Plugin = { onRegister: () => this.#refresh(), onUnregister: () => this.#refresh() };
+  readonly #hooks: ServerPlugin = { onRegister: () => this.#refresh(), onUnregister: () => this.#refresh() };
   /** The keys that are in the registry, or may be. */
   readonly #held = new Set<string>();
   #root: string | undefined;
@@ -65,7 +65,7 @@ export class Announcement {
     if (!(lease >= SHORTEST_LEASE_MS && lease <= MAX_TIMER_MS))
       throw inputError(`a lease is from ${SHORTEST_LEASE_MS} ms to 24 days`);
     this.#server = server;
-    this.#registry = new Registry(parseRegistryAddress(registry, options), options);
+    this.#registry = new RegistryClient(parseRegistryAddress(registry, options), options);
     this.#onNote = options.onNote;
     this.addresses = advertisedAddresses(server.addresses, options.advertise);
     this.#metadata = metadataOf(options);
@@ -79,7 +79,7 @@ export class Announcement {
         "the server has no service to register",
         "a registry lists methods named Service.Method",
       );
-    this.#server.addPlugin(this.#watcher);
+    this.#server.addPlugin(this.#hooks);
     try {
       await this.#inTurn(() => this.#update());
     } catch (error) {
@@ -95,7 +95,7 @@ export class Announcement {
   /** Never rejects: entries that cannot be removed are reported, and go when their lease runs out. */
   leave(): Promise<void> {
     clearInterval(this.#timer);
-    this.#server.removePlugin(this.#watcher);
+    this.#server.removePlugin(this.#hooks);
     this.#leaving ??= this.#withdraw().catch(this.#reportOnce);
     return this.#leaving;
   }
@@ -143,8 +143,8 @@ export class Announcement {
       const gone = held.length > 0 ? await store.renew(held, this.#lease, attempt) : [];
       const missing = keys.filter((key) => !this.#held.has(key) || gone.includes(key));
       if (missing.length === 0) return;
-      const folderLease = store.leasesSignposts ? this.#lease : undefined;
-      await store.write(signpostsFor(root, services), folderLease, attempt);
+      const folderLease = store.leasesFolders ? this.#lease : undefined;
+      await store.write(folderEntriesFor(root, services), folderLease, attempt);
       for (const key of missing) this.#held.add(key);
       const entries = missing.map((key) => ({ key, value: this.#metadata }));
       await store.write(entries, this.#lease, attempt);

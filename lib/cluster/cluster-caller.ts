@@ -51,7 +51,7 @@ export class ClusterCaller implements Caller {
   }
 
   get state(): ClientState {
-    return this.#isClosed ? "closed" : (this.#cluster?.members.state ?? "idle");
+    return this.#isClosed ? "closed" : (this.#cluster?.pool.state ?? "idle");
   }
 
   get pending(): number {
@@ -60,7 +60,7 @@ export class ClusterCaller implements Caller {
 
   useSchema(schema: MethodInfo[] | undefined): void {
     this.#options.schema = schema;
-    for (const caller of this.#cluster?.members.callers ?? []) caller.useSchema(schema);
+    for (const caller of this.#cluster?.pool.callers ?? []) caller.useSchema(schema);
   }
 
   async connect(): Promise<void> {
@@ -91,7 +91,7 @@ export class ClusterCaller implements Caller {
 
   async ready(): Promise<void> {
     await Promise.all(this.#routing);
-    await Promise.all(this.#cluster?.members.callers.map((caller) => caller.ready()) ?? []);
+    await Promise.all(this.#cluster?.pool.callers.map((caller) => caller.ready()) ?? []);
   }
 
   dryRun(method: string, args: unknown, options: CallOptions): Promise<Argument> {
@@ -121,12 +121,12 @@ export class ClusterCaller implements Caller {
   }
 
   servers(options: CallOptions): Promise<RegisteredServer[]> {
-    return this.run("the listing", options, (cluster) => cluster.finder.servers());
+    return this.run("the listing", options, (cluster) => cluster.selector.servers());
   }
 
   /** The servers that a call of `method` could go to. Fails, saying why, if there is none. */
   serversFor(method: string, options: CallOptions): Promise<RegisteredServer[]> {
-    return this.run(method, options, (cluster) => cluster.finder.activeServers(serviceOf(method)));
+    return this.run(method, options, (cluster) => cluster.selector.activeServers(serviceOf(method)));
   }
 
   /** Runs work that calls no method, under a call's timeout and signal. */

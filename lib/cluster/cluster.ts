@@ -4,23 +4,23 @@ import type { ServerCaller } from "../client/server-caller.ts";
 import { splitName } from "../protocol/method-name.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import type { RegistryAddress } from "./address.ts";
-import { Finder } from "./finder.ts";
-import { Members } from "./members.ts";
+import { ConnectionPool } from "./connection-pool.ts";
+import { unreachableError } from "./errors.ts";
 import type { ClusterOptions } from "./options.ts";
-import { unreachableError } from "./shortage.ts";
+import { ServerSelector } from "./server-selector.ts";
 
 type Failures = Map<string, RpcError>;
 
 /** Gives each of a client's calls to one of the servers that a registry lists. */
 export class Cluster {
-  readonly members: Members;
-  readonly finder: Finder;
+  readonly pool: ConnectionPool;
+  readonly selector: ServerSelector;
   readonly #options: ClusterOptions;
 
   constructor(address: RegistryAddress, options: ClusterOptions) {
     this.#options = options;
-    this.members = new Members(address, options);
-    this.finder = new Finder(address, options, (active) => this.members.keepOnly(active));
+    this.pool = new ConnectionPool(address, options);
+    this.selector = new ServerSelector(address, options, (active) => this.pool.keepOnly(active));
   }
 
   /** Connects to an active server of `service`, or of any service, that is not among `failures`. */
@@ -30,16 +30,16 @@ export class Cluster {
     failures: Failures = new Map(),
   ): Promise<{ server: string; caller: ServerCaller }> {
     try {
-      const { server, connected } = await this.finder.find({
+      const { server, connected } = await this.selector.find({
         service,
         failures,
-        connect: (address) => this.members.connect(address),
-        isDown: (address) => this.members.isDown(address),
+        connect: (address) => this.pool.connect(address),
+        isDown: (address) => this.pool.isDown(address),
         hasEnded: () => call.settled,
       });
       return { server, caller: connected };
     } catch (error) {
-      if (!call.settled) this.members.noteFailure(error as Error);
+      if (!call.settled) this.pool.noteFailure(error as Error);
       throw error;
     }
   }
@@ -67,8 +67,8 @@ export class Cluster {
 
   /** Opens `count` connections for a service: one to each server, and the rest by weight. Returns the total. */
   async spread(service: string, count: number): Promise<number> {
-    const servers = await this.finder.activeServers(service);
-    const outcomes = await Promise.allSettled(servers.map(({ address }) => this.members.connect(address)));
+    const servers = await this.selector.activeServers(service);
+    const outcomes = await Promise.allSettled(servers.map(({ address }) => this.pool.connect(address)));
     const reached = servers.filter((_, index) => outcomes[index].status === "fulfilled");
     const failures = outcomes.flatMap((outcome) => (outcome.status === "rejected" ? outcome.reason : []));
     if (reached.length === 0) throw unreachableError({ service }, failures);
@@ -78,14 +78,14 @@ export class Cluster {
     for (let total = opened.length; total < count; total++) {
       const busiest = opened.reduce((a, b) => (load(b) > load(a) ? b : a));
       busiest.connections++;
-      await this.members.connect(busiest.address, true);
+      await this.pool.connect(busiest.address, true);
     }
     return Math.max(count, opened.length);
   }
 
   /** The methods of every service, each as one of its servers lists them; undefined if none can. */
   async methods(call: PendingCall): Promise<MethodInfo[] | undefined> {
-    const active = await this.finder.activeServers();
+    const active = await this.selector.activeServers();
     const services = new Set(active.map(({ service }) => service));
     const listings = new Map<string, MethodInfo[] | undefined>();
     const methods: MethodInfo[] = [];
@@ -102,7 +102,7 @@ export class Cluster {
   }
 
   async close(): Promise<void> {
-    this.finder.close();
-    await this.members.close();
+    this.selector.close();
+    await this.pool.close();
   }
 }

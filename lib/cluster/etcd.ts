@@ -2,10 +2,10 @@ import { Buffer } from "node:buffer";
 import type { Attempt, Route } from "../transport/open-socket.ts";
 import type { RegistryAddress } from "./address.ts";
 import { EtcdGateway } from "./etcd-gateway.ts";
-import { type Entry, type FoundEntry, isForbidden, type Store } from "./store.ts";
+import { type FoundEntry, isForbidden, type RegistryEntry, type Store } from "./store.ts";
 
 /** The gateway leaves out whatever is empty or zero, and writes 64-bit numbers as text. */
-interface Range {
+interface RangeReply {
   kvs?: { key: string; value?: string; lease?: string }[];
 }
 
@@ -14,7 +14,7 @@ const decode = (base64 = "") => Buffer.from(base64, "base64").toString();
 
 /** The layout of rpcx-etcd's v3 plugin: keys as they are named, all on a lease. */
 export class EtcdStore implements Store {
-  readonly leasesSignposts = true;
+  readonly leasesFolders = true;
   readonly #gateway: EtcdGateway;
   /** All the keys that this process holds share one lease. */
   #leaseId: string | undefined;
@@ -24,13 +24,13 @@ export class EtcdStore implements Store {
   }
 
   async read(folders: string[], attempt: Attempt): Promise<FoundEntry[]> {
-    const ranges: Range[] = [];
+    const ranges: RangeReply[] = [];
     let denial: unknown;
     for (const folder of folders) {
       // "0" is the character after the slash.
       const range = { key: encode(`${folder}/`), range_end: encode(`${folder}0`) };
       try {
-        ranges.push(await this.#gateway.request<Range>("kv/range", range, attempt));
+        ranges.push(await this.#gateway.request<RangeReply>("kv/range", range, attempt));
       } catch (error) {
         // A user's role is likely to cover only the spelling of the base that the cluster uses.
         if (!isForbidden(error)) throw error;
@@ -42,7 +42,7 @@ export class EtcdStore implements Store {
     return found.map(({ key, value }) => ({ key: decode(key), value: decode(value) }));
   }
 
-  async write(entries: Entry[], lease: number | undefined, attempt: Attempt): Promise<void> {
+  async write(entries: RegistryEntry[], lease: number | undefined, attempt: Attempt): Promise<void> {
     const leaseId = lease === undefined ? undefined : await this.#keepLease(lease, attempt);
     for (const { key, value } of entries) {
       const put = { key: encode(key), value: encode(value), lease: leaseId };
@@ -55,7 +55,7 @@ export class EtcdStore implements Store {
     const gone: string[] = [];
     for (const name of keys) {
       const key = encode(name);
-      const { kvs } = await this.#gateway.request<Range>("kv/range", { key }, attempt);
+      const { kvs } = await this.#gateway.request<RangeReply>("kv/range", { key }, attempt);
       if (!kvs) gone.push(name);
       // Whoever edits a key by hand takes it off its lease, and it would then outlive a crash.
       else if (kvs[0].lease !== leaseId)

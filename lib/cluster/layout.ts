@@ -1,6 +1,6 @@
 // How rpcx lays a cluster out in any registry: BASE/SERVICE/NETWORK@PLACE holds a server's metadata as a URL query.
 import { RpcError } from "../base/error.ts";
-import type { Entry, FoundEntry } from "./store.ts";
+import type { FoundEntry, RegistryEntry } from "./store.ts";
 
 /** One server of one service, as a registry lists it. */
 export interface RegisteredServer {
@@ -72,7 +72,7 @@ export function serversIn(entries: FoundEntry[], roots: string[]): RegisteredSer
 }
 
 /** The entries that mark a base and its services. Clients in Go expect them. */
-export function signpostsFor(root: string, services: string[]): Entry[] {
+export function folderEntriesFor(root: string, services: string[]): RegistryEntry[] {
   const ofServices = services.map((service) => ({ key: `${root}/${service}`, value: service }));
   return [{ key: root, value: "rpcx_path" }, ...ofServices];
 }

@@ -7,7 +7,7 @@ import { explainFailure } from "../transport/explain.ts";
 import type { Link } from "../transport/link.ts";
 import { type Attempt, openSocket, type Route } from "../transport/open-socket.ts";
 import type { RegistryAddress } from "./address.ts";
-import { type AccessProblem, accessHint, type Entry, type FoundEntry, type Store } from "./store.ts";
+import { type AccessProblem, accessHint, type FoundEntry, type RegistryEntry, type Store } from "./store.ts";
 
 const KEYS_PER_SCAN = 1000;
 const ACCESS_WORDINGS: [AccessProblem, RegExp][] = [
@@ -20,7 +20,7 @@ const ACCESS_WORDINGS: [AccessProblem, RegExp][] = [
 /** rpcx keeps its keys in Redis through libkv, which puts a slash before each and wraps its value in JSON. */
 const storedKey = (key: string) => `/${key}`;
 
-function wrap({ key, value }: Entry): string {
+function wrap({ key, value }: RegistryEntry): string {
   return JSON.stringify({ Key: key, Value: Buffer.from(value).toString("base64"), LastIndex: Date.now() });
 }
 
@@ -80,7 +80,7 @@ function explain(error: unknown, linkError: unknown): RpcError {
 
 /** The layout of rpcx's `RedisRegisterPlugin`. */
 export class RedisStore implements Store {
-  readonly leasesSignposts = false;
+  readonly leasesFolders = false;
   readonly #address: RegistryAddress;
   readonly #route: Route;
 
@@ -111,7 +111,7 @@ export class RedisStore implements Store {
     });
   }
 
-  async write(entries: Entry[], lease: number | undefined, attempt: Attempt): Promise<void> {
+  async write(entries: RegistryEntry[], lease: number | undefined, attempt: Attempt): Promise<void> {
     const expiry = lease === undefined ? [] : ["PX", Math.ceil(lease)];
     await this.#session(attempt, (redis) =>
       Promise.all(entries.map((entry) => redis.call("SET", storedKey(entry.key), wrap(entry), ...expiry))),

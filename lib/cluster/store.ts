@@ -2,7 +2,7 @@ import type { RpcError } from "../base/error.ts";
 import type { Attempt } from "../transport/open-socket.ts";
 
 /** A key as rpcx names it, before any store's own prefix. */
-export interface Entry {
+export interface RegistryEntry {
   key: string;
   value: string;
 }
@@ -13,11 +13,11 @@ export type FoundEntry = { key: string; value: string | undefined };
 /** The keys and values of one kind of registry. It keeps no connection between operations. */
 export interface Store {
   /** Whether rpcx's plugin puts the keys of a base and a service on the server's lease. */
-  readonly leasesSignposts: boolean;
+  readonly leasesFolders: boolean;
   /** Every entry whose key starts with one of `folders` and a slash. Fails if the user may read none of them. */
   read(folders: string[], attempt: Attempt): Promise<FoundEntry[]>;
   /** With a `lease`, in milliseconds, the entries go away unless they are renewed. */
-  write(entries: Entry[], lease: number | undefined, attempt: Attempt): Promise<void>;
+  write(entries: RegistryEntry[], lease: number | undefined, attempt: Attempt): Promise<void>;
   /** Starts the keys' lease again and leaves their values alone. Resolves to the keys that are gone. */
   renew(keys: string[], lease: number, attempt: Attempt): Promise<string[]>;
   remove(keys: string[], attempt: Attempt): Promise<void>;

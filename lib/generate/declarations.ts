@@ -11,7 +11,7 @@ import {
 import { bareName, wellKnown } from "../value/well-known/table.ts";
 import { type Form, variesByProtocol } from "./runtime/forms.ts";
 import { containerOf } from "./runtime/read-value.ts";
-import type { Survey } from "./survey.ts";
+import type { TypeSurvey } from "./survey.ts";
 import { docComment, indented, propertyKey, quote } from "./text.ts";
 import { nameTypes } from "./type-names.ts";
 
@@ -61,15 +61,15 @@ function aliasLines(name: string, union: Union): string[] {
 }
 
 /** Writes the TypeScript types of the Go types that a survey has found. */
-export class Declarations {
-  readonly #survey: Survey;
+export class TypeDeclarations {
+  readonly #survey: TypeSurvey;
   readonly #allowsBigints: boolean;
   readonly #names: Map<GoType, string>;
 
-  constructor(survey: Survey, allowsBigints: boolean) {
+  constructor(survey: TypeSurvey, allowsBigints: boolean) {
     this.#survey = survey;
     this.#allowsBigints = allowsBigints;
-    const declared = [...survey.sightings].filter(([type]) => this.#needsName(type));
+    const declared = [...survey.usages].filter(([type]) => this.#needsName(type));
     this.#names = nameTypes(new Map(declared.map(([type, { place }]) => [type, place])));
   }
 
@@ -93,7 +93,7 @@ export class Declarations {
   }
 
   #unionFor(type: GoType): Union {
-    const first = this.#survey.firstOf(type);
+    const first = this.#survey.canonical(type);
     const name = this.#names.get(first);
     return name ? [name] : this.#spelledOut(first);
   }

@@ -2,15 +2,15 @@ import type { Dialect } from "../dialect/dialect.ts";
 import type { Protocol } from "../protocol/protocol.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { type GoType, partsOf, structureOf } from "../value/type/types.ts";
+import { typeDeduplicator } from "./identical-types.ts";
 import { typesOfMethod } from "./runtime/bound-method.ts";
 import { decodersOn, type Form, formOf } from "./runtime/forms.ts";
-import { twinFinder } from "./twins.ts";
 import { inOneWord } from "./type-names.ts";
 
 /** A nameless type is named after the path that leads to it. A longer name than this would not help a reader. */
 const MAX_PLACE_LENGTH = 60;
 
-interface Sighting {
+interface TypeUsage {
   /** Where it was first met, such as `OrderAddress` for the field `Address` of `Order`. */
   place: string;
   forms: Set<Form>;
@@ -39,10 +39,10 @@ function placedParts(type: GoType, place: string): [GoType, string][] {
 }
 
 /** Finds the types that values of the methods are made of, and the forms that each takes on the protocols. */
-export class Survey {
-  readonly sightings = new Map<GoType, Sighting>();
+export class TypeSurvey {
+  readonly usages = new Map<GoType, TypeUsage>();
   /** Maps all identical types to one of them. */
-  readonly firstOf = twinFinder();
+  readonly canonical = typeDeduplicator();
 
   constructor(methods: MethodInfo[], protocols: Protocol[]) {
     for (const method of methods) {
@@ -55,19 +55,19 @@ export class Survey {
   }
 
   formsOf(type: GoType): Set<Form> {
-    return (this.sightings.get(this.firstOf(type)) as Sighting).forms;
+    return (this.usages.get(this.canonical(type)) as TypeUsage).forms;
   }
 
   #explore(root: GoType, rootPlace: string, decoder: Dialect | undefined): void {
     const queue: [GoType, string][] = [[root, rootPlace]];
     for (const [met, place] of queue) {
-      const type = this.firstOf(met);
-      const sighting: Sighting = this.sightings.get(type) ?? { place, forms: new Set(), decoders: new Set() };
-      this.sightings.set(type, sighting);
-      if (sighting.decoders.has(decoder)) continue;
-      sighting.decoders.add(decoder);
+      const type = this.canonical(met);
+      const usage: TypeUsage = this.usages.get(type) ?? { place, forms: new Set(), decoders: new Set() };
+      this.usages.set(type, usage);
+      if (usage.decoders.has(decoder)) continue;
+      usage.decoders.add(decoder);
       const form = formOf(type, decoder);
-      sighting.forms.add(form);
+      usage.forms.add(form);
       if (form === "structure") queue.push(...placedParts(type, place));
     }
   }

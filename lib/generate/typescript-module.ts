@@ -3,12 +3,12 @@ import { DETECTABLE, loadProtocol } from "../protocol/table/protocols.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { formatSaved, toSaved } from "../schema/saved/to-saved.ts";
 import type { GoType } from "../value/type/types.ts";
-import { Declarations } from "./declarations.ts";
+import { TypeDeclarations } from "./declarations.ts";
 import { knownMethods } from "./known-methods.ts";
 import { type ApiOptions, isWhole } from "./runtime/bound-method.ts";
 import { variesByProtocol } from "./runtime/forms.ts";
 import { membersOf } from "./runtime/members.ts";
-import { Survey } from "./survey.ts";
+import { TypeSurvey } from "./survey.ts";
 import { asLiteral, docComment, indented, propertyKey } from "./text.ts";
 
 /** The first line of every module. Go's tools and code hosts know a generated file by these words. */
@@ -43,7 +43,7 @@ function gapsIn({ args, params, reply }: MethodInfo): string[] {
   return [...gapIn("argument", params ?? (args && [args])), ...gapIn("reply", reply && [reply])];
 }
 
-function methodLines(name: string, method: MethodInfo, declarations: Declarations): string[] {
+function methodLines(name: string, method: MethodInfo, declarations: TypeDeclarations): string[] {
   const refer = (type: GoType | undefined) => (type ? declarations.refer(type) : "unknown");
   const { args, params, reply, doc } = method;
   const type = params
@@ -52,7 +52,7 @@ function methodLines(name: string, method: MethodInfo, declarations: Declaration
   return [...docComment(doc, gapsIn(method).join(" ")), `${propertyKey(name)}: ${type};`];
 }
 
-function servicesBlock(methods: MethodInfo[], declarations: Declarations): string {
+function servicesBlock(methods: MethodInfo[], declarations: TypeDeclarations): string {
   const linesOf = (members: Map<string, MethodInfo>) =>
     [...members].flatMap(([name, method]) => methodLines(name, method, declarations));
   const { services, functions } = membersOf(methods);
@@ -84,9 +84,9 @@ export async function generateModule(
   const wanted = options.protocols && [...new Set(options.protocols)].sort();
   // The detectable protocols together cover every Go decoder, so the others need not be loaded.
   const protocols = await Promise.all((wanted ?? DETECTABLE).map((name) => loadProtocol(name)));
-  const survey = new Survey(methods, protocols);
-  const declarations = new Declarations(survey, options.bigint !== false);
-  const varying = [...survey.sightings.keys()].filter(variesByProtocol);
+  const survey = new TypeSurvey(methods, protocols);
+  const declarations = new TypeDeclarations(survey, options.bigint !== false);
+  const varying = [...survey.usages.keys()].filter(variesByProtocol);
   const blocks = [
     GENERATED_MARK,
     'import * as rpc from "netrpc-cli";',

@@ -1,6 +1,6 @@
 import { toRpcError } from "../base/error.ts";
 import { readHead } from "../schema/file-head.ts";
-import type { Variables } from "../schema/source/go-environment.ts";
+import type { GoEnv } from "../schema/source/go-environment.ts";
 import { type GoType, partsOf } from "../value/type/types.ts";
 import { originOf } from "./origins.ts";
 import { readSchema } from "./read-schema.ts";
@@ -32,9 +32,9 @@ async function fromExecutable(path: string): Promise<StoredTypes> {
   const { withProgram } = await import("../schema/binary/read-executable.ts");
   const { findGobTypes } = await import("../schema/binary/gob-types.ts");
   const { findRegistrations } = await import("../schema/binary/registrations.ts");
-  const { isSendable, TypeReader } = await import("../schema/binary/types.ts");
+  const { isSendable, DescriptorReader } = await import("../schema/binary/types.ts");
   return withProgram(path, path, (program) => {
-    const reader = new TypeReader(program.functions);
+    const reader = new DescriptorReader(program.functions);
     // Whatever a program decodes, it decodes through a pointer.
     const targets = [...program.types.pointers()].map((pointer) => pointer.elem);
     const roots = targets
@@ -45,7 +45,7 @@ async function fromExecutable(path: string): Promise<StoredTypes> {
   });
 }
 
-async function fromSource(paths: string[], env: Variables): Promise<StoredTypes> {
+async function fromSource(paths: string[], env: GoEnv): Promise<StoredTypes> {
   const { withGoFiles } = await import("../schema/source/read.ts");
   const { ServiceReader } = await import("../schema/source/services.ts");
   return withGoFiles(paths, env, (files, packages) => {
@@ -61,7 +61,7 @@ async function fromMethods(paths: string[]): Promise<StoredTypes> {
 }
 
 /** The types in executables, in Go source, and in saved schemas and recordings, in that order of authority. */
-export async function readStoredTypes(paths: string[], env: Variables): Promise<StoredTypes[]> {
+export async function readStoredTypes(paths: string[], env: GoEnv): Promise<StoredTypes[]> {
   try {
     const executables = paths.filter((path) => originOf(readHead(path)) === "executable");
     const source = paths.filter((path) => originOf(readHead(path)) === "source");

@@ -21,7 +21,7 @@ import { within } from "./within.ts";
 const QUIT_PATIENCE_MS = 2000;
 const LAST_PING_MS = 250;
 /** After a plugin closes a stream, this is how long to wait for a ping's reply or its exit to show why. */
-const INQUEST_MS = 1000;
+const DIAGNOSIS_MS = 1000;
 
 /** Where to connect, and with which certificates. */
 interface Destination {
@@ -193,11 +193,11 @@ export class PluginHost {
 
   async #explainLoss(): Promise<RpcError> {
     const place = placeOf(this.#address);
-    if (await this.#answersPing(INQUEST_MS)) {
+    if (await this.#answersPing(DIAGNOSIS_MS)) {
       const message = `the plugin ${place} is running, but closed the connection to its object`;
       return new RpcError("connection", message, { hint: GOB.hints?.hangUp });
     }
-    const exit = this.#process && (await within(INQUEST_MS, this.#process.exited));
+    const exit = this.#process && (await within(DIAGNOSIS_MS, this.#process.exited));
     const reason = this.#session?.failure ? `: ${this.#session.failure.message}` : "";
     return exit ?? new RpcError("connection", `the connection to the plugin ${place} was lost${reason}`);
   }

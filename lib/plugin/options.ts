@@ -6,7 +6,7 @@ export interface Servable {
   serveConnection(connection: Connectable): Promise<void>;
 }
 
-export type Variables = Record<string, string | undefined>;
+export type PluginEnv = Record<string, string | undefined>;
 
 /** How to launch a go-plugin plugin, and what to ask of it. */
 export interface PluginOptions {
@@ -21,7 +21,7 @@ export interface PluginOptions {
   /** The program's arguments. */
   args?: string[];
   /** The program's other variables. It inherits none; pass `process.env` for that. */
-  env?: Variables;
+  env?: PluginEnv;
   /** The host's side, for the plugin to call back: the first has the broker id 1, the second 2, and so on. */
   hostServices?: Servable[];
   /** Told each line that the plugin prints or logs, and those of a panic. */
@@ -38,7 +38,7 @@ export type PluginSet = Record<string, Servable | (() => Servable | Promise<Serv
 
 export interface ServePluginOptions {
   /** The variables that the host set: pass `process.env`. */
-  env?: Variables;
+  env?: PluginEnv;
   /** The application's magic cookie, as `{ KEY: "VALUE" }`, which `env` must hold. */
   cookie?: Record<string, string>;
   /** The application's protocol versions that it serves. Default 1. */

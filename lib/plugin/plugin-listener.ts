@@ -7,7 +7,7 @@ import { type BoundSocket, listenSocket } from "../transport/listen-socket.ts";
 import type { YamuxSession } from "../transport/yamux/session.ts";
 import { createIdentity } from "./certificate.ts";
 import { formatHandshake, NO_COOKIE, VARIABLES } from "./handshake.ts";
-import type { PluginSet, ServedPlugin, ServePluginOptions, Variables } from "./options.ts";
+import type { PluginEnv, PluginSet, ServedPlugin, ServePluginOptions } from "./options.ts";
 import { serveHost } from "./plugin-session.ts";
 import { createSocketFolder, type SocketFolder } from "./socket-folder.ts";
 import { shareWithGroup } from "./socket-group.ts";
@@ -50,7 +50,7 @@ function choosePlace({ address, env = {} }: ServePluginOptions): { address: Addr
 }
 
 /** As in Go, a limit that is not set is 0, and port 0 is any free port. */
-function portRange(env: Variables): [number, number] {
+function portRange(env: PluginEnv): [number, number] {
   const [min, max] = [env[VARIABLES.minPort] || "0", env[VARIABLES.maxPort] || "0"];
   if (/^\d+$/.test(min) && /^\d+$/.test(max) && Number(min) <= Number(max))
     return [Number(min), Math.min(Number(max), LAST_PORT)];
@@ -58,7 +58,7 @@ function portRange(env: Variables): [number, number] {
 }
 
 /** Where the port is left open, takes the first free one of those that the host allows. */
-async function listenInRange(address: Address, env: Variables, listen: Listen): Promise<BoundSocket> {
+async function listenInRange(address: Address, env: PluginEnv, listen: Listen): Promise<BoundSocket> {
   if (address.network !== "tcp" || address.port !== 0) return listen(address);
   const [min, max] = portRange(env);
   let failure: RpcError | undefined;

@@ -6,7 +6,7 @@ import { inputError, messageOf, RpcError } from "../base/error.ts";
 import { ProcessTree } from "../transport/process-tree.ts";
 import { type Handshake, NO_COOKIE, parseHandshake, VARIABLES } from "./handshake.ts";
 import { LineSplitter } from "./line-splitter.ts";
-import type { PluginOptions, Variables } from "./options.ts";
+import type { PluginEnv, PluginOptions } from "./options.ts";
 import { createSocketFolder, type SocketFolder } from "./socket-folder.ts";
 import { startWatchdog } from "./watchdog.ts";
 import { within } from "./within.ts";
@@ -30,8 +30,8 @@ export interface LaunchOptions extends PluginOptions {
   onTrace: ((message: string) => void) | undefined;
 }
 
-function variablesFor({ env, cookie, versions, hostCertificate }: LaunchOptions, folder: string): Variables {
-  const variables: Variables = {
+function variablesFor({ env, cookie, versions, hostCertificate }: LaunchOptions, folder: string): PluginEnv {
+  const variables: PluginEnv = {
     ...PORT_RANGE,
     ...env,
     ...cookie,

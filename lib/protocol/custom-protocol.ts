@@ -1,13 +1,13 @@
 import { decoderByTags } from "../dialect/dialect.ts";
 import type { AddressStyle, ArgumentStyle, CallStyle } from "./outline.ts";
-import type { Detection, Hints, HttpStyle, Listing, Protocol } from "./protocol.ts";
+import type { DetectionStyle, Hints, HttpStyle, Listing, Protocol } from "./protocol.ts";
 
 /** A protocol as a user of the library writes it: two codecs, and any of the traits side by side. */
 export interface CustomProtocol
   extends Pick<Protocol, "name" | "client" | "server">,
     Pick<ArgumentStyle, "typed" | "positional" | "codecs">,
     Pick<AddressStyle, "selector">,
-    Pick<Detection, "recognise" | "fingerprint">,
+    Pick<DetectionStyle, "recognise" | "fingerprint">,
     CallStyle {
   /** Servers send bytes as strings. */
   readonly textIsBytes?: boolean;

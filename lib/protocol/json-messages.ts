@@ -3,8 +3,8 @@ import { JSON_PAYLOAD, JsonStream } from "../codec/json.ts";
 import { utf8 } from "../value/data/bytes.ts";
 import { type Fields, isRecord } from "../value/data/shapes.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";
-import { withinLimit } from "./outgoing.ts";
 import type { ClientEvents, CodecOptions } from "./protocol.ts";
+import { withinLimit } from "./size-limit.ts";
 
 // What JSON-RPC 1.0 and 2.0 share.
 

@@ -208,7 +208,7 @@ export interface Listing {
 }
 
 /** How `detect` recognises the protocol. By default, it calls a method that cannot exist and reads the refusal. */
-export interface Detection {
+export interface DetectionStyle {
   /** The name of the protocol that answers on this link, which may be a related one. */
   recognise?(link: Link, options: CodecOptions): Promise<string | undefined>;
   /** A header in the answer to `GET /` that must be seen before this protocol is tried on TCP. */
@@ -234,7 +234,7 @@ export interface Protocol extends Outline {
   readonly decoding?: Decoding;
   readonly http?: HttpStyle;
   readonly listing?: Listing;
-  readonly detection?: Detection;
+  readonly detection?: DetectionStyle;
   readonly hints?: Hints;
   /** Loads what a proxy reads its conversations with. */
   readonly watching?: () => Promise<Watching>;

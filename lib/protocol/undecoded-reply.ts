@@ -5,7 +5,7 @@ import type { Request } from "./protocol.ts";
 /** The key of such a request among a call's options. */
 export const ONLY_PRINTED = Symbol("only printed");
 
-export interface PrintOptions {
+export interface OnlyPrintedOption {
   [ONLY_PRINTED]?: boolean;
 }
 

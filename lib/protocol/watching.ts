@@ -59,7 +59,7 @@ export interface Observer {
   request(from: Side, request: SeenRequest): void;
   reply(from: Side, reply: SeenReply): void;
   /** A whole message has passed that is no call, such as a heartbeat. */
-  signal(): void;
+  controlMessage(): void;
   /** The request will get no reply, though the connection goes on. */
   abandoned(caller: Side, id: unknown): void;
 }

@@ -13,7 +13,7 @@ import { isRecord } from "../value/data/shapes.ts";
 import { type GoType, typesWithin } from "../value/type/types.ts";
 import type { RecordedCall } from "./reader.ts";
 
-type DryRunner = Pick<Caller, "dryRun">;
+type ProbingClient = Pick<Caller, "dryRun">;
 
 /** Notes on how a value was written are turned off, since a Go client wrote it. */
 const WITHOUT_NOTES = { isQuestion: true } as CallOptions;
@@ -53,7 +53,7 @@ export class FieldCheck {
    * A gob server is asked, since a schema may be out of date. Any other is judged by the schema alone.
    * Rejects if a probe may have run the method, so that the call is not made as well.
    */
-  async droppedBy(client: DryRunner, call: RecordedCall): Promise<string[]> {
+  async droppedBy(client: ProbingClient, call: RecordedCall): Promise<string[]> {
     const { method, args, argsType, codec } = call;
     const isProbed = this.#mayProbe && argsType && mayHoldFields(argsType.type);
     const probed = isProbed ? await this.#askServer(client, call, argsType.type) : undefined;
@@ -69,7 +69,7 @@ export class FieldCheck {
   }
 
   /** Undefined if the server cannot tell. The call itself will then show what is wrong, if anything is. */
-  async #askServer(client: DryRunner, { method, args }: RecordedCall, recorded: GoType) {
+  async #askServer(client: ProbingClient, { method, args }: RecordedCall, recorded: GoType) {
     try {
       const { type } = await client.dryRun(method, withoutEmptyParts(args, recorded), WITHOUT_NOTES);
       // A dry run also finds a field that is spelt alike, which the recorded name would miss.

@@ -8,7 +8,7 @@ export const FORMAT_VERSION = 1;
 const HEADER_START = /^\ufeff?\s*\{[^{\n]*"recording"\s*:\s*"netrpc-cli"/;
 const CALL_OR_TYPE_START = /^\ufeff?\{"(?:connection":\d+,"time"|type":\d+,"is"):/;
 
-export interface Header {
+export interface RecordingHeader {
   protocol: string;
   /** The paths of `--redact`, so that a stand-in keeps the same fields out of its errors. */
   redact?: string[];
@@ -64,7 +64,7 @@ export interface TypeKeys {
   notRedacted?: (string | number)[][];
 }
 
-export function formatHeader(header: Header): string {
+export function formatHeader(header: RecordingHeader): string {
   return JSON.stringify({ recording: "netrpc-cli", version: FORMAT_VERSION, ...header });
 }
 

@@ -3,7 +3,7 @@ import { inputError } from "../base/error.ts";
 import { readLines } from "../codec/text.ts";
 import { METHOD_NOT_FOUND } from "../protocol/jsonrpc2/server.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
-import type { Header } from "./format.ts";
+import type { RecordingHeader } from "./format.ts";
 import { MethodTypes } from "./method-types.ts";
 import { type RecordedCall, type RecordedGap, RecordingReader } from "./reader.ts";
 
@@ -13,7 +13,7 @@ const NO_SUCH_METHOD = /^rpcx?: (can't find|service\/method request ill-formed)|
 export async function readRecording(
   path: string,
   take: (call: RecordedCall) => void,
-): Promise<Required<Header> & { cutAt: number | undefined; gaps: RecordedGap[] }> {
+): Promise<Required<RecordingHeader> & { cutAt: number | undefined; gaps: RecordedGap[] }> {
   const gaps: RecordedGap[] = [];
   let reader: RecordingReader | undefined;
   let number = 0;

@@ -4,7 +4,13 @@ import { withoutZeroFields } from "../codec/gob/omitted-fields.ts";
 import { type Fields, isRecord } from "../value/data/shapes.ts";
 import { parseJson } from "../value/json/parse-json.ts";
 import { encodedFrom } from "./exact-bytes.ts";
-import { type CallLine, FORMAT_VERSION, type GapLine, type Header, type TypeKeys } from "./format.ts";
+import {
+  type CallLine,
+  FORMAT_VERSION,
+  type GapLine,
+  type RecordingHeader,
+  type TypeKeys,
+} from "./format.ts";
 import { withMarks } from "./marks.ts";
 import { type RecordedType, readType, type WrittenType } from "./wire-types.ts";
 
@@ -53,7 +59,7 @@ function isCut(text: string): boolean {
 
 /** Reads the lines of a recording in order. It fails with an input error that names the line. */
 export class RecordingReader {
-  readonly header: Required<Header>;
+  readonly header: Required<RecordingHeader>;
   readonly #source: string;
   readonly #types = new Map<unknown, RecordedType>();
   /** A line that ends early. If it stays the last, the recording was only cut short. */
@@ -99,7 +105,7 @@ export class RecordingReader {
   }
 
   /** Recordings that were joined with cat have a header each. */
-  #join({ protocol, redact }: Required<Header>): void {
+  #join({ protocol, redact }: Required<RecordingHeader>): void {
     if (protocol !== this.header.protocol) throw inputError("a recording of another protocol starts here");
     this.header.redact.push(...redact);
   }
@@ -136,7 +142,7 @@ export class RecordingReader {
   }
 }
 
-function readHeader(text: string): Required<Header> {
+function readHeader(text: string): Required<RecordingHeader> {
   const { version, protocol, redact } = parseLine(text.trim()) as Fields;
   if (version !== FORMAT_VERSION) {
     throw inputError(

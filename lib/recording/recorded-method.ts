@@ -13,7 +13,7 @@ import { MethodTypes } from "./method-types.ts";
 import type { RecordedCall } from "./reader.ts";
 
 /** The recorded calls that have one argument, and how many of them have been answered. */
-interface Turns {
+interface CallGroup {
   args: unknown;
   /** How many parts of the argument are redacted. */
   marks: number;
@@ -38,11 +38,11 @@ export class RecordedMethod {
   readonly types = new MethodTypes();
   readonly #declared: PartType;
   readonly #ignored: PathSet;
-  readonly #byArgument = new Map<string, Turns>();
+  readonly #byArgument = new Map<string, CallGroup>();
   /** Every place that is redacted in any argument. */
   readonly #redacted = new Places();
   /** The calls by their argument without the redacted places, so that a lookup compares only a few. */
-  #alike: Map<string, Turns[]> | undefined;
+  #alike: Map<string, CallGroup[]> | undefined;
 
   constructor(first: RecordedCall, declared: PartType, ignored: PathSet) {
     this.sample = first;
@@ -64,21 +64,21 @@ export class RecordedMethod {
     const hidden = call.isRedacted ? hiddenParts(args) : [];
     for (const part of hidden) this.#redacted.add(keysTo(part));
     const key = fingerprint(args);
-    const turns = this.#byArgument.get(key) ?? { args, marks: hidden.length, calls: [], taken: 0 };
-    turns.calls.push(call);
-    this.#byArgument.set(key, turns);
+    const group = this.#byArgument.get(key) ?? { args, marks: hidden.length, calls: [], taken: 0 };
+    group.calls.push(call);
+    this.#byArgument.set(key, group);
     return this;
   }
 
   /** The next recorded call with this argument. The last one repeats, since a client may poll more often. */
   take(given: unknown): RecordedCall | undefined {
     const args = this.#matchable(given, this.types.args);
-    const matches = (each: Turns) => {
+    const matches = (each: CallGroup) => {
       const [difference] = differencesBetween(each.args, this.#typed(args, this.types.args));
       return difference === undefined;
     };
-    const turns = this.#byArgument.get(fingerprint(args)) ?? this.#turnsLike(args).find(matches);
-    return turns?.calls[Math.min(turns.taken++, turns.calls.length - 1)];
+    const group = this.#byArgument.get(fingerprint(args)) ?? this.#groupsLike(args).find(matches);
+    return group?.calls[Math.min(group.taken++, group.calls.length - 1)];
   }
 
   /** Names the recorded call that is nearest to one that matched none. */
@@ -111,13 +111,13 @@ export class RecordedMethod {
   }
 
   /** Those with the fewest redacted parts come first, since they match more closely. */
-  #turnsLike(args: unknown): Turns[] {
+  #groupsLike(args: unknown): CallGroup[] {
     const keyOf = (value: unknown) => fingerprint(this.#redacted.remove(value), true);
     if (!this.#alike) {
       this.#alike = new Map();
-      for (const turns of [...this.#byArgument.values()].sort((a, b) => a.marks - b.marks)) {
-        const key = keyOf(turns.args);
-        if (this.#alike.get(key)?.push(turns) === undefined) this.#alike.set(key, [turns]);
+      for (const group of [...this.#byArgument.values()].sort((a, b) => a.marks - b.marks)) {
+        const key = keyOf(group.args);
+        if (this.#alike.get(key)?.push(group) === undefined) this.#alike.set(key, [group]);
       }
     }
     return this.#alike.get(keyOf(args)) ?? [];

@@ -5,17 +5,17 @@ import { SecretFields } from "../redaction/secret-fields.ts";
 import type { TypesByMethod } from "../schema/types-by-method.ts";
 import { Hidden } from "../value/data/wrappers.ts";
 import { Places } from "../value/path/places.ts";
-import type { Header } from "./format.ts";
+import type { RecordingHeader } from "./format.ts";
 import { hiddenParts } from "./marks.ts";
 import type { RecordedCall } from "./reader.ts";
 
 /** Keeps what a recording hides out of all that its replay shows. A live server sends those secrets again. */
 export class ReplaySecrets {
-  readonly #header: Required<Header>;
+  readonly #header: Required<RecordingHeader>;
   readonly #types: TypesByMethod;
   #current: { paths: number; redactor: Redactor } | undefined;
 
-  constructor(header: Required<Header>, types: TypesByMethod) {
+  constructor(header: Required<RecordingHeader>, types: TypesByMethod) {
     this.#header = header;
     this.#types = types;
   }

@@ -19,7 +19,7 @@ import { wellKnown } from "../value/well-known/table.ts";
 /** The kind of a basic type, or the index of a part. */
 type Reference = string | number;
 
-interface Part {
+interface WrittenPart {
   kind: string;
   name?: string;
   fields?: [string, Reference][];
@@ -31,7 +31,7 @@ interface Part {
 
 export interface WrittenType {
   is: Reference;
-  parts?: Part[];
+  parts?: WrittenPart[];
   /** What its interfaces held, by registered name. */
   holds?: Record<string, Reference>;
 }
@@ -50,7 +50,7 @@ export function writeType(root: GoType, held: ReadonlyMap<string, GoType>): Writ
   };
   const is = refer(root);
   const holds = [...held].map(([name, type]) => [name, refer(type)]);
-  const parts: Part[] = [];
+  const parts: WrittenPart[] = [];
   // The loop also reaches the parts that it adds.
   for (const type of indexes.keys()) {
     parts.push({
@@ -77,7 +77,7 @@ export interface RecordedType {
   held: Map<string, GoType | null>;
 }
 
-function shapeOf(part: Part, follow: (reference: unknown) => GoType): object {
+function shapeOf(part: WrittenPart, follow: (reference: unknown) => GoType): object {
   const { kind, fields, length, encoding = "" } = part;
   if (kind === "slice") return { kind, elem: follow(part.elem) };
   if (kind === "map") return { kind, key: follow(part.key), elem: follow(part.elem) };

@@ -5,34 +5,34 @@ import type { Connection, Context } from "./context.ts";
 export type CallDetails = Omit<IncomingCall, "reply" | "fail">;
 
 /** What the calls of one connection share. */
-export interface Caller {
+export interface CallScope {
   readonly connection: Connection | undefined;
   /** The `Authorization` header that opened the connection. */
   readonly token: string | undefined;
   /** The calls to abort if the client leaves. It is undefined once the client has left. */
-  readonly watching: Set<CallContext> | undefined;
+  readonly abortable: Set<CallContext> | undefined;
 }
 
 /** Most handlers look at nothing here, so each part is made when it is first asked for. */
 export class CallContext implements Context {
   readonly method: string;
   readonly #call: CallDetails;
-  readonly #caller: Caller;
+  readonly #scope: CallScope;
   #metadata: Metadata | undefined;
   #replyMetadata: Metadata | undefined;
   #controller: AbortController | undefined;
   #deadline: number | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(call: CallDetails, caller: Caller) {
+  constructor(call: CallDetails, scope: CallScope) {
     this.method = call.method;
     this.#call = call;
-    this.#caller = caller;
+    this.#scope = scope;
     if (call.timeout !== undefined) this.#deadline = performance.now() + call.timeout;
   }
 
   get connection(): Connection | undefined {
-    return this.#caller.connection;
+    return this.#scope.connection;
   }
 
   get peerAddress(): string {
@@ -50,7 +50,7 @@ export class CallContext implements Context {
   }
 
   get token(): string | undefined {
-    return this.#call.token ?? this.#caller.token;
+    return this.#call.token ?? this.#scope.token;
   }
 
   get stream(): Stream | undefined {
@@ -61,7 +61,7 @@ export class CallContext implements Context {
     if (this.#controller) return this.#controller.signal;
     const controller = new AbortController();
     this.#controller = controller;
-    if (!this.#call.oneway && !this.#caller.watching?.add(this)) this.abort();
+    if (!this.#call.oneway && !this.#scope.abortable?.add(this)) this.abort();
     this.#call.onCancel?.(() =>
       controller.abort(new DOMException("the client cancelled the call", "AbortError")),
     );
@@ -82,7 +82,7 @@ export class CallContext implements Context {
   finish(): Metadata | undefined {
     if (this.#controller) {
       clearTimeout(this.#timer);
-      this.#caller.watching?.delete(this);
+      this.#scope.abortable?.delete(this);
     }
     return this.#replyMetadata;
   }

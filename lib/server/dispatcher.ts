@@ -3,9 +3,9 @@ import { DESCRIBE_METHOD, type Failure, type Protocol } from "../protocol/protoc
 import { formatCatalog } from "../schema/listing/catalog.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
+import { infoOf, type MethodEntry, MethodTable } from "./method-table.ts";
 import { adviceOnGuess, argumentFor, invoke, isGuessed } from "./parameters.ts";
-import type { Plugin } from "./plugin.ts";
-import { type Entry, infoOf, Registry } from "./registry.ts";
+import type { ServerPlugin } from "./server-plugin.ts";
 
 export interface DispatchOptions {
   /** Runs before every call. The call is refused unless it returns something truthy. */
@@ -41,25 +41,25 @@ export function failureOf(thrown: unknown): Failure {
 
 /** Takes a request through hooks and authentication to its handler. It knows nothing of connections. */
 export class Dispatcher {
-  readonly registry = new Registry();
+  readonly methods = new MethodTable();
   /** The list is replaced and never changed, so that a call in progress keeps the plugins that it began with. */
-  plugins: readonly Plugin[] = [];
+  plugins: readonly ServerPlugin[] = [];
   readonly options: DispatchOptions;
-  readonly #advised = new WeakSet<Entry>();
+  readonly #advised = new WeakSet<MethodEntry>();
 
   constructor(options: DispatchOptions) {
     this.options = options;
   }
 
   /** The reply or a promise of it. With no hooks, a synchronous handler costs no promise. */
-  run(call: CallDetails, entry: Entry | undefined, context: Context, protocol?: Protocol): unknown {
+  run(call: CallDetails, entry: MethodEntry | undefined, context: Context, protocol?: Protocol): unknown {
     if (this.plugins.length > 0 || this.options.auth) return this.#runHooked(call, entry, context, protocol);
     if (call.method === DESCRIBE_METHOD) return this.#describe(call);
-    return invoke(entry as Entry, call, this.#argument(call, entry, protocol), context);
+    return invoke(entry as MethodEntry, call, this.#argument(call, entry, protocol), context);
   }
 
   /** Runs a hook that cannot refuse anything. */
-  notify(hook: (plugin: Plugin) => unknown): void {
+  notify(hook: (plugin: ServerPlugin) => unknown): void {
     for (const plugin of this.plugins) {
       try {
         const result = hook(plugin);
@@ -91,7 +91,7 @@ export class Dispatcher {
 
   async #runHooked(
     call: CallDetails,
-    entry: Entry | undefined,
+    entry: MethodEntry | undefined,
     context: Context,
     protocol: Protocol | undefined,
   ): Promise<unknown> {
@@ -101,15 +101,15 @@ export class Dispatcher {
     if (call.method === DESCRIBE_METHOD) return this.#describe(call);
     const from = async (index: number, args: unknown): Promise<unknown> => {
       const plugin = plugins[index];
-      if (!plugin) return invoke(entry as Entry, call, args, context);
+      if (!plugin) return invoke(entry as MethodEntry, call, args, context);
       if (!plugin.aroundCall) return from(index + 1, args);
       return plugin.aroundCall(context, args, (replaced = args) => from(index + 1, replaced));
     };
     return from(0, this.#argument(call, entry, protocol));
   }
 
-  #argument(call: CallDetails, entry: Entry | undefined, protocol: Protocol | undefined): unknown {
-    if (!entry) throw new Refusal(this.registry.notFound(call.method));
+  #argument(call: CallDetails, entry: MethodEntry | undefined, protocol: Protocol | undefined): unknown {
+    if (!entry) throw new Refusal(this.methods.notFound(call.method));
     if (call.unreadable !== undefined)
       throw new Refusal({ reason: "bad-argument", message: call.unreadable });
     if (isGuessed(entry, call)) this.#adviseOnce(entry);
@@ -120,7 +120,7 @@ export class Dispatcher {
     }
   }
 
-  #adviseOnce(entry: Entry): void {
+  #adviseOnce(entry: MethodEntry): void {
     if (this.#advised.has(entry)) return;
     this.#advised.add(entry);
     try {
@@ -132,10 +132,9 @@ export class Dispatcher {
 
   /** Describes the method that the argument names, or else all methods. */
   #describe({ method, args, unreadable }: CallDetails): string {
-    if (this.options.describe === false) throw new Refusal(this.registry.notFound(method));
+    if (this.options.describe === false) throw new Refusal(this.methods.notFound(method));
     if (unreadable !== undefined) throw new Refusal({ reason: "bad-argument", message: unreadable });
-    const entries =
-      typeof args === "string" && args !== "" ? [this.registry.find(args)] : this.registry.list();
+    const entries = typeof args === "string" && args !== "" ? [this.methods.find(args)] : this.methods.list();
     return formatCatalog(entries.filter((entry) => entry !== undefined).map(infoOf));
   }
 }

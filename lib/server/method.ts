@@ -42,7 +42,7 @@ export class TypedReply {
 const DECLARATION = Symbol.for("netrpc-cli.declaration");
 const WRAPPED = Symbol.for("netrpc-cli.wrapped");
 
-type Result<Reply> = Input<Reply> | Promise<Input<Reply>> | AsyncIterable<Input<Reply>>;
+type HandlerResult<Reply> = Input<Reply> | Promise<Input<Reply>> | AsyncIterable<Input<Reply>>;
 type InferEach<Params> = { [Index in keyof Params]: Infer<Params[Index]> };
 
 /**
@@ -53,11 +53,11 @@ type InferEach<Params> = { [Index in keyof Params]: Infer<Params[Index]> };
  */
 export function method<Params extends GoType[], Reply = unknown>(
   declaration: { params: [...Params]; reply?: GoType<Reply>; doc?: string },
-  handler: (...params: [...InferEach<Params>, Context]) => Result<NoInfer<Reply>>,
+  handler: (...params: [...InferEach<Params>, Context]) => HandlerResult<NoInfer<Reply>>,
 ): typeof handler;
 export function method<Args = unknown, Reply = unknown>(
   declaration: { args?: GoType<Args>; reply?: GoType<Reply>; doc?: string; raw?: boolean },
-  handler: (args: NoInfer<Args>, context: Context) => Result<NoInfer<Reply>>,
+  handler: (args: NoInfer<Args>, context: Context) => HandlerResult<NoInfer<Reply>>,
 ): typeof handler;
 export function method(declaration: Declaration, handler: Handler): Handler {
   return declare(declaration, handler);

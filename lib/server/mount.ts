@@ -7,12 +7,14 @@ import type { Link } from "../transport/link.ts";
 import { loopbackPair } from "../transport/loopback.ts";
 import { StreamLink } from "../transport/stream-link.ts";
 import { plainText, type RequestHead } from "./http-response.ts";
-import type { Session } from "./session.ts";
-import type { Site } from "./site.ts";
+import type { ProtocolHandler } from "./protocol-handler.ts";
+import type { ServerSession } from "./session.ts";
 
 const TOO_LARGE = `413 the body is over the limit; on the server, ${RAISE_MESSAGE_SIZE}`;
 
-type Admit = (link: Link, serve: (session: Session) => Promise<void>) => Promise<void>;
+/** Serves a connection once the server's plugins have accepted it. */
+export type Serve = (session: ServerSession) => Promise<void>;
+type Admit = (link: Link, serve: Serve) => Promise<void>;
 
 function headOf({ method = "", url = "", headers }: IncomingMessage): RequestHead {
   const byName = new Map(Object.entries(headers).map(([name, value]) => [name, String(value)]));
@@ -32,22 +34,22 @@ async function readBody(request: IncomingMessage, maxSize: number): Promise<Buff
 }
 
 /** Takes the RPC requests from a `node:http` server, and leaves it the rest. Returns a function that unmounts. */
-export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void {
+export function mountOn(http: HttpServer, handler: ProtocolHandler, admit: Admit): () => void {
   const taken = new WeakSet<Duplex>();
   const takeOver = (socket: Duplex, unread: Uint8Array, head: RequestHead) => {
     const link = new StreamLink(socket);
     taken.add(socket);
     link.detach(unread);
-    void admit(link, (session) => site.openStream(head, link, session));
+    void admit(link, (session) => handler.openStream(head, link, session));
     return true;
   };
 
   const onStream = (request: IncomingMessage, socket: Duplex, unread: Buffer) =>
-    site.opensStream(headOf(request)) && takeOver(socket, unread, headOf(request));
+    handler.opensStream(headOf(request)) && takeOver(socket, unread, headOf(request));
 
   const onRequest = (request: IncomingMessage, response: ServerResponse) => {
     const head = headOf(request);
-    if (!site.isEndpoint(head.path) && !site.isDebugPage(head)) return false;
+    if (!handler.isEndpoint(head.path) && !handler.isDebugPage(head)) return false;
     const send = ({ status, headers, body }: HttpResponse) =>
       new Promise<void>((resolve) => response.on("close", resolve).writeHead(status, headers).end(body));
     // The socket stays the HTTP server's, so each request counts as a connection of its own.
@@ -56,9 +58,9 @@ export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void 
     other.listen({ data() {}, close() {} });
     response.on("close", () => link.destroy());
     void link.closed().then(() => response.writableEnded || response.destroy());
-    const answer = async (session: Session) => {
-      const body = await readBody(request, site.codecOptions.maxMessageSize);
-      await send(body ? await site.respond({ ...head, body }, session) : plainText(413, TOO_LARGE));
+    const answer = async (session: ServerSession) => {
+      const body = await readBody(request, handler.codecOptions.maxMessageSize);
+      await send(body ? await handler.respond({ ...head, body }, session) : plainText(413, TOO_LARGE));
     };
     void admit(link, (session) => session.hold(answer(session)));
     return true;
@@ -69,7 +71,7 @@ export function mountOn(http: HttpServer, site: Site, admit: Admit): () => void 
     if (taken.has(socket)) return true;
     const [request, path] = /^CONNECT (\S+) HTTP\/1\.0\n\n/.exec(rawPacket?.toString("latin1") ?? "") ?? [];
     const head = { method: "CONNECT", path: path ?? "", headers: new Map<string, string>() };
-    if (!request || !site.opensStream(head)) return false;
+    if (!request || !handler.opensStream(head)) return false;
     for (const event of ["data", "end", "timeout"]) socket.removeAllListeners(event);
     return takeOver(socket, (rawPacket as Buffer).subarray(request.length), head);
   };

@@ -1,6 +1,6 @@
 import { setTimeout } from "node:timers";
 import type { Wire } from "../protocol/wire.ts";
-import type { Entry } from "./registry.ts";
+import type { MethodEntry } from "./method-table.ts";
 
 /** What one connection's replies may take, in bytes: those that wait to be sent, and those that are expected. */
 const BUDGET = 32 * 1024 * 1024;
@@ -14,14 +14,14 @@ const LASTING_MS = 200;
 
 /** The size of the recent replies of each method. */
 export class ReplySizes {
-  readonly #sizes = new WeakMap<Entry, number>();
+  readonly #sizes = new WeakMap<MethodEntry, number>();
 
-  expectedOf(entry: Entry | undefined): number {
+  expectedOf(entry: MethodEntry | undefined): number {
     return entry ? Math.min(this.#sizes.get(entry) ?? UNKNOWN_REPLY, LARGEST_EXPECTED) : 0;
   }
 
   /** One short reply, such as an error, does not make a method's replies short. */
-  record(entry: Entry, size: number): void {
+  record(entry: MethodEntry, size: number): void {
     this.#sizes.set(entry, Math.max(size, Math.floor((this.#sizes.get(entry) ?? 0) / 2)));
   }
 }

@@ -15,32 +15,32 @@ import { withoutPointers } from "../value/type/types.ts";
 import { CallContext } from "./call-context.ts";
 import type { Connection, Context } from "./context.ts";
 import { Dispatcher, failureOf } from "./dispatcher.ts";
-import { serveFront } from "./front.ts";
 import type { Handler } from "./method.ts";
-import { mountOn } from "./mount.ts";
+import { infoOf, isHandler, type RegisterOptions } from "./method-table.ts";
+import { mountOn, type Serve } from "./mount.ts";
 import type { Listener, ListenOptions, ServeOptions, ServerOptions } from "./options.ts";
-import { isLoopback } from "./origins.ts";
-import type { Plugin } from "./plugin.ts";
-import { infoOf, isHandler, type RegisterOptions } from "./registry.ts";
+import { isLoopback } from "./origin-policy.ts";
+import { ProtocolHandler } from "./protocol-handler.ts";
+import { serveRawOrHttp } from "./raw-or-http.ts";
 import { ReplySizes } from "./reply-budget.ts";
-import { Session, type Shared } from "./session.ts";
-import { Site } from "./site.ts";
+import type { ServerPlugin } from "./server-plugin.ts";
+import { ServerSession, type ServerState } from "./session.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: an undeclared argument is whatever the caller sent
-type Untyped = (args: any, context: Context) => unknown;
-type Service = Untyped | Handler | Record<string, Untyped> | object;
+type UntypedHandler = (args: any, context: Context) => unknown;
+type Registrable = UntypedHandler | Handler | Record<string, UntypedHandler> | object;
 
 /** Registers methods, listens and serves. The public `Server` adds what other features offer. */
 export class CoreServer implements AsyncDisposable {
-  readonly #shared: Shared;
+  readonly #shared: ServerState;
   readonly #dispatcher: Dispatcher;
-  readonly #sessions = new Map<Session, Promise<void>>();
+  readonly #sessions = new Map<ServerSession, Promise<void>>();
   readonly #listeners = new Set<{ address?: string; close(): void }>();
   readonly #shutdownCallbacks: (() => unknown)[] = [];
   /** A yamux session closes after its last stream, and until then may hold replies that have not left. */
-  readonly #carriersClosing: Promise<void>[] = [];
+  readonly #yamuxClosing: Promise<void>[] = [];
   /** The `beforeStopping` callbacks that have been started. */
-  readonly #departures: Promise<void>[] = [];
+  readonly #stopping: Promise<void>[] = [];
   #clock: ReturnType<typeof setInterval> | undefined;
   #stopped = false;
   #isClosed = false;
@@ -52,8 +52,8 @@ export class CoreServer implements AsyncDisposable {
       dispatcher: this.#dispatcher,
       options,
       callsInFlight: 0,
-      writtenOff: 0,
-      starved: new Set(),
+      abandonedCalls: 0,
+      waitingForRoom: new Set(),
       replySizes: new ReplySizes(),
       lastId: 0,
     };
@@ -69,34 +69,38 @@ export class CoreServer implements AsyncDisposable {
   }
 
   get methods(): MethodInfo[] {
-    return this.#dispatcher.registry.list().map(infoOf);
+    return this.#dispatcher.methods.list().map(infoOf);
   }
 
   /**
    * Registers an object's methods as a service, or one function. The name defaults to the class's or the
    * function's. Fails with an input error on a duplicate, or on a service with nothing to expose.
    */
-  register(name: string, service: Untyped | Record<string, Untyped>, options?: RegisterOptions): this;
-  register(name: string, service: Service, options?: RegisterOptions): this;
-  register(service: Service, options?: RegisterOptions): this;
+  register(
+    name: string,
+    service: UntypedHandler | Record<string, UntypedHandler>,
+    options?: RegisterOptions,
+  ): this;
+  register(name: string, service: Registrable, options?: RegisterOptions): this;
+  register(service: Registrable, options?: RegisterOptions): this;
   register(...given: unknown[]): this {
     const [stated, service, options = {}] = (
       typeof given[0] === "string" ? given : [undefined, ...given]
     ) as [string | undefined, object, RegisterOptions?];
     if (Object(service) !== service) throw inputError("a service must be an object or a function");
-    const { registry } = this.#dispatcher;
+    const { methods } = this.#dispatcher;
     const className = typeof service === "function" ? service.name : service.constructor?.name;
     const name = stated ?? (className === "Object" ? "" : (className ?? ""));
     const entries = isHandler(service)
-      ? registry.addFunction(name, service, options)
-      : registry.addService(name, service, options);
+      ? methods.addFunction(name, service, options)
+      : methods.addService(name, service, options);
     for (const entry of entries) this.#dispatcher.notify((plugin) => plugin.onRegister?.(infoOf(entry)));
     return this;
   }
 
   /** Serves every method under `prefix` that nothing else does. The name is in the context. */
-  catchAll(handler: Untyped, prefix = ""): this {
-    this.#dispatcher.registry.addFallback(prefix, handler);
+  catchAll(handler: UntypedHandler, prefix = ""): this {
+    this.#dispatcher.methods.addFallback(prefix, handler);
     return this;
   }
 
@@ -111,7 +115,7 @@ export class CoreServer implements AsyncDisposable {
 
   /** A registered method, with a way to make its zero argument: undefined if it declares no type. */
   lookup(method: string): (MethodInfo & { zeroArgument(): unknown }) | undefined {
-    const entry = this.#dispatcher.registry.exact(method);
+    const entry = this.#dispatcher.methods.exact(method);
     if (!entry) return undefined;
     const { args, params } = entry;
     const zeroArgument = () =>
@@ -122,23 +126,23 @@ export class CoreServer implements AsyncDisposable {
   /** Calls a method with no network and no authentication. Rejects as a client would, with a remote error. */
   async invoke<Reply = unknown>(method: string, args?: unknown, metadata?: Metadata): Promise<Reply> {
     const call = { method, args, metadata };
-    const context = new CallContext(call, { connection: undefined, token: undefined, watching: new Set() });
+    const context = new CallContext(call, { connection: undefined, token: undefined, abortable: new Set() });
     try {
       checkDepth(args, this.#shared.options.maxDepth);
-      return (await this.#dispatcher.run(call, this.#dispatcher.registry.find(method), context)) as Reply;
+      return (await this.#dispatcher.run(call, this.#dispatcher.methods.find(method), context)) as Reply;
     } catch (cause) {
       const { message, code, data } = failureOf(cause);
       throw new RpcError("remote", message, { cause, method, remoteCode: code, data });
     }
   }
 
-  addPlugin(plugin: Plugin): this {
+  addPlugin(plugin: ServerPlugin): this {
     this.#dispatcher.plugins = [...this.#dispatcher.plugins, plugin];
     return this;
   }
 
   /** False if it had not been added. */
-  removePlugin(plugin: Plugin): boolean {
+  removePlugin(plugin: ServerPlugin): boolean {
     const { plugins } = this.#dispatcher;
     this.#dispatcher.plugins = plugins.filter((each) => each !== plugin);
     return plugins.includes(plugin);
@@ -147,14 +151,15 @@ export class CoreServer implements AsyncDisposable {
   /** Starts one more listener, and resolves to the address that reaches it. With no host it binds loopback. */
   async listen(where: string | Listener, options: ListenOptions = {}): Promise<string> {
     if (typeof where !== "string") {
-      const site = await this.#site(options);
-      await where.start((connection) => void this.#accept(toLink(connection), site, false));
+      const handler = await this.#handlerFor(options);
+      await where.start((connection) => void this.#accept(toLink(connection), handler, false));
       return this.#keep(where);
     }
     const address = parseListenAddress(where);
     const path = options.path ?? address.httpPath;
-    const site = await this.#site({ ...options, path, protocol: options.protocol ?? address.protocol });
-    const { http, addresses, name } = site.protocol;
+    const protocol = options.protocol ?? address.protocol;
+    const handler = await this.#handlerFor({ ...options, path, protocol });
+    const { http, addresses, name } = handler.protocol;
     if (address.http === "http" && !http?.connected && !http?.respond)
       throw inputError(`${name} does not run over HTTP`);
     if (address.tls && addresses.selector)
@@ -162,17 +167,17 @@ export class CoreServer implements AsyncDisposable {
     if (address.yamux && addresses.selector) throw inputError(`${name} is not spoken over yamux`);
     if (address.plugin) throw inputError("a plugin is not a listener of one server", "use servePlugin");
     const httpOnly = address.http === "http" || address.http === "ws";
-    const accept = (link: Link) => void this.#accept(link, site, httpOnly);
+    const accept = (link: Link) => void this.#accept(link, handler, httpOnly);
     const yamux = address.yamux ? await this.#yamuxAcceptor(accept) : undefined;
     const { listenSocket } = await import("../transport/listen-socket.ts");
     const onSocket = yamux ? (link: Link) => yamux.accept(link) : accept;
     const bound = await listenSocket(address, options.tls ?? {}, onSocket);
-    site.isOnLoopback = () => isLoopback(bound.ip);
+    handler.isOnLoopback = () => isLoopback(bound.ip);
     return this.#keep({
       address: formatAddress({ ...bound.address, httpPath: httpOnly ? path : undefined }),
       close: () => {
         bound.close();
-        if (yamux) this.#carriersClosing.push(yamux.drain());
+        if (yamux) this.#yamuxClosing.push(yamux.drain());
       },
     });
   }
@@ -180,17 +185,18 @@ export class CoreServer implements AsyncDisposable {
   /** Serves one open connection. Resolves when it has ended. */
   async serveConnection(connection: Connectable, options: ServeOptions = {}): Promise<void> {
     const link = toLink(connection);
-    const site = await this.#site(options);
-    site.isOnLoopback = () => link.peerAddress === "" || isLoopback(link.peerAddress);
-    await this.#accept(link, site, false);
+    const handler = await this.#handlerFor(options);
+    handler.isOnLoopback = () => link.peerAddress === "" || isLoopback(link.peerAddress);
+    await this.#accept(link, handler, false);
     await link.closed();
   }
 
   /** Serves the protocol's path and `/debug/rpc` on your HTTP server, which keeps all other requests. */
   async mount(http: HttpServer, options: ServeOptions = {}): Promise<void> {
-    const site = await this.#site(options);
-    site.isOnLoopback = () => isLoopback((http.address() as AddressInfo | null)?.address ?? "");
-    this.#keep({ close: mountOn(http, site, (link, serve) => this.#admit(link, site.protocol, serve)) });
+    const handler = await this.#handlerFor(options);
+    handler.isOnLoopback = () => isLoopback((http.address() as AddressInfo | null)?.address ?? "");
+    const unmount = mountOn(http, handler, (link, serve) => this.#admit(link, handler.protocol, serve));
+    this.#keep({ close: unmount });
   }
 
   /** Adds work for `shutdown` to do once the last call has been answered. */
@@ -239,7 +245,7 @@ export class CoreServer implements AsyncDisposable {
 
   /** Calls `leave` as soon as the server stops accepting. Closing waits for it to finish. */
   protected beforeStopping(leave: () => Promise<void>): void {
-    this.#keep({ close: () => this.#departures.push(leave()) });
+    this.#keep({ close: () => this.#stopping.push(leave()) });
   }
 
   async #drain(): Promise<void> {
@@ -262,8 +268,8 @@ export class CoreServer implements AsyncDisposable {
   }
 
   async #allClosed(): Promise<void> {
-    await Promise.all([...this.#sessions.values(), ...this.#carriersClosing]);
-    await Promise.all(this.#departures);
+    await Promise.all([...this.#sessions.values(), ...this.#yamuxClosing]);
+    await Promise.all(this.#stopping);
   }
 
   async #yamuxAcceptor(onStream: (stream: Link) => void) {
@@ -273,18 +279,18 @@ export class CoreServer implements AsyncDisposable {
   }
 
   #remove(name: string | undefined): boolean {
-    const removed = this.#dispatcher.registry.remove(name);
+    const removed = this.#dispatcher.methods.remove(name);
     for (const entry of removed ?? [])
       this.#dispatcher.notify((plugin) => plugin.onUnregister?.(infoOf(entry)));
     return removed !== undefined;
   }
 
-  async #site(options: ServeOptions): Promise<Site> {
+  async #handlerFor(options: ServeOptions): Promise<ProtocolHandler> {
     const protocol = await loadProtocol(options.protocol);
     const { maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE, maxDepth, verbatim } = this.#shared.options;
     const codec = chooseCodec(protocol, options.codec);
     const codecOptions = { maxMessageSize, maxDepth, verbatim, exactNumbers: verbatim, codec };
-    return new Site(this.#dispatcher, protocol, codecOptions, options);
+    return new ProtocolHandler(this.#dispatcher, protocol, codecOptions, options);
   }
 
   #keep<Address extends string | undefined>(listener: { address?: Address; close(): void }): Address {
@@ -300,11 +306,11 @@ export class CoreServer implements AsyncDisposable {
     this.#listeners.clear();
   }
 
-  #accept(link: Link, site: Site, httpOnly: boolean): Promise<void> {
-    return this.#admit(link, site.protocol, (session) => serveFront(link, session, site, httpOnly));
+  #accept(link: Link, handler: ProtocolHandler, httpOnly: boolean): Promise<void> {
+    return this.#admit(link, handler.protocol, (session) => serveRawOrHttp(link, session, handler, httpOnly));
   }
 
-  async #admit(link: Link, protocol: Protocol, serve: (session: Session) => Promise<void>): Promise<void> {
+  async #admit(link: Link, protocol: Protocol, serve: Serve): Promise<void> {
     if (this.#stopped) return link.destroy();
     const session = this.#track(link, protocol);
     try {
@@ -322,8 +328,8 @@ export class CoreServer implements AsyncDisposable {
     await serve(session).catch((error) => this.#dispatcher.report(error));
   }
 
-  #track(link: Link, protocol: Protocol): Session {
-    const session = new Session(this.#shared, link, protocol);
+  #track(link: Link, protocol: Protocol): ServerSession {
+    const session = new ServerSession(this.#shared, link, protocol);
     Object.assign(session.connection.state, link.attachments);
     const forget = () => {
       this.#sessions.delete(session);

@@ -15,7 +15,7 @@ import type { Link } from "../transport/link.ts";
 import { utf8 } from "../value/data/bytes.ts";
 import { counted } from "../value/data/counted.ts";
 import type { GoType } from "../value/type/types.ts";
-import type { CallContext, Caller } from "./call-context.ts";
+import type { CallContext, CallScope } from "./call-context.ts";
 import { CallRunner, type Measure } from "./call-runner.ts";
 import type { Connection } from "./context.ts";
 import type { Dispatcher } from "./dispatcher.ts";
@@ -31,14 +31,14 @@ import { ReplyBudget, type ReplySizes } from "./reply-budget.ts";
 const MAX_UNREAD_PUSHES = 16 * 1024 * 1024;
 
 /** What the sessions of one server share. */
-export interface Shared {
+export interface ServerState {
   readonly dispatcher: Dispatcher;
   readonly options: ServerOptions;
   callsInFlight: number;
   /** How many of those have outlasted `abandonTimeout`, and so take no room. */
-  writtenOff: number;
+  abandonedCalls: number;
   /** Sessions that have calls waiting for `maxCalls`. */
-  readonly starved: Set<Session>;
+  readonly waitingForRoom: Set<ServerSession>;
   readonly replySizes: ReplySizes;
   lastId: number;
   /** Told whenever the last call in flight ends. */
@@ -46,15 +46,15 @@ export interface Shared {
 }
 
 /** The server's side of one connection: admits calls as far as the caps allow, and ends in good order. */
-export class Session implements ServerHost, Caller {
+export class ServerSession implements ServerHost, CallScope {
   readonly connection: Connection;
   readonly protocol: Protocol;
   readonly maxCallsInFlight: number;
   token: string | undefined;
-  watching: Set<CallContext> | undefined = new Set();
+  abortable: Set<CallContext> | undefined = new Set();
   /** No new calls are taken; the connection closes when the last one is answered. */
   draining = false;
-  readonly #shared: Shared;
+  readonly #shared: ServerState;
   readonly #runner: CallRunner;
   #link: Link;
   #wire: Wire | undefined;
@@ -66,15 +66,15 @@ export class Session implements ServerHost, Caller {
   #backlog: IncomingCall[] = [];
   #advancing = false;
   #paused = false;
-  #deaf = false;
+  #ignoresInput = false;
   #lastActive = performance.now();
   #readingSince: number | undefined;
   #congestedSince = 0;
   #unreadPushes = 0;
   #abandonTimer: ReturnType<typeof setTimeout> | undefined;
-  #isWrittenOff = false;
+  #isAbandoned = false;
 
-  constructor(shared: Shared, link: Link, protocol: Protocol) {
+  constructor(shared: ServerState, link: Link, protocol: Protocol) {
     this.#shared = shared;
     this.#link = link;
     this.protocol = protocol;
@@ -92,7 +92,7 @@ export class Session implements ServerHost, Caller {
       state: {},
       push: (method, payload, metadata) => this.#push(method, payload, metadata),
       call: async (method, args, options) =>
-        this.#peer("call", "call its client")(method, args, options?.signal) as never,
+        this.#codecMethod("call", "call its client")(method, args, options?.signal) as never,
       release: (callback) => this.#codec?.release?.(callback) ?? false,
       close: () => this.#link.destroy(),
     };
@@ -138,14 +138,14 @@ export class Session implements ServerHost, Caller {
 
   /** Only the handlers of a generated module are promised null for a nil pointer. */
   argumentTypeOf(method: string): GoType | undefined {
-    const { registry } = this.#shared.dispatcher;
-    const entry = registry.hasAdapters ? registry.exact(method) : undefined;
+    const { methods } = this.#shared.dispatcher;
+    const entry = methods.hasAdapters ? methods.exact(method) : undefined;
     return entry?.adapter && entry.args;
   }
 
   dispatch(call: IncomingCall): void {
     this.#readingSince = undefined;
-    if (this.draining || this.#isWrittenOff)
+    if (this.draining || this.#isAbandoned)
       void call.fail({ reason: "failed", message: "the server is shutting down" }, undefined);
     else if (this.#backlog.length === 0 && this.#hasRoom()) this.#start(call);
     else {
@@ -187,9 +187,9 @@ export class Session implements ServerHost, Caller {
 
   /** The client has gone, or has stopped writing, which looks the same. */
   clientLeft(): void {
-    const watching = this.watching;
-    this.watching = undefined;
-    for (const context of watching ?? []) context.abort();
+    const abortable = this.abortable;
+    this.abortable = undefined;
+    for (const context of abortable ?? []) context.abort();
     if (!this.#abandonTimer) this.#awaitAbandonedCalls();
   }
 
@@ -203,7 +203,7 @@ export class Session implements ServerHost, Caller {
     this.#advancing = false;
     this.#throttle();
     if (!this.draining || this.#inFlight + this.#holds + this.#backlog.length > 0) return;
-    this.#deaf = true;
+    this.#ignoresInput = true;
     this.#wire?.flush();
     void this.#link.finish();
   }
@@ -225,12 +225,12 @@ export class Session implements ServerHost, Caller {
   }
 
   #receive(codec: ServerCodec, chunk: Uint8Array): void {
-    if (this.#deaf) return;
+    if (this.#ignoresInput) return;
     try {
       codec.receive(chunk);
     } catch (error) {
       this.#shared.dispatcher.report(error);
-      this.#deaf = true;
+      this.#ignoresInput = true;
       if (this.protocol.calls.multiplexed) this.#link.destroy();
       else this.drain();
     }
@@ -244,9 +244,9 @@ export class Session implements ServerHost, Caller {
     if (this.#inFlight >= this.maxCallsInFlight || this.#wire?.congested) return false;
     if (this.#budget && !this.#budget.hasRoom()) return false;
     const shared = this.#shared;
-    if (shared.callsInFlight - shared.writtenOff < (shared.options.maxCalls ?? DEFAULT_MAX_CALLS))
+    if (shared.callsInFlight - shared.abandonedCalls < (shared.options.maxCalls ?? DEFAULT_MAX_CALLS))
       return true;
-    shared.starved.add(this);
+    shared.waitingForRoom.add(this);
     return false;
   }
 
@@ -254,7 +254,7 @@ export class Session implements ServerHost, Caller {
     const shared = this.#shared;
     this.#inFlight++;
     shared.callsInFlight++;
-    const entry = call.method === DESCRIBE_METHOD ? undefined : shared.dispatcher.registry.find(call.method);
+    const entry = call.method === DESCRIBE_METHOD ? undefined : shared.dispatcher.methods.find(call.method);
     const running = this.#runner.run(call, entry);
     if (!running) {
       this.#inFlight--;
@@ -266,10 +266,10 @@ export class Session implements ServerHost, Caller {
       release?.();
       this.#inFlight--;
       shared.callsInFlight--;
-      if (this.#isWrittenOff) shared.writtenOff--;
-      this.#feedStarved();
+      if (this.#isAbandoned) shared.abandonedCalls--;
+      this.#resumeWaitingSessions();
       this.advance();
-      if (!this.watching) this.#awaitAbandonedCalls();
+      if (!this.abortable) this.#awaitAbandonedCalls();
       if (shared.callsInFlight === 0) shared.onIdle?.();
     });
   }
@@ -283,11 +283,11 @@ export class Session implements ServerHost, Caller {
     return result;
   };
 
-  #feedStarved(): void {
-    const { starved } = this.#shared;
-    if (starved.size === 0) return;
-    for (const session of [...starved]) {
-      starved.delete(session);
+  #resumeWaitingSessions(): void {
+    const { waitingForRoom } = this.#shared;
+    if (waitingForRoom.size === 0) return;
+    for (const session of [...waitingForRoom]) {
+      waitingForRoom.delete(session);
       session.advance();
     }
   }
@@ -297,22 +297,22 @@ export class Session implements ServerHost, Caller {
     clearTimeout(this.#abandonTimer);
     const { idleTimeout, abandonTimeout } = this.#shared.options;
     const limit = abandonTimeout ?? Math.min(idleTimeout || MAX_TIMER_MS, DEFAULT_ABANDON_TIMEOUT_MS);
-    if (!limit || this.#isWrittenOff || this.#inFlight + this.#backlog.length === 0) return;
-    this.#abandonTimer = setTimeout(() => this.#writeOff(), Math.min(limit, MAX_TIMER_MS)).unref();
+    if (!limit || this.#isAbandoned || this.#inFlight + this.#backlog.length === 0) return;
+    this.#abandonTimer = setTimeout(() => this.#abandonCalls(), Math.min(limit, MAX_TIMER_MS)).unref();
   }
 
   /** A handler cannot be stopped, but its socket can be closed and its share of `maxCalls` freed. */
-  #writeOff(): void {
+  #abandonCalls(): void {
     const calls = this.#inFlight + this.#backlog.length;
     if (calls === 0) return;
     const message = `connection ${this.connection.id}: gave up on ${counted(calls, "call")} whose client has left`;
     const hint = "--abandon-timeout (abandonTimeout) waits longer";
     this.#shared.dispatcher.report(new RpcError("timeout", message, { hint }));
-    this.#isWrittenOff = true;
-    this.#shared.writtenOff += this.#inFlight;
+    this.#isAbandoned = true;
+    this.#shared.abandonedCalls += this.#inFlight;
     this.#backlog = [];
     this.#link.destroy();
-    this.#feedStarved();
+    this.#resumeWaitingSessions();
   }
 
   #throttle(): void {
@@ -334,7 +334,7 @@ export class Session implements ServerHost, Caller {
     this.advance();
   }
 
-  #peer<Name extends "push" | "call">(name: Name, what: string): NonNullable<ServerCodec[Name]> {
+  #codecMethod<Name extends "push" | "call">(name: Name, what: string): NonNullable<ServerCodec[Name]> {
     if (this.#link.isClosed) throw new RpcError("connection", "the connection has ended");
     const ability = this.#codec?.[name];
     if (!ability) throw inputError(`this ${this.protocol.name} connection cannot ${what}`);
@@ -342,7 +342,7 @@ export class Session implements ServerHost, Caller {
   }
 
   #push(method: string, payload: Uint8Array | string, metadata: Metadata = {}): void {
-    const push = this.#peer("push", "push messages");
+    const push = this.#codecMethod("push", "push messages");
     if (this.#wire?.congested && this.#unreadPushes > MAX_UNREAD_PUSHES) {
       throw new RpcError("connection", "the client is not reading what is pushed to it");
     }

@@ -32,7 +32,7 @@ function isSamePlace(a: Address, b: Address): boolean {
 }
 
 /** Reads a proxy's listening address. It gives only the place and TLS; the rest is taken from the target. */
-export function parseFront(text: string, target: Address): Address {
+export function parseProxyAddress(text: string, target: Address): Address {
   const address = parseListenAddress(text);
   if (address.protocol !== DEFAULT_PROTOCOL && address.protocol !== target.protocol) {
     throw inputError(

@@ -33,7 +33,7 @@ export class CallTracker implements Observer {
   /** Waiting calls that began before this time have been reported as waiting. */
   #mentionedUpTo = 0;
   /** Whether any whole message has passed. */
-  hasUnderstood = false;
+  hasSeenMessage = false;
 
   constructor(connection: number, listener: CallListener) {
     this.#connection = connection;
@@ -41,7 +41,7 @@ export class CallTracker implements Observer {
   }
 
   request(from: Side, request: SeenRequest): void {
-    this.hasUnderstood = true;
+    this.hasSeenMessage = true;
     const call: WatchedCall = { connection: this.#connection, from, time: now(), request };
     if (request.id === undefined) return void this.#listener.ended(call);
     const pending = this.#pending[from];
@@ -62,8 +62,8 @@ export class CallTracker implements Observer {
     this.#listener.ended(call);
   }
 
-  signal(): void {
-    this.hasUnderstood = true;
+  controlMessage(): void {
+    this.hasSeenMessage = true;
   }
 
   abandoned(caller: Side, id: unknown): void {

@@ -1,7 +1,7 @@
 import { inputError, RpcError, withHint } from "../base/error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../base/limits.ts";
 import { DEFAULT_CONNECT_TIMEOUT_MS } from "../client/options.ts";
-import { Switchboard } from "../cluster/switchboard.ts";
+import { ClusterRouter } from "../cluster/cluster-router.ts";
 import { DESCRIBE_METHOD, type Protocol } from "../protocol/protocol.ts";
 import { loadProtocol } from "../protocol/table/protocols.ts";
 import type { Side, WatchedCall, Watching } from "../protocol/watching.ts";
@@ -11,9 +11,9 @@ import { type BoundSocket, listenSocket } from "../transport/listen-socket.ts";
 import { Attempt, openSocket, type Route, withinTimeout } from "../transport/open-socket.ts";
 import { isRegistryAddress } from "../transport/registry-scheme.ts";
 import { checkTlsOptions, type TlsOptions } from "../transport/tls.ts";
-import { parseFront, parseTarget } from "./addresses.ts";
+import { parseProxyAddress, parseTarget } from "./addresses.ts";
 import { type CallListener, CallTracker, LONG_WAIT_MS } from "./call-tracker.ts";
-import { guarded, type Onlooker, type Scene } from "./onlooker.ts";
+import { type LayerWatcher, type WatchContext, withoutThrowing } from "./layer-watcher.ts";
 import { relay } from "./relay.ts";
 import { watchConnection } from "./watch-connection.ts";
 import { watchYamux } from "./watch-yamux.ts";
@@ -53,23 +53,22 @@ export class WatchingProxy {
   /** For each open connection, a function that ends it and a promise that it has ended. */
   readonly #open = new Map<() => void, Promise<void>>();
   /** Stands in for the server when the target is a registry. */
-  #switchboard: Switchboard | undefined;
+  #router: ClusterRouter | undefined;
   #listener: BoundSocket | undefined;
   #lastConnection = 0;
   #isClosed = false;
 
   /** Fails with an input error if the target's address or its TLS settings are wrong. */
   static async create(target: string, options: ProxyOptions): Promise<WatchingProxy> {
-    const switchboard = isRegistryAddress(target) ? new Switchboard(target, options) : undefined;
-    if (!switchboard && options.group !== undefined)
-      throw inputError("a group needs a registry for a target");
-    const address = switchboard?.address ?? parseTarget(target, options.tls);
+    const router = isRegistryAddress(target) ? new ClusterRouter(target, options) : undefined;
+    if (!router && options.group !== undefined) throw inputError("a group needs a registry for a target");
+    const address = router?.address ?? parseTarget(target, options.tls);
     if (address.tls) await checkTlsOptions(options.tls ?? {});
     const protocol = await loadProtocol(address.protocol);
     const watching = await protocol.watching?.();
     if (!watching) throw inputError(`${protocol.name} cannot be watched`);
     const proxy = new WatchingProxy(address, protocol, watching, options);
-    proxy.#switchboard = switchboard;
+    proxy.#router = router;
     return proxy;
   }
 
@@ -82,7 +81,8 @@ export class WatchingProxy {
 
   /** Resolves to the address that clients call. With no host it binds loopback. */
   async listen(address: string, tls: TlsOptions = {}): Promise<string> {
-    this.#listener = await listenSocket(parseFront(address, this.#target), tls, (link) => this.#accept(link));
+    const place = parseProxyAddress(address, this.#target);
+    this.#listener = await listenSocket(place, tls, (link) => this.#accept(link));
     return formatAddress(this.#listener.address);
   }
 
@@ -90,7 +90,7 @@ export class WatchingProxy {
   async close(): Promise<void> {
     this.#isClosed = true;
     this.#listener?.close();
-    this.#switchboard?.close();
+    this.#router?.close();
     for (const end of this.#open.keys()) end();
     await Promise.all(this.#open.values());
   }
@@ -117,25 +117,25 @@ export class WatchingProxy {
       if (!this.#isClosed) this.#options.onNote(`connection ${connection} was closed: ${withHint(error)}`);
       return client.destroy();
     }
-    const onlooker = this.#watch(connection);
+    const watcher = this.#watch(connection);
     const onBroken = (side: Side, error: Error) => {
       // Many programs leave with a reset, and their unanswered calls show what that cost.
       if ((error as NodeJS.ErrnoException).code === "ECONNRESET") return;
       this.#options.onNote(`connection ${connection} broke on the ${side}'s side: ${error.message}`);
     };
-    await relay({ client, server }, onlooker, { onBroken, backpressure: this.#options.backpressure });
+    await relay({ client, server }, watcher, { onBroken, backpressure: this.#options.backpressure });
     const why = this.#isClosed ? "the proxy was stopped" : "the connection closed";
-    await onlooker.finish(`never answered: ${why}`);
+    await watcher.finish(`never answered: ${why}`);
   }
 
   async #connect(attempt: Attempt): Promise<Link> {
-    if (this.#switchboard) return this.#switchboard.open();
+    if (this.#router) return this.#router.open();
     const { selector } = this.protocol.addresses;
     const opening = openSocket(this.#target, this.#options, attempt, selector && Uint8Array.of(selector.tls));
     return withinTimeout(attempt, this.#options.connectTimeout ?? DEFAULT_CONNECT_TIMEOUT_MS, opening);
   }
 
-  #watch(connection: number): Onlooker {
+  #watch(connection: number): LayerWatcher {
     const { onCall, onNote, maxDepth, maxMessageSize = DEFAULT_MAX_MESSAGE_SIZE } = this.#options;
     let hasComplained = false;
     const listener: CallListener = {
@@ -147,7 +147,7 @@ export class WatchingProxy {
         );
       },
     };
-    const scene: Scene = {
+    const context: WatchContext = {
       watching: this.watching,
       options: { maxMessageSize, maxDepth, exactNumbers: true, verbatim: true },
       newTracker: () => new CallTracker(connection, listener),
@@ -159,7 +159,8 @@ export class WatchingProxy {
         hasComplained = true;
       },
     };
-    const layer = this.#target.yamux ? watchYamux(scene) : watchConnection(scene, this.protocol.addresses);
-    return guarded(layer, scene);
+    const { addresses } = this.protocol;
+    const layer = this.#target.yamux ? watchYamux(context) : watchConnection(context, addresses);
+    return withoutThrowing(layer, context);
   }
 }

@@ -11,7 +11,7 @@ export interface RelayOptions {
 }
 
 /** The bytes that one side sends. */
-class Direction {
+class RelayDirection {
   hasEnded = false;
   readonly source: Link;
   readonly sink: Link;
@@ -65,8 +65,8 @@ export async function relay(
   { onBroken, backpressure }: RelayOptions,
 ): Promise<void> {
   const from = {
-    client: new Direction(links.client, links.server),
-    server: new Direction(links.server, links.client),
+    client: new RelayDirection(links.client, links.server),
+    server: new RelayDirection(links.server, links.client),
   };
 
   const listenTo = (side: Side) => {

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { protocolError } from "../base/error.ts";
 import type { AddressStyle } from "../protocol/outline.ts";
 import type { Side } from "../protocol/watching.ts";
-import { type Onlooker, type Scene, watchStream } from "./onlooker.ts";
+import { type LayerWatcher, type WatchContext, watchStream } from "./layer-watcher.ts";
 import { HttpWatcher } from "./watch-http.ts";
 
 /** How much a server may say before the client's first bytes have shown what the connection is. */
@@ -10,9 +10,9 @@ const MAX_EARLY_BYTES = 64 * 1024;
 const TLS_HANDSHAKE = "\x16\x03";
 
 /** As our server does, takes two capital letters for HTTP: no protocol here starts with them. */
-export function watchConnection(scene: Scene, { selector }: AddressStyle): Onlooker {
+export function watchConnection(context: WatchContext, { selector }: AddressStyle): LayerWatcher {
   const early: Record<Side, Buffer> = { client: Buffer.alloc(0), server: Buffer.alloc(0) };
-  let layer: Onlooker | undefined;
+  let layer: LayerWatcher | undefined;
 
   const begin = () => {
     const start = early.client.toString("latin1", 0, 2);
@@ -20,7 +20,7 @@ export function watchConnection(scene: Scene, { selector }: AddressStyle): Onloo
       throw protocolError("the client speaks TLS", "listen on a tls:// address, with --cert and --key");
     if (selector && early.client[0] !== selector.rpc)
       throw protocolError("the client did not select plain RPC");
-    layer = !selector && /^[A-Z]{2}/.test(start) ? new HttpWatcher(scene) : watchStream(scene);
+    layer = !selector && /^[A-Z]{2}/.test(start) ? new HttpWatcher(context) : watchStream(context);
     layer.client(early.client.subarray(selector ? 1 : 0));
     if (early.server.length > 0) layer.server(early.server);
   };

@@ -5,7 +5,13 @@ import { EndOfStream, type HttpHead, HttpReader } from "../transport/http-messag
 import { Link } from "../transport/link.ts";
 import { asBuffer } from "../value/data/bytes.ts";
 import type { CallTracker } from "./call-tracker.ts";
-import { CANNOT_DECODE, guarded, type Onlooker, type Scene, watchStream } from "./onlooker.ts";
+import {
+  CANNOT_DECODE,
+  type LayerWatcher,
+  type WatchContext,
+  watchStream,
+  withoutThrowing,
+} from "./layer-watcher.ts";
 
 const SWITCHING_PROTOCOLS = 101;
 const WITHOUT_BODY = [SWITCHING_PROTOCOLS, 204, 304];
@@ -45,18 +51,18 @@ class CopiedLink extends Link {
 }
 
 /** Follows HTTP/1 on one connection: request after request, until one of them opens a stream. */
-export class HttpWatcher implements Onlooker {
-  readonly #scene: Scene;
+export class HttpWatcher implements LayerWatcher {
+  readonly #context: WatchContext;
   readonly #links: Record<Side, CopiedLink>;
   readonly #requests: HttpReader;
   readonly #responses: HttpReader;
-  #stream: Onlooker | undefined;
+  #stream: LayerWatcher | undefined;
   #whyEnded = CANNOT_DECODE;
   readonly #reading: Promise<void>;
 
-  constructor(scene: Scene) {
-    const { maxMessageSize } = scene.options;
-    this.#scene = scene;
+  constructor(context: WatchContext) {
+    const { maxMessageSize } = context.options;
+    this.#context = context;
     this.#links = { client: new CopiedLink(maxMessageSize), server: new CopiedLink(maxMessageSize) };
     this.#requests = new HttpReader(this.#links.client);
     this.#responses = new HttpReader(this.#links.server);
@@ -81,15 +87,15 @@ export class HttpWatcher implements Onlooker {
     try {
       while (!this.#stream) await this.#readExchange();
     } catch (error) {
-      if (!(error instanceof EndOfStream)) this.#scene.cannotDecode(error);
+      if (!(error instanceof EndOfStream)) this.#context.cannotDecode(error);
       this.#closeLinks();
     }
   }
 
   async #readExchange(): Promise<void> {
     const head = await this.#requests.readHead();
-    const body = await this.#requests.readBody(head, this.#scene.options.maxMessageSize);
-    const tracker = this.#scene.newTracker();
+    const body = await this.#requests.readBody(head, this.#context.options.maxMessageSize);
+    const tracker = this.#context.newTracker();
     try {
       const readReplies = await this.#readCalls(head, body, tracker);
       const { line, ...response } = await this.#readResponse(head);
@@ -112,7 +118,7 @@ export class HttpWatcher implements Onlooker {
   }
 
   #readCalls(head: HttpHead, body: Uint8Array, tracker: CallTracker) {
-    const { watching, options } = this.#scene;
+    const { watching, options } = this.#context;
     const [method, path] = head.line;
     return this.#tolerating(async () => {
       const request = { method, path, headers: head.headers, body: await this.#inflate(head, body) };
@@ -127,13 +133,13 @@ export class HttpWatcher implements Onlooker {
     try {
       return await read();
     } catch (error) {
-      this.#scene.cannotDecode(error);
+      this.#context.cannotDecode(error);
       return undefined;
     }
   }
 
   #inflate(head: HttpHead, body: Uint8Array): Promise<Uint8Array> {
-    return decodeBody(head, asBuffer(body), this.#scene.options.maxMessageSize);
+    return decodeBody(head, asBuffer(body), this.#context.options.maxMessageSize);
   }
 
   async #readResponse(request: HttpHead): Promise<SeenResponse & HttpHead> {
@@ -145,16 +151,16 @@ export class HttpWatcher implements Onlooker {
       const hasNoBody =
         request.line[0] === "HEAD" || WITHOUT_BODY.includes(status) || opensStream(request, status);
       if (hasNoBody) return { ...head, status, body: new Uint8Array() };
-      const body = await this.#responses.readBody(head, this.#scene.options.maxMessageSize, true);
+      const body = await this.#responses.readBody(head, this.#context.options.maxMessageSize, true);
       return { ...head, status, body };
     }
   }
 
   async #openStream({ status, headers }: SeenResponse): Promise<void> {
-    let layer = watchStream(this.#scene);
+    let layer = watchStream(this.#context);
     if (status === SWITCHING_PROTOCOLS)
-      layer = (await import("./watch-websocket.ts")).watchWebSocket(layer, headers, this.#scene.options);
-    const stream = guarded(layer, this.#scene);
+      layer = (await import("./watch-websocket.ts")).watchWebSocket(layer, headers, this.#context.options);
+    const stream = withoutThrowing(layer, this.#context);
     this.#stream = stream;
     this.#requests.release();
     this.#links.client.listen({ data: stream.client, close() {} });

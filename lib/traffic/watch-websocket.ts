@@ -3,14 +3,14 @@ import { protocolError } from "../base/error.ts";
 import type { CodecOptions } from "../protocol/protocol.ts";
 import { bothSides } from "../protocol/watching.ts";
 import { asBuffer } from "../value/data/bytes.ts";
-import type { Onlooker } from "./onlooker.ts";
+import type { LayerWatcher } from "./layer-watcher.ts";
 
 /** Hands `inner` the content of each message. `headers` are those of the server's answer to the upgrade. */
 export function watchWebSocket(
-  inner: Onlooker,
+  inner: LayerWatcher,
   headers: Map<string, string>,
   options: CodecOptions,
-): Onlooker {
+): LayerWatcher {
   if (!/^websocket$/i.test(headers.get("upgrade") ?? ""))
     throw protocolError("it was upgraded to something other than a WebSocket");
   const watcher = bothSides((from) => {

@@ -5,11 +5,11 @@ import type { Request } from "../protocol.ts";
 import { callHeader, errorIn, opensStream } from "./header.ts";
 import type { Mux } from "./mux.ts";
 import { Results } from "./results.ts";
-import { frameOf, ValueStream, type Values } from "./value-stream.ts";
+import { type ChannelCodec, frameOf, ValueStream } from "./value-stream.ts";
 
 const RESULT_OVERHEAD = 64;
 
-export interface Outgoing {
+export interface StartedCall {
   /** The reply, or a Stream if it goes on. */
   result: Promise<unknown>;
   cancel(): void;
@@ -18,9 +18,9 @@ export interface Outgoing {
 /** Makes one call on a new channel. Throws at once if the argument cannot be encoded. */
 export function startCall(
   mux: Mux,
-  values: Values,
+  values: ChannelCodec,
   { method, args, stream: extra }: Pick<Request, "method" | "args" | "stream">,
-): Outgoing {
+): StartedCall {
   const frames = [callHeader(method), args].map((value) => frameOf(values.encode(value)));
   let stream: ValueStream | undefined;
   let cancelled = false;

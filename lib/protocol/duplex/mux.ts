@@ -9,7 +9,7 @@ const SMALLEST_PACKET = 9;
 const MAX_WAITING_OPENS = 16_384;
 const MAX_UNREAD_MESSAGES = 200_000;
 
-type Opening = { resolve(channel: Channel): void; reject(error: RpcError): void };
+type PendingOpen = { resolve(channel: Channel): void; reject(error: RpcError): void };
 
 /** Takes each whole message off the queue. `checkSize` throws for data that is too large to wait for. */
 export function readMessages(
@@ -42,7 +42,7 @@ export class Mux implements Carrier {
   readonly #maxAccepted: number;
   readonly #queue = new ByteQueue();
   readonly #channels = new Map<number, Channel>();
-  readonly #opening = new Map<number, Opening>();
+  readonly #opening = new Map<number, PendingOpen>();
   /** The peer's opens that wait for one of its channels to close. */
   readonly #waiting: number[][] = [];
   #accepted = 0;

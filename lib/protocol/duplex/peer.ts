@@ -5,16 +5,16 @@ import { JSON_PAYLOAD } from "../../codec/json.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
 import { asBuffer } from "../../value/data/bytes.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
-import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Request, ServerCodec, ServerHost } from "../protocol.ts";
+import { withinLimit } from "../size-limit.ts";
 import type { Wire } from "../wire.ts";
 import { ChannelCall, normalise } from "./callee.ts";
-import { type Outgoing, startCall } from "./caller.ts";
+import { type StartedCall, startCall } from "./caller.ts";
 import type { Channel } from "./channel.ts";
 import { codecOfHeader, DUPLEX_KEYS, type HeaderKeys, QTALK_KEYS, selectorIn } from "./header.ts";
 import { Mux } from "./mux.ts";
 import { type Callback, POINTER_KEY, Pointers, withCallables } from "./pointers.ts";
-import { ValueStream, type Values } from "./value-stream.ts";
+import { type ChannelCodec, ValueStream } from "./value-stream.ts";
 
 const DEFAULT_MAX_CALLS = 1024;
 /** The partly received messages of one connection may take this many times the limit on a message. */
@@ -27,7 +27,7 @@ export class Peer implements ServerCodec {
   readonly #options: CodecOptions;
   readonly #keys: HeaderKeys;
   readonly #pointers = new Pointers();
-  #values: Values;
+  #values: ChannelCodec;
   #partialBytes = 0;
   #reading = 0;
 
@@ -48,7 +48,7 @@ export class Peer implements ServerCodec {
     this.#mux.receive(chunk);
   }
 
-  start(request: Pick<Request, "method" | "args" | "stream">): Outgoing {
+  start(request: Pick<Request, "method" | "args" | "stream">): StartedCall {
     return startCall(this.#mux, this.#values, request);
   }
 
@@ -83,7 +83,7 @@ export class Peer implements ServerCodec {
     this.#pointers.clear();
   }
 
-  #valuesIn(codec: PayloadCodec): Values {
+  #valuesIn(codec: PayloadCodec): ChannelCodec {
     const options = this.#options;
     return {
       maxSize: options.maxMessageSize,

@@ -39,8 +39,8 @@ export function recognise(link: Link): Promise<string | undefined> {
       answer.push(...chunk);
     }
     // Our own server answers in both codecs, so the scheme that does not match its header's keys is delayed.
-    const longKeys = String.fromCharCode(...answer).includes("Error");
-    if (longKeys !== (scheme === "qtalk")) await new Promise((resolve) => setTimeout(resolve, 100));
+    const hasLongKeys = String.fromCharCode(...answer).includes("Error");
+    if (hasLongKeys !== (scheme === "qtalk")) await new Promise((resolve) => setTimeout(resolve, 100));
     return scheme;
   };
   return Promise.any(SCHEMES.map(ask)).catch(() => undefined);

@@ -6,7 +6,7 @@ import type { Stream } from "../protocol.ts";
 import type { Channel } from "./channel.ts";
 
 /** How values become bytes on one channel. */
-export interface Values {
+export interface ChannelCodec {
   readonly maxSize: number;
   readonly dialect: "cbor" | undefined;
   encode(value: unknown): Uint8Array;
@@ -27,14 +27,14 @@ export function frameOf(bytes: Uint8Array): Uint8Array {
 /** Values on a channel, each after its length. */
 export class ValueStream implements Stream {
   initial: unknown = null;
-  values: Values;
+  values: ChannelCodec;
   /** Raw bytes have been written, so the peer is not looking for values. */
   raw = false;
   /** On a handler's side: sends the reply's header, unless it has been sent. */
   begin: ((initial: unknown) => Promise<void>) | undefined;
   readonly channel: Channel;
 
-  constructor(channel: Channel, values: Values) {
+  constructor(channel: Channel, values: ChannelCodec) {
     this.channel = channel;
     this.values = values;
   }

@@ -3,10 +3,10 @@ import { ByteQueue } from "../../codec/byte-queue.ts";
 import type { CodecOptions } from "../protocol.ts";
 import { bothSides, type Observer, otherSide, type Side, type Watcher, type Watching } from "../watching.ts";
 import { MESSAGE } from "./channel.ts";
+import { ChannelWatcher } from "./channel-watcher.ts";
 import { readMessages } from "./mux.ts";
-import { WatchedCall } from "./watched-call.ts";
 
-type WatchedChannel = { call: WatchedCall; caller: Side };
+type WatchedChannel = { call: ChannelWatcher; caller: Side };
 
 function watchChannels(observer: Observer, options: CodecOptions): Watcher {
   // Each side numbers channels on its own, and a message names its channel by the recipient's number.
@@ -18,8 +18,8 @@ function watchChannels(observer: Observer, options: CodecOptions): Watcher {
 
   const handle = (from: Side, type: number, [id, senderId]: number[], data: Uint8Array) => {
     if (type === MESSAGE.open) {
-      observer.signal();
-      channels[from].set(id, { call: new WatchedCall(from, observer, options), caller: from });
+      observer.controlMessage();
+      channels[from].set(id, { call: new ChannelWatcher(from, observer, options), caller: from });
       return;
     }
     const recipients = channels[otherSide(from)];

@@ -23,7 +23,7 @@ export function frame(line: Uint8Array, contentType: string | undefined): Uint8A
 }
 
 /** Calls `handle` with the body of each message, however the chunks are cut. */
-export class FrameReader {
+export class LspReader {
   /** The last `Content-Type` that the peer sent. */
   contentType: string | undefined;
   readonly #queue = new ByteQueue();
@@ -99,6 +99,6 @@ export class FrameReader {
 }
 
 /** Decodes each body as JSON, and throws on one that is not. */
-export function messageReader(options: CodecOptions, handle: (message: unknown) => void): FrameReader {
-  return new FrameReader(options, (body) => handle(JSON_PAYLOAD.decode(body, options)));
+export function messageReader(options: CodecOptions, handle: (message: unknown) => void): LspReader {
+  return new LspReader(options, (body) => handle(JSON_PAYLOAD.decode(body, options)));
 }

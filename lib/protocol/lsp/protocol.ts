@@ -8,13 +8,13 @@ import { GREETING } from "../jsonrpc2/recognise.ts";
 import { handleBytes, type Respond, streamServer } from "../jsonrpc2/server.ts";
 import type { CodecOptions, Protocol, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { FrameReader, frame, messageReader } from "./frames.ts";
+import { frame, LspReader, messageReader } from "./frames.ts";
 import { LSP_OUTLINE } from "./outline.ts";
 
 function createServer(wire: Wire, host: ServerHost, options: CodecOptions): ServerCodec {
   // A client that states a content type may demand it back.
   const respond: Respond = (response) => response && wire.send(frame(response, reader.contentType));
-  const reader: FrameReader = new FrameReader(options, (body) => handleBytes(body, host, options, respond));
+  const reader: LspReader = new LspReader(options, (body) => handleBytes(body, host, options, respond));
   return streamServer(reader, respond, options);
 }
 

@@ -19,7 +19,7 @@ const QUESTION_ID = 0;
 const LAST_ID = 2 ** 32 - 1;
 const NET_RPC_REFUSAL = "rpc: service/method request ill-formed";
 
-interface Outgoing {
+interface EncodedRequest {
   seq: number;
   oneway: boolean;
   bytes: Uint8Array;
@@ -51,7 +51,7 @@ export class SpecClient implements ClientCodec {
   /** This is learnt by calling the empty method name, before the first call for which it matters. */
   #isNetRpc: boolean | undefined;
   /** The requests that wait, in order, until that is known. */
-  #held: Outgoing[] | undefined;
+  #held: EncodedRequest[] | undefined;
 
   constructor(wire: Wire, events: ClientEvents, options: CodecOptions) {
     this.#wire = wire;
@@ -84,7 +84,7 @@ export class SpecClient implements ClientCodec {
     this.#held = this.#held?.filter((outgoing) => outgoing.seq !== seq);
   }
 
-  #write({ seq, oneway, bytes, unfit }: Outgoing): void {
+  #write({ seq, oneway, bytes, unfit }: EncodedRequest): void {
     if (unfit && this.#isNetRpc) {
       // The call is not waited for until `send` has returned.
       queueMicrotask(() => this.#events.fail(seq, provenNotRun(unfit)));

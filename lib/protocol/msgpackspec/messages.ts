@@ -6,8 +6,8 @@ import { FIXARRAY, FORMATS } from "../../codec/msgpack/formats.ts";
 import { MsgpackStream } from "../../codec/msgpack/stream.ts";
 import { RawString } from "../../value/data/wrappers.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
-import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions } from "../protocol.ts";
+import { withinLimit } from "../size-limit.ts";
 
 export const REQUEST = 0;
 export const RESPONSE = 1;

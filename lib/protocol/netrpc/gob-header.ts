@@ -3,7 +3,7 @@ import type { GobValue } from "../../codec/gob/decoder.ts";
 import type { RawString } from "../../value/data/wrappers.ts";
 import { type GoType, STRING, UINT } from "../../value/type/types.ts";
 
-export interface Header {
+export interface GobHeader {
   ServiceMethod?: string | RawString;
   Seq: number | bigint;
   Error?: string | RawString;
@@ -26,11 +26,12 @@ export const RESPONSE_HEADER: GoType = {
 
 const isSeq = ({ name }: { name: string }) => name === "Seq";
 
-export function asHeader({ type, value }: GobValue): Header {
-  // Go leaves the number 0 out, and a verbatim decoder does not fill it in.
-  if (type.kind === "struct" && (value as Header).Seq === undefined && type.fields.some(isSeq))
-    (value as Header).Seq = 0;
-  const { Seq } = value as Partial<Header>;
-  if (type.kind === "struct" && (typeof Seq === "number" || typeof Seq === "bigint")) return value as Header;
+export function asHeader({ type, value }: GobValue): GobHeader {
+  const header = value as GobHeader;
+  if (type.kind === "struct") {
+    // Go leaves the number 0 out, and a verbatim decoder does not fill it in.
+    if (header.Seq === undefined && type.fields.some(isSeq)) header.Seq = 0;
+    if (typeof header.Seq === "number" || typeof header.Seq === "bigint") return header;
+  }
   throw protocolError("the peer sent gob, but not a net/rpc header");
 }

@@ -7,7 +7,7 @@ import { inferType } from "../../value/conform/infer.ts";
 import { EMPTY_STRUCT, type GoType } from "../../value/type/types.ts";
 import type { CodecOptions, Failure, IncomingCall, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { asHeader, type Header, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
+import { asHeader, type GobHeader, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
 import { MessageWriter } from "./gob-writer.ts";
 import { goErrorText } from "./refusal.ts";
 
@@ -19,9 +19,9 @@ class GobCall implements IncomingCall {
   readonly args: unknown;
   readonly unreadable: string | undefined;
   readonly #server: GobServer;
-  readonly #header: Header;
+  readonly #header: GobHeader;
 
-  constructor(server: GobServer, header: Header, args: unknown, unreadable?: string) {
+  constructor(server: GobServer, header: GobHeader, args: unknown, unreadable?: string) {
     this.#server = server;
     this.#header = header;
     this.method = String(header.ServiceMethod ?? "");
@@ -50,7 +50,7 @@ export class GobServer implements ServerCodec {
   readonly #host: ServerHost;
   readonly #decoder: GobDecoder;
   readonly #messages: MessageWriter;
-  #header: Header | undefined;
+  #header: GobHeader | undefined;
 
   constructor(wire: Wire, host: ServerHost, options: CodecOptions) {
     this.#wire = wire;
@@ -72,7 +72,7 @@ export class GobServer implements ServerCodec {
     }
   }
 
-  respond(method: string, { Seq }: Header, value: unknown, type: GoType, error?: string): void {
+  respond(method: string, { Seq }: GobHeader, value: unknown, type: GoType, error?: string): void {
     this.#messages.stage(value, type);
     this.#messages.write(method, Seq, error);
     this.#wire.commit();

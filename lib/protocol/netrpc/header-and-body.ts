@@ -4,14 +4,14 @@ import type { PayloadCodec } from "../../codec/payload.ts";
 import { endsConnection } from "../../dialect/ugorji.ts";
 import type { BinaryFormat } from "../../value/conform/wire-forms.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
-import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions, Protocol } from "../protocol.ts";
+import { withinLimit } from "../size-limit.ts";
 import type { Wire } from "../wire.ts";
 import { goErrorText } from "./refusal.ts";
 
 // net/rpc in a format whose values end by themselves: each message is a header map and then a body.
 
-interface ValueStream {
+interface ValueSplitter {
   readonly incomplete: boolean;
   push(chunk: Uint8Array): void;
   next(maxSize: number, refuse?: typeof headerTooLarge): Uint8Array | undefined;
@@ -20,20 +20,20 @@ interface ValueStream {
 export interface BodyFormat extends PayloadCodec {
   name: string;
   dialect: BinaryFormat;
-  createStream(maxDepth: number | undefined): ValueStream;
+  createStream(maxDepth: number | undefined): ValueSplitter;
 }
 
 /** `fault` says why the body could not be read. */
-type Handle = (header: Fields, body: unknown, fault?: RpcError) => void;
+type OnMessage = (header: Fields, body: unknown, fault?: RpcError) => void;
 
 /** Reads and writes a header map and the body after it. */
 class Messages {
   readonly #wire: Wire;
   readonly #options: CodecOptions;
   readonly #maxHeaderSize: number | undefined;
-  readonly #handle: Handle;
+  readonly #handle: OnMessage;
   readonly #format: BodyFormat;
-  readonly #stream: ValueStream;
+  readonly #stream: ValueSplitter;
   #header: Fields | undefined;
 
   constructor(
@@ -41,7 +41,7 @@ class Messages {
     wire: Wire,
     options: CodecOptions,
     maxHeaderSize: number | undefined,
-    handle: Handle,
+    handle: OnMessage,
   ) {
     this.#format = format;
     this.#stream = format.createStream(options.maxDepth);
@@ -123,7 +123,7 @@ export function headerAndBodyCodecs(format: BodyFormat): Pick<Protocol, "client"
       };
     },
     server(wire, host, options) {
-      const dispatch: Handle = ({ ServiceMethod, Seq }, args, fault) => {
+      const dispatch: OnMessage = ({ ServiceMethod, Seq }, args, fault) => {
         const method = String(ServiceMethod ?? "");
         const respond = (body: unknown, text: string) =>
           messages.write({ ServiceMethod: method, Seq, Error: text }, body);

@@ -25,7 +25,7 @@ const CURRENT_FORMAT: BodyFormat = { ...READING, encode: (value) => encodeMsgpac
 const UNDECODABLE_BYTES = Uint8Array.of(FIXMAP + 1, NEVER_USED, NEVER_USED);
 
 /** One connection's format. It writes the legacy forms, and the newer ones once the peer has used them. */
-function formatInKind({ maxDepth }: CodecOptions): BodyFormat {
+function adaptiveFormat({ maxDepth }: CodecOptions): BodyFormat {
   const stream = new MsgpackStream(maxDepth);
   return {
     ...READING,
@@ -34,9 +34,10 @@ function formatInKind({ maxDepth }: CodecOptions): BodyFormat {
   };
 }
 
-const CODECS_IN_KIND: Pick<Protocol, "client" | "server"> = {
-  client: (wire, events, options) => headerAndBodyCodecs(formatInKind(options)).client(wire, events, options),
-  server: (wire, host, options) => headerAndBodyCodecs(formatInKind(options)).server(wire, host, options),
+const ADAPTIVE_CODECS: Pick<Protocol, "client" | "server"> = {
+  client: (wire, events, options) =>
+    headerAndBodyCodecs(adaptiveFormat(options)).client(wire, events, options),
+  server: (wire, host, options) => headerAndBodyCodecs(adaptiveFormat(options)).server(wire, host, options),
 };
 
 const watching = async () => (await import("./watching.ts")).watchingOf(CURRENT_FORMAT);
@@ -60,7 +61,7 @@ function recognise(link: Link, options: CodecOptions): Promise<string | undefine
 /** `hashicorp/net-rpc-msgpackrpc`, v1 and v2, and ugorji's `GoRpc` with a plain `MsgpackHandle`. */
 export const MSGPACK: Protocol = {
   ...MSGPACK_OUTLINE,
-  ...CODECS_IN_KIND,
+  ...ADAPTIVE_CODECS,
   listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
   decoding: DECODING,
@@ -79,7 +80,7 @@ export const MSGPACK_EXT: Protocol = {
 };
 
 const SHARED_PORT = {
-  ...CODECS_IN_KIND,
+  ...ADAPTIVE_CODECS,
   decoding: DECODING,
   // Consul and Nomad carry their ACL tokens inside the argument.
   watching: async () => ({ ...(await watching()), secretFields: ["Token", "AuthToken", "SecretID"] }),

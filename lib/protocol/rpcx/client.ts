@@ -10,7 +10,7 @@ import {
   type Request,
 } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { EMPTY_FRAME, FLAG, type Frame, FrameReader, META, writeFrame } from "./frame.ts";
+import { EMPTY_FRAME, FLAG, META, type RpcxFrame, RpcxReader, writeFrame } from "./frame.ts";
 import {
   compress,
   decodePayload,
@@ -34,7 +34,7 @@ export class RpcxClient implements ClientCodec {
   readonly #wire: Wire;
   readonly #events: ClientEvents;
   readonly #options: CodecOptions;
-  readonly #reader: FrameReader;
+  readonly #reader: RpcxReader;
   readonly #heartbeat: ReturnType<typeof setInterval> | undefined;
   #unanswered = 0;
 
@@ -42,7 +42,7 @@ export class RpcxClient implements ClientCodec {
     this.#wire = wire;
     this.#events = events;
     this.#options = options;
-    this.#reader = new FrameReader(options.maxMessageSize, MAX_REPLY_HEADER_SIZE);
+    this.#reader = new RpcxReader(options.maxMessageSize, MAX_REPLY_HEADER_SIZE);
     if (options.heartbeat) this.#heartbeat = setInterval(() => this.#beat(), options.heartbeat);
   }
 
@@ -80,7 +80,7 @@ export class RpcxClient implements ClientCodec {
     clearInterval(this.#heartbeat);
   }
 
-  #settle(frame: Frame): void {
+  #settle(frame: RpcxFrame): void {
     const seq = Number(frame.seq);
     if (frame.fault) return void this.#events.fail(seq, frame.fault);
     const { [META.error]: text, ...metadata } = frame.metadata;
@@ -107,7 +107,7 @@ export class RpcxClient implements ClientCodec {
     this.#write({ ...EMPTY_FRAME, flags: FLAG.heartbeat, serializer: MSGPACK_ID, payload });
   }
 
-  #write(frame: Frame): void {
+  #write(frame: RpcxFrame): void {
     const isBeat = frame.flags & FLAG.heartbeat;
     const limits = isBeat ? undefined : { frame: this.#options.maxMessageSize, header: MAX_HEADER_SIZE };
     writeFrame(this.#wire.out, frame, limits);

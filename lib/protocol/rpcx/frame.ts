@@ -20,7 +20,7 @@ export const FLAG = {
 };
 export const META = { error: "__rpcx_error__", token: "__AUTH", timeout: "__ServerTimeout" };
 
-export interface Frame {
+export interface RpcxFrame {
   flags: number;
   serializer: number;
   seq: number | bigint;
@@ -33,7 +33,7 @@ export interface Frame {
 }
 
 /** A frame with every part empty, to build others from. */
-export const EMPTY_FRAME: Frame = {
+export const EMPTY_FRAME: RpcxFrame = {
   flags: 0,
   serializer: 0,
   seq: 0,
@@ -43,7 +43,7 @@ export const EMPTY_FRAME: Frame = {
   payload: new Uint8Array(),
 };
 
-export function errorReplyTo(request: Frame, text: string, given?: Metadata): Frame {
+export function errorReplyTo(request: RpcxFrame, text: string, given?: Metadata): RpcxFrame {
   const metadata = { ...given, [META.error]: text };
   return { ...request, flags: FLAG.response | FLAG.error, metadata, payload: EMPTY_FRAME.payload };
 }
@@ -56,7 +56,7 @@ interface FrameLimits {
 /** Fails with an input error, having written nothing, if a peer with these limits would refuse the frame. */
 export function writeFrame(
   out: ByteWriter,
-  { flags, serializer, seq, path, method, metadata, payload }: Frame,
+  { flags, serializer, seq, path, method, metadata, payload }: RpcxFrame,
   limits?: FrameLimits,
 ): void {
   const pairs = Object.entries(metadata).flatMap(([key, value]) => [utf8(key), utf8(String(value))]);
@@ -94,7 +94,7 @@ function blocksOf(bytes: Buffer, atMost = Number.POSITIVE_INFINITY): Buffer[] {
 }
 
 /** Cuts a stream into frames. */
-export class FrameReader {
+export class RpcxReader {
   readonly #queue = new ByteQueue();
   readonly #maxSize: number;
   readonly #maxHeaderSize: number;
@@ -109,7 +109,7 @@ export class FrameReader {
   }
 
   /** The flags and number of the frame that is being read, once they have arrived. */
-  get current(): Pick<Frame, "flags" | "seq"> | undefined {
+  get current(): Pick<RpcxFrame, "flags" | "seq"> | undefined {
     const { bytes, start, size } = this.#queue;
     if (size < FIXED_SIZE || bytes[start] !== MAGIC) return undefined;
     return { flags: bytes[start + 2], seq: bytes.readBigUInt64BE(start + 4) };
@@ -130,12 +130,12 @@ export class FrameReader {
     return queue.size < FIXED_SIZE + size ? undefined : queue.take(FIXED_SIZE + size);
   }
 
-  next(): Frame | undefined {
+  next(): RpcxFrame | undefined {
     const bytes = this.nextBytes();
     return bytes && this.parse(bytes);
   }
 
-  parse(bytes: Buffer): Frame {
+  parse(bytes: Buffer): RpcxFrame {
     const [path, method, pairs, payload] = blocksOf(bytes.subarray(FIXED_SIZE), 4);
     if (!payload) throw protocolError("an rpcx frame lacks one of its four parts");
     const headerSize = path.length + method.length + pairs.length;

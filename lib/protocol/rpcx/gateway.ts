@@ -1,7 +1,7 @@
 import type { Headers, HttpRequest, HttpResponse } from "../../transport/http-message.ts";
 import { respondToPost } from "../jsonrpc2/server.ts";
 import type { HttpResponder, Metadata } from "../protocol.ts";
-import { FLAG, type Frame, META } from "./frame.ts";
+import { FLAG, META, type RpcxFrame } from "./frame.ts";
 import { incomingCall } from "./incoming.ts";
 import { JSON_ID } from "./payload.ts";
 
@@ -22,7 +22,7 @@ export function metadataIn(headers: Map<string, string>): Metadata {
 }
 
 /** A request to the gateway says in its headers what a frame says in its head. */
-export function frameOf({ path, headers, body }: HttpRequest): Frame {
+export function frameOf({ path, headers, body }: HttpRequest): RpcxFrame {
   const token = headers.get("authorization");
   return {
     flags: headers.get("x-rpcx-oneway") ? FLAG.oneway : 0,
@@ -35,7 +35,7 @@ export function frameOf({ path, headers, body }: HttpRequest): Frame {
   };
 }
 
-function problemWith({ path, method }: Frame, serializeType: string): string | undefined {
+function problemWith({ path, method }: RpcxFrame, serializeType: string): string | undefined {
   if (!path) return "empty servicepath";
   if (!method) return "empty servicemethod";
   if (!serializeType) return "empty serialized type";

@@ -1,7 +1,7 @@
 import { refusalText } from "../../base/limits.ts";
 import { joinName } from "../method-name.ts";
 import type { CodecOptions, Failure, IncomingCall, Metadata } from "../protocol.ts";
-import { FLAG, type Frame, META } from "./frame.ts";
+import { FLAG, META, type RpcxFrame } from "./frame.ts";
 import { decodePayload, encodePayload, inflate, MSGPACK_ID, whyBytes } from "./payload.ts";
 
 /** How a request is answered: with a frame, or through the HTTP gateway. */
@@ -10,7 +10,7 @@ export interface Answerer {
   fail(text: string, reason: Failure["reason"], metadata: Metadata): void;
 }
 
-function errorText({ path, method, serializer, fault }: Frame, { reason, message }: Failure): string {
+function errorText({ path, method, serializer, fault }: RpcxFrame, { reason, message }: Failure): string {
   if (fault) return fault.message;
   if (reason === "no-service") return `rpcx: can't find service ${path}`;
   if (reason === "no-method") return `rpcx: can't find method ${method}`;
@@ -18,7 +18,7 @@ function errorText({ path, method, serializer, fault }: Frame, { reason, message
   return why ? `${message}: ${why}` : message;
 }
 
-export function incomingCall(request: Frame, options: CodecOptions, answerer: Answerer): IncomingCall {
+export function incomingCall(request: RpcxFrame, options: CodecOptions, answerer: Answerer): IncomingCall {
   const { [META.token]: token, [META.timeout]: timeout, ...metadata } = request.metadata;
   const { serializer } = request;
   const oneway = (request.flags & FLAG.oneway) !== 0;

@@ -8,9 +8,9 @@ import type { PayloadCodec } from "../../codec/payload.ts";
 import { conformBytes } from "../../value/conform/conform-scalar.ts";
 import { describeValue } from "../../value/data/describe-value.ts";
 import { BYTES } from "../../value/type/types.ts";
-import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions } from "../protocol.ts";
-import { FLAG, type Frame } from "./frame.ts";
+import { withinLimit } from "../size-limit.ts";
+import { FLAG, type RpcxFrame } from "./frame.ts";
 
 /** A serializer's id is its index. */
 export const SERIALIZERS = ["raw", "json", "protobuf", "msgpack", "thrift"];
@@ -55,13 +55,13 @@ export function decodePayload(payload: Uint8Array, serializer: number, options: 
   return payload.length === 0 ? null : codec.decode(payload, options);
 }
 
-export function compress(payload: Uint8Array, wanted = false): Pick<Frame, "payload" | "flags"> {
+export function compress(payload: Uint8Array, wanted = false): Pick<RpcxFrame, "payload" | "flags"> {
   return wanted && payload.length > GZIP_THRESHOLD
     ? { payload: gzipSync(payload), flags: FLAG.gzip }
     : { payload, flags: 0 };
 }
 
-export function inflate({ flags, payload }: Frame, { maxMessageSize }: CodecOptions): Uint8Array {
+export function inflate({ flags, payload }: RpcxFrame, { maxMessageSize }: CodecOptions): Uint8Array {
   const compression = flags & FLAG.compression;
   if (compression === 0 || payload.length === 0) return payload;
   if (compression !== FLAG.gzip) throw protocolError(`unknown rpcx compression ${compression >> 2}`);

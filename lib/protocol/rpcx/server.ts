@@ -3,7 +3,7 @@ import { isLimit, MAX_HEADER_SIZE, MAX_REPLY_HEADER_SIZE, refusalText } from "..
 import { splitName } from "../method-name.ts";
 import type { CodecOptions, Push, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { EMPTY_FRAME, errorReplyTo, FLAG, type Frame, FrameReader, writeFrame } from "./frame.ts";
+import { EMPTY_FRAME, errorReplyTo, FLAG, type RpcxFrame, RpcxReader, writeFrame } from "./frame.ts";
 import { incomingCall } from "./incoming.ts";
 import { compress, RAW } from "./payload.ts";
 
@@ -11,14 +11,14 @@ export class RpcxServer implements ServerCodec {
   readonly #wire: Wire;
   readonly #host: ServerHost;
   readonly #options: CodecOptions;
-  readonly #reader: FrameReader;
+  readonly #reader: RpcxReader;
   #pushes = 0;
 
   constructor(wire: Wire, host: ServerHost, options: CodecOptions) {
     this.#wire = wire;
     this.#host = host;
     this.#options = options;
-    this.#reader = new FrameReader(options.maxMessageSize, MAX_HEADER_SIZE);
+    this.#reader = new RpcxReader(options.maxMessageSize, MAX_HEADER_SIZE);
   }
 
   get midRequest(): boolean {
@@ -41,7 +41,7 @@ export class RpcxServer implements ServerCodec {
     this.#write({ ...splitName(method), flags: FLAG.oneway, serializer: RAW, seq, metadata, payload });
   }
 
-  #nextFrame(): Frame | undefined {
+  #nextFrame(): RpcxFrame | undefined {
     try {
       return this.#reader.next();
     } catch (error) {
@@ -52,14 +52,14 @@ export class RpcxServer implements ServerCodec {
     }
   }
 
-  #refuse({ flags, seq }: Pick<Frame, "flags" | "seq">, text: string): void {
+  #refuse({ flags, seq }: Pick<RpcxFrame, "flags" | "seq">, text: string): void {
     if (flags & FLAG.oneway) return;
     writeFrame(this.#wire.out, errorReplyTo({ ...EMPTY_FRAME, seq }, text));
     this.#wire.commit();
   }
 
-  #dispatch(request: Frame): void {
-    const respond = (response: Frame) => {
+  #dispatch(request: RpcxFrame): void {
+    const respond = (response: RpcxFrame) => {
       if (!(request.flags & FLAG.oneway)) this.#write(response);
     };
     const call = incomingCall(request, this.#options, {
@@ -72,7 +72,7 @@ export class RpcxServer implements ServerCodec {
     this.#host.dispatch(call);
   }
 
-  #write(frame: Frame): void {
+  #write(frame: RpcxFrame): void {
     writeFrame(this.#wire.out, frame, { frame: this.#options.maxMessageSize, header: MAX_REPLY_HEADER_SIZE });
     this.#wire.commit();
   }

@@ -12,11 +12,11 @@ import {
   type Side,
   type Watching,
 } from "../watching.ts";
-import { FLAG, type Frame, FrameReader, META } from "./frame.ts";
+import { FLAG, META, type RpcxFrame, RpcxReader } from "./frame.ts";
 import { frameOf, isJsonRpc, metadataIn } from "./gateway.ts";
 import { decodePayload, encodePayload, inflate, MSGPACK_ID, SERIALIZERS } from "./payload.ts";
 
-function payloadOf(frame: Frame, options: CodecOptions): SeenValue {
+function payloadOf(frame: RpcxFrame, options: CodecOptions): SeenValue {
   if (frame.fault) return { unreadable: frame.fault.message };
   const { serializer } = frame;
   try {
@@ -29,9 +29,9 @@ function payloadOf(frame: Frame, options: CodecOptions): SeenValue {
   }
 }
 
-function observe(frame: Frame, from: Side, observer: Observer, options: CodecOptions): void {
+function observe(frame: RpcxFrame, from: Side, observer: Observer, options: CodecOptions): void {
   const { flags, seq } = frame;
-  if (flags & FLAG.heartbeat) return void observer.signal();
+  if (flags & FLAG.heartbeat) return void observer.controlMessage();
   const { [META.token]: token, [META.timeout]: _, [META.error]: text, ...metadata } = frame.metadata;
   if (!(flags & FLAG.response)) {
     // What a server pushes is never answered, whatever its flags say.
@@ -62,7 +62,7 @@ function watchGateway(request: HttpRequest, observer: Observer, options: CodecOp
 export const WATCHING: Watching = {
   stream: (observer, options) =>
     bothSides((from) => {
-      const reader = new FrameReader(options.maxMessageSize, MAX_REPLY_HEADER_SIZE);
+      const reader = new RpcxReader(options.maxMessageSize, MAX_REPLY_HEADER_SIZE);
       return (chunk) => {
         reader.push(chunk);
         for (let frame = reader.next(); frame; frame = reader.next()) observe(frame, from, observer, options);

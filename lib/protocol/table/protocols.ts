@@ -26,9 +26,9 @@ import type { Listing, Protocol } from "../protocol.ts";
 import { RPCX_OUTLINE } from "../rpcx/outline.ts";
 
 /** The code is loaded on demand, so that a call loads only the protocol that it uses. */
-type Row = [outline: Outline, load: () => Protocol | Promise<Protocol>];
+type ProtocolRow = [outline: Outline, load: () => Protocol | Promise<Protocol>];
 
-const ROWS: Row[] = [
+const ROWS: ProtocolRow[] = [
   [GOB, () => GOB],
   [JSONRPC_OUTLINE, async () => (await import("../netrpc/jsonrpc.ts")).JSONRPC],
   [JSONRPC2_OUTLINE, async () => (await import("../jsonrpc2/protocol.ts")).JSONRPC2],
@@ -49,7 +49,7 @@ const PROTOCOLS = new Map(ROWS.map((row) => [row[0].name, row]));
 /** What `detect` tries, in order. Each also recognises related protocols, as jsonrpc2 does jsonrpc. */
 export const DETECTABLE = ["jsonrpc2", "lsp", "gob", "msgpack", "cbor", "msgpackspec", "duplex", "rpcx"];
 
-function rowOf(name: string): Row {
+function rowOf(name: string): ProtocolRow {
   const row = PROTOCOLS.get(name);
   if (row) return row;
   const schemes = ["tcp", "tls", "unix", "http", "https", ...PROTOCOLS.keys(), "plugin"].join(", ");

@@ -1,7 +1,7 @@
 import { RpcError } from "../../base/error.ts";
 import { type GoType, withoutPointers } from "../../value/type/types.ts";
 import type { Descriptor } from "./descriptors.ts";
-import type { Service } from "./services.ts";
+import type { GoService } from "./services.ts";
 import { behindPointers } from "./types.ts";
 
 /** A client with no schema. */
@@ -42,7 +42,7 @@ async function namesOnServer(server: ServerToAsk, names: string[]): Promise<stri
 }
 
 /** False if probes show that the server has another service under this name. Only gob can be probed. */
-async function mayBe(server: ServerToAsk, name: string, { methods }: Service): Promise<boolean> {
+async function mayBe(server: ServerToAsk, name: string, { methods }: GoService): Promise<boolean> {
   for (const [method, { args }] of [...methods].slice(0, MAX_PROBED_METHODS)) {
     try {
       const { type } = await server.dryRun(`${name}.${method}`, undefined, { timeout: PATIENCE_MS });
@@ -59,7 +59,7 @@ async function mayBe(server: ServerToAsk, name: string, { methods }: Service): P
 }
 
 /** The services that a name on the server belongs to. None if that cannot be told. */
-async function ownersOf(server: ServerToAsk, name: string, services: Service[]): Promise<Service[]> {
+async function ownersOf(server: ServerToAsk, name: string, services: GoService[]): Promise<GoService[]> {
   const namesakes = services.filter((service) => service.name === name);
   const registered = namesakes.filter(({ evidence }) => evidence === "registered");
   const isDisputed = new Set(registered.map(({ typeName }) => typeName)).size > 1;
@@ -67,7 +67,7 @@ async function ownersOf(server: ServerToAsk, name: string, services: Service[]):
   const others = services.filter((service) => service.name !== name && service.otherNames.includes(name));
   const claimants = isDisputed ? registered : [...namesakes, ...others];
   if (claimants.length === 1 && namesakes[0]?.evidence === "likely") return namesakes;
-  const fitting: Service[] = [];
+  const fitting: GoService[] = [];
   for (const service of claimants) if (await mayBe(server, name, service)) fitting.push(service);
   if (isDisputed) return fitting;
   const favourites = [
@@ -81,7 +81,7 @@ async function ownersOf(server: ServerToAsk, name: string, services: Service[]):
 
 export interface Confirmation {
   /** Under the names that the server has them by. */
-  services: Service[];
+  services: GoService[];
   /** Names that the server has, for which no one type was found. */
   unexplained: string[];
 }
@@ -92,7 +92,7 @@ export interface Confirmation {
  */
 export async function askServer(
   server: ServerToAsk,
-  found: Service[],
+  found: GoService[],
   hints: string[],
 ): Promise<Confirmation | undefined> {
   const services = found.map((service) =>

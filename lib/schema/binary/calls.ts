@@ -2,11 +2,11 @@ import { AMD64 } from "./code/amd64.ts";
 import { ARM64 } from "./code/arm64.ts";
 import type { Effect, InstructionSet } from "./code/instruction.ts";
 import type { Functions, GoFunction } from "./functions.ts";
-import type { Image, Range } from "./image.ts";
+import type { AddressRange, Image } from "./image.ts";
 
 const INSTRUCTION_SETS = { amd64: AMD64, arm64: ARM64 };
 
-export interface Call {
+export interface DirectCall {
   caller: GoFunction;
   /** The address of the function that is called. */
   target: number;
@@ -31,13 +31,18 @@ function effectsOf(caller: GoFunction, image: Image, set: InstructionSet): Map<n
 }
 
 /** Follows constants through each stretch of code that no jump leads into. */
-function callsIn(caller: GoFunction, sites: Map<number, number>, image: Image, set: InstructionSet): Call[] {
+function callsIn(
+  caller: GoFunction,
+  sites: Map<number, number>,
+  image: Image,
+  set: InstructionSet,
+): DirectCall[] {
   const effects = effectsOf(caller, image, set);
   const stored = new Set<number>();
   if (effects.size === 0) return [...sites.values()].map((target) => ({ caller, target, words: [], stored }));
   const landings = new Set([...effects.values()].map((effect) => effect.does === "jump" && effect.target));
   const registers = new Map<number, number | undefined>();
-  const calls: Call[] = [];
+  const calls: DirectCall[] = [];
   for (const [address, effect] of effects) {
     if (landings.has(address)) registers.clear();
     if (effect.does === "call" && sites.has(address)) {
@@ -68,7 +73,12 @@ function apply(effect: Effect, registers: Map<number, number | undefined>, store
 }
 
 /** Every direct call of the functions at `targets`. The code is only read. */
-export function findCalls(image: Image, code: Range, functions: Functions, targets: Set<number>): Call[] {
+export function findCalls(
+  image: Image,
+  code: AddressRange,
+  functions: Functions,
+  targets: Set<number>,
+): DirectCall[] {
   if (targets.size === 0) return [];
   const set = INSTRUCTION_SETS[image.processor];
   const callers = new Map<number, { caller: GoFunction; sites: Map<number, number> }>();

@@ -1,7 +1,7 @@
 import { RpcError } from "../../base/error.ts";
 import { askServer, type Confirmation, type ServerToAsk } from "./ask-server.ts";
 import type { Registration } from "./registrations.ts";
-import type { Service } from "./services.ts";
+import type { GoService } from "./services.ts";
 
 export interface ChoiceOptions {
   /**
@@ -29,7 +29,7 @@ const listOf = (names: string[]) => [...new Set(names)].join(", ");
 
 /** Undefined if there is no need to ask, or no answer. The next call to the server will report the failure. */
 async function confirm(
-  services: Service[],
+  services: GoService[],
   registrations: Registration[],
   { server, confirmAll, serviceNames = [], onNote }: ChoiceOptions,
 ): Promise<Confirmation | undefined> {
@@ -51,7 +51,7 @@ async function confirm(
   }
 }
 
-function notesOn(confirmation: Confirmation, services: Service[]): string[] {
+function notesOn(confirmation: Confirmation, services: GoService[]): string[] {
   const placed = new Set(confirmation.services.map(({ typeName }) => typeName));
   const unplaced = services.filter(({ isNameless, typeName }) => isNameless && !placed.has(typeName));
   const notes = unplaced.map(
@@ -62,7 +62,7 @@ function notesOn(confirmation: Confirmation, services: Service[]): string[] {
   return notes;
 }
 
-function notesWithoutServer(services: Service[]): string[] {
+function notesWithoutServer(services: GoService[]): string[] {
   const doubtful = services.filter(
     ({ evidence, otherNames }) => evidence === "likely" && otherNames.length > 0,
   );
@@ -73,10 +73,10 @@ function notesWithoutServer(services: Service[]): string[] {
 
 /** Settles which of the possible services to show, and under which names. */
 export async function chooseServices(
-  services: Service[],
+  services: GoService[],
   registrations: Registration[],
   options: ChoiceOptions & Strictness,
-): Promise<Service[]> {
+): Promise<GoService[]> {
   if (!usesLibrary(registrations) && !services.some(({ evidence }) => evidence === "registered")) {
     const likely = options.needsProof ? [] : services.filter(({ evidence }) => evidence === "likely");
     if (likely.length > 0)

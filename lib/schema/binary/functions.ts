@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { varintAt } from "./container/bytes.ts";
 import { expectThat } from "./container/unreadable.ts";
-import type { Image, Range } from "./image.ts";
+import type { AddressRange, Image } from "./image.ts";
 import type { ModuleData } from "./module-data.ts";
 
 const INDEX_ENTRY_SIZE = 8;
@@ -12,7 +12,7 @@ const RECORD_UNIT = 32;
 const MAX_NAME_SIZE = 1024;
 
 /** A function's code. */
-export interface GoFunction extends Range {
+export interface GoFunction extends AddressRange {
   /** Such as `net/rpc.(*Server).register`. */
   name: string;
   /** The compiler wrote it, as it does to pass a promoted method on to an embedded field. */
@@ -101,7 +101,7 @@ export class Functions {
     return nameOffset < 0 ? undefined : this.#text(fileNames, nameOffset);
   }
 
-  #text(table: Range, offset: number): string {
+  #text(table: AddressRange, offset: number): string {
     expectThat(offset < table.size, "a name lies outside its table");
     const bytes = this.#image.readUpTo(table.address + offset, MAX_NAME_SIZE);
     const end = bytes.indexOf(0);

@@ -1,13 +1,19 @@
 import { Buffer } from "node:buffer";
 import { WORD } from "./container/bytes.ts";
-import { cutShort, type Layout, type OpenFile, type Processor, type Segment } from "./container/container.ts";
+import {
+  cutShort,
+  type FileLayout,
+  type OpenFile,
+  type Processor,
+  type Segment,
+} from "./container/container.ts";
 import { expectThat } from "./container/unreadable.ts";
 
 const PIECE_SIZE = 1 << 20;
 /** Pieces overlap by this much, so that nothing short is split by every piece that holds it. */
 const OVERLAP = 1024;
 
-export interface Range {
+export interface AddressRange {
   address: number;
   size: number;
 }
@@ -22,11 +28,11 @@ export interface Piece {
 /** A program's memory as it would be once loaded, read from its file on demand. */
 export class Image {
   readonly processor: Processor;
-  readonly writable: Range[];
+  readonly writable: AddressRange[];
   readonly #file: OpenFile;
-  readonly #layout: Layout;
+  readonly #layout: FileLayout;
 
-  constructor(file: OpenFile, layout: Layout) {
+  constructor(file: OpenFile, layout: FileLayout) {
     if (layout.segments.some(({ offset, size }) => size > 0 && offset + size > file.size)) throw cutShort();
     this.processor = layout.processor;
     // Go's own data comes after the constants that only the loader writes to.
@@ -70,7 +76,7 @@ export class Image {
   }
 
   /** A long range, a piece at a time. Each piece overwrites the one before. */
-  *pieces({ address, size }: Range): Generator<Piece> {
+  *pieces({ address, size }: AddressRange): Generator<Piece> {
     const buffer = Buffer.allocUnsafe(PIECE_SIZE + OVERLAP);
     for (let start = 0; start < size; start += PIECE_SIZE) {
       const bytes = this.read(address + start, Math.min(buffer.length, size - start), buffer);
@@ -79,7 +85,7 @@ export class Image {
   }
 
   /** Every address in a range at which these bytes stand. */
-  *find(range: Range, wanted: Buffer): Generator<number> {
+  *find(range: AddressRange, wanted: Buffer): Generator<number> {
     for (const { address, bytes, ownSize } of this.pieces(range)) {
       for (let at = bytes.indexOf(wanted); at >= 0 && at < ownSize; at = bytes.indexOf(wanted, at + 1))
         yield address + at;

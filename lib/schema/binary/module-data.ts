@@ -1,19 +1,19 @@
 import type { Buffer } from "node:buffer";
 import { WORD, wordAt } from "./container/bytes.ts";
 import { expectThat, Inconsistent } from "./container/unreadable.ts";
-import type { Image, Range } from "./image.ts";
+import type { AddressRange, Image } from "./image.ts";
 
 /** Where the runtime's `moduledata` says that its tables are. */
 export interface ModuleData {
-  functionNames: Range;
-  compilationUnits: Range;
-  fileNames: Range;
+  functionNames: AddressRange;
+  compilationUnits: AddressRange;
+  fileNames: AddressRange;
   /** Tables from a place in a function to a value, such as its file. */
-  codeTables: Range;
-  functionRecords: Range;
-  functionIndex: Range;
-  code: Range;
-  types: Range;
+  codeTables: AddressRange;
+  functionRecords: AddressRange;
+  functionIndex: AddressRange;
+  code: AddressRange;
+  types: AddressRange;
 }
 
 // Positions in `moduledata`, in words. Each table is a slice: an address, a length and a capacity.
@@ -65,7 +65,7 @@ function findWords(image: Image, magic: number): number[] {
 export function readModuleData(image: Image, release: number): ModuleData {
   const layout = layoutOf(release);
   const words = findWords(image, layout.magic);
-  const checked = (address: number, size: number): Range => {
+  const checked = (address: number, size: number): AddressRange => {
     expectThat(image.holds(address, size), "a table lies outside the program");
     return { address, size };
   };

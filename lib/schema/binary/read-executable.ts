@@ -10,11 +10,11 @@ import { Inconsistent, Unreadable } from "./container/unreadable.ts";
 import type { Descriptor } from "./descriptors.ts";
 import { findGobTypes } from "./gob-types.ts";
 import { Image } from "./image.ts";
-import { openProgram, type Program } from "./program.ts";
+import { type GoProgram, openProgram } from "./program.ts";
 import { findRegistrations, type Registration } from "./registrations.ts";
-import { findServices, type Service } from "./services.ts";
+import { findServices, type GoService } from "./services.ts";
 import type { Signature } from "./signatures.ts";
-import { behindPointers, TypeReader } from "./types.ts";
+import { behindPointers, DescriptorReader } from "./types.ts";
 
 export interface ExecutableOptions extends ChoiceOptions, Strictness {
   /** What to call the file in messages, if not by its path. */
@@ -28,7 +28,7 @@ function agree(one: Signature, other: Signature): boolean {
 }
 
 /** A name comes twice if the program registers two types under it that disagree: either may be the one served. */
-function distinctMethods(services: Service[]): (Signature & { name: string })[] {
+function distinctMethods(services: GoService[]): (Signature & { name: string })[] {
   const byName = new Map<string, Signature[]>();
   for (const service of services) {
     for (const [method, signature] of service.methods) {
@@ -40,8 +40,8 @@ function distinctMethods(services: Service[]): (Signature & { name: string })[] 
   return [...byName].flatMap(([name, rivals]) => rivals.map((signature) => ({ ...signature, name })));
 }
 
-function methodsOf(program: Program, services: Service[], registrations: Registration[]): MethodInfo[] {
-  const reader = new TypeReader(program.functions);
+function methodsOf(program: GoProgram, services: GoService[], registrations: Registration[]): MethodInfo[] {
+  const reader = new DescriptorReader(program.functions);
   const read = distinctMethods(services).map(({ name, args, reply }) => ({
     name,
     args: reader.read(args),
@@ -75,7 +75,7 @@ function explain(thrown: unknown, label: string, version: string | undefined): u
 export async function withProgram<Result>(
   path: string,
   label: string,
-  work: (program: Program) => Result | Promise<Result>,
+  work: (program: GoProgram) => Result | Promise<Result>,
 ): Promise<Result> {
   const container = containerOf(readHead(path));
   const file = new OpenFile(path);

@@ -4,7 +4,7 @@ import { type Address, placeOf } from "../../transport/address.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { NotGo } from "./build-info.ts";
 import type { ChoiceOptions } from "./choose-services.ts";
-import { findListeners, type Listener, type NoListener } from "./listener.ts";
+import { findListeners, type ListeningProcess, type NoListener } from "./listening-process.ts";
 import { readExecutable, withProgram } from "./read-executable.ts";
 
 export interface Reflection {
@@ -41,15 +41,15 @@ function whyNot(reason: NoListener, place: string): RpcError {
   return inputError(...texts[reason]);
 }
 
-const originOf = ({ name, pid }: Listener) => `${name} (process ${pid})`;
+const originOf = ({ name, pid }: ListeningProcess) => `${name} (process ${pid})`;
 
-function isGo({ path, name }: Listener): Promise<boolean> {
+function isGo({ path, name }: ListeningProcess): Promise<boolean> {
   return withProgram(path, name, () => true).catch((error) => !(error.cause instanceof NotGo));
 }
 
 /** Fails if a call could reach either of two executables, since the types of one would be wrong for the other. */
-async function onlyServer(holders: Listener[], place: string): Promise<Listener> {
-  const isOneProgram = (some: Listener[]) => some.every(({ file }) => file === some[0].file);
+async function onlyServer(holders: ListeningProcess[], place: string): Promise<ListeningProcess> {
+  const isOneProgram = (some: ListeningProcess[]) => some.every(({ file }) => file === some[0].file);
   if (isOneProgram(holders)) return holders[0];
   const areGo = await Promise.all(holders.map(isGo));
   const inGo = holders.filter((_, index) => areGo[index]);
@@ -66,7 +66,7 @@ async function onlyServer(holders: Listener[], place: string): Promise<Listener>
   );
 }
 
-async function readListener(listener: Listener, options: ChoiceOptions): Promise<Reflection> {
+async function readListener(listener: ListeningProcess, options: ChoiceOptions): Promise<Reflection> {
   const { name, path, identity } = listener;
   const origin = originOf(listener);
   if (FORWARDERS.test(name)) throw inputError(`${origin} only forwards the connection`, FROM_CONTAINER);

@@ -1,7 +1,7 @@
-import { type Call, findCalls } from "./calls.ts";
+import { type DirectCall, findCalls } from "./calls.ts";
 import { WORD, wordAt } from "./container/bytes.ts";
 import type { Descriptor } from "./descriptors.ts";
-import type { Program } from "./program.ts";
+import type { GoProgram } from "./program.ts";
 import type { Shape } from "./signatures.ts";
 
 /** A call that gives a value to an RPC library or to gob, with as much as the code before it shows. */
@@ -82,7 +82,7 @@ const REGISTRARS: Registrar[] = [
 
 const MAX_NAME_SIZE = 1000;
 
-function textOf({ image }: Program, [address, size]: Call["words"]): string | undefined {
+function textOf({ image }: GoProgram, [address, size]: DirectCall["words"]): string | undefined {
   if (size === 0) return "";
   if (!address || !size || size > MAX_NAME_SIZE || !image.holds(address, size)) return undefined;
   const text = image.read(address, size).toString();
@@ -90,13 +90,13 @@ function textOf({ image }: Program, [address, size]: Call["words"]): string | un
 }
 
 /** A function value points to the address of its code. */
-function functionNameOf({ image, functions }: Program, value: number | undefined): string | undefined {
+function functionNameOf({ image, functions }: GoProgram, value: number | undefined): string | undefined {
   if (!value || !image.holds(value, WORD)) return undefined;
   const code = wordAt(image.readRelocated(value, WORD), 0);
   return functions.containing(code)?.name.split(".").at(-1);
 }
 
-function registrationOf(program: Program, call: Call, registrar: Registrar): Registration {
+function registrationOf(program: GoProgram, call: DirectCall, registrar: Registrar): Registration {
   const { of, shapes, words, library } = registrar;
   const from = (word: string) => call.words.slice(words.indexOf(word));
   const [type] = from("type");
@@ -114,7 +114,7 @@ function registrationOf(program: Program, call: Call, registrar: Registrar): Reg
 }
 
 /** Reads the code before each call that registers something. */
-export function findRegistrations(program: Program): Registration[] {
+export function findRegistrations(program: GoProgram): Registration[] {
   const { image, code, functions } = program;
   const byAddress = new Map<number, Registrar>();
   for (const { name, address } of functions.named("egister")) {
@@ -122,8 +122,8 @@ export function findRegistrations(program: Program): Registration[] {
     if (registrar) byAddress.set(address, registrar);
   }
   // A call inside another registering function, or inside a generated wrapper, only passes its arguments on.
-  const isTelling = ({ caller }: Call) => !byAddress.has(caller.address) && !caller.isGenerated;
+  const isOutermost = ({ caller }: DirectCall) => !byAddress.has(caller.address) && !caller.isGenerated;
   return findCalls(image, code, functions, new Set(byAddress.keys()))
-    .filter(isTelling)
+    .filter(isOutermost)
     .map((call) => registrationOf(program, call, byAddress.get(call.target) as Registrar));
 }

@@ -1,7 +1,7 @@
 import { isExportedName } from "../../value/type/types.ts";
 import { isStandardPackage } from "./build-info.ts";
 import type { Descriptor } from "./descriptors.ts";
-import type { Program } from "./program.ts";
+import type { GoProgram } from "./program.ts";
 import type { Registration } from "./registrations.ts";
 import { type Shape, type Signature, signatureOf } from "./signatures.ts";
 import { behindPointers, isSendable } from "./types.ts";
@@ -12,13 +12,13 @@ import { behindPointers, isSendable } from "./types.ts";
  * - `likely`: it has the methods of a service, and the code leaves its name or its registration open.
  * - `unlikely`: it has such methods, but counts only if a server says that it has it.
  */
-type Evidence = "registered" | "likely" | "unlikely";
+type ServiceEvidence = "registered" | "likely" | "unlikely";
 
-export interface Service {
+export interface GoService {
   name: string;
   /** As Go prints its type, such as `main.Arith`. */
   typeName: string;
-  evidence: Evidence;
+  evidence: ServiceEvidence;
   /** What else it may be registered as. */
   otherNames: string[];
   /** The code registers it for certain, but under a name that is only known at run time. */
@@ -55,7 +55,7 @@ function usualNamesOf({ name }: Descriptor): string[] {
   return [name, capitalised, capitalised.replace(USUAL_SUFFIX, ""), PLUGIN].filter(Boolean);
 }
 
-function registeredService({ type, name, shapes, isByLibrary }: Registration): Service | [] {
+function registeredService({ type, name, shapes, isByLibrary }: Registration): GoService | [] {
   const base = type && behindPointers(type);
   if (!type || !base) return [];
   const isNameless = name === undefined && !isByLibrary;
@@ -70,7 +70,7 @@ function registeredService({ type, name, shapes, isByLibrary }: Registration): S
   };
 }
 
-function registeredFunction({ type, name, method }: Registration): Service | [] {
+function registeredFunction({ type, name, method }: Registration): GoService | [] {
   const signature = type?.kind === "func" ? signatureOf(type) : undefined;
   if (!name || !method || !signature || !isUsable(signature)) return [];
   const methods = new Map([[method, signature]]);
@@ -89,7 +89,7 @@ function carriesData({ args, reply }: Signature): boolean {
 }
 
 /** Types that have the methods of a service, though no call is seen to register them. */
-function lookalikes(program: Program, registrations: Registration[]): Service[] {
+function lookalikes(program: GoProgram, registrations: Registration[]): GoService[] {
   const ofServices = registrations.filter(({ of, isByLibrary }) => of === "service" && !isByLibrary);
   const registered = new Set(registrations.map(({ type }) => type && behindPointers(type)));
   const open = ofServices.filter(({ type }) => !type);
@@ -98,7 +98,7 @@ function lookalikes(program: Program, registrations: Registration[]): Service[] 
   // With no such call at all, the program may have a dispatcher of its own, as Delve has.
   const hasRoom = open.length > 0 || ofServices.length === 0;
   const shapes = open.length > 0 ? open.flatMap((each) => each.shapes) : undefined;
-  const services: Service[] = [];
+  const services: GoService[] = [];
   for (const pointer of program.types.pointersWithMethods()) {
     const type = pointer.elem;
     if (!type.isNamed || type.isShape || registered.has(type)) continue;
@@ -119,7 +119,7 @@ function lookalikes(program: Program, registrations: Registration[]): Service[] 
 }
 
 /** If exactly one registered name has no known type, and exactly one type is likely, that type gets the name. */
-function withOnlyName(services: Service[], open: Registration[]): Service[] {
+function withOnlyName(services: GoService[], open: Registration[]): GoService[] {
   const [name, ...otherNames] = new Set(open.map((each) => each.name));
   const [only, ...rivals] = services.filter(({ evidence }) => evidence === "likely");
   if (!name || otherNames.length > 0 || rivals.length > 0) return services;
@@ -127,7 +127,7 @@ function withOnlyName(services: Service[], open: Registration[]): Service[] {
 }
 
 /** Delve serves several types under one name, and only Delve has methods with a callback. */
-function withDelveOnly(services: Service[]): Service[] {
+function withDelveOnly(services: GoService[]): GoService[] {
   const delve = services.find(({ methods }) =>
     [...methods.values()].some(({ shape }) => shape === "callback"),
   );
@@ -138,7 +138,7 @@ function withDelveOnly(services: Service[]): Service[] {
 }
 
 /** Everything that may be a service, the registered ones first. */
-export function findServices(program: Program, registrations: Registration[]): Service[] {
+export function findServices(program: GoProgram, registrations: Registration[]): GoService[] {
   const registered = [
     ...registrations.filter(({ of }) => of === "service").flatMap(registeredService),
     ...registrations.filter(({ of }) => of === "function").flatMap(registeredFunction),

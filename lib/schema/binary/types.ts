@@ -38,7 +38,7 @@ export function isSendable(descriptor: Descriptor): boolean {
 }
 
 /** Turns descriptors into Go types, which are whole after `finish`. */
-export class TypeReader {
+export class DescriptorReader {
   /** What `gob.Register` has been given; every interface shares it. */
   readonly registered = new Map<string, GoType>();
   readonly #functions: Functions;

@@ -6,7 +6,7 @@ import type { MethodInfo } from "../method-info.ts";
 
 // What our server answers to `rpc.Describe`. It is JSON text with types in Go syntax, so that every codec carries it.
 
-interface Entry {
+interface CatalogMethod {
   name: string;
   args?: string;
   params?: string[];
@@ -21,7 +21,7 @@ export function formatCatalog(methods: MethodInfo[]): string {
   );
   const { declarations, references } = declareTypes(used);
   const refer = (type: GoType | undefined) => type && references[used.indexOf(type)];
-  const entries: Entry[] = methods.map(({ name, args, params, reply, doc, calls }) => ({
+  const entries: CatalogMethod[] = methods.map(({ name, args, params, reply, doc, calls }) => ({
     name,
     args: refer(args),
     params: params?.map((type) => refer(type) as string),
@@ -37,7 +37,7 @@ export function parseCatalog(reply: unknown): MethodInfo[] | undefined {
   try {
     const json = reply instanceof Uint8Array ? new TextDecoder().decode(reply) : (reply as string);
     const catalog = JSON.parse(json);
-    const entries: Entry[] = catalog.methods;
+    const entries: CatalogMethod[] = catalog.methods;
     if (!entries.every((entry) => isRecord(entry) && typeof entry.name === "string")) return undefined;
     const used = entries.flatMap(({ args, params = [], reply }) =>
       [args, ...params, reply].filter((text) => text !== undefined),

@@ -9,8 +9,8 @@ import {
   PREDECLARED,
 } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
-import { type Check, checkAt, count, digits, flag, listOf, oneOf, recordOf, text } from "./checks.ts";
 import { SAVED_MARK, SAVED_VERSION, type TypeProperty } from "./format.ts";
+import { checkAt, count, digits, flag, listOf, oneOf, recordOf, text, type Validator } from "./validators.ts";
 
 /** What a type of each kind must have, and a type of any other kind must not. */
 const STRUCTURES: Record<GoType["kind"], TypeProperty[]> = {
@@ -35,7 +35,7 @@ const SIZES = { int: [8, 16, 32, 64], uint: [8, 16, 32, 64], float: [32, 64], co
 const SOURCES: MethodInfo["source"][] = ["go", "server", "debug page", "reflection", "probes", "recording"];
 
 const decodingMethod = recordOf({ owner: text, onNil: flag, keys: listOf(text) }, ["owner"]);
-const DECODING_METHODS: Record<Encoding, Check> = {
+const DECODING_METHODS: Record<Encoding, Validator> = {
   gob: decodingMethod,
   binary: decodingMethod,
   text: decodingMethod,
@@ -105,7 +105,7 @@ class SchemaReader {
         embedded: flag,
         aliases: listOf(text),
         doc: text,
-      } satisfies Record<keyof Field, Check>,
+      } satisfies Record<keyof Field, Validator>,
       ["name", "type"],
     ),
   );
@@ -136,7 +136,7 @@ class SchemaReader {
       unsized: flag,
       guessed: flag,
       unasked: flag,
-    } satisfies Record<TypeProperty, Check>,
+    } satisfies Record<TypeProperty, Validator>,
     ["kind"],
   );
 
@@ -149,7 +149,7 @@ class SchemaReader {
       reply: this.#reference,
       doc: text,
       calls: count,
-    } satisfies Record<keyof MethodInfo, Check>,
+    } satisfies Record<keyof MethodInfo, Validator>,
     ["name", "source"],
   );
 

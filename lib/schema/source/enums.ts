@@ -8,13 +8,13 @@ import { childrenOf, declaredName, field } from "./syntax.ts";
 
 const MAX_DEPTH = 64;
 
-interface Member {
+interface EnumMember {
   spec: ConstantSpec;
   file: GoFile;
 }
 
 interface Index {
-  byType: Map<string, Member[]>;
+  byType: Map<string, EnumMember[]>;
   /** How many of the package's declarations are indexed. A dependency gains more as its files are parsed. */
   covered: number;
 }
@@ -42,7 +42,7 @@ export class Enums {
     return constants.length > 0 ? constants : undefined;
   }
 
-  #membersOf(typeName: string, owner: GoPackage): Member[] {
+  #membersOf(typeName: string, owner: GoPackage): EnumMember[] {
     const declarations = owner.constantDeclarations(typeName);
     const index = cached(this.#indexes, owner, () => ({ byType: new Map(), covered: 0 }));
     while (index.covered < declarations.length) {

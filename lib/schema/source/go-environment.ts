@@ -3,7 +3,7 @@ import { arch, homedir, platform } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import type { Platform } from "./build-constraints.ts";
 
-export type Variables = Record<string, string | undefined>;
+export type GoEnv = Record<string, string | undefined>;
 
 /** Where Go keeps the packages that a module imports, and what it builds for. */
 export interface GoEnvironment extends Platform {
@@ -22,10 +22,10 @@ const USUAL_ROOTS = [
   "/usr/local/opt/go/libexec",
   "C:\\Program Files\\Go",
 ];
-const GO_NAMES: Variables = { win32: "windows", sunos: "solaris", x64: "amd64", ia32: "386" };
+const GO_NAMES: GoEnv = { win32: "windows", sunos: "solaris", x64: "amd64", ia32: "386" };
 
 /** What `go env -w` has stored. */
-function storedSettings(variables: Variables, home: string): Variables {
+function storedSettings(variables: GoEnv, home: string): GoEnv {
   const folders = [
     variables.XDG_CONFIG_HOME,
     variables.AppData,
@@ -58,7 +58,7 @@ function buildTags(flags = "", cgo = "1"): string[] {
   return cgo === "0" ? stated : ["cgo", ...stated];
 }
 
-export function goEnvironment(variables: Variables): GoEnvironment {
+export function goEnvironment(variables: GoEnv): GoEnvironment {
   const home = variables.HOME || homedir();
   const stored = storedSettings(variables, home);
   const setting = (name: string) => variables[name] || stored[name] || undefined;

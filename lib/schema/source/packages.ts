@@ -12,7 +12,7 @@ export function isSourceFile(name: string): boolean {
   return name.endsWith(".go") && !name.endsWith("_test.go") && !/^[._]/.test(name);
 }
 
-interface Origin {
+interface PackageContext {
   build: Build;
   importPath: string | undefined;
   isDependency: boolean;
@@ -81,7 +81,7 @@ export class Packages {
     return packages.filter(({ name }) => name !== "main");
   }
 
-  #load(directory: string, { build, importPath, isDependency }: Origin): GoPackage[] {
+  #load(directory: string, { build, importPath, isDependency }: PackageContext): GoPackage[] {
     const known = this.#byDirectory.get(directory);
     if (known) return known;
     const packages = new Map<string, GoPackage>();

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import { inputError } from "../../base/error.ts";
 import { isExecutable } from "../binary/container/table.ts";
 import type { MethodInfo } from "../method-info.ts";
-import { goEnvironment, type Variables } from "./go-environment.ts";
+import { type GoEnv, goEnvironment } from "./go-environment.ts";
 import type { GoFile } from "./go-package.ts";
 import { isSourceFile, Packages } from "./packages.ts";
 import type { SourceOptions } from "./read-go-source.ts";
@@ -30,7 +30,7 @@ function checkSyntax({ root, path }: GoFile): void {
 /** Parses the Go files at the given paths, which last only while `work` runs. */
 export async function withGoFiles<Result>(
   given: string[],
-  env: Variables,
+  env: GoEnv,
   work: (files: GoFile[], packages: Packages) => Result,
 ): Promise<Result> {
   const paths = given.map((path) => {

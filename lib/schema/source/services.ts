@@ -9,7 +9,7 @@ import type { GoFile, Located } from "./go-package.ts";
 import { append } from "./maps.ts";
 import type { Packages } from "./packages.ts";
 import { childrenOf, declaredName, field, parameterTypes } from "./syntax.ts";
-import { TypeReader } from "./types.ts";
+import { SourceTypeReader } from "./types.ts";
 
 const MAX_EMBEDDING = 8;
 const REGISTRATION = /\.(Register(?:Name|Service|Function|FunctionName)?)$/;
@@ -18,7 +18,7 @@ const LEADING_PARAMETER = /(^|\.)Context$|^\*\w+\.Request$/;
 
 const nameOf = ({ node }: Located) => declaredName(node);
 
-interface Service {
+interface NamedService {
   name: string;
   type: Located;
 }
@@ -27,9 +27,9 @@ interface Service {
 export class ServiceReader {
   readonly #packages: Packages;
   readonly #expressions: Expressions;
-  readonly #types: TypeReader;
+  readonly #types: SourceTypeReader;
   readonly #only: string | undefined;
-  readonly #registered: Service[] = [];
+  readonly #registered: NamedService[] = [];
   readonly #functions: MethodInfo[] = [];
 
   constructor(packages: Packages, only: string | undefined) {
@@ -37,7 +37,7 @@ export class ServiceReader {
     this.#only = only;
     this.#packages = packages;
     this.#expressions = new Expressions(packages, constants);
-    this.#types = new TypeReader(packages, constants);
+    this.#types = new SourceTypeReader(packages, constants);
   }
 
   /** A name is there twice if two packages give it different types, and nothing shows which is served. */
@@ -116,7 +116,7 @@ export class ServiceReader {
   }
 
   /** The exported types with methods in `files`, which code that was not given or understood may register. */
-  #unregistered(files: GoFile[]): Service[] {
+  #unregistered(files: GoFile[]): NamedService[] {
     const given = new Set(files);
     const registered = new Set(this.#registered.map(({ type }) => type));
     return [...new Set(files.map((file) => file.package))].flatMap((owner) =>
@@ -128,7 +128,7 @@ export class ServiceReader {
     );
   }
 
-  #methodsIn(service: Service): MethodInfo[] {
+  #methodsIn(service: NamedService): MethodInfo[] {
     const methods = [...this.#methodSet(service.type, 0)];
     return methods.flatMap(([name, method]) => this.#method(method, `${service.name}.${name}`));
   }

@@ -33,7 +33,7 @@ const MAX_NAME_LENGTH = 2000;
 type Bindings = ReadonlyMap<string, GoType>;
 
 /** Turns type syntax into Go types, which are whole after `finish`. One whose source is not found keeps only its name. */
-export class TypeReader {
+export class SourceTypeReader {
   /** What `gob.Register` has been given; every interface shares it. */
   readonly registered = new Map<string, GoType>();
   readonly #packages: Packages;

@@ -2,7 +2,7 @@ import type { Buffer } from "node:buffer";
 
 // The parts of an amd64 instruction: prefixes, an opcode, an operand byte with what it calls for, and a constant.
 
-export interface Parts {
+export interface InstructionParts {
   size: number;
   /** One that follows the escape byte is 0x0fXX. */
   opcode: number;
@@ -106,7 +106,7 @@ function constantSize(form: string, isShort: boolean, isWide: boolean): number {
 }
 
 /** Undefined for bytes that Go's compiler does not write. */
-export function partsAt(code: Buffer, start: number): Parts | undefined {
+export function partsAt(code: Buffer, start: number): InstructionParts | undefined {
   let at = start;
   while (PREFIXES.includes(code[at])) at++;
   const prefixes = code.subarray(start, at);

@@ -1,4 +1,4 @@
-import { type Parts, partsAt } from "./amd64-format.ts";
+import { type InstructionParts, partsAt } from "./amd64-format.ts";
 import { ANYTHING, type Effect, type InstructionSet, NOTHING } from "./instruction.ts";
 
 const REGISTERS = { ax: 0, cx: 1, bx: 3, si: 6, di: 7 };
@@ -23,7 +23,7 @@ function copy(register: number, from: number | undefined, isWide: boolean): Effe
     : { does: "set", register };
 }
 
-function effectOf(parts: Parts, next: number): Effect {
+function effectOf(parts: InstructionParts, next: number): Effect {
   const { opcode, isWide, isPrefixed, register, other, displacement, constant } = parts;
   if (opcode === CALL) return { does: "call", target: next + (constant ?? 0) };
   if (isJump(opcode)) return { does: "jump", target: next + (constant ?? 0) };

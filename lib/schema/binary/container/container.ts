@@ -19,7 +19,7 @@ export interface Relocations {
 }
 
 /** All that Go's tables need to know of the format around them. */
-export interface Layout {
+export interface FileLayout {
   processor: Processor;
   segments: Segment[];
   relocations?: Relocations;
@@ -28,7 +28,7 @@ export interface Layout {
 export interface Container {
   /** Judges by the first bytes of a file. */
   recognises(head: Buffer): boolean;
-  read(file: OpenFile): Layout;
+  read(file: OpenFile): FileLayout;
 }
 
 export const cutShort = () => new Unreadable("it is cut short", "copy or build it again");

@@ -1,7 +1,7 @@
 import { wordAt } from "./bytes.ts";
 import {
   type Container,
-  type Layout,
+  type FileLayout,
   type OpenFile,
   otherProcessor,
   type Processor,
@@ -24,7 +24,7 @@ const HEADER_SIZE = 32;
 const LC_SEGMENT_64 = 0x19;
 const PROTECTION_WRITE = 2;
 
-function readProgram(file: OpenFile, start: number): Layout {
+function readProgram(file: OpenFile, start: number): FileLayout {
   const header = file.read(start, HEADER_SIZE);
   const processor = PROCESSORS.get(header.readUInt32LE(4));
   if (header.readUInt32LE(0) !== MAGIC_64 || !processor) throw otherProcessor();

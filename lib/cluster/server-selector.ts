@@ -1,17 +1,17 @@
 import { RpcError, toRpcError } from "../base/error.ts";
 import type { RegistryAddress } from "./address.ts";
-import { Directory } from "./directory.ts";
+import { matchesFilter, noServerError, unreachableError } from "./errors.ts";
 import type { RegisteredServer } from "./layout.ts";
 import type { ClusterOptions } from "./options.ts";
-import { Registry } from "./registry.ts";
-import { Rotation } from "./rotation.ts";
-import { isWanted, noServerError, unreachableError } from "./shortage.ts";
+import { RegistryClient } from "./registry-client.ts";
+import { ServiceDiscovery } from "./service-discovery.ts";
 import { isForbidden } from "./store.ts";
+import { WeightedRoundRobin } from "./weighted-round-robin.ts";
 
 const RETRY_PAUSE_MS = 250;
 
 /** One call's search for a server. */
-export interface Search<Connected> {
+export interface ServerSearch<Connected> {
   /** Undefined if a server of any service will do. */
   service: string | undefined;
   /** Why each server that has been tried did not take the call. */
@@ -24,14 +24,14 @@ export interface Search<Connected> {
 }
 
 /** Chooses among the servers that a registry lists. */
-export class Finder {
+export class ServerSelector {
   readonly #address: RegistryAddress;
   readonly #options: ClusterOptions;
-  readonly #registry: Registry;
+  readonly #registry: RegistryClient;
   /** The key undefined stands for the whole base path. A service has its own only if the base may not be read. */
-  readonly #directories = new Map<string | undefined, Directory>();
+  readonly #discoveries = new Map<string | undefined, ServiceDiscovery>();
   readonly #onRead: ((active: Set<string>) => void) | undefined;
-  readonly #rotations = new Map<string | undefined, Rotation>();
+  readonly #roundRobins = new Map<string | undefined, WeightedRoundRobin>();
   #membership = "";
   #isClosed = false;
 
@@ -40,14 +40,14 @@ export class Finder {
     this.#address = address;
     this.#options = options;
     this.#onRead = onRead;
-    this.#registry = new Registry(address, options);
+    this.#registry = new RegistryClient(address, options);
   }
 
   /** What the registry holds now within the group, active or not. Fails if that is nothing. */
   servers(service?: string): Promise<RegisteredServer[]> {
     return this.#retrying(async () => {
       const listed = await this.#list(service, "read");
-      const servers = listed.filter((server) => isWanted(server, { service, group: this.#options.group }));
+      const servers = this.#matching(listed, service);
       if (servers.length === 0) throw this.#noServerError(listed, service);
       return servers;
     });
@@ -62,7 +62,7 @@ export class Finder {
   }
 
   /** Connects to an active server, trying each in turn. */
-  find<Connected>(search: Search<Connected>): Promise<{ server: string; connected: Connected }> {
+  find<Connected>(search: ServerSearch<Connected>): Promise<{ server: string; connected: Connected }> {
     return this.#retrying(() => this.#searchOnce(search));
   }
 
@@ -73,25 +73,26 @@ export class Finder {
 
   /** A role that was made for clients in Go may cover only BASE/SERVICE, which is all that they read. */
   async #list(service: string | undefined, how: "recent" | "read"): Promise<RegisteredServer[]> {
-    if (this.#directories.has(service)) return this.#directoryOf(service)[how]();
+    if (this.#discoveries.has(service)) return this.#discoveryOf(service)[how]();
     try {
-      return await this.#directoryOf(undefined)[how]();
+      return await this.#discoveryOf(undefined)[how]();
     } catch (error) {
       if (service === undefined || !isForbidden(error)) throw error;
-      return this.#directoryOf(service)[how]();
+      return this.#discoveryOf(service)[how]();
     }
   }
 
-  #directoryOf(service: string | undefined): Directory {
-    const known = this.#directories.get(service);
+  #discoveryOf(service: string | undefined): ServiceDiscovery {
+    const known = this.#discoveries.get(service);
     if (known) return known;
-    const directory = new Directory(this.#registry, service, this.#options, () => this.#follow());
-    this.#directories.set(service, directory);
-    return directory;
+    const onRead = () => this.#onListChanged();
+    const discovery = new ServiceDiscovery(this.#registry, service, this.#options, onRead);
+    this.#discoveries.set(service, discovery);
+    return discovery;
   }
 
   /** Tries the servers of a recent list, and then any that the registry has gained since. */
-  async #searchOnce<Connected>(search: Search<Connected>) {
+  async #searchOnce<Connected>(search: ServerSearch<Connected>) {
     const { service, failures } = search;
     const known = await this.#list(service, "recent");
     const first = await this.#connectToAny(known, search);
@@ -108,14 +109,14 @@ export class Finder {
     throw reasons.length > 0 ? unreachableError({ service }, reasons) : this.#noServerError(listed, service);
   }
 
-  async #connectToAny<Connected>(listed: RegisteredServer[], search: Search<Connected>) {
+  async #connectToAny<Connected>(listed: RegisteredServer[], search: ServerSearch<Connected>) {
     const { service, failures } = search;
     const active = this.#activeAmong(listed, service);
     while (!search.hasEnded()) {
       const untried = active.filter(({ address }) => !failures.has(address));
       if (untried.length === 0) return undefined;
       const likely = untried.filter(({ address }) => !search.isDown(address));
-      const server = this.#rotationOf(service).next(likely.length > 0 ? likely : untried);
+      const server = this.#roundRobinOf(service).next(likely.length > 0 ? likely : untried);
       try {
         return { server, connected: await search.connect(server) };
       } catch (thrown) {
@@ -141,27 +142,30 @@ export class Finder {
   }
 
   #activeAmong(listed: RegisteredServer[], service: string | undefined): RegisteredServer[] {
-    const wanted = { service, group: this.#options.group };
-    return listed.filter((server) => server.state === "active" && isWanted(server, wanted));
+    return this.#matching(listed, service).filter(({ state }) => state === "active");
+  }
+
+  #matching(listed: RegisteredServer[], service: string | undefined): RegisteredServer[] {
+    return listed.filter((server) => matchesFilter(server, { service, group: this.#options.group }));
   }
 
   #noServerError(listed: RegisteredServer[], service: string | undefined): RpcError {
     return noServerError(this.#address.text, listed, { service, group: this.#options.group });
   }
 
-  #rotationOf(service: string | undefined): Rotation {
-    const rotation = this.#rotations.get(service) ?? new Rotation();
-    this.#rotations.set(service, rotation);
-    return rotation;
+  #roundRobinOf(service: string | undefined): WeightedRoundRobin {
+    const roundRobin = this.#roundRobins.get(service) ?? new WeightedRoundRobin();
+    this.#roundRobins.set(service, roundRobin);
+    return roundRobin;
   }
 
-  #follow(): void {
-    const inUse = [...this.#directories.values()].flatMap(({ servers }) => servers);
+  #onListChanged(): void {
+    const inUse = [...this.#discoveries.values()].flatMap(({ servers }) => servers);
     const active = this.#activeAmong(inUse, undefined);
     this.#onRead?.(new Set(active.map(({ address }) => address)));
     const membership = active.map(({ service, address, weight }) => `${service} ${address} ${weight}`).join();
     // The round robin starts again, since its state is valid only for the same servers and weights.
-    if (membership !== this.#membership) this.#rotations.clear();
+    if (membership !== this.#membership) this.#roundRobins.clear();
     this.#membership = membership;
   }
 }

@@ -14,7 +14,7 @@ async function loadStore(address: RegistryAddress, route: Route): Promise<Store>
 }
 
 /** Runs operations on a registry's store, each under the connect timeout, and names the registry in failures. */
-export class Registry {
+export class RegistryClient {
   readonly address: RegistryAddress;
   readonly #options: RegistryOptions;
   readonly #attempts = new Set<Attempt>();

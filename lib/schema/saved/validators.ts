@@ -2,9 +2,9 @@ import { Mismatch, under } from "../../value/data/path.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 
 /** Gives what a piece of JSON stands for, or throws a `Mismatch` that says what it should have been. */
-export type Check<T = unknown> = (json: unknown) => T;
+export type Validator<T = unknown> = (json: unknown) => T;
 
-function plain<T>(expected: string, holds: (json: unknown) => boolean): Check<T> {
+function plain<T>(expected: string, holds: (json: unknown) => boolean): Validator<T> {
   return (json) => {
     if (holds(json)) return json as T;
     throw new Mismatch(`must be ${expected}`);
@@ -22,11 +22,11 @@ export const digits = plain<string>(
   (json) => typeof json === "string" && /^-?\d{1,400}$/.test(json),
 );
 
-export function oneOf<T>(choices: readonly T[]): Check<T> {
+export function oneOf<T>(choices: readonly T[]): Validator<T> {
   return plain(`one of ${choices.join(", ")}`, (json) => choices.includes(json as T));
 }
 
-export function checkAt<T>(step: string | number, json: unknown, check: Check<T>): T {
+export function checkAt<T>(step: string | number, json: unknown, check: Validator<T>): T {
   try {
     return check(json);
   } catch (error) {
@@ -34,7 +34,7 @@ export function checkAt<T>(step: string | number, json: unknown, check: Check<T>
   }
 }
 
-export function listOf<T>(check: Check<T>): Check<T[]> {
+export function listOf<T>(check: Validator<T>): Validator<T[]> {
   return (json) => {
     if (!Array.isArray(json)) throw new Mismatch("must be a list");
     return json.map((item, index) => checkAt(index, item, check));
@@ -42,7 +42,7 @@ export function listOf<T>(check: Check<T>): Check<T[]> {
 }
 
 /** A key that the format lacks is refused, since it is most likely a misspelling of one that matters. */
-export function recordOf<T = Fields>(checks: Record<string, Check>, required: string[]): Check<T> {
+export function recordOf<T = Fields>(checks: Record<string, Validator>, required: string[]): Validator<T> {
   return (json) => {
     if (!isRecord(json)) throw new Mismatch("must be an object");
     const missing = required.find((key) => json[key] === undefined);

@@ -19,7 +19,7 @@ export interface RegisterOptions {
   schema?: MethodInfo[];
 }
 
-export interface Entry extends Declaration {
+export interface MethodEntry extends Declaration {
   name: string;
   /** What `unregister` knows it by: its service, or its own name. */
   owner: string;
@@ -33,7 +33,8 @@ export interface Entry extends Declaration {
   calls: number;
 }
 
-export function infoOf({ name, args, params, reply, doc, calls, arity, positional }: Entry): MethodInfo {
+export function infoOf(entry: MethodEntry): MethodInfo {
+  const { name, args, params, reply, doc, calls, arity, positional } = entry;
   const inferred = positional ? Array(arity?.min).fill(ANY) : undefined;
   return { name, source: "server", args, params: params ?? inferred, reply, doc, calls };
 }
@@ -71,7 +72,7 @@ function entryFor(
   handler: Handler,
   self: unknown,
   { positional = false, schema }: RegisterOptions = {},
-): Entry {
+): MethodEntry {
   const declaration = declarationOf(handler) ?? declarationIn(schema, name);
   const arity = declaration ? undefined : arityOf(handler);
   return {
@@ -88,19 +89,19 @@ function entryFor(
 }
 
 /** The methods that a server answers to. */
-export class Registry {
+export class MethodTable {
   /** Whether a generated module has registered a method. If not, no argument needs its type to be read. */
   hasAdapters = false;
-  readonly #entries = new Map<string, Entry>();
-  readonly #fallbacks = new Map<string, Entry>();
+  readonly #entries = new Map<string, MethodEntry>();
+  readonly #fallbacks = new Map<string, MethodEntry>();
   #defaultService: string | undefined;
 
-  addFunction(name: string, handler: Handler, options: RegisterOptions): Entry[] {
+  addFunction(name: string, handler: Handler, options: RegisterOptions): MethodEntry[] {
     if (name === "") throw inputError("an anonymous function needs a name to be registered under");
     return this.#add(name, [entryFor(name, name, handler, undefined, options)]);
   }
 
-  addService(name: string, service: object, options: RegisterOptions): Entry[] {
+  addService(name: string, service: object, options: RegisterOptions): MethodEntry[] {
     if (name === "") throw inputError("a plain object needs a name to be registered under");
     const { expose, mapName = (own: string) => own } = options;
     const functions = functionsOf(service);
@@ -125,8 +126,8 @@ export class Registry {
   }
 
   /** Removes a service, a function, one method or a catch-all; with no name, everything. Undefined if none matched. */
-  remove(name?: string): Entry[] | undefined {
-    const matches = (entry: Entry) => name === undefined || entry.owner === name || entry.name === name;
+  remove(name?: string): MethodEntry[] | undefined {
+    const matches = (entry: MethodEntry) => name === undefined || entry.owner === name || entry.name === name;
     const [methods, fallbacks] = [this.#entries, this.#fallbacks].map((table) =>
       [...table].filter(([key, entry]) => matches(entry) && table.delete(key)).map(([, entry]) => entry),
     );
@@ -135,7 +136,7 @@ export class Registry {
   }
 
   /** A method of that very name, or of the default service. */
-  exact(method: string): Entry | undefined {
+  exact(method: string): MethodEntry | undefined {
     const direct = this.#entries.get(method);
     if (direct) return direct;
     const name = canonical(method);
@@ -145,7 +146,7 @@ export class Registry {
   }
 
   /** What serves `method`: itself, or the catch-all with the longest prefix. */
-  find(method: string): Entry | undefined {
+  find(method: string): MethodEntry | undefined {
     const entry = this.exact(method);
     // Clients ping with the empty name, so no catch-all may run for it.
     if (entry || this.#fallbacks.size === 0 || method === "") return entry;
@@ -160,7 +161,7 @@ export class Registry {
     return { reason: hasService ? "no-method" : "no-service", message: `no such method: ${method}` };
   }
 
-  list(): Entry[] {
+  list(): MethodEntry[] {
     return [...this.#entries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
@@ -168,7 +169,7 @@ export class Registry {
     return [...this.#entries.values()].some((entry) => entry.owner === owner);
   }
 
-  #add(owner: string, entries: Entry[]): Entry[] {
+  #add(owner: string, entries: MethodEntry[]): MethodEntry[] {
     if (this.#hasOwner(owner)) throw inputError(`${owner} is already registered`);
     const keys = entries.map(({ name }) => canonical(name));
     const clash = keys.find(

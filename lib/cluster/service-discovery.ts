@@ -1,8 +1,8 @@
 import { messageOf } from "../base/error.ts";
-import { Absentees } from "./absentees.ts";
 import { type RegisteredServer, serversIn, servicesIn } from "./layout.ts";
+import { LostServers } from "./lost-servers.ts";
 import type { ClusterOptions } from "./options.ts";
-import type { Registry } from "./registry.ts";
+import type { RegistryClient } from "./registry-client.ts";
 import type { FoundEntry } from "./store.ts";
 
 const DEFAULT_REFRESH_MS = 1000;
@@ -15,13 +15,13 @@ const REST_PER_READ = 10;
 const LONGEST_REST_MS = 5000;
 
 /** A registry's servers, read again as calls need them. It has no timer, so an idle client costs nothing. */
-export class Directory {
-  readonly #registry: Registry;
+export class ServiceDiscovery {
+  readonly #registry: RegistryClient;
   /** The one service to read, if not all. */
   readonly #service: string | undefined;
   readonly #options: ClusterOptions;
   readonly #onRead: () => void;
-  readonly #absentees = new Absentees();
+  readonly #lostServers = new LostServers();
   #servers: RegisteredServer[] | undefined;
   #reading: Promise<RegisteredServer[]> | undefined;
   #lastEnd = Number.NEGATIVE_INFINITY;
@@ -30,7 +30,12 @@ export class Directory {
   #usualDuration = 0;
   #isFailing = false;
 
-  constructor(registry: Registry, service: string | undefined, options: ClusterOptions, onRead: () => void) {
+  constructor(
+    registry: RegistryClient,
+    service: string | undefined,
+    options: ClusterOptions,
+    onRead: () => void,
+  ) {
     this.#registry = registry;
     this.#service = service;
     this.#options = options;
@@ -101,8 +106,8 @@ export class Directory {
     // An entry may be lost if its lease ran out in an outage, or if its service's folder has gone too.
     const mayHaveLost = ({ service }: RegisteredServer) => followsOutage || !services.has(service);
     const reading = { listed, at: performance.now(), previousAt: this.#lastEnd, mayHaveLost };
-    const wasWhole = this.#absentees.count === 0;
-    const absent = this.#absentees.among(this.servers, reading);
+    const wasWhole = this.#lostServers.count === 0;
+    const absent = this.#lostServers.among(this.servers, reading);
     if (wasWhole && absent.length > 0)
       this.#options.onNote?.(
         `the registry ${text} has lost entries; going by the servers that it last listed`,

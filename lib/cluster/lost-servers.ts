@@ -16,7 +16,7 @@ export interface Reading {
 }
 
 /** The servers that a registry has lost. They are still called until they can have registered again. */
-export class Absentees {
+export class LostServers {
   #deadlines = new Map<string, number>();
 
   get count(): number {

@@ -19,7 +19,7 @@ function drawByWeight(servers: Weighted[], total: number, random: () => number):
 }
 
 /** Each turn adds its weight to every server's credit. The one with most is chosen, and loses the total. */
-export class Rotation {
+export class WeightedRoundRobin {
   readonly #credits = new Map<string, number>();
   readonly #random: () => number;
 

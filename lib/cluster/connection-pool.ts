@@ -23,7 +23,7 @@ export function callerOf(server: string, registry: RegistryAddress, options: Clu
   return new ServerCaller(url, settings);
 }
 
-interface Member {
+interface PooledServer {
   /** Each has one connection, and calls use them in turn. */
   callers: ServerCaller[];
   turn: number;
@@ -32,12 +32,12 @@ interface Member {
 }
 
 /** The connections to a cluster's servers, and which of them cannot be reached. */
-export class Members {
+export class ConnectionPool {
   /** Connected for as long as any server is. */
   state: ClientState = "idle";
   readonly #registry: RegistryAddress;
   readonly #options: ClusterOptions;
-  readonly #members = new Map<string, Member>();
+  readonly #servers = new Map<string, PooledServer>();
 
   constructor(registry: RegistryAddress, options: ClusterOptions) {
     this.#registry = registry;
@@ -45,7 +45,7 @@ export class Members {
   }
 
   get callers(): ServerCaller[] {
-    return [...this.#members.values()].flatMap(({ callers }) => callers);
+    return [...this.#servers.values()].flatMap(({ callers }) => callers);
   }
 
   /** A connected caller of a server. With `isExtra`, it has a connection of its own. */
@@ -57,10 +57,10 @@ export class Members {
 
   /** Whether the last attempt to connect failed. If so, it retries in the background, so that no call waits. */
   isDown(server: string): boolean {
-    const member = this.#members.get(server);
-    if (member?.failedAt === undefined) return false;
-    if (performance.now() - member.failedAt > RECHECK_MS) {
-      member.failedAt = Number.POSITIVE_INFINITY;
+    const pooled = this.#servers.get(server);
+    if (pooled?.failedAt === undefined) return false;
+    if (performance.now() - pooled.failedAt > RECHECK_MS) {
+      pooled.failedAt = Number.POSITIVE_INFINITY;
       this.#dial(server, false).catch(() => {});
     }
     return true;
@@ -68,9 +68,9 @@ export class Members {
 
   /** Hangs up on the servers that are no longer listed, once their calls have ended. */
   keepOnly(listed: Set<string>): void {
-    for (const [server, { callers }] of this.#members) {
+    for (const [server, { callers }] of this.#servers) {
       if (listed.has(server) || callers.some(({ pending }) => pending > 0)) continue;
-      this.#members.delete(server);
+      this.#servers.delete(server);
       for (const caller of callers) void caller.close();
     }
   }
@@ -86,18 +86,18 @@ export class Members {
   }
 
   async #dial(server: string, isExtra: boolean): Promise<ServerCaller> {
-    const member = this.#members.get(server) ?? { callers: [], turn: 0, failedAt: undefined };
-    this.#members.set(server, member);
+    const pooled = this.#servers.get(server) ?? { callers: [], turn: 0, failedAt: undefined };
+    this.#servers.set(server, pooled);
     try {
-      const { callers } = member;
+      const { callers } = pooled;
       if (isExtra || callers.length === 0) callers.push(this.#newCaller(server));
-      const caller = callers[isExtra ? callers.length - 1 : member.turn++ % callers.length];
+      const caller = callers[isExtra ? callers.length - 1 : pooled.turn++ % callers.length];
       await caller.connect();
-      member.failedAt = undefined;
+      pooled.failedAt = undefined;
       this.#setState("connected");
       return caller;
     } catch (error) {
-      member.failedAt = performance.now();
+      pooled.failedAt = performance.now();
       throw amend(toRpcError(error, "connection"), { sent: false });
     }
   }

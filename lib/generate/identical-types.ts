@@ -21,7 +21,7 @@ function outlineOf(type: GoType): string {
 }
 
 /** Types may contain themselves, so a pair that is being compared counts as alike until a difference shows. */
-function areTwins(first: GoType, second: GoType): boolean {
+function areIdentical(first: GoType, second: GoType): boolean {
   const partners = new Map<GoType, Set<GoType>>();
   const pairs = [[first, second]];
   for (const [a, b] of pairs) {
@@ -35,16 +35,16 @@ function areTwins(first: GoType, second: GoType): boolean {
 }
 
 /** Returns a function that maps each type to the first identical type that it was given. */
-export function twinFinder(): (type: GoType) => GoType {
+export function typeDeduplicator(): (type: GoType) => GoType {
   const byOutline = new Map<string, GoType[]>();
   const firsts = new Map<GoType, GoType>();
   return (type) => {
     if (!firsts.has(type)) {
       const outline = outlineOf(type);
       const others = byOutline.get(outline) ?? [];
-      const twin = others.find((other) => areTwins(other, type));
-      if (!twin) byOutline.set(outline, [...others, type]);
-      firsts.set(type, twin ?? type);
+      const identical = others.find((other) => areIdentical(other, type));
+      if (!identical) byOutline.set(outline, [...others, type]);
+      firsts.set(type, identical ?? type);
     }
     return firsts.get(type) as GoType;
   };

@@ -16,7 +16,7 @@ import {
 import { codecOfHeader, errorIn, opensStream, selectorIn } from "./header.ts";
 
 /** One direction of a channel: a header, then values. */
-class Direction {
+class FrameCollector {
   readonly frames: Uint8Array[] = [];
   /** Reading has stopped. What follows is a stream, and the wire does not say whether of values or raw bytes. */
   isDone = false;
@@ -41,12 +41,12 @@ class Direction {
 }
 
 /** Reads the call on one channel for a proxy. */
-export class WatchedCall {
+export class ChannelWatcher {
   readonly #caller: Side;
   readonly #observer: Observer;
   readonly #options: CodecOptions;
-  readonly #request = new Direction();
-  readonly #reply = new Direction();
+  readonly #request = new FrameCollector();
+  readonly #reply = new FrameCollector();
   #codec = JSON_PAYLOAD;
 
   constructor(caller: Side, observer: Observer, options: CodecOptions) {
@@ -76,7 +76,7 @@ export class WatchedCall {
     return this.#codec.decode(frame, this.#options);
   }
 
-  #headerOf({ frames: [frame] }: Direction): Fields {
+  #headerOf({ frames: [frame] }: FrameCollector): Fields {
     this.#codec = codecOfHeader(frame);
     const header = this.#decode(frame);
     if (!isRecord(header)) throw protocolError("a channel does not start with a header");

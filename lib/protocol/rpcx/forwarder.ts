@@ -2,9 +2,9 @@ import type { Buffer } from "node:buffer";
 import { messageOf } from "../../base/error.ts";
 import { ByteWriter } from "../../codec/byte-writer.ts";
 import type { Link } from "../../transport/link.ts";
-import { errorReplyTo, FLAG, type Frame, FrameReader, writeFrame } from "./frame.ts";
+import { errorReplyTo, FLAG, type RpcxFrame, RpcxReader, writeFrame } from "./frame.ts";
 
-export interface SplitterOptions {
+export interface ForwarderOptions {
   /** An open link to a server of the service, or of any. It may be one that was given before. */
   linkFor(service: string | undefined): Promise<Link>;
   maxMessageSize: number;
@@ -12,23 +12,23 @@ export interface SplitterOptions {
 }
 
 /** A heartbeat is answered even when it is marked one-way. */
-const expectsReply = ({ flags }: Frame) => (flags & FLAG.heartbeat) !== 0 || (flags & FLAG.oneway) === 0;
+const expectsReply = ({ flags }: RpcxFrame) => (flags & FLAG.heartbeat) !== 0 || (flags & FLAG.oneway) === 0;
 
 /**
  * Passes each frame of one client, unchanged, to a server of its service, and all the servers' frames back. The
  * client numbers its requests, so replies from different servers cannot be confused.
  */
-export class Splitter {
+export class FrameForwarder {
   readonly #client: Link;
-  readonly #options: SplitterOptions;
-  readonly #requests: FrameReader;
+  readonly #options: ForwarderOptions;
+  readonly #requests: RpcxReader;
   /** Each server's link, and how many replies it owes. */
   readonly #owed = new Map<Link, number>();
   #isForwarding = false;
   #hasClientEnded = false;
   #onWritable: (() => void) | undefined;
 
-  constructor(client: Link, options: SplitterOptions) {
+  constructor(client: Link, options: ForwarderOptions) {
     this.#client = client;
     this.#options = options;
     this.#requests = this.#newReader();
@@ -54,8 +54,8 @@ export class Splitter {
     });
   }
 
-  #newReader(): FrameReader {
-    return new FrameReader(this.#options.maxMessageSize, Number.POSITIVE_INFINITY);
+  #newReader(): RpcxReader {
+    return new RpcxReader(this.#options.maxMessageSize, Number.POSITIVE_INFINITY);
   }
 
   async #forwardAll(): Promise<void> {
@@ -91,7 +91,7 @@ export class Splitter {
   }
 
   /** Answers a request that reached no server, as rpcx answers one for a service that it lacks. */
-  #refuse(request: Frame, reason: unknown): void {
+  #refuse(request: RpcxFrame, reason: unknown): void {
     const text = `rpcx: can't find service ${request.path}: ${messageOf(reason)}`;
     // A request with no service is a ping. Any answer would pass for a live server, so the client is dropped.
     if (request.path === "") throw reason;
@@ -120,7 +120,7 @@ export class Splitter {
     });
   }
 
-  #passBack(server: Link, replies: FrameReader): void {
+  #passBack(server: Link, replies: RpcxReader): void {
     try {
       for (let bytes = replies.nextBytes(); bytes; bytes = replies.nextBytes()) {
         if (replies.parse(bytes).flags & (FLAG.response | FLAG.heartbeat)) this.#countOwed(server, -1);

@@ -10,8 +10,8 @@ import {
 } from "../transport/http-message.ts";
 import type { Link } from "../transport/link.ts";
 import { formatResponse, hangUp, plainText } from "./http-response.ts";
-import type { Session } from "./session.ts";
-import type { Site } from "./site.ts";
+import type { ProtocolHandler } from "./protocol-handler.ts";
+import type { ServerSession } from "./session.ts";
 
 const MAX_LINE_BREAKS = 16;
 
@@ -19,24 +19,29 @@ const MAX_LINE_BREAKS = 16;
  * Serves a new connection. One port takes both raw clients and HTTP, since no protocol here
  * starts with two capital letters, and every HTTP request does.
  */
-export async function serveFront(link: Link, session: Session, site: Site, httpOnly: boolean): Promise<void> {
+export async function serveRawOrHttp(
+  link: Link,
+  session: ServerSession,
+  handler: ProtocolHandler,
+  httpOnly: boolean,
+): Promise<void> {
   const reader = new HttpReader(link);
   try {
-    const { selector } = site.protocol.addresses;
+    const { selector } = handler.protocol.addresses;
     const first = await reader.peek(1);
     session.reading(true);
     if (selector) {
       if (first.charCodeAt(0) !== selector.rpc) throw protocolError("the client did not select RPC");
       reader.skip(1);
     } else if (httpOnly || (/[A-Z]/.test(first) && /^[A-Z]{2}/.test(await reader.peek(2)))) {
-      return await serveHttp(reader, link, session, site);
+      return await serveHttp(reader, link, session, handler);
     }
     reader.release();
-    session.serve(link, site.codecOptions);
+    session.serve(link, handler.codecOptions);
   } catch (error) {
     if (error instanceof EndOfStream) return link.destroy();
     const status = /over the limit/.test(messageOf(error)) ? 413 : 400;
-    if (!site.protocol.addresses.selector)
+    if (!handler.protocol.addresses.selector)
       link.write(formatResponse(plainText(status, `${status} ${refusalText(error)}`), false));
     void hangUp(link);
     throw error;
@@ -52,7 +57,12 @@ async function firstByteOfRequest(reader: HttpReader): Promise<string> {
   }
 }
 
-async function serveHttp(reader: HttpReader, link: Link, session: Session, site: Site): Promise<void> {
+async function serveHttp(
+  reader: HttpReader,
+  link: Link,
+  session: ServerSession,
+  handler: ProtocolHandler,
+): Promise<void> {
   let nextByte = firstByteOfRequest(reader);
   for (let keepAlive = true; keepAlive; ) {
     if (!/[A-Z]/.test(await nextByte)) throw protocolError("this port expects HTTP");
@@ -64,15 +74,15 @@ async function serveHttp(reader: HttpReader, link: Link, session: Session, site:
     if (headers.get("host")?.includes(" ") ?? version === "HTTP/1.1")
       throw protocolError("the request must have one Host header");
     const head = requestOf(method, target, headers);
-    if (site.opensStream(head)) {
+    if (handler.opensStream(head)) {
       reader.release();
-      return site.openStream(head, link, session);
+      return handler.openStream(head, link, session);
     }
     if (version === "HTTP/1.1" && listsItem(headers.get("expect"), "100-continue"))
       link.write(formatHead("HTTP/1.1 100 Continue", {}));
-    const body = await reader.readBody({ line, headers }, site.codecOptions.maxMessageSize);
+    const body = await reader.readBody({ line, headers }, handler.codecOptions.maxMessageSize);
     session.reading(false);
-    const responding = site.respond({ ...head, body }, session);
+    const responding = handler.respond({ ...head, body }, session);
     // Reading ahead is how a client is seen to leave while its call runs.
     nextByte = firstByteOfRequest(reader);
     nextByte.catch(() => session.clientLeft());

@@ -7,7 +7,7 @@ import type { Address } from "../../transport/address.ts";
 
 // From an address to the process that listens there, by Linux's /proc.
 
-export interface Listener {
+export interface ListeningProcess {
   pid: number;
   /** The name of its executable. */
   name: string;
@@ -101,7 +101,7 @@ function unixInodes(location: string): Map<string, (pid: string) => boolean> {
   return found;
 }
 
-function holdersOf(sockets: Map<string, (pid: string) => boolean>): Listener[] {
+function holdersOf(sockets: Map<string, (pid: string) => boolean>): ListeningProcess[] {
   const socketAt = (pid: string, descriptor: string) => {
     const [, inode] =
       /^socket:\[(\d+)\]$/.exec(attempt(() => readlinkSync(`/proc/${pid}/fd/${descriptor}`)) ?? "") ?? [];
@@ -123,7 +123,7 @@ function holdersOf(sockets: Map<string, (pid: string) => boolean>): Listener[] {
 }
 
 /** Finds the processes on this machine that may accept connections at an address, newest first. Nothing is sent. */
-export function findListeners({ network, host, port, location }: Address): Listener[] | NoListener {
+export function findListeners({ network, host, port, location }: Address): ListeningProcess[] | NoListener {
   const ips = network === "tcp" ? localIpsOf(host) : [];
   if (network === "tcp" && ips.length === 0) return "another host";
   if (process.platform !== "linux") return "another system";

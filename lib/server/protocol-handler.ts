@@ -5,10 +5,10 @@ import type { Link } from "../transport/link.ts";
 import { CallContext } from "./call-context.ts";
 import { type Dispatcher, failureOf } from "./dispatcher.ts";
 import { formatResponse, hangUp, plainText, type RequestHead } from "./http-response.ts";
+import { infoOf } from "./method-table.ts";
 import type { ServeOptions } from "./options.ts";
-import { OriginPolicy } from "./origins.ts";
-import { infoOf } from "./registry.ts";
-import type { Session } from "./session.ts";
+import { OriginPolicy } from "./origin-policy.ts";
+import type { ServerSession } from "./session.ts";
 
 const DEBUG_PAGE = "/debug/rpc";
 const FOREIGN_ORIGIN = "403 this origin may not call the server; --origin (origins) allows one";
@@ -34,7 +34,7 @@ function refuseHandshake({ headers }: RequestHead): HttpResponse | undefined {
 }
 
 /** Serves one protocol on one listener. It holds the codec's settings, and answers HTTP requests. */
-export class Site {
+export class ProtocolHandler {
   readonly protocol: Protocol;
   readonly codecOptions: CodecOptions;
   /** Whether only this machine can reach the listener. Where that is not known, it is taken to be so. */
@@ -69,7 +69,7 @@ export class Site {
   }
 
   /** Answers a request that `opensStream`, and unless it is malformed serves the protocol from there on. */
-  async openStream(head: RequestHead, link: Link, session: Session): Promise<void> {
+  async openStream(head: RequestHead, link: Link, session: ServerSession): Promise<void> {
     session.token = head.headers.get("authorization");
     const { http } = this.protocol;
     if (head.method === "CONNECT") {
@@ -88,7 +88,7 @@ export class Site {
     session.serve(acceptWebSocket(link, key, options, subprotocols), this.codecOptions);
   }
 
-  async respond(request: HttpRequest, session: Session): Promise<HttpResponse> {
+  async respond(request: HttpRequest, session: ServerSession): Promise<HttpResponse> {
     const origins = this.#origins;
     if (!origins.admits(request, this.isOnLoopback())) return plainText(403, FOREIGN_ORIGIN);
     const response = origins.answerPreflight(request) ?? (await this.#answer(request, session));
@@ -98,7 +98,7 @@ export class Site {
     return { ...response, headers };
   }
 
-  async #answer(request: HttpRequest, session: Session): Promise<HttpResponse> {
+  async #answer(request: HttpRequest, session: ServerSession): Promise<HttpResponse> {
     session.token = request.headers.get("authorization");
     if (this.isDebugPage(request)) return this.#debugPage(session);
     if (request.method === "GET" && !this.#origins.admitsGet(request, this.isOnLoopback()))
@@ -113,13 +113,13 @@ export class Site {
     return wrongMethod(http);
   }
 
-  async #debugPage(session: Session): Promise<HttpResponse> {
+  async #debugPage(session: ServerSession): Promise<HttpResponse> {
     try {
       await this.#dispatcher.authenticate(new CallContext({ method: DEBUG_PAGE, args: undefined }, session));
     } catch (error) {
       return plainText(401, failureOf(error).message);
     }
-    const body = formatDebugPage(this.#dispatcher.registry.list().map(infoOf));
+    const body = formatDebugPage(this.#dispatcher.methods.list().map(infoOf));
     return { status: 200, headers: { "Content-Type": "text/html; charset=utf-8" }, body };
   }
 }
