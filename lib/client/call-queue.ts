@@ -1,7 +1,7 @@
 import { inputError, RpcError, toRpcError } from "../base/error.ts";
 import { MAX_HEADER_SIZE } from "../base/limits.ts";
 import type { Protocol } from "../protocol/protocol.ts";
-import { ONLY_PRINTED, type PrintOptions, type PrintRequest } from "../protocol/undecoded-reply.ts";
+import { ONLY_PRINTED, type OnlyPrintedOption, type PrintRequest } from "../protocol/undecoded-reply.ts";
 import type { Argument } from "../schema/apply/argument.ts";
 import type { ArgumentResolver } from "../schema/apply/resolver.ts";
 import { detectHint } from "../transport/address-hints.ts";
@@ -80,7 +80,7 @@ export class CallQueue {
       raw: call.options.raw,
       timeout: call.timeout > 0 && !protocol?.arguments.typed ? call.deadline - performance.now() : undefined,
       stream,
-      isOnlyPrinted: (call.options as PrintOptions)[ONLY_PRINTED],
+      isOnlyPrinted: (call.options as OnlyPrintedOption)[ONLY_PRINTED],
     };
     connection.send(request, call);
     call.connection = connection;

@@ -5,10 +5,10 @@ import { type ConformOptions, conform } from "../value/conform/conform.ts";
 import { checkDepth } from "../value/data/depth.ts";
 import { isAsyncIterable } from "../value/data/shapes.ts";
 import type { GoType } from "../value/type/types.ts";
-import { CallContext, type Caller } from "./call-context.ts";
+import { CallContext, type CallScope } from "./call-context.ts";
 import { type Dispatcher, failureOf, isCall } from "./dispatcher.ts";
 import { TypedReply } from "./method.ts";
-import type { Entry } from "./registry.ts";
+import type { MethodEntry } from "./method-table.ts";
 import { libraryShownBy, writeReply } from "./write-reply.ts";
 
 const FOR_UNTYPED_WIRE: ConformOptions = { fill: true, untagged: true };
@@ -25,18 +25,18 @@ async function* mapEach(items: AsyncIterable<unknown>, convert: (item: unknown) 
 }
 
 /** Has `write` write a method's reply, and takes note of its size. */
-export type Measure = <T>(entry: Entry | undefined, write: () => T) => T;
+export type Measure = <T>(entry: MethodEntry | undefined, write: () => T) => T;
 
 /** Runs the calls of one connection and writes exactly one answer to each, whatever the handler does. */
 export class CallRunner {
   readonly #dispatcher: Dispatcher;
   readonly #protocol: Protocol;
-  readonly #caller: Caller;
+  readonly #caller: CallScope;
   readonly #measure: Measure;
   /** The client's library, once an argument has shown it. */
   #library: Dialect | undefined;
 
-  constructor(dispatcher: Dispatcher, protocol: Protocol, caller: Caller, measure: Measure) {
+  constructor(dispatcher: Dispatcher, protocol: Protocol, caller: CallScope, measure: Measure) {
     this.#dispatcher = dispatcher;
     this.#protocol = protocol;
     this.#caller = caller;
@@ -44,7 +44,7 @@ export class CallRunner {
   }
 
   /** Returns a promise only if the call is still going on. Neither throws nor rejects. */
-  run(call: IncomingCall, entry: Entry | undefined): void | Promise<void> {
+  run(call: IncomingCall, entry: MethodEntry | undefined): void | Promise<void> {
     const context = new CallContext(call, this.#caller);
     let result: unknown;
     try {
@@ -73,7 +73,7 @@ export class CallRunner {
     call: IncomingCall,
     context: CallContext,
     result: unknown,
-    entry?: Entry,
+    entry?: MethodEntry,
     failure?: Failure,
   ): void | Promise<void> {
     const reply = result instanceof TypedReply ? result.value : result;
@@ -114,7 +114,7 @@ export class CallRunner {
     }
   }
 
-  #prepare(call: IncomingCall, reply: unknown, type: GoType | undefined, entry?: Entry): unknown {
+  #prepare(call: IncomingCall, reply: unknown, type: GoType | undefined, entry?: MethodEntry): unknown {
     const { maxDepth } = this.#dispatcher.options;
     checkDepth(reply, maxDepth);
     const options = call.dialect ? FOR_BINARY_WIRE : FOR_UNTYPED_WIRE;

@@ -6,7 +6,7 @@ import { type GoType, withoutPointers } from "../value/type/types.ts";
 import type { CallDetails } from "./call-context.ts";
 import type { Context } from "./context.ts";
 import { holdsParameters } from "./guessed-params.ts";
-import type { Entry } from "./registry.ts";
+import type { MethodEntry } from "./method-table.ts";
 
 /** As in Go, a field that the handler's type lacks is no error: a newer client must reach an older server. */
 const FOR_HANDLER: ConformOptions = { fill: true, untagged: true, onUnknownField() {} };
@@ -20,19 +20,19 @@ interface Range {
   max: number;
 }
 
-function checkCount({ name }: Entry, { min, max }: Range, given: number): void {
+function checkCount({ name }: MethodEntry, { min, max }: Range, given: number): void {
   if (given >= min && given <= max) return;
   const expected = min === max ? min : given < min ? `at least ${min}` : `at most ${max}`;
   throw inputError(`too ${given < min ? "few" : "many"} arguments: ${name} takes ${expected}, got ${given}`);
 }
 
-function rangeOf({ params, arity }: Entry): Range {
+function rangeOf({ params, arity }: MethodEntry): Range {
   if (params) return { min: params.length, max: params.length };
   return { min: arity?.min ?? 0, max: (arity?.max ?? 0) + Number(arity?.context === "maybe") };
 }
 
 /** Why `fields` are not the handler's parameters by name; undefined if they are. */
-function misnamed(entry: Entry, fields: Fields): string | undefined {
+function misnamed(entry: MethodEntry, fields: Fields): string | undefined {
   const { names } = entry;
   const unknown = Object.keys(fields).find((key) => !names.includes(key));
   if (unknown !== undefined) return `has no parameter ${JSON.stringify(unknown)}`;
@@ -41,18 +41,18 @@ function misnamed(entry: Entry, fields: Fields): string | undefined {
   return missing < 0 ? undefined : `lacks its parameter ${names[missing] ?? missing + 1}`;
 }
 
-function namesParameters(entry: Entry, args: unknown): args is Fields {
+function namesParameters(entry: MethodEntry, args: unknown): args is Fields {
   return isRecord(args) && Object.keys(args).length > 0 && misnamed(entry, args) === undefined;
 }
 
-function byName(entry: Entry, fields: Fields): unknown[] {
+function byName(entry: MethodEntry, fields: Fields): unknown[] {
   const problem = misnamed(entry, fields);
   if (problem) throw inputError(`${entry.name}(${entry.names.join(", ")}) ${problem}`);
   return entry.names.map((name) => (name && Object.hasOwn(fields, name) ? fields[name] : undefined));
 }
 
 /** Whether a guess takes the call's `params` apart. An array is spread over several parameters with no guess. */
-export function isGuessed(entry: Entry, { positional, args }: CallDetails): boolean {
+export function isGuessed(entry: MethodEntry, { positional, args }: CallDetails): boolean {
   const { arity } = entry;
   if (positional !== "maybe" || !arity?.guess || entry.raw || entry.positional) return false;
   if (arity.max > 1 && Array.isArray(args)) return false;
@@ -60,14 +60,14 @@ export function isGuessed(entry: Entry, { positional, args }: CallDetails): bool
 }
 
 /** Names the declaration that would make the guess needless. */
-export function adviceOnGuess({ name, names, arity }: Entry): string {
+export function adviceOnGuess({ name, names, arity }: MethodEntry): string {
   const types = names.map(() => (arity?.guess?.takes === "list" ? "t.slice(t.any)" : "t.any")).join(", ");
   const declared = `method({ params: [${types}] }, handler)`;
   return `${name} has no declaration, so its parameters were guessed from its source; declare them with ${declared}, or take params as it came with method({}, handler)`;
 }
 
 /** Whether the call's argument is spread over the handler's parameters. */
-function spreads(entry: Entry, call: CallDetails): boolean {
+function spreads(entry: MethodEntry, call: CallDetails): boolean {
   const { arity } = entry;
   const { positional, args } = call;
   if (entry.params || entry.positional) return true;
@@ -77,12 +77,12 @@ function spreads(entry: Entry, call: CallDetails): boolean {
 }
 
 /** In `{"user": "ann"}` for one parameter `user` of a struct or a map, the key may be the parameter's own. */
-function isKeyOfSoleParameter({ params, names: [name = ""] }: Entry, fields: Fields): boolean {
+function isKeyOfSoleParameter({ params, names: [name = ""] }: MethodEntry, fields: Fields): boolean {
   const kind = params?.length === 1 && withoutPointers(params[0]).kind;
   return (kind === "struct" || kind === "map") && fields[name] !== null && !isRecord(fields[name]);
 }
 
-function listOf(entry: Entry, { positional, args }: CallDetails): unknown[] {
+function listOf(entry: MethodEntry, { positional, args }: CallDetails): unknown[] {
   if (args === null || args === undefined) return [];
   if (!isRecord(args)) return asList(args) ?? [args];
   const { min, max } = rangeOf(entry);
@@ -94,7 +94,7 @@ function listOf(entry: Entry, { positional, args }: CallDetails): unknown[] {
   return isOne ? [args] : byName(entry, args);
 }
 
-function parametersFor(entry: Entry, call: CallDetails, fit: Fit): unknown[] {
+function parametersFor(entry: MethodEntry, call: CallDetails, fit: Fit): unknown[] {
   const { params } = entry;
   const list = listOf(entry, call);
   checkCount(entry, rangeOf(entry), list.length);
@@ -109,14 +109,14 @@ function parametersFor(entry: Entry, call: CallDetails, fit: Fit): unknown[] {
 }
 
 /** The argument of an undeclared function of one parameter, which `args` holds by position or by name. */
-function soleArgument(entry: Entry, args: unknown): unknown {
+function soleArgument(entry: MethodEntry, args: unknown): unknown {
   if (isRecord(args)) return byName(entry, args)[0];
   const list = Array.isArray(args) ? args : [];
   checkCount(entry, { min: Number(entry.arity?.guess?.isRequired), max: 1 }, list.length);
   return list[0];
 }
 
-function fitFor({ adapter }: Entry, { dialect }: CallDetails, protocol: Protocol | undefined): Fit {
+function fitFor({ adapter }: MethodEntry, { dialect }: CallDetails, protocol: Protocol | undefined): Fit {
   const options = dialect ? { ...FOR_HANDLER, from: dialect } : FOR_HANDLER;
   if (!adapter) return (value, type) => conform(value, type, options);
   // With no protocol the value is as a program wrote it, rather than as a wire gave it.
@@ -125,7 +125,7 @@ function fitFor({ adapter }: Entry, { dialect }: CallDetails, protocol: Protocol
 }
 
 /** The handler's one argument, or the list of its parameters. Fails with an input error. */
-export function argumentFor(entry: Entry, call: CallDetails, protocol: Protocol | undefined): unknown {
+export function argumentFor(entry: MethodEntry, call: CallDetails, protocol: Protocol | undefined): unknown {
   if (entry.uncheckedArgs) return call.args;
   const fit = fitFor(entry, call, protocol);
   if (spreads(entry, call)) return parametersFor(entry, call, fit);
@@ -142,7 +142,7 @@ export function argumentFor(entry: Entry, call: CallDetails, protocol: Protocol 
 }
 
 /** Runs the handler with what `argumentFor` gave, or a plugin put in its place. */
-export function invoke(entry: Entry, call: CallDetails, args: unknown, context: Context): unknown {
+export function invoke(entry: MethodEntry, call: CallDetails, args: unknown, context: Context): unknown {
   const handler = entry.handler as (...params: unknown[]) => unknown;
   entry.calls++;
   if (!spreads(entry, call)) return handler.call(entry.self, args, context);

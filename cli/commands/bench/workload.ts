@@ -1,4 +1,4 @@
-import { Rotation, type Weighted } from "../../../lib/cluster/rotation.ts";
+import { type Weighted, WeightedRoundRobin } from "../../../lib/cluster/weighted-round-robin.ts";
 import type { CallOptions } from "../../../lib/mod.ts";
 import { markConstant } from "../../../lib/value/data/constant.ts";
 import type { Expectation } from "../../script/expectation.ts";
@@ -114,7 +114,7 @@ export class Workload {
   readonly options: CallOptions;
   readonly #turns: Weighted[];
   // The first turn is not drawn at random, so that a run can be repeated.
-  readonly #rotation = new Rotation(() => 0);
+  readonly #rotation = new WeightedRoundRobin(() => 0);
 
   constructor(sources: CallSource[], options: CallOptions) {
     this.sources = sources;

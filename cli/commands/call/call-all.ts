@@ -1,7 +1,7 @@
 import { toRpcError } from "../../../lib/base/error.ts";
 import { parseRegistryAddress, type RegistryAddress } from "../../../lib/cluster/address.ts";
 import { ClusterCaller } from "../../../lib/cluster/cluster-caller.ts";
-import { callerOf } from "../../../lib/cluster/members.ts";
+import { callerOf } from "../../../lib/cluster/connection-pool.ts";
 import type { ClientOptions, RpcError } from "../../../lib/mod.ts";
 import { counted } from "../../../lib/value/data/counted.ts";
 import { onInterrupt } from "../../app/interrupt.ts";

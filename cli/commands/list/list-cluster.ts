@@ -12,7 +12,7 @@ export async function listServers(
   asJson = false,
 ): Promise<number> {
   const caller = new ClusterCaller(target.address as string, await clientOptions(target));
-  const listing = caller.run("the listing", {}, (cluster) => cluster.finder.servers(service));
+  const listing = caller.run("the listing", {}, (cluster) => cluster.selector.servers(service));
   const servers = await listing.finally(() => caller.close());
   const rows = servers.map(({ service, address, state, groups, weight }) => ({
     service,

@@ -1,6 +1,6 @@
 import { fchmodSync, fstatSync, openSync, writeFileSync } from "node:fs";
 import type { WatchedCall } from "../../../lib/protocol/watching.ts";
-import { formatHeader, type Header } from "../../../lib/recording/format.ts";
+import { formatHeader, type RecordingHeader } from "../../../lib/recording/format.ts";
 import { RecordingWriter } from "../../../lib/recording/writer.ts";
 import { fileError } from "../../input/text.ts";
 import { reportError } from "../../output/messages.ts";
@@ -18,7 +18,7 @@ export class Recorder {
   readonly #writer = new RecordingWriter((line) => this.outlet.write(`${defuse(line)}\n`));
 
   /** Replaces what the file holds. Fails with a usage error if it cannot be written. */
-  constructor(path: string, header: Header) {
+  constructor(path: string, header: RecordingHeader) {
     this.#path = path;
     try {
       this.#descriptor = openSync(path, "w", OWNER_ONLY);

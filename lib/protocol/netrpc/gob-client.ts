@@ -5,7 +5,7 @@ import type { GoType } from "../../value/type/types.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Probe } from "../protocol.ts";
 import type { PrintRequest } from "../undecoded-reply.ts";
 import type { Wire } from "../wire.ts";
-import { asHeader, type Header, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
+import { asHeader, type GobHeader, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
 import { MessageWriter } from "./gob-writer.ts";
 
 /** In bytes. A shorter reply is decoded sooner than the code that prints from bytes is loaded. */
@@ -19,7 +19,7 @@ export class GobClient implements ClientCodec {
   readonly #messages: MessageWriter;
   readonly #replyTypeOf: CodecOptions["replyTypeOf"];
   /** The header whose body comes next. */
-  #header: Header | undefined;
+  #header: GobHeader | undefined;
   /** The latest call whose reply is only printed. */
   #printedSeq: number | undefined;
 

@@ -86,9 +86,9 @@ describeRegistries("a server that registers itself", () => {
     await using server = await listening();
     await server.announce(etcd.address("/leased"), { lease: 600, weight: 2 });
     const key = `/leased/Node/${server.listed}`;
-    const signposts = await Promise.all([etcd.get("/leased"), etcd.get("/leased/Node")]);
+    const folders = await Promise.all([etcd.get("/leased"), etcd.get("/leased/Node")]);
     assert.deepEqual(
-      signposts.map(({ value, lease }) => [atob(value), lease !== undefined]),
+      folders.map(({ value, lease }) => [atob(value), lease !== undefined]),
       [
         ["rpcx_path", true],
         ["Node", true],

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { Rotation } from "../../../lib/cluster/rotation.ts";
+import { WeightedRoundRobin } from "../../../lib/cluster/weighted-round-robin.ts";
 import { Client, detect, dial } from "../../../lib/mod.ts";
 import { tempDir, until, withEnoughTime } from "../../support/process.ts";
 import { freePort, rawServer } from "../../support/servers.ts";
@@ -22,11 +22,11 @@ test("the first turn is drawn by weight, and each round still gives every server
     [0.74, "a"],
     [0.76, "b"],
   ]) {
-    const rotation = new Rotation(() => draw);
+    const rotation = new WeightedRoundRobin(() => draw);
     const turns = Array.from({ length: 8 }, () => rotation.next(servers));
     assert.deepEqual([turns[0], tally(turns)], [first, { a: 6, b: 2 }]);
   }
-  assert.equal(new Rotation().next(servers.slice(2)), "spare");
+  assert.equal(new WeightedRoundRobin().next(servers.slice(2)), "spare");
 });
 
 describeRegistries("a client of a cluster", () => {

@@ -1,7 +1,7 @@
 // A client whose registry loses its entries or stands still, while the Go servers stay healthy.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { Absentees, GRACE_MS } from "../../../lib/cluster/absentees.ts";
+import { GRACE_MS, LostServers } from "../../../lib/cluster/lost-servers.ts";
 import { dial } from "../../../lib/mod.ts";
 import { sleep, until } from "../../support/process.ts";
 import { answers, describeRegistries, startEtcd, startNode, startRedis } from "./registries.ts";
@@ -22,12 +22,12 @@ async function watchedClient(address, options) {
 test("a lost server stays in use for the grace period, which later readings do not extend", () => {
   const servers = [{ service: "Node", address: "tcp@a:1" }];
   const reading = (at, previousAt) => ({ listed: [], at, previousAt, mayHaveLost: () => true });
-  const absentees = new Absentees();
-  assert.deepEqual(absentees.among(servers, reading(1000, 0)), servers);
-  assert.deepEqual(absentees.among(servers, reading(GRACE_MS - 1, 1000)), servers);
-  assert.deepEqual(absentees.among(servers, reading(GRACE_MS, GRACE_MS - 1)), []);
+  const lost = new LostServers();
+  assert.deepEqual(lost.among(servers, reading(1000, 0)), servers);
+  assert.deepEqual(lost.among(servers, reading(GRACE_MS - 1, 1000)), servers);
+  assert.deepEqual(lost.among(servers, reading(GRACE_MS, GRACE_MS - 1)), []);
   // A client that has been idle for longer does not know since when the server is gone.
-  assert.deepEqual(new Absentees().among(servers, reading(GRACE_MS * 2, 0)), []);
+  assert.deepEqual(new LostServers().among(servers, reading(GRACE_MS * 2, 0)), []);
 });
 
 describeRegistries("calls go on to healthy servers", () => {

@@ -6,7 +6,7 @@ import { JSON_PAYLOAD, JsonStream } from "../../../lib/codec/json.ts";
 import { decodeMsgpack } from "../../../lib/codec/msgpack/decode.ts";
 import { MsgpackStream } from "../../../lib/codec/msgpack/stream.ts";
 import { GobDecoder, GobEncoder, t } from "../../../lib/mod.ts";
-import { FrameReader } from "../../../lib/protocol/rpcx/frame.ts";
+import { RpcxReader } from "../../../lib/protocol/rpcx/frame.ts";
 import { inflate } from "../../../lib/protocol/rpcx/payload.ts";
 
 const options = { maxMessageSize: 2 ** 20 };
@@ -23,9 +23,7 @@ describe("limits", () => {
     refuses(/over the limit of 67108864/, () => feed(new GobDecoder(), hex("fc7fffffff")));
     refuses(/over the limit/, () => feed(new MsgpackStream(), hex("db7fffffff"), 2 ** 20));
     refuses(/over the limit/, () => feed(new MsgpackStream(), hex("dd7fffffff"), 2 ** 20));
-    refuses(/over the limit/, () =>
-      feed(new FrameReader(2 ** 20, 1024), hex(`08${"00".repeat(11)}7fffffff`)),
-    );
+    refuses(/over the limit/, () => feed(new RpcxReader(2 ** 20, 1024), hex(`08${"00".repeat(11)}7fffffff`)));
     refuses(/over the limit/, () => feed(new JsonStream(options), Buffer.from(`["${"x".repeat(2 ** 20)}`)));
   });
 

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { connect } from "node:net";
 import { describe, test } from "node:test";
-import { OriginPolicy } from "../../../lib/server/origins.ts";
+import { OriginPolicy } from "../../../lib/server/origin-policy.ts";
 import { portOf, testServer } from "../../support/servers.ts";
 
 const APP = "https://app.example";

@@ -2,13 +2,13 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
-import { Switchboard } from "../../../lib/cluster/switchboard.ts";
+import { ClusterRouter } from "../../../lib/cluster/cluster-router.ts";
 import { Client } from "../../../lib/mod.ts";
 import { tempDir, until } from "../../support/process.ts";
 import { freePort } from "../../support/servers.ts";
 import { answers, describeRegistries, startRedis } from "./registries.ts";
 
-describeRegistries("a switchboard", () => {
+describeRegistries("a cluster router", () => {
   test("routes each request by its service, and hangs up when a server dies owing a reply", async () => {
     using dir = tempDir();
     await using redis = await startRedis();
@@ -16,8 +16,8 @@ describeRegistries("a switchboard", () => {
     await using light = await redis.join("/base");
     await using other = await redis.join("/base", "-service", "Other", "-journal", dir.file("journal"));
     await redis.put(`/base/Other/tcp@127.0.0.1:${await freePort()}`, "weight=1000000");
-    const switchboard = new Switchboard(redis.address("/base"), {});
-    await using client = new Client(switchboard.open(), { protocol: "rpcx" });
+    const router = new ClusterRouter(redis.address("/base"), {});
+    await using client = new Client(router.open(), { protocol: "rpcx" });
     await client.ping();
     assert.deepEqual(await answers(client, 9), { [heavy.listed]: 6, [light.listed]: 3 });
     const large = Array.from({ length: 8 }, () => client.call("Other.Where", { ID: "x".repeat(500_000) }));
@@ -31,6 +31,6 @@ describeRegistries("a switchboard", () => {
     await other.stop();
     const { error } = await held.done;
     assert.deepEqual([error.code, error.sent], ["connection", true]);
-    switchboard.close();
+    router.close();
   });
 });
