@@ -1,6 +1,6 @@
 // How rpcx lays a cluster out in any registry: BASE/SERVICE/NETWORK@PLACE holds a server's metadata as a URL query.
 import { RpcError } from "../base/error.ts";
-import type { Entry, FoundEntry } from "./store.ts";
+import type { FoundEntry, RegistryEntry } from "./store.ts";
 
 /** One server of one service, as a registry lists it. */
 export interface RegisteredServer {
@@ -18,7 +18,7 @@ export interface RegisteredServer {
 /** A socket's path has slashes of its own, and rpcx takes a place with no network for TCP. */
 const SERVICE_AND_SERVER = /^(.+?)\/(\w+@.+|[^/@]*:\d+)$/s;
 const NETWORK_AND_PLACE = /^(?:(\w+)@)?(.*)$/s;
-/** Nothing more may pass: an entry must not be able to add a path, a query or a user to what is dialled. */
+/** Only a host and a port pass, so that an entry cannot add a path, a query or a user to what is dialled. */
 const HOST_AND_PORT = /^(\[[\w:.%-]+\]|[\w.-]*):\d+$/;
 /** The transport of each of rpcx's networks, without TLS and with it. */
 const TRANSPORTS = new Map([
@@ -72,7 +72,7 @@ export function serversIn(entries: FoundEntry[], roots: string[]): RegisteredSer
 }
 
 /** The entries that mark a base and its services. Clients in Go expect them. */
-export function signpostsFor(root: string, services: string[]): Entry[] {
+export function folderEntriesFor(root: string, services: string[]): RegistryEntry[] {
   const ofServices = services.map((service) => ({ key: `${root}/${service}`, value: service }));
   return [{ key: root, value: "rpcx_path" }, ...ofServices];
 }

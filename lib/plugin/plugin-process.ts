@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { type SpawnOptions, spawn } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Readable } from "node:stream";
@@ -6,7 +6,7 @@ import { inputError, messageOf, RpcError } from "../base/error.ts";
 import { ProcessTree } from "../transport/process-tree.ts";
 import { type Handshake, NO_COOKIE, parseHandshake, VARIABLES } from "./handshake.ts";
 import { LineSplitter } from "./line-splitter.ts";
-import type { PluginOptions, Variables } from "./options.ts";
+import type { PluginEnv, PluginOptions } from "./options.ts";
 import { createSocketFolder, type SocketFolder } from "./socket-folder.ts";
 import { startWatchdog } from "./watchdog.ts";
 import { within } from "./within.ts";
@@ -30,8 +30,8 @@ export interface LaunchOptions extends PluginOptions {
   onTrace: ((message: string) => void) | undefined;
 }
 
-function variablesFor({ env, cookie, versions, hostCertificate }: LaunchOptions, folder: string): Variables {
-  const variables: Variables = {
+function variablesFor({ env, cookie, versions, hostCertificate }: LaunchOptions, folder: string): PluginEnv {
+  const variables: PluginEnv = {
     ...PORT_RANGE,
     ...env,
     ...cookie,
@@ -105,7 +105,7 @@ export class PluginProcess {
     });
   }
 
-  /** Gives it and its descendants `patience` milliseconds to exit, then ends them. */
+  /** Gives the plugin and its descendants `patience` milliseconds to exit, and then kills them. */
   end(patience = 0): Promise<void> {
     this.#ended ??= this.#tree.end(patience).then(async () => {
       await Promise.all([within(LAST_OUTPUT_MS, this.exited), this.#watchdog?.end(), this.#folder.remove()]);
@@ -118,14 +118,9 @@ export class PluginProcess {
   #spawn(): ProcessTree {
     const env = variablesFor(this.#options, this.#folder.path);
     const detached = process.platform !== "win32";
-    const start = () =>
-      spawn(resolve(this.#program), this.#options.args ?? [], {
-        env,
-        detached,
-        stdio: ["ignore", "pipe", "pipe"],
-      });
+    const options: SpawnOptions = { env, detached, stdio: ["ignore", "pipe", "pipe"] };
     try {
-      return new ProcessTree(start);
+      return new ProcessTree(() => spawn(resolve(this.#program), this.#options.args ?? [], options));
     } catch (error) {
       void this.#folder.remove();
       throw cannotRun(this.#program, error);
@@ -136,7 +131,7 @@ export class PluginProcess {
     this.#refusedCookie ||= !this.#hasSpoken && line.includes(NO_COOKIE);
     if (GO_CRASH.test(line)) this.#crash = line;
     if (ROUTINE_LOGS.some((pattern) => pattern.test(line))) this.#options.onTrace?.(line);
-    // The complaint tells the user not to run a plugin by hand, which would mislead here.
+    // go-plugin's complaint about the cookie says not to run a plugin by hand, which would mislead here.
     else if (!this.#refusedCookie) this.#options.onOutput?.(line, "stderr");
   }
 

@@ -5,27 +5,24 @@ import { SecretFields } from "../redaction/secret-fields.ts";
 import type { TypesByMethod } from "../schema/types-by-method.ts";
 import { Hidden } from "../value/data/wrappers.ts";
 import { Places } from "../value/path/places.ts";
-import type { Header } from "./format.ts";
+import type { RecordingHeader } from "./format.ts";
 import { hiddenParts } from "./marks.ts";
 import type { RecordedCall } from "./reader.ts";
 
 /** Keeps what a recording hides out of all that its replay shows. A live server sends those secrets again. */
 export class ReplaySecrets {
-  readonly #header: Required<Header>;
+  readonly #header: Required<RecordingHeader>;
   readonly #types: TypesByMethod;
   #current: { paths: number; redactor: Redactor } | undefined;
 
-  constructor(header: Required<Header>, types: TypesByMethod) {
+  constructor(header: Required<RecordingHeader>, types: TypesByMethod) {
     this.#header = header;
     this.#types = types;
   }
 
   hideInReply(call: RecordedCall, reply: unknown): unknown {
-    const seen = this.#redact(call, {
-      value: reply,
-      type: call.resultType?.type,
-      several: call.severalResults,
-    });
+    const { resultType, severalResults: several } = call;
+    const seen = this.#redact(call, { value: reply, type: resultType?.type, several });
     if (!seen) return reply;
     // A path may have needed types that the recording was made with, and that the replay lacks.
     const marked = Places.of(call.isRedacted ? hiddenParts(call.result) : []);
@@ -39,7 +36,7 @@ export class ReplaySecrets {
     return masked ? amend(error, { data: masked.data }, masked.message) : error;
   }
 
-  /** The whole reply gives the verdict, and the redacted one the words. */
+  /** The whole reply decides whether it differs. The differences are described from the redacted reply. */
   hideInDifferences(
     call: RecordedCall,
     reply: unknown,

@@ -1,6 +1,6 @@
 import { setTimeout } from "node:timers";
 import type { Wire } from "../protocol/wire.ts";
-import type { Entry } from "./registry.ts";
+import type { MethodEntry } from "./method-table.ts";
 
 /** What one connection's replies may take, in bytes: those that wait to be sent, and those that are expected. */
 const BUDGET = 32 * 1024 * 1024;
@@ -9,19 +9,19 @@ const UNKNOWN_REPLY = 1024 * 1024;
 const LARGEST_EXPECTED = BUDGET / 4;
 /** Most handlers end in the turn of the event loop that they began in. Their replies are seen before more begin. */
 const MAX_FRESH_CALLS = 16;
-/** A call that has kept others waiting for this long may be waiting for one of them. It makes room for one more like it. */
+/** A call that blocks others this long may be waiting for one of them, so room is made for one more of its size. */
 const LASTING_MS = 200;
 
 /** The size of the recent replies of each method. */
 export class ReplySizes {
-  readonly #sizes = new WeakMap<Entry, number>();
+  readonly #sizes = new WeakMap<MethodEntry, number>();
 
-  expectedOf(entry: Entry | undefined): number {
+  expectedOf(entry: MethodEntry | undefined): number {
     return entry ? Math.min(this.#sizes.get(entry) ?? UNKNOWN_REPLY, LARGEST_EXPECTED) : 0;
   }
 
   /** One short reply, such as an error, does not make a method's replies short. */
-  record(entry: Entry, size: number): void {
+  record(entry: MethodEntry, size: number): void {
     this.#sizes.set(entry, Math.max(size, Math.floor((this.#sizes.get(entry) ?? 0) / 2)));
   }
 }

@@ -7,13 +7,13 @@ import { asBuffer, utf8 } from "../../value/data/bytes.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import { encodeMessage, JsonReader } from "../json-messages.ts";
-import { withinLimit } from "../outgoing.ts";
 import type { CodecOptions } from "../protocol.ts";
+import { withinLimit } from "../size-limit.ts";
 
 const MARKED_END = "]\t}";
 const PLAIN_END = "]}\n";
 
-/** Null is no scalar here: servers read it as no params. */
+/** Null does not count as a scalar, since servers read it as no params. */
 export function isScalarParams(args: unknown): boolean {
   if (args === undefined || args === null || Array.isArray(args)) return false;
   if (isRecord(args) && !Object.keys(args)[0]?.startsWith("$")) return false;

@@ -13,17 +13,17 @@ import {
   RESPONSE,
 } from "./messages.ts";
 
-/** No call has this id, since those count from 1. */
+/** The id of the request that finds out whether the server is net/rpc. Calls count from 1. */
 const QUESTION_ID = 0;
 /** Servers cut an id down to 32 bits. */
 const LAST_ID = 2 ** 32 - 1;
 const NET_RPC_REFUSAL = "rpc: service/method request ill-formed";
 
-interface Outgoing {
+interface EncodedRequest {
   seq: number;
   oneway: boolean;
   bytes: Uint8Array;
-  /** Why it may not be sent to Go's net/rpc. */
+  /** The error to fail with if the server is Go's net/rpc. */
   unfit: RpcError | undefined;
 }
 
@@ -48,10 +48,10 @@ export class SpecClient implements ClientCodec {
   readonly #events: ClientEvents;
   readonly #options: CodecOptions;
   readonly #reader: MessageReader;
-  /** The server is asked for the empty name, to learn this, before the first call for which it matters. */
+  /** This is learnt by calling the empty method name, before the first call for which it matters. */
   #isNetRpc: boolean | undefined;
-  /** What waits, in order, for the answer to that question. */
-  #held: Outgoing[] | undefined;
+  /** The requests that wait, in order, until that is known. */
+  #held: EncodedRequest[] | undefined;
 
   constructor(wire: Wire, events: ClientEvents, options: CodecOptions) {
     this.#wire = wire;
@@ -84,7 +84,7 @@ export class SpecClient implements ClientCodec {
     this.#held = this.#held?.filter((outgoing) => outgoing.seq !== seq);
   }
 
-  #write({ seq, oneway, bytes, unfit }: Outgoing): void {
+  #write({ seq, oneway, bytes, unfit }: EncodedRequest): void {
     if (unfit && this.#isNetRpc) {
       // The call is not waited for until `send` has returned.
       queueMicrotask(() => this.#events.fail(seq, provenNotRun(unfit)));
@@ -96,11 +96,8 @@ export class SpecClient implements ClientCodec {
 
   #handle(message: Message): void {
     if (message.kind === NOTIFICATION) {
-      this.#events.push({
-        method: message.method,
-        payload: JSON_PAYLOAD.encode(message.params),
-        metadata: {},
-      });
+      const { method, params } = message;
+      this.#events.push({ method, payload: JSON_PAYLOAD.encode(params), metadata: {} });
     } else if (message.kind === REQUEST) {
       // Neovim holds its own reply back until this is answered. A peer that never reads gets no more answers.
       const refusal = [RESPONSE, message.id, "method not found", null];

@@ -1,7 +1,7 @@
 import { RpcError } from "../../base/error.ts";
 import { askServer, type Confirmation, type ServerToAsk } from "./ask-server.ts";
 import type { Registration } from "./registrations.ts";
-import type { Service } from "./services.ts";
+import type { GoService } from "./services.ts";
 
 export interface ChoiceOptions {
   /**
@@ -17,7 +17,7 @@ export interface ChoiceOptions {
   onNote?: (message: string) => void;
 }
 
-/** For an executable that nobody named: it may be a server of another kind, so its looks do not count. */
+/** For an executable that the user did not name. It may be no RPC server, so only registered services count. */
 export interface Strictness {
   needsProof?: boolean;
 }
@@ -27,9 +27,9 @@ const usesLibrary = (registrations: Registration[]) =>
 
 const listOf = (names: string[]) => [...new Set(names)].join(", ");
 
-/** Undefined if there is no need to ask, or no answer. Whoever uses the server next will hear why it gave none. */
+/** Undefined if there is no need to ask, or no answer. The next call to the server will report the failure. */
 async function confirm(
-  services: Service[],
+  services: GoService[],
   registrations: Registration[],
   { server, confirmAll, serviceNames = [], onNote }: ChoiceOptions,
 ): Promise<Confirmation | undefined> {
@@ -38,7 +38,7 @@ async function confirm(
     registered.some((other) => other.name === name && other.typeName !== typeName),
   );
   const isInDoubt = hasRivals || services.some(({ evidence }) => evidence === "likely");
-  // A dispatcher of the program's own would answer in other words.
+  // A program with its own dispatcher is not asked, since its errors are not worded as net/rpc's are.
   if (!server || !usesLibrary(registrations) || !(confirmAll || isInDoubt)) return undefined;
   try {
     const confirmation = await askServer(server, services, serviceNames);
@@ -51,7 +51,7 @@ async function confirm(
   }
 }
 
-function notesOn(confirmation: Confirmation, services: Service[]): string[] {
+function notesOn(confirmation: Confirmation, services: GoService[]): string[] {
   const placed = new Set(confirmation.services.map(({ typeName }) => typeName));
   const unplaced = services.filter(({ isNameless, typeName }) => isNameless && !placed.has(typeName));
   const notes = unplaced.map(
@@ -62,7 +62,7 @@ function notesOn(confirmation: Confirmation, services: Service[]): string[] {
   return notes;
 }
 
-function notesWithoutServer(services: Service[]): string[] {
+function notesWithoutServer(services: GoService[]): string[] {
   const doubtful = services.filter(
     ({ evidence, otherNames }) => evidence === "likely" && otherNames.length > 0,
   );
@@ -73,10 +73,10 @@ function notesWithoutServer(services: Service[]): string[] {
 
 /** Settles which of the possible services to show, and under which names. */
 export async function chooseServices(
-  services: Service[],
+  services: GoService[],
   registrations: Registration[],
   options: ChoiceOptions & Strictness,
-): Promise<Service[]> {
+): Promise<GoService[]> {
   if (!usesLibrary(registrations) && !services.some(({ evidence }) => evidence === "registered")) {
     const likely = options.needsProof ? [] : services.filter(({ evidence }) => evidence === "likely");
     if (likely.length > 0)

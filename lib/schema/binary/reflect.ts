@@ -4,7 +4,7 @@ import { type Address, placeOf } from "../../transport/address.ts";
 import type { MethodInfo } from "../method-info.ts";
 import { NotGo } from "./build-info.ts";
 import type { ChoiceOptions } from "./choose-services.ts";
-import { findListeners, type Listener, type NoListener } from "./listener.ts";
+import { findListeners, type ListeningProcess, type NoListener } from "./listening-process.ts";
 import { readExecutable, withProgram } from "./read-executable.ts";
 
 export interface Reflection {
@@ -22,38 +22,34 @@ const FORWARDERS =
   /^(docker-proxy|com\.docker\..*|rootless(kit|port)|slirp4netns|pasta.*|gvproxy|conmon|kubectl|sshd?|socat|stunnel.*)$/;
 
 function whyNot(reason: NoListener, place: string): RpcError {
-  switch (reason) {
-    case "another host":
-      return inputError(
-        `${place} is not on this machine`,
-        `copy the server's executable here, and ${GIVE_PATH}`,
-      );
-    case "another system":
-      return inputError("only Linux shows which process listens at an address", GIVE_PATH);
-    case "no access":
-      return inputError(
-        "/proc, which shows the process that listens at an address, cannot be read",
-        `on Deno, run with -A; or ${GIVE_PATH}`,
-      );
-    case "no socket":
-      return inputError(`no process on this machine listens at ${place}`, FROM_CONTAINER);
-    case "not ours":
-      return inputError(
-        `the process at ${place} belongs to another user or a container`,
-        `run rpc as that user, or ${GIVE_PATH}`,
-      );
-  }
+  const texts: Record<NoListener, [message: string, hint: string]> = {
+    "another host": [
+      `${place} is not on this machine`,
+      `copy the server's executable here, and ${GIVE_PATH}`,
+    ],
+    "another system": ["only Linux shows which process listens at an address", GIVE_PATH],
+    "no access": [
+      "/proc, which shows the process that listens at an address, cannot be read",
+      `on Deno, run with -A; or ${GIVE_PATH}`,
+    ],
+    "no socket": [`no process on this machine listens at ${place}`, FROM_CONTAINER],
+    "not ours": [
+      `the process at ${place} belongs to another user or a container`,
+      `run rpc as that user, or ${GIVE_PATH}`,
+    ],
+  };
+  return inputError(...texts[reason]);
 }
 
-const originOf = ({ name, pid }: Listener) => `${name} (process ${pid})`;
+const originOf = ({ name, pid }: ListeningProcess) => `${name} (process ${pid})`;
 
-function isGo({ path, name }: Listener): Promise<boolean> {
+function isGo({ path, name }: ListeningProcess): Promise<boolean> {
   return withProgram(path, name, () => true).catch((error) => !(error.cause instanceof NotGo));
 }
 
 /** Fails if a call could reach either of two executables, since the types of one would be wrong for the other. */
-async function onlyServer(holders: Listener[], place: string): Promise<Listener> {
-  const isOneProgram = (some: Listener[]) => some.every(({ file }) => file === some[0].file);
+async function onlyServer(holders: ListeningProcess[], place: string): Promise<ListeningProcess> {
+  const isOneProgram = (some: ListeningProcess[]) => some.every(({ file }) => file === some[0].file);
   if (isOneProgram(holders)) return holders[0];
   const areGo = await Promise.all(holders.map(isGo));
   const inGo = holders.filter((_, index) => areGo[index]);
@@ -70,16 +66,13 @@ async function onlyServer(holders: Listener[], place: string): Promise<Listener>
   );
 }
 
-async function readListener(listener: Listener, options: ChoiceOptions): Promise<Reflection> {
+async function readListener(listener: ListeningProcess, options: ChoiceOptions): Promise<Reflection> {
   const { name, path, identity } = listener;
   const origin = originOf(listener);
   if (FORWARDERS.test(name)) throw inputError(`${origin} only forwards the connection`, FROM_CONTAINER);
   try {
-    return {
-      origin,
-      identity,
-      methods: await readExecutable(path, { ...options, label: origin, needsProof: true }),
-    };
+    const methods = await readExecutable(path, { ...options, label: origin, needsProof: true });
+    return { origin, identity, methods };
   } catch (thrown) {
     const error = toRpcError(thrown, "input");
     const mayForward = error.cause === undefined || error.cause instanceof NotGo;

@@ -5,19 +5,20 @@ import type { MethodInfo } from "../method-info.ts";
 import { docOf } from "./comments.ts";
 import { Constants } from "./constants.ts";
 import { Expressions } from "./expressions.ts";
-import { append, type GoFile, type Located } from "./go-package.ts";
+import type { GoFile, Located } from "./go-package.ts";
+import { append } from "./maps.ts";
 import type { Packages } from "./packages.ts";
-import { childrenOf, field, parameterTypes } from "./syntax.ts";
-import { TypeReader } from "./types.ts";
+import { childrenOf, declaredName, field, parameterTypes } from "./syntax.ts";
+import { SourceTypeReader } from "./types.ts";
 
 const MAX_EMBEDDING = 8;
 const REGISTRATION = /\.(Register(?:Name|Service|Function|FunctionName)?)$/;
 /** What rpcx and gorilla/rpc pass before the argument. */
 const LEADING_PARAMETER = /(^|\.)Context$|^\*\w+\.Request$/;
 
-const nameOf = ({ node }: Located) => field(node, "name")?.text ?? "";
+const nameOf = ({ node }: Located) => declaredName(node);
 
-interface Service {
+interface NamedService {
   name: string;
   type: Located;
 }
@@ -26,9 +27,9 @@ interface Service {
 export class ServiceReader {
   readonly #packages: Packages;
   readonly #expressions: Expressions;
-  readonly #types: TypeReader;
+  readonly #types: SourceTypeReader;
   readonly #only: string | undefined;
-  readonly #registered: Service[] = [];
+  readonly #registered: NamedService[] = [];
   readonly #functions: MethodInfo[] = [];
 
   constructor(packages: Packages, only: string | undefined) {
@@ -36,7 +37,7 @@ export class ServiceReader {
     this.#only = only;
     this.#packages = packages;
     this.#expressions = new Expressions(packages, constants);
-    this.#types = new TypeReader(packages, constants);
+    this.#types = new SourceTypeReader(packages, constants);
   }
 
   /** A name is there twice if two packages give it different types, and nothing shows which is served. */
@@ -59,7 +60,7 @@ export class ServiceReader {
     this.#readCalls(files);
     const named = files.flatMap((file) =>
       file.root.descendantsOfType("type_spec").map((node) => {
-        const topLevel = file.package.declaration(field(node, "name")?.text ?? "");
+        const topLevel = file.package.declaration(declaredName(node));
         return this.#types.declared(topLevel?.node.equals(node) ? topLevel : { node, file });
       }),
     );
@@ -115,7 +116,7 @@ export class ServiceReader {
   }
 
   /** The exported types with methods in `files`, which code that was not given or understood may register. */
-  #unregistered(files: GoFile[]): Service[] {
+  #unregistered(files: GoFile[]): NamedService[] {
     const given = new Set(files);
     const registered = new Set(this.#registered.map(({ type }) => type));
     return [...new Set(files.map((file) => file.package))].flatMap((owner) =>
@@ -127,7 +128,7 @@ export class ServiceReader {
     );
   }
 
-  #methodsIn(service: Service): MethodInfo[] {
+  #methodsIn(service: NamedService): MethodInfo[] {
     const methods = [...this.#methodSet(service.type, 0)];
     return methods.flatMap(([name, method]) => this.#method(method, `${service.name}.${name}`));
   }
@@ -145,14 +146,9 @@ export class ServiceReader {
         : this.#expressions.typeOf(field(declaration, "type"), type.file);
       return embedded ? [...this.#methodSet(embedded, depth + 1)] : [];
     });
-    const own = type.file.package.methodsOf(nameOf(type));
-    return new Map([
-      ...inherited,
-      ...own
-        .filter((each) => isExportedName(nameOf(each)))
-        .map((each) => [nameOf(each), each] as const)
-        .reverse(),
-    ]);
+    const own = type.file.package.methodsOf(nameOf(type)).map((each) => [nameOf(each), each] as const);
+    // They are reversed so that the first file to declare a method wins.
+    return new Map([...inherited, ...own.filter(([name]) => isExportedName(name)).reverse()]);
   }
 
   /** One entry if the function is `func([ctx or request,] args A, reply *R) error`, else none. */

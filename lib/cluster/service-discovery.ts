@@ -1,7 +1,8 @@
 import { messageOf } from "../base/error.ts";
-import { Absentees } from "./absentees.ts";
 import { type RegisteredServer, serversIn, servicesIn } from "./layout.ts";
-import type { Registry } from "./registry.ts";
+import { LostServers } from "./lost-servers.ts";
+import type { ClusterOptions } from "./options.ts";
+import type { RegistryClient } from "./registry-client.ts";
 import type { FoundEntry } from "./store.ts";
 
 const DEFAULT_REFRESH_MS = 1000;
@@ -9,24 +10,18 @@ const DEFAULT_REFRESH_MS = 1000;
 const LEAST_PAUSE_MS = 50;
 /** How long a call waits for a slow registry when there is an older list to go by. */
 const PATIENCE_MS = 1000;
-/** A registry that is slow to read, such as a Redis with millions of other keys, is read a tenth of the time. */
+/** A slow registry, such as a Redis with millions of other keys, is read at most a tenth of the time. */
 const REST_PER_READ = 10;
 const LONGEST_REST_MS = 5000;
 
-export interface DirectoryOptions {
-  /** The one service to read, if not all. */
-  service?: string;
-  refresh?: number;
-  onNote?(message: string): void;
-  onTrace?(message: string): void;
-  onRead(): void;
-}
-
 /** A registry's servers, read again as calls need them. It has no timer, so an idle client costs nothing. */
-export class Directory {
-  readonly #registry: Registry;
-  readonly #options: DirectoryOptions;
-  readonly #absentees = new Absentees();
+export class ServiceDiscovery {
+  readonly #registry: RegistryClient;
+  /** The one service to read, if not all. */
+  readonly #service: string | undefined;
+  readonly #options: ClusterOptions;
+  readonly #onRead: () => void;
+  readonly #lostServers = new LostServers();
   #servers: RegisteredServer[] | undefined;
   #reading: Promise<RegisteredServer[]> | undefined;
   #lastEnd = Number.NEGATIVE_INFINITY;
@@ -35,9 +30,16 @@ export class Directory {
   #usualDuration = 0;
   #isFailing = false;
 
-  constructor(registry: Registry, options: DirectoryOptions) {
+  constructor(
+    registry: RegistryClient,
+    service: string | undefined,
+    options: ClusterOptions,
+    onRead: () => void,
+  ) {
     this.#registry = registry;
+    this.#service = service;
     this.#options = options;
+    this.#onRead = onRead;
   }
 
   /** The servers in use: those that were last listed, and those that the registry has lost. */
@@ -54,7 +56,7 @@ export class Directory {
     const age = performance.now() - this.#lastEnd;
     if (age < freshFor) return known;
     const reading = this.#sharedRead().catch(() => {});
-    // A busy client goes on while the list is read. One that has been idle may have missed much.
+    // A busy client uses the old list meanwhile. An idle one waits, since its list may be far out of date.
     if (age < freshFor * 2 || this.#isFailing) return known;
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, PATIENCE_MS, known);
@@ -78,12 +80,12 @@ export class Directory {
   }
 
   async #readOnce(): Promise<RegisteredServer[]> {
-    const { service, onNote, onTrace } = this.#options;
+    const { onNote, onTrace } = this.#options;
     const pause = this.#lastEnd + LEAST_PAUSE_MS - performance.now();
     if (pause > 0) await new Promise((resolve) => setTimeout(resolve, pause));
     onTrace?.(`reading the registry ${this.#registry.address.text}`);
     const start = performance.now();
-    const entries = await this.#registry.read("read", service).catch((error) => {
+    const entries = await this.#registry.read("read", this.#service).catch((error) => {
       const isNews = this.#servers && !this.#isFailing && !this.#registry.isClosed;
       if (isNews) onNote?.(`${messageOf(error)}; going by the servers that it last listed`);
       this.#isFailing = true;
@@ -101,18 +103,18 @@ export class Directory {
     const { text, roots } = this.#registry.address;
     const listed = serversIn(entries, roots);
     const services = servicesIn(entries, roots);
-    // Leases run out during an outage. And a server that leaves does not take its service's folder with it.
+    // An entry may be lost if its lease ran out in an outage, or if its service's folder has gone too.
     const mayHaveLost = ({ service }: RegisteredServer) => followsOutage || !services.has(service);
     const reading = { listed, at: performance.now(), previousAt: this.#lastEnd, mayHaveLost };
-    const wasWhole = this.#absentees.count === 0;
-    const absent = this.#absentees.among(this.servers, reading);
+    const wasWhole = this.#lostServers.count === 0;
+    const absent = this.#lostServers.among(this.servers, reading);
     if (wasWhole && absent.length > 0)
       this.#options.onNote?.(
         `the registry ${text} has lost entries; going by the servers that it last listed`,
       );
     this.#servers = [...listed, ...absent];
     this.#isFailing = false;
-    this.#options.onRead();
+    this.#onRead();
     return listed;
   }
 }
