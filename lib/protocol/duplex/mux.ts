@@ -91,8 +91,7 @@ export class Mux implements Carrier {
     this.#queue.push(chunk);
     readMessages(this.#queue, checkPacketSize, (type, fields, data) => this.#handle(type, fields, data));
     // This connection is always read, so a peer could otherwise have us pile up answers for ever.
-    if (!this.incomplete && this.#unread > MAX_UNREAD_MESSAGES)
-      throw protocolError("the peer keeps sending but does not read");
+    if (this.#unread > MAX_UNREAD_MESSAGES) throw protocolError("the peer keeps sending but does not read");
   }
 
   close(cause: RpcError): void {
