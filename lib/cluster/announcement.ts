@@ -1,13 +1,13 @@
 import { inputError, messageOf } from "../base/error.ts";
 import { MAX_TIMER_MS } from "../base/limits.ts";
 import { splitName } from "../protocol/method-name.ts";
-import type { MethodInfo } from "../schema/method-info.ts";
-import type { Plugin } from "../server/plugin.ts";
+import type { CoreServer } from "../server/server.ts";
+import type { ServerPlugin } from "../server/server-plugin.ts";
 import { Attempt, withinTimeout } from "../transport/open-socket.ts";
 import { parseRegistryAddress } from "./address.ts";
 import { advertisedAddresses } from "./advertised.ts";
-import { keyOf, signpostsFor } from "./layout.ts";
-import { Registry, type RegistryOptions } from "./registry.ts";
+import { folderEntriesFor, keyOf } from "./layout.ts";
+import { RegistryClient, type RegistryOptions } from "./registry-client.ts";
 import { isForbidden } from "./store.ts";
 
 const DEFAULT_LEASE_MS = 10_000;
@@ -31,14 +31,6 @@ export interface AnnounceOptions extends RegistryOptions {
   onNote?: (message: string) => void;
 }
 
-/** What an announcement needs of a `Server`. */
-interface Announced {
-  readonly addresses: string[];
-  readonly methods: MethodInfo[];
-  addPlugin(plugin: Plugin): unknown;
-  removePlugin(plugin: Plugin): unknown;
-}
-
 function metadataOf({ groups = [], weight }: AnnounceOptions): string {
   if (groups.includes("")) throw inputError("a group's name is empty");
   if (weight !== undefined && !(Number.isSafeInteger(weight) && weight >= 0))
@@ -52,12 +44,12 @@ function metadataOf({ groups = [], weight }: AnnounceOptions): string {
 export class Announcement {
   /** Where clients are told to find the server, in rpcx's spelling. */
   readonly addresses: string[];
-  readonly #server: Announced;
-  readonly #registry: Registry;
+  readonly #server: CoreServer;
+  readonly #registry: RegistryClient;
   readonly #onNote: AnnounceOptions["onNote"];
   readonly #metadata: string;
   readonly #lease: number;
-  readonly #watcher: Plugin = { onRegister: () => this.#refresh(), onUnregister: () => this.#refresh() };
+  readonly #hooks: ServerPlugin = { onRegister: () => this.#refresh(), onUnregister: () => this.#refresh() };
   /** The keys that are in the registry, or may be. */
   readonly #held = new Set<string>();
   #root: string | undefined;
@@ -68,12 +60,12 @@ export class Announcement {
   #timer: ReturnType<typeof setInterval> | undefined;
   #leaving: Promise<void> | undefined;
 
-  constructor(server: Announced, registry: string, options: AnnounceOptions) {
+  constructor(server: CoreServer, registry: string, options: AnnounceOptions) {
     const { lease = DEFAULT_LEASE_MS } = options;
     if (!(lease >= SHORTEST_LEASE_MS && lease <= MAX_TIMER_MS))
       throw inputError(`a lease is from ${SHORTEST_LEASE_MS} ms to 24 days`);
     this.#server = server;
-    this.#registry = new Registry(parseRegistryAddress(registry, options), options);
+    this.#registry = new RegistryClient(parseRegistryAddress(registry, options), options);
     this.#onNote = options.onNote;
     this.addresses = advertisedAddresses(server.addresses, options.advertise);
     this.#metadata = metadataOf(options);
@@ -87,7 +79,7 @@ export class Announcement {
         "the server has no service to register",
         "a registry lists methods named Service.Method",
       );
-    this.#server.addPlugin(this.#watcher);
+    this.#server.addPlugin(this.#hooks);
     try {
       await this.#inTurn(() => this.#update());
     } catch (error) {
@@ -103,7 +95,7 @@ export class Announcement {
   /** Never rejects: entries that cannot be removed are reported, and go when their lease runs out. */
   leave(): Promise<void> {
     clearInterval(this.#timer);
-    this.#server.removePlugin(this.#watcher);
+    this.#server.removePlugin(this.#hooks);
     this.#leaving ??= this.#withdraw().catch(this.#reportOnce);
     return this.#leaving;
   }
@@ -151,11 +143,8 @@ export class Announcement {
       const gone = held.length > 0 ? await store.renew(held, this.#lease, attempt) : [];
       const missing = keys.filter((key) => !this.#held.has(key) || gone.includes(key));
       if (missing.length === 0) return;
-      await store.write(
-        signpostsFor(root, services),
-        store.leasesSignposts ? this.#lease : undefined,
-        attempt,
-      );
+      const folderLease = store.leasesFolders ? this.#lease : undefined;
+      await store.write(folderEntriesFor(root, services), folderLease, attempt);
       for (const key of missing) this.#held.add(key);
       const entries = missing.map((key) => ({ key, value: this.#metadata }));
       await store.write(entries, this.#lease, attempt);
@@ -169,7 +158,7 @@ export class Announcement {
     for (const key of keys) this.#held.delete(key);
   }
 
-  /** Clients in Go see only one spelling of the base, so a server joins the one that the cluster already has. */
+  /** Go clients read one spelling of the base path, so the server takes the one that the cluster already uses. */
   async #chooseRoot(): Promise<string> {
     const { bases } = this.#registry.address;
     const entries = await this.#registry.read("register with").catch((error) => {

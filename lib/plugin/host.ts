@@ -10,7 +10,6 @@ import { expectYamux } from "../transport/yamux/dial.ts";
 import { YamuxSession } from "../transport/yamux/session.ts";
 import { t } from "../value/notation/type-builder.ts";
 import { StreamBroker } from "./broker.ts";
-import type { Identity } from "./certificate.ts";
 import type { Handshake } from "./handshake.ts";
 import { LineSplitter } from "./line-splitter.ts";
 import { ObjectLink } from "./object-link.ts";
@@ -18,11 +17,11 @@ import type { HostOptions, PluginOptions } from "./options.ts";
 import { PluginProcess } from "./plugin-process.ts";
 import { within } from "./within.ts";
 
-/** As long as Go's host waits between Quit and killing. */
+/** Go's host waits this long between Quit and killing the plugin. */
 const QUIT_PATIENCE_MS = 2000;
 const LAST_PING_MS = 250;
-/** How long a plugin has to show, by a ping or by its exit, why it closed a stream. */
-const INQUEST_MS = 1000;
+/** After a plugin closes a stream, this is how long to wait for a ping's reply or its exit to show why. */
+const DIAGNOSIS_MS = 1000;
 
 /** Where to connect, and with which certificates. */
 interface Destination {
@@ -59,13 +58,11 @@ export class PluginHost {
     this.#address = address;
     this.#options = options;
     this.#plugin = options.plugin ?? {};
-    this.broker = new StreamBroker(
-      () => (this.#session as YamuxSession).open(),
-      (id) =>
-        options.onNote?.(
-          `the plugin dialled the broker id ${id}, under which nothing is served: see --host-service`,
-        ),
-    );
+    const onUnknownId = (id: number) => {
+      const note = `the plugin dialled the broker id ${id}, under which nothing is served: see --host-service`;
+      options.onNote?.(note);
+    };
+    this.broker = new StreamBroker(() => (this.#session as YamuxSession).open(), onUnknownId);
     for (const service of this.#plugin.hostServices ?? []) this.broker.serve(service);
   }
 
@@ -110,14 +107,11 @@ export class PluginHost {
     const { location } = this.#address;
     const { tls, onTrace } = this.#options;
     const certificates = this.#plugin.autoMtls ? await import("./certificate.ts") : undefined;
-    const identity: Identity | undefined = certificates?.createIdentity();
+    const identity = certificates?.createIdentity();
     this.#checkOpen();
     attempt.enter(`waiting for the handshake line of ${location}`);
-    this.#process = new PluginProcess(location, {
-      ...this.#plugin,
-      hostCertificate: identity?.cert,
-      onTrace,
-    });
+    const launch = { ...this.#plugin, hostCertificate: identity?.cert, onTrace };
+    this.#process = new PluginProcess(location, launch);
     const handshake = await this.#process.handshake();
     this.#acceptVersion(handshake);
     const { address, certificate } = handshake;
@@ -179,14 +173,10 @@ export class PluginHost {
     return this.#control.request({ method, args, type: typeof args === "string" ? t.string : t.bool });
   }
 
+  /** Resolves to undefined if the ping has neither succeeded nor failed in time. */
   #answersPing(milliseconds: number): Promise<boolean | undefined> {
-    return within(
-      milliseconds,
-      this.ping().then(
-        () => true,
-        () => false,
-      ),
-    );
+    const answered = this.ping().then(() => true);
+    return within(milliseconds, answered).catch(() => false);
   }
 
   #explainRefusal(name: string, { message }: RpcError): RpcError {
@@ -203,11 +193,11 @@ export class PluginHost {
 
   async #explainLoss(): Promise<RpcError> {
     const place = placeOf(this.#address);
-    if (await this.#answersPing(INQUEST_MS)) {
+    if (await this.#answersPing(DIAGNOSIS_MS)) {
       const message = `the plugin ${place} is running, but closed the connection to its object`;
       return new RpcError("connection", message, { hint: GOB.hints?.hangUp });
     }
-    const exit = this.#process && (await within(INQUEST_MS, this.#process.exited));
+    const exit = this.#process && (await within(DIAGNOSIS_MS, this.#process.exited));
     const reason = this.#session?.failure ? `: ${this.#session.failure.message}` : "";
     return exit ?? new RpcError("connection", `the connection to the plugin ${place} was lost${reason}`);
   }
@@ -215,7 +205,7 @@ export class PluginHost {
   async #close(): Promise<void> {
     // What a method printed travels apart from its reply. One more exchange lets it arrive.
     const isConnected = (await this.#answersPing(LAST_PING_MS)) !== false;
-    // First, so that its descendants are counted before Quit lets it exit.
+    // This comes before Quit, so that the plugin's child processes are found while it still runs.
     const ended = this.#process?.end(isConnected ? QUIT_PATIENCE_MS : 0);
     // The reply races the exit, so it is not awaited.
     if (ended) this.#ask("Control.Quit", true).catch(() => {});

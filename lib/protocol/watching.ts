@@ -1,3 +1,4 @@
+import type { RpcError } from "../base/error.ts";
 import type { HttpRequest } from "../transport/http-message.ts";
 import type { BinaryFormat } from "../value/conform/wire-forms.ts";
 import type { GoType } from "../value/type/types.ts";
@@ -5,7 +6,7 @@ import type { CodecOptions, Metadata } from "./protocol.ts";
 
 export type Side = "client" | "server";
 
-/** A message's payload, as an onlooker reads it. */
+/** A message's payload, as a proxy reads it. */
 export interface SeenValue {
   value?: unknown;
   /** Where the wire carries types. */
@@ -20,7 +21,7 @@ export interface SeenValue {
 }
 
 export interface SeenRequest extends SeenValue {
-  /** What its reply will be known by. Undefined if none is due. */
+  /** The id that its reply will have. Undefined if no reply is due. */
   id: unknown;
   method: string;
   /** The payload encoding, on protocols that have several. */
@@ -58,7 +59,7 @@ export interface Observer {
   request(from: Side, request: SeenRequest): void;
   reply(from: Side, reply: SeenReply): void;
   /** A whole message has passed that is no call, such as a heartbeat. */
-  signal(): void;
+  controlMessage(): void;
   /** The request will get no reply, though the connection goes on. */
   abandoned(caller: Side, id: unknown): void;
 }
@@ -92,6 +93,10 @@ export function otherSide(side: Side): Side {
 /** For a protocol whose two directions are read alike. */
 export function bothSides(readerFor: (from: Side) => Watcher[Side]): Watcher {
   return { client: readerFor("client"), server: readerFor("server") };
+}
+
+export function asSeenError(error: RpcError | undefined): SeenReply["error"] {
+  return error && { message: error.message, code: error.remoteCode, data: error.data };
 }
 
 /** For a payload whose length is known, so that a fault in it harms no other message. */

@@ -1,11 +1,17 @@
 import { protocolError } from "../base/error.ts";
-import type { SeenResponse, Watcher } from "../protocol/watching.ts";
+import type { SeenResponse, Side } from "../protocol/watching.ts";
 import { decodeBody } from "../transport/content-encoding.ts";
 import { EndOfStream, type HttpHead, HttpReader } from "../transport/http-message.ts";
 import { Link } from "../transport/link.ts";
 import { asBuffer } from "../value/data/bytes.ts";
 import type { CallTracker } from "./call-tracker.ts";
-import { CANNOT_DECODE, guarded, type Onlooker, type Scene, watchStream } from "./onlooker.ts";
+import {
+  CANNOT_DECODE,
+  type LayerWatcher,
+  type WatchContext,
+  watchStream,
+  withoutThrowing,
+} from "./layer-watcher.ts";
 
 const SWITCHING_PROTOCOLS = 101;
 const WITHOUT_BODY = [SWITCHING_PROTOCOLS, 204, 304];
@@ -21,6 +27,7 @@ class CopiedLink extends Link {
   }
 
   feed(chunk: Uint8Array): void {
+    if (this.isClosed) return;
     if (this.#unread !== undefined) this.#unread += chunk.length;
     if ((this.#unread ?? 0) > this.#maxUnread) throw protocolError("one side is too far ahead of the other");
     this.received(chunk);
@@ -44,28 +51,26 @@ class CopiedLink extends Link {
 }
 
 /** Follows HTTP/1 on one connection: request after request, until one of them opens a stream. */
-class HttpConversation {
-  readonly #scene: Scene;
-  readonly #links: Record<keyof Watcher, CopiedLink>;
+export class HttpWatcher implements LayerWatcher {
+  readonly #context: WatchContext;
+  readonly #links: Record<Side, CopiedLink>;
   readonly #requests: HttpReader;
   readonly #responses: HttpReader;
-  #stream: Onlooker | undefined;
+  #stream: LayerWatcher | undefined;
   #whyEnded = CANNOT_DECODE;
   readonly #reading: Promise<void>;
 
-  constructor(scene: Scene) {
-    const { maxMessageSize } = scene.options;
-    this.#scene = scene;
+  constructor(context: WatchContext) {
+    const { maxMessageSize } = context.options;
+    this.#context = context;
     this.#links = { client: new CopiedLink(maxMessageSize), server: new CopiedLink(maxMessageSize) };
     this.#requests = new HttpReader(this.#links.client);
     this.#responses = new HttpReader(this.#links.server);
     this.#reading = this.#readAll();
   }
 
-  feed(side: keyof Watcher, chunk: Uint8Array): void {
-    const link = this.#links[side];
-    if (!link.isClosed) link.feed(chunk);
-  }
+  readonly client = (chunk: Uint8Array) => this.#links.client.feed(chunk);
+  readonly server = (chunk: Uint8Array) => this.#links.server.feed(chunk);
 
   async finish(why: string): Promise<void> {
     this.#whyEnded = why;
@@ -82,15 +87,15 @@ class HttpConversation {
     try {
       while (!this.#stream) await this.#readExchange();
     } catch (error) {
-      if (!(error instanceof EndOfStream)) this.#scene.cannotDecode(error);
+      if (!(error instanceof EndOfStream)) this.#context.cannotDecode(error);
       this.#closeLinks();
     }
   }
 
   async #readExchange(): Promise<void> {
     const head = await this.#requests.readHead();
-    const body = await this.#requests.readBody(head, this.#scene.options.maxMessageSize);
-    const tracker = this.#scene.newTracker();
+    const body = await this.#requests.readBody(head, this.#context.options.maxMessageSize);
+    const tracker = this.#context.newTracker();
     try {
       const readReplies = await this.#readCalls(head, body, tracker);
       const { line, ...response } = await this.#readResponse(head);
@@ -113,7 +118,7 @@ class HttpConversation {
   }
 
   #readCalls(head: HttpHead, body: Uint8Array, tracker: CallTracker) {
-    const { watching, options } = this.#scene;
+    const { watching, options } = this.#context;
     const [method, path] = head.line;
     return this.#tolerating(async () => {
       const request = { method, path, headers: head.headers, body: await this.#inflate(head, body) };
@@ -128,13 +133,13 @@ class HttpConversation {
     try {
       return await read();
     } catch (error) {
-      this.#scene.cannotDecode(error);
+      this.#context.cannotDecode(error);
       return undefined;
     }
   }
 
   #inflate(head: HttpHead, body: Uint8Array): Promise<Uint8Array> {
-    return decodeBody(head, asBuffer(body), this.#scene.options.maxMessageSize);
+    return decodeBody(head, asBuffer(body), this.#context.options.maxMessageSize);
   }
 
   async #readResponse(request: HttpHead): Promise<SeenResponse & HttpHead> {
@@ -146,16 +151,16 @@ class HttpConversation {
       const hasNoBody =
         request.line[0] === "HEAD" || WITHOUT_BODY.includes(status) || opensStream(request, status);
       if (hasNoBody) return { ...head, status, body: new Uint8Array() };
-      const body = await this.#responses.readBody(head, this.#scene.options.maxMessageSize, true);
+      const body = await this.#responses.readBody(head, this.#context.options.maxMessageSize, true);
       return { ...head, status, body };
     }
   }
 
   async #openStream({ status, headers }: SeenResponse): Promise<void> {
-    let layer = watchStream(this.#scene);
+    let layer = watchStream(this.#context);
     if (status === SWITCHING_PROTOCOLS)
-      layer = (await import("./watch-websocket.ts")).watchWebSocket(layer, headers, this.#scene.options);
-    const stream = guarded(layer, this.#scene);
+      layer = (await import("./watch-websocket.ts")).watchWebSocket(layer, headers, this.#context.options);
+    const stream = withoutThrowing(layer, this.#context);
     this.#stream = stream;
     this.#requests.release();
     this.#links.client.listen({ data: stream.client, close() {} });
@@ -173,18 +178,7 @@ function refusalOf([, status, reason]: HttpHead["line"], body: Uint8Array, reque
   const credentials = ["authorization", "proxy-authorization", "cookie"].flatMap(
     (name) => request.headers.get(name)?.replace(/^(Basic|Bearer) +/i, "") || [],
   );
-  const text = credentials.reduce(
-    (said, secret) => said.replaceAll(secret, "***"),
-    asBuffer(body).toString(),
-  );
+  let text = asBuffer(body).toString();
+  for (const secret of credentials) text = text.replaceAll(secret, "***");
   return text.trim() || `HTTP ${status} ${reason}`;
-}
-
-export function watchHttp(scene: Scene): Onlooker {
-  const conversation = new HttpConversation(scene);
-  return {
-    client: (chunk) => conversation.feed("client", chunk),
-    server: (chunk) => conversation.feed("server", chunk),
-    finish: (why) => conversation.finish(why),
-  };
 }

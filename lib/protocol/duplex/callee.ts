@@ -2,19 +2,11 @@ import { messageOf, toRpcError } from "../../base/error.ts";
 import { headerTooLarge, MAX_REPLY_HEADER_SIZE } from "../../base/limits.ts";
 import { isAsyncIterable } from "../../value/data/shapes.ts";
 import type { Failure, IncomingCall } from "../protocol.ts";
+import type { HeaderKeys } from "./header.ts";
 import { Results } from "./results.ts";
 import { frameOf, type ValueStream } from "./value-stream.ts";
 
-/** The keys of a reply's header. */
-export interface HeaderKeys {
-  error: string;
-  continues: string;
-}
-
-export const QTALK_KEYS: HeaderKeys = { error: "Error", continues: "Continue" };
-export const DUPLEX_KEYS: HeaderKeys = { error: "E", continues: "C" };
-
-/** As Go's routers spell a selector. */
+/** Spells a selector as Go's routers do, as in `/service/method`. */
 export function normalise(selector: string): string {
   return selector.replaceAll(".", "/").replace(/^\/?/, "/");
 }
@@ -58,17 +50,15 @@ export class ChannelCall implements IncomingCall {
     if (isAsyncIterable(value)) return this.#finish(this.#relay(value[Symbol.asyncIterator]()));
     if (this.#begun)
       return this.#finish(value === undefined || value === null ? this.#begun : this.stream.send(value));
-    return this.#finish(
-      this.#answer(null, false, value instanceof Results && value.length > 0 ? value : [value]),
-    );
+    const results = value instanceof Results && value.length > 0 ? value : [value];
+    return this.#finish(this.#answer(null, false, results));
   }
 
   fail({ reason, message }: Failure): Promise<void> {
-    const text =
-      reason === "no-service" || reason === "no-method" ? `not found: ${normalise(this.method)}` : message;
-    return this.#finish(
-      this.#begun ? Promise.reject(new Error(text)) : this.#answer(text.toWellFormed(), false, [null]),
-    );
+    const isMissing = reason === "no-service" || reason === "no-method";
+    const text = isMissing ? `not found: ${normalise(this.method)}` : message;
+    if (this.#begun) return this.#finish(Promise.reject(new Error(text)));
+    return this.#finish(this.#answer(text.toWellFormed(), false, [null]));
   }
 
   /** Encodes everything first, so that a value that cannot be encoded leaves room for an error. */
@@ -92,7 +82,7 @@ export class ChannelCall implements IncomingCall {
       });
     let next = pull();
     try {
-      // One that fails before it waits for anything can still be an ordinary error.
+      // A generator that throws at once is answered with an ordinary error, rather than a broken stream.
       await Promise.race([next, new Promise((resolve) => setImmediate(resolve))]);
     } catch (error) {
       if (!this.#begun) return this.#answer(messageOf(error).toWellFormed(), false, [null]);
@@ -114,7 +104,7 @@ export class ChannelCall implements IncomingCall {
       // Waits for sends that the handler did not wait for.
       if (this.#begun) await this.stream.channel.end();
     } catch (error) {
-      // A caller that has left is no fault.
+      // It is not an error if the caller has left.
       if (this.stream.channel.closed) return;
       await this.stream.abort(toRpcError(error, "remote"));
       throw error;

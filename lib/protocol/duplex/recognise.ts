@@ -3,7 +3,7 @@ import { CBOR_PAYLOAD } from "../../codec/cbor.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import type { Link } from "../../transport/link.ts";
 import { Wire } from "../wire.ts";
-import { callHeader } from "./caller.ts";
+import { callHeader } from "./header.ts";
 import { Mux } from "./mux.ts";
 import { frameOf } from "./value-stream.ts";
 
@@ -14,7 +14,7 @@ const SCHEMES = [
   ["duplex", CBOR_PAYLOAD],
 ] as const;
 
-/** Asks in both codecs, since Go answers only its own. Both qtalk and duplex take our calls, so the codec picks the scheme. */
+/** Asks in both codecs, since Go answers only in its own. The codec that is answered picks the scheme. */
 export function recognise(link: Link): Promise<string | undefined> {
   const wire = new Wire(link);
   const mux = new Mux(wire, 0, () => {});
@@ -38,9 +38,9 @@ export function recognise(link: Link): Promise<string | undefined> {
       if (!chunk) throw new Error("closed without an answer");
       answer.push(...chunk);
     }
-    // Our own server takes both codecs; the scheme that matches its keys is let through first.
-    const longKeys = String.fromCharCode(...answer).includes("Error");
-    if (longKeys !== (scheme === "qtalk")) await new Promise((resolve) => setTimeout(resolve, 100));
+    // Our own server answers in both codecs, so the scheme that does not match its header's keys is delayed.
+    const hasLongKeys = String.fromCharCode(...answer).includes("Error");
+    if (hasLongKeys !== (scheme === "qtalk")) await new Promise((resolve) => setTimeout(resolve, 100));
     return scheme;
   };
   return Promise.any(SCHEMES.map(ask)).catch(() => undefined);

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { decodeMsgpack } from "../../codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../codec/msgpack/encode.ts";
 import { FIXMAP, NEVER_USED } from "../../codec/msgpack/formats.ts";
@@ -20,11 +21,11 @@ const READING = {
 
 const CURRENT_FORMAT: BodyFormat = { ...READING, encode: (value) => encodeMsgpack(value, "current") };
 
-/** A map whose key starts no value. That byte alone would pass, in Go, for the start of a long map. */
+/** A map with an invalid key. Go would take the invalid byte alone for the start of a long map. */
 const UNDECODABLE_BYTES = Uint8Array.of(FIXMAP + 1, NEVER_USED, NEVER_USED);
 
-/** For one connection: the legacy format, and whatever newer forms the peer has itself written. */
-function formatInKind({ maxDepth }: CodecOptions): BodyFormat {
+/** One connection's format. It writes the legacy forms, and the newer ones once the peer has used them. */
+function adaptiveFormat({ maxDepth }: CodecOptions): BodyFormat {
   const stream = new MsgpackStream(maxDepth);
   return {
     ...READING,
@@ -33,20 +34,19 @@ function formatInKind({ maxDepth }: CodecOptions): BodyFormat {
   };
 }
 
-const CODECS_IN_KIND: Pick<Protocol, "client" | "server"> = {
-  client: (wire, events, options) => headerAndBodyCodecs(formatInKind(options)).client(wire, events, options),
-  server: (wire, host, options) => headerAndBodyCodecs(formatInKind(options)).server(wire, host, options),
+const ADAPTIVE_CODECS: Pick<Protocol, "client" | "server"> = {
+  client: (wire, events, options) =>
+    headerAndBodyCodecs(adaptiveFormat(options)).client(wire, events, options),
+  server: (wire, host, options) => headerAndBodyCodecs(adaptiveFormat(options)).server(wire, host, options),
 };
 
-const watching = async () => (await import("./header-and-body-watching.ts")).watchingOf(CURRENT_FORMAT);
+const watching = async () => (await import("./watching.ts")).watchingOf(CURRENT_FORMAT);
 
 /** The refusal of the empty name is long enough to need `str 8`, which the legacy format lacks. */
 function recognise(link: Link, options: CodecOptions): Promise<string | undefined> {
-  const question = [{ ServiceMethod: "", Seq: 1 }, {}].flatMap((value) => [
-    ...encodeMsgpack(value, "legacy"),
-  ]);
+  const question = [{ ServiceMethod: "", Seq: 1 }, {}].map((value) => encodeMsgpack(value, "legacy"));
   const stream = new MsgpackStream();
-  return firstAnswer(link, Uint8Array.from(question), (decide) => ({
+  return firstAnswer(link, Buffer.concat(question), (decide) => ({
     receive(chunk) {
       stream.push(chunk);
       const bytes = stream.next(options.maxMessageSize);
@@ -61,7 +61,7 @@ function recognise(link: Link, options: CodecOptions): Promise<string | undefine
 /** `hashicorp/net-rpc-msgpackrpc`, v1 and v2, and ugorji's `GoRpc` with a plain `MsgpackHandle`. */
 export const MSGPACK: Protocol = {
   ...MSGPACK_OUTLINE,
-  ...CODECS_IN_KIND,
+  ...ADAPTIVE_CODECS,
   listing: DEBUG_PAGE,
   http: GO_RPC_HTTP,
   decoding: DECODING,
@@ -80,7 +80,7 @@ export const MSGPACK_EXT: Protocol = {
 };
 
 const SHARED_PORT = {
-  ...CODECS_IN_KIND,
+  ...ADAPTIVE_CODECS,
   decoding: DECODING,
   // Consul and Nomad carry their ACL tokens inside the argument.
   watching: async () => ({ ...(await watching()), secretFields: ["Token", "AuthToken", "SecretID"] }),

@@ -26,9 +26,9 @@ import type { Listing, Protocol } from "../protocol.ts";
 import { RPCX_OUTLINE } from "../rpcx/outline.ts";
 
 /** The code is loaded on demand, so that a call loads only the protocol that it uses. */
-type Row = [outline: Outline, load: () => Protocol | Promise<Protocol>];
+type ProtocolRow = [outline: Outline, load: () => Protocol | Promise<Protocol>];
 
-const ROWS: Row[] = [
+const ROWS: ProtocolRow[] = [
   [GOB, () => GOB],
   [JSONRPC_OUTLINE, async () => (await import("../netrpc/jsonrpc.ts")).JSONRPC],
   [JSONRPC2_OUTLINE, async () => (await import("../jsonrpc2/protocol.ts")).JSONRPC2],
@@ -46,10 +46,10 @@ const ROWS: Row[] = [
 
 const PROTOCOLS = new Map(ROWS.map((row) => [row[0].name, row]));
 
-/** What `detect` tries, in order. Each of these also recognises its close kin. */
+/** What `detect` tries, in order. Each also recognises related protocols, as jsonrpc2 does jsonrpc. */
 export const DETECTABLE = ["jsonrpc2", "lsp", "gob", "msgpack", "cbor", "msgpackspec", "duplex", "rpcx"];
 
-function rowOf(name: string): Row {
+function rowOf(name: string): ProtocolRow {
   const row = PROTOCOLS.get(name);
   if (row) return row;
   const schemes = ["tcp", "tls", "unix", "http", "https", ...PROTOCOLS.keys(), "plugin"].join(", ");
@@ -96,7 +96,7 @@ export function parseAddress(text: string): Address {
   return { ...address, port };
 }
 
-/** As `parseAddress`. A password that a listener ignored would pass for protection. */
+/** As `parseAddress`, but refuses credentials: a listener would ignore them, and only seem to be protected. */
 export function parseListenAddress(text: string): Address {
   const address = parseAddress(text);
   if (address.userinfo !== undefined || address.query !== undefined)

@@ -2,19 +2,20 @@ import type { Node } from "web-tree-sitter";
 import { type EnumConstant, type GoType, isExportedName } from "../../value/type/types.ts";
 import { docOf } from "./comments.ts";
 import type { ConstantSpec, Constants } from "./constants.ts";
-import { append, type GoFile, type GoPackage, type Located } from "./go-package.ts";
-import { childrenOf, field } from "./syntax.ts";
+import type { GoFile, GoPackage, Located } from "./go-package.ts";
+import { append, cached } from "./maps.ts";
+import { childrenOf, declaredName, field } from "./syntax.ts";
 
 const MAX_DEPTH = 64;
 
-interface Member {
+interface EnumMember {
   spec: ConstantSpec;
   file: GoFile;
 }
 
 interface Index {
-  byType: Map<string, Member[]>;
-  /** How many of the package's declarations it covers. A dependency's grow as its files are parsed. */
+  byType: Map<string, EnumMember[]>;
+  /** How many of the package's declarations are indexed. A dependency gains more as its files are parsed. */
   covered: number;
 }
 
@@ -31,7 +32,7 @@ export class Enums {
   /** Beside exported constants, the others are mostly bounds and masks, and are left out. */
   of({ node, file }: Located, { kind }: GoType): EnumConstant[] | undefined {
     if (kind !== "int" && kind !== "uint" && kind !== "string") return undefined;
-    const members = this.#membersOf(field(node, "name")?.text ?? "", file.package);
+    const members = this.#membersOf(declaredName(node), file.package);
     const exported = members.filter(({ spec }) => isExportedName(spec.name));
     const constants = (exported.length > 0 ? exported : members).flatMap(({ spec, file }) => {
       const value = this.#constants.valueOf(spec, file);
@@ -41,14 +42,13 @@ export class Enums {
     return constants.length > 0 ? constants : undefined;
   }
 
-  #membersOf(typeName: string, owner: GoPackage): Member[] {
+  #membersOf(typeName: string, owner: GoPackage): EnumMember[] {
     const declarations = owner.constantDeclarations(typeName);
-    const index = this.#indexes.get(owner) ?? { byType: new Map(), covered: 0 };
-    this.#indexes.set(owner, index);
+    const index = cached(this.#indexes, owner, () => ({ byType: new Map(), covered: 0 }));
     while (index.covered < declarations.length) {
       const { node, file } = declarations[index.covered++];
       for (const spec of this.#constants.specsOf(node).values()) {
-        // A name may also stand in a file for another system, and `_` is no name.
+        // A file for another system may declare the same name, and `_` declares nothing.
         const isInForce = spec.name !== "_" && owner.declaration(spec.name)?.node.id === spec.node.id;
         const ownType = isInForce && this.#typeNameOf(spec, owner, 0);
         if (ownType) append(index.byType, ownType, { spec, file });
@@ -59,7 +59,7 @@ export class Enums {
 
   #typeNameOf(spec: ConstantSpec, owner: GoPackage, depth: number): string | undefined {
     if (!this.#typeNames.has(spec)) {
-      // Stands in while it is worked out, for source in which a constant refers to itself.
+      // The placeholder ends the recursion if a constant refers to itself.
       this.#typeNames.set(spec, undefined);
       this.#typeNames.set(spec, this.#typeNameIn(spec.type ?? spec.expression, owner, depth));
     }

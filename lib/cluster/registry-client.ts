@@ -14,7 +14,7 @@ async function loadStore(address: RegistryAddress, route: Route): Promise<Store>
 }
 
 /** Runs operations on a registry's store, each under the connect timeout, and names the registry in failures. */
-export class Registry {
+export class RegistryClient {
   readonly address: RegistryAddress;
   readonly #options: RegistryOptions;
   readonly #attempts = new Set<Attempt>();
@@ -63,7 +63,7 @@ export class Registry {
     for (const attempt of this.#attempts) attempt.stop(this.#closed);
   }
 
-  /** The transport's hints that spell an address take the port for an RPC server's, so they are replaced. */
+  /** The transport's hints assume an RPC server at the address, so those that suggest an address are replaced. */
   #hintFor({ hint }: RpcError): string {
     if (hint !== undefined && !/:\/\/|rpc detect/.test(hint)) return hint;
     const { kind, place } = this.address;

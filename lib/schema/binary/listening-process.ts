@@ -7,7 +7,7 @@ import type { Address } from "../../transport/address.ts";
 
 // From an address to the process that listens there, by Linux's /proc.
 
-export interface Listener {
+export interface ListeningProcess {
   pid: number;
   /** The name of its executable. */
   name: string;
@@ -30,7 +30,7 @@ const ANY_V4 = "0.0.0.0";
 const ANY_V6 = "::";
 const LOOPBACK = ["127.0.0.1", "::1"];
 
-/** A process may end, or be another user's, at any step. */
+/** Any read of /proc may fail, since a process may end or belong to another user. */
 function attempt<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -101,7 +101,7 @@ function unixInodes(location: string): Map<string, (pid: string) => boolean> {
   return found;
 }
 
-function holdersOf(sockets: Map<string, (pid: string) => boolean>): Listener[] {
+function holdersOf(sockets: Map<string, (pid: string) => boolean>): ListeningProcess[] {
   const socketAt = (pid: string, descriptor: string) => {
     const [, inode] =
       /^socket:\[(\d+)\]$/.exec(attempt(() => readlinkSync(`/proc/${pid}/fd/${descriptor}`)) ?? "") ?? [];
@@ -123,7 +123,7 @@ function holdersOf(sockets: Map<string, (pid: string) => boolean>): Listener[] {
 }
 
 /** Finds the processes on this machine that may accept connections at an address, newest first. Nothing is sent. */
-export function findListeners({ network, host, port, location }: Address): Listener[] | NoListener {
+export function findListeners({ network, host, port, location }: Address): ListeningProcess[] | NoListener {
   const ips = network === "tcp" ? localIpsOf(host) : [];
   if (network === "tcp" && ips.length === 0) return "another host";
   if (process.platform !== "linux") return "another system";
@@ -135,7 +135,7 @@ export function findListeners({ network, host, port, location }: Address): Liste
   if (sockets.size === 0) return "no socket";
   const holders = holdersOf(sockets);
   const seen = new Set(holders.flatMap((holder) => holder.sockets));
-  // Each TCP socket gets its share of the connections, whoever holds it.
+  // Sockets that share a TCP port each get some of the connections, so all their holders must be visible.
   const isAnyHidden = network === "tcp" && seen.size < sockets.size;
   return holders.length === 0 || isAnyHidden ? "not ours" : holders;
 }
