@@ -9,12 +9,9 @@ function parseDepth(text: string): number {
   return Number(text);
 }
 
-export interface FlagDetails {
-  parse?: (text: string, earlier: never) => unknown;
-  choices?: string[];
-  /** Its heading in the help. */
-  group?: string;
-}
+/** Reads a flag's value. `earlier` is what it returned the last time that the flag was given. */
+export type ParseFlag = (text: string, earlier: never) => unknown;
+export type FlagDefinition = [spelling: string, help: string, parse?: ParseFlag];
 
 /** A command that prints help through our own output, and throws instead of exiting. */
 export class CommandLine extends Command {
@@ -32,10 +29,9 @@ export class CommandLine extends Command {
   }
 
   /** Adds a flag. What `parse` throws is shown after the flag and its value. */
-  flag(spelling: string, help: string, { parse, choices, group }: FlagDetails = {}): this {
+  flag(spelling: string, help: string, parse?: ParseFlag, heading?: string): this {
     const option = this.createOption(spelling, help);
-    if (choices) option.choices(choices);
-    if (group) option.helpGroup(group);
+    if (heading) option.helpGroup(heading);
     if (!parse) return this.addOption(option);
     return this.addOption(
       option.argParser((text, earlier) => {
@@ -46,6 +42,12 @@ export class CommandLine extends Command {
         }
       }),
     );
+  }
+
+  /** Adds flags that the help lists under a heading of their own. */
+  flagGroup(heading: string, flags: FlagDefinition[]): this {
+    for (const [spelling, help, parse] of flags) this.flag(spelling, help, parse, heading);
+    return this;
   }
 }
 
@@ -75,9 +77,11 @@ export function buildCommand(
   module.define(command);
   if (command.options.some(({ long }) => long === "--addr" || long === "--go")) defineProfileFlag(command);
   return command
-    .flag("--max-depth <levels>", `how deeply a value may be nested (default: ${DEFAULT_MAX_DEPTH})`, {
-      parse: parseDepth,
-    })
+    .flag(
+      "--max-depth <levels>",
+      `how deeply a value may be nested (default: ${DEFAULT_MAX_DEPTH})`,
+      parseDepth,
+    )
     .flag("--json-errors", "write errors to stderr as JSON")
     .allowExcessArguments();
 }

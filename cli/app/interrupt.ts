@@ -76,3 +76,17 @@ export async function writeShortOutput(): Promise<void> {
 export function onInterrupt(windDown: () => void): void {
   onSignal("SIGINT", windDown);
 }
+
+/** As `onSignal`, but no number of these signals ends the process. */
+export function onEverySignal(signal: EndSignal, handler: () => void): void {
+  onSignal(signal, () => {
+    onEverySignal(signal, handler);
+    handler();
+  });
+}
+
+/** Resolves at the next such signal, to the exit code of a server that it stops. Only Ctrl-C counts as a failure. */
+export function untilSignal(signal: EndSignal): Promise<number> {
+  const code = signal === "SIGINT" ? EXIT.interrupted : EXIT.ok;
+  return new Promise((resolve) => onSignal(signal, () => resolve(code)));
+}

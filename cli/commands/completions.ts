@@ -6,6 +6,7 @@ import {
 } from "../app/command-line.ts";
 import { argumentCandidates, bestMatches } from "../completion/argument-completion.ts";
 import { Knowledge } from "../completion/knowledge.ts";
+import { expectAtMost } from "../input/stray-words.ts";
 import { EXIT, usageError } from "../output/exit-code.ts";
 import { serviceOf } from "../output/methods.ts";
 import { print } from "../output/streams.ts";
@@ -13,7 +14,8 @@ import { clientOptions, connectTo } from "../target/connect.ts";
 import { withProfile } from "../target/profile/apply.ts";
 import { profileNames } from "../target/profile/files.ts";
 import { loadSchema, readSchema } from "../target/schema.ts";
-import { expectAtMost, partsOf, settingsFor, type Target, takeAddress } from "../target/target.ts";
+import { settingsFor } from "../target/settings.ts";
+import { partsOf, type Target, takeAddress } from "../target/target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
 /** A name from a server goes on the user's command line, so only plain ones are offered. */
@@ -103,11 +105,7 @@ async function knowledgeOf(target: Target): Promise<Knowledge> {
 }
 
 /** Field names and constants that go on from `current`, which may be in another case. */
-async function itemsFor(
-  knowledge: Knowledge,
-  [method, ...given]: string[],
-  current: string,
-): Promise<string[]> {
+async function itemsFor(knowledge: Knowledge, [method, ...given]: string[], current: string) {
   // JSON needs quotes, which each shell completes in its own way.
   if (/(^|=)["'{[<@]/.test(current)) return [];
   const [, candidates] = await argumentCandidates(knowledge, method, given, current);
@@ -123,10 +121,7 @@ async function operandsFor(name: string, command: CommandLine, words: string[], 
   const knowledge = await knowledgeOf({ ...target, method: rest[0] });
   if (rest.length > 0) return itemsFor(knowledge, rest, current);
   const methods = [...knowledge.methods.values()];
-  return startingWith(
-    current,
-    methods.map((method) => (name === "list" ? serviceOf(method) : method.name)),
-  );
+  return startingWith(current, methods.map(name === "list" ? serviceOf : (method) => method.name));
 }
 
 const startingWith = (current: string, names: string[]) => names.filter((name) => name.startsWith(current));
@@ -137,19 +132,14 @@ async function candidatesFor(commands: CommandTable, before: string[], current: 
   if (at < 0) return offer(current.startsWith("-") ? ["--help", "--version"] : Object.keys(commands));
   const name = before[at];
   const command = buildCommand(name, commands[name], await commands[name].load());
-  const awaited = command.options.find(
+  const needsValue = command.options.find(
     ({ long, short, required }) => required && [long, short].includes(before.at(-1)),
   );
-  if (awaited?.long === "--profile") return offer(profileNames());
-  if (awaited) return offer(awaited.argChoices ?? []);
+  if (needsValue?.long === "--profile") return offer(profileNames());
+  if (needsValue) return offer(needsValue.argChoices ?? []);
   if (current.startsWith("-")) return offer([...command.options.map(({ long }) => long as string), "--help"]);
   if (name === "completions") return offer([...SCRIPTS.keys()]);
-  return operandsFor(
-    name,
-    command,
-    before.filter((_, index) => index !== at),
-    current,
-  );
+  return operandsFor(name, command, before.toSpliced(at, 1), current);
 }
 
 async function run(commands: CommandTable, words: string[], afterDashes: number): Promise<number> {

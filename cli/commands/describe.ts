@@ -3,7 +3,6 @@ import { Client, loopbackPair, type MethodInfo, RpcError, Server } from "../../l
 import { loadProtocol } from "../../lib/protocol/table/protocols.ts";
 import { jsonTemplateOf } from "../../lib/schema/apply/json-template.ts";
 import type { CommandLine } from "../app/command-line.ts";
-import { type ConnectionFlags, defineConnectionFlags } from "../input/flags.ts";
 import { methodName } from "../input/method.ts";
 import { EXIT, usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
@@ -20,8 +19,10 @@ import {
   subjectTemplate,
 } from "../output/subject.ts";
 import { withClient } from "../target/connect.ts";
+import { type ConnectionFlags, defineConnectionFlags } from "../target/connection-flags.ts";
 import { readSchema, reflects } from "../target/schema.ts";
-import { outlineAt, partsOf, settingsFor, syntaxFor, type Target, takeAddress } from "../target/target.ts";
+import { settingsFor, syntaxFor } from "../target/settings.ts";
+import { outlineAt, partsOf, type Target, takeAddress } from "../target/target.ts";
 
 interface Flags extends ConnectionFlags {
   json?: boolean;
@@ -52,10 +53,11 @@ function subjectOf(client: Client, schema: MethodInfo[] | undefined, name: strin
   // A service or a type of the schema needs no server.
   const mayBeMethod = fields.length > 0 || schema?.some((method) => method.name === name);
   const known = schema && !mayBeMethod ? subjectIn(schema, name) : undefined;
-  return (
-    known ??
-    findSubject(name, fields, { describe: () => client.describe(name, fields), list: () => client.list() })
-  );
+  if (known) return known;
+  return findSubject(name, fields, {
+    describe: () => client.describe(name, fields),
+    list: () => client.list(),
+  });
 }
 
 async function describe(target: Target, name: string, fields: string[]): Promise<Subject> {
@@ -86,11 +88,8 @@ function callsGoUnchecked(target: Target, subject: Subject): boolean {
 async function asWritten(subject: Subject, target: Target): Promise<unknown> {
   const type = subject.kind === "method" ? subject.description.args : undefined;
   const { decoding } = await loadProtocol(partsOf(target.address)?.protocol);
-  const decoders = (decoding ?? JSON_DECODING).decoders({
-    codec: settingsFor(target).codec,
-    type,
-    isList: false,
-  });
+  const { codec } = settingsFor(target);
+  const decoders = (decoding ?? JSON_DECODING).decoders({ codec, type, isList: false });
   const isJson = decoders.every((decoder) => decoder === ENCODING_JSON);
   return type && type.kind !== "unknown" && isJson ? jsonTemplateOf(type) : subjectTemplate(subject);
 }

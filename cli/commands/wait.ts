@@ -1,8 +1,9 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../lib/base/error.ts";
 import { DEFAULT_TIMEOUT_MS } from "../../lib/client/options.ts";
 import { type Client, RpcError } from "../../lib/mod.ts";
 import type { CommandLine } from "../app/command-line.ts";
-import { defineConnectionFlags, parseMilliseconds } from "../input/flags.ts";
+import { parseMilliseconds } from "../input/flags.ts";
 import { isStream } from "../output/events.ts";
 import { EXIT, recordCall, usageError } from "../output/exit-code.ts";
 import { formatResult } from "../output/result.ts";
@@ -19,8 +20,10 @@ import {
 } from "../script/expectation.ts";
 import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../script/request.ts";
 import { connectTo, withClient } from "../target/connect.ts";
+import { defineConnectionFlags } from "../target/connection-flags.ts";
 import { loadSchema } from "../target/schema.ts";
-import { settingsFor, takeAddress } from "../target/target.ts";
+import { settingsFor } from "../target/settings.ts";
+import { takeAddress } from "../target/target.ts";
 
 interface Flags extends RequestFlags, ExpectFlags {
   interval?: number;
@@ -28,7 +31,7 @@ interface Flags extends RequestFlags, ExpectFlags {
 
 const DEFAULT_INTERVAL_MS = 200;
 /** A proxy may accept a connection that it will never serve, so a silent one is given up and made anew. */
-const FIRST_PATIENCE_MS = 2000;
+const FIRST_PING_TIMEOUT_MS = 2000;
 const EXAMPLES = `
 With no METHOD, nothing is run. With one, it is called again and again until it succeeds.
 Here --timeout is for the whole wait; when it passes, the exit code is 4.
@@ -40,7 +43,7 @@ Examples:
 export function define(command: CommandLine): void {
   command
     .usage("ADDRESS [METHOD [ARG...]]")
-    .flag("--interval <time>", "pause between tries (default: 200ms)", { parse: parseMilliseconds })
+    .flag("--interval <time>", "pause between tries (default: 200ms)", parseMilliseconds)
     .addHelpText("after", EXAMPLES);
   defineExpectFlags(command, "wait until");
   defineRequestFlags(command);
@@ -80,31 +83,29 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     const total = options.timeout ?? DEFAULT_TIMEOUT_MS;
     const deadline = performance.now() + (total || Number.POSITIVE_INFINITY);
     const left = () => Math.ceil(deadline - performance.now());
-    let [client, patience] = [first, FIRST_PATIENCE_MS];
+    let [client, pingTimeout] = [first, FIRST_PING_TIMEOUT_MS];
     let reason: unknown;
-    let answers = false;
+    let isUp = false;
     try {
       do {
-        const timeout = Math.max(1, Math.min(patience, left()));
-        const silence: unknown = answers ? undefined : await client.ping({ timeout }).catch((error) => error);
-        if (reflectsLater && !silence && !answers) options.schema = await loadSchema(client, called);
+        const timeout = Math.max(1, Math.min(pingTimeout, left()));
+        const pingError: unknown = isUp ? undefined : await client.ping({ timeout }).catch((error) => error);
+        if (reflectsLater && !pingError && !isUp) options.schema = await loadSchema(client, called);
         const typed = request && withReplyType(expectation, options.schema, request.method);
         const problem: unknown =
-          silence ?? (request && (await tryCall(client, request, typed, Math.max(1, left()))));
+          pingError ?? (request && (await tryCall(client, request, typed, Math.max(1, left()))));
         if (!problem) return EXIT.ok;
         const code = problem instanceof RpcError ? problem.code : undefined;
         if (code === "input") throw problem;
-        answers = code === undefined || code === "remote";
+        isUp = code === undefined || code === "remote";
         // A last try that the deadline cut short says less than the one before it.
         if (code !== "timeout" || left() > 0 || !reason) reason = problem;
         options.onTrace?.(`not yet: ${messageOf(problem)}`);
         if (code === "timeout") {
           await client.close();
-          [client, patience] = [connectTo(target.address, options), patience * 2];
+          [client, pingTimeout] = [connectTo(target.address, options), pingTimeout * 2];
         }
-        await new Promise((resolve) =>
-          setTimeout(resolve, Math.max(0, Math.min(flags.interval ?? DEFAULT_INTERVAL_MS, left()))),
-        );
+        await sleep(Math.max(0, Math.min(flags.interval ?? DEFAULT_INTERVAL_MS, left())));
       } while (left() > 0);
     } finally {
       await client.close();

@@ -14,7 +14,15 @@ export interface Candidate {
 /** A name from a server goes into the user's line, so only plain ones are offered. */
 const PLAIN_NAME = /^[\p{L}\p{N}_$./-]+$/u;
 
-const detailOf = ({ type }: FieldInfo) => type && formatType(type);
+function fieldCandidate({ name, type }: FieldInfo, text: string): Candidate {
+  return { text, label: name, detail: type && formatType(type) };
+}
+
+/** What follows a field's name in an item: a dot before its own fields, `:=` before JSON, and else `=`. */
+function operatorAfter({ type, nested }: FieldInfo): string {
+  if (nested) return ".";
+  return type && ["slice", "array", "map"].includes(type.kind) ? ":=" : "=";
+}
 
 /** The keys that lead to the object in which a key is being typed at the end of `json`. */
 function openKey(json: string): { path: string[]; typed: string; given: string[] } | undefined {
@@ -70,33 +78,20 @@ export async function argumentCandidates(
     const fields = knowledge
       .fieldsAt(method, [...parsePath(itemPath), ...key.path])
       .filter(({ name }) => !key.given.includes(name));
-    return [
-      key.typed,
-      fields.map((field) => ({
-        text: `${quote}${field.name}${quote}: `,
-        label: field.name,
-        detail: detailOf(field),
-      })),
-    ];
+    return [key.typed, fields.map((field) => fieldCandidate(field, `${quote}${field.name}${quote}: `))];
   }
   if (prefix.endsWith(":=")) return [word, []];
   if (prefix) return [word, constantCandidates(typeOfItem(knowledge, method, itemPath), prefix)];
   const whole = others.length === 0 ? constantCandidates(knowledge.methods.get(method)?.args, "") : [];
   if (whole.length > 0) return [word, whole];
   const parent = word.slice(0, word.lastIndexOf(".") + 1);
-  const candidates = knowledge.fieldsAt(method, parsePath(parent.slice(0, -1))).map((field) => {
-    const isList = field.type && ["slice", "array", "map"].includes(field.type.kind);
-    return {
-      text: `${parent}${field.name}${field.nested ? "." : isList ? ":=" : "="}`,
-      label: field.name,
-      detail: detailOf(field),
-    };
-  });
-  return [
-    word,
-    candidates.filter(({ text }) => text.endsWith(".") || !others.some((other) => other.startsWith(text))),
-  ];
+  const candidates = knowledge
+    .fieldsAt(method, parsePath(parent.slice(0, -1)))
+    .map((field) => fieldCandidate(field, parent + field.name + operatorAfter(field)))
+    .filter(({ text }) => text.endsWith(".") || !others.some((other) => other.startsWith(text)));
+  return [word, candidates];
 }
+
 /** Those that go on from `typed`; failing that in any case, or from a later part of their name. */
 export function bestMatches(all: Candidate[], typed: string): Candidate[] {
   const plain = all.filter(({ label }) => PLAIN_NAME.test(label));

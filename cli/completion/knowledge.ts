@@ -37,12 +37,17 @@ function objectsAt(values: unknown[], keys: string[]): Record<string, unknown>[]
   const objects = values
     .flatMap((value) => (Array.isArray(value) ? value.slice(0, MAX_SAMPLES) : [value]))
     .filter(isPlainObject);
-  return keys.length === 0
-    ? objects
-    : objectsAt(
-        objects.map((object) => object[keys[0]]),
-        keys.slice(1),
-      );
+  if (keys.length === 0) return objects;
+  const children = objects.map((object) => object[keys[0]]);
+  return objectsAt(children, keys.slice(1));
+}
+
+/** Ranks a type: one with structure is above a bare name, and a complete one is above what probes have found. */
+function completeness(type: GoType | undefined): number {
+  if (!type) return 0;
+  if (type.kind === "unknown") return 1;
+  const struct = structIn(type);
+  return struct?.partial ? 2 + struct.fields.length : Number.POSITIVE_INFINITY;
 }
 
 /** What a session knows of one server: from its listing, Go source, probes and earlier calls. */
@@ -64,20 +69,9 @@ export class Knowledge {
     return knowledge;
   }
 
-  /** Types with structure win over bare names, and complete ones over what probes found. */
   add(method: MethodInfo): void {
     const known = this.methods.get(method.name);
-    const detail = (type: GoType | undefined) => {
-      const struct = structIn(type);
-      return !type
-        ? 0
-        : type.kind === "unknown"
-          ? 1
-          : struct?.partial
-            ? 2 + struct.fields.length
-            : Number.POSITIVE_INFINITY;
-    };
-    const args = detail(method.args) >= detail(known?.args) ? method.args : known?.args;
+    const args = completeness(method.args) >= completeness(known?.args) ? method.args : known?.args;
     this.methods.set(method.name, {
       ...method,
       args,
@@ -139,11 +133,8 @@ export class Knowledge {
   }
 
   #once(key: string, ask: () => Promise<void>): Promise<void> {
-    if (!this.#asked.has(key))
-      this.#asked.set(
-        key,
-        ask().catch(() => {}),
-      );
-    return this.#asked.get(key) as Promise<void>;
+    const asking = this.#asked.get(key) ?? ask().catch(() => {});
+    this.#asked.set(key, asking);
+    return asking;
   }
 }

@@ -1,9 +1,9 @@
-import { takesValue } from "../input/flags.ts";
 import { EXIT, usageError } from "../output/exit-code.ts";
 import { isTerminal } from "../output/streams.ts";
+import { takesValue } from "../target/connection-flags.ts";
 import { COMMANDS } from "./command-table.ts";
 
-const ABOUT_RPC = ["-h", "--help", "-V", "--version"];
+const HELP_OR_VERSION = ["-h", "--help", "-V", "--version"];
 
 /** Flags may come before the command's name, and a flag's value may look like one. */
 function findCommand(words: string[]): number {
@@ -18,10 +18,10 @@ function findCommand(words: string[]): number {
 export async function dispatch(given: string[]): Promise<number> {
   const words = given[0] === "help" ? [...given.slice(1), "--help"] : given;
   const at = findCommand(words);
-  const questions = words.filter((word) => ABOUT_RPC.includes(word));
+  const helpFlags = words.filter((word) => HELP_OR_VERSION.includes(word));
   const name =
-    words[at] ?? (questions.length === 0 && isTerminal("stdin") && isTerminal("stdout") ? "repl" : undefined);
-  if (name === undefined && questions.length === 0)
+    words[at] ?? (helpFlags.length === 0 && isTerminal("stdin") && isTerminal("stdout") ? "repl" : undefined);
+  if (name === undefined && helpFlags.length === 0)
     throw usageError("no command was given", "see rpc --help");
   if (name === undefined || !Object.hasOwn(COMMANDS, name)) {
     if (/[.:]/.test(name ?? "")) {
@@ -30,7 +30,7 @@ export async function dispatch(given: string[]): Promise<number> {
         "to call a method, write rpc call [ADDRESS] METHOD [ARG...]",
       );
     }
-    (await import("./parse-flags.ts")).answerWithoutCommand(name === undefined ? questions : [name]);
+    (await import("./parse-flags.ts")).answerWithoutCommand(name === undefined ? helpFlags : [name]);
     return EXIT.ok;
   }
   const module = await COMMANDS[name].load();
@@ -45,10 +45,7 @@ export async function dispatch(given: string[]): Promise<number> {
   const afterDashes = rest.includes("--") ? rest.length - rest.indexOf("--") - 1 : 0;
   if (flags.profile === undefined && !process.env.RPC_PROFILE)
     return module.run(command.args, flags as never, afterDashes);
-  const profiled = (await import("../target/profile/apply.ts")).withProfile(
-    command,
-    command.args,
-    afterDashes,
-  );
+  const { withProfile } = await import("../target/profile/apply.ts");
+  const profiled = withProfile(command, command.args, afterDashes);
   return module.run(profiled.words, profiled.flags as never, afterDashes);
 }

@@ -19,13 +19,11 @@ function parseWith(command: CommandLine, words: string[]): CommandLine | undefin
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return undefined;
     const [problem, suggestion] = error.message.replace(/^error: /, "").split("\n");
+    if (suggestion !== undefined) throw usageError(problem, suggestion.slice(1, -1).replace("Did", "did"));
+    const isNumber = /unknown option '-[\d.]/.test(problem);
     throw usageError(
       problem,
-      suggestion?.slice(1, -1).replace("Did", "did") ??
-        (/unknown option '-[\d.]/.test(problem)
-          ? "put -- before an argument that starts with -"
-          : undefined) ??
-        `see ${command.name()} --help`,
+      isNumber ? "put -- before an argument that starts with -" : `see ${command.name()} --help`,
     );
   }
 }

@@ -78,6 +78,11 @@ export function textOf(word: string, rules: LineRules): string {
   return /^["']/.test(word) ? String(parseUserJson(word)) : fillIn(word, rules);
 }
 
+/** The parser's hint may blame the shell, which never sees a file's text. */
+export function hintForJsonFile({ hint }: RpcError): string | undefined {
+  return hint?.replace(/; if the shell.*/, ": the file is read as JSON");
+}
+
 /** The JSON in a file's bytes; an error names the file. */
 export function parseJsonFile(bytes: Uint8Array, source: string, syntax?: ArgumentSyntax): unknown {
   const text = decodeText(bytes, source);
@@ -87,12 +92,8 @@ export function parseJsonFile(bytes: Uint8Array, source: string, syntax?: Argume
   } catch (error) {
     if (looksLikeYaml(text))
       throw usageError(`${source} looks like YAML, and only JSON is read`, CONVERT_YAML);
-    throw error instanceof RpcError
-      ? usageError(
-          `${source}: ${error.message}`,
-          error.hint?.replace(/; if the shell.*/, ": the file is read as JSON"),
-        )
-      : error;
+    if (!(error instanceof RpcError)) throw error;
+    throw usageError(`${source}: ${error.message}`, hintForJsonFile(error));
   }
 }
 
@@ -167,11 +168,8 @@ function readStatedBytes(field: string, form: BytesForm, text: string, syntax: A
 
 function readItem([word, key, operator, text]: RegExpExecArray, syntax: ArgumentSyntax): Part {
   const path = parsePath(key);
-  if (operator === ":=")
-    return {
-      path,
-      value: text.startsWith("@") ? readValue(text, syntax).value : parseUserJson(text, syntax),
-    };
+  if (operator === ":=" && text.startsWith("@")) return { path, value: readValue(text, syntax).value };
+  if (operator === ":=") return { path, value: parseUserJson(text, syntax) };
   if (operator !== "=")
     return { path, value: readStatedBytes(key, operator.slice(1, -1) as BytesForm, text, syntax) };
   if (syntax.ids?.has(text)) return { path, value: syntax.ids.get(text), spelling: word };

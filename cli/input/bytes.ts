@@ -1,5 +1,6 @@
 import { fromAnyBase64 } from "../../lib/value/data/bytes.ts";
 import { usageError } from "../output/exit-code.ts";
+import { quoteStart } from "./stray-words.ts";
 
 /** The ways to state bytes, as in `Value:hex=00ff`. */
 export type BytesForm = "text" | "hex" | "base64";
@@ -22,9 +23,8 @@ export function statedBytes(form: BytesForm, text: string, field: string): Uint8
   const digits = text.replace(/\s/g, "");
   const bytes = form === "hex" ? fromHexDigits(digits.replace(/^0x/i, "")) : fromAnyBase64(digits);
   if (bytes) return new Uint8Array(bytes);
-  const shown = JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}...` : text);
   throw usageError(
-    `${field}:${form}: ${shown} is not ${form === "hex" ? "hex, with two digits a byte" : "base64"}`,
+    `${field}:${form}: ${quoteStart(text)} is not ${form === "hex" ? "hex, with two digits a byte" : "base64"}`,
     `for the text itself, write ${field}:text=...`,
   );
 }

@@ -1,7 +1,5 @@
 import { parseDuration } from "../../lib/mod.ts";
 import type { CommandLine } from "../app/command-line.ts";
-import { usageError } from "../output/exit-code.ts";
-import { PLUGIN_FLAGS, type PluginFlags } from "./plugin-flags.ts";
 
 export function parseMilliseconds(text: string): number {
   const nanoseconds = parseDuration(/^\d*\.?\d+$/.test(text) ? `${text}s` : text);
@@ -29,167 +27,35 @@ export function collect(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
-export interface ConnectionFlags extends PluginFlags {
-  addr?: string;
-  timeout?: number;
-  connectTimeout?: number;
-  retry?: number;
-  cacert?: string;
-  cert?: string;
-  key?: string;
-  keyPassword?: string;
-  servername?: string;
-  insecure?: boolean;
-  path?: string;
-  post?: boolean;
-  contentType?: string;
-  askListings?: boolean;
-  debugPath?: string;
-  user?: string;
-  proxy?: string;
-  header?: string[];
-  codec?: string;
-  meta?: string[];
-  token?: string;
-  gzip?: boolean;
-  heartbeat?: number;
-  group?: string;
-  maxMessageSize?: number;
-  maxDepth?: number;
+export function parseVersions(text: string, earlier: number[] = []): number[] {
+  if (!/^\d{1,9}(,\d{1,9})*$/.test(text)) throw new Error("Write a whole number, or several as 1,2.");
+  return [...earlier, ...text.split(",").map(Number)];
+}
+
+export interface SchemaFlags {
   go?: string[];
-  /** Another spelling of `go`; `settingsFor` joins the two. */
+  /** Another spelling of `go`. */
   schema?: string[];
-  reflect?: boolean;
-  probe?: boolean;
-  allowUnknownFields?: boolean;
-  verbose?: boolean;
-  profile?: string;
-  /** What that profile sets. It has `addr` only if nothing else gives an address. */
-  fromProfile?: ConnectionFlags;
 }
 
-type Parse = (text: string, earlier: never) => unknown;
-
-/** Each but `--proxy` has a twin in the environment: `--connect-timeout` is `RPC_CONNECT_TIMEOUT`. */
-const CONNECTION_FLAGS: [spelling: string, help: string, parse?: Parse][] = [
-  ["-a, --addr <address>", "the server, if not given as the first word"],
-  ["--timeout <time>", "for each call; 0 for none (default: 30s)", parseMilliseconds],
-  ["--connect-timeout <time>", "for each attempt to connect (default: 10s)", parseMilliseconds],
-  ["--retry <count>", "try connecting again; a call that was sent is never repeated", parseCount(0)],
-  ["--cacert <file>", "trust this certificate authority"],
-  ["--cert <file>", "client certificate"],
-  ["--key <file>", "its private key"],
-  ["--key-password <password>", "opens that key, if it is encrypted"],
-  ["--servername <name>", "the name in the server's certificate"],
-  ["--insecure", "accept any certificate"],
-  ["--path <path>", "HTTP path (default: the protocol's, such as /_goRPC_)"],
-  ["--post", "jsonrpc+http: send POSTs, without trying CONNECT first"],
-  ["--content-type <type>", "lsp: put this Content-Type in each message's header"],
-  ["--ask-listings", "to list methods, call rpc.serverInfo, rpc.discover and rpc_modules on any server"],
-  ["--debug-path <path>", "HTTP path of the page that lists the methods (default: /debug/rpc)"],
-  ["-u, --user <name:password>", "HTTP basic authentication"],
-  ["--proxy <url>", "go through this http:// or socks5:// proxy; never taken from a variable"],
-  ["-H, --header <line>", "HTTP header as 'Name: value'; repeatable", collect],
-  ["--codec <name>", "rpcx: msgpack, json or raw; qtalk and duplex: json or cbor"],
-  ["--meta <key=value>", "rpcx metadata; repeatable", collect],
-  ["--token <token>", "rpcx token"],
-  ["--gzip", "rpcx: compress large payloads"],
-  ["--heartbeat <time>", "rpcx: check the connection this often", parseMilliseconds],
-  ["--group <name>", "with a registry's address: only the servers of this group"],
-  ...PLUGIN_FLAGS,
-  ["--max-message-size <size>", "(default: 64MiB)", parseSize],
-  [
-    "--go <path>",
-    "the server's types: Go source, its executable, a recording or a saved schema; repeatable",
-    collect,
-  ],
-  ["--schema <path>", "the same as --go", collect],
-  ["--reflect", "read the types from the executable that listens at the address, on this machine"],
-];
-
-const CONNECTION_GROUP = "Connection (also from RPC_ADDR, RPC_TIMEOUT and so on):";
-
-/** Flags of single commands that take a value. */
-const OTHER_VALUE_FLAGS =
-  /^(-[ocnlp]|--(max-depth|var|profile|data|mix|max-(p99|errors)|min-rate|out|protocol|output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate|register(-(cacert|cert|key))?|advertise|weight|lease|record|redact|ignore|method|listen-(cert|key|cacert)))$/;
-
-/** Whether the word after `flag` is its value. */
-export function takesValue(flag: string): boolean {
-  const matches = ([spelling]: (typeof CONNECTION_FLAGS)[number]) =>
-    spelling.includes("<") && spelling.split(/,? /).includes(flag);
-  return OTHER_VALUE_FLAGS.test(flag) || CONNECTION_FLAGS.some(matches);
+export function defineSchemaFlags(command: CommandLine, help: string): void {
+  command.flag("--go <path>", help, collect).flag("--schema <path>", "the same as --go", collect);
 }
 
-export function defineConnectionFlags(command: CommandLine): void {
-  command.flag("-v, --verbose", "show stages and timings on stderr");
-  for (const [spelling, help, parse] of CONNECTION_FLAGS) {
-    command.flag(spelling, help, { parse, group: CONNECTION_GROUP });
-  }
-  command.flag("--no-post", "jsonrpc+http: use CONNECT, and never POST", { group: CONNECTION_GROUP });
-  command.flag("--no-reflect", "never read that executable", { group: CONNECTION_GROUP });
+/** The paths of `--go` and `--schema` together, or undefined if there are none. */
+export function schemaPaths({ go, schema }: SchemaFlags): string[] | undefined {
+  return schema ? [...(go ?? []), ...schema] : go;
 }
 
-export function defineTypeFlags(command: CommandLine): void {
-  command
-    .flag("--no-probe", "send the type inferred from the value, without asking the server")
-    .flag("--allow-unknown-fields", "send fields that the server lacks");
-}
-
-/** A connection flag, for the other places that can set it. */
-export interface ConnectionSetting {
-  /** In `ConnectionFlags`. */
-  key: string;
-  variable: string;
-  isSwitch: boolean;
-  isRepeatable: boolean;
-  parse: Parse;
-}
-
-let settings: ConnectionSetting[] | undefined;
-
-export function connectionSettings(): ConnectionSetting[] {
-  if (settings) return settings;
-  // Released scripts may keep something else in RPC_SCHEMA, and RPC_GO says the same.
-  const distinct = CONNECTION_FLAGS.filter(([spelling]) => !spelling.startsWith("--schema"));
-  settings = distinct.map(([spelling, help, parse]) => {
-    const name = spelling.slice(spelling.indexOf("--") + 2).split(" ")[0];
-    const isSwitch = !spelling.includes("<");
-    return {
-      key: name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase()),
-      variable: `RPC_${name.toUpperCase().replaceAll("-", "_")}`,
-      isSwitch,
-      isRepeatable: /repeatable|several/.test(help),
-      parse: parse ?? (isSwitch ? parseSwitch : String),
-    };
-  });
-  return settings;
-}
-
-/** The connection flags that the environment sets. A variable that is empty counts as unset, but for the address. */
-export function flagsFromEnvironment(): ConnectionFlags {
-  const flags: Record<string, unknown> = {};
-  for (const { key, variable, parse } of connectionSettings()) {
-    // A script must not start going through a proxy because of a variable.
-    if (key === "proxy") continue;
-    const text = process.env[variable];
-    if (text === undefined || (text === "" && key !== "addr")) continue;
-    try {
-      flags[key] = parse === collect ? text.split(/\r?\n/).filter(Boolean) : parse(text, undefined as never);
-    } catch (error) {
-      throw usageError(`${variable}=${JSON.stringify(text)} is invalid. ${(error as Error).message}`);
-    }
-  }
-  return flags;
-}
-
-function parseSwitch(text: string): boolean {
-  if (!/^(1|true|yes|on|0|false|no|off)$/i.test(text)) throw new Error("Write 1 or 0.");
-  return /^(1|true|yes|on)$/i.test(text);
+export function pickFlags<Flags, Key extends keyof Flags>(flags: Flags, keys: readonly Key[]) {
+  return Object.fromEntries(keys.map((key) => [key, flags[key]])) as Pick<Flags, Key>;
 }
 
 export function defineOutputFlags(command: CommandLine, byDefault = "pretty on a terminal, else json"): void {
   const format = `one line, indented, a table, or a line for each item of a list (default: ${byDefault})`;
   command
-    .flag("-o, --output <format>", format, { choices: ["json", "pretty", "table", "lines"] })
+    .addOption(
+      command.createOption("-o, --output <format>", format).choices(["json", "pretty", "table", "lines"]),
+    )
     .flag("-r, --raw", "print a string without quotes, and bytes as bytes");
 }

@@ -9,9 +9,11 @@ export interface VariableFlags {
 }
 
 export function defineVariableFlags(command: CommandLine): void {
-  command.flag("--var <name=value>", "set $name for the lines; also name:=JSON and name=@file; repeatable", {
-    parse: collect,
-  });
+  command.flag(
+    "--var <name=value>",
+    "set $name for the lines; also name:=JSON and name=@file; repeatable",
+    collect,
+  );
 }
 
 /** The values of the `--var` flags, by name. Each is an item, so text takes its type from where it is used. */
@@ -23,12 +25,6 @@ export function givenVariables({ var: items = [] }: VariableFlags): Map<string, 
       throw usageError("--var takes NAME=VALUE", "a name has letters, digits and _, and no $ before it");
     if (name === LAST) throw usageError("--var cannot set $_, which is the last result");
   }
-  return new Map(
-    Object.entries(
-      applyItems(
-        undefined,
-        items.map((item) => readWord(item, {})),
-      ) ?? {},
-    ),
-  );
+  const words = items.map((item) => readWord(item, {}));
+  return new Map(Object.entries(applyItems(undefined, words) ?? {}));
 }

@@ -73,11 +73,10 @@ export function splitWords(line: string): Split {
   return { words, open: open.join(""), depth: open.length, last };
 }
 
+/** An object may be written in angle brackets too, but a `<` opens one only if a key or its end follows. */
 function opensObject(line: string, at: number): boolean {
-  return (
-    line[at] === "{" ||
-    /^<\s*(?:$|>|["']|[^\s<>:]+\s*:(?!\/\/))/.test(line[at] === "<" ? line.slice(at, at + 200) : "")
-  );
+  if (line[at] !== "<") return line[at] === "{";
+  return /^<\s*(?:$|>|["']|[^\s<>:]+\s*:(?!\/\/))/.test(line.slice(at, at + 200));
 }
 
 /** Undefined for a line that is blank or a comment. */

@@ -5,14 +5,11 @@ import { recordOf } from "../../lib/value/path/part.ts";
 import { select as selectIn } from "../../lib/value/path/select.ts";
 import { EACH, formatPath, type Step } from "../../lib/value/path/syntax.ts";
 import { usageError } from "../output/exit-code.ts";
-import { note } from "../output/messages.ts";
-
-const notedSteps = new Set<string>();
+import { noteOnce } from "../output/messages.ts";
 
 /** With no type, a reply does not show whether it is a struct or a map, where case counts. So the choice is noted. */
 export function noteGuess(step: string, key: string): void {
-  if (!notedSteps.has(step)) note(`${step} was taken as the key ${key}`);
-  notedSteps.add(step);
+  noteOnce(`${step} was taken as the key ${key}`, `step ${step}`);
 }
 
 /** The part of `value` at `steps`. `missing` makes the error for a path that leads nowhere. */

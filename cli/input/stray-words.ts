@@ -1,7 +1,9 @@
 // Why a word that cannot be part of an argument is there, and what to write instead.
+
 import { Untyped } from "../../lib/mod.ts";
 import { withoutSecrets } from "../../lib/transport/address.ts";
 import { shellWord } from "../../lib/transport/address-hints.ts";
+import { usageError } from "../output/exit-code.ts";
 
 const SHELL_OPERATOR = /^(\||\d?>|<(?!.*>$)|&&|;$)/;
 const FLAG = /^--?[A-Za-z]|^--$/;
@@ -14,14 +16,15 @@ export function looksLikeAddress(word: string): boolean {
   return /^([a-z][\w+]*:\/\/|(localhost|[\w-]+(\.[\w-]+)+|\[[\da-f:]+\]|[a-z][\w-]*)?:\d{2,5}$)/.test(word);
 }
 
+/** Text in quotes for an error, cut short if it is long. */
+export function quoteStart(text: string): string {
+  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}...` : text);
+}
+
 /** A word as an error may show it: without a flag's value or an address's password. */
 export function shownWord(word: string): string {
-  const safe = word.startsWith("-")
-    ? word.split("=")[0]
-    : looksLikeAddress(word)
-      ? withoutSecrets(word)
-      : word;
-  return JSON.stringify(safe.length > 40 ? `${safe.slice(0, 40)}...` : safe);
+  if (word.startsWith("-")) return quoteStart(word.split("=")[0]);
+  return quoteStart(looksLikeAddress(word) ? withoutSecrets(word) : word);
 }
 
 /** A shell that splits `{"Name":"bob","N":1}` also takes the quotes from its text. */
@@ -82,4 +85,11 @@ export function findStray(loose: string[], words: string[], isLine: boolean): St
     ? `a value with spaces needs quotes, as in ${field}="a b"`
     : "give one JSON value, or Field=value items";
   return { word, hint };
+}
+
+/** Refuses any word past the first `count`. */
+export function expectAtMost(count: number, words: string[], usage: string): void {
+  if (words.length <= count) return;
+  const word = words[count].includes(":") ? withoutSecrets(words[count]) : words[count];
+  throw usageError(`unexpected ${JSON.stringify(word)}`, `the usage is rpc ${usage}`);
 }

@@ -1,3 +1,4 @@
+import { RpcError } from "../../lib/base/error.ts";
 import { usageError } from "../output/exit-code.ts";
 import { fileSystem } from "../system/builtins.ts";
 
@@ -12,12 +13,17 @@ export function fileError(doing: string, error: unknown, hint?: string) {
   return usageError(`cannot ${doing}: ${PLAIN_REASONS[code] ?? message}`, hint);
 }
 
-export function readBytes(path: string, hint?: string): Uint8Array {
+/** Runs `work` on a file. What the system throws becomes a usage error such as `cannot read x: no such file`. */
+export function withFileErrors<T>(doing: string, work: () => T, hint?: string): T {
   try {
-    return fileSystem().readFileSync(path);
+    return work();
   } catch (error) {
-    throw fileError(`read ${path}`, error, hint);
+    throw error instanceof RpcError ? error : fileError(doing, error, hint);
   }
+}
+
+export function readBytes(path: string, hint?: string): Uint8Array {
+  return withFileErrors(`read ${path}`, () => fileSystem().readFileSync(path), hint);
 }
 
 /** The chunks of a file, or of stdin for `-`. */
@@ -40,4 +46,13 @@ export const CONVERT_YAML = "yq -o json turns YAML into JSON";
 /** Judges by the first line that is not a comment. */
 export function looksLikeYaml(text: string): boolean {
   return /^(?:---|-|[\w.-]+:)(?:\s|$)/.test(/^[ \t]*([^\s#].*)/m.exec(text)?.[1] ?? "");
+}
+
+export function isStrictJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }

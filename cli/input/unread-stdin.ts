@@ -1,4 +1,5 @@
 import { fstatSync, readSync } from "node:fs";
+import { deno } from "../system/deno.ts";
 
 const STDIN = 0;
 /** Linux's request for the number of bytes that wait in a pipe or socket. */
@@ -11,17 +12,11 @@ interface SystemCalls {
   poll(descriptors: Int16Array, count: number, timeout: number): number;
 }
 
-interface DenoRuntime {
-  permissions: { querySync(query: { name: "ffi" }): { state: string } };
-  dlopen(path: string, symbols: object): { symbols: SystemCalls };
-}
-
 /** No module of any runtime can look into a pipe without reading it. Bun and Deno can ask the C library. */
 function openSystemCalls(): SystemCalls | undefined {
   if (process.platform !== "linux") return undefined;
-  const deno = (globalThis as { Deno?: DenoRuntime }).Deno;
   if (deno?.permissions.querySync({ name: "ffi" }).state === "granted") {
-    return deno.dlopen(C_LIBRARY, {
+    return deno.dlopen<SystemCalls>(C_LIBRARY, {
       ioctl: { parameters: ["i32", "u32", "buffer"], result: "i32" },
       poll: { parameters: ["buffer", "u32", "i32"], result: "i32" },
     }).symbols;

@@ -17,3 +17,8 @@ export function logConsole(): void {
         stdout.flush();
       };
 }
+
+/** For when stdout carries a reply, a handshake or a connection, which a module's `console.log` would corrupt. */
+export function sendConsoleToStderr(): void {
+  console.log = console.info = console.debug = console.error;
+}

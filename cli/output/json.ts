@@ -7,10 +7,8 @@ export function colourJson(json: string, paint: Paint): string {
   if (paint === noPaint) return json;
   return json.replace(TOKEN, (token, string?: string, colon?: string) => {
     if (string) return colon ? paint("cyan", string) + colon : paint("green", string);
-    return paint(
-      token === "null" ? "dim" : token === "true" || token === "false" ? "magenta" : "yellow",
-      token,
-    );
+    if (token === "null") return paint("dim", token);
+    return paint(token === "true" || token === "false" ? "magenta" : "yellow", token);
   });
 }
 

@@ -1,8 +1,8 @@
 import { messageOf } from "../../lib/base/error.ts";
-import { RpcError, stringifyJson } from "../../lib/mod.ts";
+import { RpcError } from "../../lib/mod.ts";
 import { exitCodeOf, verdictOn } from "./exit-code.ts";
+import { formatJson } from "./json.ts";
 import { clearProgress } from "./progress.ts";
-import { stackHint } from "./stack-hint.ts";
 import { printToStderr } from "./streams.ts";
 import { defuse, defuseLine, type Paint, paintFor } from "./style.ts";
 
@@ -32,9 +32,11 @@ function concealed(text: string): string {
   return longestFirst.reduce((shown, [secret, standIn]) => shown.split(secret).join(standIn), text);
 }
 
-/** Whether the method may or may not have run. */
-function hasUnknownOutcome(error: unknown): boolean {
-  return verdictOn(error).outcome === "unknown";
+/** With `--max-depth` raised, V8 may run out of stack: unless told otherwise, it uses under 1 of its thread's 8 MiB. */
+function stackHint(message: string): string | undefined {
+  if (!message.includes("Maximum call stack size") || process.versions.bun) return undefined;
+  const runtime = process.versions.deno ? "deno run -A --v8-flags=" : "node ";
+  return `a value this deep needs a larger stack: start rpc as ${runtime}--stack-size=7000 ${process.argv[1]}`;
 }
 
 /** An error as JSON fields, for `--json-errors` and `rpc batch`. */
@@ -54,8 +56,8 @@ export function formatError(error: unknown, paint: Paint): string {
   const lines = [
     `${paint("red", `${label}${remoteCode === undefined ? "" : ` ${remoteCode}`}:`)} ${message}`,
   ];
-  if (data !== undefined && data !== null) lines.push(`  data: ${defuse(stringifyJson(data))}`);
-  if (hasUnknownOutcome(error) && code !== "timeout")
+  if (data !== undefined && data !== null) lines.push(`  data: ${formatJson(data)}`);
+  if (verdictOn(error).outcome === "unknown" && code !== "timeout")
     lines.push("  the call was sent, so it may have run; it was not sent again");
   if (hint) lines.push(`  ${paint("yellow", "hint:")} ${defuseLine(hint)}`);
   return concealed(lines.join("\n"));
@@ -63,16 +65,14 @@ export function formatError(error: unknown, paint: Paint): string {
 
 export function reportError(error: unknown): void {
   clearProgress();
-  const json = () => defuse(stringifyJson({ ...errorFields(error), exitCode: exitCodeOf(error) }));
+  const json = () => formatJson({ ...errorFields(error), exitCode: exitCodeOf(error) });
   printToStderr(`${asJson ? json() : formatError(error, paintFor("stderr"))}\n`);
 }
 
 function printNote(text: string): void {
   clearProgress();
-  printToStderr(
-    `${asJson ? defuse(stringifyJson({ note: text })) : paintFor("stderr")("dim", defuseLine(text))}\n`,
-    "log",
-  );
+  const line = asJson ? formatJson({ note: text }) : paintFor("stderr")("dim", defuseLine(text));
+  printToStderr(`${line}\n`, "log");
 }
 
 /** One line on stderr that is not an error. It is dropped, and counted, if too many are unread. */
@@ -80,7 +80,21 @@ export function note(text: string): void {
   (showNote ?? printNote)(concealed(text));
 }
 
-/** Notes with the time since they began, for `-v`. */
+const MAX_REMEMBERED_NOTES = 1000;
+const rememberedNotes = new Set<string>();
+
+/** As `note`, but once for each `key`, so that a batch does not repeat it on every line. The oldest key is forgotten first. */
+export function noteOnce(text: string, key = text): void {
+  if (rememberedNotes.has(key)) return;
+  if (rememberedNotes.size === MAX_REMEMBERED_NOTES) {
+    const [oldest] = rememberedNotes;
+    rememberedNotes.delete(oldest);
+  }
+  rememberedNotes.add(key);
+  note(text);
+}
+
+/** Makes the logger of `-v`, whose notes start with the time since it was made. */
 export function createTracer(): (message: string) => void {
   const start = performance.now();
   return (message) => note(`${(performance.now() - start).toFixed(1).padStart(7)} ms  ${message}`);

@@ -28,18 +28,24 @@ export function formatSignature({ name, args, params, reply }: MethodInfo): stri
   );
 }
 
-/** The methods of one service, or all. Fails with what to do if there is no list. */
+/** The methods of the service `name`, and any method of that name. */
+export function methodsCalled(name: string, methods: MethodInfo[]): MethodInfo[] {
+  return methods.filter((method) => serviceOf(method) === name || method.name === name);
+}
+
+export const NO_LIST = "this server does not list its methods: it has no /debug/rpc page and no reflection";
+
+/** The methods of one service, or all. If there is no list, the error says how to get one. */
 export function chooseMethods(methods: MethodInfo[] | undefined, service: string | undefined): MethodInfo[] {
   if (!methods) {
     throw usageError(
-      "this server does not list its methods: it has no /debug/rpc page and no reflection",
+      NO_LIST,
       "give its Go source with --go PATH, or a debug page elsewhere with --debug-path PATH; on JSON-RPC 2.0, --ask-listings calls rpc.discover and the like; on gob, rpc describe METHOD and rpc call work without a list",
     );
   }
-  const chosen = methods.filter(
-    (method) => service === undefined || serviceOf(method) === service || method.name === service,
-  );
-  if (chosen.length > 0 || service === undefined) return chosen;
+  if (service === undefined) return methods;
+  const chosen = methodsCalled(service, methods);
+  if (chosen.length > 0) return chosen;
   throw usageError(
     `there is no service ${service}`,
     `the services are ${[...new Set(methods.map(serviceOf))].join(", ")}`,

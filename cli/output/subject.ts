@@ -17,6 +17,7 @@ import {
   descriptionFields,
   fieldsOf,
   formatMethods,
+  methodsCalled,
   serviceOf,
   typesOf,
 } from "./methods.ts";
@@ -65,7 +66,7 @@ function hintOnSubject(name: string, methods: MethodInfo[]): string {
 
 /** A service, else a type, among the methods of a list. */
 export function subjectIn(methods: MethodInfo[], name: string): Subject | undefined {
-  const chosen = methods.filter((method) => serviceOf(method) === name || method.name === name);
+  const chosen = methodsCalled(name, methods);
   if (chosen.length > 0) return { kind: "methods", name, methods: chosen };
   const types = typesCalled(name, methods);
   return types.length > 0 ? { kind: "types", name, types } : undefined;

@@ -102,10 +102,8 @@ function columnOf(name: string, rows: Row[], maxWidth: number) {
   );
   const widths = cells.map((cell) => stringWidth(cell));
   const aligned = Number.isFinite(maxWidth) ? widths : widths.filter((width) => width <= WIDEST_COLUMN);
-  const width = Math.min(
-    maxWidth,
-    aligned.reduce((widest, width) => Math.max(widest, width), 0),
-  );
+  const widest = aligned.reduce((most, width) => Math.max(most, width), 0);
+  const width = Math.min(maxWidth, widest);
   // A number that is cut is another number.
   return { cells, numeric, width, least: numeric ? width : Math.min(width, NARROWEST_COLUMN) };
 }

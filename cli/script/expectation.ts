@@ -34,7 +34,7 @@ export function defineExpectFlags(command: CommandLine, demand = "exit 5 unless"
     .flag(
       "--expect <json|item>",
       `${demand} the reply matches; objects match as subsets, with $gt, $gte, $lt, $lte, $regex, $length, $contains and $exists; also @file`,
-      { parse: collect },
+      collect,
     )
     .flag("--expect-error <text>", `${demand} the server answers with an error that contains this`);
 }

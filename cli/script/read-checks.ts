@@ -18,7 +18,7 @@ import {
 } from "../input/arguments.ts";
 import { splitWords } from "../input/line.ts";
 import { noteGuess } from "../input/path.ts";
-import { readBytes } from "../input/text.ts";
+import { isStrictJson, readBytes } from "../input/text.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { refuseComparison } from "./check-slips.ts";
@@ -30,15 +30,6 @@ export interface Wanted {
   value: unknown;
   /** It was written as JSON is printed, so it may be a pasted reply whose keys are spelt like operators. */
   mayBeData?: boolean;
-}
-
-function isStrictJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 /** In an item, operators are the last steps of the path, as in `Jobs.$length.$gt=0`. Fields may follow `$contains`. */

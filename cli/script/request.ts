@@ -1,12 +1,13 @@
 import { type CallOptions, parseType } from "../../lib/mod.ts";
 import type { CommandLine } from "../app/command-line.ts";
 import { parseArguments, wantsStdin } from "../input/arguments.ts";
-import { type ConnectionFlags, defineTypeFlags } from "../input/flags.ts";
 import { methodName } from "../input/method.ts";
 import { readStdin } from "../input/text.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { isPositional, partsOf, syntaxFor, type Target } from "../target/target.ts";
+import { type ConnectionFlags, defineTypeFlags } from "../target/connection-flags.ts";
+import { syntaxFor } from "../target/settings.ts";
+import { isPositional, partsOf, type Target } from "../target/target.ts";
 
 export interface RequestFlags extends ConnectionFlags {
   type?: string;

@@ -62,19 +62,19 @@ function byTurn(entries: unknown[], checks: Checks, inherited: Inherited): Answe
   return (args, signal) => turns[Math.min(taken++, turns.length - 1)](args, signal);
 }
 
-/** The first case whose `$args` the argument matches. */
+function conditionOf(args: unknown, checks: Checks) {
+  const pattern = comparable(checks.pattern(args));
+  return { pattern, check: compile(pattern, { mayBeData: true, onGuess: noteGuess }) };
+}
+
+/** Answers with the first case whose `$args` the argument matches. */
 function byArgument(entries: unknown[], checks: Checks, inherited: Inherited): Answer {
   const cases = entries.map((entry, index) =>
     within(`$cases[${index}]`, () => {
       if (!isDirections(entry)) throw usageError('a case is written {"$args": ..., "$reply": ...}');
       const { $args, ...directions } = entry;
-      const pattern =
-        $args === undefined ? undefined : within("$args", () => comparable(checks.pattern($args)));
-      const check =
-        pattern === undefined
-          ? undefined
-          : within("$args", () => compile(pattern, { mayBeData: true, onGuess: noteGuess }));
-      return { pattern, check, answer: follow(directions, checks, inherited) };
+      const condition = $args === undefined ? undefined : within("$args", () => conditionOf($args, checks));
+      return { ...condition, answer: follow(directions, checks, inherited) };
     }),
   );
   return async (args, signal) => {

@@ -1,4 +1,6 @@
 import { HIGHEST_MAX_DEPTH } from "../../lib/base/limits.ts";
+import { looksOmitted, mapParts } from "../../lib/codec/gob/omitted-fields.ts";
+import { isTime } from "../../lib/dialect/own-form.ts";
 import {
   type Context,
   didYouMean,
@@ -12,7 +14,8 @@ import type { Protocol } from "../../lib/protocol/protocol.ts";
 import { declare, TypedReply } from "../../lib/server/method.ts";
 import { writeReply } from "../../lib/server/write-reply.ts";
 import { conform } from "../../lib/value/conform/conform.ts";
-import { isPlainObject } from "../../lib/value/data/shapes.ts";
+import { isScalar } from "../../lib/value/conform/zero.ts";
+import { isPlainObject, isRecord } from "../../lib/value/data/shapes.ts";
 import { hasOperators } from "../../lib/value/match/compile.ts";
 import { typeAt } from "../../lib/value/path/select.ts";
 import { withoutPointers } from "../../lib/value/type/types.ts";
@@ -21,7 +24,6 @@ import { parseJsonFile } from "../input/arguments.ts";
 import { readBytes } from "../input/text.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { asGoSends } from "./as-go-sends.ts";
 import { type Answer, answerFor, type Checks, isDirections, within } from "./canned-answer.ts";
 
 interface Setting {
@@ -92,16 +94,14 @@ function inGoTerms(pattern: unknown, { args, params }: Partial<MethodInfo> = {})
 
 /** The methods of one canned file. */
 class Canned {
-  readonly #setting: Setting;
-  readonly #protocols: Protocol[];
+  readonly #options: Setting;
   readonly #schema: Map<string, MethodInfo>;
   /** The gob form of each reply that has been given. */
   readonly #sent = new WeakMap<object, TypedReply>();
 
-  constructor(setting: Setting) {
-    this.#setting = setting;
-    this.#protocols = setting.protocols ?? [];
-    this.#schema = new Map(setting.schema?.map((info) => [canonical(info.name), info]));
+  constructor(options: Setting) {
+    this.#options = options;
+    this.#schema = new Map(options.schema?.map((info) => [canonical(info.name), info]));
   }
 
   handlerFor(name: string, entry: unknown) {
@@ -115,24 +115,26 @@ class Canned {
         return this.#checkReply(name, value, stated);
       },
     };
-    const answer = this.#warningOfGuesses(name, answerFor(entry, checks));
+    const answer = this.#withGuessWarning(name, answerFor(entry, checks));
     const { args, params, doc } = info ?? {};
     const declaration = { args, params, doc, reply: listedReply, raw: !args, fromSchema: info !== undefined };
     return declare(declaration, async (...given: unknown[]) => {
       const context = given.pop() as Context;
       const reply = await answer(params ? given : given[0], context);
       const isGoReply = reply.type && reply.type === info?.reply && this.#isTyped(context);
-      return isGoReply ? this.#asGoSends(reply.value, reply.type) : reply;
+      return isGoReply ? this.#withoutZeros(reply.value, reply.type) : reply;
     });
   }
 
   #isTyped({ connection }: Context): boolean {
-    return this.#protocols.find(({ name }) => name === connection?.protocol)?.arguments.typed === true;
+    return (
+      this.#options.protocols?.find(({ name }) => name === connection?.protocol)?.arguments.typed === true
+    );
   }
 
-  #asGoSends(value: unknown, type: GoType): TypedReply {
+  #withoutZeros(value: unknown, type: GoType): TypedReply {
     if (typeof value !== "object" || value === null) return new TypedReply(value, type);
-    const reply = this.#sent.get(value) ?? new TypedReply(asGoSends(value, type), type);
+    const reply = this.#sent.get(value) ?? new TypedReply(withoutZeroFields(value, type), type);
     this.#sent.set(value, reply);
     return reply;
   }
@@ -143,19 +145,19 @@ class Canned {
       return stated;
     }
     const info = this.#schema.get(canonical(name));
-    if (this.#setting.schema && !info)
+    if (this.#options.schema && !info)
       throw usageError(
         "--go has no such method",
         didYouMean(name, this.#schema.keys()) ?? "give its reply a $type",
       );
     const type = info?.reply;
-    if (type) for (const protocol of this.#protocols) checkFits(value, type, protocol);
+    if (type) for (const protocol of this.#options.protocols ?? []) checkFits(value, type, protocol);
     return type;
   }
 
   /** A Go client that cannot decode a reply does not tell the server, so the log alone would say that all is well. */
-  #warningOfGuesses(name: string, answer: Answer) {
-    let mayWarn = !this.#setting.quiet;
+  #withGuessWarning(name: string, answer: Answer) {
+    let mayWarn = !this.#options.quiet;
     return async (args: unknown, context: Context) => {
       const reply = await answer(args, () => context.signal);
       if (mayWarn && !reply.type && this.#isTyped(context) && typeof reply.value === "object") {
@@ -167,15 +169,34 @@ class Canned {
   }
 }
 
+export const isCannedFile = (path: string) => /\.json[c5]?$/i.test(path);
+
 /** Serves a JSON file of replies. With a schema, its other methods say that they have none. */
-export function registerCanned(server: Server, path: string, setting: Setting = {}): void {
-  const canned = new Canned(setting);
+export function registerCanned(server: Server, path: string, options: Setting = {}): void {
+  const canned = new Canned(options);
   for (const [name, entry] of entriesOf(path))
     within(`${path}, ${name}`, () => server.register(name, canned.handlerFor(name, entry)));
   if (server.methods.length === 0) return;
-  for (const { name, args, reply, doc } of setting.schema ?? []) {
+  for (const { name, args, reply, doc } of options.schema ?? []) {
     if (server.lookup(name)) continue;
     const refuse = () => Promise.reject(new Error(`${name} has no canned reply in ${path}`));
     server.register(name, declare({ args, reply, doc, uncheckedArgs: true }, refuse));
   }
+}
+
+/**
+ * A gob reply without its zero numbers, texts and times. Without types, `rpc call` prints a nil pointer to one as
+ * zero. Sent as that, it would reach a Go client as a pointer to zero, where the real server gave nil.
+ */
+export function withoutZeroFields(reply: unknown, root: GoType): unknown {
+  return mapParts(conform(reply, root), root, (part, type) => {
+    if (type.kind !== "struct" || !isRecord(part)) return part;
+    for (const field of type.fields) {
+      const base = withoutPointers(field.type);
+      const printsNilAsZero = isScalar(base) || isTime(base);
+      if (printsNilAsZero && Object.hasOwn(part, field.name) && looksOmitted(part[field.name], base))
+        delete part[field.name];
+    }
+    return part;
+  });
 }

@@ -1,10 +1,10 @@
 import { messageOf } from "../../lib/base/error.ts";
 import { Server } from "../../lib/mod.ts";
+import { sendConsoleToStderr } from "../output/console.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { registerCanned } from "./canned.ts";
+import { isCannedFile, registerCanned } from "./canned.ts";
 import { exportedServer, importModule, registerExports } from "./module.ts";
-import { noteEmptyReplies } from "./plugin-types.ts";
 
 /** go-plugin names every service `Plugin`, so a server with no such service could answer nothing. */
 export function checkServesPlugin(server: Server, source: string): void {
@@ -17,12 +17,11 @@ export function checkServesPlugin(server: Server, source: string): void {
 
 async function load(path: string): Promise<Server> {
   const server = new Server({ onError: (error) => note(`host: dropped: ${messageOf(error)}`) });
-  if (/\.json[c5]?$/i.test(path)) {
+  if (isCannedFile(path)) {
     registerCanned(server, path);
     return server;
   }
-  // Stdout is for the reply, so what the module prints must go elsewhere.
-  console.log = console.info = console.debug = console.error;
+  sendConsoleToStderr();
   const module = await importModule(path);
   const own = exportedServer(module);
   if (!own) registerExports(server, module, {});
@@ -44,4 +43,23 @@ export async function loadHostServices(paths: string[]): Promise<Server[]> {
     servers.push(server);
   }
   return servers;
+}
+
+/**
+ * Go code built on go-plugin takes an empty reply into an `any` as often as into a struct. No encoding fits both,
+ * and the wrong one ends the connection, so the guess is said once for each method.
+ */
+export function noteEmptyReplies(server: Server): void {
+  const noted = new Set<string>();
+  server.addPlugin({
+    beforeWrite({ method }, { reply, error }) {
+      const isEmpty = error === undefined && (reply === undefined || reply === null);
+      if (!isEmpty || noted.has(method) || server.lookup(method)?.reply) return;
+      noted.add(method);
+      note(
+        `assuming that Go takes the empty reply of ${method} as a struct; for an interface{}, ` +
+          'declare it with method({ reply: t.any }, handler), or "$type": "any" in canned replies',
+      );
+    },
+  });
 }

@@ -11,6 +11,7 @@ import { usageError } from "../output/exit-code.ts";
 import * as library from "./library.ts";
 
 export async function importModule(path: string): Promise<Record<string, unknown>> {
+  // A file that cannot be read gets a plainer error here than from `import`.
   readBytes(path);
   // The module gets the very library that serves it, whether or not one is installed beside it.
   if (typeof Bun !== "undefined") {
@@ -71,11 +72,8 @@ export function registerExports(
     const instance = isClass(value) ? new value() : value;
     // A class with only static methods is itself the service.
     const service = isServable(instance) ? instance : value;
-    if (isServable(service))
-      server.register(
-        typeof value === "function" && !isClass(value) ? (options.mapName?.(name) ?? name) : name,
-        service,
-        options,
-      );
+    if (!isServable(service)) continue;
+    const isFunction = typeof value === "function" && !isClass(value);
+    server.register(isFunction ? (options.mapName?.(name) ?? name) : name, service, options);
   }
 }

@@ -1,10 +1,11 @@
 /** The parts of Deno's own API that the command uses. */
 interface DenoRuntime {
-  permissions: { querySync(query: { name: "env"; variable?: string }): { state: string } };
+  permissions: { querySync(query: { name: "env" | "ffi"; variable?: string }): { state: string } };
   stdin: StandardStream;
   stdout: StandardStream & DenoWriter;
   stderr: StandardStream & DenoWriter;
   openSync(path: string, options: { write: true }): DenoWriter;
+  dlopen<Symbols>(path: string, symbols: object): { symbols: Symbols };
 }
 
 export interface DenoWriter {

@@ -1,16 +1,14 @@
-import { decodeText } from "../../lib/codec/text.ts";
 import { Client, type ClientOptions, loopbackPair } from "../../lib/mod.ts";
-import { authoritiesFromEnvironment } from "../input/authorities.ts";
-import { pluginFlagsIn } from "../input/plugin-flags.ts";
-import { readBytes } from "../input/text.ts";
+import { pickFlags } from "../input/flags.ts";
 import { usageError } from "../output/exit-code.ts";
-import { createTracer, note } from "../output/messages.ts";
+import { createTracer, note, noteOnce } from "../output/messages.ts";
 import { explainByExecutable, loadSchema } from "./schema.ts";
-import type { SchemaTarget } from "./schema-options.ts";
-import { partsOf, settingsFor, type Target } from "./target.ts";
+import { settingsFor } from "./settings.ts";
+import { partsOf, type Target } from "./target.ts";
+import { authoritiesFromEnvironment, readTlsFiles } from "./tls.ts";
 
-/** Flags that are client options as they stand. */
-const SAME_NAME = [
+/** These flags are client options of the same name. */
+const CLIENT_FLAGS = [
   "timeout",
   "connectTimeout",
   "retry",
@@ -31,10 +29,12 @@ const SAME_NAME = [
   "probe",
   "allowUnknownFields",
 ] as const;
+const PLUGIN_FLAGS = ["cookie", "dispense", "pluginVersion", "pluginArg", "autoMtls", "hostService"] as const;
 
 export const DEMO_NOTE = "no address was given, so this is the built-in demo server";
 
-function pairs(lines: string[], separator: string, flag: string): Record<string, string> {
+/** A header that is given twice has its values joined, as in HTTP. Metadata that is given twice is refused. */
+function parsePairs(lines: string[], separator: ":" | "=", flag: string): Record<string, string> {
   const result = new Map<string, string>();
   for (const line of lines) {
     const at = line.indexOf(separator);
@@ -47,44 +47,17 @@ function pairs(lines: string[], separator: string, flag: string): Record<string,
   return Object.fromEntries(result);
 }
 
-export function readPem(path: string | undefined): string | undefined {
-  return path === undefined ? undefined : decodeText(readBytes(path), path);
-}
-
-const MAX_REMEMBERED_NOTES = 1000;
-const rememberedNotes = new Set<string>();
-
-/** A batch would otherwise repeat a note on every line. The oldest is forgotten first, so no new one is lost. */
-function noteOnce(message: string): void {
-  if (rememberedNotes.has(message)) return;
-  if (rememberedNotes.size === MAX_REMEMBERED_NOTES) {
-    const [oldest] = rememberedNotes;
-    rememberedNotes.delete(oldest);
-  }
-  rememberedNotes.add(message);
-  note(message);
-}
-
 export async function clientOptions(target: Target): Promise<ClientOptions> {
   const settings = settingsFor(target);
-  const { cacert, cert, key, keyPassword, servername, insecure, header, meta, verbose } = settings;
-  const sameName: Record<string, unknown> = {};
-  for (const name of SAME_NAME) sameName[name] = settings[name];
-  const isForPlugin = pluginFlagsIn(settings) !== undefined || partsOf(target.address)?.plugin;
+  const { keyPassword: passphrase, servername, insecure, header, meta, verbose } = settings;
+  const isForPlugin =
+    PLUGIN_FLAGS.some((key) => settings[key] !== undefined) || partsOf(target.address)?.plugin;
   return {
-    ...sameName,
+    ...pickFlags(settings, CLIENT_FLAGS),
     plugin: isForPlugin ? await (await import("./plugin-options.ts")).pluginOptions(settings) : undefined,
-    tls: {
-      ca: readPem(cacert),
-      cert: readPem(cert),
-      extraCa: authoritiesFromEnvironment,
-      key: readPem(key),
-      passphrase: keyPassword,
-      servername,
-      insecure,
-    },
-    headers: header && pairs(header, ":", "--header"),
-    metadata: meta && pairs(meta, "=", "--meta"),
+    tls: { ...readTlsFiles(settings), extraCa: authoritiesFromEnvironment, passphrase, servername, insecure },
+    headers: header && parsePairs(header, ":", "--header"),
+    metadata: meta && parsePairs(meta, "=", "--meta"),
     exactNumbers: true,
     onNote: noteOnce,
     onTrace: verbose ? createTracer() : undefined,
@@ -94,13 +67,14 @@ export async function clientOptions(target: Target): Promise<ClientOptions> {
 export function connectTo(address: string | undefined, options: ClientOptions): Client {
   if (address !== undefined) return new Client(address, options);
   const [near, far] = loopbackPair();
-  void import("./demo.ts").then(({ serveDemo }) => serveDemo(far));
+  // It is loaded only now, so that a command with an address does not load the server.
+  void import("../../lib/api/demo.ts").then(({ demoServer }) => demoServer().serveConnection(far));
   return new Client(near, options);
 }
 
 /** Runs `work` with a client, which connects at its first call, and closes it. */
 export async function withClient<T>(
-  target: SchemaTarget,
+  target: Target,
   work: (client: Client, options: ClientOptions) => Promise<T>,
   extra?: ClientOptions,
 ): Promise<T> {
@@ -108,7 +82,7 @@ export async function withClient<T>(
   const client = connectTo(target.address, options);
   if (target.address === undefined) note(DEMO_NOTE);
   try {
-    // The options keep it for the clients that `work` makes.
+    // The schema goes into the options too, for any other client that `work` makes.
     options.schema = await loadSchema(client, target);
     return await work(client, options);
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { PluginOptions } from "../../lib/plugin/options.ts";
-import type { PluginFlags } from "../input/plugin-flags.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
+import type { ConnectionFlags } from "./connection-flags.ts";
 
 export function parseCookie(text: string | undefined): Record<string, string> | undefined {
   if (text === undefined) return undefined;
@@ -15,7 +15,7 @@ export function parseCookie(text: string | undefined): Record<string, string> | 
 }
 
 /** What the flags ask of a plugin. It gets our variables, and what it prints goes to stderr. */
-export async function pluginOptions(flags: PluginFlags): Promise<PluginOptions> {
+export async function pluginOptions(flags: ConnectionFlags): Promise<PluginOptions> {
   const { hostService } = flags;
   return {
     cookie: parseCookie(flags.cookie),

@@ -6,8 +6,10 @@ import { isRegistryAddress } from "../../lib/transport/registry-scheme.ts";
 import { hintOnMethod } from "../input/method.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { type SchemaTarget, schemaOptions } from "./schema-options.ts";
-import { outlineAt, settingsFor } from "./target.ts";
+import { schemaOptions } from "./schema-options.ts";
+import { settingsFor } from "./settings.ts";
+import type { Target } from "./target.ts";
+import { outlineAt } from "./target.ts";
 
 const GIVE_PATH = "give the server's executable or source with --go PATH";
 
@@ -15,7 +17,7 @@ const GIVE_PATH = "give the server's executable or source with --go PATH";
 const reflections = new Map<string | undefined, Reflection>();
 
 /** Fails with an error that says why the executable cannot be read, and what to do. */
-async function reflectOn(target: SchemaTarget, client: Client | undefined): Promise<Reflection> {
+async function reflectOn(target: Target, client: Client | undefined): Promise<Reflection> {
   if (target.address === undefined)
     throw usageError("--reflect needs an address", "write host:port or :port");
   if (isRegistryAddress(target.address))
@@ -34,7 +36,7 @@ async function reflectOn(target: SchemaTarget, client: Client | undefined): Prom
 
 /** The methods of the server's executable, joined with those of the files that were named. */
 export async function reflectedMethods(
-  target: SchemaTarget,
+  target: Target,
   client: Client | undefined,
   fromFiles?: MethodInfo[],
 ): Promise<MethodInfo[]> {
@@ -48,27 +50,19 @@ export async function reflectedMethods(
   return fromFiles ? (await import("../../lib/origins/combine.ts")).combine(methods, fromFiles) : methods;
 }
 
-function hintOnMissing(method: string, names: string[]): string | undefined {
-  if (names.includes(method)) return undefined;
-  return hintOnMethod(method, names) ?? "rpc list shows the server's methods";
-}
-
-/** By address, since a piped REPL may fail on every line. */
+/** The names of the methods are kept by address, since a piped REPL may fail on every line. */
 const hintedNames = new Map<string | undefined, string[] | undefined>();
 
-async function namesForHints(target: SchemaTarget): Promise<string[] | undefined> {
-  if (!hintedNames.has(target.address)) {
-    const reflection = await reflectOn(target, undefined).catch(() => undefined);
-    hintedNames.set(
-      target.address,
-      reflection?.methods.map(({ name }) => name),
-    );
-  }
-  return hintedNames.get(target.address);
+async function namesForHints(target: Target): Promise<string[] | undefined> {
+  if (hintedNames.has(target.address)) return hintedNames.get(target.address);
+  const reflection = await reflectOn(target, undefined).catch(() => undefined);
+  const names = reflection?.methods.map(({ name }) => name);
+  hintedNames.set(target.address, names);
+  return names;
 }
 
 /** The error, with a better hint if the executable has one. The server is asked nothing more. */
-export async function explain(error: unknown, target: SchemaTarget, method: string): Promise<unknown> {
+export async function explain(error: unknown, target: Target, method: string): Promise<unknown> {
   if (!(error instanceof RpcError)) return error;
   const isMissing =
     error.code === "remote" && !error.hint && /can't find (service|method)|ill-formed/.test(error.message);
@@ -76,7 +70,9 @@ export async function explain(error: unknown, target: SchemaTarget, method: stri
   if (!isMissing && !lacksTypes) return error;
   const names = await namesForHints(target);
   if (!names) return error;
-  if (isMissing) return amend(error, { hint: hintOnMissing(method, names) });
-  if (!names.includes(method)) return error;
+  const isListed = names.includes(method);
+  if (isMissing && !isListed)
+    return amend(error, { hint: hintOnMethod(method, names) ?? "rpc list shows the server's methods" });
+  if (isMissing || !isListed) return error;
   return amend(error, { hint: `--reflect reads the types from the server's executable; or ${error.hint}` });
 }

@@ -1,20 +1,11 @@
 import type { Client } from "../../lib/mod.ts";
 import type { SchemaOptions } from "../../lib/origins/schema-options.ts";
 import { note } from "../output/messages.ts";
-import { partsOf, settingsFor, type Target } from "./target.ts";
-
-/** A server, and what a command wants of its schema. */
-export interface SchemaTarget extends Target {
-  /** The command shows types rather than uses them, so it looks for the server's executable unasked. */
-  explores?: boolean;
-  /** A service or a method that the user has named, for a command that calls none. */
-  name?: string;
-  /** Nothing is to be said on stderr. */
-  isQuiet?: boolean;
-}
+import { settingsFor } from "./settings.ts";
+import { partsOf, type Target } from "./target.ts";
 
 /** A `client` must have no schema yet. */
-export function schemaOptions(target: SchemaTarget, client: Client | undefined): SchemaOptions {
+export function schemaOptions(target: Target, client: Client | undefined): SchemaOptions {
   const { address, method, name = method ?? "", explores, isQuiet } = target;
   // A plugin serves every type under one name, so neither it nor a method's name can tell them apart.
   if (partsOf(address)?.plugin) return { env: process.env };

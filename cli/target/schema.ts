@@ -1,13 +1,15 @@
 import type { Client, MethodInfo } from "../../lib/mod.ts";
 import { readSchema as readPaths } from "../../lib/origins/read-schema.ts";
 import { note } from "../output/messages.ts";
-import { type SchemaTarget, schemaOptions } from "./schema-options.ts";
-import { partsOf, settingsFor } from "./target.ts";
+import { schemaOptions } from "./schema-options.ts";
+import { settingsFor } from "./settings.ts";
+import type { Target } from "./target.ts";
+import { partsOf } from "./target.ts";
 
 // How a command gets its schema: from the paths of --go, from the server's own executable, or from both.
 
 /** Whether the server's executable is to be read. Files that are named take its place, unless both are asked for. */
-export function reflects(target: SchemaTarget): boolean {
+export function reflects(target: Target): boolean {
   const { go, reflect } = settingsFor(target);
   if (reflect !== undefined) return reflect;
   if (go || target.address === undefined) return false;
@@ -24,20 +26,17 @@ function noteChoice(message: string): void {
   lastChoice = message;
 }
 
-async function asServed(methods: MethodInfo[], target: SchemaTarget): Promise<MethodInfo[]> {
+async function asServed(methods: MethodInfo[], target: Target): Promise<MethodInfo[]> {
   if (!partsOf(target.address)?.plugin) return methods;
   const { asPluginMethods } = await import("../../lib/plugin/methods.ts");
   const { dispense } = settingsFor(target);
-  return asPluginMethods(methods, {
-    dispense,
-    method: target.method,
-    onNote: target.isQuiet ? undefined : noteChoice,
-  });
+  const onNote = target.isQuiet ? undefined : noteChoice;
+  return asPluginMethods(methods, { dispense, method: target.method, onNote });
 }
 
 /** The methods of the server's executable, joined with those of named files. Fails with why it cannot be read. */
 export async function reflectSchema(
-  target: SchemaTarget,
+  target: Target,
   client: Client | undefined,
   fromFiles?: MethodInfo[],
 ): Promise<MethodInfo[]> {
@@ -49,7 +48,7 @@ export async function reflectSchema(
  * A command's schema, if it has one. With a `client`, the server is asked what an executable leaves open.
  * Only under `--reflect` is it an error that the server's executable cannot be read.
  */
-export async function readSchema(target: SchemaTarget, client?: Client): Promise<MethodInfo[] | undefined> {
+export async function readSchema(target: Target, client?: Client): Promise<MethodInfo[] | undefined> {
   const { go, reflect } = settingsFor(target);
   const fromFiles = go && (await readPaths(go, schemaOptions(target, client)));
   if (!reflects(target)) return fromFiles && asServed(fromFiles, target);
@@ -58,7 +57,7 @@ export async function readSchema(target: SchemaTarget, client?: Client): Promise
 }
 
 /** Finds a client's schema, and gives it to that client. */
-export async function loadSchema(client: Client, target: SchemaTarget): Promise<MethodInfo[] | undefined> {
+export async function loadSchema(client: Client, target: Target): Promise<MethodInfo[] | undefined> {
   if (!settingsFor(target).go && !reflects(target)) return undefined;
   // The server is asked for the truth, so an older schema must not answer in its place.
   client.useSchema(undefined);
@@ -68,7 +67,7 @@ export async function loadSchema(client: Client, target: SchemaTarget): Promise<
 }
 
 /** Adds what the server's executable says to the error of a call that was made without it. */
-export async function explainByExecutable(error: unknown, target: SchemaTarget): Promise<unknown> {
+export async function explainByExecutable(error: unknown, target: Target): Promise<unknown> {
   const { go, reflect } = settingsFor(target);
   const { method, address } = target;
   if (go || reflect === false || reflects(target) || !method || partsOf(address)?.plugin) return error;

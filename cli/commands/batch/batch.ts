@@ -7,23 +7,25 @@ import { counted } from "../../../lib/value/data/counted.ts";
 import { PathSet } from "../../../lib/value/path/path-set.ts";
 import type { CommandLine } from "../../app/command-line.ts";
 import { catchEndSignals, onInterrupt, onSignal } from "../../app/interrupt.ts";
-import {
-  type ConnectionFlags,
-  collect,
-  defineConnectionFlags,
-  defineTypeFlags,
-  parseCount,
-} from "../../input/flags.ts";
+import { collect, parseCount } from "../../input/flags.ts";
 import { defineVariableFlags, givenVariables, type VariableFlags } from "../../input/given-variables.ts";
 import { noteGuess } from "../../input/path.ts";
+import { expectAtMost } from "../../input/stray-words.ts";
 import { readChunks } from "../../input/text.ts";
 import { EXIT, exitCodeOf, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { clearProgress, showProgress } from "../../output/progress.ts";
 import { isTerminal, print, printed, roomIn, stdout } from "../../output/streams.ts";
+import { listFirst } from "../../output/style.ts";
 import { type Expectation, withReplyType } from "../../script/expectation.ts";
 import { withClient } from "../../target/connect.ts";
-import { expectAtMost, syntaxFor, type Target, takeAddress } from "../../target/target.ts";
+import {
+  type ConnectionFlags,
+  defineConnectionFlags,
+  defineTypeFlags,
+} from "../../target/connection-flags.ts";
+import { syntaxFor } from "../../target/settings.ts";
+import { type Target, takeAddress } from "../../target/target.ts";
 import { JunitReport } from "./junit.ts";
 import type { Replay } from "./replay.ts";
 import { BatchRunner } from "./runner.ts";
@@ -55,10 +57,10 @@ The exit code is that of the first line that failed.`;
 export function define(command: CommandLine): void {
   command
     .usage(USAGE)
-    .flag("-c, --concurrency <count>", "calls in flight (default: 1)", { parse: parseCount(1) })
+    .flag("-c, --concurrency <count>", "calls in flight (default: 1)", parseCount(1))
     .flag("--fail-fast", "start no more calls after a failure")
     .flag("--junit <file>", "also write a JUnit XML report")
-    .flag("--ignore <path>", "leave this part of each reply out of the check; repeatable", { parse: collect })
+    .flag("--ignore <path>", "leave this part of each reply out of the check; repeatable", collect)
     .addHelpText("after", EXAMPLES);
   defineVariableFlags(command);
   defineTypeFlags(command);
@@ -167,8 +169,8 @@ async function runBatch(
       `${tally.failed} of ${counted(tally.calls, "call")} failed${runner.stopped ? "; the lines after these were not run" : ""}`,
     );
   if (tally.unknown > 0) {
-    const more = tally.unknown > MAX_LINES_NAMED ? ` and ${tally.unknown - MAX_LINES_NAMED} more` : "";
-    note(`the outcome is unknown for line ${tally.unknownLines.join(", ")}${more}: sent, but never answered`);
+    const lines = listFirst(tally.unknownLines, MAX_LINES_NAMED, tally.unknown);
+    note(`the outcome is unknown for line ${lines}: sent, but never answered`);
   }
   if (isEmpty) note(`${source} has no calls`);
   return interrupted ? EXIT.interrupted : tally.exitCode;

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
 import { relative } from "node:path";
 import { messageOf } from "../../../lib/base/error.ts";
-import { fileError } from "../../input/text.ts";
+import { fileError, withFileErrors } from "../../input/text.ts";
 import { ExpectationError, usageError } from "../../output/exit-code.ts";
 import { errorFields } from "../../output/messages.ts";
 import { defuse } from "../../output/style.ts";
@@ -24,6 +24,7 @@ function classNameOf(source: string, report: string): string {
 
 /** A JUnit XML report, written as it goes. */
 export class JunitReport {
+  isClosed = false;
   readonly #path: string;
   readonly #descriptor: number;
   readonly #suite: string;
@@ -33,16 +34,11 @@ export class JunitReport {
   readonly #started = performance.now();
   readonly #totals = { tests: 0, failures: 0, errors: 0 };
   #buffered = "";
-  #closed = false;
   #isTorn = false;
 
   constructor(path: string, suite: string) {
     this.#path = path;
-    try {
-      this.#descriptor = openSync(path, "w");
-    } catch (error) {
-      throw fileError(`write ${path}`, error);
-    }
+    this.#descriptor = withFileErrors(`write ${path}`, () => openSync(path, "w"));
     if (!fstatSync(this.#descriptor).isFile())
       throw usageError(`--junit needs a regular file, and ${path} is not one`);
     this.#suite = escapeXml(suite);
@@ -50,10 +46,6 @@ export class JunitReport {
     // Written now, so that a full disk shows before any call is made.
     this.#buffered = this.#head();
     this.#flush();
-  }
-
-  get isClosed(): boolean {
-    return this.#closed;
   }
 
   add(outcome: Outcome): void {
@@ -86,7 +78,7 @@ export class JunitReport {
       this.#totals.errors++;
       this.#buffered += `<testcase classname="${this.#className}" name="the whole input"><error message="${escapeXml(problem)}"/></testcase>\n`;
     }
-    this.#closed = true;
+    this.isClosed = true;
     this.#buffered += "</testsuite>\n</testsuites>\n";
     this.#flush();
     // As bytes: Deno ignores the position of a string.

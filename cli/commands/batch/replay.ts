@@ -14,6 +14,7 @@ import { counted } from "../../../lib/value/data/counted.ts";
 import type { PathSet } from "../../../lib/value/path/path-set.ts";
 import { ExpectationError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
+import { listFirst } from "../../output/style.ts";
 import type { Expectation } from "../../script/expectation.ts";
 import { connectTo } from "../../target/connect.ts";
 import { addressFor } from "../../target/recorded-address.ts";
@@ -100,8 +101,7 @@ export class Replay {
   /** What the reader of the results should also know. */
   remarks(): string[] {
     const remarks = [...this.#skipped].map(([reason, { count, lines }]) => {
-      const more = count > lines.length ? ` and ${count - lines.length} more` : "";
-      return `line ${lines.join(", ")}${more} was not replayed: ${reason}`;
+      return `line ${listFirst(lines, MAX_LINES_NAMED, count)} was not replayed: ${reason}`;
     });
     if (this.skipped > 0) remarks.push(`${counted(this.skipped, "recorded call")} could not be replayed`);
     const { cutAt } = this.#reader;

@@ -30,14 +30,8 @@ async function ask(server: string, registry: RegistryAddress, options: ClientOpt
   try {
     const caller = callerOf(server, registry, options);
     const answer = await new Promise<Answer>((resolve) => {
-      const { method, args } = request;
-      caller.start(
-        method,
-        args,
-        request.options,
-        (reply) => resolve({ reply }),
-        (error) => resolve({ error }),
-      );
+      const onReply = (reply: unknown) => resolve({ reply });
+      caller.start(request.method, request.args, request.options, onReply, (error) => resolve({ error }));
     });
     await caller.close();
     return answer;

@@ -8,7 +8,7 @@ import { parsePath, type Step } from "../../../lib/value/path/syntax.ts";
 import type { CommandLine } from "../../app/command-line.ts";
 import { exit } from "../../app/exit.ts";
 import { interruptibly, onInterrupt } from "../../app/interrupt.ts";
-import { defineConnectionFlags, defineOutputFlags, parseCount } from "../../input/flags.ts";
+import { defineOutputFlags, parseCount } from "../../input/flags.ts";
 import { select } from "../../input/path.ts";
 import { callbackMaker, isStream, pushFields, valuesOf } from "../../output/events.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../../output/exit-code.ts";
@@ -27,6 +27,7 @@ import {
 } from "../../script/expectation.ts";
 import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../../script/request.ts";
 import { withClient } from "../../target/connect.ts";
+import { defineConnectionFlags } from "../../target/connection-flags.ts";
 import { speaksUnasked, takeAddress } from "../../target/target.ts";
 
 interface Flags extends RequestFlags, OutputFlags, ExpectFlags {
@@ -61,9 +62,7 @@ export function define(command: CommandLine): void {
     .flag("--follow", "stay connected, and print pushed messages and callbacks")
     .flag("--json-payloads", "with --follow: print a pushed payload that is JSON as JSON, not as text")
     .flag("--all", "with a registry's address: call every active server, and print a JSON line for each")
-    .flag("-c, --concurrency <count>", "with --all: servers called at a time (default: 16)", {
-      parse: parseCount(1),
-    });
+    .flag("-c, --concurrency <count>", "with --all: servers called at a time (default: 16)", parseCount(1));
   defineConnectionFlags(command);
 }
 
@@ -84,20 +83,17 @@ export async function run(given: string[], flags: Flags): Promise<number> {
       "--follow needs a server that speaks unasked: rpcx, qtalk, duplex, jsonrpc2, lsp or msgpackspec",
     );
   }
-  const picker = (options: ClientOptions) => (reply: unknown) =>
-    selectOrShow(reply, path, TypesByMethod.of(options.schema).reply(request.method));
-  const typed = ({ schema }: ClientOptions) => withReplyType(expectation, schema, request.method, path);
+  const replyRules = ({ schema }: ClientOptions) => ({
+    expectation: withReplyType(expectation, schema, request.method, path),
+    pick: (reply: unknown) => selectOrShow(reply, path, TypesByMethod.of(schema).reply(request.method)),
+  });
   const callee = { ...target, method: request.method };
   checkAllFlag(target.address, flags);
   if (flags.all) {
     const { callAll } = await import("./call-all.ts");
     const broadcast = { request, concurrency: flags.concurrency };
     return withClient(callee, (_, options) =>
-      callAll(target.address as string, options, {
-        ...broadcast,
-        pick: picker(options),
-        expectation: typed(options),
-      }),
+      callAll(target.address as string, options, { ...broadcast, ...replyRules(options) }),
     );
   }
   let hangUp: (cause: Error | undefined) => void;
@@ -110,7 +106,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   };
   const work = async (client: Client, options: ClientOptions) => {
     if (flags.dryRun) return void (await printDryRun(client, request, flags));
-    const handling = { flags, expectation: typed(options), pick: picker(options), settings: options };
+    const handling = { flags, trace: options.onTrace, ...replyRules(options) };
     const unprinted = await callOnce(client, request, handling);
     if (flags.follow) throw await hungUp;
     return unprinted;
@@ -140,7 +136,7 @@ interface Handling {
   flags: Flags;
   expectation: Expectation;
   pick(reply: unknown): unknown;
-  settings: ClientOptions;
+  trace: ClientOptions["onTrace"];
 }
 
 /** Prints the reply, unless it is still gob. Then it is returned, to be printed when the connection has closed. */
@@ -149,8 +145,7 @@ async function callOnce(
   { method, args, options }: Request,
   handling: Handling,
 ): Promise<UndecodedValue | undefined> {
-  const { flags, expectation, pick } = handling;
-  const { onTrace: trace } = handling.settings;
+  const { flags, expectation, pick, trace } = handling;
   const indent = expectation || flags.select ? undefined : plainJsonIndent(flags);
   const callOptions = { ...options, [ONLY_PRINTED]: indent !== undefined };
   const call = client.go(method, args, callOptions);

@@ -19,19 +19,28 @@ export const numbered = (index: number) => `column ${index + 1}`;
 /** sqlite3 wraps a cell at this width, and base64 is wrapped at 64 or 76. */
 const NARROWEST_WRAP = 60;
 
+/** Puts each line in one group with the lines that it goes on in. */
+export function groupContinued(
+  lines: string[],
+  goesOn: (line: string, group: string[]) => boolean,
+): string[][] {
+  const groups: string[][] = [[]];
+  for (const line of lines) {
+    const group = groups[groups.length - 1];
+    group.push(line);
+    if (!goesOn(line, group)) groups.push([]);
+  }
+  return groups.filter((group) => group.length > 0);
+}
+
 /** A line as long as the longest goes on in the next, unless padding ends it. */
 function rejoined(pieces: Content["pieces"]): string[] {
   const lines = pieces.map((piece) => trimmed(textOf(piece)));
   const width = lines.reduce((widest, line) => Math.max(widest, line.length), NARROWEST_WRAP);
-  const values: string[] = [];
-  let goesOn = false;
-  for (const line of lines) {
-    const start = goesOn ? values.pop() : "";
-    goesOn = line.length === width && !line.endsWith("=");
-    // Base64 comes in fours, so one `+` more is psql's mark.
-    values.push(start + (goesOn && width % 4 === 1 ? line.replace(/\+$/, "") : line));
-  }
-  return values;
+  const goesOn = (line: string) => line.length === width && !line.endsWith("=");
+  // Base64 comes in fours, so one `+` more is psql's mark.
+  const unmarked = (line: string) => (goesOn(line) && width % 4 === 1 ? line.replace(/\+$/, "") : line);
+  return groupContinued(lines, goesOn).map((group) => group.map(unmarked).join(""));
 }
 
 /** The same layout, where a value may take several lines. */

@@ -35,10 +35,8 @@ function inflate(name: "gzip" | "zlib", bytes: Buffer, allowance: Allowance): Bu
   const undo = name === "gzip" ? gunzipSync : inflateSync;
   let inflated: Inflated;
   try {
-    inflated = undo(bytes, {
-      maxOutputLength: Math.max(allowance.left, 1),
-      info: true,
-    }) as unknown as Inflated;
+    const maxOutputLength = Math.max(allowance.left, 1);
+    inflated = undo(bytes, { maxOutputLength, info: true }) as unknown as Inflated;
   } catch (error) {
     if (!isTooLarge(error)) throw usageError(`its ${name} data is damaged: ${messageOf(error)}`);
     allowance.left = 0;

@@ -1,20 +1,13 @@
+import { isStrictJson } from "../../input/text.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { type Content, linesOf, quoted, textOf, trimmed } from "./form.ts";
 
 /** Inside a cookie's base64: the time, the value in base64 again, and a MAC of at least 16 raw bytes. */
 const SIGNED = /^\d{9,12}\|([\w-]+={0,2})\|[\s\S]{16,64}$/;
 
-function isJson(bytes: Buffer): boolean {
-  try {
-    JSON.parse(bytes.toString());
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 function whyNotGob(value: Buffer): Error {
-  if (isJson(value)) return usageError(`the cookie holds JSON rather than gob: ${value.toString().trim()}`);
+  const text = value.toString();
+  if (isStrictJson(text)) return usageError(`the cookie holds JSON rather than gob: ${text.trim()}`);
   return usageError(
     "the cookie's value is encrypted, or else is not gob",
     "a cookie that was made with a block key can be read only with that key, by securecookie's Decode",

@@ -3,7 +3,7 @@ import { declareTypes, didYouMean, type GoType } from "../../../lib/mod.ts";
 import { readStoredTypes, type StoredTypes } from "../../../lib/origins/stored-types.ts";
 import { outerStructs, type StructType, withoutPointers } from "../../../lib/value/type/types.ts";
 import { usageError } from "../../output/exit-code.ts";
-import { note } from "../../output/messages.ts";
+import { noteOnce } from "../../output/messages.ts";
 import type { TakeValue } from "./sinks.ts";
 
 /** A type's name as gob sends it: without its package. Type arguments are spelt in too many ways to compare. */
@@ -36,7 +36,6 @@ class Declarations {
   readonly #stated: string | undefined;
   readonly #any: GoType;
   readonly #found = new WeakMap<GoType, GoType>();
-  readonly #noted = new Set<string>();
 
   constructor(origins: StoredTypes[], stated: string | undefined) {
     this.#origins = origins;
@@ -76,9 +75,8 @@ class Declarations {
     // Go sends no name for some structs that it meets inside a map.
     const declared = asStated ?? this.#only(wire, wire.name ? hasSameName : hasSameFields);
     const what = `${wire.name ?? "struct"} with the fields ${wire.fields.map(({ name }) => name).join(", ")}`;
-    if (stated !== undefined && !asStated) this.#noteOnce(`--type ${stated} does not fit the stored ${what}`);
-    if (!declared)
-      this.#noteOnce(`--go has no ${what}, so it is shown as it came; if it was renamed, use --type`);
+    if (stated !== undefined && !asStated) noteOnce(`--type ${stated} does not fit the stored ${what}`);
+    if (!declared) noteOnce(`--go has no ${what}, so it is shown as it came; if it was renamed, use --type`);
     return declared ?? wire;
   }
 
@@ -100,11 +98,6 @@ class Declarations {
       );
     }
     return undefined;
-  }
-
-  #noteOnce(message: string): void {
-    if (!this.#noted.has(message)) note(message);
-    this.#noted.add(message);
   }
 }
 

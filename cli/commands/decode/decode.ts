@@ -3,18 +3,20 @@ import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_MESSAGE_SIZE, type Limits } from "../../
 import { RpcError } from "../../../lib/mod.ts";
 import { parsePath } from "../../../lib/value/path/syntax.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import { collect, defineOutputFlags, parseSize } from "../../input/flags.ts";
+import type { SchemaFlags } from "../../input/flags.ts";
+import { defineOutputFlags, defineSchemaFlags, parseSize, schemaPaths } from "../../input/flags.ts";
+import { expectAtMost } from "../../input/stray-words.ts";
 import { EXIT, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { type OutputFlags, plainJsonIndent } from "../../output/result.ts";
 import { isTerminal } from "../../output/streams.ts";
-import { expectAtMost, type Target } from "../../target/target.ts";
 import { ONE_DIRECTION } from "./directions.ts";
 import { GobInput } from "./gob-input.ts";
 import { bytesSink, type Sink, type TakeValue, typesSink, valuesSink } from "./sinks.ts";
 import { type GobSource, openGob } from "./source.ts";
 
-interface Flags extends OutputFlags, Pick<Target["flags"], "go" | "schema" | "fromProfile"> {
+interface Flags extends OutputFlags, SchemaFlags {
+  fromProfile?: SchemaFlags;
   type?: string;
   types?: boolean;
   select?: string;
@@ -37,30 +39,24 @@ const NOT_GOB = "is it gob? It may be raw, or in gzip, base64, hex, a cookie or 
 export function define(command: CommandLine): void {
   command.usage("[FILE|-]").addHelpText("after", EXAMPLES);
   defineOutputFlags(command, "json");
+  command.flag("--select <path>", "print one part of each value, such as Items[0].Name");
+  defineSchemaFlags(command, "the writer's types: Go source, its executable or a saved schema; repeatable");
   command
-    .flag("--select <path>", "print one part of each value, such as Items[0].Name")
-    .flag("--go <path>", "the writer's types: Go source, its executable or a saved schema; repeatable", {
-      parse: collect,
-    })
-    .flag("--schema <path>", "the same as --go", { parse: collect })
     .flag(
       "--type <name>",
       "with --go: the struct that the values are made of, if their own name does not tell",
     )
     .flag("--types", "print the Go declarations instead of the values")
-    .flag("--max-message-size <size>", "for one value, and for input that is not raw gob (default: 64MiB)", {
-      parse: parseSize,
-    });
+    .flag(
+      "--max-message-size <size>",
+      "for one value, and for input that is not raw gob (default: 64MiB)",
+      parseSize,
+    );
 }
 
 /** How values are read by their declared types; undefined if there are none. `RPC_GO` is a server's, and does not count. */
-async function declaredReader({
-  go = [],
-  schema = [],
-  fromProfile,
-  type,
-}: Flags): Promise<TakeValue | undefined> {
-  const paths = go.length + schema.length > 0 ? [...go, ...schema] : fromProfile?.go;
+async function declaredReader({ type, ...flags }: Flags): Promise<TakeValue | undefined> {
+  const paths = schemaPaths(flags) ?? flags.fromProfile?.go;
   if (paths) return (await import("./declarations.ts")).readerByDeclarations(paths, type);
   if (type !== undefined) throw usageError("--type needs --go");
   return undefined;

@@ -49,14 +49,9 @@ export function separatedColumns(bytes: Buffer): Content[] {
     if (!lines[0]?.includes(separator)) continue;
     const rows = splitRows(lines, separator);
     if (rows[0].length < 2 || rows.some((row) => row.length !== rows[0].length)) continue;
-    return rows[0]
-      .flatMap((_, index) =>
-        column(
-          numbered(index),
-          rows.map((row) => row[index]),
-        ),
-      )
-      .map((each) => ({ ...each, mayHaveHeading: true }));
+    const cellsAt = (index: number) => rows.map((row) => row[index]);
+    const columns = rows[0].flatMap((_, index) => column(numbered(index), cellsAt(index)));
+    return columns.map((each) => ({ ...each, mayHaveHeading: true }));
   }
   return [];
 }

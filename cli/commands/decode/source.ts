@@ -80,10 +80,8 @@ export async function openGob(path: string, source: string, limit: number): Prom
   try {
     const finding = unwrap(bytes, limit);
     for (const line of finding ? notesOn(finding, source) : []) note(line);
-    return {
-      streams: (finding?.streams ?? [bytes]).map((stream) => [stream]),
-      isRecognised: finding !== undefined,
-    };
+    const streams = finding?.streams ?? [bytes];
+    return { streams: streams.map((stream) => [stream]), isRecognised: finding !== undefined };
   } catch (error) {
     throw error instanceof RpcError ? amend(error, {}, `cannot decode ${source}: ${error.message}`) : error;
   }

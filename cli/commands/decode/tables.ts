@@ -1,4 +1,4 @@
-import { column, numbered, withoutFooter } from "./columns.ts";
+import { column, groupContinued, numbered, withoutFooter } from "./columns.ts";
 import { bytesOf, type Content, linesOf, MOST_COLUMNS, quoted, textOf, trimmed } from "./form.ts";
 
 // The layouts that name their columns, as clients print them for people.
@@ -11,25 +11,15 @@ const isRule = (line: string) => /^[-+| ]+$/.test(line) && line.includes("--");
 
 /** Joins the lines of each cell. psql ends a line that goes on with `+`, in the place of the cell's padding. */
 function joinWrapped(cells: string[], width: number): string[] {
-  const rows: string[] = [];
-  let goesOn = false;
-  for (const cell of cells) {
-    const start = goesOn ? `${rows.pop()}\n` : "";
-    goesOn = cell.length === width && cell.endsWith("+");
-    rows.push(start + trimmed(goesOn ? cell.slice(0, -1) : cell));
-  }
-  return rows;
+  const goesOn = (cell: string) => cell.length === width && cell.endsWith("+");
+  const unmarked = (cell: string) => trimmed(goesOn(cell) ? cell.slice(0, -1) : cell);
+  return groupContinued(cells, goesOn).map((group) => group.map(unmarked).join("\n"));
 }
 
 /** mysql prints a newline in a cell as it is, so a row in a box goes on until its closing bar. */
 function wholeRows(lines: string[]): string[] {
-  const rows: string[] = [];
-  let goesOn = false;
-  for (const line of lines) {
-    rows.push(goesOn ? rows.pop() + line : line);
-    goesOn = (goesOn || line.startsWith("|")) && !trimmed(line).endsWith("|");
-  }
-  return rows;
+  const goesOn = (line: string, [first]: string[]) => first.startsWith("|") && !trimmed(line).endsWith("|");
+  return groupContinued(lines, goesOn).map((group) => group.join(""));
 }
 
 /** Headings, a rule, then rows: the usual output of psql and mysql, and sqlite3's table, box and column modes. */

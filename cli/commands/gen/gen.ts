@@ -2,13 +2,15 @@ import { existsSync } from "node:fs";
 import { didYouMean, type MethodInfo } from "../../../lib/mod.ts";
 import { outlineOf } from "../../../lib/protocol/table/protocols.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import { type ConnectionFlags, collect, defineConnectionFlags } from "../../input/flags.ts";
+import { collect } from "../../input/flags.ts";
 import { EXIT, usageError } from "../../output/exit-code.ts";
 import { chooseMethods } from "../../output/methods.ts";
 import { print } from "../../output/streams.ts";
 import { withClient } from "../../target/connect.ts";
+import { type ConnectionFlags, defineConnectionFlags } from "../../target/connection-flags.ts";
 import { readSchema } from "../../target/schema.ts";
-import { outlineAt, partsOf, settingsFor, type Target, takeAddress } from "../../target/target.ts";
+import { settingsFor } from "../../target/settings.ts";
+import { outlineAt, partsOf, type Target, takeAddress } from "../../target/target.ts";
 import { schemaFile, typeScriptFile } from "./kinds.ts";
 import { checkGenerated, writeGenerated } from "./output-file.ts";
 
@@ -36,7 +38,7 @@ export function define(command: CommandLine): void {
     .flag(
       "--protocol <name>",
       "ts: declare types that encode themselves for this protocol; repeatable (default: the address's, or all)",
-      { parse: collect },
+      collect,
     )
     .flag("--no-bigint", "ts: declare 64-bit integers as numbers; one past 2^53 is then an error")
     .addHelpText("after", EXAMPLES);

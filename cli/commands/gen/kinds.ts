@@ -3,16 +3,15 @@ import { GENERATED_MARK, generateModule } from "../../../lib/generate/typescript
 import { formatType, type MethodInfo } from "../../../lib/mod.ts";
 import { SAVED_MARK } from "../../../lib/schema/saved/format.ts";
 import { formatSaved, toSaved } from "../../../lib/schema/saved/to-saved.ts";
+import { isStrictJson } from "../../input/text.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
+import { listFirst } from "../../output/style.ts";
 import type { Generated } from "./output-file.ts";
 
 const MAX_NAMES_SHOWN = 3;
 
-function someOf(names: string[]): string {
-  const more = names.length - MAX_NAMES_SHOWN;
-  return names.slice(0, MAX_NAMES_SHOWN).join(", ") + (more > 0 ? ` and ${more} more` : "");
-}
+const someOf = (names: string[]) => listFirst(names, MAX_NAMES_SHOWN);
 
 export async function typeScriptFile(methods: MethodInfo[], options: ApiOptions): Promise<Generated> {
   const { text, incomplete, loose } = await generateModule(methods, options);
@@ -29,11 +28,7 @@ export async function typeScriptFile(methods: MethodInfo[], options: ApiOptions)
 
 /** A formatter may have laid the file out anew. */
 function withoutLayout(text: string): string {
-  try {
-    return JSON.stringify(JSON.parse(text));
-  } catch {
-    return text;
-  }
+  return isStrictJson(text) ? JSON.stringify(JSON.parse(text)) : text;
 }
 
 export function schemaFile(methods: MethodInfo[]): Generated {
@@ -44,6 +39,6 @@ export function schemaFile(methods: MethodInfo[]): Generated {
     text: `${formatSaved(saved)}\n`,
     isOfItsKind: (earlier) =>
       new RegExp(`"schema"\\s*:\\s*"${SAVED_MARK}"`).test(earlier) && /^\s*\{/.test(earlier),
-    essence: withoutLayout,
+    normalise: withoutLayout,
   };
 }

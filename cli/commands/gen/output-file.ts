@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { textIfAny } from "../../../lib/codec/text.ts";
-import { fileError } from "../../input/text.ts";
+import { withFileErrors } from "../../input/text.ts";
 import { ExpectationError, usageError } from "../../output/exit-code.ts";
 
 /** What `rpc gen` has made, and how to tell an earlier file of its kind. */
@@ -9,23 +9,21 @@ export interface Generated {
   text: string;
   isOfItsKind(text: string): boolean;
   /** The text with what does not matter taken out, for comparing. */
-  essence?(text: string): string;
+  normalise?(text: string): string;
 }
 
 /** Undefined if there is no such file, or it is a device or a pipe. Git may have given it the line ends of Windows. */
 function currentText(path: string): string | undefined {
-  try {
+  return withFileErrors(`read ${path}`, () => {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats?.isFile() && !stats?.isDirectory()) return undefined;
     const bytes = readFileSync(path);
     return (textIfAny(bytes) ?? bytes.toString("latin1")).replaceAll("\r\n", "\n");
-  } catch (error) {
-    throw fileError(`read ${path}`, error);
-  }
+  });
 }
 
-function isCurrent(current: string, { text, essence = (whole) => whole }: Generated): boolean {
-  return essence(current) === essence(text);
+function isCurrent(current: string, { text, normalise = (whole) => whole }: Generated): boolean {
+  return normalise(current) === normalise(text);
 }
 
 /** Leaves a file that is up to date untouched, so that nothing that watches it starts again. */
@@ -37,12 +35,10 @@ export function writeGenerated(path: string, generated: Generated): void {
       `${path} exists, and this command did not write it`,
       "delete it, or choose another --out",
     );
-  try {
+  withFileErrors(`write ${path}`, () => {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, generated.text);
-  } catch (error) {
-    throw fileError(`write ${path}`, error);
-  }
+  });
 }
 
 /** Fails, with the exit code of an unmet expectation, unless the file is what would be written now. */

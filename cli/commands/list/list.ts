@@ -2,17 +2,20 @@ import { amend } from "../../../lib/base/error.ts";
 import { type Client, type MethodInfo, RpcError } from "../../../lib/mod.ts";
 import { isRegistryAddress } from "../../../lib/transport/registry-scheme.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import { type ConnectionFlags, defineConnectionFlags } from "../../input/flags.ts";
+import { schemaPaths } from "../../input/flags.ts";
+import { expectAtMost } from "../../input/stray-words.ts";
 import { EXIT } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
-import { chooseMethods, formatMethodList, methodFields } from "../../output/methods.ts";
+import { chooseMethods, formatMethodList, methodFields, NO_LIST } from "../../output/methods.ts";
 import { formatResult } from "../../output/result.ts";
 import { print } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
 import { withClient } from "../../target/connect.ts";
+import { type ConnectionFlags, defineConnectionFlags } from "../../target/connection-flags.ts";
 import { readSchema, reflectSchema, reflects } from "../../target/schema.ts";
-import type { SchemaTarget } from "../../target/schema-options.ts";
-import { expectAtMost, partsOf, settingsFor, takeAddress } from "../../target/target.ts";
+import { settingsFor } from "../../target/settings.ts";
+import type { Target } from "../../target/target.ts";
+import { partsOf, takeAddress } from "../../target/target.ts";
 
 const USAGE = "[ADDRESS] [SERVICE]";
 const EXAMPLES = `
@@ -21,7 +24,6 @@ Examples:
   rpc list http://example.com:1234   from the server's /debug/rpc page
   rpc list --go ./server Arith       from Go source or an executable, with no server`;
 
-const NO_LIST = "this server does not list its methods: it has no /debug/rpc page and no reflection";
 const WITHOUT_LIST =
   "a debug page elsewhere takes --debug-path PATH; on gob, rpc describe METHOD and rpc call work without a list";
 
@@ -31,7 +33,7 @@ export function define(command: CommandLine): void {
 }
 
 /** For a server that has no list of its own. */
-async function listByReflection(target: SchemaTarget, client: Client): Promise<MethodInfo[]> {
+async function listByReflection(target: Target, client: Client): Promise<MethodInfo[]> {
   try {
     return await reflectSchema(target, client);
   } catch (error) {
@@ -41,7 +43,7 @@ async function listByReflection(target: SchemaTarget, client: Client): Promise<M
   }
 }
 
-async function listMethods(target: SchemaTarget): Promise<MethodInfo[] | undefined> {
+async function listMethods(target: Target): Promise<MethodInfo[] | undefined> {
   const { go, reflect } = settingsFor(target);
   if (go && !reflect && target.address === undefined) return readSchema(target);
   if (go || reflect) return withClient(target, (client) => client.list());
@@ -49,8 +51,7 @@ async function listMethods(target: SchemaTarget): Promise<MethodInfo[] | undefin
   const ofPlugin = partsOf(target.address)?.plugin && (await readSchema(target));
   if (ofPlugin) return ofPlugin;
   // A server's own list comes first, since it has the number of calls too.
-  const unaided = { ...target, explores: false };
-  return withClient(unaided, async (client) => {
+  return withClient({ ...target, explores: false }, async (client) => {
     const listed = await client.list();
     return listed ?? (reflects(target) ? listByReflection(target, client) : undefined);
   });
@@ -59,7 +60,7 @@ async function listMethods(target: SchemaTarget): Promise<MethodInfo[] | undefin
 export async function run(given: string[], flags: ConnectionFlags & { json?: boolean }): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   expectAtMost(1, words, `list ${USAGE}`);
-  if (isRegistryAddress(target.address) && !flags.go && !flags.schema)
+  if (isRegistryAddress(target.address) && !schemaPaths(flags))
     return (await import("./list-cluster.ts")).listServers(target, words[0], flags.json);
   const listed = await listMethods({ ...target, explores: true, name: words[0] });
   const methods = chooseMethods(listed, words[0]);

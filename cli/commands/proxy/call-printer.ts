@@ -1,5 +1,5 @@
 import { messageOf } from "../../../lib/base/error.ts";
-import { type GoType, stringifyJson } from "../../../lib/mod.ts";
+import type { GoType } from "../../../lib/mod.ts";
 import { canonical } from "../../../lib/protocol/method-name.ts";
 import type { Protocol } from "../../../lib/protocol/protocol.ts";
 import type { SeenValue, WatchedCall } from "../../../lib/protocol/watching.ts";
@@ -7,10 +7,10 @@ import { lineOf } from "../../../lib/recording/call-line.ts";
 import type { CallLine, TypeKeys } from "../../../lib/recording/format.ts";
 import type { TypesByMethod } from "../../../lib/schema/types-by-method.ts";
 import { type Readable, readable } from "../../../lib/traffic/readable.ts";
-import { colourJson } from "../../output/json.ts";
-import { note } from "../../output/messages.ts";
+import { colourJson, formatJson } from "../../output/json.ts";
+import { noteOnce } from "../../output/messages.ts";
 import { isTerminal, print } from "../../output/streams.ts";
-import { defuse, defuseLine, formatMilliseconds, paintFor } from "../../output/style.ts";
+import { defuseLine, formatMilliseconds, paintFor } from "../../output/style.ts";
 import type { MethodFilter } from "./method-filter.ts";
 
 export interface PrintOptions {
@@ -30,37 +30,32 @@ function hasFailed({ reply, unanswered }: WatchedCall): boolean {
 /** Prints the calls that pass the filters: JSON lines for a program, and short coloured ones for a terminal. */
 export class CallPrinter {
   readonly #protocol: Protocol;
-  readonly #methods: MethodFilter;
-  readonly #errorsOnly: boolean;
-  readonly #types: TypesByMethod;
+  readonly #options: PrintOptions;
   readonly #asJson: boolean;
   readonly #paint = paintFor("stdout");
-  /** The methods whose values did not fit the schema. */
-  readonly #misfits = new Set<string>();
 
-  constructor(protocol: Protocol, { methods, errors, json, types }: PrintOptions) {
+  constructor(protocol: Protocol, options: PrintOptions) {
     this.#protocol = protocol;
-    this.#methods = methods;
-    this.#errorsOnly = errors === true;
-    this.#types = types;
-    this.#asJson = json === true || !isTerminal("stdout");
+    this.#options = options;
+    this.#asJson = options.json === true || !isTerminal("stdout");
   }
 
   add(call: WatchedCall): void {
+    const { methods, errors: errorsOnly, types } = this.#options;
     const { request, reply } = call;
     const name = canonical(request.method);
-    if (!this.#methods.passes(name) || (this.#errorsOnly && !hasFailed(call))) return;
+    if (!methods.passes(name) || (errorsOnly && !hasFailed(call))) return;
     const args = this.#readableArgs(call);
-    const result = reply && this.#readable(call, reply, reply.several ? undefined : this.#types.reply(name));
+    const result = reply && this.#readable(call, reply, reply.several ? undefined : types.reply(name));
     const line: CallLine & TypeKeys = lineOf(call, args.value ?? null, result?.value);
     if (args.asSent) line.argsAsSent = true;
     if (result?.asSent) line.resultAsSent = true;
-    print(`${this.#asJson ? defuse(stringifyJson(line)) : this.#forTerminal(line)}\n`);
+    print(`${this.#asJson ? formatJson(line) : this.#forTerminal(line)}\n`);
   }
 
   #readableArgs(call: WatchedCall): Readable {
     const { value, method } = call.request;
-    const declared = this.#types.args(method);
+    const declared = this.#options.types.args(method);
     if (!Array.isArray(declared)) return this.#readable(call, call.request, declared);
     if (!Array.isArray(value)) return this.#readable(call, call.request, undefined);
     return {
@@ -77,9 +72,8 @@ export class CallPrinter {
       return readable(seen, declared, this.#protocol, codec);
     } catch (error) {
       if (!declared) throw error;
-      if (!this.#misfits.has(method))
-        note(`a value of ${method} does not fit --go, and is shown as it came: ${messageOf(error)}`);
-      this.#misfits.add(method);
+      const problem = `a value of ${method} does not fit --go, and is shown as it came`;
+      noteOnce(`${problem}: ${messageOf(error)}`, problem);
       return readable(seen, undefined, this.#protocol, codec);
     }
   }
@@ -106,7 +100,7 @@ export class CallPrinter {
   }
 
   #shown(value: unknown): string {
-    const json = defuse(stringifyJson(value));
+    const json = formatJson(value);
     const rest =
       json.length > MAX_SHOWN ? `... (${json.length - MAX_SHOWN} more characters; --json shows all)` : "";
     return colourJson(json.slice(0, MAX_SHOWN).toWellFormed(), this.#paint) + this.#paint("dim", rest);

@@ -12,14 +12,15 @@ import type { TlsOptions } from "../../../lib/transport/tls.ts";
 import { counted } from "../../../lib/value/data/counted.ts";
 import type { CommandLine } from "../../app/command-line.ts";
 import { reportOutputFailure } from "../../app/exit.ts";
-import { onSignal } from "../../app/interrupt.ts";
-import { authoritiesFromEnvironment } from "../../input/authorities.ts";
-import { type ConnectionFlags, collect, parseMilliseconds, parseSize } from "../../input/flags.ts";
+import { untilSignal } from "../../app/interrupt.ts";
+import { collect, defineSchemaFlags, parseMilliseconds, parseSize, schemaPaths } from "../../input/flags.ts";
+import { expectAtMost } from "../../input/stray-words.ts";
 import { EXIT, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { outputEvents, roomIn, stdout } from "../../output/streams.ts";
-import { readPem } from "../../target/connect.ts";
-import { expectAtMost, partsOf } from "../../target/target.ts";
+import type { ConnectionFlags } from "../../target/connection-flags.ts";
+import { partsOf } from "../../target/target.ts";
+import { authoritiesFromEnvironment, readPem } from "../../target/tls.ts";
 import { CallPrinter } from "./call-printer.ts";
 import { MethodFilter } from "./method-filter.ts";
 import { Recorder } from "./recorder.ts";
@@ -40,8 +41,6 @@ interface Flags extends ConnectionFlags {
 const USAGE = "TARGET [--listen ADDRESS] [--record FILE]";
 /** In bytes. No call is dropped, so the traffic waits for a reader that is further behind than this. */
 const MAX_UNREAD = 16 * 1024 * 1024;
-const TO_CLIENTS = { group: "TLS towards clients:" };
-const TO_TARGET = { group: "Towards the target:" };
 const EXAMPLES = `
 Bytes are forwarded unchanged. TARGET names the protocol, as in rpc call.
 
@@ -56,7 +55,6 @@ Then, with the recording:
   rpc list --go calls.jsonl        use its types`;
 
 export function define(command: CommandLine): void {
-  const repeatable = { parse: collect };
   command
     .usage(USAGE)
     .flag(
@@ -64,40 +62,29 @@ export function define(command: CommandLine): void {
       "where clients connect; with no host, loopback only (default: a free port)",
     )
     .flag("--record <file>", "also write every call, with its Go types, to this file")
-    .flag("--method <name>", "print only this method or service; * is any text; repeatable", repeatable)
+    .flag("--method <name>", "print only this method or service; * is any text; repeatable", collect)
     .flag("--errors", "print only the calls that failed or were never answered")
-    .flag("--redact <path>", "hide this field, at any depth, also in the recording; repeatable", repeatable)
-    .flag(
-      "--go <path>",
-      "Go source, an executable or a recording, to make values readable; repeatable",
-      repeatable,
-    )
-    .flag("--schema <path>", "the same as --go", repeatable)
+    .flag("--redact <path>", "hide this field, at any depth, also in the recording; repeatable", collect);
+  defineSchemaFlags(command, "Go source, an executable or a recording, to make values readable; repeatable");
+  command
     .flag("--json", "print JSON lines on a terminal too")
     .flag("-q, --quiet", "print no calls")
-    .flag("--max-message-size <size>", "the largest message to decode (default: 64MiB)", { parse: parseSize })
-    .flag(
-      "--listen-cert <file>",
-      "the certificate for a tls, https or wss --listen (default: --cert)",
-      TO_CLIENTS,
-    )
-    .flag("--listen-key <file>", "its private key", TO_CLIENTS)
-    .flag("--listen-cacert <file>", "demand a client certificate from this authority", TO_CLIENTS)
-    .flag("--cacert <file>", "trust this certificate authority", TO_TARGET)
-    .flag("--cert <file>", "client certificate", TO_TARGET)
-    .flag("--key <file>", "its private key", TO_TARGET)
-    .flag(
-      "--key-password <password>",
-      "opens either key, if it is encrypted; also RPC_KEY_PASSWORD",
-      TO_TARGET,
-    )
-    .flag("--servername <name>", "the name in the server's certificate", TO_TARGET)
-    .flag("--group <name>", "with a registry for a TARGET: only the servers of this group", TO_TARGET)
-    .flag("--insecure", "accept any certificate", TO_TARGET)
-    .flag("--connect-timeout <time>", "for each connection (default: 10s)", {
-      ...TO_TARGET,
-      parse: parseMilliseconds,
-    })
+    .flag("--max-message-size <size>", "the largest message to decode (default: 64MiB)", parseSize)
+    .flagGroup("TLS towards clients:", [
+      ["--listen-cert <file>", "the certificate for a tls, https or wss --listen (default: --cert)"],
+      ["--listen-key <file>", "its private key"],
+      ["--listen-cacert <file>", "demand a client certificate from this authority"],
+    ])
+    .flagGroup("Towards the target:", [
+      ["--cacert <file>", "trust this certificate authority"],
+      ["--cert <file>", "client certificate"],
+      ["--key <file>", "its private key"],
+      ["--key-password <password>", "opens either key, if it is encrypted; also RPC_KEY_PASSWORD"],
+      ["--servername <name>", "the name in the server's certificate"],
+      ["--group <name>", "with a registry for a TARGET: only the servers of this group"],
+      ["--insecure", "accept any certificate"],
+      ["--connect-timeout <time>", "for each connection (default: 10s)", parseMilliseconds],
+    ])
     .addHelpText("after", EXAMPLES);
 }
 
@@ -116,10 +103,7 @@ function tlsOfBothSides(flags: Flags, listen: string): { front: TlsOptions; back
 }
 
 function untilStopped(): Promise<number> {
-  return new Promise((resolve) => {
-    onSignal("SIGINT", () => resolve(EXIT.interrupted));
-    onSignal("SIGTERM", () => resolve(EXIT.ok));
-    onSignal("SIGHUP", () => resolve(EXIT.ok));
+  const outputFailed = new Promise<number>((resolve) => {
     // As when the reader of stdout leaves. The calls in flight still have to be recorded.
     outputEvents.failed = (error) => {
       const code = reportOutputFailure(error);
@@ -128,6 +112,7 @@ function untilStopped(): Promise<number> {
       resolve(code ?? EXIT.ok);
     };
   });
+  return Promise.race([untilSignal("SIGINT"), untilSignal("SIGTERM"), untilSignal("SIGHUP"), outputFailed]);
 }
 
 export async function run(words: string[], flags: Flags): Promise<number> {
@@ -163,8 +148,8 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     onNote: note,
     backpressure: () => roomIn(stdout, MAX_UNREAD) ?? (recorder && roomIn(recorder.outlet, MAX_UNREAD)),
   });
-  const schemaPaths = [...(flags.go ?? []), ...(flags.schema ?? [])];
-  const schema = schemaPaths.length > 0 ? await readSchema(schemaPaths, { env: process.env }) : undefined;
+  const paths = schemaPaths(flags);
+  const schema = paths && (await readSchema(paths, { env: process.env }));
   const types = TypesByMethod.of(schema);
   const secrets = new SecretFields(flags.redact, proxy.watching.secretFields);
   const redactor = new Redactor(secrets, types);

@@ -10,7 +10,7 @@ import { afterSend, recordCall, usageError } from "../../output/exit-code.ts";
 import { type Expectation, judgeError, judgeReply, withReplyType } from "../../script/expectation.ts";
 import { takeExpectation } from "../../script/line-checks.ts";
 import { explainByExecutable } from "../../target/schema.ts";
-import { settingsFor } from "../../target/target.ts";
+import { settingsFor } from "../../target/settings.ts";
 import type { Printable } from "./entry.ts";
 import type { Job, SessionState } from "./session-state.ts";
 import type { CallRecord } from "./transcript.ts";

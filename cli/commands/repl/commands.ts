@@ -16,7 +16,7 @@ import { habitOf } from "./habits.ts";
 import { formatCommandHelp, formatHelp, helpOnPipes } from "./help.ts";
 import { pagerCommand } from "./output.ts";
 import { printHistory } from "./print-history.ts";
-import type { SessionState } from "./session-state.ts";
+import type { Job, SessionState } from "./session-state.ts";
 import { writeFile } from "./write-file.ts";
 
 interface ReplCommand {
@@ -217,12 +217,8 @@ export const COMMANDS: Record<string, ReplCommand> = {
     async run(session, words) {
       const [which] = atMost(1, words, "cancel");
       const jobs = [...session.jobs];
-      const chosen =
-        which === "all"
-          ? jobs
-          : which
-            ? jobs.filter(({ id }) => `${id}` === which.replace(/[%[\]]/g, ""))
-            : jobs.slice(-1);
+      const isNamed = ({ id }: Job) => which === "all" || `${id}` === which.replace(/[%[\]]/g, "");
+      const chosen = which ? jobs.filter(isNamed) : jobs.slice(-1);
       if (chosen.length === 0 && which !== "all")
         throw usageError(which ? `there is no job ${which}` : "no calls in flight");
       for (const job of chosen) job.cancel();
@@ -239,11 +235,10 @@ export const COMMANDS: Record<string, ReplCommand> = {
       } catch (error) {
         throw usageError(`${time} is not a time. ${(error as Error).message}`);
       }
+      if (session.timeout === 0) return note(session, "calls have no timeout");
       return note(
         session,
-        session.timeout === 0
-          ? "calls have no timeout"
-          : `calls time out after ${formatMilliseconds(session.timeout ?? DEFAULT_TIMEOUT_MS)}`,
+        `calls time out after ${formatMilliseconds(session.timeout ?? DEFAULT_TIMEOUT_MS)}`,
       );
     },
   },

@@ -47,17 +47,22 @@ export function hintFor(session: Session, line: string): string | undefined {
   return formatSignature(method) + (isUnknown && used.length > 0 ? ` · called with ${used.join(", ")}` : "");
 }
 
+const plainCandidate = (text: string): Candidate => ({ text, label: text });
+
+function commandCandidates(): Candidate[] {
+  return Object.entries(COMMANDS).map(([label, { summary }]) => ({
+    text: `${label} `,
+    label,
+    detail: summary,
+  }));
+}
+
 function methodCandidates(session: Session, typed: string): Candidate[] {
   const methods = [...session.knowledge.methods.values()].sort((a, b) => a.name.localeCompare(b.name));
   const services = [...new Set(methods.map(serviceOf))];
-  if (
-    methods.length > MAX_FLAT_METHODS &&
-    services.length > 1 &&
-    !typed.includes(".") &&
-    !services.includes("")
-  ) {
+  const hasServices = services.length > 1 && !services.includes("");
+  if (methods.length > MAX_FLAT_METHODS && hasServices && !typed.includes("."))
     return services.map((service) => ({ text: `${service}.`, label: service, detail: "service" }));
-  }
   return methods.map((method) => ({
     text: `${method.name} `,
     label: method.name,
@@ -67,7 +72,7 @@ function methodCandidates(session: Session, typed: string): Candidate[] {
 
 function variableCandidates(session: Session, typed: string): Candidate[] {
   const dot = typed.lastIndexOf(".");
-  if (dot < 0) return [...session.variables.keys()].map((name) => ({ text: `$${name}`, label: `$${name}` }));
+  if (dot < 0) return [...session.variables.keys()].map((name) => plainCandidate(`$${name}`));
   const parent = typed.slice(0, dot);
   const value = session.variables.resolve(parent);
   return Object.keys(isPlainObject(value) ? value : {}).map((key) => ({
@@ -87,26 +92,15 @@ async function candidatesFor(session: Session, line: string): Promise<[typed: st
     return argumentCandidates(session.knowledge, words[0], words.slice(1, -1), word);
   if (command === "edit" && words.length > 2)
     return argumentCandidates(session.knowledge, words[1], words.slice(2, -1), word);
-  if (command === "pager") return [word, ["on", "off"].map((text) => ({ text, label: text }))];
+  if (command === "pager") return [word, ["on", "off"].map(plainCandidate)];
   if (command && (words.length > 2 || !["describe", "list", "edit", "help"].includes(command)))
     return [word, []];
   await session.knowledge.loadList();
-  if (command === "list")
-    return [
-      word,
-      [...new Set([...session.knowledge.methods.values()].map(serviceOf))].map((text) => ({
-        text,
-        label: text,
-      })),
-    ];
-  const commands =
-    command && command !== "help"
-      ? []
-      : Object.entries(COMMANDS).map(([name, { summary }]) => ({
-          text: `${name} `,
-          label: name,
-          detail: summary,
-        }));
+  if (command === "list") {
+    const services = new Set([...session.knowledge.methods.values()].map(serviceOf));
+    return [word, [...services].map(plainCandidate)];
+  }
+  const commands = command && command !== "help" ? [] : commandCandidates();
   return [word, [...methodCandidates(session, word), ...commands]];
 }
 

@@ -1,10 +1,16 @@
 import { CommanderError } from "commander";
 import { CommandLine, defineProfileFlag } from "../../app/command-line.ts";
 import { textOf } from "../../input/arguments.ts";
-import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../../input/flags.ts";
+import { pickFlags } from "../../input/flags.ts";
 import { usageError } from "../../output/exit-code.ts";
+import {
+  type ConnectionFlags,
+  defineConnectionFlags,
+  defineTypeFlags,
+} from "../../target/connection-flags.ts";
 import { withProfile } from "../../target/profile/apply.ts";
-import { settingsFor, type Target, takeAddress } from "../../target/target.ts";
+import { settingsFor } from "../../target/settings.ts";
+import { type Target, takeAddress } from "../../target/target.ts";
 import type { SessionState } from "./session-state.ts";
 
 function connectCommand(): CommandLine {
@@ -36,29 +42,9 @@ function targetOfProfile(command: CommandLine): Target {
 /** Tokens, users, headers and certificates were meant for the old server. */
 function flagsForAnyServer(old: Target): ConnectionFlags {
   const settings = old.flags.fromProfile ? settingsFor(old) : old.flags;
-  const {
-    connectTimeout,
-    maxMessageSize,
-    maxDepth,
-    probe,
-    allowUnknownFields,
-    verbose,
-    go,
-    schema,
-    reflect,
-    proxy,
-  } = settings;
   return {
-    connectTimeout,
-    maxMessageSize,
-    maxDepth,
-    probe,
-    allowUnknownFields,
-    verbose,
-    go,
-    schema,
-    reflect,
-    proxy,
+    ...pickFlags(settings, ["connectTimeout", "maxMessageSize", "maxDepth", "proxy", "verbose"]),
+    ...pickFlags(settings, ["go", "schema", "reflect", "probe", "allowUnknownFields"]),
   };
 }
 

@@ -11,7 +11,8 @@ export class Draft {
   text: string;
   /** It came from a line with a leading space, or from a private variable. */
   isPrivate = false;
-  #path: string | undefined;
+  /** Undefined while it has no file. */
+  path: string | undefined;
   #writtenAt = 0;
 
   constructor(method: string, text: string) {
@@ -19,20 +20,15 @@ export class Draft {
     this.text = text;
   }
 
-  /** Undefined while it has no file. */
-  get path(): string | undefined {
-    return this.#path;
-  }
-
   /** The path of its file, in a folder that only the user can enter. A file that was kept stays as it is. */
   open(): string {
-    if (this.#path === undefined || !existsSync(this.#path)) {
+    if (this.path === undefined || !existsSync(this.path)) {
       // The name may be a server's, and it goes to a shell.
       const name = `${this.method.replace(/[^\w.]|^\./g, "_").slice(0, 80)}.jsonc`;
-      this.#path = join(mkdtempSync(join(tmpdir(), "rpc-edit-")), name);
+      this.path = join(mkdtempSync(join(tmpdir(), "rpc-edit-")), name);
       this.write();
     }
-    const path = this.#path;
+    const { path } = this;
     // It is dated back, so that saving it always shows.
     const earlier = Date.now() / 1000 - AGE_SECONDS;
     utimesSync(path, earlier, earlier);
@@ -41,18 +37,18 @@ export class Draft {
   }
 
   write(): void {
-    if (this.#path) writeFileSync(this.#path, this.text, { mode: 0o600 });
+    if (this.path) writeFileSync(this.path, this.text, { mode: 0o600 });
   }
 
   /** What the editor saved; undefined if it saved nothing. */
   readIfSaved(): Buffer | undefined {
-    const savedAt = this.#path && statSync(this.#path, { throwIfNoEntry: false })?.mtimeMs;
-    return savedAt && savedAt !== this.#writtenAt ? readFileSync(this.#path as string) : undefined;
+    const savedAt = this.path && statSync(this.path, { throwIfNoEntry: false })?.mtimeMs;
+    return savedAt && savedAt !== this.#writtenAt ? readFileSync(this.path as string) : undefined;
   }
 
   removeFile(): void {
-    if (this.#path) rmSync(dirname(this.#path), { recursive: true, force: true });
-    this.#path = undefined;
+    if (this.path) rmSync(dirname(this.path), { recursive: true, force: true });
+    this.path = undefined;
   }
 }
 

@@ -3,6 +3,15 @@ const graphemes = new Intl.Segmenter();
 const LONGEST_GRAPHEME = 64;
 const WORD_CHARACTER = /[\p{L}\p{N}\p{M}_\u{d800}-\u{dfff}]/u;
 const MAX_UNDO = 100;
+/** Readline's keys for moving, each with the key that does the same. */
+const SAME_MOVE: Record<string, string> = {
+  "ctrl-b": "left",
+  "ctrl-f": "right",
+  "ctrl-a": "home",
+  "ctrl-e": "end",
+  "alt-b": "alt-left",
+  "alt-f": "alt-right",
+};
 
 /** A text and a cursor, with the usual readline operations. */
 export class Editor {
@@ -34,7 +43,7 @@ export class Editor {
 
   /** Carries out an editing key. False if it is not one. */
   press(key: string): boolean {
-    const move = this.#destination(key);
+    const move = this.#destination(SAME_MOVE[key] ?? key);
     const erase = this.#erasedTo(key);
     if (move !== undefined) [this.cursor, this.#last] = [move, undefined];
     else if (erase !== undefined) this.#erase(erase, !["backspace", "delete", "ctrl-d"].includes(key));
@@ -59,32 +68,16 @@ export class Editor {
   }
 
   #destination(key: string): number | undefined {
-    switch (key) {
-      case "left":
-      case "ctrl-b":
-        return this.#previous(this.cursor);
-      case "right":
-      case "ctrl-f":
-        return this.#next(this.cursor);
-      case "home":
-      case "ctrl-a":
-        return this.#lineStart(this.cursor);
-      case "end":
-      case "ctrl-e":
-        return this.#lineEnd(this.cursor);
-      case "alt-left":
-      case "alt-b":
-        return this.#pastWord(-1, WORD_CHARACTER);
-      case "alt-right":
-      case "alt-f":
-        return this.#pastWord(1, WORD_CHARACTER);
-      default:
-        return undefined;
-    }
+    if (key === "left") return this.#previous(this.cursor);
+    if (key === "right") return this.#next(this.cursor);
+    if (key === "home") return this.#lineStart(this.cursor);
+    if (key === "end") return this.#lineEnd(this.cursor);
+    if (key === "alt-left") return this.#pastWord(-1, WORD_CHARACTER);
+    return key === "alt-right" ? this.#pastWord(1, WORD_CHARACTER) : undefined;
   }
 
   #erasedTo(key: string): number | undefined {
-    const like: Record<string, string> = {
+    const moveOver: Record<string, string> = {
       backspace: "left",
       delete: "right",
       "ctrl-d": "right",
@@ -94,7 +87,7 @@ export class Editor {
       "alt-d": "alt-right",
       "alt-delete": "alt-right",
     };
-    return key === "ctrl-w" ? this.#pastWord(-1, /\S/) : this.#destination(like[key]);
+    return key === "ctrl-w" ? this.#pastWord(-1, /\S/) : this.#destination(moveOver[key]);
   }
 
   #erase(to: number, kills: boolean): void {

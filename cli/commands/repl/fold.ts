@@ -10,10 +10,12 @@ export function startOf(value: unknown, lines: number): { value: unknown; folded
   const take = <Item>(items: Iterable<Item>, convert: (item: Item) => Item, mark: Item): Item[] => {
     const taken: Item[] = [];
     for (const item of items) {
-      folded ||= left <= 0;
-      const isSpent = left <= 0;
-      taken.push(isSpent ? mark : convert(item));
-      if (isSpent) break;
+      if (left <= 0) {
+        folded = true;
+        taken.push(mark);
+        break;
+      }
+      taken.push(convert(item));
     }
     left--;
     return taken;
@@ -27,21 +29,15 @@ export function startOf(value: unknown, lines: number): { value: unknown; folded
     if (typeof item === "string" || item instanceof Uint8Array) {
       const room = Math.max(1, left) * CHARACTERS_PER_LINE;
       left -= Math.floor(item.length / CHARACTERS_PER_LINE);
-      folded ||= item.length > room;
-      return item.length <= room
-        ? item
-        : typeof item === "string"
-          ? `${item.slice(0, room)}…`
-          : item.subarray(0, room);
+      if (item.length <= room) return item;
+      folded = true;
+      return typeof item === "string" ? `${item.slice(0, room)}…` : item.subarray(0, room);
     }
     if (Array.isArray(item)) return take(item, clip, "…");
     if (item instanceof Map) return new Map(take(item, entry, ["…", "…"]));
     if (isPlainObject(item)) return Object.fromEntries(take(lazyEntries(item), entry, ["…", "…"]));
-    const json =
-      item instanceof Tagged || (item as { bytes?: unknown } | null)?.bytes
-        ? (item as Tagged).toJSON()
-        : undefined;
-    return json === undefined ? item : clip(json);
+    const mayBeLong = item instanceof Tagged || (item as { bytes?: unknown } | null)?.bytes;
+    return mayBeLong ? clip((item as Tagged).toJSON()) : item;
   };
   return { value: clip(value), folded };
 }

@@ -51,11 +51,10 @@ function formatRows(value: unknown, width: number, paint: Paint): string[] {
 }
 
 function formatValue(value: unknown, width: number, paint: Paint): string[] {
-  if (startOf(value, MAX_LINES).folded)
-    return [
-      formatJson(startOf(value, FOLDED_LINES).value, 2, paint),
-      paint("dim", wrap(foldNote(value), width)),
-    ];
+  if (startOf(value, MAX_LINES).folded) {
+    const start = startOf(value, FOLDED_LINES).value;
+    return [formatJson(start, 2, paint), paint("dim", wrap(foldNote(value), width))];
+  }
   const compact = formatJson(value);
   return [stringWidth(compact) <= width ? colourJson(compact, paint) : formatJson(value, 2, paint)];
 }

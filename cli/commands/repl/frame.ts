@@ -60,8 +60,7 @@ export function buildFrame(
   session: Session,
   prompt: Prompt,
   queued: number | undefined,
-  columns: number,
-  rows: number,
+  { columns, rows }: { columns: number; rows: number },
 ): Frame {
   const { paint } = session;
   const { editor, menu, search, suggestion } = prompt;
@@ -76,11 +75,7 @@ export function buildFrame(
   const hintRows =
     hint === undefined ? [] : [paint(search ? "yellow" : "dim", clip(`  ${defuseLine(hint)}`, width))];
   const assistance = menu ? menuRows(menu, width, Math.min(MAX_MENU_ROWS, room - 1), paint) : hintRows;
-  const input = inputRows(
-    { text: editor.text, cursor: editor.cursor, suggestion },
-    width,
-    Math.max(1, room - assistance.length),
-    paint,
-  );
+  const typed = { text: editor.text, cursor: editor.cursor, suggestion };
+  const input = inputRows(typed, width, Math.max(1, room - assistance.length), paint);
   return { input, assistance, status: statusRow(session.status, width, paint) };
 }

@@ -10,11 +10,13 @@ import {
 } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
+import { sleepSync } from "../../output/descriptor.ts";
 import { mayHoldSecret } from "./secrets.ts";
 
 const MAX_FILE_BYTES = 1024 * 1024;
 const MAX_ENTRY_LENGTH = 32 * 1024;
 const STALE_LOCK_MS = 2000;
+const LOCK_RETRY_MS = 2;
 const PRIVATE_FILE = 0o600;
 const PRIVATE_FOLDER = 0o700;
 
@@ -57,11 +59,10 @@ export class History {
 
   /** The newest entry that goes on from `prefix`. */
   suggest(prefix: string): string | undefined {
-    return prefix
-      ? this.entries.findLast(
-          (entry) => entry.length > prefix.length && entry.startsWith(prefix) && !entry.includes("\n"),
-        )
-      : undefined;
+    if (!prefix) return undefined;
+    return this.entries.findLast(
+      (entry) => entry !== prefix && entry.startsWith(prefix) && !entry.includes("\n"),
+    );
   }
 
   /** The index of the newest entry before `before` that contains `query`, or -1. */
@@ -107,7 +108,7 @@ export class History {
 
 /** Without it, one REPL could append a line just as another replaces the file with its newer half. */
 function withLock(folder: string, work: () => void): void {
-  for (; ; Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2)) {
+  for (; ; sleepSync(LOCK_RETRY_MS)) {
     try {
       mkdirSync(folder);
       break;

@@ -1,5 +1,5 @@
 import manifest from "../../../package.json" with { type: "json" };
-import { onInterrupt } from "../../app/interrupt.ts";
+import { onEverySignal } from "../../app/interrupt.ts";
 import { EXIT } from "../../output/exit-code.ts";
 import { divertNotes } from "../../output/messages.ts";
 import { paintFor } from "../../output/style.ts";
@@ -16,16 +16,10 @@ import { Screen } from "./screen.ts";
 import { Session } from "./session.ts";
 
 /** Joins a session, a prompt and a screen. */
-class Repl {
+export class InteractiveRepl {
   readonly #paint = paintFor("stdout");
   readonly #screen: Screen = new Screen(() =>
-    buildFrame(
-      this.#session,
-      this.#prompt,
-      this.#running && this.#statements.length,
-      this.#screen.columns,
-      this.#screen.rows,
-    ),
+    buildFrame(this.#session, this.#prompt, this.#running && this.#statements.length, this.#screen),
   );
   #session!: Session;
   #prompt!: Prompt;
@@ -53,7 +47,7 @@ class Repl {
       this.#leave = resolve;
     });
     this.#greet(target);
-    session.history = new History(historyPath(), (text) => void this.#show({ kind: "note", text }));
+    session.history = new History(historyPath(), this.#note);
     this.#prompt = new Prompt(session.history, {
       complete: (line) => complete(session, line),
       submit: (statements) => this.#submit(statements),
@@ -61,8 +55,8 @@ class Repl {
       leave: () => this.#leaveWhenIdle(),
     });
     screen.open((keys) => this.#receive(keys), this.#leave);
-    divertNotes((text) => void this.#show({ kind: "note", text }));
-    this.#watchSignal();
+    divertNotes(this.#note);
+    onEverySignal("SIGINT", () => this.#interrupt());
     session.client.connect().then(
       () => session.survey(),
       (error) => (session.client.state === "disconnected" ? this.#show({ kind: "error", error }) : undefined),
@@ -76,28 +70,22 @@ class Repl {
 
   #greet({ address }: Target): void {
     const paint = this.#paint;
-    const lines = [
-      `${paint("bold", `rpc ${manifest.version}`)} ${paint("dim", address === undefined ? "on the built-in demo server" : "")}`.trimEnd(),
-    ];
-    lines.push(
+    const title = paint("bold", `rpc ${manifest.version}`);
+    const greeting =
       address === undefined
-        ? `Try ${paint("bold", "Arith.Multiply A=7 B=8")}`
-        : `Type ${paint("bold", "Service.Method Field=value")}`,
-    );
-    lines.push(paint("dim", "Tab completes · help · Ctrl-D leaves"));
-    this.#show({ kind: "text", text: lines.join("\n") });
+        ? `${title} ${paint("dim", "on the built-in demo server")}\nTry ${paint("bold", "Arith.Multiply A=7 B=8")}`
+        : `${title}\nType ${paint("bold", "Service.Method Field=value")}`;
+    this.#show({
+      kind: "text",
+      text: `${greeting}\n${paint("dim", "Tab completes · help · Ctrl-D leaves")}`,
+    });
   }
 
   #show(entry: Entry): Promise<void> | undefined {
     return this.#screen.append(formatEntry(entry, this.#screen.columns - 1, this.#paint));
   }
 
-  #watchSignal(): void {
-    onInterrupt(() => {
-      this.#interrupt();
-      this.#watchSignal();
-    });
-  }
+  readonly #note = (text: string) => void this.#show({ kind: "note", text });
 
   #receive(keys: Key[]): void {
     for (const key of keys) {
@@ -126,12 +114,11 @@ class Repl {
   #interrupt(): void {
     this.#keys = [];
     if (this.#running) {
-      if (this.#statements.length > 0)
-        this.#show({ kind: "note", text: `not run: ${this.#statements.length} queued` });
+      if (this.#statements.length > 0) this.#note(`not run: ${this.#statements.length} queued`);
       this.#statements = [];
       this.#session.interrupt();
     } else if (this.#prompt.editor.text === "" && !this.#prompt.search && !this.#prompt.menu) {
-      this.#show({ kind: "note", text: "Ctrl-D or quit leaves" });
+      this.#note("Ctrl-D or quit leaves");
     } else this.#prompt.clear();
     this.#screen.refresh();
   }
@@ -160,8 +147,4 @@ class Repl {
       if (this.#session.finished) return this.#leave();
     }
   }
-}
-
-export function runInteractive(target: Target, variables: Map<string, unknown>): Promise<number> {
-  return new Repl().run(target, variables);
 }

@@ -75,8 +75,10 @@ export class KeyReader {
   #readKey(input: string, at: number, keys: Key[]): number {
     PRINTABLE.lastIndex = SEQUENCE.lastIndex = at;
     const text = PRINTABLE.exec(input)?.[0];
-    if (text) keys.push({ name: "text", text });
-    if (text) return at + text.length;
+    if (text) {
+      keys.push({ name: "text", text });
+      return at + text.length;
+    }
     if (input[at] !== ESC) {
       // Indentation in a paste that the terminal did not mark.
       const isIndent =

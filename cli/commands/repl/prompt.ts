@@ -126,10 +126,8 @@ export class Prompt {
       if (key.name === "ctrl-g") this.editor.reset(search.original);
       return key.name === "ctrl-g" || key.name === "escape" || key.name === "tab";
     }
-    const found = this.#history.search(
-      search.query,
-      key.name === "ctrl-r" && search.index >= 0 ? search.index : entries.length,
-    );
+    const before = key.name === "ctrl-r" && search.index >= 0 ? search.index : entries.length;
+    const found = this.#history.search(search.query, before);
     search.failing = found < 0;
     if (found >= 0) {
       search.index = found;
@@ -158,13 +156,14 @@ export class Prompt {
     const { start, candidates } = await this.#host.complete(text.slice(0, cursor));
     if (candidates.length === 0 || editor.text !== text) return;
     const shared = commonPrefix(candidates.map((candidate) => candidate.text));
-    // One match also replaces the rest of the name, and the space or = that it ends in.
-    const rest = candidates.length === 1 ? (/^[\w.]*/.exec(text.slice(cursor))?.[0].length ?? 0) : 0;
-    const end =
-      cursor +
-      rest +
-      Number(candidates.length === 1 && /\W$/.test(shared) && text[cursor + rest] === shared.at(-1));
-    if (candidates.length === 1 || shared.length >= cursor - start) editor.replace(start, end, shared);
-    if (candidates.length > 1) this.menu = { start, candidates, selected: -1 };
+    if (candidates.length > 1) {
+      if (shared.length >= cursor - start) editor.replace(start, cursor, shared);
+      this.menu = { start, candidates, selected: -1 };
+      return;
+    }
+    // A single match also replaces the rest of the name, and the space or = that it ends in.
+    const nameEnd = cursor + (/^[\w.]*/.exec(text.slice(cursor))?.[0].length ?? 0);
+    const hasSameEnding = /\W$/.test(shared) && text[nameEnd] === shared.at(-1);
+    editor.replace(start, hasSameEnding ? nameEnd + 1 : nameEnd, shared);
   }
 }

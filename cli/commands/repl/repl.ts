@@ -1,8 +1,13 @@
 import type { CommandLine } from "../../app/command-line.ts";
-import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../../input/flags.ts";
 import { defineVariableFlags, givenVariables, type VariableFlags } from "../../input/given-variables.ts";
+import { expectAtMost } from "../../input/stray-words.ts";
 import { isTerminal, writeInStep } from "../../output/streams.ts";
-import { expectAtMost, takeAddress } from "../../target/target.ts";
+import {
+  type ConnectionFlags,
+  defineConnectionFlags,
+  defineTypeFlags,
+} from "../../target/connection-flags.ts";
+import { takeAddress } from "../../target/target.ts";
 
 interface Flags extends ConnectionFlags, VariableFlags {
   allowShell?: boolean;
@@ -42,10 +47,10 @@ export async function run(
   const overrides = { CI: "false", CONTINUOUS_INTEGRATION: "false", DEV: "false" };
   const original = { ...process.env };
   Object.assign(process.env, overrides);
-  const { runInteractive } = await import("./interactive.ts");
+  const { InteractiveRepl } = await import("./interactive.ts");
   for (const name of Object.keys(overrides)) {
     if (original[name] === undefined) delete process.env[name];
     else process.env[name] = original[name];
   }
-  return runInteractive(target, variables);
+  return new InteractiveRepl().run(target, variables);
 }

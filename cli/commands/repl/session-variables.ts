@@ -4,27 +4,23 @@ import { type Claim, LAST, nameIn, Variables } from "../../input/variables.ts";
 export class SessionVariables extends Variables {
   /** The running line has used a private variable. */
   usesPrivate = false;
+  hasLeadingSpace = false;
   /** Those whose values came from a line with a leading space, at first or second hand. */
   readonly #private = new Set<string>();
-  #lineIsPrivate = false;
   /** A background call that a later call has overtaken must not change `$_` under a script. */
   #takesLateResults = true;
 
   /** A line is unattended if it was piped, pasted or typed ahead: its author had not seen the line before end. */
-  beginLine(isPrivate: boolean, isUnattended: boolean): void {
+  beginLine(hasLeadingSpace: boolean, isUnattended: boolean): void {
     this.usesPrivate = false;
-    this.#lineIsPrivate = isPrivate;
+    this.hasLeadingSpace = hasLeadingSpace;
     this.isWatched = !isUnattended;
     this.#takesLateResults = !isUnattended;
   }
 
-  get hasLeadingSpace(): boolean {
-    return this.#lineIsPrivate;
-  }
-
   /** The running line has a leading space, or has used a private variable. */
   get isLinePrivate(): boolean {
-    return this.#lineIsPrivate || this.usesPrivate;
+    return this.hasLeadingSpace || this.usesPrivate;
   }
 
   /** Between lines, completion looks at what the user sees. */

@@ -9,8 +9,8 @@ import { EXIT, exitCodeOf, usageError } from "../../output/exit-code.ts";
 import type { Paint } from "../../output/style.ts";
 import { clientOptions, connectTo } from "../../target/connect.ts";
 import { loadSchema, reflects } from "../../target/schema.ts";
-import type { SchemaTarget } from "../../target/schema-options.ts";
-import { settingsFor, syntaxFor, type Target } from "../../target/target.ts";
+import { settingsFor, syntaxFor } from "../../target/settings.ts";
+import type { Target } from "../../target/target.ts";
 import { makeCall } from "./call.ts";
 import { COMMANDS, runCommand } from "./commands.ts";
 import { Drafts } from "./drafts.ts";
@@ -127,7 +127,7 @@ export class Session implements SessionState {
   /** Gives the client the types of the executable that listens now, if it is to have them. */
   async reflect(): Promise<void> {
     const { client, knowledge } = this;
-    const target: SchemaTarget = { ...this.target, explores: this.isInteractive };
+    const target: Target = { ...this.target, explores: this.isInteractive };
     if (!reflects(target)) return;
     this.#reflection ??= loadSchema(client, target).then(
       (schema) => schema && knowledge.replaceReflected(schema),

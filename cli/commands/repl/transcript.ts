@@ -11,13 +11,9 @@ export interface CallRecord {
 export class Transcript {
   /** How many calls were left out because they used a private variable. */
   withheld = 0;
-  readonly #entries: (CallRecord | string)[] = [];
-  #address: string | undefined;
-
   /** The server's address, or a stand-in for one that is secret. Undefined for the demo. */
-  get address(): string | undefined {
-    return this.#address;
-  }
+  address: string | undefined;
+  readonly #entries: (CallRecord | string)[] = [];
 
   /** Of a call that used a private variable, only the method is kept. */
   add(call: CallRecord | { withheld: string }): void {
@@ -29,7 +25,7 @@ export class Transcript {
 
   switchServer(address: string | undefined, isPrivate: boolean): void {
     const isSecret = address !== undefined && (isPrivate || mayHoldSecret(`connect ${address}`));
-    this.#address = isSecret ? "ADDRESS" : address;
+    this.address = isSecret ? "ADDRESS" : address;
     if (this.#entries.length === 0) return;
     this.#entries.push(`# from here on, the server was ${isSecret ? "another" : (address ?? "the demo")}`);
   }

@@ -1,9 +1,8 @@
 import { chmodSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { RpcError } from "../../../lib/mod.ts";
 import { textOf } from "../../input/arguments.ts";
 import type { LineRules } from "../../input/line-words.ts";
-import { fileError } from "../../input/text.ts";
+import { withFileErrors } from "../../input/text.ts";
 import { usageError } from "../../output/exit-code.ts";
 
 const OWNER_ONLY = 0o600;
@@ -23,14 +22,12 @@ export function writeFile(
   if (!file || isVariable(file)) throw usageError("no file was given", `write ${usage}`);
   const path = textOf(file, rules).replace(/^~(?=\/)/, homedir());
   const { text, isPrivate } = content(rest);
-  try {
+  withFileErrors(`write ${path}`, () => {
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing?.isFile() && existing.size > 0 && !words.includes("--force"))
       throw usageError(`${path} exists`, "add --force to replace it");
     if (isPrivate && existing?.isFile()) chmodSync(path, OWNER_ONLY);
     writeFileSync(path, text, isPrivate ? { mode: OWNER_ONLY } : {});
-  } catch (error) {
-    throw error instanceof RpcError ? error : fileError(`write ${path}`, error);
-  }
+  });
   return path;
 }

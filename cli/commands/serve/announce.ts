@@ -1,12 +1,11 @@
 import type { Server } from "../../../lib/mod.ts";
 import { isRegistryAddress } from "../../../lib/transport/registry-scheme.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import { authoritiesFromEnvironment } from "../../input/authorities.ts";
 import { collect, parseCount, parseMilliseconds } from "../../input/flags.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
-import { readPem } from "../../target/connect.ts";
 import { partsOf } from "../../target/target.ts";
+import { authoritiesFromEnvironment, readTlsFiles } from "../../target/tls.ts";
 
 export interface AnnounceFlags {
   register?: string[];
@@ -21,24 +20,19 @@ export interface AnnounceFlags {
   quiet?: boolean;
 }
 
-const GROUP = "In an rpcx cluster:";
 const FREE_PORT = "rpcx://:0";
 
 export function defineAnnounceFlags(command: CommandLine): void {
-  const flag = (spelling: string, help: string, parse?: (text: string, earlier: never) => unknown) =>
-    command.flag(spelling, help, { parse, group: GROUP });
-  flag(
-    "--register <address>",
-    "be listed in this rpcx+redis:// or rpcx+etcd:// registry; repeatable",
-    collect,
-  );
-  flag("--advertise <host[:port]>", "where clients reach the server (default: where it listens)");
-  flag("--group <name>", "be in this group; repeatable", collect);
-  flag("--weight <number>", "its share of the calls (default: 1)", parseCount(0));
-  flag("--lease <time>", "how long it stays listed if it dies (default: 10s)", parseMilliseconds);
-  flag("--register-cacert <file>", "trust this authority for the registry's certificate");
-  flag("--register-cert <file>", "client certificate for the registry");
-  flag("--register-key <file>", "its private key");
+  command.flagGroup("In an rpcx cluster:", [
+    ["--register <address>", "be listed in this rpcx+redis:// or rpcx+etcd:// registry; repeatable", collect],
+    ["--advertise <host[:port]>", "where clients reach the server (default: where it listens)"],
+    ["--group <name>", "be in this group; repeatable", collect],
+    ["--weight <number>", "its share of the calls (default: 1)", parseCount(0)],
+    ["--lease <time>", "how long it stays listed if it dies (default: 10s)", parseMilliseconds],
+    ["--register-cacert <file>", "trust this authority for the registry's certificate"],
+    ["--register-cert <file>", "client certificate for the registry"],
+    ["--register-key <file>", "its private key"],
+  ]);
 }
 
 /** Tells the addresses to listen on from the registries to be listed in, which may stand among them. */
@@ -62,21 +56,11 @@ export function sortAddresses(given: string[], flags: AnnounceFlags) {
 
 export async function announce(server: Server, registries: string[], flags: AnnounceFlags): Promise<void> {
   const { advertise, group: groups, weight, lease } = flags;
+  const files = { cacert: flags.registerCacert, cert: flags.registerCert, key: flags.registerKey };
+  const tls = { ...readTlsFiles(files), extraCa: authoritiesFromEnvironment };
+  const options = { advertise, groups, weight, lease, tls, onNote: note };
   for (const registry of registries) {
-    const tls = {
-      ca: readPem(flags.registerCacert),
-      cert: readPem(flags.registerCert),
-      key: readPem(flags.registerKey),
-      extraCa: authoritiesFromEnvironment,
-    };
-    const { addresses } = await server.announce(registry, {
-      advertise,
-      groups,
-      weight,
-      lease,
-      tls,
-      onNote: note,
-    });
+    const { addresses } = await server.announce(registry, options);
     if (!flags.quiet) note(`registered as ${addresses.join(", ")} in ${partsOf(registry)?.text}`);
   }
 }

@@ -1,14 +1,13 @@
 import { messageOf } from "../../../lib/base/error.ts";
 import { type Server, servePlugin } from "../../../lib/mod.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import { onInterrupt, onSignal } from "../../app/interrupt.ts";
-import { collect } from "../../input/flags.ts";
-import { parseVersions } from "../../input/plugin-flags.ts";
+import { onEverySignal, untilSignal } from "../../app/interrupt.ts";
+import { collect, parseVersions } from "../../input/flags.ts";
+import { sendConsoleToStderr } from "../../output/console.ts";
 import { EXIT, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { print } from "../../output/streams.ts";
-import { checkServesPlugin } from "../../services/host-services.ts";
-import { noteEmptyReplies } from "../../services/plugin-types.ts";
+import { checkServesPlugin, noteEmptyReplies } from "../../services/host-services.ts";
 import { parseCookie } from "../../target/plugin-options.ts";
 import { partsOf } from "../../target/target.ts";
 
@@ -18,9 +17,6 @@ export interface ServePluginFlags {
   cookie?: string;
   dispense?: string[];
   pluginVersion?: number[];
-}
-
-interface ServeFlags extends ServePluginFlags {
   cert?: string;
   cacert?: string;
 }
@@ -29,14 +25,11 @@ interface ServeFlags extends ServePluginFlags {
 export type PluginRunner = (server: Server, source: string) => Promise<number>;
 
 export function defineServePluginFlags(command: CommandLine): void {
-  const group = "As a go-plugin plugin (--listen plugin://):";
-  command
-    .flag("--cookie <key=value>", "the magic cookie that the host must set", { group })
-    .flag("--dispense <name>", "a name that hosts may dispense; repeatable", { parse: collect, group })
-    .flag("--plugin-version <number>", "the protocol versions served, as 1,2 (default: 1)", {
-      parse: parseVersions,
-      group,
-    });
+  command.flagGroup("As a go-plugin plugin (--listen plugin://):", [
+    ["--cookie <key=value>", "the magic cookie that the host must set"],
+    ["--dispense <name>", "a name that hosts may dispense; repeatable", collect],
+    ["--plugin-version <number>", "the protocol versions served, as 1,2 (default: 1)", parseVersions],
+  ]);
 }
 
 /**
@@ -46,7 +39,7 @@ export function defineServePluginFlags(command: CommandLine): void {
 export function pluginRunner(
   addresses: string[],
   command: string[],
-  flags: ServeFlags,
+  flags: ServePluginFlags,
 ): PluginRunner | undefined {
   const parts = addresses.map(partsOf).find((each) => each?.plugin);
   if (!parts) {
@@ -76,12 +69,12 @@ export function pluginRunner(
     onError: (error: Error) => note(`dropped: ${messageOf(error)}`),
   };
   const parent = process.ppid;
-  console.log = console.info = console.debug = console.error;
+  sendConsoleToStderr();
   return async (server, source) => {
     checkServesPlugin(server, source);
     noteEmptyReplies(server);
-    const stopped = isLaunched ? untilHostIsGone(parent) : untilInterrupted();
-    const terminated = new Promise<number>((resolve) => onSignal("SIGTERM", () => resolve(EXIT.ok)));
+    const stopped = isLaunched ? untilHostIsGone(parent) : untilSignal("SIGINT");
+    const terminated = untilSignal("SIGTERM");
     const plugin = await servePlugin(Object.fromEntries(dispense.map((name) => [name, server])), options);
     print(`${isLaunched ? plugin.handshake : plugin.address}\n`);
     const code = await Promise.race([plugin.quit.then(() => EXIT.ok), stopped, terminated]);
@@ -91,14 +84,9 @@ export function pluginRunner(
   };
 }
 
-function untilInterrupted(): Promise<number> {
-  return new Promise((resolve) => onInterrupt(() => resolve(EXIT.interrupted)));
-}
-
 /** A terminal's Ctrl-C reaches the host and its plugins alike, and it is for the host to end them. */
 function untilHostIsGone(host: number): Promise<number> {
-  const ignoreInterrupt = () => onInterrupt(ignoreInterrupt);
-  ignoreInterrupt();
+  onEverySignal("SIGINT", () => {});
   return new Promise((resolve) => {
     setInterval(() => process.ppid !== host && resolve(EXIT.ok), PARENT_CHECK_MS).unref();
   });

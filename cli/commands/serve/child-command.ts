@@ -74,10 +74,9 @@ export async function runCommand(
   relaySignals(command, witness, patience);
   const exitCode = await new Promise<number>((resolve) => {
     command.child.on("error", (error: NodeJS.ErrnoException) => {
-      reportError(
-        usageError(`cannot run ${program}: ${error.code === "ENOENT" ? "no such command" : error.message}`),
-      );
-      resolve(error.code === "ENOENT" ? NOT_FOUND : CANNOT_RUN);
+      const isMissing = error.code === "ENOENT";
+      reportError(usageError(`cannot run ${program}: ${isMissing ? "no such command" : error.message}`));
+      resolve(isMissing ? NOT_FOUND : CANNOT_RUN);
     });
     command.child.on("exit", (code, signal) => {
       // A signal to the group may end the command before we have seen it, and the others have had it too.

@@ -3,37 +3,30 @@ import { withHint } from "../../../lib/base/error.ts";
 import { textOfHead } from "../../../lib/codec/text.ts";
 import { demoServer, Server, type ServerOptions } from "../../../lib/mod.ts";
 import { readSchema } from "../../../lib/origins/read-schema.ts";
+import { asPluginMethods } from "../../../lib/plugin/methods.ts";
 import { loadProtocol } from "../../../lib/protocol/table/protocols.ts";
 import { checkNotHeadless, startsRecording } from "../../../lib/recording/format.ts";
 import type { StandIn } from "../../../lib/recording/stand-in.ts";
 import { readHead } from "../../../lib/schema/file-head.ts";
 import { PathSet } from "../../../lib/value/path/path-set.ts";
+import type { SchemaFlags } from "../../input/flags.ts";
+import { pickFlags, schemaPaths } from "../../input/flags.ts";
 import { noteGuess } from "../../input/path.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
-import { registerCanned } from "../../services/canned.ts";
+import { isCannedFile, registerCanned } from "../../services/canned.ts";
 import { exportedServer, importModule, registerExports } from "../../services/module.ts";
-import { typesAsServed } from "../../services/plugin-types.ts";
 import { partsOf } from "../../target/target.ts";
 
+const TIMEOUTS = ["readTimeout", "writeTimeout", "idleTimeout", "abandonTimeout"] as const;
+const LIMITS = [...TIMEOUTS, "maxCalls", "maxMessageSize"] as const;
+
 /** The flags that say what is served, and how, rather than where. */
-export interface ServerFlags
-  extends Pick<
-    ServerOptions,
-    | "readTimeout"
-    | "writeTimeout"
-    | "idleTimeout"
-    | "abandonTimeout"
-    | "maxCalls"
-    | "maxMessageSize"
-    | "maxDepth"
-  > {
+export interface ServerFlags extends SchemaFlags, Pick<ServerOptions, (typeof LIMITS)[number] | "maxDepth"> {
   token?: string;
   capitalize?: boolean;
   positional?: boolean;
   quiet?: boolean;
-  go?: string[];
-  schema?: string[];
   ignore?: string[];
   dispense?: string[];
 }
@@ -54,8 +47,11 @@ function noteUntyped({ methods }: Server): void {
 }
 
 async function schemaOf(flags: ServerFlags) {
-  const paths = [...(flags.go ?? []), ...(flags.schema ?? [])];
-  return paths.length > 0 ? typesAsServed(await readSchema(paths, { env: process.env }), flags) : undefined;
+  const paths = schemaPaths(flags);
+  const methods = paths && (await readSchema(paths, { env: process.env }));
+  if (!methods || !flags.dispense) return methods;
+  // A plugin never serves its methods under the name of their Go type.
+  return asPluginMethods(methods, { dispense: flags.dispense[0], onNote: note });
 }
 
 /** What the command was asked to serve. With no path, that is the demo. */
@@ -69,33 +65,22 @@ export async function openServed(path: string | undefined, flags: ServerFlags): 
   checkNotHeadless(head, path ?? "");
   const isRecording = path !== undefined && startsRecording(head);
   if (flags.ignore && !isRecording) throw usageError("--ignore is for serving a recording");
-  const hasSchema = flags.go !== undefined || flags.schema !== undefined;
+  const hasSchema = schemaPaths(flags) !== undefined;
   if (hasSchema && path === undefined)
     throw usageError("--go types a module or canned replies, and none was given");
   if (!isRecording) return { path, recording: undefined };
   if (hasSchema) note("a recording is served as it was on the wire, so --go only tells the names of fields");
   const { StandIn } = await import("../../../lib/recording/stand-in.ts");
   const ignored = new PathSet(flags.ignore, { onGuess: noteGuess });
-  return {
-    path,
-    recording: await StandIn.open(path, { ignored, schema: await schemaOf(flags), onNote: note }),
-  };
+  const schema = await schemaOf(flags);
+  return { path, recording: await StandIn.open(path, { ignored, schema, onNote: note }) };
 }
 
 export async function createServer(served: Served, addresses: string[], flags: ServerFlags): Promise<Server> {
   const { path, recording } = served;
-  const { readTimeout, writeTimeout, idleTimeout, abandonTimeout, maxCalls, maxMessageSize, token, quiet } =
-    flags;
+  const { token, quiet } = flags;
   if (token === "") throw usageError("--token is empty");
-  const settings = {
-    readTimeout,
-    writeTimeout,
-    idleTimeout,
-    abandonTimeout,
-    maxCalls,
-    maxMessageSize,
-    auth: token ? tokenCheck(token) : undefined,
-  };
+  const settings = { ...pickFlags(flags, LIMITS), auth: token ? tokenCheck(token) : undefined };
   const options = {
     ...settings,
     maxDepth: flags.maxDepth,
@@ -106,7 +91,7 @@ export async function createServer(served: Served, addresses: string[], flags: S
   const server = new Server({ ...options, verbatim: recording !== undefined });
   const schema = recording ? undefined : await schemaOf(flags);
   if (recording) recording.registerOn(server);
-  else if (/\.json[c5]?$/i.test(path))
+  else if (isCannedFile(path))
     registerCanned(server, path, { schema, protocols: await protocolsAt(addresses), quiet });
   else {
     const module = await importModule(path);

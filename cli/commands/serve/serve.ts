@@ -2,17 +2,18 @@ import { messageOf } from "../../../lib/base/error.ts";
 import type { Context, Plugin, Server } from "../../../lib/mod.ts";
 import { counted } from "../../../lib/value/data/counted.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import { onInterrupt, onSignal } from "../../app/interrupt.ts";
-import { collect, parseCount, parseMilliseconds, parseSize } from "../../input/flags.ts";
+import { onEverySignal, onInterrupt } from "../../app/interrupt.ts";
+import { collect, defineSchemaFlags, parseCount, parseMilliseconds, parseSize } from "../../input/flags.ts";
+import { expectAtMost } from "../../input/stray-words.ts";
 import { stdoutAsConnection } from "../../output/connection.ts";
-import { logConsole } from "../../output/console.ts";
+import { logConsole, sendConsoleToStderr } from "../../output/console.ts";
 import { EXIT, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { print } from "../../output/streams.ts";
 import { formatMilliseconds } from "../../output/style.ts";
-import { readPem } from "../../target/connect.ts";
 import { addressFor } from "../../target/recorded-address.ts";
-import { expectAtMost, isPositional, partsOf } from "../../target/target.ts";
+import { isPositional, partsOf } from "../../target/target.ts";
+import { readTlsFiles } from "../../target/tls.ts";
 import { type AnnounceFlags, announce, defineAnnounceFlags, sortAddresses } from "./announce.ts";
 import { defineServePluginFlags, pluginRunner, type ServePluginFlags } from "./as-plugin.ts";
 import { runCommand } from "./child-command.ts";
@@ -20,10 +21,8 @@ import { createServer, openServed, type ServerFlags } from "./create-server.ts";
 
 interface Flags extends ServePluginFlags, AnnounceFlags, ServerFlags {
   listen?: string[];
-  cert?: string;
   key?: string;
   keyPassword?: string;
-  cacert?: string;
   codec?: string;
   origin?: string[];
   drainTimeout?: number;
@@ -48,37 +47,42 @@ export function define(command: CommandLine): void {
     .flag(
       "-l, --listen <address>",
       "repeatable; with no host, loopback only (default: :1234, or a free port for a COMMAND)",
-      { parse: collect },
+      collect,
     )
     .flag("--cert <file>", "the certificate for tls, https and wss addresses")
     .flag("--key <file>", "its private key")
     .flag("--key-password <password>", "opens that key, if it is encrypted; also RPC_KEY_PASSWORD")
     .flag("--cacert <file>", "demand a client certificate from this authority")
     .flag("--token <token>", "refuse calls without this rpcx token or Authorization header")
-    .flag("--origin <origin>", "a web origin that may call from a browser; repeatable", { parse: collect })
-    .flag("--codec <name>", "qtalk and duplex: json or cbor, for calls that the server starts")
+    .flag("--origin <origin>", "a web origin that may call from a browser; repeatable", collect)
+    .flag("--codec <name>", "qtalk and duplex: json or cbor, for calls that the server starts");
+  defineSchemaFlags(
+    command,
+    "types for canned replies and undeclared methods: Go source, an executable or a recording",
+  );
+  command
     .flag(
-      "--go <path>",
-      "types for canned replies and undeclared methods: Go source, an executable or a recording",
-      { parse: collect },
+      "--ignore <path>",
+      "a recording: match calls without this part of the argument; repeatable",
+      collect,
     )
-    .flag("--schema <path>", "the same as --go", { parse: collect })
-    .flag("--ignore <path>", "a recording: match calls without this part of the argument; repeatable", {
-      parse: collect,
-    })
     .flag("--capitalize", "serve multiply as Multiply")
     .flag("--positional", "functions take their parameters from an array")
-    .flag("--read-timeout <time>", "for a request to arrive whole", { parse: parseMilliseconds })
-    .flag("--write-timeout <time>", "for a client to take its replies", { parse: parseMilliseconds })
-    .flag("--idle-timeout <time>", "for a connection with nothing to do", { parse: parseMilliseconds })
-    .flag("--abandon-timeout <time>", "for the calls of a client that has left (default: 30s)", {
-      parse: parseMilliseconds,
-    })
-    .flag("--drain-timeout <time>", "for calls, or the COMMAND, to finish after SIGTERM (default: 30s)", {
-      parse: parseMilliseconds,
-    })
-    .flag("--max-calls <count>", "calls in flight over all connections", { parse: parseCount(1) })
-    .flag("--max-message-size <size>", "(default: 64MiB)", { parse: parseSize })
+    .flag("--read-timeout <time>", "for a request to arrive whole", parseMilliseconds)
+    .flag("--write-timeout <time>", "for a client to take its replies", parseMilliseconds)
+    .flag("--idle-timeout <time>", "for a connection with nothing to do", parseMilliseconds)
+    .flag(
+      "--abandon-timeout <time>",
+      "for the calls of a client that has left (default: 30s)",
+      parseMilliseconds,
+    )
+    .flag(
+      "--drain-timeout <time>",
+      "for calls, or the COMMAND, to finish after SIGTERM (default: 30s)",
+      parseMilliseconds,
+    )
+    .flag("--max-calls <count>", "calls in flight over all connections", parseCount(1))
+    .flag("--max-message-size <size>", "(default: 64MiB)", parseSize)
     .flag("-q, --quiet", "log no calls")
     .addHelpText("after", EXAMPLES);
   defineServePluginFlags(command);
@@ -91,11 +95,9 @@ function callLog(): Plugin {
     afterRead: (context) => void started.set(context, performance.now()),
     afterWrite(context, { error }) {
       const took = formatMilliseconds(performance.now() - (started.get(context) ?? performance.now()));
+      const outcome = error === undefined ? "ok" : `error: ${error}`;
       // A call to no method is how clients ask whether we are here.
-      if (context.method)
-        note(
-          `${context.peerAddress || "local"} ${context.method} ${took} ${error === undefined ? "ok" : `error: ${error}`}`,
-        );
+      if (context.method) note(`${context.peerAddress || "local"} ${context.method} ${took} ${outcome}`);
     },
   };
 }
@@ -104,7 +106,7 @@ const isSecure = (address: string) => partsOf(address)?.tls === true;
 
 async function listenAll(server: Server, addresses: string[], flags: Flags): Promise<string[]> {
   const passphrase = flags.keyPassword ?? (flags.key && (process.env.RPC_KEY_PASSWORD || undefined));
-  const tls = { cert: readPem(flags.cert), key: readPem(flags.key), ca: readPem(flags.cacert), passphrase };
+  const tls = { ...readTlsFiles(flags), passphrase };
   const bound: string[] = [];
   for (const address of addresses) {
     // With no secure address at all, the library says why the certificate is of no use.
@@ -117,23 +119,17 @@ async function listenAll(server: Server, addresses: string[], flags: Flags): Pro
   return bound;
 }
 
-function untilSignal(): Promise<number> {
+function untilStopped(): Promise<number> {
   return new Promise((resolve) => {
     // A repeated SIGTERM does not cut the drain short.
-    const drain = () => {
-      onSignal("SIGTERM", drain);
-      resolve(EXIT.ok);
-    };
-    onSignal("SIGTERM", drain);
+    onEverySignal("SIGTERM", () => resolve(EXIT.ok));
     onInterrupt(() => resolve(EXIT.interrupted));
   });
 }
 
 export async function run(words: string[], flags: Flags, afterDashes: number): Promise<number> {
-  const [own, command] = [
-    words.slice(0, words.length - afterDashes),
-    words.slice(words.length - afterDashes),
-  ];
+  const own = words.slice(0, words.length - afterDashes);
+  const command = words.slice(own.length);
   // `--listen A B` is as good as `--listen A --listen B`.
   const isAddress = (word: string) => /:\d+$|:\/\/|^\w+@/.test(word);
   const modules = own.filter((word) => !isAddress(word));
@@ -152,31 +148,29 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
   const stdio = addresses.map((address) => STDIO.exec(address)).find(Boolean);
   if (stdio && addresses.length + command.length > 1)
     throw usageError("stdio cannot be combined with another address or a command");
-  // Stdout is the connection, so what the module prints must go elsewhere.
-  if (stdio) console.log = console.info = console.debug = console.error;
+  if (stdio) sendConsoleToStderr();
   const runAsPlugin = pluginRunner(addresses, command, flags);
   const server = await createServer(served, addresses, flags);
   if (!flags.quiet) server.addPlugin(callLog());
   // A handler's stray promise or timer is no reason to drop every client.
   for (const event of ["uncaughtException", "unhandledRejection"])
     process.removeAllListeners(event).on(event, (error) => note(`uncaught: ${messageOf(error)}`));
+  const source = modules[0] ?? "the demo";
   const limit = flags.drainTimeout ?? DEFAULT_DRAIN_MS;
   try {
-    if (runAsPlugin) return await runAsPlugin(server, modules[0] ?? "the demo");
+    if (runAsPlugin) return await runAsPlugin(server, source);
     if (stdio) {
       const serving = server.serveConnection(
         { input: process.stdin, output: stdoutAsConnection() },
         { protocol: stdio[1], codec: flags.codec },
       );
-      return await Promise.race([serving.then(() => EXIT.ok), untilSignal()]);
+      return await Promise.race([serving.then(() => EXIT.ok), untilStopped()]);
     }
-    const signalled = command.length === 0 ? untilSignal() : undefined;
+    const signalled = command.length === 0 ? untilStopped() : undefined;
     const bound = await listenAll(server, addresses, flags);
     await announce(server, registries, flags);
     if (!flags.quiet)
-      note(
-        `serving ${counted(server.methods.length, "method")} of ${modules[0] ?? "the demo"} on ${bound.join(", ")}`,
-      );
+      note(`serving ${counted(server.methods.length, "method")} of ${source} on ${bound.join(", ")}`);
     if (!signalled) return await runCommand(command, bound[0], limit);
     print(`${bound.join("\n")}\n`);
     return await signalled;

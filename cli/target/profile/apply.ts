@@ -1,9 +1,11 @@
 import { withoutSecrets } from "../../../lib/transport/address.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import { type ConnectionFlags, flagsFromEnvironment } from "../../input/flags.ts";
+import { schemaPaths } from "../../input/flags.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
-import { settingsFor, takeAddress } from "../target.ts";
+import { type ConnectionFlags, flagsFromEnvironment } from "../connection-flags.ts";
+import { settingsFor } from "../settings.ts";
+import { takeAddress } from "../target.ts";
 import { findProfile } from "./files.ts";
 import { type Entry, entriesOf } from "./settings.ts";
 
@@ -48,7 +50,7 @@ function asLayer(name: string, entries: Entry[], { words, flags }: Invocation): 
 
 /** Any other command takes the settings that it has flags for, as if those had been given. */
 function asFlags(entries: Entry[], flags: ConnectionFlags): ConnectionFlags {
-  const given = { ...flags, go: flags.go ?? flags.schema };
+  const given = { ...flags, go: schemaPaths(flags) };
   const variables = flagsFromEnvironment();
   const used = entries.filter(({ setting }) => !isSet(given, setting.key));
   const withVariables = used.map(({ setting, read }) => ({

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { decodeText } from "../../../lib/codec/text.ts";
 import { didYouMean, parseJson, RpcError } from "../../../lib/mod.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
+import { hintForJsonFile } from "../../input/arguments.ts";
 import { readBytes } from "../../input/text.ts";
 import { usageError } from "../../output/exit-code.ts";
 
@@ -46,10 +47,7 @@ function readJson(file: string): unknown {
     if (!(error instanceof RpcError)) throw error;
     // The lines after the first quote the file, which may hold a secret.
     const [problem] = error.message.split("\n");
-    throw usageError(
-      `${file}: ${problem}`,
-      error.hint?.replace(/; if the shell.*/, ": the file is read as JSON"),
-    );
+    throw usageError(`${file}: ${problem}`, hintForJsonFile(error));
   }
 }
 

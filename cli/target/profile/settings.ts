@@ -3,9 +3,9 @@ import { messageOf } from "../../../lib/base/error.ts";
 import { didYouMean } from "../../../lib/mod.ts";
 import { fold } from "../../../lib/value/conform/suggest.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
-import { type ConnectionSetting, connectionSettings } from "../../input/flags.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { conceal } from "../../output/messages.ts";
+import { type ConnectionSetting, connectionSettings } from "../connection-flags.ts";
 import type { Profile } from "./files.ts";
 import { addressFrom, pathFrom } from "./paths.ts";
 
@@ -36,12 +36,8 @@ export interface Entry {
 
 /** A message may show text line by line, as part of a URL, or quoted as JSON. */
 function concealAsQuoted(secret: string, standIn: string): void {
-  for (const form of [
-    secret,
-    ...secret.split(/\r?\n/),
-    secret.toLowerCase(),
-    secret.replaceAll(" ", "%20"),
-  ]) {
+  const forms = [secret, ...secret.split(/\r?\n/), secret.toLowerCase(), secret.replaceAll(" ", "%20")];
+  for (const form of forms) {
     conceal(form, standIn);
     conceal(JSON.stringify(form).slice(1, -1), standIn);
   }

@@ -1,0 +1,38 @@
+import { decodeText } from "../../lib/codec/text.ts";
+import { readBytes } from "../input/text.ts";
+import { fileSystem } from "../system/builtins.ts";
+
+let authorities: string | undefined;
+
+/** As in Go, what cannot be read adds no authority and is no error. */
+function ignoringErrors(read: () => string[]): string[] {
+  try {
+    return read();
+  } catch {
+    return [];
+  }
+}
+
+/** The text of `SSL_CERT_FILE` and the files in `SSL_CERT_DIR`, which the runtimes do not all read by themselves. */
+export function authoritiesFromEnvironment(): string | undefined {
+  const { SSL_CERT_FILE, SSL_CERT_DIR } = process.env;
+  if (!SSL_CERT_FILE && !SSL_CERT_DIR) return undefined;
+  if (authorities !== undefined) return authorities;
+  const { readdirSync, readFileSync } = fileSystem();
+  const folders = SSL_CERT_DIR?.split(process.platform === "win32" ? ";" : ":") ?? [];
+  const inFolders = folders.flatMap((folder) =>
+    ignoringErrors(() => readdirSync(folder).map((name) => `${folder}/${name}`)),
+  );
+  const files = SSL_CERT_FILE ? [SSL_CERT_FILE, ...inFolders] : inFolders;
+  authorities = files.flatMap((path) => ignoringErrors(() => [readFileSync(path, "utf8")])).join("\n");
+  return authorities;
+}
+
+export function readPem(path: string | undefined): string | undefined {
+  return path === undefined ? undefined : decodeText(readBytes(path), path);
+}
+
+/** TLS options from the files that a set of `--cacert`, `--cert` and `--key` flags name. */
+export function readTlsFiles({ cacert, cert, key }: { cacert?: string; cert?: string; key?: string }) {
+  return { ca: readPem(cacert), cert: readPem(cert), key: readPem(key) };
+}
