@@ -51,7 +51,10 @@ export class CommandLine extends Command {
   }
 }
 
-/** A subcommand's file exports these. `run` may get no flags at all, so it has the defaults. */
+/**
+ * What a subcommand's file exports. `run` applies the defaults, since the flag parser is skipped if no flag is
+ * given.
+ */
 export interface CommandModule {
   /** Adds its arguments, flags and examples. */
   define(command: CommandLine): void;

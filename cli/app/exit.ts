@@ -4,8 +4,8 @@ import { note, reportError } from "../output/messages.ts";
 import { type Outlet, outlets } from "../output/outlet.ts";
 import { enterPhase, isTerminal, outputEvents } from "../output/streams.ts";
 
-/** After a signal, a reader that takes nothing for this long is given up on. */
-const PATIENCE_MS = 1000;
+/** After a signal, the exit stops waiting for a reader that has read nothing for this long. */
+const STALL_LIMIT_MS = 1000;
 const CHECK_MS = 50;
 
 /** Set once the process is only waiting for its readers. */
@@ -22,10 +22,10 @@ function giveUpOn(outlet: Outlet): void {
   note(`the last ${counted(lost, "byte")} for ${outlet.name} were not written: its reader was not reading`);
 }
 
-/** Ctrl-C is also how a flood of output on a terminal is stopped, so there progress earns no more time. */
+/** A terminal gets no more time even if it is still reading, since Ctrl-C is how a flood of output is stopped. */
 function hasRunOutOfTime(outlet: Outlet): boolean {
-  if (!signal || performance.now() - signal.time < PATIENCE_MS) return false;
-  return outlet.stalledFor >= PATIENCE_MS || (outlet.name === "stdout" && isTerminal("stdout"));
+  if (!signal || performance.now() - signal.time < STALL_LIMIT_MS) return false;
+  return outlet.stalledFor >= STALL_LIMIT_MS || (outlet.name === "stdout" && isTerminal("stdout"));
 }
 
 async function exitWhenWritten(): Promise<void> {
@@ -43,7 +43,7 @@ export function isExiting(): boolean {
   return exitCode !== undefined;
 }
 
-/** Ends the process once its output has been written, which is at once if it can be. The first code stands. */
+/** Ends the process once its output has been written. If it is called again, the first code is kept. */
 export function exit(code: number): void {
   if (isExiting()) return;
   exitCode = code;
@@ -51,13 +51,13 @@ export function exit(code: number): void {
   void exitWhenWritten();
 }
 
-/** From now on a reader that has stalled holds up neither the command nor its exit. */
+/** Records a signal. From then on, a reader that has stalled delays neither the command nor its exit. */
 export function noteSignal(code: number): void {
   signal ??= { time: performance.now(), code };
   enterPhase("winding down");
 }
 
-/** Ends the process for a signal. If it is not the first, no reader is waited for. */
+/** Ends the process for a signal. After a second signal, unwritten output is dropped. */
 export function exitOnSignal(code: number): void {
   const isRepeated = signal !== undefined;
   noteSignal(code);
@@ -87,7 +87,7 @@ export function watchOutput(): void {
   // A served module may exit by itself, and other listeners may still print.
   process.on("exit", () => {
     for (const outlet of outlets) {
-      if (outlet.stalledFor < PATIENCE_MS) outlet.flushAtExit();
+      if (outlet.stalledFor < STALL_LIMIT_MS) outlet.flushAtExit();
       else giveUpOn(outlet);
     }
   });

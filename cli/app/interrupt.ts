@@ -25,12 +25,15 @@ function catchSignal(signal: EndSignal): void {
   process.on(signal, handler);
 }
 
-/** Turns the signals that would kill the process into an exit, so that what is due at exit gets done. */
+/** Turns the signals that would kill the process into an exit, so that the exit handlers run. */
 export function catchEndSignals(): void {
   for (const signal of END_SIGNALS) catchSignal(signal);
 }
 
-/** Signals other than Ctrl-C are left alone until there is something to clean up: uncaught, they end even a busy process. */
+/**
+ * Catches Ctrl-C. Other signals are caught only once there is something to clean up, since a handler cannot run in
+ * a busy process.
+ */
 export function watchForSignals(): void {
   catchSignal("SIGINT");
   leftovers.onFirst = catchEndSignals;
@@ -42,7 +45,7 @@ export function onSignal(signal: EndSignal, windDown: () => void): void {
   windDowns.set(signal, windDown);
 }
 
-/** Leaves the signals to end the process by themselves, as no handler can run while it blocks. Returns what undoes this. */
+/** Removes the signal handlers, which cannot run while the process blocks. Returns a function that puts them back. */
 function releaseSignals(): () => void {
   for (const [signal, handler] of handlers) process.off(signal, handler);
   return () => {
@@ -55,22 +58,22 @@ function releaseSignals(): () => void {
  * no connection is served meanwhile, and a signal skips all cleaning up. What was printed before must be `printed()`.
  */
 export function interruptibly(work: () => void): void {
-  const catchAgain = releaseSignals();
+  const restoreHandlers = releaseSignals();
   stdout.blocks = true;
   try {
     work();
   } finally {
     stdout.blocks = false;
-    catchAgain();
+    restoreHandlers();
   }
 }
 
-/** Most commands end with a few lines to print and nothing to clean up. Blocking for those spares them much loading. */
+/** Writes a short output with one blocking write, if there is nothing to clean up. That saves loading `node:fs`. */
 export async function writeShortOutput(): Promise<void> {
   if (!stdout.holdsOnlyShortOutput || handlers.has("SIGTERM")) return;
-  const catchAgain = releaseSignals();
+  const restoreHandlers = releaseSignals();
   await stdout.writeShortOutput();
-  catchAgain();
+  restoreHandlers();
 }
 
 export function onInterrupt(windDown: () => void): void {

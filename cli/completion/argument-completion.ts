@@ -52,7 +52,7 @@ function typeOfItem(knowledge: Knowledge, method: string, itemPath: string): GoT
   return type && last < path.length - 1 && "elem" in type ? type.elem : type;
 }
 
-/** An integer is given by the name of its constant, a string by its text, and a bool by its word. */
+/** An integer is offered by the name of its constant, a string by its text, and a bool as true and false. */
 function constantCandidates(type: GoType | undefined, before: string): Candidate[] {
   if (type && withoutPointers(type).kind === "bool")
     return ["true", "false"].map((label) => ({ text: `${before}${label} `, label }));
@@ -92,7 +92,10 @@ export async function argumentCandidates(
   return [word, candidates];
 }
 
-/** Those that go on from `typed`; failing that in any case, or from a later part of their name. */
+/**
+ * The candidates that start with `typed`. If there are none, case is ignored, and then a later part of the name
+ * may match.
+ */
 export function bestMatches(all: Candidate[], typed: string): Candidate[] {
   const plain = all.filter(({ label }) => PLAIN_NAME.test(label));
   const lower = typed.toLowerCase();

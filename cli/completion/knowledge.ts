@@ -50,7 +50,7 @@ function completeness(type: GoType | undefined): number {
   return struct?.partial ? 2 + struct.fields.length : Number.POSITIVE_INFINITY;
 }
 
-/** What a session knows of one server: from its listing, Go source, probes and earlier calls. */
+/** The methods of one server, gathered for completion from its listing, Go source, probes and earlier calls. */
 export class Knowledge {
   readonly methods = new Map<string, MethodInfo>();
   readonly #client: Client | undefined;
@@ -58,7 +58,7 @@ export class Knowledge {
   readonly #asked = new Map<string, Promise<void>>();
   #reflected: string[] = [];
 
-  /** With no client, nothing is asked. */
+  /** Without a client, it holds only what is added to it. */
   constructor(client?: Client) {
     this.#client = client;
   }
@@ -100,7 +100,7 @@ export class Knowledge {
     });
   }
 
-  /** Has a gob server probed for a method's fields, once, unless they are all known. */
+  /** Probes the server for a method's fields, once, unless they are all known. */
   async loadFields(name: string): Promise<void> {
     await this.loadList();
     const source = this.methods.get(name)?.source;
@@ -112,7 +112,7 @@ export class Knowledge {
     );
   }
 
-  /** The next server may have other methods. What is known stays until then. */
+  /** Makes the next lookups ask again, since a restarted server may have other methods. */
   askAgain(): void {
     this.#asked.clear();
   }

@@ -2,7 +2,7 @@ import type { CommandTable } from "../app/command-line.ts";
 import { define, run } from "../commands/call/call.ts";
 
 export const COMMANDS: CommandTable = {
-  // Loaded with the entry point: it is the command whose start-up time counts.
+  // This one is loaded with the entry point, since its start-up time matters most.
   call: { summary: "call a method and print its reply", load: async () => ({ define, run }) },
   list: { summary: "list services and their methods", load: () => import("../commands/list/list.ts") },
   describe: {

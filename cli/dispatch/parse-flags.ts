@@ -34,7 +34,7 @@ export function parseFlags(name: string, module: CommandModule, words: string[])
   return parseWith(command, words);
 }
 
-/** Prints the help or the version, or fails over an unknown command. */
+/** Prints the help or the version, or reports an unknown command. */
 export function answerWithoutCommand(words: string[]): void {
   const program = new CommandLine("rpc")
     .description("Call Go net/rpc servers and their family with plain JSON and no schema.")

@@ -16,11 +16,11 @@ import { CONVERT_YAML, looksLikeYaml, readBytes } from "./text.ts";
 export interface ArgumentSyntax extends LineRules {
   /** The protocol takes a list of parameters. */
   positional?: boolean;
-  /** It takes one value, which several words make a list. */
+  /** The protocol takes one value, and several words are sent as a list. */
   mayBeList?: boolean;
   /** The argument's Go type is known, or can be asked. */
   hasTypes?: boolean;
-  /** A method is a Go method of a service. */
+  /** Method names have Go's form, `Service.Method`. */
   hasGoMethods?: boolean;
   /** The words come from a line, so no shell has removed their quotes. */
   keepsQuotes?: boolean;
@@ -32,7 +32,7 @@ export interface ArgumentSyntax extends LineRules {
   bytes?: boolean;
   /** What `-` stands for. */
   stdin?: Uint8Array;
-  /** Reads what `@file` names, if not afresh from the disk. */
+  /** Reads the file that `@file` names. By default it is read from the disk each time. */
   readFile?: typeof readBytes;
 }
 
@@ -40,7 +40,7 @@ export interface ArgumentSyntax extends LineRules {
 interface Part {
   path?: Step[];
   value: unknown;
-  /** How to write it again, where that is as it was typed. */
+  /** The word as it was typed, if that would give the same value in another session. */
   spelling?: string;
 }
 
@@ -129,7 +129,7 @@ function isReference(text: string, syntax: ArgumentSyntax): boolean {
   return syntax.variable !== undefined && /^\$[A-Za-z_]/.test(text);
 }
 
-/** Text that takes its type from where it lands. `word` is what it was typed in. */
+/** Reads text whose type is decided later, by its field. `word` is the whole word that `text` is part of. */
 function readText(text: string, word: string, syntax: ArgumentSyntax): Part {
   const filled = fillIn(text, syntax);
   // Whether a `$` is text depends on the variables of the session that reads it.
@@ -200,10 +200,10 @@ function refuseVariableInKey(word: string, syntax: ArgumentSyntax): void {
 }
 
 export function readWord(word: string, syntax: ArgumentSyntax): Part {
-  // The usual case, before the patterns that tell the others apart have to be compiled.
+  // The usual case comes first, so that it does not have to compile the patterns below.
   if (word.startsWith("{")) return { value: parseUserJson(word, syntax) };
   if (syntax.keepsQuotes && word.startsWith("-")) refuseFlag(word, syntax);
-  // Its padding would make it look like an item.
+  // Base64 is tried before items, since its padding would make it look like one.
   const payload = syntax.bytes && /^[A-Za-z\d+/]+=*$/.test(word) ? fromAnyBase64(word) : undefined;
   if (payload && word.length % 4 === 0) return { value: payload };
   const stated = word.startsWith(":") ? WHOLE_BYTES.exec(word) : undefined;
@@ -223,7 +223,7 @@ function rejoin(words: string[], syntax: ArgumentSyntax): string[] {
 }
 
 export function applyItems(base: unknown, items: Part[]): unknown {
-  // Every path that was given, and every path on the way to one.
+  // This holds every path that was given, and every path on the way to one.
   const given = new Set<string>();
   const own = new WeakSet<object>();
   return items.reduce((root, { path = [], value }) => {
@@ -269,32 +269,32 @@ function readDoubtfulWord(word: string, syntax: ArgumentSyntax): Part {
 
 function readWords(words: string[], syntax: ArgumentSyntax): Part[] {
   const mayBeText = syntax.positional || words.length === 1;
-  const isDoubtful = (word: string) =>
+  const isAmbiguous = (word: string) =>
     mayBeText && word.includes("[") && isItem(word) && !PLAIN_ITEM.test(word);
   return words.map((word) => {
-    if (!isDoubtful(word)) return readWord(word, syntax);
+    if (!isAmbiguous(word)) return readWord(word, syntax);
     refuseVariableInKey(word, syntax);
     return readDoubtfulWord(word, syntax);
   });
 }
 
 /**
- * The one argument syntax of `rpc call`, the REPL and `rpc batch`. `frozen` gives the same argument on one
- * line, with its variables filled in.
+ * Reads an argument in the syntax that `rpc call`, the REPL and `rpc batch` share. `expanded` writes the same
+ * argument on one line, with its variables filled in.
  */
 export function parseArguments(
   words: string[],
   syntax: ArgumentSyntax,
-): { value: unknown; frozen(): string } {
+): { value: unknown; expanded(): string } {
   const joined = rejoin(words, syntax);
   const parts = readWords(joined, syntax);
-  const frozenPart = ({ path, value, spelling }: Part, index: number) => {
+  const expandedWord = ({ path, value, spelling }: Part, index: number) => {
     if (spelling !== undefined) return spelling;
     if (value instanceof WordOrItem) return value.text;
     const hasCallback = syntax.callback && !(value instanceof Uint8Array) && words[index].includes(CALLBACK);
     return hasCallback ? words[index].replace(/\s*\n\s*/g, " ") : freeze(value, path);
   };
-  return { value: combine(parts, joined, syntax), frozen: () => parts.map(frozenPart).join(" ") };
+  return { value: combine(parts, joined, syntax), expanded: () => parts.map(expandedWord).join(" ") };
 }
 
 /** Whether the words ask for stdin, which is never read otherwise. */

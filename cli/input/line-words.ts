@@ -7,7 +7,7 @@ export interface LineRules {
   variable?: (reference: string) => unknown;
   /** Whether a name is a variable's, with a value or not. */
   isVariable?: (name: string) => boolean;
-  /** Told of a word that may be meant as text after all. If it returns true the word is text, else it is refused. */
+  /** Gets the error for a doubtful word. If it returns true the word is sent as text, and else the error is thrown. */
   takesAsText?: (doubt: RpcError) => boolean;
 }
 
@@ -16,7 +16,7 @@ const PATH = String.raw`(?:\.[\p{L}\p{N}_]+|\[(?:-?\d+|"(?:[^"\\]|\\.)*")\])*`;
 const REFERENCE = String.raw`\$\{([A-Za-z_]\w*)((?:[.[][^{}]*)?)\}|\$\{?([A-Za-z_]\w*)(${PATH})`;
 
 const EXPECT_FLAG = /^--expect(-error)?$/;
-/** Flags that ask for no method to run, and those with a value, which would be sent as an item. */
+/** These are never sent as text: flags that ask for nothing to be run, and flags whose `=` would make them items. */
 const NEVER_TEXT = /^(-h|--help|--dry-run)$|^(--[^=]*|-.)=/;
 
 const inQuotes = (text: string) => `for text, write ${JSON.stringify(text)}`;
@@ -33,7 +33,7 @@ export function sentAsText({ message, hint }: RpcError): string {
 /** A line has no flags, and one must not pass for an argument. Numbers such as -5 and -Inf are no flags. */
 export function refuseFlag(word: string, rules: LineRules): void {
   if (!/^--|^-[A-Za-z]/.test(word) || /^-inf(inity)?$|^---/i.test(word)) return;
-  // Not the flag's value: it may be a secret.
+  // The flag's value is left out, since it may be a secret.
   const [flag] = word.split("=");
   const remedy = /^(-h|--?help)$/.test(flag)
     ? "rpc describe, or describe in the REPL, shows a method's types"

@@ -24,7 +24,7 @@ export function assignedBy(line: string): string[] {
 
 interface Split {
   words: Word[];
-  /** The brackets that are still open at the end, and how many they are. */
+  /** The brackets that are still open at the end. `depth` is their number. */
   open: string;
   depth: number;
   /** The last character outside a comment. */

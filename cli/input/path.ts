@@ -22,7 +22,10 @@ export function select(
   return selectIn(value, steps, { type, missing, onGuess: noteGuess });
 }
 
-/** `root` with `value` put at `steps`. Containers on the way are copied, unless `own` says that they are ours. */
+/**
+ * `root` with `value` put at `steps`. Containers on the way are copied, except those in `own`, which are copies
+ * already.
+ */
 export function assign(
   root: unknown,
   steps: Step[],

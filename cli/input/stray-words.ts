@@ -40,7 +40,10 @@ export interface Stray {
   hint: string;
 }
 
-/** The first of the loose words that can hardly be meant as a value. `isLine` says that no shell has read them. */
+/**
+ * Finds a `loose` word, one that is no item, that is plainly a typing mistake. `isLine` means that no shell has
+ * read the words.
+ */
 export function findSlip(loose: string[], words: string[], isLine: boolean): Stray | undefined {
   if (words.every((word) => SPLIT_KEY.test(word) && !word.includes("://"))) {
     const json = `{${words.map(withQuotesBack).join(",")}}`;
@@ -66,7 +69,7 @@ export function findSlip(loose: string[], words: string[], isLine: boolean): Str
   return undefined;
 }
 
-/** The word to blame when there are more than one argument can be made of. */
+/** Chooses the word to blame when the words make more than one argument. */
 export function findStray(loose: string[], words: string[], isLine: boolean): Stray {
   const slip = findSlip(loose, words, isLine);
   if (slip) return slip;

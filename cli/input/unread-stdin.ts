@@ -29,7 +29,7 @@ function openSystemCalls(): SystemCalls | undefined {
   }).symbols;
 }
 
-/** Undefined where there is no telling. */
+/** Undefined if this runtime or system cannot tell. */
 function lookIntoPipe(): { hasBytes: boolean; hasWriter: boolean } | undefined {
   try {
     const calls = openSystemCalls();
@@ -51,7 +51,10 @@ function fileStartsWithJson(): boolean {
   return /^[\s\0\xef\xbb\xbf\xfe\xff]*[{["]/.test(start.toString("latin1", 0, size));
 }
 
-/** Whether stdin seems meant as the argument. It neither waits nor takes a byte: a loop round us may be reading it. */
+/**
+ * Whether stdin seems meant as the argument. It neither waits nor reads, since a shell loop around us may need
+ * that input.
+ */
 export function stdinHasInput(): boolean {
   try {
     const stdin = fstatSync(STDIN);

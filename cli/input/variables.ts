@@ -5,7 +5,7 @@ import { select } from "./path.ts";
 /** The name of the last result. */
 export const LAST = "_";
 
-/** A line's right to set some variables. A later line that sets one of them takes that right away. */
+/** A running line's reservation of the variables that it will set. A later line that sets one of them takes it over. */
 export interface Claim {
   /** Returns the names that got the value. */
   fulfil(value: unknown): string[];
@@ -17,12 +17,12 @@ export function nameIn(reference: string): string {
   return /^\$(\w*)/.exec(reference)?.[1] ?? "";
 }
 
-/** Results by name. From when a line sets out to replace one until it has, the old value cannot be used. */
+/** Results by name. While a line that will set a variable is running, its old value cannot be used. */
 export class Variables extends Map<string, unknown> {
   /** The user has seen how the lines before this one ended, so `$_` may be the last result that was shown. */
-  isWatched = false;
+  isAttended = false;
   /** The claims that have not brought a value, by variable. */
-  readonly #unmet = new Map<string, { failed: boolean }>();
+  readonly #pending = new Map<string, { failed: boolean }>();
   readonly #named = new Set<string>();
   readonly #given = new Set<string>();
 
@@ -51,16 +51,16 @@ export class Variables extends Map<string, unknown> {
     const state = { failed: false };
     for (const name of names) {
       this.#given.delete(name);
-      this.#unmet.set(name, state);
+      this.#pending.set(name, state);
       if (name === LAST) continue;
       this.#named.add(name);
       this.delete(name);
     }
     return {
       fulfil: (value) => {
-        const stillOurs = names.filter((name) => this.#unmet.get(name) === state);
+        const stillOurs = names.filter((name) => this.#pending.get(name) === state);
         for (const name of stillOurs) {
-          this.#unmet.delete(name);
+          this.#pending.delete(name);
           this.set(name, value);
         }
         return stillOurs;
@@ -81,9 +81,9 @@ export class Variables extends Map<string, unknown> {
 
   #checkUsable(name: string): void {
     if (name === "") throw usageError("$ needs a name after it", "write $name.Path; for text, use quotes");
-    const unmet = name === LAST && this.isWatched ? undefined : this.#unmet.get(name);
-    if (unmet?.failed) throw usageError(`$${name} is not set: the line that was to set it failed`);
-    if (unmet)
+    const pending = name === LAST && this.isAttended ? undefined : this.#pending.get(name);
+    if (pending?.failed) throw usageError(`$${name} is not set: the line that was to set it failed`);
+    if (pending)
       throw usageError(`$${name} is not set yet: its call is still running`, "put wait before this line");
     if (this.has(name)) return;
     const hint =

@@ -20,7 +20,7 @@ const LINE_FEED = 0x0a;
 const ATOMIC_SIZE = 4096;
 /** Deno's stdout keeps an unfinished line that is shorter than this, even if it then fails. */
 const DENO_LINE_BUFFER = 1024;
-/** A thread tells of its progress only when it has written all that it was given. */
+/** A thread reports progress only when it has written all that it was given, so it gets small pieces. */
 const THREAD_PIECE = 64 * 1024;
 const RETRY_MS = 2;
 

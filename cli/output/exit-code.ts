@@ -49,7 +49,7 @@ export function exitCodeOf(error: unknown): number {
   return verdictOn(error).exitCode;
 }
 
-/** An error that came after a call was sent, whatever the code that threw it could know of that. */
+/** Marks an error as coming after a call was sent, which the code that threw it may not have known. */
 export function afterSend(error: unknown): unknown {
   if (!(error instanceof RpcError) || error.sent) return error;
   const { code, message, hint, path, cause } = error;
@@ -63,7 +63,7 @@ export function recordCall(error?: unknown): void {
   hasSent ||= error === undefined || verdictOn(error).outcome !== "not run";
 }
 
-/** An error that ends the whole command, which speaks for all of its calls. */
+/** An error that ends the command must not say "not run" if any of the command's calls was sent. */
 export function asFinalError(error: unknown): unknown {
   return hasSent ? afterSend(error) : error;
 }

@@ -13,23 +13,23 @@ export function switchToJsonMessages(): void {
   asJson = true;
 }
 
-/** While a screen is drawn on the terminal, notes have to go through it. Undefined ends that. */
+/** Sends notes to `show`, for as long as the REPL draws on the terminal. Undefined sends them to stderr again. */
 export function divertNotes(show: ((text: string) => void) | undefined): void {
   showNote = show;
 }
 
 /** Shorter text would match by chance, and garble a message. */
 const MIN_CONCEALED_LENGTH = 8;
-const standIns = new Map<string, string>();
+const placeholders = new Map<string, string>();
 
-/** From now on, messages show `standIn` wherever they would show `secret`. */
-export function conceal(secret: string, standIn: string): void {
-  if (secret.length >= MIN_CONCEALED_LENGTH) standIns.set(secret, standIn);
+/** From now on, messages show `placeholder` wherever they would show `secret`. */
+export function conceal(secret: string, placeholder: string): void {
+  if (secret.length >= MIN_CONCEALED_LENGTH) placeholders.set(secret, placeholder);
 }
 
 function concealed(text: string): string {
-  const longestFirst = [...standIns].sort(([a], [b]) => b.length - a.length);
-  return longestFirst.reduce((shown, [secret, standIn]) => shown.split(secret).join(standIn), text);
+  const longestFirst = [...placeholders].sort(([a], [b]) => b.length - a.length);
+  return longestFirst.reduce((shown, [secret, placeholder]) => shown.split(secret).join(placeholder), text);
 }
 
 /** With `--max-depth` raised, V8 may run out of stack: unless told otherwise, it uses under 1 of its thread's 8 MiB. */

@@ -91,7 +91,7 @@ export function fieldsOf(type: GoType | undefined): unknown {
     : undefined;
 }
 
-/** Those of every type within `roots`; undefined if there are none. */
+/** The constants of every type within `roots`, or undefined if there are none. */
 export function constantsIn(roots: GoType[]): unknown {
   const types = new Set(roots.flatMap((root) => [...typesWithin(root)]));
   const constants = [...types].flatMap((type) =>

@@ -22,13 +22,13 @@ const FAST_READER = { bytes: 32 * 1024, pollMs: 0.25 };
 const THREAD_GRACE_MS = 20;
 
 export interface OutletEvents {
-  /** What was given to `write` cannot be written. Told once. */
+  /** Called once if what was given to `write` cannot be written. */
   failed(error: NodeJS.ErrnoException): void;
-  /** So many log entries were dropped. Told when the reader has caught up. */
+  /** Called with the number of dropped log lines, once the reader has caught up. */
   dropped?(count: number): void;
 }
 
-/** Every outlet of the process, which an exit has to wait for. */
+/** Every write queue of the process. An exit has to wait for them. */
 export const outlets = new Set<Outlet>();
 
 /**
@@ -77,7 +77,10 @@ export class Outlet {
     return !this.#writeSome && this.unwritten > 0 && this.unwritten <= SHORT_OUTPUT;
   }
 
-  /** A result, which is never dropped, so its producer should mind `unwritten`. Takes over `data`. */
+  /**
+   * Queues a result. It is never dropped, so the caller should watch `unwritten`. `data` must not be changed
+   * afterwards.
+   */
   write(data: Data): void {
     if (data.length === 0) return;
     this.#holdsResults = true;
@@ -85,12 +88,12 @@ export class Outlet {
     else this.#add(data);
   }
 
-  /** A message. As with `write`, but it is no failure if it cannot be written. */
-  tell(data: Data): void {
+  /** Queues a message. Unlike a result, it is no failure if it cannot be written. */
+  message(data: Data): void {
     this.#add(data);
   }
 
-  /** As `tell`, but it is dropped and counted if too many are unread. */
+  /** Queues a log line, which is dropped and counted if too many are unread. */
   log(text: string): void {
     if (this.#dropped > 0 || this.#logBytes >= MAX_LOG_BYTES) this.#dropped++;
     else {
@@ -118,13 +121,13 @@ export class Outlet {
     return this.#emptied.promise;
   }
 
-  /** Blocks. It is for stdout when it `holdsOnlyShortOutput`, and starts nothing that a longer output needs. */
+  /** Writes and blocks, with no thread or module to set up. It is only for stdout, when that `holdsOnlyShortOutput`. */
   async writeShortOutput(): Promise<void> {
     const bytes = this.#nextChunk();
     this.#chunk = new Uint8Array(0);
     this.unwritten = 0;
     await writeLastLines(bytes).catch((error) => this.#fail(error));
-    if (this.unwritten === 0) this.#nothingWaits();
+    if (this.unwritten === 0) this.#becomeEmpty();
   }
 
   /** For when the event loop will not run again: writes the rest, and from then on blocks. */
@@ -150,7 +153,7 @@ export class Outlet {
   #add(data: Data): void {
     if (this.#failure || this.#isGivenUp) return;
     if (this.unwritten === 0) this.#lastProgress = { time: performance.now(), bytes: 0 };
-    // Whoever expects a write to block may use its buffer again, though a thread keeps this one waiting.
+    // A caller that expects the write to block may reuse its buffer, so it is copied if it has to wait for a thread.
     this.#queue.push(this.blocks && this.#onThread > 0 ? Buffer.from(data) : data);
     this.unwritten += Buffer.byteLength(data);
     if (this.blocks) this.flush();
@@ -221,7 +224,7 @@ export class Outlet {
     this.#logBytes = Math.min(this.#logBytes, this.unwritten);
     this.#lastProgress = { time: performance.now(), bytes: taken };
     if (this.#logBytes < MAX_LOG_BYTES / 2) this.#reportDropped();
-    if (this.unwritten === 0) this.#nothingWaits();
+    if (this.unwritten === 0) this.#becomeEmpty();
   }
 
   #reportDropped(): void {
@@ -250,10 +253,10 @@ export class Outlet {
     this.#queue = [];
     this.#chunk = new Uint8Array(0);
     this.unwritten = this.#logBytes = 0;
-    this.#nothingWaits();
+    this.#becomeEmpty();
   }
 
-  #nothingWaits(): void {
+  #becomeEmpty(): void {
     this.#holdsResults = false;
     this.#emptied?.resolve();
     this.#emptied = undefined;

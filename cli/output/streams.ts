@@ -14,7 +14,7 @@ export function isTerminal(stream: StreamName): boolean {
   return isatty(DESCRIPTORS[stream]);
 }
 
-/** What becomes of a failure of stdout, and of the count of dropped log entries. `cli/app/exit.ts` fills these in. */
+/** The handlers for a failed write and for dropped log lines. `cli/app/exit.ts` fills them in. */
 export const outputEvents: OutletEvents = { failed() {} };
 
 export const stdout = new Outlet("stdout", STDOUT, outputEvents);
@@ -26,24 +26,27 @@ export function stderrOutlet(): Outlet {
   return stderr;
 }
 
-/** Queues a result for stdout. It is written before a normal exit. Whoever prints many minds `roomIn`. */
+/** Queues a result for stdout. It is written before a normal exit. A caller that prints many should await `roomIn`. */
 export function print(data: string | Uint8Array): void {
   stdout.write(data);
 }
 
-/** Writes to stderr, after what has been printed if stdout takes that. A `log` is dropped if too many are unread. */
-export function printToStderr(text: string, kind: "tell" | "log" = "tell"): void {
+/** Writes to stderr, after flushing stdout to keep the order. A `log` line is dropped if too many are unread. */
+export function printToStderr(text: string, kind: "message" | "log" = "message"): void {
   stdout.flush();
   const outlet = stderrOutlet();
   outlet[kind](text);
   outlet.flush();
 }
 
-/** Lets go of those who wait for a reader. */
+/** Each of these wakes a producer that waits for a reader. */
 const waiters = new Set<() => void>();
 let phase: "running" | "winding down" | "exiting" = "running";
 
-/** A command that winds down waits for no reader, so that it gets to its end. One that is exiting waits for ever. */
+/**
+ * Producers stop waiting for readers when the command winds down, so that it can finish. When it is exiting, they
+ * never resume.
+ */
 export function enterPhase(next: "winding down" | "exiting"): void {
   if (phase !== "exiting") phase = next;
   for (const release of waiters) release();
@@ -69,7 +72,7 @@ export async function printed(): Promise<void> {
   await roomIn(stdout, 0);
 }
 
-/** From now on every write waits for its reader. It is for a screen that others draw on too, in the same way. */
+/** Makes every write block from now on. Ink's writes block too, and ours must stay in order with them. */
 export function writeInStep(): void {
   stderrOutlet();
   for (const outlet of outlets) {

@@ -12,7 +12,7 @@ function wantsColour(stream: StreamName): boolean {
   return !NO_COLOR && TERM !== "dumb" && isTerminal(stream);
 }
 
-/** Comes before anything is painted. A command whose output goes to pipes and files is spared the loading of chalk. */
+/** Must be awaited before anything is painted. Chalk is loaded only if some output will be coloured. */
 export async function loadColours(): Promise<void> {
   if (!wantsColour("stdout") && !wantsColour("stderr")) return;
   const chalk = new (await import("chalk")).Chalk({ level: 1 });
@@ -26,7 +26,7 @@ export function paintFor(stream: StreamName): Paint {
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
 const CONTROL = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 
-/** Spells out the characters that a terminal would obey; line feeds and tabs stay. Valid JSON stays valid. */
+/** Escapes the characters that a terminal would obey, other than line feeds and tabs. Valid JSON stays valid. */
 export function defuse(text: string): string {
   return text.replace(CONTROL, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }

@@ -64,7 +64,7 @@ function hintOnSubject(name: string, methods: MethodInfo[]): string {
   return didYouMean(method?.name ?? name, names) ?? `no method, service or type is called ${name}`;
 }
 
-/** A service, else a type, among the methods of a list. */
+/** Finds the service called `name`, or else the type, in a list of methods. */
 export function subjectIn(methods: MethodInfo[], name: string): Subject | undefined {
   const chosen = methodsCalled(name, methods);
   if (chosen.length > 0) return { kind: "methods", name, methods: chosen };
@@ -74,7 +74,7 @@ export function subjectIn(methods: MethodInfo[], name: string): Subject | undefi
 
 interface Sources {
   describe(): Promise<Description>;
-  /** With the types of every method. */
+  /** Lists every method with its types. */
   list(): Promise<MethodInfo[] | undefined>;
 }
 

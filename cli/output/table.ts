@@ -9,13 +9,16 @@ import { defuseLine, type Paint } from "./style.ts";
 
 const GAP = "  ";
 const NARROWEST_COLUMN = 12;
-/** A longer cell overflows its column, and a longer name is not split into columns: either would be repeated in bulk. */
+/**
+ * A longer cell overflows its column, and a longer name is not split into columns. Both limits keep the output
+ * from ballooning.
+ */
 const WIDEST_COLUMN = 200;
 /** A table with more cells than this, of which most are empty, is listed a cell a line. */
 const MAX_SPARSE_CELLS = 20_000;
 const MAX_CELLS_PER_VALUE = 8;
 
-/** A struct with no more fields than this is taken to be there for its list, even one of plain values. */
+/** A struct with one list and no more fields than this is taken for a mere wrapper of that list. */
 const MAX_WRAPPER_FIELDS = 3;
 
 export interface TableOptions {
@@ -23,7 +26,7 @@ export interface TableOptions {
   unfolds?: boolean;
 }
 
-/** One table of those that show a value. */
+/** A value may be shown as several tables, and this is one of them. */
 export interface Section {
   title?: string;
   rows: unknown[];
@@ -104,7 +107,7 @@ function columnOf(name: string, rows: Row[], maxWidth: number) {
   const aligned = Number.isFinite(maxWidth) ? widths : widths.filter((width) => width <= WIDEST_COLUMN);
   const widest = aligned.reduce((most, width) => Math.max(most, width), 0);
   const width = Math.min(maxWidth, widest);
-  // A number that is cut is another number.
+  // A numeric column is never narrowed, since a cut number would read as another number.
   return { cells, numeric, width, least: numeric ? width : Math.min(width, NARROWEST_COLUMN) };
 }
 

@@ -28,7 +28,7 @@ export interface ExpectFlags {
 
 const MAX_DIFFERENCES = 20;
 
-/** `demand` says what comes of an expectation, in words that "the reply matches" can follow. */
+/** `demand` starts the help of each flag, as in "exit 5 unless" or "wait until". */
 export function defineExpectFlags(command: CommandLine, demand = "exit 5 unless"): void {
   command
     .flag(
@@ -80,7 +80,7 @@ function compareReply(expectation: NonNullable<Expectation>, reply: unknown): Ex
     : new ExpectationError(["the reply is not as expected", ...found].join("\n  "));
 }
 
-/** What a failed call comes to; undefined if the failure is the expected one. */
+/** The failure to report for a call's error, or undefined if that error was expected. */
 export function judgeError(expectation: Expectation, error: unknown): unknown {
   if (!expectation || !("error" in expectation) || !(error instanceof RpcError) || error.code !== "remote")
     return error;

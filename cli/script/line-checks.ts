@@ -32,7 +32,7 @@ function wantedBy(word: string, syntax: ArgumentSyntax): Wanted[] {
     : readWanted(quoted, { ...syntax, keepsQuotes: false });
 }
 
-/** Parts the words after a line's method into its argument, and what its `--expect` or `--expect-error` asks. */
+/** Splits the words after a line's method into its argument and its `--expect` or `--expect-error` checks. */
 export function takeExpectation(
   words: string[],
   { variable, isVariable, positional, takesAsText }: ArgumentSyntax,

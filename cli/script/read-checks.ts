@@ -34,7 +34,7 @@ export interface Wanted {
 
 /** In an item, operators are the last steps of the path, as in `Jobs.$length.$gt=0`. Fields may follow `$contains`. */
 function withOperatorsInValue({ path = [], value, mayBeData = false }: Wanted): Required<Wanted> {
-  // In an argument, that form appends.
+  // In an argument `List[]` appends, which means nothing in a check.
   if (path.at(-1) === EACH)
     throw usageError(
       `${formatPath(path)} names no one element`,
@@ -56,7 +56,7 @@ export function expecting(wanted: Wanted[]): ReplyExpectation {
 function expectationOf(parts: Required<Wanted>[], type?: GoType, ignored?: PathSet): ReplyExpectation {
   const shown = (value: unknown) => (ignored ? ignored.hide({ value, type }, "result") : value);
   const checks = parts.map(({ path, value, mayBeData }) =>
-    // A part at a path is hidden in the reply alone.
+    // `--ignore` applies to a whole expected value too. For a check at a path, it applies only to the reply.
     compile(path.length > 0 ? value : shown(value), { mayBeData, onGuess: noteGuess }, path),
   );
   const check = allOf(checks);
@@ -94,7 +94,8 @@ export function readWanted(text: string, syntax: ArgumentSyntax = {}): Wanted[] 
   if (/^'.*'$/s.test(text)) return [readWord(text, syntax)];
   if (/^\S+\.json$/i.test(text) && !JSON_START.test(text))
     throw usageError(`${text} is not JSON`, `for the file, write @${text}; for the text, write '"${text}"'`);
-  // Not a word: a key of JSON that the shell has split, and anything that JSON reads in its own way.
+  // Plain text is read as a word. A fragment of JSON, such as a key that the shell has split off, goes to the JSON
+  // parser.
   const isWord = /^[\p{L}\p{N}+-]/u.test(text) && !/^\w+:(?!\/\/)/.test(text);
   const isText = isWord && typeof new Untyped(text.trim()).guess === "string";
   return [

@@ -11,7 +11,7 @@ import { parseMilliseconds } from "../input/flags.ts";
 import { noteGuess } from "../input/path.ts";
 import { usageError } from "../output/exit-code.ts";
 
-const DIRECTIONS = ["$reply", "$error", "$delay", "$type", "$turns", "$cases"];
+const DIRECTIVES = ["$reply", "$error", "$delay", "$type", "$turns", "$cases"];
 const VALUE_TAGS = ["$type", "$value", "$string", "$bytes", "$opaque", "$time", "$map", "$ext", "$tag"];
 
 export type Answer = (args: unknown, signal: () => AbortSignal) => Promise<TypedReply>;
@@ -20,12 +20,12 @@ export type Answer = (args: unknown, signal: () => AbortSignal) => Promise<Typed
 export interface Checks {
   /** Fails if the reply does not fit. `stated` is its `$type`; the result is the type to send it with. */
   reply(value: unknown, stated: GoType | undefined): GoType | undefined;
-  /** The pattern in the terms that the argument will arrive in. */
+  /** Converts an `$args` pattern to the form in which the argument will arrive. */
   pattern(value: unknown): unknown;
   argsType: PartType;
 }
 
-/** What an entry hands down to its turns and cases. */
+/** The settings that an entry's `$turns` and `$cases` inherit from it. */
 interface Inherited {
   type?: GoType;
   delay: number;
@@ -37,7 +37,7 @@ export function isDirections(entry: unknown): entry is Record<string, unknown> {
   );
 }
 
-/** Says where in an entry a fault is. */
+/** Runs `read`, and puts `place` before the message of any error. */
 export function within<T>(place: string, read: () => T): T {
   try {
     return read();
@@ -53,7 +53,7 @@ function listIn(value: unknown, key: string): unknown[] {
   throw usageError(`${key} must be a list with something in it`);
 }
 
-/** One answer after another; the last one stands. */
+/** Gives the answers in turn, and then repeats the last. */
 function byTurn(entries: unknown[], checks: Checks, inherited: Inherited): Answer {
   const turns = entries.map((entry, index) =>
     within(`$turns[${index}]`, () => answerFor(entry, checks, inherited)),
@@ -72,9 +72,9 @@ function byArgument(entries: unknown[], checks: Checks, inherited: Inherited): A
   const cases = entries.map((entry, index) =>
     within(`$cases[${index}]`, () => {
       if (!isDirections(entry)) throw usageError('a case is written {"$args": ..., "$reply": ...}');
-      const { $args, ...directions } = entry;
+      const { $args, ...directives } = entry;
       const condition = $args === undefined ? undefined : within("$args", () => conditionOf($args, checks));
-      return { ...condition, answer: follow(directions, checks, inherited) };
+      return { ...condition, answer: follow(directives, checks, inherited) };
     }),
   );
   return async (args, signal) => {
@@ -101,29 +101,29 @@ function fixed({ $reply, $error }: Record<string, unknown>, checks: Checks, inhe
   };
 }
 
-function follow(directions: Record<string, unknown>, checks: Checks, outer: Inherited): Answer {
-  const stray = Object.keys(directions).find((key) => !DIRECTIONS.includes(key));
+function follow(directives: Record<string, unknown>, checks: Checks, outer: Inherited): Answer {
+  const stray = Object.keys(directives).find((key) => !DIRECTIVES.includes(key));
   if (stray === "$args")
     throw usageError("$args belongs in a case", 'write {"$cases": [{"$args": ..., "$reply": ...}]}');
   if (stray)
     throw usageError(
       `unknown key ${stray}`,
-      `the keys are ${DIRECTIONS.join(", ")}; put a reply with keys like this under $reply`,
+      `the keys are ${DIRECTIVES.join(", ")}; put a reply with keys like this under $reply`,
     );
-  const { $delay, $type, $turns, $cases } = directions;
+  const { $delay, $type, $turns, $cases } = directives;
   const inherited = {
     delay: $delay === undefined ? outer.delay : parseMilliseconds(String($delay)),
     type: $type === undefined ? outer.type : parseType(String($type)),
   };
-  if ($turns === undefined && $cases === undefined) return fixed(directions, checks, inherited);
-  const rivals = ["$turns", "$cases", "$reply", "$error"].filter((key) => key in directions);
-  if (rivals.length > 1)
-    throw usageError(`${rivals.join(" and ")} cannot stand together`, "put one inside the other");
+  if ($turns === undefined && $cases === undefined) return fixed(directives, checks, inherited);
+  const exclusive = ["$turns", "$cases", "$reply", "$error"].filter((key) => key in directives);
+  if (exclusive.length > 1)
+    throw usageError(`${exclusive.join(" and ")} cannot stand together`, "put one inside the other");
   if ($turns !== undefined) return byTurn(listIn($turns, "$turns"), checks, inherited);
   return byArgument(listIn($cases, "$cases"), checks, inherited);
 }
 
-/** Reads one entry of a canned file: a reply, or directions for one. */
+/** Reads one entry of a canned file: a reply, or an object of directives such as `$delay`. */
 export function answerFor(entry: unknown, checks: Checks, inherited: Inherited = { delay: 0 }): Answer {
   return follow(isDirections(entry) ? entry : { $reply: entry }, checks, inherited);
 }

@@ -28,7 +28,7 @@ import { type Answer, answerFor, type Checks, isDirections, within } from "./can
 
 interface Setting {
   schema?: MethodInfo[];
-  /** Those that the replies will be served on, which decides what fits. */
+  /** The protocols that the replies will be served on. A reply must fit each of them. */
   protocols?: Protocol[];
   quiet?: boolean;
 }
@@ -48,7 +48,7 @@ function entriesOf(path: string): [string, unknown][] {
   });
 }
 
-/** Its depth is for the server to judge. */
+/** The server applies its own depth limit, so none applies here. */
 function checkFitsGob(value: unknown, type: GoType): void {
   new GobEncoder({ maxDepth: HIGHEST_MAX_DEPTH }).encode(value, type);
 }
@@ -63,7 +63,7 @@ function holdsOperators(value: unknown): boolean {
   return (isPlainObject(value) || Array.isArray(value)) && Object.values(value).some(holdsOperators);
 }
 
-/** Such JSON is matched as it is written, and would be lost in bytes. */
+/** A pattern for a `json.RawMessage` is matched as JSON, so it must not be converted to bytes. */
 function holdsRawJson(pattern: unknown, type: GoType | undefined): boolean {
   if (!type || !(isPlainObject(pattern) || Array.isArray(pattern))) return false;
   const holds = ([key, item]: [string, unknown]) => holdsRawJson(item, typeAt(type, [key]));

@@ -13,7 +13,7 @@ import { outlineAt } from "./target.ts";
 
 const GIVE_PATH = "give the server's executable or source with --go PATH";
 
-/** By address, so that a REPL reads an executable once, and says so once. */
+/** These are kept by address, so that a REPL reads and announces an executable only once. */
 const reflections = new Map<string | undefined, Reflection>();
 
 /** Fails with an error that says why the executable cannot be read, and what to do. */

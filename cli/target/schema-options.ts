@@ -16,7 +16,7 @@ export function schemaOptions(target: Target, client: Client | undefined): Schem
     server: mayAsk ? client : undefined,
     confirmAll: explores,
     serviceNames: [name, name.replace(/\.[^.]*$/, "")].filter(Boolean),
-    // What a list leaves out is of no concern to a call.
+    // The notes say what is missing from the list of methods, which does not matter to a call.
     onNote: explores && !isQuiet ? note : undefined,
   };
 }

@@ -8,7 +8,7 @@ import { partsOf } from "./target.ts";
 
 // How a command gets its schema: from the paths of --go, from the server's own executable, or from both.
 
-/** Whether the server's executable is to be read. Files that are named take its place, unless both are asked for. */
+/** Whether the server's executable is to be read. With `--go` it is read only if `--reflect` is given too. */
 export function reflects(target: Target): boolean {
   const { go, reflect } = settingsFor(target);
   if (reflect !== undefined) return reflect;

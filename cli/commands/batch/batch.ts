@@ -107,7 +107,7 @@ async function runBatch(
   const source = path === "-" ? "stdin" : path;
   const junit = flags.junit === undefined ? undefined : openReport(flags.junit, source);
   const tally = { calls: 0, failed: 0, unknown: 0, unknownLines: [] as number[], exitCode: EXIT.ok };
-  // A pipe may well lead to the same screen.
+  // The reader of a pipe may print to the terminal that shows the progress line.
   const sharesScreen = !fstatSync(1).isFile();
   const stopProgress = showProgress(() =>
     isTerminal("stdout") && stdout.unwritten > 0
@@ -124,7 +124,8 @@ async function runBatch(
       checkNotHeadless(firstLine, source);
       return undefined;
     },
-    relax: (expectation, method) => ignoring(ignored, withReplyType(expectation, options.schema, method)),
+    adjustExpectation: (expectation, method) =>
+      ignoring(ignored, withReplyType(expectation, options.schema, method)),
     backpressure: () => roomIn(stdout),
     report(outcome) {
       tally.calls++;
@@ -144,7 +145,7 @@ async function runBatch(
     void replay?.close();
   };
   onInterrupt(windDown);
-  // As when a CI job runs out of time.
+  // CI sends this when a job runs out of time.
   onSignal("SIGTERM", windDown);
   try {
     await runner.run(readLines(readChunks(path), source));

@@ -17,7 +17,7 @@ export interface Job {
   expectation?: Expectation;
   /** Copied to the line's result. */
   id?: unknown;
-  /** If not the run's own. */
+  /** The client to call with, if it is not the batch's own. */
   client?: Client;
   /** Turns the reply into what is printed. */
   show?(reply: unknown): unknown;
@@ -95,7 +95,7 @@ export function parseJob(line: string, syntax: ArgumentSyntax): Job {
     throw usageError("this is not a call", hintForLine(line));
   }
   const { words, expectation } = takeExpectation(statement.words, syntax);
-  // An exported session holds no expectation, so nothing on this line needs to be excused as text.
+  // Doubtful words pass as text only so that exported sessions still run. A line with a check gets no such leniency.
   const rules = expectation ? { ...syntax, takesAsText: undefined } : syntax;
   return {
     method: methodName(statement.head, syntax),

@@ -34,7 +34,7 @@ export class JunitReport {
   readonly #started = performance.now();
   readonly #totals = { tests: 0, failures: 0, errors: 0 };
   #buffered = "";
-  #isTorn = false;
+  #hasWriteFailed = false;
 
   constructor(path: string, suite: string) {
     this.#path = path;
@@ -87,7 +87,10 @@ export class JunitReport {
     closeSync(this.#descriptor);
   }
 
-  /** A test's history hangs on its name, so that has no line number. Nor has it the argument, which may be a secret. */
+  /**
+   * CI tracks a test by its name, so the name has no line number. It has no argument either, since that may be a
+   * secret.
+   */
   #nameOf({ method = "unreadable", digest }: Outcome): string {
     const name = `${method} ${digest.toString(16).padStart(8, "0")}`;
     const uses = (this.#uses.get(name) ?? 0) + 1;
@@ -107,8 +110,8 @@ export class JunitReport {
   #flush(): void {
     const bytes = Buffer.from(this.#buffered);
     this.#buffered = "";
-    // Once a write has failed, the rest would only make a torn report look whole.
-    if (this.#isTorn) return;
+    // Once a write has failed, the rest would only make a damaged report look whole.
+    if (this.#hasWriteFailed) return;
     this.#writing(() => {
       for (let done = 0; done < bytes.length; ) done += writeSync(this.#descriptor, bytes, done);
     });
@@ -118,7 +121,7 @@ export class JunitReport {
     try {
       write();
     } catch (error) {
-      this.#isTorn = true;
+      this.#hasWriteFailed = true;
       throw fileError(`write ${this.#path}`, error);
     }
   }

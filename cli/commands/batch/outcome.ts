@@ -19,11 +19,11 @@ export interface Attempt {
   failure?: unknown;
 }
 
-/** What a line came to. It holds no argument or reply, so its text tells what it costs to keep. */
+/** The result of a line. It keeps no argument or reply, so the length of `text` measures its memory. */
 export interface Outcome {
   line: number;
   method: string | undefined;
-  /** Tells it from other calls of its method, wherever it stands and whatever its variables hold. */
+  /** A hash of the line as written. It identifies the call, whatever its line number and the values of its variables. */
   digest: number;
   /** Its line of output. */
   text: string;

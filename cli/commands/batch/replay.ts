@@ -43,22 +43,23 @@ export class Replay {
   readonly #secrets: ReplaySecrets;
   readonly #reader: RecordingReader;
   readonly #source: string;
-  readonly #setting: Setting;
+  readonly #settings: Setting;
   readonly #types: TypesByMethod;
   readonly #fieldCheck: FieldCheck;
-  /** By codec. */
+  /** There is a client for each codec in the recording. */
   readonly #clients = new Map<string | undefined, Client>();
   readonly #skipped = new Map<string, { count: number; lines: number[] }>();
 
-  constructor(firstLine: string, source: string, setting: Setting) {
+  constructor(firstLine: string, source: string, settings: Setting) {
     this.#reader = new RecordingReader(firstLine, source);
     this.#source = source;
     const { protocol } = this.#reader.header;
-    const address = setting.address === undefined ? undefined : addressFor(setting.address, protocol, source);
-    this.#setting = { ...setting, address };
-    this.#types = TypesByMethod.of(setting.options.schema);
+    const address =
+      settings.address === undefined ? undefined : addressFor(settings.address, protocol, source);
+    this.#settings = { ...settings, address };
+    this.#types = TypesByMethod.of(settings.options.schema);
     this.#secrets = new ReplaySecrets(this.#reader.header, this.#types);
-    this.#fieldCheck = new FieldCheck(protocol, this.#types, setting.options.probe !== false, note);
+    this.#fieldCheck = new FieldCheck(protocol, this.#types, settings.options.probe !== false, note);
   }
 
   /** How many calls were passed over. */
@@ -92,13 +93,13 @@ export class Replay {
       options: { type: argsType?.type, raw: true, oneway, metadata },
       expectation: this.#expectationOf(call),
       client: this.#clientFor(call.codec),
-      refusal: async () => refusalOf(call) ?? (await this.#lossIn(call)),
+      refusal: async () => refusalOf(call) ?? (await this.#droppedFieldsError(call)),
       show: (reply) => readableReply(call, this.#secrets.hideInReply(call, reply)),
       showError: (error) => this.#secrets.hideInError(call, error),
     };
   }
 
-  /** What the reader of the results should also know. */
+  /** Notes on the calls that were skipped, and on a recording that is cut short. */
   remarks(): string[] {
     const remarks = [...this.#skipped].map(([reason, { count, lines }]) => {
       return `line ${listFirst(lines, MAX_LINES_NAMED, count)} was not replayed: ${reason}`;
@@ -115,7 +116,7 @@ export class Replay {
   }
 
   #expectationOf(call: RecordedCall): Expectation {
-    const { ignored } = this.#setting;
+    const { ignored } = this.#settings;
     const { error, errorCode: code, httpStatus } = call;
     if (call.oneway) return undefined;
     if (error !== undefined)
@@ -126,8 +127,8 @@ export class Replay {
   }
 
   /** A reply may well be the recorded one although the server has dropped a part of the argument. */
-  async #lossIn(call: RecordedCall): Promise<Error | undefined> {
-    if (this.#setting.options.allowUnknownFields) return undefined;
+  async #droppedFieldsError(call: RecordedCall): Promise<Error | undefined> {
+    if (this.#settings.options.allowUnknownFields) return undefined;
     const dropped = await this.#fieldCheck.droppedBy(this.#clientFor(call.codec), call);
     if (dropped.length === 0) return undefined;
     const named =
@@ -139,7 +140,7 @@ export class Replay {
 
   /** A schema would respell arguments and replies, and the recording has both as they were on the wire. */
   #clientFor(codec: string | undefined): Client {
-    const { address, options } = this.#setting;
+    const { address, options } = this.#settings;
     const client =
       this.#clients.get(codec) ??
       connectTo(address, { ...options, schema: undefined, verbatim: true, codec: codec ?? options.codec });

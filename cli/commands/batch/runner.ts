@@ -17,12 +17,12 @@ export interface RunOptions {
   concurrency: number;
   failFast: boolean;
   syntax: ArgumentSyntax;
-  /** Those of `--var`. */
+  /** The values of `--var`. */
   variables: Map<string, unknown>;
   /** Given the first line, opens the replay of the recording that it starts, if it starts one. */
   replayOf(firstLine: string): Promise<Replay> | undefined;
   /** Turns what a line expects into what is checked. */
-  relax(expectation: Expectation, method: string): Expectation;
+  adjustExpectation(expectation: Expectation, method: string): Expectation;
   /** Gets every outcome in input order, as soon as its turn has come. */
   report(outcome: Outcome): void;
   /** Returns a promise while the reports cannot keep up. */
@@ -153,16 +153,19 @@ export class BatchRunner {
   }
 
   async #runWritten(call: Written, attempt: Attempt): Promise<void> {
-    const served: (() => unknown)[] = [];
+    const callbacks: (() => unknown)[] = [];
     attempt.written = call.text;
-    const job = this.#read(call, attempt, served);
-    // Only now, since the line may use the values that it replaces.
+    const job = this.#read(call, attempt, callbacks);
+    // The variables are claimed after the line is read, since it may use the values that it replaces.
     const claim = this.#variables.claim([LAST, ...assignedBy(call.text)]);
     if (job)
-      await this.#call({ ...job, expectation: this.#options.relax(job.expectation, job.method) }, attempt);
+      await this.#call(
+        { ...job, expectation: this.#options.adjustExpectation(job.expectation, job.method) },
+        attempt,
+      );
     if (attempt.error) claim.fail();
     else claim.fulfil(attempt.result);
-    for (const callback of served) this.#client.release(callback);
+    for (const callback of callbacks) this.#client.release(callback);
   }
 
   async #runRecorded(job: Job, written: string, attempt: Attempt): Promise<void> {
@@ -174,13 +177,13 @@ export class BatchRunner {
     recordCall(refusal);
   }
 
-  #read({ line, text, fault }: Written, attempt: Attempt, served: (() => unknown)[]): Job | undefined {
+  #read({ line, text, fault }: Written, attempt: Attempt, callbacks: (() => unknown)[]): Job | undefined {
     try {
       if (fault) throw fault;
       this.#lineBeingRead = line;
       attempt.job = parseJob(
         text,
-        this.#syntax.positional ? this.#withCallbacks(attempt, served) : this.#syntax,
+        this.#syntax.positional ? this.#withCallbacks(attempt, callbacks) : this.#syntax,
       );
       if (text.includes("${")) this.#noteQuotedVariables(text);
     } catch (error) {
@@ -223,12 +226,12 @@ export class BatchRunner {
     recordCall(attempt.error);
   }
 
-  #withCallbacks(attempt: Attempt, served: (() => unknown)[]): ArgumentSyntax {
+  #withCallbacks(attempt: Attempt, callbacks: (() => unknown)[]): ArgumentSyntax {
     const make = callbackMaker((event) => {
       attempt.callbacks ??= [];
       attempt.callbacks.push(event);
     });
-    return { ...this.#syntax, callback: () => served[served.push(make() as () => unknown) - 1] };
+    return { ...this.#syntax, callback: () => callbacks[callbacks.push(make() as () => unknown) - 1] };
   }
 
   /** An exported session names no variable, and may hold such words as they were typed and sent. */

@@ -60,7 +60,7 @@ function judge(address: string, answer: Answer, { expectation, pick }: Broadcast
   }
 }
 
-/** An exit code that promises that nothing ran is true only if it is every server's. */
+/** Exit code 2 promises that nothing ran, so it is used only if that is so for every server. */
 function exitCodeFor(failures: unknown[], servers: number): number {
   const codes = failures.map(exitCodeOf);
   const refusals = codes.filter((code) => code === EXIT.input).length;
@@ -82,7 +82,7 @@ export async function callAll(
   const interruption = new AbortController();
   onInterrupt(() => interruption.abort());
   const cancellable = { ...request, options: { ...request.options, signal: interruption.signal } };
-  // Set first: a closed pipe ends the command as it prints, perhaps with servers left to call.
+  // The exit code is set first, since a closed pipe may end the command with servers left to call.
   process.exitCode = EXIT.connection;
   const failures: unknown[] = [];
   const waiting = servers.values();

@@ -165,7 +165,7 @@ async function callOnce(
   if (reply instanceof UndecodedValue) return reply;
   const result = isStream(reply) ? await printStream(reply, handling) : pick(reply);
   const failure = judgeReply(expectation, result);
-  // Set first: a closed pipe ends the command as it prints.
+  // The exit code is set before printing, since a closed pipe would end the command there.
   if (failure) process.exitCode = EXIT.expectation;
   if (!isStream(reply)) print(await formatResult(result, flags));
   if (failure) throw failure;
@@ -191,7 +191,7 @@ async function printUndecoded(reply: UndecodedValue, flags: Flags): Promise<void
   });
 }
 
-/** One line a value, as they come. They are kept only if an expectation needs them, as a list. */
+/** Prints each value of a stream as it comes. The values are kept only for an expectation or a table. */
 async function printStream(stream: Stream, { flags, expectation, pick }: Handling): Promise<unknown[]> {
   const values: unknown[] = [];
   // An expectation has not held until the stream has ended.

@@ -24,7 +24,7 @@ function fits(wire: GoType, given: GoType, open = new Set<GoType>()): boolean {
   return "elem" in wire && "elem" in declared ? fits(wire.elem, declared.elem, open.add(wire)) : true;
 }
 
-/** One of each, since a type may have been reached by several ways. */
+/** Drops duplicates, since a type may have been reached in several ways. */
 function distinct(types: GoType[]): GoType[] {
   const textOf = (type: GoType) => `${type.importPath} ${declareTypes([type]).declarations.join()}`;
   return types.length < 2 ? types : [...new Map(types.map((type) => [textOf(type), type])).values()];
@@ -83,12 +83,12 @@ class Declarations {
   /** The one type that is wanted and fits, from the first origin that has any. */
   #only(wire: GoType, isWanted: (type: GoType) => boolean): GoType | undefined {
     for (const { types } of this.#origins) {
-      const rivals = distinct(
+      const matches = distinct(
         types.filter((type) => type.kind === wire.kind && isWanted(type) && fits(wire, type)),
       );
-      if (rivals.length === 1) return rivals[0];
-      if (rivals.length === 0) continue;
-      const names = rivals.map(({ name, importPath }) =>
+      if (matches.length === 1) return matches[0];
+      if (matches.length === 0) continue;
+      const names = matches.map(({ name, importPath }) =>
         name ? `${importPath}.${shortName(name)}` : "a struct literal",
       );
       const canBeNamed = new Set(names).size === names.length && outerStructs(wire).length > 0;

@@ -54,7 +54,10 @@ export function define(command: CommandLine): void {
     );
 }
 
-/** How values are read by their declared types; undefined if there are none. `RPC_GO` is a server's, and does not count. */
+/**
+ * Reads values by the types of `--go`, or is undefined without it. `RPC_GO` describes a server, so it is not used
+ * here.
+ */
 async function declaredReader({ type, ...flags }: Flags): Promise<TakeValue | undefined> {
   const paths = schemaPaths(flags) ?? flags.fromProfile?.go;
   if (paths) return (await import("./declarations.ts")).readerByDeclarations(paths, type);

@@ -1,4 +1,4 @@
-/** Something that a form holds. It may be gob, another form, or neither. */
+/** What is inside a form. It may be gob, another form, or neither. */
 export interface Content {
   /** As a note names it: `base64`, `the column "data"`. */
   name: string;

@@ -2,7 +2,7 @@ import { HIGHEST_MAX_DEPTH } from "../../../lib/base/limits.ts";
 import { GobStream } from "../../../lib/codec/gob/stream.ts";
 import { DirectionCheck, type Item } from "./directions.ts";
 
-/** Two line ends, each with a carriage return: a client's own, and one that an editor or `echo` has added. */
+/** Up to two CRLFs may follow the gob: a client's own, and one that an editor or `echo` has added. */
 export const LONGEST_ENDING = 4;
 export const isLineEnd = (text: string) => /^(\r?\n){1,2}$/.test(text);
 

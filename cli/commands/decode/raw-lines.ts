@@ -11,7 +11,7 @@ const textLineAt = (bytes: Buffer, at: number) => TEXT_LINE.exec(bytes.toString(
 
 export const startsWithTextLine = (bytes: Buffer) => textLineAt(bytes, 0) !== null;
 
-/** How many of the first bytes are whole, sound values. */
+/** The length of the run of valid gob values that `bytes` starts with. */
 export function soundLength(bytes: Buffer, limit: number): number {
   const input = new GobInput(limit);
   try {

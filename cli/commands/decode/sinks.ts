@@ -35,7 +35,7 @@ export function bytesSink(indent: number, maxMessageSize: number): Sink {
           lines.add(first.value);
           for (const value of values) lines.add(value);
         } catch (error) {
-          // Set first: a closed pipe ends the command as it prints the values before this one.
+          // The exit code is set before printing, since a closed pipe would end the command there.
           process.exitCode = EXIT.input;
           throw error;
         } finally {
@@ -59,7 +59,7 @@ export function valuesSink(take: TakeValue, path: Step[], flags: OutputFlags): S
           await roomIn(stdout);
         }
       } catch (error) {
-        // Set first: a closed pipe ends the command as it prints the values before this one.
+        // The exit code is set before printing, since a closed pipe would end the command there.
         process.exitCode = error instanceof ExpectationError ? EXIT.expectation : EXIT.input;
         throw error;
       } finally {

@@ -54,13 +54,13 @@ const LONGEST_HEADING = 64;
 const LONG_ENOUGH = /[^\n\r\t,;|]{6}/;
 const SMALL_INPUT = 256 * 1024;
 
-/** Gob, a reason why there is none where there should be, or nothing that is known. */
+/** The gob that was found, or an error that says why a form holds none, or undefined if there is no sign of any. */
 type Outcome = Finding | Error | undefined;
 
 const isFinding = (outcome: Outcome): outcome is Finding =>
   outcome !== undefined && !(outcome instanceof Error);
 
-/** Whether input that starts so is worth reading to its end. Text has no zero byte. */
+/** Whether input that starts with these bytes is worth reading to its end. Text has no zero byte. */
 export function mayHoldGob(start: Buffer): boolean {
   return (
     looksCompressed(start) || looksLikeUnicodeFile(start) || startsWithTextLine(start) || !start.includes(0)
@@ -90,7 +90,7 @@ function formsFor(bytes: Buffer, { isPart }: Depth): Form[] {
   return [...BINARY_FORMS, ...TEXT_FORMS, ...(mayCut ? LAYOUTS : [])];
 }
 
-/** A reading that is whole only because it passes over more than a damaged one did may be passing over the damage. */
+/** A reading that is whole only because it skips more than a damaged one did may have skipped the damage. */
 function mayHideDamage({ passedOver }: Finding, earlier: Outcome[]): boolean {
   const damaged = earlier.find(isFinding);
   if (!damaged) return false;

@@ -8,7 +8,7 @@ import { ExpectationError, usageError } from "../../output/exit-code.ts";
 export interface Generated {
   text: string;
   isOfItsKind(text: string): boolean;
-  /** The text with what does not matter taken out, for comparing. */
+  /** Removes what does not matter when two texts are compared. */
   normalise?(text: string): string;
 }
 

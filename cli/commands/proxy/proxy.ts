@@ -39,7 +39,7 @@ interface Flags extends ConnectionFlags {
 }
 
 const USAGE = "TARGET [--listen ADDRESS] [--record FILE]";
-/** In bytes. No call is dropped, so the traffic waits for a reader that is further behind than this. */
+/** No call is dropped from the output, so the traffic waits while a reader is more than this many bytes behind. */
 const MAX_UNREAD = 16 * 1024 * 1024;
 const EXAMPLES = `
 Bytes are forwarded unchanged. TARGET names the protocol, as in rpc call.
@@ -104,7 +104,7 @@ function tlsOfBothSides(flags: Flags, listen: string): { front: TlsOptions; back
 
 function untilStopped(): Promise<number> {
   const outputFailed = new Promise<number>((resolve) => {
-    // As when the reader of stdout leaves. The calls in flight still have to be recorded.
+    // When stdout fails the proxy stops in good order, since the calls in flight still have to be recorded.
     outputEvents.failed = (error) => {
       const code = reportOutputFailure(error);
       if (code === undefined)
@@ -160,7 +160,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   let exitCode: number;
   try {
     const address = await proxy.listen(listen, tls.front);
-    // Only now, so that a port in use costs no earlier recording.
+    // The file is opened after listening, so that a port in use does not cost the user an earlier recording.
     if (flags.record !== undefined)
       recorder = new Recorder(flags.record, { protocol: proxy.protocol.name, redact: flags.redact });
     if (recorder) outputs.push(recorder);

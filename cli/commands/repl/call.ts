@@ -23,9 +23,9 @@ interface Request {
   method: string;
   args: unknown;
   expectation: Expectation;
-  /** The line again, for `export`. */
+  /** Writes the line again with its variables filled in, for `export`. */
   line(): string;
-  /** That line has the expectation in it. */
+  /** Whether `line` includes the expectation. */
   keepsExpectation: boolean;
 }
 
@@ -49,11 +49,11 @@ function readRequest(session: SessionState, { head, words: given }: Statement): 
   };
   const takesAsText = textRuleOf(session);
   const { words, expectation } = takeExpectation(given, { ...syntax, variable, takesAsText });
-  const { value: args, frozen } = parseArguments(words, expectation ? syntax : { ...syntax, takesAsText });
+  const { value: args, expanded } = parseArguments(words, expectation ? syntax : { ...syntax, takesAsText });
   // An exported line stands alone, so a check goes with it only if it is one line and needs no variable.
   const check = given.slice(words.length).join(" ");
   const keepsExpectation = !checksWithVariable && !check.includes("\n");
-  const line = () => [method, frozen(), keepsExpectation ? check : ""].filter(Boolean).join(" ");
+  const line = () => [method, expanded(), keepsExpectation ? check : ""].filter(Boolean).join(" ");
   return { method, args, expectation, line, keepsExpectation };
 }
 
@@ -62,7 +62,7 @@ class SessionCall {
   readonly record: CallRecord;
   readonly started = performance.now();
   readonly #session: SessionState;
-  /** Those of the server that the line was meant for, though a later line may connect to another. */
+  /** These are kept from the start of the call, since a later line may connect to another server. */
   readonly #server: Pick<SessionState, "client" | "knowledge" | "target">;
   readonly #request: Request;
   readonly #claim: Claim;

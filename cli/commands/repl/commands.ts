@@ -24,7 +24,7 @@ interface ReplCommand {
   summary: string;
   /** It ends in a call, so it has a result and can run in the background. */
   makesCall?: boolean;
-  /** Where a server may have a method of this name, a script that calls it must go on doing so. */
+  /** A server's method of the same name wins over this command, so that scripts that call it keep working. */
   yieldsToMethod?: boolean;
   run(session: SessionState, words: string[], statement: Statement): void | Promise<void>;
 }
@@ -99,7 +99,7 @@ function exportCalls(session: SessionState, words: string[]) {
   const command = [transcript.address ?? [], path].flat().map(shellWord).join(" ");
   const leftOut =
     transcript.withheld > 0 ? `, but for ${transcript.withheld} that used a private variable` : "";
-  // They are not spelt out, since they may be secret.
+  // The flags are not shown, since they may be secret.
   const { addr: _, probe, ...flags } = session.target.flags;
   const needsFlags = probe === false || Object.values(flags).some((value) => value !== undefined);
   const how = needsFlags ? "add this connection's flags to" : "run it with";
@@ -272,7 +272,7 @@ export function findCommand(word: string): string | undefined {
   return Object.hasOwn(COMMANDS, name) ? name : ALIASES.get(name);
 }
 
-/** The words of these are names, which never end in the `;` that SQL has taught people to type. */
+/** These commands take names, so a trailing `;`, typed out of SQL habit, can be dropped. */
 const TAKE_NAMES = ["list", "describe", "table", "lines", "page", "pager", "timeout", "cancel", "help"];
 
 export async function runCommand(session: SessionState, name: string, statement: Statement): Promise<void> {

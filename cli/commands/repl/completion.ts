@@ -41,7 +41,8 @@ export function hintFor(session: Session, line: string): string | undefined {
     const fields = args.fields.map(({ name, type }) => `${name} ${formatType(type)}`);
     return formatSignature({ ...method, args: { kind: "unknown", name: fields.join(", ") } });
   }
-  // The keys of earlier calls are no signature: they may be few, or those of a map.
+  // The keys of earlier calls are shown apart from the signature, since they may be incomplete or be the keys of a
+  // map.
   const used = session.knowledge.fieldsAt(method.name, []).map(({ name }) => name);
   const isUnknown = !method.params && (!args || args.kind === "unknown");
   return formatSignature(method) + (isUnknown && used.length > 0 ? ` · called with ${used.join(", ")}` : "");

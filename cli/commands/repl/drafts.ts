@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 /** A file system may keep times to no better than two seconds. */
 const AGE_SECONDS = 5;
 
-/** A method's argument in a file for the editor. The file is there only while nothing else holds what was typed. */
+/** A method's argument in a file for the editor. The file is kept until the call succeeds, so that no typing is lost. */
 export class Draft {
   readonly method: string;
   text: string;

@@ -42,7 +42,7 @@ async function asEditable(session: SessionState, method: string, args: unknown):
   const options = { timeout: session.timeout, signal: session.signal };
   // An argument that does not fit is the one that most needs an editor.
   const { value } = await session.client.dryRun(method, args, options).catch(() => ({ value: args }));
-  // Inside a list, any value is frozen as JSON, with its bytes tagged.
+  // Inside a list, any value is written as JSON, with its bytes tagged.
   return (parseJson(freeze([value], undefined), { exactNumbers: true }) as unknown[])[0];
 }
 
@@ -89,10 +89,10 @@ async function runEditor(session: SessionState, path: string): Promise<string | 
 
 /** Calls the method with what the draft's file holds. The file stays unless that works. */
 async function send(session: SessionState, draft: Draft, statement: Statement): Promise<void> {
-  // As a file, nothing in it can be taken for a pipe or for another line.
+  // It is passed as a file, so that nothing in it can be taken for a pipe or for another line.
   const words = [`@${draft.path}`];
-  const { frozen } = parseArguments(words, session.callSyntax);
-  const line = `${draft.method} ${frozen()}`;
+  const { expanded } = parseArguments(words, session.callSyntax);
+  const line = `${draft.method} ${expanded()}`;
   draft.isPrivate ||= session.variables.usesPrivate;
   if (!draft.isPrivate) session.history.add(line);
   const echo = defuseLine(line.length > MAX_ECHO_LENGTH ? `${line.slice(0, MAX_ECHO_LENGTH)}…` : line);
@@ -104,7 +104,7 @@ async function send(session: SessionState, draft: Draft, statement: Statement): 
   draft.removeFile();
 }
 
-/** Undefined if `saved` is worth sending. */
+/** Why the saved text is not to be sent, or undefined if it is. */
 function whyNotSent(saved: string | undefined, template: string | undefined): string | undefined {
   if (saved === undefined) return "not saved";
   if (isBlank(saved)) return "empty";

@@ -1,7 +1,7 @@
 import { Tagged } from "../../../lib/mod.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
 
-/** What one level of nesting, or this many characters of text, costs: about one line. */
+/** This many characters of text count as one line, as does one level of nesting. */
 const CHARACTERS_PER_LINE = 80;
 
 /** The start of `value`, about `lines` long, found without looking at the rest. `folded` says whether there was more. */

@@ -5,6 +5,7 @@ import { findCommand } from "./commands.ts";
 const graphemes = new Intl.Segmenter();
 const TOKEN =
   /"(?:[^"\\\n]|\\.)*"?(?:\s*:)?|(?<![\w])'[^'\n]*'?|[$@][\w./[\]-]*|(?<=^|\s)#.*|[^\s"'=:,{}[\]<>]+(?::?=|:)?/g;
+/** The cursor is drawn with these rather than painted, since it must show under `NO_COLOR` too. */
 const [INVERSE, PLAIN] = ["\x1b[7m", "\x1b[27m"];
 
 const PROMPT = "rpc> ";

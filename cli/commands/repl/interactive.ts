@@ -41,7 +41,7 @@ export class InteractiveRepl {
       paint: this.#paint,
       lendTerminal: () => screen.lend(),
     };
-    const session = await Session.create(target, view, { explores: true, variables });
+    const session = await Session.create(target, view, { isInteractive: true, variables });
     this.#session = session;
     const left = new Promise<void>((resolve) => {
       this.#leave = resolve;

@@ -14,19 +14,22 @@ import type { SessionState } from "./session-state.ts";
 /** A first word that is a value to show or to name, rather than a method. */
 export const VALUE = /^[$@{[<"'\d-]|^(true|false|null)$|=/;
 /** No method's name starts or ends like this. */
-const MARKED = /^[\\.:!]|(;|\(\))$/;
+const COMMAND_PUNCTUATION = /^[\\.:!]|(;|\(\))$/;
 const BARE_WORD = /^[A-Za-z_][\w-]*$/;
 
 /** Whether the server is known to have no method called `name`, which has no service in it. */
-async function isRuledOut(
+async function serverLacksMethod(
   { client, knowledge, isInteractive }: SessionState,
   name: string,
 ): Promise<boolean> {
-  const isGo = outlineOf(client.protocol).arguments.typed === true;
-  if (isGo) await knowledge.loadList();
+  const needsServiceName = outlineOf(client.protocol).arguments.typed === true;
+  if (needsServiceName) await knowledge.loadList();
   if (knowledge.methods.has(name)) return false;
   const listed = [...knowledge.methods.values()].filter(({ source }) => source !== "probes");
-  return isGo || (isInteractive && listed.length > 0 && listed.every((method) => method.name.includes(".")));
+  return (
+    needsServiceName ||
+    (isInteractive && listed.length > 0 && listed.every((method) => method.name.includes(".")))
+  );
 }
 
 function suggestionFor({ knowledge }: SessionState, word: string): string | undefined {
@@ -46,8 +49,8 @@ function notACommand(word: string, advice = "a method is written Service.Method;
 }
 
 /**
- * The command that a statement asks for, with its words, or undefined for a call or a value. Fails over a
- * word that can be neither.
+ * The command that a statement asks for, with its words, or undefined for a call or a value. It throws if the
+ * first word can be none of these.
  */
 export async function commandIn(
   session: SessionState,
@@ -55,17 +58,17 @@ export async function commandIn(
 ): Promise<{ command: string; words: string[] } | undefined> {
   const named = findCommand(head);
   if (named && !COMMANDS[named].yieldsToMethod) return { command: named, words };
-  const isMarked = MARKED.test(head);
-  if (!isMarked && !BARE_WORD.test(head)) return undefined;
+  const hasPunctuation = COMMAND_PUNCTUATION.test(head);
+  if (!hasPunctuation && !BARE_WORD.test(head)) return undefined;
   const habit = habitOf(head, words, findCommand);
-  // A script is refused nothing that a server might take.
-  if (!habit && (isMarked || !session.isInteractive)) return undefined;
-  const isMeantForUs = named !== undefined || (/^show$/i.test(head) && habit && "command" in habit);
-  const isOurs =
-    isMarked ||
-    (await isRuledOut(session, head)) ||
-    (session.isInteractive && isMeantForUs && !session.knowledge.methods.has(head));
-  if (!isOurs) return undefined;
+  // A script's line is sent as a call if any server might take it.
+  if (!habit && (hasPunctuation || !session.isInteractive)) return undefined;
+  const namesCommand = named !== undefined || (/^show$/i.test(head) && habit && "command" in habit);
+  const isForRepl =
+    hasPunctuation ||
+    (await serverLacksMethod(session, head)) ||
+    (session.isInteractive && namesCommand && !session.knowledge.methods.has(head));
+  if (!isForRepl) return undefined;
   if (habit && "command" in habit) return habit;
   throw notACommand(head, suggestionFor(session, head));
 }

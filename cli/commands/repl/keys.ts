@@ -41,7 +41,7 @@ export class KeyReader {
     return this.#rest !== "" && !this.#pasted;
   }
 
-  /** Takes what is undecided for the Escape key. */
+  /** Reports an undecided sequence as the Escape key. */
   flush(): Key[] {
     const keys = this.isUndecided ? [{ name: "escape" }] : [];
     if (!this.#pasted) this.#rest = "";
@@ -96,7 +96,7 @@ export class KeyReader {
     if (sequence) {
       const [number, modifiers = "1"] = parameters.split(";");
       const name = (final === "~" ? BY_NUMBER[number] : BY_LETTER[final ?? letter]) ?? "unknown";
-      // Above Shift: Alt, Ctrl or both, which all mean "by word".
+      // Modifiers above 2 are Alt, Ctrl or both, which all mean "by word".
       keys.push({ name: Number(modifiers) > 2 ? `alt-${name}` : name });
       return at + sequence.length;
     }

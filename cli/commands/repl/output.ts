@@ -6,9 +6,9 @@ import { formatPlain, formatWhole } from "./format-whole.ts";
 import { INTERRUPTED, type Program, startProgram } from "./program.ts";
 import type { SessionView } from "./session-state.ts";
 
-/** Leave at once if it fits, show colours, and keep the last page on the screen. */
+/** These make less quit at once if the text fits, show colours, and keep the last page on the screen. */
 const LESS_OPTIONS = "FRX";
-/** The echoed line, the prompt and the status. */
+/** The echoed line, the prompt and the status take a row each. */
 const ROWS_IN_USE = 3;
 
 export function pagerCommand(): string {
@@ -17,7 +17,7 @@ export function pagerCommand(): string {
 
 interface Pipe {
   command: string;
-  /** Is told when the command has ended. */
+  /** Called when the command has ended. */
   onEnd(): void;
   /** It starts with the first output, so a failed call does not let `| tee FILE` empty the file. */
   program?: Program;

@@ -24,7 +24,7 @@ async function show(entry: Entry): Promise<void> {
     reportError(entry.error);
     await roomIn(stderrOutlet());
   } else if (entry.kind !== "clear") print(formatPlain(entry, paintFor("stdout")));
-  // No line runs ahead of the reader, who may leave, and a line's `| COMMAND` writes to stdout by itself.
+  // The next line waits until this is written: the reader may leave, and a `| COMMAND` writes to stdout directly.
   await printed();
 }
 
@@ -40,7 +40,7 @@ async function runLines(session: Session): Promise<void> {
       }
       const statement = joiner.add(line);
       if (statement === undefined) continue;
-      // Here indentation is only layout, with no history file to keep a line out of.
+      // A leading space marks a typed line as private, but in a script it is only indentation.
       session.history.add(statement.trimStart());
       await session.execute(statement.trimStart(), UNATTENDED);
       if (session.finished) return;
@@ -53,7 +53,7 @@ async function runLines(session: Session): Promise<void> {
 export async function runPiped(target: Target, options: SessionOptions): Promise<number> {
   const view = {
     show(entry: Entry) {
-      // Set first: a closed pipe ends the command as it prints.
+      // The exit code is set before printing, since a closed pipe would end the command there.
       process.exitCode = session.exitCode;
       return show(entry);
     },

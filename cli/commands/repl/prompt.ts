@@ -18,7 +18,7 @@ export interface Menu extends Completion {
 
 export interface Search {
   query: string;
-  /** Of the entry that is shown; -1 if none has matched. */
+  /** The index of the history entry that is shown, or -1 if none has matched. */
   index: number;
   failing: boolean;
   /** What was being typed before. */

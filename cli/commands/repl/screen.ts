@@ -68,14 +68,14 @@ export class Screen {
     process.on("exit", () => this.#restore());
     catchEndSignals();
     process.on("SIGCONT", () => this.#resume());
-    this.#takeOver();
+    this.#enterRawMode();
     process.stdin.setEncoding("utf8").on("end", onEnd).on("error", onEnd);
     process.stdin.on("data", (chunk: string) => {
       clearTimeout(escapeTimer);
       onKeys(reader.read(chunk));
       if (reader.isUndecided) escapeTimer = setTimeout(() => onKeys(reader.flush()), ESCAPE_WAIT_MS);
     });
-    // Before Ink's own listener, which erases the frame.
+    // This must be added before Ink's own listener, which erases the frame.
     process.stdout.on("resize", () => this.#resized());
     this.#mount();
   }
@@ -89,14 +89,14 @@ export class Screen {
       this.#isLent = false;
       // A row of spaces wraps only if the program left its last line unfinished, which the frame would erase.
       print(`${" ".repeat(this.columns)}\r\x1b[K`);
-      this.#takeOver();
+      this.#enterRawMode();
       process.stdin.resume();
       this.#mount();
       this.refresh();
     };
   }
 
-  /** Adds to the scrollback. The promise is there when the writer should wait for the screen to catch up. */
+  /** Adds to the scrollback. Returns a promise if the caller should wait for the screen to catch up. */
   append(text: string): Promise<void> | undefined {
     this.#unwritten += text;
     this.refresh();
@@ -119,7 +119,7 @@ export class Screen {
     this.#restore();
     process.kill(0, "SIGTSTP");
     // With no shell to stop it, no SIGCONT comes.
-    setTimeout(() => process.stdin.isRaw || this.#takeOver(), 100);
+    setTimeout(() => process.stdin.isRaw || this.#enterRawMode(), 100);
   }
 
   close(): void {
@@ -127,7 +127,7 @@ export class Screen {
     const ink = this.#ink;
     this.#ink = undefined;
     ink?.rerender(null);
-    // Not `clear`: a drawing that Ink has put off would then erase as many rows again, from the scrollback.
+    // Ink's `clear` is not used, since a drawing that Ink has put off would then erase rows of the scrollback.
     ink?.unmount();
     // An empty frame is one blank row.
     if (ink) process.stdout.write("\x1b[A");
@@ -151,7 +151,7 @@ export class Screen {
     if (this.#isLent) return;
     // The shell has reset the terminal, which the runtime does not know.
     process.stdin.setRawMode(false);
-    this.#takeOver();
+    this.#enterRawMode();
     // It has also written below the old frame; these rows are what Ink will erase in its place.
     print("\n".repeat(this.#drawn.length));
     this.#write("");
@@ -184,7 +184,7 @@ export class Screen {
     this.#ink?.rerender(this.#element());
   }
 
-  #takeOver(): void {
+  #enterRawMode(): void {
     process.stdin.setRawMode(true);
     print(MARK_PASTES + HIDE_CURSOR);
   }

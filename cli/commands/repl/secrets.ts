@@ -2,7 +2,7 @@ import { findPipe } from "./pipe.ts";
 
 /** These count even inside quotes. */
 const CREDENTIAL = /--token\b|__AUTH|\/\/[^\s/:]*:[^\s/]*@/;
-/** On a call's line too: a flag that is refused there has still been typed. */
+/** These count on a call's line too, since a flag that is refused there has still been typed. */
 const SECRET_FLAG = /\s["']?(--(user|proxy|header|meta|[\w-]*pass[\w-]*)\b|-\w*[uH])/;
 /** A line that names a server: `connect`, or a shell's command typed in the wrong place. */
 const NAMES_SERVER = /^\W?(connect|rpc)\b/;

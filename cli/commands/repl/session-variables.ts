@@ -1,11 +1,11 @@
 import { type Claim, LAST, nameIn, Variables } from "../../input/variables.ts";
 
-/** A REPL's variables, which also know whether anyone is watching, and which of them are private. */
+/** A REPL's variables. It also tracks which are private, so that their values stay out of history and exports. */
 export class SessionVariables extends Variables {
   /** The running line has used a private variable. */
   usesPrivate = false;
   hasLeadingSpace = false;
-  /** Those whose values came from a line with a leading space, at first or second hand. */
+  /** The variables whose values came from a line with a leading space, directly or through another variable. */
   readonly #private = new Set<string>();
   /** A background call that a later call has overtaken must not change `$_` under a script. */
   #takesLateResults = true;
@@ -14,7 +14,7 @@ export class SessionVariables extends Variables {
   beginLine(hasLeadingSpace: boolean, isUnattended: boolean): void {
     this.usesPrivate = false;
     this.hasLeadingSpace = hasLeadingSpace;
-    this.isWatched = !isUnattended;
+    this.isAttended = !isUnattended;
     this.#takesLateResults = !isUnattended;
   }
 
@@ -25,7 +25,7 @@ export class SessionVariables extends Variables {
 
   /** Between lines, completion looks at what the user sees. */
   endLine(): void {
-    this.isWatched = true;
+    this.isAttended = true;
   }
 
   /** For a line that waits for the background calls, and so expects their results. */

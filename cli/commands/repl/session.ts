@@ -22,13 +22,13 @@ import { SessionVariables } from "./session-variables.ts";
 import { Transcript } from "./transcript.ts";
 
 export interface SessionOptions {
-  /** A person is typing, so the server's executable is read unasked. */
-  explores?: boolean;
+  /** A person is typing, so the server's executable is read without `--reflect`. */
+  isInteractive?: boolean;
   /** A line may start a pipe's command or the editor. By default only a person's may. */
   allowsShell?: boolean;
   /** A pushed payload that is JSON is shown as JSON. By default only a person sees it so. */
   parsesPushes?: boolean;
-  /** Those of `--var`. */
+  /** The values of `--var`. */
   variables?: Map<string, unknown>;
 }
 
@@ -42,7 +42,7 @@ export class Session implements SessionState {
   readonly output: Output;
   readonly isInteractive: boolean;
   readonly allowsShell: boolean;
-  /** That of the first line that failed. */
+  /** The exit code of the first line that failed. */
   exitCode = EXIT.ok;
   finished = false;
   history = new History();
@@ -56,7 +56,7 @@ export class Session implements SessionState {
   /** Settles once the executable has been read. It is dropped with the connection: the next server may be another build. */
   #reflection: Promise<unknown> | undefined;
   #lastJob = 0;
-  /** The running line has not turned out to be a command or a value, which leave `$_` alone. */
+  /** Whether the running line may be a call. A failed call unsets `$_`, but a failed command or value does not. */
   #mayBeCall = true;
   /** The last thing that the user did was to ask to leave, with calls running. */
   #wasWarned = false;
@@ -65,16 +65,19 @@ export class Session implements SessionState {
   readonly #callback = callbackMaker((value) => this.view.show({ kind: "event", value }));
 
   private constructor(view: SessionView, options: SessionOptions) {
-    const { explores = false, allowsShell = explores, parsesPushes = explores } = options;
+    const { isInteractive = false, allowsShell = isInteractive, parsesPushes = isInteractive } = options;
     this.view = view;
     this.output = new Output(view);
-    this.isInteractive = explores;
+    this.isInteractive = isInteractive;
     this.allowsShell = allowsShell;
     this.#parsesPushes = parsesPushes;
     this.variables.give(options.variables ?? new Map());
   }
 
-  /** Connects only to ask what an executable leaves open. Fails with an input error if the address or a flag is bad. */
+  /**
+   * It connects only if a `--go` executable leaves questions for the server. A bad address or flag is an input
+   * error.
+   */
   static async create(target: Target, view: SessionView, options: SessionOptions = {}): Promise<Session> {
     const session = new Session(view, options);
     session.adopt(target, await session.clientFor(target));
@@ -150,7 +153,7 @@ export class Session implements SessionState {
     this.#reflection = undefined;
   }
 
-  /** Learns what can be learnt without calling anything that a catch-all handler could take for a call. */
+  /** Loads the methods for completion. It sends nothing that a catch-all handler could take for a call. */
   async survey(): Promise<void> {
     // The first line that needs the types reports why there are none.
     await this.reflect().catch(() => {});
@@ -187,7 +190,7 @@ export class Session implements SessionState {
     return withNameHint(this, error, method);
   }
 
-  /** Ends the session. A person whose background calls would be lost has to ask twice running. */
+  /** Ends the session. A person whose background calls would be lost has to ask twice in a row. */
   leave(): void {
     this.finished = !this.isInteractive || this.jobs.size === 0 || this.#wasWarned;
     if (this.finished) return;

@@ -35,7 +35,10 @@ function noteAddressVariable(profile: string, address: string): void {
   );
 }
 
-/** For a command that connects, the profile is a layer under the variables, which `settingsFor` lays. */
+/**
+ * For a command that connects, the profile goes into `fromProfile`. `settingsFor` ranks that below flags and the
+ * environment.
+ */
 function asLayer(name: string, entries: Entry[], { words, flags }: Invocation): Invocation {
   const [given, rest] = takeAddress(words, flags);
   const own = entries.find(({ setting }) => setting.key === "addr");

@@ -32,7 +32,7 @@ function userFile(): string {
   return join(folder, "rpc", FILE_NAME);
 }
 
-/** Those that exist, in the order in which they are searched. */
+/** The profile files that exist, in the order in which they are searched. */
 function profileFiles(): string[] {
   const files = new Set([nearestFile(process.cwd()), userFile()]);
   return [...files].filter((file): file is string => file !== undefined && existsSync(file));

@@ -12,9 +12,9 @@ import { addressFrom, pathFrom } from "./paths.ts";
 type Refuse = (problem: string, hint?: string) => Error;
 
 const PATH_KEYS = ["go", "cacert", "cert", "key", "hostService"];
-/** These may be objects too. Each has the text that its flag puts between a name and a value. */
+/** These may also be written as objects. Each is listed with its flag's separator between a name and a value. */
 const PAIR_KEYS: Record<string, string> = { header: ": ", meta: "=", cookie: "=" };
-const OTHER_WORDS: Record<string, string> = {
+const COMMON_MISNOMERS: Record<string, string> = {
   address: "addr",
   url: "addr",
   host: "addr",
@@ -35,11 +35,11 @@ export interface Entry {
 // No message here repeats a value, since any of them may be a secret.
 
 /** A message may show text line by line, as part of a URL, or quoted as JSON. */
-function concealAsQuoted(secret: string, standIn: string): void {
+function concealAsQuoted(secret: string, placeholder: string): void {
   const forms = [secret, ...secret.split(/\r?\n/), secret.toLowerCase(), secret.replaceAll(" ", "%20")];
   for (const form of forms) {
-    conceal(form, standIn);
-    conceal(JSON.stringify(form).slice(1, -1), standIn);
+    conceal(form, placeholder);
+    conceal(JSON.stringify(form).slice(1, -1), placeholder);
   }
 }
 
@@ -116,7 +116,7 @@ export function entriesOf({ name, file, entries }: Profile): Entry[] {
       usageError(`${file}: ${JSON.stringify(key)} in the profile ${name} ${problem}`, hint);
     const setting = settings.get(key === "schema" ? "go" : fold(key));
     if (!setting) {
-      const meant = Object.hasOwn(OTHER_WORDS, key) ? OTHER_WORDS[key] : key;
+      const meant = Object.hasOwn(COMMON_MISNOMERS, key) ? COMMON_MISNOMERS[key] : key;
       throw refuse("is an unknown key", didYouMean(meant, keys) ?? `the keys are ${keys.join(", ")}`);
     }
     if (seen.has(setting)) throw refuse(`gives ${setting.key} a second time`);
