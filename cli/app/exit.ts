@@ -1,7 +1,7 @@
 import { counted } from "../../lib/value/data/counted.ts";
 import { EXIT } from "../output/exit-code.ts";
 import { note, reportError } from "../output/messages.ts";
-import { type Outlet, outlets } from "../output/outlet.ts";
+import { type WriteQueue, writeQueues } from "../output/outlet.ts";
 import { enterPhase, isTerminal, outputEvents } from "../output/streams.ts";
 
 /** After a signal, the exit stops waiting for a reader that has read nothing for this long. */
@@ -13,25 +13,25 @@ let exitCode: number | undefined;
 /** The first signal that came, with the exit code that shells report for it. */
 let signal: { time: number; code: number } | undefined;
 
-const busyOutlets = () => [...outlets].filter((outlet) => outlet.unwritten > 0);
+const busyQueues = () => [...writeQueues].filter((queue) => queue.unwritten > 0);
 
-function giveUpOn(outlet: Outlet): void {
-  const lost = outlet.giveUp();
+function giveUpOn(queue: WriteQueue): void {
+  const lost = queue.giveUp();
   if (lost === 0) return;
   exitCode ||= signal?.code;
-  note(`the last ${counted(lost, "byte")} for ${outlet.name} were not written: its reader was not reading`);
+  note(`the last ${counted(lost, "byte")} for ${queue.name} were not written: its reader was not reading`);
 }
 
 /** A terminal gets no more time even if it is still reading, since Ctrl-C is how a flood of output is stopped. */
-function hasRunOutOfTime(outlet: Outlet): boolean {
+function hasRunOutOfTime(queue: WriteQueue): boolean {
   if (!signal || performance.now() - signal.time < STALL_LIMIT_MS) return false;
-  return outlet.stalledFor >= STALL_LIMIT_MS || (outlet.name === "stdout" && isTerminal("stdout"));
+  return queue.stalledFor >= STALL_LIMIT_MS || (queue.name === "stdout" && isTerminal("stdout"));
 }
 
 async function exitWhenWritten(): Promise<void> {
-  for (const outlet of outlets) outlet.flush();
-  for (let busy = busyOutlets(); busy.length > 0; busy = busyOutlets()) {
-    const emptied = Promise.all(busy.map((outlet) => outlet.emptied()));
+  for (const queue of writeQueues) queue.flush();
+  for (let busy = busyQueues(); busy.length > 0; busy = busyQueues()) {
+    const emptied = Promise.all(busy.map((queue) => queue.emptied()));
     const timer = setInterval(() => busy.filter(hasRunOutOfTime).forEach(giveUpOn), CHECK_MS);
     await emptied;
     clearInterval(timer);
@@ -52,7 +52,7 @@ export function exit(code: number): void {
 }
 
 /** Records a signal. From then on, a reader that has stalled delays neither the command nor its exit. */
-export function noteSignal(code: number): void {
+export function recordSignal(code: number): void {
   signal ??= { time: performance.now(), code };
   enterPhase("winding down");
 }
@@ -60,10 +60,10 @@ export function noteSignal(code: number): void {
 /** Ends the process for a signal. After a second signal, unwritten output is dropped. */
 export function exitOnSignal(code: number): void {
   const isRepeated = signal !== undefined;
-  noteSignal(code);
+  recordSignal(code);
   if (isRepeated) {
-    for (const outlet of outlets) outlet.flush();
-    busyOutlets().forEach(giveUpOn);
+    for (const queue of writeQueues) queue.flush();
+    busyQueues().forEach(giveUpOn);
     process.exit(code);
   }
   exit(code);
@@ -86,9 +86,9 @@ export function watchOutput(): void {
   };
   // A served module may exit by itself, and other listeners may still print.
   process.on("exit", () => {
-    for (const outlet of outlets) {
-      if (outlet.stalledFor < STALL_LIMIT_MS) outlet.flushAtExit();
-      else giveUpOn(outlet);
+    for (const queue of writeQueues) {
+      if (queue.stalledFor < STALL_LIMIT_MS) queue.flushAtExit();
+      else giveUpOn(queue);
     }
   });
 }

@@ -1,7 +1,7 @@
 import { leftovers } from "../../lib/transport/leftovers.ts";
 import { EXIT } from "../output/exit-code.ts";
 import { stdout } from "../output/streams.ts";
-import { exitOnSignal, isExiting, noteSignal } from "./exit.ts";
+import { exitOnSignal, isExiting, recordSignal } from "./exit.ts";
 
 /** The signals that end a command, with the exit codes that shells report for them. */
 const EXIT_CODES = { SIGINT: EXIT.interrupted, SIGTERM: 143, SIGHUP: 129, SIGQUIT: 131 };
@@ -18,7 +18,7 @@ function catchSignal(signal: EndSignal): void {
     const windDown = windDowns.get(signal);
     windDowns.delete(signal);
     if (!windDown || isExiting()) return exitOnSignal(EXIT_CODES[signal]);
-    noteSignal(EXIT_CODES[signal]);
+    recordSignal(EXIT_CODES[signal]);
     windDown();
   };
   handlers.set(signal, handler);
@@ -55,9 +55,9 @@ function releaseSignals(): () => void {
 
 /**
  * Runs a printer that cannot pause, with a stdout that blocks so that nothing piles up. Nothing else may be under way:
- * no connection is served meanwhile, and a signal skips all cleaning up. What was printed before must be `printed()`.
+ * no connection is served meanwhile, and a signal skips all cleaning up. What was printed before must be awaited with `stdoutDrained`.
  */
-export function interruptibly(work: () => void): void {
+export function printBlocking(work: () => void): void {
   const restoreHandlers = releaseSignals();
   stdout.blocks = true;
   try {

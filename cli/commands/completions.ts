@@ -5,17 +5,17 @@ import {
   type CommandTable,
 } from "../app/command-line.ts";
 import { argumentCandidates, bestMatches } from "../completion/argument-completion.ts";
-import { Knowledge } from "../completion/knowledge.ts";
+import { MethodCache } from "../completion/knowledge.ts";
 import { expectAtMost } from "../input/stray-words.ts";
 import { EXIT, usageError } from "../output/exit-code.ts";
-import { serviceOf } from "../output/methods.ts";
+import { serviceNameOf } from "../output/methods.ts";
 import { print } from "../output/streams.ts";
 import { clientOptions, connectTo } from "../target/connect.ts";
 import { withProfile } from "../target/profile/apply.ts";
 import { profileNames } from "../target/profile/files.ts";
-import { loadSchema, readSchema } from "../target/schema.ts";
+import { loadSchema, readTargetSchema } from "../target/schema.ts";
 import { settingsFor } from "../target/settings.ts";
-import { partsOf, type Target, takeAddress } from "../target/target.ts";
+import { addressParts, type RpcTarget, takeAddress } from "../target/target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
 /** A name from a server goes on the user's command line, so only plain ones are offered. */
@@ -85,30 +85,31 @@ function define(command: CommandLine): void {
 }
 
 /** What is known of the server's methods, found as `rpc list` and `rpc describe` find it. */
-async function knowledgeOf(target: Target): Promise<Knowledge> {
+async function methodCacheFor(target: RpcTarget): Promise<MethodCache> {
   const explored = { ...target, explores: true, isQuiet: true };
-  const parts = partsOf(target.address);
+  const parts = addressParts(target.address);
   // Pressing Tab must not start a program, nor load the modules that a plugin would call.
-  if (parts?.plugin || parts?.network === "stdio") return Knowledge.of(await readSchema(explored));
+  if (parts?.plugin || parts?.network === "stdio") return MethodCache.of(await readTargetSchema(explored));
   // With source and no address, the demo's methods are not the ones that are meant.
-  if (target.address === undefined && settingsFor(target).go) return Knowledge.of(await readSchema(explored));
+  if (target.address === undefined && settingsFor(target).go)
+    return MethodCache.of(await readTargetSchema(explored));
 
   const client = connectTo(target.address, {
     ...(await clientOptions(target)),
     timeout: LISTING_TIMEOUT_MS,
     retry: 0,
   });
-  const knowledge = new Knowledge(client);
-  knowledge.replaceReflected((await loadSchema(client, explored)) ?? []);
-  await knowledge.loadList();
-  return knowledge;
+  const methodCache = new MethodCache(client);
+  methodCache.replaceReflected((await loadSchema(client, explored)) ?? []);
+  await methodCache.loadList();
+  return methodCache;
 }
 
 /** Field names and constants that go on from `current`, which may be in another case. */
-async function itemsFor(knowledge: Knowledge, [method, ...given]: string[], current: string) {
+async function itemsFor(methodCache: MethodCache, [method, ...given]: string[], current: string) {
   // JSON needs quotes, which each shell completes in its own way.
   if (/(^|=)["'{[<@]/.test(current)) return [];
-  const [, candidates] = await argumentCandidates(knowledge, method, given, current);
+  const [, candidates] = await argumentCandidates(methodCache, method, given, current);
   return bestMatches(candidates, current).map(({ text }) => text.trimEnd());
 }
 
@@ -118,15 +119,15 @@ async function operandsFor(name: string, command: CommandLine, words: string[], 
   if (!TAKE_METHOD.includes(name)) return [];
   const [target, rest] = takeAddress(operands, withProfile(command, operands).flags);
   if (rest.length > 0 && !TAKE_ARGUMENT.includes(name)) return [];
-  const knowledge = await knowledgeOf({ ...target, method: rest[0] });
-  if (rest.length > 0) return itemsFor(knowledge, rest, current);
-  const methods = [...knowledge.methods.values()];
-  return startingWith(current, methods.map(name === "list" ? serviceOf : (method) => method.name));
+  const methodCache = await methodCacheFor({ ...target, method: rest[0] });
+  if (rest.length > 0) return itemsFor(methodCache, rest, current);
+  const methods = [...methodCache.methods.values()];
+  return startingWith(current, methods.map(name === "list" ? serviceNameOf : (method) => method.name));
 }
 
 const startingWith = (current: string, names: string[]) => names.filter((name) => name.startsWith(current));
 
-async function candidatesFor(commands: CommandTable, before: string[], current: string): Promise<string[]> {
+async function shellCandidates(commands: CommandTable, before: string[], current: string): Promise<string[]> {
   const offer = (names: string[]) => startingWith(current, names);
   const at = before.findIndex((word) => Object.hasOwn(commands, word));
   if (at < 0) return offer(current.startsWith("-") ? ["--help", "--version"] : Object.keys(commands));
@@ -146,7 +147,7 @@ async function run(commands: CommandTable, words: string[], afterDashes: number)
   if (afterDashes > 0) {
     const typed = words.slice(-afterDashes).map((word) => word.replace(/^(["'])(.*)\1$/, "$2"));
     const current = typed.pop() as string;
-    const candidates = await candidatesFor(commands, typed, current).catch(() => []);
+    const candidates = await shellCandidates(commands, typed, current).catch(() => []);
     for (const name of new Set(candidates)) if (PLAIN_NAME.test(name)) print(`${name}\n`);
     return EXIT.ok;
   }
@@ -162,6 +163,6 @@ async function run(commands: CommandTable, words: string[], afterDashes: number)
 }
 
 /** The command is given the table that it stands in, since it completes the others. */
-export function completing(commands: CommandTable): CommandModule {
+export function completionsCommand(commands: CommandTable): CommandModule {
   return { define, run: (words, _, afterDashes) => run(commands, words, afterDashes) };
 }

@@ -11,18 +11,18 @@ import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { paintFor } from "../output/style.ts";
 import {
-  findSubject,
-  formatSubject,
-  type Subject,
-  subjectFields,
-  subjectIn,
-  subjectTemplate,
+  findSymbol,
+  formatSymbol,
+  type SchemaSymbol,
+  symbolFields,
+  symbolIn,
+  symbolTemplate,
 } from "../output/subject.ts";
 import { withClient } from "../target/connect.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../target/connection-flags.ts";
-import { readSchema, reflects } from "../target/schema.ts";
+import { readsExecutable, readTargetSchema } from "../target/schema.ts";
 import { settingsFor, syntaxFor } from "../target/settings.ts";
-import { outlineAt, partsOf, type Target, takeAddress } from "../target/target.ts";
+import { addressParts, outlineAt, type RpcTarget, takeAddress } from "../target/target.ts";
 
 interface Flags extends ConnectionFlags {
   json?: boolean;
@@ -49,28 +49,28 @@ export function define(command: CommandLine): void {
   defineConnectionFlags(command);
 }
 
-function subjectOf(client: Client, schema: MethodInfo[] | undefined, name: string, fields: string[]) {
+function symbolFromClient(client: Client, schema: MethodInfo[] | undefined, name: string, fields: string[]) {
   // A service or a type of the schema needs no server.
   const mayBeMethod = fields.length > 0 || schema?.some((method) => method.name === name);
-  const known = schema && !mayBeMethod ? subjectIn(schema, name) : undefined;
+  const known = schema && !mayBeMethod ? symbolIn(schema, name) : undefined;
   if (known) return known;
-  return findSubject(name, fields, {
+  return findSymbol(name, fields, {
     describe: () => client.describe(name, fields),
     list: () => client.list(),
   });
 }
 
-async function describe(target: Target, name: string, fields: string[]): Promise<Subject> {
-  const schema = target.address === undefined ? await readSchema(target) : undefined;
+async function lookUpSymbol(target: RpcTarget, name: string, fields: string[]): Promise<SchemaSymbol> {
+  const schema = target.address === undefined ? await readTargetSchema(target) : undefined;
   if (!schema)
     return withClient({ ...target, explores: true, name }, async (client, options) =>
-      subjectOf(client, options.schema, name, fields),
+      symbolFromClient(client, options.schema, name, fields),
     );
   // With source and no address there is no server to fall back on, least of all the demo.
   const [near, far] = loopbackPair();
   void new Server().serveConnection(far);
   try {
-    return await subjectOf(new Client(near, { schema }), schema, name, fields);
+    return await symbolFromClient(new Client(near, { schema }), schema, name, fields);
   } catch (error) {
     if (!(error instanceof RpcError) || error.code !== "remote") throw error;
     throw usageError(`the Go source has no method ${name}`, error.hint ?? "rpc list --go shows its methods");
@@ -78,35 +78,36 @@ async function describe(target: Target, name: string, fields: string[]): Promise
 }
 
 /** Whether the types are the executable's, which a plain call does not read, and the server cannot be probed for them. */
-function callsGoUnchecked(target: Target, subject: Subject): boolean {
-  const isUnasked = settingsFor(target).reflect === undefined && reflects({ ...target, explores: true });
-  const isFromExecutable = subject.kind === "method" && subject.description.source === "go";
+function callsGoUnchecked(target: RpcTarget, symbol: SchemaSymbol): boolean {
+  const isUnasked =
+    settingsFor(target).reflect === undefined && readsExecutable({ ...target, explores: true });
+  const isFromExecutable = symbol.kind === "method" && symbol.description.source === "go";
   return isUnasked && isFromExecutable && !outlineAt(target.address).arguments.typed;
 }
 
 /** The template with the keys and forms that `encoding/json` reads, since it would drop a field under its Go name. */
-async function asWritten(subject: Subject, target: Target): Promise<unknown> {
-  const type = subject.kind === "method" ? subject.description.args : undefined;
-  const { decoding } = await loadProtocol(partsOf(target.address)?.protocol);
+async function asWritten(symbol: SchemaSymbol, target: RpcTarget): Promise<unknown> {
+  const type = symbol.kind === "method" ? symbol.description.args : undefined;
+  const { decoding } = await loadProtocol(addressParts(target.address)?.protocol);
   const { codec } = settingsFor(target);
   const decoders = (decoding ?? JSON_DECODING).decoders({ codec, type, isList: false });
   const isJson = decoders.every((decoder) => decoder === ENCODING_JSON);
-  return type && type.kind !== "unknown" && isJson ? jsonTemplateOf(type) : subjectTemplate(subject);
+  return type && type.kind !== "unknown" && isJson ? jsonTemplateOf(type) : symbolTemplate(symbol);
 }
 
 export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, [method, ...fields]] = takeAddress(given, flags);
   if (!method) throw usageError("no method was given", "write rpc describe [ADDRESS] METHOD [FIELD...]");
-  const subject = await describe(target, methodName(method, syntaxFor(target)), fields);
-  const isUnchecked = callsGoUnchecked(target, subject);
+  const symbol = await lookUpSymbol(target, methodName(method, syntaxFor(target)), fields);
+  const isUnchecked = callsGoUnchecked(target, symbol);
   if (flags.template) {
-    const template = isUnchecked ? await asWritten(subject, target) : subjectTemplate(subject);
+    const template = isUnchecked ? await asWritten(symbol, target) : symbolTemplate(symbol);
     print(await formatResult(template, { output: flags.json ? undefined : "pretty" }));
-  } else if (flags.json) print(await formatResult(subjectFields(subject), {}));
-  else print(`${formatSubject(subject, paintFor("stdout"))}\n`);
+  } else if (flags.json) print(await formatResult(symbolFields(symbol), {}));
+  else print(`${formatSymbol(symbol, paintFor("stdout"))}\n`);
   if (isUnchecked) note("give rpc call --reflect to use these types: without it, a value is sent as written");
-  if (subject.kind !== "method") return EXIT.ok;
-  const { description } = subject;
+  if (symbol.kind !== "method") return EXIT.ok;
+  const { description } = symbol;
   const isPartial = description.args?.kind === "struct" && description.args.partial;
   if (isPartial && fields.length === 0) {
     note("these fields were found by guessing; name others after the method, or use --go");

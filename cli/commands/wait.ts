@@ -18,7 +18,7 @@ import {
   judgeReply,
   withReplyType,
 } from "../script/expectation.ts";
-import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../script/request.ts";
+import { type CallRequest, defineRequestFlags, type RequestFlags, readRequest } from "../script/request.ts";
 import { connectTo, withClient } from "../target/connect.ts";
 import { defineConnectionFlags } from "../target/connection-flags.ts";
 import { loadSchema } from "../target/schema.ts";
@@ -53,7 +53,7 @@ export function define(command: CommandLine): void {
 /** Resolves to why the wait must go on, or to undefined. */
 async function tryCall(
   client: Client,
-  request: Request,
+  request: CallRequest,
   expectation: Expectation,
   timeout: number,
 ): Promise<unknown> {

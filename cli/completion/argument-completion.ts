@@ -2,9 +2,9 @@
 import { formatType, type GoType } from "../../lib/mod.ts";
 import { parsePath } from "../../lib/value/path/syntax.ts";
 import { withoutPointers } from "../../lib/value/type/types.ts";
-import type { FieldInfo, Knowledge } from "./knowledge.ts";
+import type { FieldInfo, MethodCache } from "./knowledge.ts";
 
-export interface Candidate {
+export interface CompletionItem {
   /** Replaces what was typed of the word. */
   text: string;
   label: string;
@@ -14,7 +14,7 @@ export interface Candidate {
 /** A name from a server goes into the user's line, so only plain ones are offered. */
 const PLAIN_NAME = /^[\p{L}\p{N}_$./-]+$/u;
 
-function fieldCandidate({ name, type }: FieldInfo, text: string): Candidate {
+function fieldCandidate({ name, type }: FieldInfo, text: string): CompletionItem {
   return { text, label: name, detail: type && formatType(type) };
 }
 
@@ -44,16 +44,16 @@ function openKey(json: string): { path: string[]; typed: string; given: string[]
 }
 
 /** The type of what is given at an item's path, such as `Stops[0].Kind`. */
-function typeOfItem(knowledge: Knowledge, method: string, itemPath: string): GoType | undefined {
+function typeOfItem(methodCache: MethodCache, method: string, itemPath: string): GoType | undefined {
   const path = parsePath(itemPath);
   const last = path.findLastIndex((step) => typeof step === "string");
-  const fields = knowledge.fieldsAt(method, path.slice(0, last));
+  const fields = methodCache.fieldsAt(method, path.slice(0, last));
   const type = fields.find(({ name }) => name.toLowerCase() === String(path[last]).toLowerCase())?.type;
   return type && last < path.length - 1 && "elem" in type ? type.elem : type;
 }
 
 /** An integer is offered by the name of its constant, a string by its text, and a bool as true and false. */
-function constantCandidates(type: GoType | undefined, before: string): Candidate[] {
+function constantCandidates(type: GoType | undefined, before: string): CompletionItem[] {
   if (type && withoutPointers(type).kind === "bool")
     return ["true", "false"].map((label) => ({ text: `${before}${label} `, label }));
   const constants = (type && withoutPointers(type).constants) ?? [];
@@ -65,27 +65,27 @@ function constantCandidates(type: GoType | undefined, before: string): Candidate
 
 /** Resolves to the end of `word` that is being completed, and all that could stand in its place. */
 export async function argumentCandidates(
-  knowledge: Knowledge,
+  methodCache: MethodCache,
   method: string,
   others: string[],
   word: string,
-): Promise<[typed: string, Candidate[]]> {
-  await knowledge.loadFields(method);
+): Promise<[typed: string, CompletionItem[]]> {
+  await methodCache.loadFields(method);
   const [prefix = "", itemPath = ""] = /^([^\s{<="']+?):?=/.exec(word) ?? [];
   const key = /^[{<[]/.test(word.slice(prefix.length)) ? openKey(word.slice(prefix.length)) : undefined;
   if (key) {
     const quote = key.typed === "" ? '"' : (/^["']/.exec(key.typed)?.[0] ?? "");
-    const fields = knowledge
+    const fields = methodCache
       .fieldsAt(method, [...parsePath(itemPath), ...key.path])
       .filter(({ name }) => !key.given.includes(name));
     return [key.typed, fields.map((field) => fieldCandidate(field, `${quote}${field.name}${quote}: `))];
   }
   if (prefix.endsWith(":=")) return [word, []];
-  if (prefix) return [word, constantCandidates(typeOfItem(knowledge, method, itemPath), prefix)];
-  const whole = others.length === 0 ? constantCandidates(knowledge.methods.get(method)?.args, "") : [];
+  if (prefix) return [word, constantCandidates(typeOfItem(methodCache, method, itemPath), prefix)];
+  const whole = others.length === 0 ? constantCandidates(methodCache.methods.get(method)?.args, "") : [];
   if (whole.length > 0) return [word, whole];
   const parent = word.slice(0, word.lastIndexOf(".") + 1);
-  const candidates = knowledge
+  const candidates = methodCache
     .fieldsAt(method, parsePath(parent.slice(0, -1)))
     .map((field) => fieldCandidate(field, parent + field.name + operatorAfter(field)))
     .filter(({ text }) => text.endsWith(".") || !others.some((other) => other.startsWith(text)));
@@ -96,15 +96,16 @@ export async function argumentCandidates(
  * The candidates that start with `typed`. If there are none, case is ignored, and then a later part of the name
  * may match.
  */
-export function bestMatches(all: Candidate[], typed: string): Candidate[] {
+export function bestMatches(all: CompletionItem[], typed: string): CompletionItem[] {
   const plain = all.filter(({ label }) => PLAIN_NAME.test(label));
   const lower = typed.toLowerCase();
   const tests = [
-    ({ text }: Candidate) => text.startsWith(typed),
-    ({ text }: Candidate) => text.toLowerCase().startsWith(lower),
-    ({ label }: Candidate) => label.toLowerCase().includes(`.${lower}`),
+    ({ text }: CompletionItem) => text.startsWith(typed),
+    ({ text }: CompletionItem) => text.toLowerCase().startsWith(lower),
+    ({ label }: CompletionItem) => label.toLowerCase().includes(`.${lower}`),
     // `State=Pen` finds `StatePending`.
-    ({ label }: Candidate) => lower.includes("=") && label.toLowerCase().includes(lower.replace(/^.*=/, "")),
+    ({ label }: CompletionItem) =>
+      lower.includes("=") && label.toLowerCase().includes(lower.replace(/^.*=/, "")),
   ];
   return tests.map((test) => plain.filter(test)).find((found) => found.length > 0) ?? [];
 }

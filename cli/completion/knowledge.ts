@@ -24,7 +24,7 @@ function structIn(root: GoType | undefined): (GoType & { kind: "struct" }) | und
   return type?.kind === "struct" ? type : undefined;
 }
 
-function typeAt(root: GoType | undefined, keys: string[]): GoType | undefined {
+function typeAtKeys(root: GoType | undefined, keys: string[]): GoType | undefined {
   return keys.reduce((type, key) => {
     if (type?.kind === "map") return type.elem;
     const fields = structIn(type)?.fields ?? [];
@@ -51,7 +51,7 @@ function completeness(type: GoType | undefined): number {
 }
 
 /** The methods of one server, gathered for completion from its listing, Go source, probes and earlier calls. */
-export class Knowledge {
+export class MethodCache {
   readonly methods = new Map<string, MethodInfo>();
   readonly #client: Client | undefined;
   readonly #samples = new Map<string, unknown[]>();
@@ -63,10 +63,10 @@ export class Knowledge {
     this.#client = client;
   }
 
-  static of(methods: MethodInfo[] = []): Knowledge {
-    const knowledge = new Knowledge();
-    for (const method of methods) knowledge.add(method);
-    return knowledge;
+  static of(methods: MethodInfo[] = []): MethodCache {
+    const methodCache = new MethodCache();
+    for (const method of methods) methodCache.add(method);
+    return methodCache;
   }
 
   add(method: MethodInfo): void {
@@ -113,7 +113,7 @@ export class Knowledge {
   }
 
   /** Makes the next lookups ask again, since a restarted server may have other methods. */
-  askAgain(): void {
+  expireLookups(): void {
     this.#asked.clear();
   }
 
@@ -124,7 +124,7 @@ export class Knowledge {
       for (const name of Object.keys(object).slice(0, 200))
         fields.set(name.toLowerCase(), { name, nested: isPlainObject(object[name]) });
     }
-    for (const { name, type } of structIn(typeAt(this.methods.get(method)?.args, keys))?.fields ?? []) {
+    for (const { name, type } of structIn(typeAtKeys(this.methods.get(method)?.args, keys))?.fields ?? []) {
       const base = type.kind === "pointer" ? type.elem : type;
       fields.delete(name.toLowerCase());
       fields.set(name, { name, type, nested: base.kind === "struct" });

@@ -6,7 +6,7 @@ import { COMMANDS } from "./command-table.ts";
 const HELP_OR_VERSION = ["-h", "--help", "-V", "--version"];
 
 /** Flags may come before the command's name, and a flag's value may look like one. */
-function findCommand(words: string[]): number {
+function indexOfCommand(words: string[]): number {
   for (let index = 0; index < words.length && words[index] !== "--"; index++) {
     if (!words[index].startsWith("-")) return index;
     if (takesValue(words[index])) index++;
@@ -17,7 +17,7 @@ function findCommand(words: string[]): number {
 /** Runs the command that the words name, and resolves to its exit code. */
 export async function dispatch(given: string[]): Promise<number> {
   const words = given[0] === "help" ? [...given.slice(1), "--help"] : given;
-  const at = findCommand(words);
+  const at = indexOfCommand(words);
   const helpFlags = words.filter((word) => HELP_OR_VERSION.includes(word));
   const name =
     words[at] ?? (helpFlags.length === 0 && isTerminal("stdin") && isTerminal("stdout") ? "repl" : undefined);

@@ -7,10 +7,10 @@ import { EACH, formatPath, parsePath, type Step } from "../../lib/value/path/syn
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { type BytesForm, statedBytes, toHex } from "./bytes.ts";
-import { freeze } from "./freeze.ts";
-import { asText, fillIn, type LineRules, refuseFlag, withoutVariables } from "./line-words.ts";
+import { toLiteral } from "./freeze.ts";
+import { interpolate, type LineRules, refuseFlag, variableAsText, withoutVariables } from "./line-words.ts";
 import { assign } from "./path.ts";
-import { findSlip, findStray, shownWord } from "./stray-words.ts";
+import { findStrayWord, findTypingMistake, shownWord } from "./stray-words.ts";
 import { CONVERT_YAML, looksLikeYaml, readBytes } from "./text.ts";
 
 export interface ArgumentSyntax extends LineRules {
@@ -37,7 +37,7 @@ export interface ArgumentSyntax extends LineRules {
 }
 
 /** One word's meaning: a whole value, or an item with its path. */
-interface Part {
+interface ParsedWord {
   path?: Step[];
   value: unknown;
   /** The word as it was typed, if that would give the same value in another session. */
@@ -74,8 +74,8 @@ export function parseUserJson(text: string, syntax: ArgumentSyntax = {}): unknow
 }
 
 /** A word of a line as text: what is in its quotes as it stands, or else with its variables filled in. */
-export function textOf(word: string, rules: LineRules): string {
-  return /^["']/.test(word) ? String(parseUserJson(word)) : fillIn(word, rules);
+export function wordAsText(word: string, rules: LineRules): string {
+  return /^["']/.test(word) ? String(parseUserJson(word)) : interpolate(word, rules);
 }
 
 /** The parser's hint may blame the shell, which never sees a file's text. */
@@ -117,7 +117,7 @@ function contentOf(
       `for a file of that name, write @./${word.slice(1)}`,
     );
   if (word !== "-" && word !== "@-") {
-    const source = fillIn(word.slice(1), syntax);
+    const source = interpolate(word.slice(1), syntax);
     return { bytes: (syntax.readFile ?? readBytes)(source, hint), source };
   }
   if (!syntax.stdin) throw usageError("stdin is not available here", "use @file");
@@ -130,13 +130,13 @@ function isReference(text: string, syntax: ArgumentSyntax): boolean {
 }
 
 /** Reads text whose type is decided later, by its field. `word` is the whole word that `text` is part of. */
-function readText(text: string, word: string, syntax: ArgumentSyntax): Part {
-  const filled = fillIn(text, syntax);
+function readUntyped(text: string, word: string, syntax: ArgumentSyntax): ParsedWord {
+  const filled = interpolate(text, syntax);
   // Whether a `$` is text depends on the variables of the session that reads it.
   return { value: new Untyped(filled), spelling: text.includes("$") ? undefined : word };
 }
 
-function readValue(word: string, syntax: ArgumentSyntax): Part {
+function readValue(word: string, syntax: ArgumentSyntax): ParsedWord {
   if (word === CALLBACK) return { value: callbackFor(syntax), spelling: word };
   if (syntax.ids?.has(word)) return { value: syntax.ids.get(word), spelling: word };
   if (word === "-" || word.startsWith("@")) {
@@ -147,7 +147,7 @@ function readValue(word: string, syntax: ArgumentSyntax): Part {
     return { value: syntax.variable(word) };
   // JSON in the quotes that a shell would have removed, as pasted into the REPL or passed on by cmd.exe.
   if (/^'(\{.*\}|\[.*\])'$/s.test(word)) return { value: parseUserJson(word.slice(1, -1), syntax) };
-  return JSON_START.test(word) ? { value: parseUserJson(word, syntax) } : readText(word, word, syntax);
+  return JSON_START.test(word) ? { value: parseUserJson(word, syntax) } : readUntyped(word, word, syntax);
 }
 
 /** What follows `Field:text=`, `Field:hex=` or `Field:base64=`. */
@@ -161,12 +161,12 @@ function readStatedBytes(field: string, form: BytesForm, text: string, syntax: A
   }
   if (isReference(text, syntax)) {
     const value = syntax.variable?.(text);
-    return value instanceof Uint8Array ? value : statedBytes(form, asText(value, text), field);
+    return value instanceof Uint8Array ? value : statedBytes(form, variableAsText(value, text), field);
   }
-  return statedBytes(form, syntax.keepsQuotes ? textOf(text, syntax) : fillIn(text, syntax), field);
+  return statedBytes(form, syntax.keepsQuotes ? wordAsText(text, syntax) : interpolate(text, syntax), field);
 }
 
-function readItem([word, key, operator, text]: RegExpExecArray, syntax: ArgumentSyntax): Part {
+function readItem([word, key, operator, text]: RegExpExecArray, syntax: ArgumentSyntax): ParsedWord {
   const path = parsePath(key);
   if (operator === ":=" && text.startsWith("@")) return { path, value: readValue(text, syntax).value };
   if (operator === ":=") return { path, value: parseUserJson(text, syntax) };
@@ -183,7 +183,7 @@ function readItem([word, key, operator, text]: RegExpExecArray, syntax: Argument
   }
   if (isReference(text, syntax)) return { path, value: syntax.variable?.(text) };
   if (syntax.keepsQuotes && JSON_START.test(text)) return { path, value: parseUserJson(text, syntax) };
-  return { path, ...readText(text, word, syntax) };
+  return { path, ...readUntyped(text, word, syntax) };
 }
 
 /** A variable in a field's name would be sent as that name, or make the item one word of text. */
@@ -199,7 +199,7 @@ function refuseVariableInKey(word: string, syntax: ArgumentSyntax): void {
   );
 }
 
-export function readWord(word: string, syntax: ArgumentSyntax): Part {
+export function readWord(word: string, syntax: ArgumentSyntax): ParsedWord {
   // The usual case comes first, so that it does not have to compile the patterns below.
   if (word.startsWith("{")) return { value: parseUserJson(word, syntax) };
   if (syntax.keepsQuotes && word.startsWith("-")) refuseFlag(word, syntax);
@@ -222,7 +222,7 @@ function rejoin(words: string[], syntax: ArgumentSyntax): string[] {
   return quotesPairUp(words[0]) && opens(bare(words[0])) <= 0 ? words : [words.join(" ")];
 }
 
-export function applyItems(base: unknown, items: Part[]): unknown {
+export function applyItems(base: unknown, items: ParsedWord[]): unknown {
   // This holds every path that was given, and every path on the way to one.
   const given = new Set<string>();
   const own = new WeakSet<object>();
@@ -235,7 +235,7 @@ export function applyItems(base: unknown, items: Part[]): unknown {
   }, base);
 }
 
-function combine(parts: Part[], words: string[], syntax: ArgumentSyntax): unknown {
+function combineWords(parts: ParsedWord[], words: string[], syntax: ArgumentSyntax): unknown {
   const values = parts.filter((part) => !part.path).map((part) => part.value);
   const items = parts.filter((part) => part.path);
   if (syntax.positional) {
@@ -245,15 +245,15 @@ function combine(parts: Part[], words: string[], syntax: ArgumentSyntax): unknow
   if (values.length > 1 || (values[0] instanceof Untyped && items.length > 0)) {
     const loose = words.filter((_, index) => !parts[index].path);
     const isLine = syntax.keepsQuotes === true;
-    if (syntax.mayBeList && items.length === 0 && !findSlip(loose, words, isLine)) return values;
-    const { word, hint } = findStray(loose, words, isLine);
+    if (syntax.mayBeList && items.length === 0 && !findTypingMistake(loose, words, isLine)) return values;
+    const { word, hint } = findStrayWord(loose, words, isLine);
     throw usageError(`unexpected ${shownWord(word)}: a method takes one argument`, hint);
   }
   return items.length > 0 ? applyItems(values[0], items) : values[0];
 }
 
 /** Where a word may stand alone, `a[b]=c` is also text, and only the argument's type can tell which is meant. */
-function readDoubtfulWord(word: string, syntax: ArgumentSyntax): Part {
+function readAmbiguousWord(word: string, syntax: ArgumentSyntax): ParsedWord {
   const text = readValue(word, syntax);
   if (!(text.value instanceof Untyped)) return text;
   if (syntax.hasTypes && !syntax.positional) {
@@ -267,14 +267,14 @@ function readDoubtfulWord(word: string, syntax: ArgumentSyntax): Part {
   return text;
 }
 
-function readWords(words: string[], syntax: ArgumentSyntax): Part[] {
+function readWords(words: string[], syntax: ArgumentSyntax): ParsedWord[] {
   const mayBeText = syntax.positional || words.length === 1;
   const isAmbiguous = (word: string) =>
     mayBeText && word.includes("[") && isItem(word) && !PLAIN_ITEM.test(word);
   return words.map((word) => {
     if (!isAmbiguous(word)) return readWord(word, syntax);
     refuseVariableInKey(word, syntax);
-    return readDoubtfulWord(word, syntax);
+    return readAmbiguousWord(word, syntax);
   });
 }
 
@@ -288,13 +288,13 @@ export function parseArguments(
 ): { value: unknown; expanded(): string } {
   const joined = rejoin(words, syntax);
   const parts = readWords(joined, syntax);
-  const expandedWord = ({ path, value, spelling }: Part, index: number) => {
+  const expandedWord = ({ path, value, spelling }: ParsedWord, index: number) => {
     if (spelling !== undefined) return spelling;
     if (value instanceof WordOrItem) return value.text;
     const hasCallback = syntax.callback && !(value instanceof Uint8Array) && words[index].includes(CALLBACK);
-    return hasCallback ? words[index].replace(/\s*\n\s*/g, " ") : freeze(value, path);
+    return hasCallback ? words[index].replace(/\s*\n\s*/g, " ") : toLiteral(value, path);
   };
-  return { value: combine(parts, joined, syntax), expanded: () => parts.map(expandedWord).join(" ") };
+  return { value: combineWords(parts, joined, syntax), expanded: () => parts.map(expandedWord).join(" ") };
 }
 
 /** Whether the words ask for stdin, which is never read otherwise. */

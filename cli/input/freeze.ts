@@ -15,7 +15,7 @@ function withTaggedBytes(value: unknown): unknown {
 }
 
 /** A word of a line that gives `value` again with no variable or file: an item, or with no path a whole value. */
-export function freeze(value: unknown, path: Step[] | undefined): string {
+export function toLiteral(value: unknown, path: Step[] | undefined): string {
   const field = path ? formatPath(path) : "";
   if (value instanceof Uint8Array) return `${field}:base64=${toBase64(value)}`;
   if (value instanceof Untyped && PLAIN_WORD.test(value.text))

@@ -46,7 +46,7 @@ export function refuseFlag(word: string, rules: LineRules): void {
 }
 
 /** A variable's value as the text that it adds to a word. */
-export function asText(value: unknown, reference: string): string {
+export function variableAsText(value: unknown, reference: string): string {
   if (value instanceof Untyped) return value.text;
   const isScalar = ["string", "number", "bigint", "boolean"].includes(typeof value);
   if (isScalar || value instanceof Decimal || value instanceof Time) return `${value}`;
@@ -58,7 +58,7 @@ export function asText(value: unknown, reference: string): string {
 }
 
 /** Unquoted text with each `${name.Path}` filled in. A variable that lacks its braces is refused. */
-export function fillIn(text: string, rules: LineRules): string {
+export function interpolate(text: string, rules: LineRules): string {
   const { variable, isVariable } = rules;
   if (!variable || !text.includes("$")) return text;
   return text.replace(new RegExp(REFERENCE, "gu"), (whole, name, path, bareName, barePath) => {
@@ -69,7 +69,7 @@ export function fillIn(text: string, rules: LineRules): string {
         `for its value, write \${${bareName}${barePath}}; ${inQuotes(text)}`,
       );
     }
-    if (isVariable?.(name) !== false) return asText(variable(`$${name}${path}`), `$${name}${path}`);
+    if (isVariable?.(name) !== false) return variableAsText(variable(`$${name}${path}`), `$${name}${path}`);
     refuseUnlessText(usageError(`${whole} names no variable`, inQuotes(text)), rules);
     return whole;
   });

@@ -102,6 +102,6 @@ export function parseStatement(line: string): Statement | undefined {
 }
 
 /** Whether a line of a script is empty or a comment. */
-export function isBlank(line: string): boolean {
+export function isBlankOrComment(line: string): boolean {
   return /^\s*(?:$|#|\/\/)/.test(line);
 }

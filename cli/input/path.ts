@@ -2,24 +2,24 @@ import type { GoType } from "../../lib/mod.ts";
 import { counted } from "../../lib/value/data/counted.ts";
 import { isPlainObject } from "../../lib/value/data/shapes.ts";
 import { recordOf } from "../../lib/value/path/part.ts";
-import { select as selectIn } from "../../lib/value/path/select.ts";
+import { select } from "../../lib/value/path/select.ts";
 import { EACH, formatPath, type Step } from "../../lib/value/path/syntax.ts";
 import { usageError } from "../output/exit-code.ts";
 import { noteOnce } from "../output/messages.ts";
 
 /** With no type, a reply does not show whether it is a struct or a map, where case counts. So the choice is noted. */
-export function noteGuess(step: string, key: string): void {
+export function noteKeyGuess(step: string, key: string): void {
   noteOnce(`${step} was taken as the key ${key}`, `step ${step}`);
 }
 
 /** The part of `value` at `steps`. `missing` makes the error for a path that leads nowhere. */
-export function select(
+export function selectPart(
   value: unknown,
   steps: Step[],
   missing: (problem: string) => Error,
   type?: GoType,
 ): unknown {
-  return selectIn(value, steps, { type, missing, onGuess: noteGuess });
+  return select(value, steps, { type, missing, onGuess: noteKeyGuess });
 }
 
 /**

@@ -35,7 +35,7 @@ function withQuotesBack(pair: string): string {
   return isText ? `${pair.slice(0, colon)}:${JSON.stringify(value)}` : pair;
 }
 
-export interface Stray {
+export interface StrayWord {
   word: string;
   hint: string;
 }
@@ -44,7 +44,7 @@ export interface Stray {
  * Finds a `loose` word, one that is no item, that is plainly a typing mistake. `isLine` means that no shell has
  * read the words.
  */
-export function findSlip(loose: string[], words: string[], isLine: boolean): Stray | undefined {
+export function findTypingMistake(loose: string[], words: string[], isLine: boolean): StrayWord | undefined {
   if (words.every((word) => SPLIT_KEY.test(word) && !word.includes("://"))) {
     const json = `{${words.map(withQuotesBack).join(",")}}`;
     const hint = isLine
@@ -70,8 +70,8 @@ export function findSlip(loose: string[], words: string[], isLine: boolean): Str
 }
 
 /** Chooses the word to blame when the words make more than one argument. */
-export function findStray(loose: string[], words: string[], isLine: boolean): Stray {
-  const slip = findSlip(loose, words, isLine);
+export function findStrayWord(loose: string[], words: string[], isLine: boolean): StrayWord {
+  const slip = findTypingMistake(loose, words, isLine);
   if (slip) return slip;
   const address = loose.find(looksLikeAddress);
   if (address) return { word: address, hint: ADDRESS_FIRST };

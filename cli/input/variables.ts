@@ -1,6 +1,6 @@
 import { parsePath } from "../../lib/value/path/syntax.ts";
 import { usageError } from "../output/exit-code.ts";
-import { select } from "./path.ts";
+import { selectPart } from "./path.ts";
 
 /** The name of the last result. */
 export const LAST = "_";
@@ -18,7 +18,7 @@ export function nameIn(reference: string): string {
 }
 
 /** Results by name. While a line that will set a variable is running, its old value cannot be used. */
-export class Variables extends Map<string, unknown> {
+export class ScriptVariables extends Map<string, unknown> {
   /** The user has seen how the lines before this one ended, so `$_` may be the last result that was shown. */
   isAttended = false;
   /** The claims that have not brought a value, by variable. */
@@ -76,7 +76,7 @@ export class Variables extends Map<string, unknown> {
     const name = nameIn(reference);
     this.#checkUsable(name);
     const path = parsePath(reference.slice(name.length + 1));
-    return select(this.get(name), path, (problem) => usageError(`in $${name}, ${problem}`));
+    return selectPart(this.get(name), path, (problem) => usageError(`in $${name}, ${problem}`));
   };
 
   #checkUsable(name: string): void {

@@ -1,18 +1,18 @@
 import { Writable } from "node:stream";
 import { STDOUT } from "./descriptor.ts";
-import { Outlet } from "./outlet.ts";
+import { WriteQueue } from "./outlet.ts";
 
 /** Stdout as one half of a connection. Deno's `process.stdout` would block the process. */
 export function stdoutAsConnection(): Writable {
-  const outlet = new Outlet("stdout", STDOUT, { failed: (error) => stream.destroy(error) });
+  const queue = new WriteQueue("stdout", STDOUT, { failed: (error) => stream.destroy(error) });
   const stream: Writable = new Writable({
     write(chunk, _, done) {
-      outlet.write(chunk);
-      outlet.flush();
-      void outlet.emptied().then(() => done());
+      queue.write(chunk);
+      queue.flush();
+      void queue.emptied().then(() => done());
     },
     destroy(error, done) {
-      outlet.giveUp();
+      queue.giveUp();
       done(error);
     },
   });

@@ -2,18 +2,18 @@ import { formatWithOptions } from "node:util";
 import { printToStderr, type StreamName, stdout } from "./streams.ts";
 import { noPaint, paintFor } from "./style.ts";
 
-function lineOf(values: unknown[], stream: StreamName): string {
+function consoleLine(values: unknown[], stream: StreamName): string {
   return `${formatWithOptions({ colors: paintFor(stream) !== noPaint }, ...values)}\n`;
 }
 
 /** Makes what a served module prints part of the log. The runtime's own console blocks, or queues without limit. */
 export function logConsole(): void {
-  console.error = console.warn = (...values) => printToStderr(lineOf(values, "stderr"), "log");
+  console.error = console.warn = (...values) => printToStderr(consoleLine(values, "stderr"), "log");
   console.log =
     console.info =
     console.debug =
       (...values) => {
-        stdout.log(lineOf(values, "stdout"));
+        stdout.log(consoleLine(values, "stdout"));
         stdout.flush();
       };
 }

@@ -9,7 +9,7 @@ export function isStream(reply: unknown): reply is Stream {
 }
 
 /** A stream's values, after the one that it began with unless that is null. */
-export async function* valuesOf(stream: Stream): AsyncGenerator<unknown> {
+export async function* streamValues(stream: Stream): AsyncGenerator<unknown> {
   if (stream.initial !== null) yield stream.initial;
   yield* stream;
 }

@@ -26,7 +26,7 @@ export class ExpectationError extends Error {
 }
 
 /** What a script is told of a failure. */
-export interface Verdict {
+export interface ErrorClassification {
   code: ErrorCode | "expectation" | "internal";
   /** Absent when the server has answered. */
   outcome?: "not run" | "unknown";
@@ -34,7 +34,7 @@ export interface Verdict {
 }
 
 /** The one place that says "not run" or exit code 2. Both need an `RpcError` that says that nothing was sent. */
-export function verdictOn(error: unknown): Verdict {
+export function classifyError(error: unknown): ErrorClassification {
   if (error instanceof ExpectationError) return { code: error.code, exitCode: EXIT.expectation };
   // An unforeseen error must not claim that the method was not run, nor that the server refused it.
   if (!(error instanceof RpcError)) return { code: "internal", exitCode: EXIT.connection };
@@ -46,11 +46,11 @@ export function verdictOn(error: unknown): Verdict {
 }
 
 export function exitCodeOf(error: unknown): number {
-  return verdictOn(error).exitCode;
+  return classifyError(error).exitCode;
 }
 
 /** Marks an error as coming after a call was sent, which the code that threw it may not have known. */
-export function afterSend(error: unknown): unknown {
+export function markAsSent(error: unknown): unknown {
   if (!(error instanceof RpcError) || error.sent) return error;
   const { code, message, hint, path, cause } = error;
   return new RpcError(code, message, { hint, path, cause, sent: true });
@@ -60,12 +60,12 @@ let hasSent = false;
 
 /** Every command that calls a method reports here how the call ended: with no error, or with this one. */
 export function recordCall(error?: unknown): void {
-  hasSent ||= error === undefined || verdictOn(error).outcome !== "not run";
+  hasSent ||= error === undefined || classifyError(error).outcome !== "not run";
 }
 
 /** An error that ends the command must not say "not run" if any of the command's calls was sent. */
 export function asFinalError(error: unknown): unknown {
-  return hasSent ? afterSend(error) : error;
+  return hasSent ? markAsSent(error) : error;
 }
 
 export { inputError as usageError };

@@ -2,9 +2,9 @@ import { GobPrinter } from "../../lib/codec/gob/print/printer.ts";
 import type { UndecodedValue } from "../../lib/codec/gob/undecoded-value.ts";
 import { JsonWriter } from "../../lib/codec/json-writer.ts";
 import { print } from "./streams.ts";
-import { defuse } from "./style.ts";
+import { sanitize } from "./style.ts";
 
-/** Prints gob values to stdout as `formatJson` would, straight from their bytes. It cannot pause: see `interruptibly`. */
+/** Prints gob values to stdout as `formatJson` would, straight from their bytes. It cannot pause: see `printBlocking`. */
 export class GobLines {
   readonly #out: JsonWriter;
   readonly #printer: GobPrinter;
@@ -12,7 +12,7 @@ export class GobLines {
   #finished = 0;
 
   constructor(indent: number, maxMessageSize: number | undefined) {
-    this.#out = new JsonWriter({ indent, defuse }, (bytes) => {
+    this.#out = new JsonWriter({ indent, defuse: sanitize }, (bytes) => {
       this.#finished = 0;
       print(bytes);
     });

@@ -1,5 +1,5 @@
 import { stringifyJson } from "../../lib/mod.ts";
-import { defuse, noPaint, type Paint } from "./style.ts";
+import { noPaint, type Paint, sanitize } from "./style.ts";
 
 const TOKEN = /("[^"\\\n]*(?:\\.[^"\\\n]*)*")(\s*:)?|-?\d[\d.eE+-]*|true|false|null/g;
 
@@ -14,5 +14,5 @@ export function colourJson(json: string, paint: Paint): string {
 
 /** JSON that is safe to show on a terminal. */
 export function formatJson(value: unknown, indent = 0, paint = noPaint): string {
-  return colourJson(defuse(stringifyJson(value, indent)), paint);
+  return colourJson(sanitize(stringifyJson(value, indent)), paint);
 }

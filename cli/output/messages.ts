@@ -1,10 +1,10 @@
 import { messageOf } from "../../lib/base/error.ts";
 import { RpcError } from "../../lib/mod.ts";
-import { exitCodeOf, verdictOn } from "./exit-code.ts";
+import { classifyError, exitCodeOf } from "./exit-code.ts";
 import { formatJson } from "./json.ts";
 import { clearProgress } from "./progress.ts";
 import { printToStderr } from "./streams.ts";
-import { defuse, defuseLine, type Paint, paintFor } from "./style.ts";
+import { type Paint, paintFor, sanitize, sanitizeLine } from "./style.ts";
 
 let asJson = false;
 let showNote: ((text: string) => void) | undefined;
@@ -41,7 +41,7 @@ function stackHint(message: string): string | undefined {
 
 /** An error as JSON fields, for `--json-errors` and `rpc batch`. */
 export function errorFields(error: unknown): Record<string, unknown> {
-  const { code, outcome } = verdictOn(error);
+  const { code, outcome } = classifyError(error);
   if (!(error instanceof RpcError)) return { error: concealed(messageOf(error)), code };
   const { message, path, hint = stackHint(message), remoteCode, data } = error;
   return { error: concealed(message), code, outcome, path, hint: hint && concealed(hint), remoteCode, data };
@@ -52,14 +52,14 @@ export function formatError(error: unknown, paint: Paint): string {
   const details: Partial<RpcError> = error instanceof RpcError ? error : {};
   const { hint = stackHint(messageOf(error)), remoteCode, data, code } = details;
   const label = code === "remote" ? "server error" : "error";
-  const message = defuse(messageOf(error)).replace(/\n(?! {2})/g, "\n  ");
+  const message = sanitize(messageOf(error)).replace(/\n(?! {2})/g, "\n  ");
   const lines = [
     `${paint("red", `${label}${remoteCode === undefined ? "" : ` ${remoteCode}`}:`)} ${message}`,
   ];
   if (data !== undefined && data !== null) lines.push(`  data: ${formatJson(data)}`);
-  if (verdictOn(error).outcome === "unknown" && code !== "timeout")
+  if (classifyError(error).outcome === "unknown" && code !== "timeout")
     lines.push("  the call was sent, so it may have run; it was not sent again");
-  if (hint) lines.push(`  ${paint("yellow", "hint:")} ${defuseLine(hint)}`);
+  if (hint) lines.push(`  ${paint("yellow", "hint:")} ${sanitizeLine(hint)}`);
   return concealed(lines.join("\n"));
 }
 
@@ -71,7 +71,7 @@ export function reportError(error: unknown): void {
 
 function printNote(text: string): void {
   clearProgress();
-  const line = asJson ? formatJson({ note: text }) : paintFor("stderr")("dim", defuseLine(text));
+  const line = asJson ? formatJson({ note: text }) : paintFor("stderr")("dim", sanitizeLine(text));
   printToStderr(`${line}\n`, "log");
 }
 

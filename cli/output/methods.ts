@@ -9,11 +9,11 @@ import {
 import { splitName } from "../../lib/protocol/method-name.ts";
 import { typesWithin } from "../../lib/value/type/types.ts";
 import { usageError } from "./exit-code.ts";
-import { defuse, defuseLine, type Paint } from "./style.ts";
+import { type Paint, sanitize, sanitizeLine } from "./style.ts";
 
 const nameOf = (type: GoType | undefined) => (type ? formatType(type) : undefined);
 
-export function serviceOf({ name }: { name: string }): string {
+export function serviceNameOf({ name }: { name: string }): string {
   return splitName(name).path;
 }
 
@@ -23,14 +23,14 @@ export function typesOf({ args, params = [], reply }: MethodInfo): GoType[] {
 
 /** `Arith.Multiply(main.Args) int`, with `?` for an argument that is not known. */
 export function formatSignature({ name, args, params, reply }: MethodInfo): string {
-  return defuseLine(
+  return sanitizeLine(
     `${name}(${params?.map(nameOf).join(", ") ?? nameOf(args) ?? "?"}) ${nameOf(reply) ?? ""}`.trimEnd(),
   );
 }
 
 /** The methods of the service `name`, and any method of that name. */
 export function methodsCalled(name: string, methods: MethodInfo[]): MethodInfo[] {
-  return methods.filter((method) => serviceOf(method) === name || method.name === name);
+  return methods.filter((method) => serviceNameOf(method) === name || method.name === name);
 }
 
 export const NO_LIST = "this server does not list its methods: it has no /debug/rpc page and no reflection";
@@ -48,13 +48,13 @@ export function chooseMethods(methods: MethodInfo[] | undefined, service: string
   if (chosen.length > 0) return chosen;
   throw usageError(
     `there is no service ${service}`,
-    `the services are ${[...new Set(methods.map(serviceOf))].join(", ")}`,
+    `the services are ${[...new Set(methods.map(serviceNameOf))].join(", ")}`,
   );
 }
 
 export function formatMethodList(methods: MethodInfo[], paint: Paint): string {
   const line = (method: MethodInfo) => {
-    const name = defuseLine(method.name);
+    const name = sanitizeLine(method.name);
     return paint("bold", name) + formatSignature(method).slice(name.length);
   };
   return methods.map(line).join("\n");
@@ -63,7 +63,7 @@ export function formatMethodList(methods: MethodInfo[], paint: Paint): string {
 export function methodFields({ name, args, params, reply, doc, calls, source }: MethodInfo) {
   return {
     name,
-    service: serviceOf({ name }),
+    service: serviceNameOf({ name }),
     args: nameOf(args),
     params: params?.map(nameOf),
     reply: nameOf(reply),
@@ -84,8 +84,8 @@ export function checkNoneMissing({ missing }: Description): void {
   if (missing.length > 0) throw usageError(`the argument has no field ${missing.join(", ")}`);
 }
 
-export function fieldsOf(type: GoType | undefined): unknown {
-  if (type?.kind === "pointer") return fieldsOf(type.elem);
+export function structFields(type: GoType | undefined): unknown {
+  if (type?.kind === "pointer") return structFields(type.elem);
   return type?.kind === "struct"
     ? type.fields.map(({ name, type, tag, doc }) => ({ name, type: nameOf(type), tag, doc }))
     : undefined;
@@ -104,8 +104,8 @@ export function descriptionFields(description: Description) {
   const { args, params, missing } = description;
   return {
     ...methodFields(description),
-    argFields: fieldsOf(args),
-    replyFields: fieldsOf(description.reply),
+    argFields: structFields(args),
+    replyFields: structFields(description.reply),
     declarations: declareTypes(typesOf(description)).declarations,
     constants: constantsIn(typesOf(description)),
     template: params || (args && args.kind !== "unknown") ? argumentTemplate(description) : undefined,
@@ -114,14 +114,14 @@ export function descriptionFields(description: Description) {
 }
 
 export function colourGo(source: string, paint: Paint): string {
-  return defuse(source).replace(/\/\/.*|`[^`\n]*`|\b(?:func|type|const|struct|map)\b/g, (token) =>
+  return sanitize(source).replace(/\/\/.*|`[^`\n]*`|\b(?:func|type|const|struct|map)\b/g, (token) =>
     paint(/^\w/.test(token) ? "magenta" : "dim", token),
   );
 }
 
 function methodDeclaration(method: MethodInfo): string {
   const { name, args, params, reply, doc } = method;
-  const service = serviceOf(method);
+  const service = serviceNameOf(method);
   const head = service ? `func (${service}) ${name.slice(service.length + 1)}` : `func ${name}`;
   const signature = params
     ? `${head}(${params.map(nameOf).join(", ")}) ${reply ? `(${nameOf(reply)}, error)` : "error"}`

@@ -21,7 +21,7 @@ const LONGEST_RETRY_MS = 20;
 const FAST_READER = { bytes: 32 * 1024, pollMs: 0.25 };
 const THREAD_GRACE_MS = 20;
 
-export interface OutletEvents {
+export interface WriteQueueEvents {
   /** Called once if what was given to `write` cannot be written. */
   failed(error: NodeJS.ErrnoException): void;
   /** Called with the number of dropped log lines, once the reader has caught up. */
@@ -29,20 +29,20 @@ export interface OutletEvents {
 }
 
 /** Every write queue of the process. An exit has to wait for them. */
-export const outlets = new Set<Outlet>();
+export const writeQueues = new Set<WriteQueue>();
 
 /**
  * The queue in front of a file, a pipe or a terminal. What is added in one turn of the event loop is written together,
  * and a reader that stalls never blocks the process.
  */
-export class Outlet {
+export class WriteQueue {
   readonly name: string;
   /** In bytes. */
   unwritten = 0;
   /** While this is set, a write returns only when the reader has taken it. */
   blocks = false;
   readonly #descriptor: number;
-  readonly #events: OutletEvents;
+  readonly #events: WriteQueueEvents;
   #writeSome: WriteSome | undefined;
   #queue: Data[] = [];
   #chunk: Uint8Array = new Uint8Array(0);
@@ -59,12 +59,12 @@ export class Outlet {
   #emptied: { promise: Promise<void>; resolve(): void } | undefined;
 
   /** `path` is that of a descriptor other than stdout and stderr. */
-  constructor(name: string, descriptor: number, events: OutletEvents, path?: string) {
+  constructor(name: string, descriptor: number, events: WriteQueueEvents, path?: string) {
     this.name = name;
     this.#descriptor = descriptor;
     this.#events = events;
     if (path) this.#writeSome = writerFor(descriptor, path);
-    outlets.add(this);
+    writeQueues.add(this);
   }
 
   /** For how many milliseconds the reader has taken nothing of what waits. */
@@ -177,7 +177,7 @@ export class Outlet {
     let count = 1;
     for (let size = queue[0].length; count < queue.length && size < CHUNK_SIZE; count++)
       size += queue[count].length;
-    this.#chunk = joined(queue.splice(0, count));
+    this.#chunk = concatPieces(queue.splice(0, count));
     return this.#chunk;
   }
 
@@ -263,7 +263,7 @@ export class Outlet {
   }
 }
 
-function joined(pieces: Data[]): Uint8Array {
+function concatPieces(pieces: Data[]): Uint8Array {
   if (pieces.every((piece) => typeof piece === "string")) return Buffer.from(pieces.join(""));
   const parts = pieces.map((piece) => (typeof piece === "string" ? Buffer.from(piece) : piece));
   return parts.length === 1 ? parts[0] : Buffer.concat(parts);

@@ -1,6 +1,6 @@
 import { isatty } from "../system/builtins.ts";
 import { haveOneReader, STDERR, STDOUT } from "./descriptor.ts";
-import { Outlet, type OutletEvents, outlets } from "./outlet.ts";
+import { WriteQueue, type WriteQueueEvents, writeQueues } from "./outlet.ts";
 
 // File descriptors are used directly: loading `process.stdout` would triple a call's time on Bun.
 
@@ -15,18 +15,18 @@ export function isTerminal(stream: StreamName): boolean {
 }
 
 /** The handlers for a failed write and for dropped log lines. `cli/app/exit.ts` fills them in. */
-export const outputEvents: OutletEvents = { failed() {} };
+export const outputEvents: WriteQueueEvents = { failed() {} };
 
-export const stdout = new Outlet("stdout", STDOUT, outputEvents);
-let stderr: Outlet | undefined;
+export const stdout = new WriteQueue("stdout", STDOUT, outputEvents);
+let stderr: WriteQueue | undefined;
 
 /** With one reader for both, as after `2>&1`, one queue keeps the lines whole and in order. */
-export function stderrOutlet(): Outlet {
-  stderr ??= haveOneReader(STDOUT, STDERR) ? stdout : new Outlet("stderr", STDERR, outputEvents);
+export function stderrQueue(): WriteQueue {
+  stderr ??= haveOneReader(STDOUT, STDERR) ? stdout : new WriteQueue("stderr", STDERR, outputEvents);
   return stderr;
 }
 
-/** Queues a result for stdout. It is written before a normal exit. A caller that prints many should await `roomIn`. */
+/** Queues a result for stdout. It is written before a normal exit. A caller that prints many should await `waitForRoom`. */
 export function print(data: string | Uint8Array): void {
   stdout.write(data);
 }
@@ -34,9 +34,9 @@ export function print(data: string | Uint8Array): void {
 /** Writes to stderr, after flushing stdout to keep the order. A `log` line is dropped if too many are unread. */
 export function printToStderr(text: string, kind: "message" | "log" = "message"): void {
   stdout.flush();
-  const outlet = stderrOutlet();
-  outlet[kind](text);
-  outlet.flush();
+  const queue = stderrQueue();
+  queue[kind](text);
+  queue.flush();
 }
 
 /** Each of these wakes a producer that waits for a reader. */
@@ -53,30 +53,30 @@ export function enterPhase(next: "winding down" | "exiting"): void {
 }
 
 /** Returns a promise while more than `limit` bytes are unwritten. The producer should wait for it. */
-export function roomIn(outlet: Outlet, limit = HIGH_WATER_MARK): Promise<void> | undefined {
-  if (outlet.unwritten > limit) outlet.flush();
+export function waitForRoom(queue: WriteQueue, limit = HIGH_WATER_MARK): Promise<void> | undefined {
+  if (queue.unwritten > limit) queue.flush();
   if (phase === "exiting") return new Promise(() => {});
-  if (phase === "winding down" || outlet.unwritten <= limit) return undefined;
+  if (phase === "winding down" || queue.unwritten <= limit) return undefined;
   return new Promise((resolve) => {
     const release = () => {
       waiters.delete(release);
       if (phase !== "exiting") resolve();
     };
     waiters.add(release);
-    void outlet.emptied().then(release);
+    void queue.emptied().then(release);
   });
 }
 
 /** Resolves when all that was printed has been written. */
-export async function printed(): Promise<void> {
-  await roomIn(stdout, 0);
+export async function stdoutDrained(): Promise<void> {
+  await waitForRoom(stdout, 0);
 }
 
 /** Makes every write block from now on. Ink's writes block too, and ours must stay in order with them. */
-export function writeInStep(): void {
-  stderrOutlet();
-  for (const outlet of outlets) {
-    outlet.blocks = true;
-    outlet.flush();
+export function makeWritesBlock(): void {
+  stderrQueue();
+  for (const queue of writeQueues) {
+    queue.blocks = true;
+    queue.flush();
   }
 }

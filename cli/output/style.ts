@@ -27,13 +27,13 @@ export function paintFor(stream: StreamName): Paint {
 const CONTROL = /[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 
 /** Escapes the characters that a terminal would obey, other than line feeds and tabs. Valid JSON stays valid. */
-export function defuse(text: string): string {
+export function sanitize(text: string): string {
   return text.replace(CONTROL, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
-/** As `defuse`, for text that must stay on one line. */
-export function defuseLine(text: string): string {
-  return defuse(text).replaceAll("\n", "\\n").replaceAll("\t", "\\t");
+/** As `sanitize`, for text that must stay on one line. */
+export function sanitizeLine(text: string): string {
+  return sanitize(text).replaceAll("\n", "\\n").replaceAll("\t", "\\t");
 }
 
 export function formatMilliseconds(ms: number): string {

@@ -15,16 +15,16 @@ import {
   colourGo,
   constantsIn,
   descriptionFields,
-  fieldsOf,
   formatMethods,
   methodsCalled,
-  serviceOf,
+  serviceNameOf,
+  structFields,
   typesOf,
 } from "./methods.ts";
 import type { Paint } from "./style.ts";
 
 /** What `describe` was asked about. Two packages may each have a method or a type of one name. */
-export type Subject =
+export type SchemaSymbol =
   | { kind: "method"; description: Description }
   | { kind: "methods"; name: string; methods: MethodInfo[] }
   | { kind: "types"; name: string; types: GoType[] };
@@ -57,15 +57,15 @@ function typesCalled(name: string, methods: MethodInfo[]): GoType[] {
 }
 
 /** Go's own refusal of a name that is meant as a service or a type says only that it is ill-formed. */
-function hintOnSubject(name: string, methods: MethodInfo[]): string {
+function hintOnSymbol(name: string, methods: MethodInfo[]): string {
   const types = namedTypesOf(methods).flatMap(namesOf).map(withoutTypeArguments);
   const method = methods.find((each) => each.name.endsWith(`.${name}`));
-  const names = [...methods.map((each) => each.name), ...methods.map(serviceOf), ...types];
+  const names = [...methods.map((each) => each.name), ...methods.map(serviceNameOf), ...types];
   return didYouMean(method?.name ?? name, names) ?? `no method, service or type is called ${name}`;
 }
 
 /** Finds the service called `name`, or else the type, in a list of methods. */
-export function subjectIn(methods: MethodInfo[], name: string): Subject | undefined {
+export function symbolIn(methods: MethodInfo[], name: string): SchemaSymbol | undefined {
   const chosen = methodsCalled(name, methods);
   if (chosen.length > 0) return { kind: "methods", name, methods: chosen };
   const types = typesCalled(name, methods);
@@ -79,7 +79,7 @@ interface Sources {
 }
 
 /** A method comes first. If `name` is nothing else either, the error is the one about the method. */
-export async function findSubject(name: string, fields: string[], sources: Sources): Promise<Subject> {
+export async function findSymbol(name: string, fields: string[], sources: Sources): Promise<SchemaSymbol> {
   try {
     return { kind: "method", description: await sources.describe() };
   } catch (error) {
@@ -87,41 +87,41 @@ export async function findSubject(name: string, fields: string[], sources: Sourc
     if (!isUnknownName) throw error;
     const methods = await sources.list().catch(() => undefined);
     if (!methods) throw error;
-    const subject = subjectIn(methods, name);
-    if (!subject)
-      throw error.hint || name.includes(".") ? error : amend(error, { hint: hintOnSubject(name, methods) });
+    const symbol = symbolIn(methods, name);
+    if (!symbol)
+      throw error.hint || name.includes(".") ? error : amend(error, { hint: hintOnSymbol(name, methods) });
     if (fields.length > 0) throw usageError(`unexpected ${fields[0]}`, "only a method takes FIELDs");
-    return subject;
+    return symbol;
   }
 }
 
-export function formatSubject(subject: Subject, paint: Paint): string {
-  if (subject.kind === "method") return formatMethods([subject.description], paint);
-  if (subject.kind === "methods") return formatMethods(subject.methods, paint);
-  const { declarations } = declareTypes(subject.types, { constants: true });
-  return colourGo(declarations.join("\n\n") || `// ${subject.types[0].name} is a well-known type.`, paint);
+export function formatSymbol(symbol: SchemaSymbol, paint: Paint): string {
+  if (symbol.kind === "method") return formatMethods([symbol.description], paint);
+  if (symbol.kind === "methods") return formatMethods(symbol.methods, paint);
+  const { declarations } = declareTypes(symbol.types, { constants: true });
+  return colourGo(declarations.join("\n\n") || `// ${symbol.types[0].name} is a well-known type.`, paint);
 }
 
-export function subjectTemplate(subject: Subject): unknown {
-  if (subject.kind === "method") return argumentTemplate(subject.description);
-  if (subject.kind === "types" && subject.types.length === 1) return templateOf(subject.types[0]);
+export function symbolTemplate(symbol: SchemaSymbol): unknown {
+  if (symbol.kind === "method") return argumentTemplate(symbol.description);
+  if (symbol.kind === "types" && symbol.types.length === 1) return templateOf(symbol.types[0]);
   const choices =
-    subject.kind === "types"
-      ? subject.types.map(({ importPath, name }) => (importPath ? name?.replace(/^\w+/, importPath) : name))
-      : subject.methods.map(({ name }) => name);
-  throw usageError("--template takes one method or type", `${subject.name} stands for ${choices.join(", ")}`);
+    symbol.kind === "types"
+      ? symbol.types.map(({ importPath, name }) => (importPath ? name?.replace(/^\w+/, importPath) : name))
+      : symbol.methods.map(({ name }) => name);
+  throw usageError("--template takes one method or type", `${symbol.name} stands for ${choices.join(", ")}`);
 }
 
-export function subjectFields(subject: Subject): unknown {
-  if (subject.kind === "method") return descriptionFields(subject.description);
-  const { name } = subject;
-  if (subject.kind === "methods")
-    return { name, methods: subject.methods.map((method) => descriptionFields({ ...method, missing: [] })) };
-  const types = subject.types.map((type) => ({
+export function symbolFields(symbol: SchemaSymbol): unknown {
+  if (symbol.kind === "method") return descriptionFields(symbol.description);
+  const { name } = symbol;
+  if (symbol.kind === "methods")
+    return { name, methods: symbol.methods.map((method) => descriptionFields({ ...method, missing: [] })) };
+  const types = symbol.types.map((type) => ({
     name: type.name,
     importPath: type.importPath,
     doc: type.doc,
-    fields: fieldsOf(type),
+    fields: structFields(type),
     declarations: declareTypes([type]).declarations,
     constants: constantsIn([type]),
     template: templateOf(type),

@@ -5,7 +5,7 @@ import { asPrinted } from "../../lib/value/match/comparable.ts";
 import { formatJson } from "./json.ts";
 import { note } from "./messages.ts";
 import { isTerminal } from "./streams.ts";
-import { defuseLine, type Paint } from "./style.ts";
+import { type Paint, sanitizeLine } from "./style.ts";
 
 const GAP = "  ";
 const NARROWEST_COLUMN = 12;
@@ -27,15 +27,15 @@ export interface TableOptions {
 }
 
 /** A value may be shown as several tables, and this is one of them. */
-export interface Section {
+export interface TableSection {
   title?: string;
   rows: unknown[];
 }
 
-type Row = Map<string, unknown>;
+type TableRow = Map<string, unknown>;
 
 /** Nested objects become dotted columns. */
-function flatten(value: unknown, row: Row = new Map(), prefix = ""): Row {
+function flatten(value: unknown, row: TableRow = new Map(), prefix = ""): TableRow {
   if (!isPlainObject(value) || prefix.length > WIDEST_COLUMN || (prefix && Object.keys(value).length === 0))
     return row.set(prefix || "value", value);
   for (const [key, item] of Object.entries(value)) {
@@ -77,10 +77,10 @@ function listsIn(value: unknown): [string, unknown[]][] {
 }
 
 /** A table for each list in a struct, and then one for its other fields. */
-export function sectionsOf(value: unknown): Section[] {
+export function sectionsOf(value: unknown): TableSection[] {
   const lists = new Map(listsIn(value));
   if (lists.size === 0) return [{ rows: rowsOf(value) }];
-  const sections = [...lists].map(([name, items]): Section => {
+  const sections = [...lists].map(([name, items]): TableSection => {
     if (!items.some(isPlainObject)) return { rows: items.map((item) => ({ [name]: item })) };
     return { title: lists.size > 1 ? name : undefined, rows: items };
   });
@@ -88,18 +88,18 @@ export function sectionsOf(value: unknown): Section[] {
   return others.length > 0 ? [...sections, { rows: [Object.fromEntries(others)] }] : sections;
 }
 
-export function formatSections(sections: Section[], paint: Paint, maxWidth?: number): string {
-  const format = ({ title, rows }: Section) =>
-    (title === undefined ? "" : `${paint("dim", `${defuseLine(title)}:`)}\n`) +
+export function formatSections(sections: TableSection[], paint: Paint, maxWidth?: number): string {
+  const format = ({ title, rows }: TableSection) =>
+    (title === undefined ? "" : `${paint("dim", `${sanitizeLine(title)}:`)}\n`) +
     formatRows(rows, paint, maxWidth);
   return sections.map(format).join("\n\n");
 }
 
-function columnOf(name: string, rows: Row[], maxWidth: number) {
+function columnOf(name: string, rows: TableRow[], maxWidth: number) {
   const values = rows.map((row) => row.get(name));
   const text = (item: unknown) =>
-    item === undefined ? "" : typeof item === "string" ? defuseLine(item) : formatJson(item);
-  const cells = [defuseLine(name), ...values.map(text)];
+    item === undefined ? "" : typeof item === "string" ? sanitizeLine(item) : formatJson(item);
+  const cells = [sanitizeLine(name), ...values.map(text)];
   const numeric = values.every(
     (item) => typeof item === "number" || typeof item === "bigint" || item instanceof Decimal,
   );
@@ -128,22 +128,22 @@ function formatRows(items: unknown[], paint: Paint, maxWidth = Number.POSITIVE_I
   const rows = (asPrinted(items) as unknown[]).map((item) => flatten(item));
   const names = [...new Set(rows.flatMap((row) => [...row.keys()]))];
   if (names.length === 0) return formatJson(items);
-  if (Number.isFinite(maxWidth) || !isSparse(rows, names)) return layOut(rows, names, paint, maxWidth);
+  if (Number.isFinite(maxWidth) || !isSparse(rows, names)) return alignColumns(rows, names, paint, maxWidth);
   note(
     `the ${rows.length} rows share few of their ${names.length} columns, so each value has a line of its own`,
   );
   const cells = rows.flatMap((row, index) =>
-    [...row].map(([column, cell]): Row => new Map(Object.entries({ row: index, column, value: cell }))),
+    [...row].map(([column, cell]): TableRow => new Map(Object.entries({ row: index, column, value: cell }))),
   );
-  return layOut(cells, ["row", "column", "value"], paint, maxWidth);
+  return alignColumns(cells, ["row", "column", "value"], paint, maxWidth);
 }
 
-function isSparse(rows: Row[], names: string[]): boolean {
+function isSparse(rows: TableRow[], names: string[]): boolean {
   const values = rows.reduce((count, row) => count + row.size, 0);
   return rows.length * names.length > Math.max(MAX_SPARSE_CELLS, values * MAX_CELLS_PER_VALUE);
 }
 
-function layOut(rows: Row[], names: string[], paint: Paint, maxWidth: number): string {
+function alignColumns(rows: TableRow[], names: string[], paint: Paint, maxWidth: number): string {
   const columns: ReturnType<typeof columnOf>[] = [];
   let room = maxWidth + GAP.length;
   for (const name of names) {

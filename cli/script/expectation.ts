@@ -6,7 +6,7 @@ import { typeAt } from "../../lib/value/path/select.ts";
 import type { Step } from "../../lib/value/path/syntax.ts";
 import type { CommandLine } from "../app/command-line.ts";
 import { collect } from "../input/flags.ts";
-import { afterSend, ExpectationError, usageError } from "../output/exit-code.ts";
+import { ExpectationError, markAsSent, usageError } from "../output/exit-code.ts";
 
 /** What a reply must be like. */
 export interface ReplyExpectation {
@@ -63,7 +63,7 @@ export function judgeReply(expectation: Expectation, reply: unknown): Expectatio
   try {
     return expectation && compareReply(expectation, reply);
   } catch (error) {
-    throw afterSend(error);
+    throw markAsSent(error);
   }
 }
 

@@ -1,7 +1,13 @@
-import { type ArgumentSyntax, textOf } from "../input/arguments.ts";
+import { type ArgumentSyntax, wordAsText } from "../input/arguments.ts";
 import { usageError } from "../output/exit-code.ts";
 import type { Expectation } from "./expectation.ts";
-import { expecting, namingFlag, readCheck, readWanted, type Wanted } from "./read-checks.ts";
+import {
+  type ExpectedPart,
+  expecting,
+  readCheck,
+  readExpectedParts,
+  withFlagInErrors,
+} from "./read-checks.ts";
 
 const FLAG = /^(--expect(?:-error)?)(?:=(.*))?$/s;
 
@@ -25,11 +31,11 @@ function flagsIn(words: string[]): { flag: string; value: string }[] {
 }
 
 /** A word in single quotes reads as it would after a shell had removed them. */
-function wantedBy(word: string, syntax: ArgumentSyntax): Wanted[] {
+function expectedPartsIn(word: string, syntax: ArgumentSyntax): ExpectedPart[] {
   const quoted = /^'(.*)'$/s.exec(word)?.[1];
   return quoted === undefined
     ? [readCheck(word, syntax)]
-    : readWanted(quoted, { ...syntax, keepsQuotes: false });
+    : readExpectedParts(quoted, { ...syntax, keepsQuotes: false });
 }
 
 /** Splits the words after a line's method into its argument and its `--expect` or `--expect-error` checks. */
@@ -47,7 +53,7 @@ export function takeExpectation(
   const error = flags.find(({ flag }) => flag === "--expect-error");
   if (error && flags.length > 1) throw usageError("--expect-error must be a line's only expectation");
   const expectation = error
-    ? { error: textOf(error.value, syntax) }
-    : namingFlag(() => expecting(flags.flatMap(({ value }) => wantedBy(value, syntax))));
+    ? { error: wordAsText(error.value, syntax) }
+    : withFlagInErrors(() => expecting(flags.flatMap(({ value }) => expectedPartsIn(value, syntax))));
   return { words: words.slice(0, start), expectation };
 }

@@ -14,10 +14,10 @@ import {
   parseJsonFile,
   parseUserJson,
   readWord,
-  textOf,
+  wordAsText,
 } from "../input/arguments.ts";
 import { splitWords } from "../input/line.ts";
-import { noteGuess } from "../input/path.ts";
+import { noteKeyGuess } from "../input/path.ts";
 import { isStrictJson, readBytes } from "../input/text.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
@@ -25,7 +25,7 @@ import { refuseComparison } from "./check-slips.ts";
 import type { ReplyExpectation } from "./expectation.ts";
 
 /** What a reply must hold: as a whole, or at a path. */
-export interface Wanted {
+export interface ExpectedPart {
   path?: Step[];
   value: unknown;
   /** It was written as JSON is printed, so it may be a pasted reply whose keys are spelt like operators. */
@@ -33,7 +33,7 @@ export interface Wanted {
 }
 
 /** In an item, operators are the last steps of the path, as in `Jobs.$length.$gt=0`. Fields may follow `$contains`. */
-function withOperatorsInValue({ path = [], value, mayBeData = false }: Wanted): Required<Wanted> {
+function withOperatorsInValue({ path = [], value, mayBeData = false }: ExpectedPart): Required<ExpectedPart> {
   // In an argument `List[]` appends, which means nothing in a check.
   if (path.at(-1) === EACH)
     throw usageError(
@@ -47,17 +47,17 @@ function withOperatorsInValue({ path = [], value, mayBeData = false }: Wanted): 
 }
 
 /** Fails with a usage error if no reply could be checked against it. */
-export function expecting(wanted: Wanted[]): ReplyExpectation {
+export function expecting(wanted: ExpectedPart[]): ReplyExpectation {
   return expectationOf(
     wanted.map(withOperatorsInValue).map((each) => ({ ...each, value: comparable(each.value) })),
   );
 }
 
-function expectationOf(parts: Required<Wanted>[], type?: GoType, ignored?: PathSet): ReplyExpectation {
+function expectationOf(parts: Required<ExpectedPart>[], type?: GoType, ignored?: PathSet): ReplyExpectation {
   const shown = (value: unknown) => (ignored ? ignored.hide({ value, type }, "result") : value);
   const checks = parts.map(({ path, value, mayBeData }) =>
     // `--ignore` applies to a whole expected value too. For a check at a path, it applies only to the reply.
-    compile(path.length > 0 ? value : shown(value), { mayBeData, onGuess: noteGuess }, path),
+    compile(path.length > 0 ? value : shown(value), { mayBeData, onGuess: noteKeyGuess }, path),
   );
   const check = allOf(checks);
   return {
@@ -68,27 +68,27 @@ function expectationOf(parts: Required<Wanted>[], type?: GoType, ignored?: PathS
 }
 
 /** Reads one word of a check. A pattern may start with a bracket, and is still no JSON. */
-export function readCheck(word: string, syntax: ArgumentSyntax): Wanted {
+export function readCheck(word: string, syntax: ArgumentSyntax): ExpectedPart {
   refuseComparison(word);
   const [, key, pattern] = /^([^=]*\.\$regex)=([[{<].*)$/s.exec(word) ?? [];
-  if (key) return { path: parsePath(key), value: textOf(pattern, syntax) };
+  if (key) return { path: parsePath(key), value: wordAsText(pattern, syntax) };
   return { ...readWord(word, syntax), mayBeData: isStrictJson(word) };
 }
 
 /** Several items may share one pair of quotes. Other text with a space in it is the value of the first. */
-function readItems(text: string, syntax: ArgumentSyntax): Wanted[] {
+function readItems(text: string, syntax: ArgumentSyntax): ExpectedPart[] {
   const words = splitWords(text).words.map((word) => word.text);
   if (!words.every(isItem)) return [readCheck(text, syntax)];
   return words.map((word) => readCheck(word, { ...syntax, keepsQuotes: true }));
 }
 
 /** Reads what follows one `--expect`, as a shell passes it on. */
-export function readWanted(text: string, syntax: ArgumentSyntax = {}): Wanted[] {
+export function readExpectedParts(text: string, syntax: ArgumentSyntax = {}): ExpectedPart[] {
   if (text.startsWith("@"))
     return [{ value: parseJsonFile(readBytes(text.slice(1)), text.slice(1), syntax), mayBeData: true }];
   // A path may start as in JSONPath, or with an operator for the whole reply.
-  if (text.startsWith("$.")) return readWanted(text.slice(1), syntax);
-  if (isOperator(text.split(/[.:=]/)[0])) return readWanted(`.${text}`, syntax);
+  if (text.startsWith("$.")) return readExpectedParts(text.slice(1), syntax);
+  if (isOperator(text.split(/[.:=]/)[0])) return readExpectedParts(`.${text}`, syntax);
   if (isItem(text)) return readItems(text, syntax);
   refuseComparison(text);
   if (/^'.*'$/s.test(text)) return [readWord(text, syntax)];
@@ -104,7 +104,7 @@ export function readWanted(text: string, syntax: ArgumentSyntax = {}): Wanted[] 
 }
 
 /** Puts the flag's name before the message of what `read` throws. */
-export function namingFlag<T>(read: () => T): T {
+export function withFlagInErrors<T>(read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -120,8 +120,8 @@ function isPlainJson(value: unknown): boolean {
 
 /** The expectation of a command's `--expect` flags. They add up, except that plain JSON replaces earlier plain JSON. */
 export function expectingFlags(texts: string[]): ReplyExpectation {
-  return namingFlag(() => {
-    const wanted = texts.flatMap((text) => readWanted(text));
+  return withFlagInErrors(() => {
+    const wanted = texts.flatMap((text) => readExpectedParts(text));
     const replaced = wanted.filter(({ path, value }) => !path && isPlainJson(value)).slice(0, -1);
     if (replaced.length > 0) note("--expect was given several whole values, and only the last is checked");
     return expecting(wanted.filter((each) => !replaced.includes(each)));

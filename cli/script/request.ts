@@ -7,7 +7,7 @@ import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { type ConnectionFlags, defineTypeFlags } from "../target/connection-flags.ts";
 import { syntaxFor } from "../target/settings.ts";
-import { isPositional, partsOf, type Target } from "../target/target.ts";
+import { addressParts, isPositional, type RpcTarget } from "../target/target.ts";
 
 export interface RequestFlags extends ConnectionFlags {
   type?: string;
@@ -16,7 +16,7 @@ export interface RequestFlags extends ConnectionFlags {
 }
 
 /** The call that a command line asks for. */
-export interface Request {
+export interface CallRequest {
   method: string;
   args: unknown;
   options: CallOptions;
@@ -31,7 +31,7 @@ export function defineRequestFlags(command: CommandLine): void {
   );
 }
 
-export function checkMethodName(method: string | undefined, target: Target): asserts method is string {
+export function checkMethodName(method: string | undefined, target: RpcTarget): asserts method is string {
   if (!method)
     throw usageError(
       "no method was given",
@@ -39,7 +39,7 @@ export function checkMethodName(method: string | undefined, target: Target): ass
     );
   if ("{[<".includes(method[0]) || method.includes("="))
     throw usageError(`${method} is not a method's name`, "the method comes before its argument");
-  if (partsOf(target.address)?.plugin && !/^Plugin[./]/.test(method))
+  if (addressParts(target.address)?.plugin && !/^Plugin[./]/.test(method))
     throw usageError(
       `a plugin has no ${method}: its service is always Plugin`,
       `write Plugin.${method.split(".").at(-1)}`,
@@ -53,10 +53,10 @@ export function callOptionsFrom({ type, oneway, wrap }: RequestFlags): CallOptio
 /** Reads `METHOD [ARG...]`. */
 export async function readRequest(
   [method, ...words]: string[],
-  target: Target,
+  target: RpcTarget,
   flags: RequestFlags,
   callback: () => unknown = () => () => {},
-): Promise<Request> {
+): Promise<CallRequest> {
   checkMethodName(method, target);
   if (words.length === 0 && (await import("../input/unread-stdin.ts")).stdinHasInput())
     note("stdin was not read, so the argument is the zero value; to send stdin, put - after the method");

@@ -8,16 +8,16 @@ import { comparable } from "../../lib/value/match/comparable.ts";
 import { compile } from "../../lib/value/match/compile.ts";
 import type { PartType } from "../../lib/value/path/part.ts";
 import { parseMilliseconds } from "../input/flags.ts";
-import { noteGuess } from "../input/path.ts";
+import { noteKeyGuess } from "../input/path.ts";
 import { usageError } from "../output/exit-code.ts";
 
 const DIRECTIVES = ["$reply", "$error", "$delay", "$type", "$turns", "$cases"];
 const VALUE_TAGS = ["$type", "$value", "$string", "$bytes", "$opaque", "$time", "$map", "$ext", "$tag"];
 
-export type Answer = (args: unknown, signal: () => AbortSignal) => Promise<TypedReply>;
+export type CannedAnswer = (args: unknown, signal: () => AbortSignal) => Promise<TypedReply>;
 
 /** What the answers of one method are checked against. */
-export interface Checks {
+export interface MethodChecks {
   /** Fails if the reply does not fit. `stated` is its `$type`; the result is the type to send it with. */
   reply(value: unknown, stated: GoType | undefined): GoType | undefined;
   /** Converts an `$args` pattern to the form in which the argument will arrive. */
@@ -31,14 +31,14 @@ interface Inherited {
   delay: number;
 }
 
-export function isDirections(entry: unknown): entry is Record<string, unknown> {
+export function hasDirectives(entry: unknown): entry is Record<string, unknown> {
   return (
     isPlainObject(entry) && Object.keys(entry).some((key) => key.startsWith("$") && !VALUE_TAGS.includes(key))
   );
 }
 
 /** Runs `read`, and puts `place` before the message of any error. */
-export function within<T>(place: string, read: () => T): T {
+export function atPlace<T>(place: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -54,27 +54,27 @@ function listIn(value: unknown, key: string): unknown[] {
 }
 
 /** Gives the answers in turn, and then repeats the last. */
-function byTurn(entries: unknown[], checks: Checks, inherited: Inherited): Answer {
+function byTurn(entries: unknown[], checks: MethodChecks, inherited: Inherited): CannedAnswer {
   const turns = entries.map((entry, index) =>
-    within(`$turns[${index}]`, () => answerFor(entry, checks, inherited)),
+    atPlace(`$turns[${index}]`, () => answerFor(entry, checks, inherited)),
   );
   let taken = 0;
   return (args, signal) => turns[Math.min(taken++, turns.length - 1)](args, signal);
 }
 
-function conditionOf(args: unknown, checks: Checks) {
+function conditionOf(args: unknown, checks: MethodChecks) {
   const pattern = comparable(checks.pattern(args));
-  return { pattern, check: compile(pattern, { mayBeData: true, onGuess: noteGuess }) };
+  return { pattern, check: compile(pattern, { mayBeData: true, onGuess: noteKeyGuess }) };
 }
 
 /** Answers with the first case whose `$args` the argument matches. */
-function byArgument(entries: unknown[], checks: Checks, inherited: Inherited): Answer {
+function byArgument(entries: unknown[], checks: MethodChecks, inherited: Inherited): CannedAnswer {
   const cases = entries.map((entry, index) =>
-    within(`$cases[${index}]`, () => {
-      if (!isDirections(entry)) throw usageError('a case is written {"$args": ..., "$reply": ...}');
+    atPlace(`$cases[${index}]`, () => {
+      if (!hasDirectives(entry)) throw usageError('a case is written {"$args": ..., "$reply": ...}');
       const { $args, ...directives } = entry;
-      const condition = $args === undefined ? undefined : within("$args", () => conditionOf($args, checks));
-      return { ...condition, answer: follow(directives, checks, inherited) };
+      const condition = $args === undefined ? undefined : atPlace("$args", () => conditionOf($args, checks));
+      return { ...condition, answer: readDirectives(directives, checks, inherited) };
     }),
   );
   return async (args, signal) => {
@@ -88,7 +88,11 @@ function byArgument(entries: unknown[], checks: Checks, inherited: Inherited): A
   };
 }
 
-function fixed({ $reply, $error }: Record<string, unknown>, checks: Checks, inherited: Inherited): Answer {
+function fixedAnswer(
+  { $reply, $error }: Record<string, unknown>,
+  checks: MethodChecks,
+  inherited: Inherited,
+): CannedAnswer {
   const failure = isPlainObject($error) ? $error : { message: $error };
   if ($error !== undefined && typeof failure.message !== "string")
     throw usageError('$error must be text, or {"message", "code", "data"}');
@@ -101,7 +105,11 @@ function fixed({ $reply, $error }: Record<string, unknown>, checks: Checks, inhe
   };
 }
 
-function follow(directives: Record<string, unknown>, checks: Checks, outer: Inherited): Answer {
+function readDirectives(
+  directives: Record<string, unknown>,
+  checks: MethodChecks,
+  outer: Inherited,
+): CannedAnswer {
   const stray = Object.keys(directives).find((key) => !DIRECTIVES.includes(key));
   if (stray === "$args")
     throw usageError("$args belongs in a case", 'write {"$cases": [{"$args": ..., "$reply": ...}]}');
@@ -115,7 +123,7 @@ function follow(directives: Record<string, unknown>, checks: Checks, outer: Inhe
     delay: $delay === undefined ? outer.delay : parseMilliseconds(String($delay)),
     type: $type === undefined ? outer.type : parseType(String($type)),
   };
-  if ($turns === undefined && $cases === undefined) return fixed(directives, checks, inherited);
+  if ($turns === undefined && $cases === undefined) return fixedAnswer(directives, checks, inherited);
   const exclusive = ["$turns", "$cases", "$reply", "$error"].filter((key) => key in directives);
   if (exclusive.length > 1)
     throw usageError(`${exclusive.join(" and ")} cannot stand together`, "put one inside the other");
@@ -124,6 +132,10 @@ function follow(directives: Record<string, unknown>, checks: Checks, outer: Inhe
 }
 
 /** Reads one entry of a canned file: a reply, or an object of directives such as `$delay`. */
-export function answerFor(entry: unknown, checks: Checks, inherited: Inherited = { delay: 0 }): Answer {
-  return follow(isDirections(entry) ? entry : { $reply: entry }, checks, inherited);
+export function answerFor(
+  entry: unknown,
+  checks: MethodChecks,
+  inherited: Inherited = { delay: 0 },
+): CannedAnswer {
+  return readDirectives(hasDirectives(entry) ? entry : { $reply: entry }, checks, inherited);
 }

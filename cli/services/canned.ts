@@ -24,9 +24,9 @@ import { parseJsonFile } from "../input/arguments.ts";
 import { readBytes } from "../input/text.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { type Answer, answerFor, type Checks, isDirections, within } from "./canned-answer.ts";
+import { answerFor, atPlace, type CannedAnswer, hasDirectives, type MethodChecks } from "./canned-answer.ts";
 
-interface Setting {
+interface CannedOptions {
   schema?: MethodInfo[];
   /** The protocols that the replies will be served on. A reply must fit each of them. */
   protocols?: Protocol[];
@@ -37,11 +37,11 @@ const GUESSED_TYPES =
   "its Go type is guessed from the JSON, and a Go client fails on a time, bytes, a uint or a lower-case key; --go gives the real type";
 
 /** Each method with its entry, whether it stands alone or under its service. */
-function entriesOf(path: string): [string, unknown][] {
+function cannedEntries(path: string): [string, unknown][] {
   const file = parseJsonFile(readBytes(path), path);
   if (!isPlainObject(file)) throw usageError(`${path} must hold an object`, 'write {"Arith.Multiply": 56}');
   return Object.entries(file).flatMap(([name, entry]): [string, unknown][] => {
-    const isService = !/[./]/.test(name) && isPlainObject(entry) && !isDirections(entry);
+    const isService = !/[./]/.test(name) && isPlainObject(entry) && !hasDirectives(entry);
     return isService
       ? Object.entries(entry).map(([method, inner]) => [`${name}.${method}`, inner])
       : [[name, entry]];
@@ -71,35 +71,36 @@ function holdsRawJson(pattern: unknown, type: GoType | undefined): boolean {
 }
 
 /** Fits the plain parts of a pattern to their types, so that a misspelt field is refused at the start. */
-function convert(pattern: unknown, type: GoType | undefined): unknown {
+function conformPattern(pattern: unknown, type: GoType | undefined): unknown {
   if (!type || (isPlainObject(pattern) && hasOperators(pattern))) return pattern;
   if (isRawJson(withoutPointers(type)) && holdsRawJson(pattern, type)) return pattern;
   if (!holdsOperators(pattern) && !holdsRawJson(pattern, type))
     return conform(pattern, type, { untagged: true });
-  if (Array.isArray(pattern)) return pattern.map((item, index) => convert(item, typeAt(type, [index])));
+  if (Array.isArray(pattern))
+    return pattern.map((item, index) => conformPattern(item, typeAt(type, [index])));
   const entries = Object.entries(pattern as object).map(([key, item]) => {
     const inner = typeAt(type, [key]);
     // This fails with the name of the field and a hint.
     if (!inner) conform({ [key]: null }, type, { untagged: true });
-    return [key, within(key, () => convert(item, inner))];
+    return [key, atPlace(key, () => conformPattern(item, inner))];
   });
   return Object.fromEntries(entries);
 }
 
-function inGoTerms(pattern: unknown, { args, params }: Partial<MethodInfo> = {}): unknown {
-  if (!params) return convert(pattern, args);
+function conformArgsPattern(pattern: unknown, { args, params }: Partial<MethodInfo> = {}): unknown {
+  if (!params) return conformPattern(pattern, args);
   if (!Array.isArray(pattern)) throw usageError("the method takes a list of parameters");
-  return pattern.map((item, index) => convert(item, params[index]));
+  return pattern.map((item, index) => conformPattern(item, params[index]));
 }
 
 /** The methods of one canned file. */
-class Canned {
-  readonly #options: Setting;
+class CannedMethods {
+  readonly #options: CannedOptions;
   readonly #schema: Map<string, MethodInfo>;
   /** The gob form of each reply that has been given. */
   readonly #sent = new WeakMap<object, TypedReply>();
 
-  constructor(options: Setting) {
+  constructor(options: CannedOptions) {
     this.#options = options;
     this.#schema = new Map(options.schema?.map((info) => [canonical(info.name), info]));
   }
@@ -107,8 +108,8 @@ class Canned {
   handlerFor(name: string, entry: unknown) {
     const info = this.#schema.get(canonical(name));
     let listedReply = info?.reply;
-    const checks: Checks = {
-      pattern: (value) => inGoTerms(value, info),
+    const checks: MethodChecks = {
+      pattern: (value) => conformArgsPattern(value, info),
       argsType: info?.params ?? info?.args,
       reply: (value, stated) => {
         listedReply ??= stated;
@@ -134,7 +135,7 @@ class Canned {
 
   #withoutZeros(value: unknown, type: GoType): TypedReply {
     if (typeof value !== "object" || value === null) return new TypedReply(value, type);
-    const reply = this.#sent.get(value) ?? new TypedReply(withoutZeroFields(value, type), type);
+    const reply = this.#sent.get(value) ?? new TypedReply(withoutZeroScalars(value, type), type);
     this.#sent.set(value, reply);
     return reply;
   }
@@ -156,7 +157,7 @@ class Canned {
   }
 
   /** A Go client that cannot decode a reply does not tell the server, so the log alone would say that all is well. */
-  #withGuessWarning(name: string, answer: Answer) {
+  #withGuessWarning(name: string, answer: CannedAnswer) {
     let mayWarn = !this.#options.quiet;
     return async (args: unknown, context: Context) => {
       const reply = await answer(args, () => context.signal);
@@ -172,10 +173,10 @@ class Canned {
 export const isCannedFile = (path: string) => /\.json[c5]?$/i.test(path);
 
 /** Serves a JSON file of replies. With a schema, its other methods say that they have none. */
-export function registerCanned(server: Server, path: string, options: Setting = {}): void {
-  const canned = new Canned(options);
-  for (const [name, entry] of entriesOf(path))
-    within(`${path}, ${name}`, () => server.register(name, canned.handlerFor(name, entry)));
+export function registerCanned(server: Server, path: string, options: CannedOptions = {}): void {
+  const canned = new CannedMethods(options);
+  for (const [name, entry] of cannedEntries(path))
+    atPlace(`${path}, ${name}`, () => server.register(name, canned.handlerFor(name, entry)));
   if (server.methods.length === 0) return;
   for (const { name, args, reply, doc } of options.schema ?? []) {
     if (server.lookup(name)) continue;
@@ -188,7 +189,7 @@ export function registerCanned(server: Server, path: string, options: Setting = 
  * A gob reply without its zero numbers, texts and times. Without types, `rpc call` prints a nil pointer to one as
  * zero. Sent as that, it would reach a Go client as a pointer to zero, where the real server gave nil.
  */
-export function withoutZeroFields(reply: unknown, root: GoType): unknown {
+export function withoutZeroScalars(reply: unknown, root: GoType): unknown {
   return mapParts(conform(reply, root), root, (part, type) => {
     if (type.kind !== "struct" || !isRecord(part)) return part;
     for (const field of type.fields) {

@@ -4,7 +4,7 @@ import { amend } from "../../lib/base/error.ts";
 import { type Client, RpcError } from "../../lib/mod.ts";
 import { hintOnMethod } from "../input/method.ts";
 import { ADDRESS_FIRST, looksLikeAddress } from "../input/stray-words.ts";
-import { partsOf, type Target } from "./target.ts";
+import { addressParts, type RpcTarget } from "./target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
 const METHOD_NOT_FOUND = -32601;
@@ -16,15 +16,15 @@ function isMissingMethod({ code, message, remoteCode }: RpcError): boolean {
   return code === "remote" && (saysSo || remoteCode === METHOD_NOT_FOUND);
 }
 
-async function hintFromListing(client: Client, { address, method }: Target): Promise<string | undefined> {
-  const parts = partsOf(address);
+async function hintFromListing(client: Client, { address, method }: RpcTarget): Promise<string | undefined> {
+  const parts = addressParts(address);
   // Asking must not start a program again, or dispense another object.
   if (!method || parts?.plugin || parts?.network === "stdio") return undefined;
   const listed = await client.list({ timeout: LISTING_TIMEOUT_MS }).catch(() => undefined);
   return hintOnMethod(method, listed?.map(({ name }) => name) ?? []);
 }
 
-function hintOnWords(error: RpcError, { argumentWords = [], address }: Target): string | undefined {
+function hintOnWords(error: RpcError, { argumentWords = [], address }: RpcTarget): string | undefined {
   const [word] = argumentWords;
   const isFile = argumentWords.length === 1 && /\.(json|ya?ml)$/i.test(word) && existsSync(word);
   if (isFile && !isMissingMethod(error))
@@ -34,7 +34,7 @@ function hintOnWords(error: RpcError, { argumentWords = [], address }: Target): 
 }
 
 /** The error, with a better hint if there is one. None of the server's own methods is run to find it. */
-export async function withCallHint(error: unknown, target: Target, client: Client): Promise<unknown> {
+export async function withCallHint(error: unknown, target: RpcTarget, client: Client): Promise<unknown> {
   if (!(error instanceof RpcError) || (error.code !== "remote" && error.code !== "input")) return error;
   const needsListing = !error.hint && isMissingMethod(error);
   const hint =

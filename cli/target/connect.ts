@@ -4,7 +4,7 @@ import { usageError } from "../output/exit-code.ts";
 import { createTracer, note, noteOnce } from "../output/messages.ts";
 import { explainByExecutable, loadSchema } from "./schema.ts";
 import { settingsFor } from "./settings.ts";
-import { partsOf, type Target } from "./target.ts";
+import { addressParts, type RpcTarget } from "./target.ts";
 import { authoritiesFromEnvironment, readTlsFiles } from "./tls.ts";
 
 /** These flags are client options of the same name. */
@@ -47,11 +47,11 @@ function parsePairs(lines: string[], separator: ":" | "=", flag: string): Record
   return Object.fromEntries(result);
 }
 
-export async function clientOptions(target: Target): Promise<ClientOptions> {
+export async function clientOptions(target: RpcTarget): Promise<ClientOptions> {
   const settings = settingsFor(target);
   const { keyPassword: passphrase, servername, insecure, header, meta, verbose } = settings;
   const isForPlugin =
-    PLUGIN_FLAGS.some((key) => settings[key] !== undefined) || partsOf(target.address)?.plugin;
+    PLUGIN_FLAGS.some((key) => settings[key] !== undefined) || addressParts(target.address)?.plugin;
   return {
     ...pickFlags(settings, CLIENT_FLAGS),
     plugin: isForPlugin ? await (await import("./plugin-options.ts")).pluginOptions(settings) : undefined,
@@ -74,7 +74,7 @@ export function connectTo(address: string | undefined, options: ClientOptions): 
 
 /** Runs `work` with a client, which connects at its first call, and closes it. */
 export async function withClient<T>(
-  target: Target,
+  target: RpcTarget,
   work: (client: Client, options: ClientOptions) => Promise<T>,
   extra?: ClientOptions,
 ): Promise<T> {

@@ -1,10 +1,10 @@
 import { DEFAULT_PROTOCOL } from "../../lib/transport/address.ts";
 import { usageError } from "../output/exit-code.ts";
-import { partsOf } from "./target.ts";
+import { addressParts } from "./target.ts";
 
 /** The address at which a recording is served or replayed. A bare `host:port` takes the recording's protocol. */
 export function addressFor(address: string, protocol: string, source: string): string {
-  const parts = partsOf(address);
+  const parts = addressParts(address);
   if (!parts || parts.protocol === protocol) return address;
   if (parts.http === "auto") return `${protocol}://${address}`;
   const scheme = protocol === DEFAULT_PROTOCOL ? "tcp" : protocol;

@@ -8,7 +8,7 @@ import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { schemaOptions } from "./schema-options.ts";
 import { settingsFor } from "./settings.ts";
-import type { Target } from "./target.ts";
+import type { RpcTarget } from "./target.ts";
 import { outlineAt } from "./target.ts";
 
 const GIVE_PATH = "give the server's executable or source with --go PATH";
@@ -17,7 +17,7 @@ const GIVE_PATH = "give the server's executable or source with --go PATH";
 const reflections = new Map<string | undefined, Reflection>();
 
 /** Fails with an error that says why the executable cannot be read, and what to do. */
-async function reflectOn(target: Target, client: Client | undefined): Promise<Reflection> {
+async function reflectOn(target: RpcTarget, client: Client | undefined): Promise<Reflection> {
   if (target.address === undefined)
     throw usageError("--reflect needs an address", "write host:port or :port");
   if (isRegistryAddress(target.address))
@@ -36,7 +36,7 @@ async function reflectOn(target: Target, client: Client | undefined): Promise<Re
 
 /** The methods of the server's executable, joined with those of the files that were named. */
 export async function reflectedMethods(
-  target: Target,
+  target: RpcTarget,
   client: Client | undefined,
   fromFiles?: MethodInfo[],
 ): Promise<MethodInfo[]> {
@@ -53,7 +53,7 @@ export async function reflectedMethods(
 /** The names of the methods are kept by address, since a piped REPL may fail on every line. */
 const hintedNames = new Map<string | undefined, string[] | undefined>();
 
-async function namesForHints(target: Target): Promise<string[] | undefined> {
+async function namesForHints(target: RpcTarget): Promise<string[] | undefined> {
   if (hintedNames.has(target.address)) return hintedNames.get(target.address);
   const reflection = await reflectOn(target, undefined).catch(() => undefined);
   const names = reflection?.methods.map(({ name }) => name);
@@ -62,7 +62,11 @@ async function namesForHints(target: Target): Promise<string[] | undefined> {
 }
 
 /** The error, with a better hint if the executable has one. The server is asked nothing more. */
-export async function explain(error: unknown, target: Target, method: string): Promise<unknown> {
+export async function withExecutableHint(
+  error: unknown,
+  target: RpcTarget,
+  method: string,
+): Promise<unknown> {
   if (!(error instanceof RpcError)) return error;
   const isMissing =
     error.code === "remote" && !error.hint && /can't find (service|method)|ill-formed/.test(error.message);

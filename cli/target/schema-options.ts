@@ -2,13 +2,13 @@ import type { Client } from "../../lib/mod.ts";
 import type { SchemaOptions } from "../../lib/origins/schema-options.ts";
 import { note } from "../output/messages.ts";
 import { settingsFor } from "./settings.ts";
-import { partsOf, type Target } from "./target.ts";
+import { addressParts, type RpcTarget } from "./target.ts";
 
 /** A `client` must have no schema yet. */
-export function schemaOptions(target: Target, client: Client | undefined): SchemaOptions {
+export function schemaOptions(target: RpcTarget, client: Client | undefined): SchemaOptions {
   const { address, method, name = method ?? "", explores, isQuiet } = target;
   // A plugin serves every type under one name, so neither it nor a method's name can tell them apart.
-  if (partsOf(address)?.plugin) return { env: process.env };
+  if (addressParts(address)?.plugin) return { env: process.env };
   const mayAsk = address !== undefined && settingsFor(target).probe !== false;
   return {
     env: process.env,

@@ -4,11 +4,11 @@ import type { ArgumentSyntax } from "../input/arguments.ts";
 import { schemaPaths } from "../input/flags.ts";
 import type { ConnectionFlags } from "./connection-flags.ts";
 import { flagsFromEnvironment } from "./connection-flags.ts";
-import type { Target } from "./target.ts";
-import { outlineAt, partsOf } from "./target.ts";
+import type { RpcTarget } from "./target.ts";
+import { addressParts, outlineAt } from "./target.ts";
 
 /** The settings of a connection. A flag wins over a variable of the environment, and that wins over the profile. */
-export function settingsFor({ address, flags }: Target): ConnectionFlags {
+export function settingsFor({ address, flags }: RpcTarget): ConnectionFlags {
   const variables = flagsFromEnvironment();
   const given = flags.schema ? { ...flags, go: schemaPaths(flags), schema: undefined } : flags;
   const stated =
@@ -43,7 +43,7 @@ function overProfile(
 
 /** Leaves out the settings that do not suit the address, since they may have been set for other servers. */
 function usableWith(address: string | undefined, settings: ConnectionFlags): ConnectionFlags {
-  const parts = partsOf(address);
+  const parts = addressParts(address);
   const outline = outlineAt(address);
   const isBare = parts?.http === "auto";
   const isWeb = parts?.http === "http" || parts?.http === "ws";
@@ -77,7 +77,7 @@ function hostIds(services: string[] | undefined): Map<string, number> {
 }
 
 /** How words are read as an argument for this server. */
-export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
+export function syntaxFor(target: RpcTarget, wrap = true): ArgumentSyntax {
   const { positional = false, mayBeList, typed, byteCodecs = [] } = outlineAt(target.address).arguments;
   const settings = settingsFor(target);
   return {
@@ -86,6 +86,6 @@ export function syntaxFor(target: Target, wrap = true): ArgumentSyntax {
     hasTypes: (typed && settings.probe !== false) || Boolean(settings.go || settings.reflect),
     hasGoMethods: !positional && !mayBeList,
     bytes: byteCodecs.includes(settings.codec ?? ""),
-    ids: partsOf(target.address)?.plugin ? hostIds(settings.hostService) : undefined,
+    ids: addressParts(target.address)?.plugin ? hostIds(settings.hostService) : undefined,
   };
 }

@@ -7,7 +7,7 @@ import { fileSystem } from "../system/builtins.ts";
 import type { ConnectionFlags } from "./connection-flags.ts";
 
 /** Which server a command talks to, and how. */
-export interface Target {
+export interface RpcTarget {
   /** Undefined for the embedded demo. */
   address: string | undefined;
   flags: ConnectionFlags;
@@ -24,7 +24,7 @@ export interface Target {
 }
 
 /** Takes the address from the first word, `-a`, `RPC_ADDR` or the profile, and returns the words that remain. */
-export function takeAddress(words: string[], flags: ConnectionFlags): [Target, string[]] {
+export function takeAddress(words: string[], flags: ConnectionFlags): [RpcTarget, string[]] {
   const [first, second] = words;
   const isAddress =
     first !== undefined &&
@@ -55,7 +55,7 @@ function hintForAddress(word: string): string {
 }
 
 /** The parts of an address. A malformed one gives undefined, since the client will report it. */
-export function partsOf(address: string | undefined): Address | undefined {
+export function addressParts(address: string | undefined): Address | undefined {
   try {
     const parts = address === undefined ? undefined : readAddress(address);
     return parts && outlineOf(parts.protocol) && parts;
@@ -66,7 +66,7 @@ export function partsOf(address: string | undefined): Address | undefined {
 
 /** What the protocol at an address is like. The demo has the default one. */
 export function outlineAt(address: string | undefined): Outline {
-  return outlineOf(partsOf(address)?.protocol);
+  return outlineOf(addressParts(address)?.protocol);
 }
 
 /** Whether arguments are a list of parameters. */
@@ -75,7 +75,7 @@ export function isPositional(address: string | undefined): boolean {
 }
 
 /** Whether the server can push messages or call back. */
-export function speaksUnasked(address: string | undefined): boolean {
+export function canPushOrCallBack(address: string | undefined): boolean {
   const outline = outlineAt(address);
   return carries(outline, "push") || outline.calls.multiplexed === true;
 }

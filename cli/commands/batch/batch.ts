@@ -9,13 +9,13 @@ import type { CommandLine } from "../../app/command-line.ts";
 import { catchEndSignals, onInterrupt, onSignal } from "../../app/interrupt.ts";
 import { collect, parseCount } from "../../input/flags.ts";
 import { defineVariableFlags, givenVariables, type VariableFlags } from "../../input/given-variables.ts";
-import { noteGuess } from "../../input/path.ts";
+import { noteKeyGuess } from "../../input/path.ts";
 import { expectAtMost } from "../../input/stray-words.ts";
 import { readChunks } from "../../input/text.ts";
 import { EXIT, exitCodeOf, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { clearProgress, showProgress } from "../../output/progress.ts";
-import { isTerminal, print, printed, roomIn, stdout } from "../../output/streams.ts";
+import { isTerminal, print, stdout, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import { listFirst } from "../../output/style.ts";
 import { type Expectation, withReplyType } from "../../script/expectation.ts";
 import { withClient } from "../../target/connect.ts";
@@ -25,7 +25,7 @@ import {
   defineTypeFlags,
 } from "../../target/connection-flags.ts";
 import { syntaxFor } from "../../target/settings.ts";
-import { type Target, takeAddress } from "../../target/target.ts";
+import { type RpcTarget, takeAddress } from "../../target/target.ts";
 import { JunitReport } from "./junit.ts";
 import type { Replay } from "./replay.ts";
 import { BatchRunner } from "./runner.ts";
@@ -92,11 +92,11 @@ function ignoring(ignored: PathSet, expectation: Expectation): Expectation {
 async function runBatch(
   client: Client,
   options: ClientOptions,
-  target: Target,
+  target: RpcTarget,
   path: string,
   flags: Flags,
 ): Promise<number> {
-  const ignored = new PathSet(flags.ignore, { onGuess: noteGuess });
+  const ignored = new PathSet(flags.ignore, { onGuess: noteKeyGuess });
   const variables = givenVariables(flags);
   let replay: Replay | undefined;
   const openReplay = async (firstLine: string) => {
@@ -126,7 +126,7 @@ async function runBatch(
     },
     adjustExpectation: (expectation, method) =>
       ignoring(ignored, withReplyType(expectation, options.schema, method)),
-    backpressure: () => roomIn(stdout),
+    backpressure: () => waitForRoom(stdout),
     report(outcome) {
       tally.calls++;
       if (outcome.failure && tally.failed++ === 0)
@@ -150,7 +150,7 @@ async function runBatch(
   try {
     await runner.run(readLines(readChunks(path), source));
   } finally {
-    await printed();
+    await stdoutDrained();
     stopProgress();
     await replay?.close();
   }

@@ -10,7 +10,7 @@ import { takeExpectation } from "../../script/line-checks.ts";
 import { expecting } from "../../script/read-checks.ts";
 
 /** The call that one line asks for. */
-export interface Job {
+export interface BatchJob {
   method: string;
   args: unknown;
   options?: CallOptions;
@@ -30,7 +30,7 @@ export interface Job {
 const FORMS = 'write a call as METHOD ARG... or as {"method": ..., "args": ...}';
 const KEYS = ["method", "args", "expect", "expectError", "type", "oneway", "wrap", "meta", "id"];
 
-function fromJson(line: string, syntax: ArgumentSyntax): Job {
+function fromJson(line: string, syntax: ArgumentSyntax): BatchJob {
   const fields = parseUserJson(line, syntax) as Record<string, unknown>;
   const stray = Object.keys(fields).find((key) => !KEYS.includes(key));
   if (stray !== undefined)
@@ -72,7 +72,7 @@ function fromJson(line: string, syntax: ArgumentSyntax): Job {
   };
 }
 
-function isJson(line: string): boolean {
+function isJsonLine(line: string): boolean {
   return /^\s*[{<]/.test(line);
 }
 
@@ -84,8 +84,8 @@ function hintForLine(line: string): string {
 }
 
 /** Reads a line that is a JSON object or a call in the REPL's syntax. */
-export function parseJob(line: string, syntax: ArgumentSyntax): Job {
-  if (isJson(line)) return fromJson(line, syntax);
+export function parseJob(line: string, syntax: ArgumentSyntax): BatchJob {
+  if (isJsonLine(line)) return fromJson(line, syntax);
   if (/^\s*["[\]}]/.test(line)) {
     throw usageError("this is part of a JSON document, not one call", FORMS);
   }
@@ -107,6 +107,6 @@ export function parseJob(line: string, syntax: ArgumentSyntax): Job {
 /** The variables that a line may use or set. In JSON, one stands only where a value does. */
 export function variablesIn(line: string): string[] {
   if (!line.includes("$")) return [];
-  const reference = isJson(line) ? /[\s:,[/]\$\{?([A-Za-z_]\w*)/g : /(?:\$\{|(?<!["'])\$)([A-Za-z_]\w*)/g;
+  const reference = isJsonLine(line) ? /[\s:,[/]\$\{?([A-Za-z_]\w*)/g : /(?:\$\{|(?<!["'])\$)([A-Za-z_]\w*)/g;
   return [...line.matchAll(reference)].map(([, name]) => name);
 }

@@ -4,15 +4,15 @@ import { messageOf } from "../../../lib/base/error.ts";
 import { fileError, withFileErrors } from "../../input/text.ts";
 import { ExpectationError, usageError } from "../../output/exit-code.ts";
 import { errorFields } from "../../output/messages.ts";
-import { defuse } from "../../output/style.ts";
-import type { Outcome } from "./outcome.ts";
+import { sanitize } from "../../output/style.ts";
+import type { LineOutcome } from "./outcome.ts";
 
 /** The totals come first in the file but are known last, so room is left for them. */
 const TOTALS_WIDTH = 120;
 const FLUSH_SIZE = 64 * 1024;
 
 function escapeXml(text: string): string {
-  const legal = defuse(text.toWellFormed()).replace(/[\ufffe\uffff]/g, "\ufffd");
+  const legal = sanitize(text.toWellFormed()).replace(/[\ufffe\uffff]/g, "\ufffd");
   return legal.replace(/[&<>"\n]/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 
@@ -48,7 +48,7 @@ export class JunitReport {
     this.#flush();
   }
 
-  add(outcome: Outcome): void {
+  add(outcome: LineOutcome): void {
     const { line, failure, milliseconds } = outcome;
     const name = escapeXml(this.#nameOf(outcome));
     let detail = "";
@@ -91,7 +91,7 @@ export class JunitReport {
    * CI tracks a test by its name, so the name has no line number. It has no argument either, since that may be a
    * secret.
    */
-  #nameOf({ method = "unreadable", digest }: Outcome): string {
+  #nameOf({ method = "unreadable", digest }: LineOutcome): string {
     const name = `${method} ${digest.toString(16).padStart(8, "0")}`;
     const uses = (this.#uses.get(name) ?? 0) + 1;
     this.#uses.set(name, uses);

@@ -1,15 +1,15 @@
-import { afterSend, verdictOn } from "../../output/exit-code.ts";
+import { classifyError, markAsSent } from "../../output/exit-code.ts";
 import { formatJson } from "../../output/json.ts";
 import { errorFields } from "../../output/messages.ts";
 import { type Paint, paintFor } from "../../output/style.ts";
-import type { Job } from "./job.ts";
+import type { BatchJob } from "./job.ts";
 
 /** All that is known of a line while it runs. */
-export interface Attempt {
+export interface RunningLine {
   line: number;
   /** The call as the input has it, before any variable is filled in. */
   written?: string;
-  job?: Job;
+  job?: BatchJob;
   result?: unknown;
   /** The invocations of its callbacks, up to the reply. */
   callbacks?: unknown[];
@@ -20,7 +20,7 @@ export interface Attempt {
 }
 
 /** The result of a line. It keeps no argument or reply, so the length of `text` measures its memory. */
-export interface Outcome {
+export interface LineOutcome {
   line: number;
   method: string | undefined;
   /** A hash of the line as written. It identifies the call, whatever its line number and the values of its variables. */
@@ -35,7 +35,14 @@ export interface Outcome {
 
 let paint: Paint | undefined;
 
-function fieldsOf({ line, job, result, callbacks, error, failure }: Attempt): Record<string, unknown> {
+function outcomeFields({
+  line,
+  job,
+  result,
+  callbacks,
+  error,
+  failure,
+}: RunningLine): Record<string, unknown> {
   const fields: Record<string, unknown> = { line, method: job?.method || null };
   if (job?.id !== undefined) fields.id = job.id;
   if (result !== undefined) fields.result = result;
@@ -52,24 +59,24 @@ function fieldsOf({ line, job, result, callbacks, error, failure }: Attempt): Re
 }
 
 /** FNV-1a, which is quick enough for every line of every run. */
-function digestOf(text: string): number {
+function hashOfLine(text: string): number {
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
   return hash >>> 0;
 }
 
-export function outcomeOf(attempt: Attempt, milliseconds: number): Outcome {
+export function outcomeOf(attempt: RunningLine, milliseconds: number): LineOutcome {
   const { line, job, error } = attempt;
   paint ??= paintFor("stdout");
   let { failure } = attempt;
   let text: string;
   try {
-    text = formatJson(fieldsOf(attempt), 0, paint);
+    text = formatJson(outcomeFields(attempt), 0, paint);
   } catch (unprintable) {
-    failure = afterSend(unprintable);
-    text = formatJson(fieldsOf({ line, job, failure }), 0, paint);
+    failure = markAsSent(unprintable);
+    text = formatJson(outcomeFields({ line, job, failure }), 0, paint);
   }
-  const isUnanswered = error !== undefined && verdictOn(error).outcome === "unknown";
-  const digest = digestOf(attempt.written?.trim() ?? "");
+  const isUnanswered = error !== undefined && classifyError(error).outcome === "unknown";
+  const digest = hashOfLine(attempt.written?.trim() ?? "");
   return { line, method: job?.method, digest, text, failure, isUnanswered, milliseconds };
 }

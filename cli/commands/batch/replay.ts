@@ -18,9 +18,9 @@ import { listFirst } from "../../output/style.ts";
 import type { Expectation } from "../../script/expectation.ts";
 import { connectTo } from "../../target/connect.ts";
 import { addressFor } from "../../target/recorded-address.ts";
-import type { Job } from "./job.ts";
+import type { BatchJob } from "./job.ts";
 
-interface Setting {
+interface ReplaySettings {
   /** Undefined for the demo. */
   address: string | undefined;
   options: ClientOptions;
@@ -31,7 +31,7 @@ const MAX_LINES_NAMED = 10;
 const MAX_FIELDS_NAMED = 10;
 
 /** Calls that are not in the file fail the run, since the ones after them may depend on them. */
-function jobForGap({ gap, connection }: RecordedGap): Job {
+function jobForGap({ gap, connection }: RecordedGap): BatchJob {
   const problem = `calls are missing here, from connection ${connection}: ${gap}; to replay without them, delete this line`;
   return { method: "", args: undefined, refusal: async () => new ExpectationError(problem) };
 }
@@ -43,14 +43,14 @@ export class Replay {
   readonly #secrets: ReplaySecrets;
   readonly #reader: RecordingReader;
   readonly #source: string;
-  readonly #settings: Setting;
+  readonly #settings: ReplaySettings;
   readonly #types: TypesByMethod;
   readonly #fieldCheck: FieldCheck;
   /** There is a client for each codec in the recording. */
   readonly #clients = new Map<string | undefined, Client>();
   readonly #skipped = new Map<string, { count: number; lines: number[] }>();
 
-  constructor(firstLine: string, source: string, settings: Setting) {
+  constructor(firstLine: string, source: string, settings: ReplaySettings) {
     this.#reader = new RecordingReader(firstLine, source);
     this.#source = source;
     const { protocol } = this.#reader.header;
@@ -72,7 +72,7 @@ export class Replay {
   }
 
   /** Undefined for a line with no call to make. */
-  jobOf(line: Line, number: number): Job | undefined {
+  jobOf(line: Line, number: number): BatchJob | undefined {
     try {
       return this.#jobFor(this.#reader.read(line, number), number);
     } catch (error) {
@@ -81,7 +81,7 @@ export class Replay {
     }
   }
 
-  #jobFor(call: RecordedCall | RecordedGap | undefined, number: number): Job | undefined {
+  #jobFor(call: RecordedCall | RecordedGap | undefined, number: number): BatchJob | undefined {
     if (!call) return undefined;
     if ("gap" in call) return jobForGap(call);
     const reason = whySkipped(call);

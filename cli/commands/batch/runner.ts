@@ -3,15 +3,15 @@ import type { Client, RpcError } from "../../../lib/mod.ts";
 import type { ArgumentSyntax } from "../../input/arguments.ts";
 import { assignedBy } from "../../input/line.ts";
 import { sentAsText } from "../../input/line-words.ts";
-import { LAST, Variables } from "../../input/variables.ts";
-import { callbackMaker, isStream, valuesOf } from "../../output/events.ts";
-import { afterSend, recordCall } from "../../output/exit-code.ts";
+import { LAST, ScriptVariables } from "../../input/variables.ts";
+import { callbackMaker, isStream, streamValues } from "../../output/events.ts";
+import { markAsSent, recordCall } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { type Expectation, judgeError, judgeReply } from "../../script/expectation.ts";
-import { type Job, parseJob, variablesIn } from "./job.ts";
-import { type Attempt, type Outcome, outcomeOf } from "./outcome.ts";
+import { type BatchJob, parseJob, variablesIn } from "./job.ts";
+import { type LineOutcome, outcomeOf, type RunningLine } from "./outcome.ts";
 import type { Replay } from "./replay.ts";
-import { StatementReader, type Written } from "./statements.ts";
+import { type CallText, StatementReader } from "./statements.ts";
 
 export interface RunOptions {
   concurrency: number;
@@ -24,7 +24,7 @@ export interface RunOptions {
   /** Turns what a line expects into what is checked. */
   adjustExpectation(expectation: Expectation, method: string): Expectation;
   /** Gets every outcome in input order, as soon as its turn has come. */
-  report(outcome: Outcome): void;
+  report(outcome: LineOutcome): void;
   /** Returns a promise while the reports cannot keep up. */
   backpressure(): Promise<void> | undefined;
 }
@@ -34,8 +34,8 @@ const MAX_WAITING = 4096;
 const MAX_WAITING_CHARACTERS = 32 * 1024 * 1024;
 
 /** A line's place in the output. It is empty until the line has ended. */
-interface Slot {
-  outcome?: Outcome;
+interface OutputSlot {
+  outcome?: LineOutcome;
 }
 
 /** Runs lines with a bounded number of calls in flight. */
@@ -44,11 +44,11 @@ export class BatchRunner {
   stopped = false;
   readonly #client: Client;
   readonly #options: RunOptions;
-  readonly #variables = new Variables();
+  readonly #variables = new ScriptVariables();
   readonly #syntax: ArgumentSyntax;
   readonly #statements = new StatementReader();
   readonly #quotedVariables = new Set<string>();
-  readonly #window: Slot[] = [];
+  readonly #window: OutputSlot[] = [];
   #waitingCharacters = 0;
   /** What the first report that failed threw. */
   #reportFailure: unknown;
@@ -112,12 +112,16 @@ export class BatchRunner {
     if (replay.isDamaged) this.stop();
   }
 
-  #startWritten(call: Written): Promise<void> {
+  #startWritten(call: CallText): Promise<void> {
     return this.#start(call.line, this.#usesResults(call.text), (attempt) => this.#runWritten(call, attempt));
   }
 
   /** Resolves once the call has had its turn to start, and not when it has ended. */
-  async #start(line: number, needsResults: boolean, run: (attempt: Attempt) => Promise<void>): Promise<void> {
+  async #start(
+    line: number,
+    needsResults: boolean,
+    run: (attempt: RunningLine) => Promise<void>,
+  ): Promise<void> {
     while (needsResults ? this.#window.length > 0 : this.#isFull()) await this.#changed();
     const wait = this.#options.backpressure();
     if (wait) await wait;
@@ -138,8 +142,8 @@ export class BatchRunner {
     );
   }
 
-  async #runLine(attempt: Attempt, run: (attempt: Attempt) => Promise<void>): Promise<void> {
-    const slot: Slot = {};
+  async #runLine(attempt: RunningLine, run: (attempt: RunningLine) => Promise<void>): Promise<void> {
+    const slot: OutputSlot = {};
     this.#window.push(slot);
     this.#inFlight++;
     const started = performance.now();
@@ -152,7 +156,7 @@ export class BatchRunner {
     this.#wake?.();
   }
 
-  async #runWritten(call: Written, attempt: Attempt): Promise<void> {
+  async #runWritten(call: CallText, attempt: RunningLine): Promise<void> {
     const callbacks: (() => unknown)[] = [];
     attempt.written = call.text;
     const job = this.#read(call, attempt, callbacks);
@@ -168,7 +172,7 @@ export class BatchRunner {
     for (const callback of callbacks) this.#client.release(callback);
   }
 
-  async #runRecorded(job: Job, written: string, attempt: Attempt): Promise<void> {
+  async #runRecorded(job: BatchJob, written: string, attempt: RunningLine): Promise<void> {
     attempt.written = written;
     attempt.job = job;
     const refusal = await job.refusal?.().catch((error: unknown) => error);
@@ -177,7 +181,11 @@ export class BatchRunner {
     recordCall(refusal);
   }
 
-  #read({ line, text, fault }: Written, attempt: Attempt, callbacks: (() => unknown)[]): Job | undefined {
+  #read(
+    { line, text, fault }: CallText,
+    attempt: RunningLine,
+    callbacks: (() => unknown)[],
+  ): BatchJob | undefined {
     try {
       if (fault) throw fault;
       this.#lineBeingRead = line;
@@ -204,7 +212,7 @@ export class BatchRunner {
     }
   }
 
-  async #call(job: Job, attempt: Attempt): Promise<void> {
+  async #call(job: BatchJob, attempt: RunningLine): Promise<void> {
     const { method, args, options, expectation, client = this.#client } = job;
     let isAnswered = false;
     try {
@@ -214,19 +222,19 @@ export class BatchRunner {
       if (isStream(reply)) {
         const values: unknown[] = [];
         attempt.result = values;
-        for await (const value of valuesOf(reply)) values.push(value);
+        for await (const value of streamValues(reply)) values.push(value);
       }
       attempt.failure = judgeReply(expectation, attempt.result);
       if (job.show) attempt.result = job.show(attempt.result);
     } catch (thrown) {
       const error = job.showError?.(thrown) ?? thrown;
-      attempt.error = isAnswered ? afterSend(error) : error;
+      attempt.error = isAnswered ? markAsSent(error) : error;
       attempt.failure = judgeError(expectation, attempt.error);
     }
     recordCall(attempt.error);
   }
 
-  #withCallbacks(attempt: Attempt, callbacks: (() => unknown)[]): ArgumentSyntax {
+  #withCallbacks(attempt: RunningLine, callbacks: (() => unknown)[]): ArgumentSyntax {
     const make = callbackMaker((event) => {
       attempt.callbacks ??= [];
       attempt.callbacks.push(event);

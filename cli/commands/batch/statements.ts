@@ -1,10 +1,10 @@
 import { type Line, notText } from "../../../lib/codec/text.ts";
 import { parseJson, type RpcError } from "../../../lib/mod.ts";
-import { isBlank, splitWords } from "../../input/line.ts";
+import { isBlankOrComment, splitWords } from "../../input/line.ts";
 import { usageError } from "../../output/exit-code.ts";
 
 /** The text of one call, and the line that it starts on. */
-export interface Written {
+export interface CallText {
   line: number;
   text: string;
   /** Why it cannot be read. */
@@ -44,15 +44,15 @@ function isPlainlyWhole(line: string): boolean {
 /** A line that lacks a closing bracket fails alone: a call that is indented no further starts afresh. */
 function goesOn({ lines: [first], open, last }: Unfinished, line: string): boolean {
   const isIndented = indentOf(line) > indentOf(first);
-  if (open === "") return isIndented && !isBlank(line);
+  if (open === "") return isIndented && !isBlankOrComment(line);
   if (isIndented) return true;
   if (!/^\s*[{<]/.test(line)) return !CALL_START.test(line);
   return isArray(first) || last === ":" || (open.endsWith("[") && "[,".includes(last));
 }
 
 /** The elements of a JSON array that is known to be well formed. */
-function elementsOf({ line, text }: Written): Written[] {
-  const elements: Written[] = [];
+function arrayElements({ line, text }: CallText): CallText[] {
+  const elements: CallText[] = [];
   let [depth, start, countedTo] = [0, -1, 0];
   for (const { 0: token, index } of text.matchAll(JSON_TOKEN)) {
     if (/^(#|\/[/*])/.test(token)) continue;
@@ -69,14 +69,14 @@ function elementsOf({ line, text }: Written): Written[] {
 }
 
 /** No call of an array runs unless all of it can be read, since a stray bracket may have cut one short. */
-function callsInArray(array: Written): Written[] {
+function callsInArray(array: CallText): CallText[] {
   try {
     parseJson(array.text, { relaxed: true, placeholder: () => null });
   } catch (error) {
     const { message, hint = "no call of this array was run" } = error as RpcError;
     return [{ ...array, fault: usageError(message, hint) }];
   }
-  return elementsOf(array);
+  return arrayElements(array);
 }
 
 /** Joins the lines of a batch into calls. One may span lines, and a JSON array holds several. */
@@ -84,12 +84,12 @@ export class StatementReader {
   #unfinished: Unfinished | undefined;
 
   /** The calls that this line completes. */
-  add(given: Line, number: number): Written[] {
+  add(given: Line, number: number): CallText[] {
     if (!this.#unfinished && typeof given === "string" && isPlainlyWhole(given))
       return [{ line: number, text: given }];
     const text = typeof given === "string" ? given : given.garbled;
     const earlier = this.#unfinished && !goesOn(this.#unfinished, text) ? this.end() : [];
-    if (!this.#unfinished && typeof given === "string" && isBlank(text)) return earlier;
+    if (!this.#unfinished && typeof given === "string" && isBlankOrComment(text)) return earlier;
     this.#unfinished ??= { line: number, lines: [], open: "", last: "", isGarbled: false };
     const statement = this.#unfinished;
     const { lines, open } = statement;
@@ -100,19 +100,19 @@ export class StatementReader {
     // A stray brace must not end an array, and so make calls of the elements after it.
     const isCutShort = open !== "" && isArray(lines[0]) && scanned.last !== "]";
     statement.open = scanned.open || (isCutShort ? "[" : "");
-    if (!isBlank(text)) statement.last = scanned.last;
+    if (!isBlankOrComment(text)) statement.last = scanned.last;
     statement.isGarbled ||= typeof given !== "string";
     const endsInBackslash = scanned.words.length > 1 && scanned.words.at(-1)?.text === "\\";
     return statement.open || endsInBackslash ? earlier : [...earlier, ...this.end()];
   }
 
   /** What has been begun, as it is. */
-  end(): Written[] {
+  end(): CallText[] {
     if (!this.#unfinished) return [];
     const { line, lines, isGarbled } = this.#unfinished;
     this.#unfinished = undefined;
     // Comments after a call that only seemed to go on, such as one that ends in the word <, are no part of it.
-    const text = lines.slice(0, lines.findLastIndex((each) => !isBlank(each)) + 1).join("\n");
+    const text = lines.slice(0, lines.findLastIndex((each) => !isBlankOrComment(each)) + 1).join("\n");
     if (isGarbled) return [{ line, text, fault: notText(lines.length > 1 ? "the call" : "the line") }];
     return isArray(text) ? callsInArray({ line, text }) : [{ line, text }];
   }

@@ -5,31 +5,36 @@ import { callerOf } from "../../../lib/cluster/connection-pool.ts";
 import type { ClientOptions, RpcError } from "../../../lib/mod.ts";
 import { counted } from "../../../lib/value/data/counted.ts";
 import { onInterrupt } from "../../app/interrupt.ts";
-import { afterSend, EXIT, exitCodeOf, recordCall } from "../../output/exit-code.ts";
+import { EXIT, exitCodeOf, markAsSent, recordCall } from "../../output/exit-code.ts";
 import { formatJson } from "../../output/json.ts";
 import { errorFields, note } from "../../output/messages.ts";
-import { print, printed } from "../../output/streams.ts";
+import { print, stdoutDrained } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
 import { type Expectation, judgeError, judgeReply } from "../../script/expectation.ts";
-import type { Request } from "../../script/request.ts";
+import type { CallRequest } from "../../script/request.ts";
 
 const DEFAULT_CONCURRENCY = 16;
 
 /** What to send to each server, and what to make of its reply. */
 export interface Broadcast {
-  request: Request;
+  request: CallRequest;
   expectation: Expectation;
   pick(reply: unknown): unknown;
   concurrency: number | undefined;
 }
 
-type Answer = { reply: unknown } | { error: RpcError };
+type ServerResponse = { reply: unknown } | { error: RpcError };
 
 /** Calls one server over a connection of its own, so that no more are open than there are calls in flight. */
-async function ask(server: string, registry: RegistryAddress, options: ClientOptions, request: Request) {
+async function callServer(
+  server: string,
+  registry: RegistryAddress,
+  options: ClientOptions,
+  request: CallRequest,
+) {
   try {
     const caller = callerOf(server, registry, options);
-    const answer = await new Promise<Answer>((resolve) => {
+    const answer = await new Promise<ServerResponse>((resolve) => {
       const onReply = (reply: unknown) => resolve({ reply });
       caller.start(request.method, request.args, request.options, onReply, (error) => resolve({ error }));
     });
@@ -41,7 +46,7 @@ async function ask(server: string, registry: RegistryAddress, options: ClientOpt
 }
 
 /** A server's line of output, and why it counts as failed. */
-function judge(address: string, answer: Answer, { expectation, pick }: Broadcast) {
+function judge(address: string, answer: ServerResponse, { expectation, pick }: Broadcast) {
   const line = (fields: object, failure: unknown) => ({
     text: `${formatJson({ address, ...fields }, 0, paintFor("stdout"))}\n`,
     failure,
@@ -55,7 +60,7 @@ function judge(address: string, answer: Answer, { expectation, pick }: Broadcast
     const failure = judgeReply(expectation, result);
     return line({ result, ...(failure && errorFields(failure)) }, failure);
   } catch (thrown) {
-    const failure = afterSend(thrown);
+    const failure = markAsSent(thrown);
     return line(errorFields(failure), failure);
   }
 }
@@ -88,12 +93,12 @@ export async function callAll(
   const waiting = servers.values();
   const work = async () => {
     for (const { address } of waiting) {
-      const answer = await ask(address, registry, options, cancellable);
+      const answer = await callServer(address, registry, options, cancellable);
       recordCall("error" in answer ? answer.error : undefined);
       const { text, failure } = judge(address, answer, broadcast);
       if (failure) failures.push(failure);
       print(text);
-      await printed();
+      await stdoutDrained();
     }
   };
   await Promise.all(Array.from({ length: Math.min(concurrency, servers.length) }, work));

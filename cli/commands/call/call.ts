@@ -7,15 +7,15 @@ import { isRegistryAddress } from "../../../lib/transport/registry-scheme.ts";
 import { parsePath, type Step } from "../../../lib/value/path/syntax.ts";
 import type { CommandLine } from "../../app/command-line.ts";
 import { exit } from "../../app/exit.ts";
-import { interruptibly, onInterrupt } from "../../app/interrupt.ts";
+import { onInterrupt, printBlocking } from "../../app/interrupt.ts";
 import { defineOutputFlags, parseCount } from "../../input/flags.ts";
-import { select } from "../../input/path.ts";
-import { callbackMaker, isStream, pushFields, valuesOf } from "../../output/events.ts";
+import { selectPart } from "../../input/path.ts";
+import { callbackMaker, isStream, pushFields, streamValues } from "../../output/events.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../../output/exit-code.ts";
 import { formatJson } from "../../output/json.ts";
 import { note } from "../../output/messages.ts";
 import { formatResult, type OutputFlags, plainJsonIndent } from "../../output/result.ts";
-import { print, printed, roomIn, stdout } from "../../output/streams.ts";
+import { print, stdout, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import {
   defineExpectFlags,
   type Expectation,
@@ -25,10 +25,15 @@ import {
   judgeReply,
   withReplyType,
 } from "../../script/expectation.ts";
-import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../../script/request.ts";
+import {
+  type CallRequest,
+  defineRequestFlags,
+  type RequestFlags,
+  readRequest,
+} from "../../script/request.ts";
 import { withClient } from "../../target/connect.ts";
 import { defineConnectionFlags } from "../../target/connection-flags.ts";
-import { speaksUnasked, takeAddress } from "../../target/target.ts";
+import { canPushOrCallBack, takeAddress } from "../../target/target.ts";
 
 interface Flags extends RequestFlags, OutputFlags, ExpectFlags {
   select?: string;
@@ -70,7 +75,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   const printEvent = (event: unknown) => {
     print(`${formatJson(event)}\n`);
-    return roomIn(stdout);
+    return waitForRoom(stdout);
   };
   const request = await readRequest(words, target, flags, callbackMaker(printEvent));
   const expectation = await expectationFrom(flags);
@@ -78,7 +83,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   if (flags.oneway && (expectation || flags.select))
     throw usageError("a one-way call has no reply to check or select from");
   if (flags.jsonPayloads && !flags.follow) throw usageError("--json-payloads needs --follow");
-  if (flags.follow && !speaksUnasked(target.address)) {
+  if (flags.follow && !canPushOrCallBack(target.address)) {
     throw usageError(
       "--follow needs a server that speaks unasked: rpcx, qtalk, duplex, jsonrpc2, lsp or msgpackspec",
     );
@@ -132,7 +137,7 @@ function checkAllFlag(address: string | undefined, flags: Flags): void {
     throw usageError("--all prints a JSON line for each server", "leave out --raw and --output");
 }
 
-interface Handling {
+interface ReplyHandling {
   flags: Flags;
   expectation: Expectation;
   pick(reply: unknown): unknown;
@@ -142,8 +147,8 @@ interface Handling {
 /** Prints the reply, unless it is still gob. Then it is returned, to be printed when the connection has closed. */
 async function callOnce(
   client: Client,
-  { method, args, options }: Request,
-  handling: Handling,
+  { method, args, options }: CallRequest,
+  handling: ReplyHandling,
 ): Promise<UndecodedValue | undefined> {
   const { flags, expectation, pick, trace } = handling;
   const indent = expectation || flags.select ? undefined : plainJsonIndent(flags);
@@ -174,7 +179,7 @@ async function callOnce(
 /** The method has run, so a reply that lacks the selected part is shown on stderr rather than lost. */
 function selectOrShow(reply: unknown, path: Step[], type: GoType | undefined): unknown {
   try {
-    return select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`), type);
+    return selectPart(reply, path, (problem) => new ExpectationError(`--select: ${problem}`), type);
   } catch (error) {
     note(`the method ran, and its whole reply was ${formatJson(reply)}`);
     throw error;
@@ -184,29 +189,33 @@ function selectOrShow(reply: unknown, path: Step[], type: GoType | undefined): u
 async function printUndecoded(reply: UndecodedValue, flags: Flags): Promise<void> {
   const { GobLines } = await import("../../output/gob-lines.ts");
   const lines = new GobLines(plainJsonIndent(flags) ?? 0, flags.maxMessageSize);
-  await Promise.all([leftovers.settled(), printed()]);
-  interruptibly(() => {
+  await Promise.all([leftovers.settled(), stdoutDrained()]);
+  printBlocking(() => {
     lines.add(reply);
     lines.flush();
   });
 }
 
 /** Prints each value of a stream as it comes. The values are kept only for an expectation or a table. */
-async function printStream(stream: Stream, { flags, expectation, pick }: Handling): Promise<unknown[]> {
+async function printStream(stream: Stream, { flags, expectation, pick }: ReplyHandling): Promise<unknown[]> {
   const values: unknown[] = [];
   // An expectation has not held until the stream has ended.
   if (expectation) process.exitCode = EXIT.expectation;
-  for await (const value of valuesOf(stream)) {
+  for await (const value of streamValues(stream)) {
     const picked = pick(value);
     if (expectation || flags.output === "table") values.push(picked);
     if (flags.output !== "table") print(await formatResult(picked, { output: "json", ...flags }));
-    await roomIn(stdout);
+    await waitForRoom(stdout);
   }
   if (flags.output === "table") print(await formatResult(values, flags));
   return values;
 }
 
-async function printDryRun(client: Client, { method, args, options }: Request, flags: Flags): Promise<void> {
+async function printDryRun(
+  client: Client,
+  { method, args, options }: CallRequest,
+  flags: Flags,
+): Promise<void> {
   const { dryRunFields } = await import("./dry-run.ts");
   print(await formatResult(dryRunFields(method, await client.dryRun(method, args, options)), flags));
 }

@@ -4,7 +4,7 @@ import { isPlainObject } from "../../../lib/value/data/shapes.ts";
 import { formatPath, type Step } from "../../../lib/value/path/syntax.ts";
 import { toHex } from "../../input/bytes.ts";
 
-type Argument = Awaited<ReturnType<Client["dryRun"]>>;
+type DryRunResult = Awaited<ReturnType<Client["dryRun"]>>;
 
 function oneLine(declaration: string): string {
   return declaration
@@ -31,7 +31,7 @@ function asBytes(value: unknown): Uint8Array | undefined {
   return isTagged ? fromAnyBase64(value.$bytes as string) : undefined;
 }
 
-function partsOf(value: unknown): [Step, unknown][] {
+function stepsInto(value: unknown): [Step, unknown][] {
   if (Array.isArray(value)) return [...value.entries()];
   if (value instanceof Map) return [...value].map(([key, item]) => [String(key), item]);
   if (value instanceof Tagged) return [["$value", value.$value]];
@@ -42,11 +42,11 @@ function partsOf(value: unknown): [Step, unknown][] {
 function listBytes(value: unknown, path: Step[] = []): { path: string; hex: string }[] {
   const bytes = asBytes(value);
   if (bytes) return bytes.length === 0 ? [] : [{ path: formatPath(path) || ".", hex: toHex(bytes) }];
-  return partsOf(value).flatMap(([step, item]) => listBytes(item, [...path, step]));
+  return stepsInto(value).flatMap(([step, item]) => listBytes(item, [...path, step]));
 }
 
 /** What `--dry-run` prints. */
-export function dryRunFields(method: string, { type, value }: Argument): Record<string, unknown> {
+export function dryRunFields(method: string, { type, value }: DryRunResult): Record<string, unknown> {
   const { declarations, references } = declareTypes(type ? [type] : []);
   const bytes = listBytes(value);
   return {

@@ -1,4 +1,4 @@
-import { type Content, type Form, textOf, trimmed } from "./form.ts";
+import { type Content, type InputForm, toLatin1, trimmed } from "./form.ts";
 
 // What database and cache clients print round a value. Each column is a content of its own, with a piece for each row.
 
@@ -35,7 +35,7 @@ export function groupContinued(
 
 /** A line as long as the longest goes on in the next, unless padding ends it. */
 function rejoined(pieces: Content["pieces"]): string[] {
-  const lines = pieces.map((piece) => trimmed(textOf(piece)));
+  const lines = pieces.map((piece) => trimmed(toLatin1(piece)));
   const width = lines.reduce((widest, line) => Math.max(widest, line.length), NARROWEST_WRAP);
   const goesOn = (line: string) => line.length === width && !line.endsWith("=");
   // Base64 comes in fours, so one `+` more is psql's mark.
@@ -44,7 +44,7 @@ function rejoined(pieces: Content["pieces"]): string[] {
 }
 
 /** The same layout, where a value may take several lines. */
-export function withWrappedValues(layout: Form): Form {
-  return (bytes, allowance) =>
-    [...layout(bytes, allowance)].map((content) => ({ ...content, pieces: rejoined(content.pieces) }));
+export function withWrappedValues(layout: InputForm): InputForm {
+  return (bytes, budget) =>
+    [...layout(bytes, budget)].map((content) => ({ ...content, pieces: rejoined(content.pieces) }));
 }

@@ -1,7 +1,7 @@
 import { gunzipSync, inflateSync } from "node:zlib";
 import { messageOf } from "../../../lib/base/error.ts";
 import { usageError } from "../../output/exit-code.ts";
-import { type Allowance, type Content, holding } from "./form.ts";
+import { type Content, type InflateBudget, singleContent } from "./form.ts";
 import { isLineEnd } from "./gob-input.ts";
 
 const GZIP_START = "1f8b08";
@@ -31,22 +31,22 @@ interface Inflated {
 }
 
 /** Inflates all of it before any is used, since only the checksum at the end shows that it is undamaged. */
-function inflate(name: "gzip" | "zlib", bytes: Buffer, allowance: Allowance): Buffer {
+function inflateWhole(name: "gzip" | "zlib", bytes: Buffer, budget: InflateBudget): Buffer {
   const undo = name === "gzip" ? gunzipSync : inflateSync;
   let inflated: Inflated;
   try {
-    const maxOutputLength = Math.max(allowance.left, 1);
+    const maxOutputLength = Math.max(budget.left, 1);
     inflated = undo(bytes, { maxOutputLength, info: true }) as unknown as Inflated;
   } catch (error) {
     if (!isTooLarge(error)) throw usageError(`its ${name} data is damaged: ${messageOf(error)}`);
-    allowance.left = 0;
+    budget.left = 0;
     const alternative = name === "gzip" ? ", or pipe it through gunzip" : "";
     throw usageError(
-      `its ${name} data inflates past the limit of ${allowance.limit} bytes`,
+      `its ${name} data inflates past the limit of ${budget.limit} bytes`,
       `raise the limit with --max-message-size${alternative}`,
     );
   }
-  allowance.left -= inflated.buffer.length;
+  budget.left -= inflated.buffer.length;
   const rest = bytes.subarray(inflated.engine.bytesWritten);
   // Zeros are the padding of a fixed-size field.
   if (rest.some((byte) => byte !== 0)) throw usageError(`${rest.length} other bytes follow its ${name} data`);
@@ -54,19 +54,19 @@ function inflate(name: "gzip" | "zlib", bytes: Buffer, allowance: Allowance): Bu
 }
 
 /** A client that prints raw bytes puts a line end after them. The checksum may happen to end so, too. */
-function inflateLine(name: "gzip" | "zlib", bytes: Buffer, allowance: Allowance): Buffer {
+function inflateLine(name: "gzip" | "zlib", bytes: Buffer, budget: InflateBudget): Buffer {
   const cuts = [1, 2].filter((size) => isLineEnd(bytes.toString("latin1", bytes.length - size)));
   for (const size of cuts) {
     try {
-      return inflate(name, bytes.subarray(0, -size), allowance);
+      return inflateWhole(name, bytes.subarray(0, -size), budget);
     } catch (error) {
-      if (allowance.left === 0) throw error;
+      if (budget.left === 0) throw error;
     }
   }
-  return inflate(name, bytes, allowance);
+  return inflateWhole(name, bytes, budget);
 }
 
-export function compressed(bytes: Buffer, allowance: Allowance): Content[] {
+export function compressed(bytes: Buffer, budget: InflateBudget): Content[] {
   const start = startOf(bytes);
   const other = OTHERS.find((each) => start.startsWith(each.start));
   if (other)
@@ -74,5 +74,5 @@ export function compressed(bytes: Buffer, allowance: Allowance): Content[] {
   const isGzip = start.startsWith(GZIP_START);
   if (!isGzip && !ZLIB_STARTS.includes(start.slice(0, 4))) return [];
   const name = isGzip ? "gzip" : "zlib";
-  return holding(name, inflateLine(name, bytes, allowance));
+  return singleContent(name, inflateLine(name, bytes, budget));
 }

@@ -1,6 +1,6 @@
 import { isStrictJson } from "../../input/text.ts";
 import { usageError } from "../../output/exit-code.ts";
-import { type Content, linesOf, quoted, textOf, trimmed } from "./form.ts";
+import { type Content, nonBlankLines, quoted, toLatin1, trimmed } from "./form.ts";
 
 /** Inside a cookie's base64: the time, the value in base64 again, and a MAC of at least 16 raw bytes. */
 const SIGNED = /^\d{9,12}\|([\w-]+={0,2})\|[\s\S]{16,64}$/;
@@ -16,7 +16,7 @@ function whyNotGob(value: Buffer): Error {
 
 /** What gorilla/securecookie makes, and so gorilla/sessions. */
 export function secureCookie(bytes: Buffer): Content[] {
-  const [, encoded] = SIGNED.exec(textOf(bytes)) ?? [];
+  const [, encoded] = SIGNED.exec(toLatin1(bytes)) ?? [];
   if (!encoded) return [];
   const value = Buffer.from(encoded, "base64url");
   const caveat = "the cookie's signature was not checked, so anyone could have made these values";
@@ -41,7 +41,7 @@ function pairsIn(line: string, hasHeaders: boolean): string[] {
 
 /** `name=value`, a `Cookie` or `Set-Cookie` header, or curl's cookie jar. */
 export function* namedCookies(bytes: Buffer): Iterable<Content> {
-  const lines = linesOf(textOf(bytes)).map(trimmed);
+  const lines = nonBlankLines(toLatin1(bytes)).map(trimmed);
   const hasHeaders = lines.some((line) => HEADER.test(line));
   for (const line of lines) {
     for (const pair of pairsIn(line, hasHeaders)) {

@@ -15,23 +15,25 @@ function isCalled(type: GoType, stated: string): boolean {
 }
 
 /** Whether a value of type `wire` may have been written from `declared`, perhaps before that gained fields. */
-function fits(wire: GoType, given: GoType, open = new Set<GoType>()): boolean {
+function mayBeWrittenFrom(wire: GoType, given: GoType, open = new Set<GoType>()): boolean {
   const declared = withoutPointers(given);
   if (declared.kind === "unknown" || open.has(wire)) return true;
   if (declared.kind !== wire.kind) return false;
   if (wire.kind === "struct" && declared.kind === "struct")
     return wire.fields.every(({ name }) => declared.fields.some((field) => field.name === name));
-  return "elem" in wire && "elem" in declared ? fits(wire.elem, declared.elem, open.add(wire)) : true;
+  return "elem" in wire && "elem" in declared
+    ? mayBeWrittenFrom(wire.elem, declared.elem, open.add(wire))
+    : true;
 }
 
 /** Drops duplicates, since a type may have been reached in several ways. */
-function distinct(types: GoType[]): GoType[] {
+function distinctTypes(types: GoType[]): GoType[] {
   const textOf = (type: GoType) => `${type.importPath} ${declareTypes([type]).declarations.join()}`;
   return types.length < 2 ? types : [...new Map(types.map((type) => [textOf(type), type])).values()];
 }
 
 /** Finds the declarations of the types that a stream defines. */
-class Declarations {
+class DeclarationFinder {
   readonly #origins: StoredTypes[];
   readonly #stated: string | undefined;
   readonly #any: GoType;
@@ -83,8 +85,8 @@ class Declarations {
   /** The one type that is wanted and fits, from the first origin that has any. */
   #only(wire: GoType, isWanted: (type: GoType) => boolean): GoType | undefined {
     for (const { types } of this.#origins) {
-      const matches = distinct(
-        types.filter((type) => type.kind === wire.kind && isWanted(type) && fits(wire, type)),
+      const matches = distinctTypes(
+        types.filter((type) => type.kind === wire.kind && isWanted(type) && mayBeWrittenFrom(wire, type)),
       );
       if (matches.length === 1) return matches[0];
       if (matches.length === 0) continue;
@@ -112,7 +114,7 @@ export async function readerByDeclarations(paths: string[], stated: string | und
       didYouMean(shortName(stated), names),
     );
   }
-  const declarations = new Declarations(origins, stated);
+  const declarations = new DeclarationFinder(origins, stated);
   return (stream) => {
     const item = stream.nextDeclaredBy((wire) => declarations.of(wire));
     const type = item && declarations.of(item.type);

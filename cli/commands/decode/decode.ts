@@ -86,7 +86,7 @@ function statesImpossibleSize({ message }: RpcError): boolean {
 }
 
 /** Reads the streams one after another, and numbers their values as one run. */
-async function readAll(
+async function decodeStreams(
   { streams, isRecognised }: GobSource,
   sink: Sink,
   source: string,
@@ -134,7 +134,10 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   const limit = flags.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE;
   const sink = await sinkFor(flags, limit);
   try {
-    await readAll(await openGob(path, source, limit), sink, source, { ...flags, maxMessageSize: limit });
+    await decodeStreams(await openGob(path, source, limit), sink, source, {
+      ...flags,
+      maxMessageSize: limit,
+    });
   } catch (error) {
     process.exitCode ||= EXIT.input;
     throw error;

@@ -1,4 +1,4 @@
-import { bytesOf, type Content, holding, textOf, trimmed } from "./form.ts";
+import { type Content, fromLatin1, singleContent, toLatin1, trimmed } from "./form.ts";
 
 // Bytes with backslashes in front of the awkward ones, and text in quotes.
 
@@ -16,11 +16,11 @@ function readCEscape(code: string): string | undefined {
   if (/^\d/.test(code)) return String.fromCharCode(Number.parseInt(code, 8));
   const number = Number.parseInt(code.slice(1), 16);
   if (code[0] === "x") return String.fromCharCode(number);
-  return number <= LAST_CODE_POINT ? textOf(Buffer.from(String.fromCodePoint(number))) : undefined;
+  return number <= LAST_CODE_POINT ? toLatin1(Buffer.from(String.fromCodePoint(number))) : undefined;
 }
 
 /** Undefined if `read` does not know one of the escapes. */
-export function unescaped(text: string, pattern: RegExp, read: (code: string) => string | undefined) {
+export function unescapeBytes(text: string, pattern: RegExp, read: (code: string) => string | undefined) {
   // No escape is shorter than what it stands for. `replace` would keep an object for each.
   const bytes = Buffer.alloc(text.length);
   let [size, from] = [0, 0];
@@ -35,23 +35,26 @@ export function unescaped(text: string, pattern: RegExp, read: (code: string) =>
 
 /** A string as redis-cli, Go's `%q`, JSON and Python write one. It may hold the bytes themselves, or another form. */
 export function quotedString(bytes: Buffer): Content[] {
-  const [, , inside] = /^b?(["'])(.*)\1$/s.exec(trimmed(textOf(bytes))) ?? [];
+  const [, , inside] = /^b?(["'])(.*)\1$/s.exec(trimmed(toLatin1(bytes))) ?? [];
   if (inside === undefined) return [];
   // CSV and SQL put quotes round PostgreSQL's hex, whose backslash is no escape.
   const isHex = /^\\x[\da-f]{4}/i.test(inside) && !inside.includes("\\", 1);
-  return holding("a quoted string", isHex ? bytesOf(inside) : unescaped(inside, C_ESCAPE, readCEscape));
+  return singleContent(
+    "a quoted string",
+    isHex ? fromLatin1(inside) : unescapeBytes(inside, C_ESCAPE, readCEscape),
+  );
 }
 
 /** One line that has escapes. Spaces at its ends are data. */
 function escapedLine(bytes: Buffer): string | undefined {
-  const line = textOf(bytes).replace(/\r?\n$/, "");
+  const line = toLatin1(bytes).replace(/\r?\n$/, "");
   return line.includes("\\") ? line : undefined;
 }
 
 /** As PostgreSQL's `escape` format, and any quoted string without its quotes. */
 export function backslashEscapes(bytes: Buffer): Content[] {
   const line = escapedLine(bytes);
-  return line ? holding("backslash escapes", unescaped(line, C_ESCAPE, readCEscape)) : [];
+  return line ? singleContent("backslash escapes", unescapeBytes(line, C_ESCAPE, readCEscape)) : [];
 }
 
 /** As `mysql --batch` prints a blob. A zero byte is `\0` whatever digits follow it. */
@@ -59,5 +62,5 @@ export function mysqlEscapes(bytes: Buffer): Content[] {
   const line = escapedLine(bytes);
   if (!line || line.includes("\n")) return [];
   const read = (code: string) => MYSQL_LETTERS.get(code) ?? asItself(code);
-  return holding("MySQL's escapes", unescaped(line, /\\([\s\S]|$)/g, read));
+  return singleContent("MySQL's escapes", unescapeBytes(line, /\\([\s\S]|$)/g, read));
 }

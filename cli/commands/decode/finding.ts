@@ -1,5 +1,5 @@
 /** The gob that was found in some bytes. */
-export interface Finding {
+export interface FoundGob {
   streams: Buffer[];
   /** Each way that led to a stream, as the names of its forms from the outside in. */
   routes: string[][];
@@ -10,7 +10,7 @@ export interface Finding {
   isWhole: boolean;
 }
 
-export function merged(findings: Finding[]): Finding {
+export function mergeFound(findings: FoundGob[]): FoundGob {
   const routes = new Map(findings.flatMap((each) => each.routes).map((route) => [route.join(), route]));
   return {
     streams: findings.flatMap((each) => each.streams),
@@ -21,7 +21,7 @@ export function merged(findings: Finding[]): Finding {
   };
 }
 
-export function rawFinding(bytes: Buffer, isWhole: boolean): Finding {
+export function rawGob(bytes: Buffer, isWhole: boolean): FoundGob {
   return { streams: [bytes], routes: [[]], caveats: [], passedOver: [], isWhole };
 }
 
@@ -33,7 +33,7 @@ function listed(items: string[]): string {
 }
 
 /** What to tell the user of a finding, a line each. */
-export function notesOn({ routes, caveats, passedOver }: Finding, source: string): string[] {
+export function notesOnGob({ routes, caveats, passedOver }: FoundGob, source: string): string[] {
   if (routes.every((route) => route.length === 0)) return [];
   const forms = routes.map((route) => ["gob", ...route.toReversed()].join(" in "));
   const others = passedOver.length > 0 ? [`passed over what is not gob: ${listed(passedOver)}`] : [];

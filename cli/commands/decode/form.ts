@@ -13,7 +13,7 @@ export interface Content {
 }
 
 /** How many more bytes decompression may make, for the whole input. */
-export interface Allowance {
+export interface InflateBudget {
   readonly limit: number;
   left: number;
 }
@@ -22,14 +22,14 @@ export interface Allowance {
  * One way in which gob is kept or shown. It returns nothing for bytes that are not in this form, and several contents
  * where the form has columns or cookies. It fails where the form is unmistakable but cannot be undone.
  */
-export type Form = (bytes: Buffer, allowance: Allowance) => Iterable<Content>;
+export type InputForm = (bytes: Buffer, budget: InflateBudget) => Iterable<Content>;
 
 /** No database has more columns. A search also gives up after this many parts, if none of them is gob. */
 export const MOST_COLUMNS = 32_768;
 
 /** Forms that are text read it as Latin-1, which has one character for each byte and so loses none. */
-export const textOf = (piece: Buffer | string) => piece.toString("latin1");
-export const bytesOf = (piece: Buffer | string) =>
+export const toLatin1 = (piece: Buffer | string) => piece.toString("latin1");
+export const fromLatin1 = (piece: Buffer | string) =>
   typeof piece === "string" ? Buffer.from(piece, "latin1") : piece;
 
 /** `trim` would also take the byte 0xa0, which is part of many UTF-8 characters. */
@@ -41,16 +41,16 @@ export function trimmed(text: string): string {
 }
 
 /** The lines that are not blank. */
-export function linesOf(text: string): string[] {
+export function nonBlankLines(text: string): string[] {
   return text.split(/[\r\n]+/).filter((line) => /[^ \t]/.test(line));
 }
 
 /** A name from the input, as a note shows it. */
 export function quoted(name: string): string {
-  return JSON.stringify(bytesOf(name.slice(0, 64)).toString());
+  return JSON.stringify(fromLatin1(name.slice(0, 64)).toString());
 }
 
 /** The content of a form that holds one thing; none if that could not be read. */
-export function holding(name: string, bytes: Buffer | undefined): Content[] {
+export function singleContent(name: string, bytes: Buffer | undefined): Content[] {
   return bytes?.length ? [{ name, pieces: [bytes] }] : [];
 }

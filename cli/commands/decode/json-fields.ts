@@ -1,8 +1,8 @@
-import { type Content, textOf, trimmed } from "./form.ts";
+import { type Content, toLatin1, trimmed } from "./form.ts";
 
 /** The strings in a JSON document, as `sqlite3 -json` and `etcdctl -w json` print one, gathered by their keys. */
 export function jsonFields(bytes: Buffer): Content[] {
-  if (!/^[[{]/.test(trimmed(textOf(bytes.subarray(0, 64))))) return [];
+  if (!/^[[{]/.test(trimmed(toLatin1(bytes.subarray(0, 64))))) return [];
   const byKey = new Map<string, Buffer[]>();
   try {
     JSON.parse(bytes.toString(), function (this: unknown, key, value) {

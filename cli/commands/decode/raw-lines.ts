@@ -1,6 +1,6 @@
 import { RpcError } from "../../../lib/mod.ts";
 import { usageError } from "../../output/exit-code.ts";
-import { type Allowance, type Content, MOST_COLUMNS, quoted } from "./form.ts";
+import { type Content, type InflateBudget, MOST_COLUMNS, quoted } from "./form.ts";
 import { GobInput, takeUndecoded } from "./gob-input.ts";
 
 // Into a pipe, redis-cli and `mysql --raw` print each value's own bytes and then a newline.
@@ -12,7 +12,7 @@ const textLineAt = (bytes: Buffer, at: number) => TEXT_LINE.exec(bytes.toString(
 export const startsWithTextLine = (bytes: Buffer) => textLineAt(bytes, 0) !== null;
 
 /** The length of the run of valid gob values that `bytes` starts with. */
-export function soundLength(bytes: Buffer, limit: number): number {
+export function validGobLength(bytes: Buffer, limit: number): number {
   const input = new GobInput(limit);
   try {
     for (const _ of input.read(bytes, takeUndecoded));
@@ -23,11 +23,11 @@ export function soundLength(bytes: Buffer, limit: number): number {
 }
 
 /** Gob has newlines inside it too, so only reading it shows where each line ends. */
-export function rawLines(bytes: Buffer, { limit }: Allowance): Content[] {
+export function rawLines(bytes: Buffer, { limit }: InflateBudget): Content[] {
   const pieces: Buffer[] = [];
   const others: Content[] = [];
   for (let at = 0; at < bytes.length; ) {
-    const size = soundLength(bytes.subarray(at), limit);
+    const size = validGobLength(bytes.subarray(at), limit);
     const [line, text] = textLineAt(bytes, at + size) ?? [];
     if (line === undefined || (size > 0 && text)) return [];
     if (size > 0) pieces.push(bytes.subarray(at, at + size));

@@ -1,5 +1,5 @@
 import { column, numbered, withoutFooter } from "./columns.ts";
-import { type Content, linesOf, MOST_COLUMNS, textOf } from "./form.ts";
+import { type Content, MOST_COLUMNS, nonBlankLines, toLatin1 } from "./form.ts";
 
 // The layouts that have one row on each line, and nothing drawn round it.
 
@@ -7,7 +7,7 @@ const ITEM = /^ *(\d+)\) (.*)$/;
 
 /** redis-cli's answer to `MGET`, `LRANGE` or `HGETALL`. Any item may be something other than gob, such as a field's name. */
 export function* numberedItems(bytes: Buffer): Iterable<Content> {
-  const lines = linesOf(textOf(bytes));
+  const lines = nonBlankLines(toLatin1(bytes));
   if (!lines.every((line) => ITEM.test(line))) return;
   for (const line of lines) {
     const [, number, item] = ITEM.exec(line) ?? [];
@@ -17,7 +17,7 @@ export function* numberedItems(bytes: Buffer): Iterable<Content> {
 
 /** A value on each line, perhaps under a heading. */
 export function valuePerLine(bytes: Buffer): Content[] {
-  const lines = linesOf(textOf(bytes));
+  const lines = nonBlankLines(toLatin1(bytes));
   if (lines.length < 2) return [];
   return column("separate lines", withoutFooter(lines)).map((each) => ({ ...each, mayHaveHeading: true }));
 }
@@ -44,7 +44,7 @@ function splitRows(lines: string[], separator: string): string[][] {
 
 /** Rows with a tab or a bar between their cells, as clients print them to a pipe, and CSV. */
 export function separatedColumns(bytes: Buffer): Content[] {
-  const lines = withoutFooter(linesOf(textOf(bytes)));
+  const lines = withoutFooter(nonBlankLines(toLatin1(bytes)));
   for (const separator of ["\t", "|", ",", ";"]) {
     if (!lines[0]?.includes(separator)) continue;
     const rows = splitRows(lines, separator);

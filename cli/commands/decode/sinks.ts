@@ -3,13 +3,13 @@ import type { GobStream } from "../../../lib/codec/gob/stream.ts";
 import { declareTypes, type GoType, Tagged } from "../../../lib/mod.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
 import type { Step } from "../../../lib/value/path/syntax.ts";
-import { interruptibly } from "../../app/interrupt.ts";
-import { select } from "../../input/path.ts";
+import { printBlocking } from "../../app/interrupt.ts";
+import { selectPart } from "../../input/path.ts";
 import { EXIT, ExpectationError } from "../../output/exit-code.ts";
 import { GobLines } from "../../output/gob-lines.ts";
 import { colourGo } from "../../output/methods.ts";
 import { formatResult, type OutputFlags } from "../../output/result.ts";
-import { print, printed, roomIn, stdout } from "../../output/streams.ts";
+import { print, stdout, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
 import { type GobInput, takeUndecoded } from "./gob-input.ts";
 
@@ -30,7 +30,7 @@ export function bytesSink(indent: number, maxMessageSize: number): Sink {
       const first = values.next();
       // Most chunks of a large value complete nothing.
       if (first.done) return;
-      interruptibly(() => {
+      printBlocking(() => {
         try {
           lines.add(first.value);
           for (const value of values) lines.add(value);
@@ -55,15 +55,15 @@ export function valuesSink(take: TakeValue, path: Step[], flags: OutputFlags): S
       try {
         for (const { type, value } of input.read(chunk, take)) {
           count++;
-          print(await formatResult(select(value, path, missing, type), flags));
-          await roomIn(stdout);
+          print(await formatResult(selectPart(value, path, missing, type), flags));
+          await waitForRoom(stdout);
         }
       } catch (error) {
         // The exit code is set before printing, since a closed pipe would end the command there.
         process.exitCode = error instanceof ExpectationError ? EXIT.expectation : EXIT.input;
         throw error;
       } finally {
-        await printed();
+        await stdoutDrained();
       }
     },
   };

@@ -3,7 +3,7 @@ import { RpcError } from "../../../lib/mod.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { borrowChunks } from "./file-chunks.ts";
-import { notesOn } from "./finding.ts";
+import { notesOnGob } from "./finding.ts";
 import { GobInput, takeUndecoded } from "./gob-input.ts";
 
 export interface GobSource {
@@ -44,7 +44,7 @@ async function readStart(
   return "gob";
 }
 
-async function* joined(seen: Uint8Array[], rest: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+async function* chainChunks(seen: Uint8Array[], rest: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   yield* seen;
   yield* rest;
 }
@@ -70,18 +70,18 @@ export async function openGob(path: string, source: string, limit: number): Prom
   const seen: Uint8Array[] = [];
   const start = await readStart(chunks, seen, limit);
   if (seen.length === 0) note(`${source} is empty`);
-  if (start === "gob") return { streams: [joined(seen, chunks)], isRecognised: true };
-  const { mayHoldGob, unwrap } = await import("./unwrap.ts");
+  if (start === "gob") return { streams: [chainChunks(seen, chunks)], isRecognised: true };
+  const { mayHoldGob, unwrapGob } = await import("./unwrap.ts");
   if (start === "other" && !mayHoldGob(Buffer.concat(seen)))
-    return { streams: [joined(seen, chunks)], isRecognised: false };
-  const bytes = await readWhole(joined(seen, chunks), source, limit);
+    return { streams: [chainChunks(seen, chunks)], isRecognised: false };
+  const bytes = await readWhole(chainChunks(seen, chunks), source, limit);
   if (bytes.length < 16 && /^\s*(\(nil\)|NULL)?\s*$/.test(bytes.toString()))
     throw usageError(`${source} holds no value`, "a client prints this for a key or a row that is missing");
   try {
-    const finding = unwrap(bytes, limit);
-    for (const line of finding ? notesOn(finding, source) : []) note(line);
-    const streams = finding?.streams ?? [bytes];
-    return { streams: streams.map((stream) => [stream]), isRecognised: finding !== undefined };
+    const found = unwrapGob(bytes, limit);
+    for (const line of found ? notesOnGob(found, source) : []) note(line);
+    const streams = found?.streams ?? [bytes];
+    return { streams: streams.map((stream) => [stream]), isRecognised: found !== undefined };
   } catch (error) {
     throw error instanceof RpcError ? amend(error, {}, `cannot decode ${source}: ${error.message}`) : error;
   }

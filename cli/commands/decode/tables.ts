@@ -1,5 +1,5 @@
 import { column, groupContinued, numbered, withoutFooter } from "./columns.ts";
-import { bytesOf, type Content, linesOf, MOST_COLUMNS, quoted, textOf, trimmed } from "./form.ts";
+import { type Content, fromLatin1, MOST_COLUMNS, nonBlankLines, quoted, toLatin1, trimmed } from "./form.ts";
 
 // The layouts that name their columns, as clients print them for people.
 
@@ -24,8 +24,8 @@ function wholeRows(lines: string[]): string[] {
 
 /** Headings, a rule, then rows: the usual output of psql and mysql, and sqlite3's table, box and column modes. */
 export function ruledTable(bytes: Buffer): Content[] {
-  const text = textOf(bytes).replace(BOX.bar, "|").replace(BOX.dash, "-").replace(BOX.joint, "+");
-  const lines = wholeRows(withoutFooter(linesOf(text)));
+  const text = toLatin1(bytes).replace(BOX.bar, "|").replace(BOX.dash, "-").replace(BOX.joint, "+");
+  const lines = wholeRows(withoutFooter(nonBlankLines(text)));
   const ruleAt = lines.findIndex((line, index) => index > 0 && isRule(line));
   if (ruleAt < 0) return [];
   const rule = trimmed(lines[ruleAt]);
@@ -53,9 +53,9 @@ export function ruledTable(bytes: Buffer): Content[] {
 
 /** For columns with only spaces between them, which are as wide as their dashes in characters. */
 function cutAtRule(line: string, rule: string): string[] {
-  const characters = [...bytesOf(line).toString()];
+  const characters = [...fromLatin1(line).toString()];
   return [...rule.matchAll(/-+/g)].map(({ 0: dashes, index }) =>
-    textOf(Buffer.from(characters.slice(index, index + dashes.length).join(""))),
+    toLatin1(Buffer.from(characters.slice(index, index + dashes.length).join(""))),
   );
 }
 
@@ -66,7 +66,7 @@ const ROW_ID = /^(\d+|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})$/i;
 
 /** A line for each column: psql's `\x`, mysql's `\G` and sqlite3's line mode. */
 export function records(bytes: Buffer): Content[] {
-  const lines = withoutFooter(linesOf(textOf(bytes)));
+  const lines = withoutFooter(nonBlankLines(toLatin1(bytes)));
   // The rows of a table with two columns look like fields too, and a damaged one would be passed over.
   if (isRule(lines[1] ?? "")) return [];
   const columns = new Map<string, string[]>();

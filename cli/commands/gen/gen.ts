@@ -8,9 +8,9 @@ import { chooseMethods } from "../../output/methods.ts";
 import { print } from "../../output/streams.ts";
 import { withClient } from "../../target/connect.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../../target/connection-flags.ts";
-import { readSchema } from "../../target/schema.ts";
+import { readTargetSchema } from "../../target/schema.ts";
 import { settingsFor } from "../../target/settings.ts";
-import { outlineAt, partsOf, type Target, takeAddress } from "../../target/target.ts";
+import { addressParts, outlineAt, type RpcTarget, takeAddress } from "../../target/target.ts";
 import { schemaFile, typeScriptFile } from "./kinds.ts";
 import { checkGenerated, writeGenerated } from "./output-file.ts";
 
@@ -76,19 +76,19 @@ function checkUsage(kind: string | undefined, { out, check, protocol, bigint }: 
 }
 
 /** With no source of types the demo would be listed, and the path taken for a service that it lacks. */
-function checkNoPath(services: string[], target: Target): void {
+function checkNoPath(services: string[], target: RpcTarget): void {
   if (target.address !== undefined || settingsFor(target).go) return;
   const path = services.find((word) => /[./]/.test(word) && existsSync(word));
   if (path) throw usageError(`${path} is a path, not an address or a service`, `write --go ${path}`);
 }
 
 /** Files come first, then the server's executable, and then its own list, which knows least. */
-async function methodsAt(server: Target): Promise<MethodInfo[] | undefined> {
+async function methodsAt(server: RpcTarget): Promise<MethodInfo[] | undefined> {
   const target = { ...server, explores: true };
   if (target.address === undefined && (settingsFor(target).go || settingsFor(target).reflect))
-    return readSchema(target);
+    return readTargetSchema(target);
   // Asking a plugin would dispense an object, which has effects.
-  const ofPlugin = partsOf(target.address)?.plugin && (await readSchema(target));
+  const ofPlugin = addressParts(target.address)?.plugin && (await readTargetSchema(target));
   return ofPlugin || withClient(target, (client) => client.list());
 }
 

@@ -3,11 +3,11 @@ import { EXIT } from "../../output/exit-code.ts";
 import { formatResult } from "../../output/result.ts";
 import { print } from "../../output/streams.ts";
 import { clientOptions } from "../../target/connect.ts";
-import type { Target } from "../../target/target.ts";
+import type { RpcTarget } from "../../target/target.ts";
 
 /** `rpc list` for a registry's address: a row for each server of each service. */
 export async function listServers(
-  target: Target,
+  target: RpcTarget,
   service: string | undefined,
   asJson = false,
 ): Promise<number> {

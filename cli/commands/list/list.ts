@@ -12,10 +12,10 @@ import { print } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
 import { withClient } from "../../target/connect.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../../target/connection-flags.ts";
-import { readSchema, reflectSchema, reflects } from "../../target/schema.ts";
+import { readsExecutable, readTargetSchema, reflectSchema } from "../../target/schema.ts";
 import { settingsFor } from "../../target/settings.ts";
-import type { Target } from "../../target/target.ts";
-import { partsOf, takeAddress } from "../../target/target.ts";
+import type { RpcTarget } from "../../target/target.ts";
+import { addressParts, takeAddress } from "../../target/target.ts";
 
 const USAGE = "[ADDRESS] [SERVICE]";
 const EXAMPLES = `
@@ -33,7 +33,7 @@ export function define(command: CommandLine): void {
 }
 
 /** For a server that has no list of its own. */
-async function listByReflection(target: Target, client: Client): Promise<MethodInfo[]> {
+async function listByReflection(target: RpcTarget, client: Client): Promise<MethodInfo[]> {
   try {
     return await reflectSchema(target, client);
   } catch (error) {
@@ -43,17 +43,17 @@ async function listByReflection(target: Target, client: Client): Promise<MethodI
   }
 }
 
-async function listMethods(target: Target): Promise<MethodInfo[] | undefined> {
+async function listMethods(target: RpcTarget): Promise<MethodInfo[] | undefined> {
   const { go, reflect } = settingsFor(target);
-  if (go && !reflect && target.address === undefined) return readSchema(target);
+  if (go && !reflect && target.address === undefined) return readTargetSchema(target);
   if (go || reflect) return withClient(target, (client) => client.list());
   // Asking a plugin would dispense an object, which has effects.
-  const ofPlugin = partsOf(target.address)?.plugin && (await readSchema(target));
+  const ofPlugin = addressParts(target.address)?.plugin && (await readTargetSchema(target));
   if (ofPlugin) return ofPlugin;
   // A server's own list comes first, since it has the number of calls too.
   return withClient({ ...target, explores: false }, async (client) => {
     const listed = await client.list();
-    return listed ?? (reflects(target) ? listByReflection(target, client) : undefined);
+    return listed ?? (readsExecutable(target) ? listByReflection(target, client) : undefined);
   });
 }
 

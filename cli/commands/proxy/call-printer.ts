@@ -10,10 +10,10 @@ import { type Readable, readable } from "../../../lib/traffic/readable.ts";
 import { colourJson, formatJson } from "../../output/json.ts";
 import { noteOnce } from "../../output/messages.ts";
 import { isTerminal, print } from "../../output/streams.ts";
-import { defuseLine, formatMilliseconds, paintFor } from "../../output/style.ts";
+import { formatMilliseconds, paintFor, sanitizeLine } from "../../output/style.ts";
 import type { MethodFilter } from "./method-filter.ts";
 
-export interface PrintOptions {
+export interface CallPrinterOptions {
   methods: MethodFilter;
   errors?: boolean;
   json?: boolean;
@@ -30,11 +30,11 @@ function hasFailed({ reply, unanswered }: WatchedCall): boolean {
 /** Prints the calls that pass the filters: JSON lines for a program, and short coloured ones for a terminal. */
 export class CallPrinter {
   readonly #protocol: Protocol;
-  readonly #options: PrintOptions;
+  readonly #options: CallPrinterOptions;
   readonly #asJson: boolean;
   readonly #paint = paintFor("stdout");
 
-  constructor(protocol: Protocol, options: PrintOptions) {
+  constructor(protocol: Protocol, options: CallPrinterOptions) {
     this.#protocol = protocol;
     this.#options = options;
     this.#asJson = options.json === true || !isTerminal("stdout");
@@ -86,15 +86,15 @@ export class CallPrinter {
     const args =
       line.argsUnreadable === undefined
         ? this.#shown(line.args)
-        : paint("yellow", `(${defuseLine(line.argsUnreadable)})`);
+        : paint("yellow", `(${sanitizeLine(line.argsUnreadable)})`);
     const latency = line.latencyMs === null ? "" : ` ${paint("dim", formatMilliseconds(line.latencyMs))}`;
     const start = paint("dim", `${clock} #${line.connection}${caller}`);
-    return `${start} ${paint("bold", defuseLine(line.method))} ${args} ${paint("dim", "->")} ${this.#outcome(line)}${latency}`;
+    return `${start} ${paint("bold", sanitizeLine(line.method))} ${args} ${paint("dim", "->")} ${this.#outcome(line)}${latency}`;
   }
 
   #outcome({ error, unanswered, oneway, continues, result }: CallLine): string {
     if (error !== undefined)
-      return unanswered ? this.#paint("yellow", error) : this.#paint("red", `error: ${defuseLine(error)}`);
+      return unanswered ? this.#paint("yellow", error) : this.#paint("red", `error: ${sanitizeLine(error)}`);
     if (oneway) return this.#paint("dim", "no reply is due");
     return this.#shown(result) + (continues ? this.#paint("dim", " and a stream") : "");
   }

@@ -17,13 +17,13 @@ import { collect, defineSchemaFlags, parseMilliseconds, parseSize, schemaPaths }
 import { expectAtMost } from "../../input/stray-words.ts";
 import { EXIT, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
-import { outputEvents, roomIn, stdout } from "../../output/streams.ts";
+import { outputEvents, stdout, waitForRoom } from "../../output/streams.ts";
 import type { ConnectionFlags } from "../../target/connection-flags.ts";
-import { partsOf } from "../../target/target.ts";
+import { addressParts } from "../../target/target.ts";
 import { authoritiesFromEnvironment, readPem } from "../../target/tls.ts";
 import { CallPrinter } from "./call-printer.ts";
 import { MethodFilter } from "./method-filter.ts";
-import { Recorder } from "./recorder.ts";
+import { RecordingFile } from "./recorder.ts";
 
 interface Flags extends ConnectionFlags {
   listen?: string;
@@ -93,7 +93,7 @@ function tlsOfBothSides(flags: Flags, listen: string): { front: TlsOptions; back
   const passphrase = flags.keyPassword ?? (process.env.RPC_KEY_PASSWORD || undefined);
   const plain = { cert: readPem(flags.cert), key: readPem(flags.key) };
   const stated = { cert: readPem(flags.listenCert), key: readPem(flags.listenKey) };
-  const isBorrowed = partsOf(listen)?.tls === true && stated.cert === undefined;
+  const isBorrowed = addressParts(listen)?.tls === true && stated.cert === undefined;
   const { servername, insecure } = flags;
   const trust = { ca: readPem(flags.cacert), extraCa: authoritiesFromEnvironment, servername, insecure };
   return {
@@ -121,7 +121,7 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   if (target === undefined) throw usageError("no target was given", "write rpc proxy :1234 --listen :1235");
   const { listen = ":0", connectTimeout, maxMessageSize, maxDepth } = flags;
   const tls = tlsOfBothSides(flags, listen);
-  const outputs: (Recorder | CallPrinter)[] = [];
+  const outputs: (RecordingFile | CallPrinter)[] = [];
   const withGaps = new Set<number>();
   const addGap = (connection: number, why: string) => {
     withGaps.add(connection);
@@ -146,7 +146,8 @@ export async function run(words: string[], flags: Flags): Promise<number> {
     onCall,
     onGap: (connection) => addGap(connection, "some of the connection could not be decoded"),
     onNote: note,
-    backpressure: () => roomIn(stdout, MAX_UNREAD) ?? (recorder && roomIn(recorder.outlet, MAX_UNREAD)),
+    backpressure: () =>
+      waitForRoom(stdout, MAX_UNREAD) ?? (recorder && waitForRoom(recorder.queue, MAX_UNREAD)),
   });
   const paths = schemaPaths(flags);
   const schema = paths && (await readSchema(paths, { env: process.env }));
@@ -156,20 +157,20 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   if (schema) checkSecretPaths(secrets.named, schema, carries(proxy.protocol, "metadata")).forEach(note);
   const methods = new MethodFilter(flags.method);
   const stopped = untilStopped();
-  let recorder: Recorder | undefined;
+  let recorder: RecordingFile | undefined;
   let exitCode: number;
   try {
     const address = await proxy.listen(listen, tls.front);
     // The file is opened after listening, so that a port in use does not cost the user an earlier recording.
     if (flags.record !== undefined)
-      recorder = new Recorder(flags.record, { protocol: proxy.protocol.name, redact: flags.redact });
+      recorder = new RecordingFile(flags.record, { protocol: proxy.protocol.name, redact: flags.redact });
     if (recorder) outputs.push(recorder);
     if (!flags.quiet) outputs.push(new CallPrinter(proxy.protocol, { ...flags, methods, types }));
     note(`listening on ${address} and forwarding to ${withoutSecrets(target)}`);
     exitCode = await stopped;
   } finally {
     await proxy.close();
-    recorder?.outlet.flush();
+    recorder?.queue.flush();
   }
   if (withGaps.size > 0) note(`calls may be missing from ${counted(withGaps.size, "connection")}`);
   for (const unused of secrets.named.unmatched) note(`--redact ${unused} matched nothing`);

@@ -4,16 +4,16 @@ import { formatHeader, type RecordingHeader } from "../../../lib/recording/forma
 import { RecordingWriter } from "../../../lib/recording/writer.ts";
 import { fileError, withFileErrors } from "../../input/text.ts";
 import { reportError } from "../../output/messages.ts";
-import { Outlet } from "../../output/outlet.ts";
-import { defuse } from "../../output/style.ts";
+import { WriteQueue } from "../../output/outlet.ts";
+import { sanitize } from "../../output/style.ts";
 
 const OWNER_ONLY = 0o600;
 
 /** Writes calls to a file. If that fails, it says so once and writes no more, so that the traffic goes on. */
-export class Recorder {
+export class RecordingFile {
   hasFailed = false;
-  readonly outlet: Outlet;
-  readonly #writer = new RecordingWriter((line) => this.outlet.write(`${defuse(line)}\n`));
+  readonly queue: WriteQueue;
+  readonly #writer = new RecordingWriter((line) => this.queue.write(`${sanitize(line)}\n`));
 
   /** Replaces what the file holds. Fails with a usage error if it cannot be written. */
   constructor(path: string, header: RecordingHeader) {
@@ -21,12 +21,12 @@ export class Recorder {
       this.hasFailed = true;
       reportError(fileError(`write ${path}`, error, "calls are still forwarded, but no more are recorded"));
     };
-    this.outlet = withFileErrors(`write ${path}`, () => {
+    this.queue = withFileErrors(`write ${path}`, () => {
       const descriptor = openSync(path, "w", OWNER_ONLY);
       // A file that was already there has kept its own mode.
       if (fstatSync(descriptor).isFile()) fchmodSync(descriptor, OWNER_ONLY);
       writeFileSync(descriptor, `${formatHeader(header)}\n`);
-      return new Outlet(path, descriptor, { failed }, path);
+      return new WriteQueue(path, descriptor, { failed }, path);
     });
   }
 

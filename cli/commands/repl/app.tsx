@@ -1,9 +1,9 @@
 import { Box, Text, useStdout } from "ink";
 import { useLayoutEffect } from "react";
-import type { Frame } from "./frame.ts";
+import type { PromptFrame } from "./frame.ts";
 
 interface Props {
-  frame: Frame;
+  frame: PromptFrame;
   /** Is handed the function that writes above the frame, into the scrollback. */
   onReady(write: (text: string) => void): void;
 }

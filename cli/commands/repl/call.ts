@@ -5,8 +5,8 @@ import type { Statement } from "../../input/line.ts";
 import { type LineRules, refuseFlag, sentAsText } from "../../input/line-words.ts";
 import { methodName } from "../../input/method.ts";
 import { type Claim, LAST } from "../../input/variables.ts";
-import { isStream, valuesOf } from "../../output/events.ts";
-import { afterSend, recordCall, usageError } from "../../output/exit-code.ts";
+import { isStream, streamValues } from "../../output/events.ts";
+import { markAsSent, recordCall, usageError } from "../../output/exit-code.ts";
 import { type Expectation, judgeError, judgeReply, withReplyType } from "../../script/expectation.ts";
 import { takeExpectation } from "../../script/line-checks.ts";
 import { explainByExecutable } from "../../target/schema.ts";
@@ -19,7 +19,7 @@ import type { CallRecord } from "./transcript.ts";
 const MAX_KEPT_VALUES = 100_000;
 
 /** What a line asks of a method. */
-interface Request {
+interface LineRequest {
   method: string;
   args: unknown;
   expectation: Expectation;
@@ -38,7 +38,7 @@ function textRuleOf({ isInteractive, variables, view }: SessionState): LineRules
   };
 }
 
-function readRequest(session: SessionState, { head, words: given }: Statement): Request {
+function readLineRequest(session: SessionState, { head, words: given }: Statement): LineRequest {
   const syntax = session.callSyntax;
   refuseFlag(head, syntax);
   const method = methodName(head, syntax);
@@ -63,17 +63,23 @@ class SessionCall {
   readonly started = performance.now();
   readonly #session: SessionState;
   /** These are kept from the start of the call, since a later line may connect to another server. */
-  readonly #server: Pick<SessionState, "client" | "knowledge" | "target">;
-  readonly #request: Request;
+  readonly #server: Pick<SessionState, "client" | "methodCache" | "target">;
+  readonly #request: LineRequest;
   readonly #claim: Claim;
   readonly #signal: AbortSignal;
   /** Only a background call has one. */
   readonly #label: string | undefined;
   #isAnswered = false;
 
-  constructor(session: SessionState, request: Request, claim: Claim, signal: AbortSignal, label?: string) {
+  constructor(
+    session: SessionState,
+    request: LineRequest,
+    claim: Claim,
+    signal: AbortSignal,
+    label?: string,
+  ) {
     this.#session = session;
-    this.#server = { client: session.client, knowledge: session.knowledge, target: session.target };
+    this.#server = { client: session.client, methodCache: session.methodCache, target: session.target };
     this.#request = request;
     this.#claim = claim;
     this.#signal = signal;
@@ -100,18 +106,18 @@ class SessionCall {
     const milliseconds = performance.now() - this.started;
     this.record.failed = false;
     this.#claim.fulfil(value);
-    this.#server.knowledge.remember(method, args);
+    this.#server.methodCache.remember(method, args);
     const failure = expectation && judgeReply(await this.#typedExpectation(), value);
     if (!isStream(reply)) await this.#print({ kind: "result", value, milliseconds, label: this.#label });
     if (failure) await session.fail(failure, this.#label);
   }
 
   async #typedExpectation(): Promise<Expectation> {
-    const { knowledge, target } = this.#server;
+    const { methodCache, target } = this.#server;
     const { method, expectation } = this.#request;
     // A piped session has not listed its methods. With --go, that asks the server nothing.
-    if (settingsFor(target).go) await knowledge.loadList();
-    return withReplyType(expectation, [...knowledge.methods.values()], method);
+    if (settingsFor(target).go) await methodCache.loadList();
+    return withReplyType(expectation, [...methodCache.methods.values()], method);
   }
 
   async #fail(error: unknown): Promise<void> {
@@ -119,7 +125,7 @@ class SessionCall {
     const { method, expectation, keepsExpectation } = this.#request;
     this.#claim.fail();
     recordCall(error);
-    if (this.#isAnswered) return session.fail(afterSend(error), this.#label);
+    if (this.#isAnswered) return session.fail(markAsSent(error), this.#label);
     const failure = error instanceof RpcError ? judgeError(expectation, error) : error;
     if (!failure) {
       this.record.failed = !keepsExpectation;
@@ -139,7 +145,7 @@ class SessionCall {
     const values: unknown[] = [];
     let count = 0;
     signal.addEventListener("abort", () => stream.close());
-    for await (const value of valuesOf(stream)) {
+    for await (const value of streamValues(stream)) {
       if (signal.aborted) break;
       if (count++ < MAX_KEPT_VALUES) values.push(value);
       await this.#print({ kind: "event", value, label });
@@ -160,13 +166,13 @@ export async function makeCall(
   statement: Statement,
   controller: AbortController,
 ): Promise<boolean> {
-  if (session.isAdrift)
+  if (session.lastConnectFailed)
     throw usageError(
       "not run: the last connect failed",
       "connect again; with no address, to the server before",
     );
   const { variables, jobs, view } = session;
-  const request = readRequest(session, statement);
+  const request = readLineRequest(session, statement);
   const { method, args } = request;
   session.drafts.latest = { method, typed: { args, isPrivate: variables.isLinePrivate } };
   const id = statement.background ? session.nextJobNumber() : undefined;

@@ -8,11 +8,11 @@ import { methodName } from "../../input/method.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { formatJson } from "../../output/json.ts";
 import { checkNoneMissing, chooseMethods, formatMethodList } from "../../output/methods.ts";
-import { defuseLine, formatMilliseconds } from "../../output/style.ts";
-import { findSubject, formatSubject, subjectTemplate } from "../../output/subject.ts";
+import { formatMilliseconds, sanitizeLine } from "../../output/style.ts";
+import { findSymbol, formatSymbol, symbolTemplate } from "../../output/subject.ts";
 import { connect } from "./connect.ts";
 import { EDIT_USAGE, edit } from "./edit.ts";
-import { habitOf } from "./habits.ts";
+import { foreignCommandOf } from "./habits.ts";
 import { formatCommandHelp, formatHelp, helpOnPipes } from "./help.ts";
 import { pagerCommand } from "./output.ts";
 import { printHistory } from "./print-history.ts";
@@ -58,15 +58,15 @@ function printLines(session: SessionState, words: string[]) {
 
 async function help(session: SessionState, [topic]: string[], statement: Statement) {
   if (topic === undefined) return text(session, formatHelp(session, Object.values(COMMANDS)));
-  const habit = habitOf(topic, ["METHOD"], findCommand);
-  if (habit && "command" in habit)
-    return text(session, formatCommandHelp(session, habit.command, COMMANDS[habit.command].usage));
+  const foreign = foreignCommandOf(topic, ["METHOD"], findCommand);
+  if (foreign && "command" in foreign)
+    return text(session, formatCommandHelp(session, foreign.command, COMMANDS[foreign.command].usage));
   const onPipes = helpOnPipes(topic);
   if (onPipes) return text(session, onPipes);
-  if (/[./]/.test(topic) || session.knowledge.methods.has(topic))
+  if (/[./]/.test(topic) || session.methodCache.methods.has(topic))
     return COMMANDS.describe.run(session, [topic], statement);
   await text(session, formatHelp(session, Object.values(COMMANDS)));
-  const advice = habit?.advice ?? didYouMean(topic, Object.keys(COMMANDS));
+  const advice = foreign?.advice ?? didYouMean(topic, Object.keys(COMMANDS));
   await note(session, `${topic} is not a command${advice ? `; ${advice}` : ""}`);
 }
 
@@ -114,7 +114,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
       const [service] = atMost(1, words, "list");
       await session.reflect();
       const methods = await session.client.list({ timeout: session.timeout, signal: session.signal });
-      for (const method of methods ?? []) session.knowledge.add(method);
+      for (const method of methods ?? []) session.methodCache.add(method);
       await text(session, formatMethodList(chooseMethods(methods, service), session.paint));
     },
   },
@@ -127,14 +127,14 @@ export const COMMANDS: Record<string, ReplCommand> = {
       const method = methodName(name, session.syntax);
       await session.reflect();
       const options = { timeout: session.timeout, signal: session.signal };
-      const subject = await findSubject(method, fields, {
+      const symbol = await findSymbol(method, fields, {
         describe: () => session.client.describe(method, fields, options),
         list: () => session.client.list(options),
       });
-      if (subject.kind === "method") session.knowledge.add(subject.description);
-      const template = words.includes("--template") && formatJson(subjectTemplate(subject), 0, session.paint);
-      await text(session, template || formatSubject(subject, session.paint));
-      if (subject.kind === "method") checkNoneMissing(subject.description);
+      if (symbol.kind === "method") session.methodCache.add(symbol.description);
+      const template = words.includes("--template") && formatJson(symbolTemplate(symbol), 0, session.paint);
+      await text(session, template || formatSymbol(symbol, session.paint));
+      if (symbol.kind === "method") checkNoneMissing(symbol.description);
     },
   },
   edit: {
@@ -195,7 +195,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
     run(session) {
       const lines = [...session.jobs].map(
         ({ id, method, started }) =>
-          `[${id}] ${defuseLine(method)}  ${formatMilliseconds(performance.now() - started)}`,
+          `[${id}] ${sanitizeLine(method)}  ${formatMilliseconds(performance.now() - started)}`,
       );
       return lines.length > 0 ? text(session, lines.join("\n")) : note(session, "no calls in flight");
     },

@@ -1,23 +1,27 @@
 import { formatType } from "../../../lib/mod.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
 import { withoutPointers } from "../../../lib/value/type/types.ts";
-import { argumentCandidates, bestMatches, type Candidate } from "../../completion/argument-completion.ts";
+import {
+  argumentCandidates,
+  bestMatches,
+  type CompletionItem,
+} from "../../completion/argument-completion.ts";
 import { ASSIGNMENT, splitWords } from "../../input/line.ts";
-import { formatSignature, serviceOf } from "../../output/methods.ts";
+import { formatSignature, serviceNameOf } from "../../output/methods.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
 import { findPipe } from "./pipe.ts";
-import type { Session } from "./session.ts";
+import type { ReplSession } from "./session.ts";
 
 export interface Completion {
   start: number;
-  candidates: Candidate[];
+  candidates: CompletionItem[];
 }
 
 /** With more methods than this, services are offered first. */
 const MAX_FLAT_METHODS = 24;
 
 /** The words of a line from its method or command on. */
-function wordsOf(line: string) {
+function wordsFromHead(line: string) {
   const offset = ASSIGNMENT.exec(line)?.[0].length ?? 0;
   const { words, depth } = splitWords(line.slice(offset));
   const placed = words.map(({ text, start }) => ({ text, start: start + offset }));
@@ -26,12 +30,12 @@ function wordsOf(line: string) {
 }
 
 /** What to show under a line: its method's signature, or its command's usage. */
-export function hintFor(session: Session, line: string): string | undefined {
-  const head = wordsOf(line.slice(0, 500))[0].text;
+export function signatureHint(session: ReplSession, line: string): string | undefined {
+  const head = wordsFromHead(line.slice(0, 500))[0].text;
   const command = findCommand(head);
-  if (command && !(COMMANDS[command].yieldsToMethod && session.knowledge.methods.has(head)))
+  if (command && !(COMMANDS[command].yieldsToMethod && session.methodCache.methods.has(head)))
     return `${COMMANDS[command].usage}: ${COMMANDS[command].summary}`;
-  const matches = [...session.knowledge.methods.values()].filter(
+  const matches = [...session.methodCache.methods.values()].filter(
     ({ name }) => head !== "" && name.startsWith(head),
   );
   const method = matches.find(({ name }) => name === head) ?? (matches.length === 1 ? matches[0] : undefined);
@@ -43,14 +47,14 @@ export function hintFor(session: Session, line: string): string | undefined {
   }
   // The keys of earlier calls are shown apart from the signature, since they may be incomplete or be the keys of a
   // map.
-  const used = session.knowledge.fieldsAt(method.name, []).map(({ name }) => name);
+  const used = session.methodCache.fieldsAt(method.name, []).map(({ name }) => name);
   const isUnknown = !method.params && (!args || args.kind === "unknown");
   return formatSignature(method) + (isUnknown && used.length > 0 ? ` · called with ${used.join(", ")}` : "");
 }
 
-const plainCandidate = (text: string): Candidate => ({ text, label: text });
+const plainCandidate = (text: string): CompletionItem => ({ text, label: text });
 
-function commandCandidates(): Candidate[] {
+function commandCandidates(): CompletionItem[] {
   return Object.entries(COMMANDS).map(([label, { summary }]) => ({
     text: `${label} `,
     label,
@@ -58,9 +62,9 @@ function commandCandidates(): Candidate[] {
   }));
 }
 
-function methodCandidates(session: Session, typed: string): Candidate[] {
-  const methods = [...session.knowledge.methods.values()].sort((a, b) => a.name.localeCompare(b.name));
-  const services = [...new Set(methods.map(serviceOf))];
+function methodCandidates(session: ReplSession, typed: string): CompletionItem[] {
+  const methods = [...session.methodCache.methods.values()].sort((a, b) => a.name.localeCompare(b.name));
+  const services = [...new Set(methods.map(serviceNameOf))];
   const hasServices = services.length > 1 && !services.includes("");
   if (methods.length > MAX_FLAT_METHODS && hasServices && !typed.includes("."))
     return services.map((service) => ({ text: `${service}.`, label: service, detail: "service" }));
@@ -71,7 +75,7 @@ function methodCandidates(session: Session, typed: string): Candidate[] {
   }));
 }
 
-function variableCandidates(session: Session, typed: string): Candidate[] {
+function variableCandidates(session: ReplSession, typed: string): CompletionItem[] {
   const dot = typed.lastIndexOf(".");
   if (dot < 0) return [...session.variables.keys()].map((name) => plainCandidate(`$${name}`));
   const parent = typed.slice(0, dot);
@@ -82,23 +86,26 @@ function variableCandidates(session: Session, typed: string): Candidate[] {
   }));
 }
 
-async function candidatesFor(session: Session, line: string): Promise<[typed: string, Candidate[]]> {
+async function lineCandidates(
+  session: ReplSession,
+  line: string,
+): Promise<[typed: string, CompletionItem[]]> {
   if (findPipe(line)) return ["", []];
-  const words = wordsOf(line).map(({ text }) => text);
+  const words = wordsFromHead(line).map(({ text }) => text);
   const word = words[words.length - 1];
   const reference = /(?<=^|[\s=:,[])\$[\w.[\]]*$/.exec(word.slice(-200))?.[0];
   if (reference) return [reference, variableCandidates(session, reference)];
   const command = words.length > 1 ? findCommand(words[0]) : undefined;
   if (words.length > 1 && !command)
-    return argumentCandidates(session.knowledge, words[0], words.slice(1, -1), word);
+    return argumentCandidates(session.methodCache, words[0], words.slice(1, -1), word);
   if (command === "edit" && words.length > 2)
-    return argumentCandidates(session.knowledge, words[1], words.slice(2, -1), word);
+    return argumentCandidates(session.methodCache, words[1], words.slice(2, -1), word);
   if (command === "pager") return [word, ["on", "off"].map(plainCandidate)];
   if (command && (words.length > 2 || !["describe", "list", "edit", "help"].includes(command)))
     return [word, []];
-  await session.knowledge.loadList();
+  await session.methodCache.loadList();
   if (command === "list") {
-    const services = new Set([...session.knowledge.methods.values()].map(serviceOf));
+    const services = new Set([...session.methodCache.methods.values()].map(serviceNameOf));
     return [word, [...services].map(plainCandidate)];
   }
   const commands = command && command !== "help" ? [] : commandCandidates();
@@ -106,7 +113,7 @@ async function candidatesFor(session: Session, line: string): Promise<[typed: st
 }
 
 /** What could follow `line`, which is the text before the cursor. */
-export async function complete(session: Session, line: string): Promise<Completion> {
-  const [typed, all] = await candidatesFor(session, line).catch((): [string, Candidate[]] => ["", []]);
+export async function complete(session: ReplSession, line: string): Promise<Completion> {
+  const [typed, all] = await lineCandidates(session, line).catch((): [string, CompletionItem[]] => ["", []]);
   return { start: line.length - typed.length, candidates: bestMatches(all, typed) };
 }

@@ -1,6 +1,6 @@
 import { CommanderError } from "commander";
 import { CommandLine, defineProfileFlag } from "../../app/command-line.ts";
-import { textOf } from "../../input/arguments.ts";
+import { wordAsText } from "../../input/arguments.ts";
 import { pickFlags } from "../../input/flags.ts";
 import { usageError } from "../../output/exit-code.ts";
 import {
@@ -10,7 +10,7 @@ import {
 } from "../../target/connection-flags.ts";
 import { withProfile } from "../../target/profile/apply.ts";
 import { settingsFor } from "../../target/settings.ts";
-import { type Target, takeAddress } from "../../target/target.ts";
+import { type RpcTarget, takeAddress } from "../../target/target.ts";
 import type { SessionState } from "./session-state.ts";
 
 function connectCommand(): CommandLine {
@@ -32,7 +32,7 @@ function parseWords(words: string[]): CommandLine {
 }
 
 /** A profile says all that its server needs, so nothing carries over. */
-function targetOfProfile(command: CommandLine): Target {
+function targetOfProfile(command: CommandLine): RpcTarget {
   const [target] = takeAddress(command.args, withProfile(command, command.args).flags);
   if (target.address === undefined)
     throw usageError(`the profile ${target.flags.profile} has no address`, "write connect ADDRESS -p NAME");
@@ -40,7 +40,7 @@ function targetOfProfile(command: CommandLine): Target {
 }
 
 /** Tokens, users, headers and certificates were meant for the old server. */
-function flagsForAnyServer(old: Target): ConnectionFlags {
+function flagsForAnyServer(old: RpcTarget): ConnectionFlags {
   const settings = old.flags.fromProfile ? settingsFor(old) : old.flags;
   return {
     ...pickFlags(settings, ["connectTimeout", "maxMessageSize", "maxDepth", "proxy", "verbose"]),
@@ -48,7 +48,7 @@ function flagsForAnyServer(old: Target): ConnectionFlags {
   };
 }
 
-function targetOf(command: CommandLine, old: Target): Target {
+function targetOf(command: CommandLine, old: RpcTarget): RpcTarget {
   const flags = command.opts<ConnectionFlags>();
   if (flags.profile !== undefined) return targetOfProfile(command);
   const address = command.args[0] ?? flags.addr ?? old.address;
@@ -63,23 +63,23 @@ export async function connect(session: SessionState, words: string[]): Promise<v
   if (words.includes("--help"))
     return session.view.show({ kind: "text", text: connectCommand().helpInformation().trimEnd() });
   // Until this works, later lines must not run on the old server.
-  session.isAdrift = true;
-  const command = parseWords(words.map((word) => textOf(word, session.syntax)));
+  session.lastConnectFailed = true;
+  const command = parseWords(words.map((word) => wordAsText(word, session.syntax)));
   const target = targetOf(command, session.target);
   const client = await session.clientFor(target);
   const giveUp = () => void client.close();
   session.signal?.addEventListener("abort", giveUp);
   // The old connection is closed first: a server may take only one client.
   const [previous, jobs] = [session.client, [...session.jobs]];
-  session.adopt(target, client);
+  session.switchTo(target, client);
   const closing = Promise.all(jobs.map((job) => job.done)).then(() => previous.close());
   if (jobs.length === 0) await closing;
   try {
     await client.connect();
   } finally {
-    if (session.signal?.aborted) session.adopt(target, await session.clientFor(target));
+    if (session.signal?.aborted) session.switchTo(target, await session.clientFor(target));
     session.signal?.removeEventListener("abort", giveUp);
   }
   await session.view.show({ kind: "note", text: `connected to ${session.status.address}` });
-  if (session.view.changed) void session.survey();
+  if (session.view.changed) void session.preloadMethods();
 }

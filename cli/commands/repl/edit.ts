@@ -2,23 +2,23 @@ import { decodeText } from "../../../lib/codec/text.ts";
 import { declareTypes, type MethodInfo, parseJson } from "../../../lib/mod.ts";
 import { shellWord } from "../../../lib/transport/address-hints.ts";
 import { parseArguments } from "../../input/arguments.ts";
-import { freeze } from "../../input/freeze.ts";
+import { toLiteral } from "../../input/freeze.ts";
 import type { Statement } from "../../input/line.ts";
 import { methodName } from "../../input/method.ts";
 import { LAST } from "../../input/variables.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { formatJson } from "../../output/json.ts";
 import { argumentTemplate, formatSignature } from "../../output/methods.ts";
-import { defuse, defuseLine } from "../../output/style.ts";
+import { sanitize, sanitizeLine } from "../../output/style.ts";
 import { Draft } from "./drafts.ts";
-import { startProgram } from "./program.ts";
+import { startShellCommand } from "./program.ts";
 import type { SessionState } from "./session-state.ts";
 
 export const EDIT_USAGE = "edit [METHOD] [ARG...]";
 const MAX_ECHO_LENGTH = 500;
 const IS_WINDOWS = process.platform === "win32";
 
-const asComment = (text: string) => defuse(text).replace(/^/gm, "// ").replace(/ +$/gm, "");
+const asComment = (text: string) => sanitize(text).replace(/^/gm, "// ").replace(/ +$/gm, "");
 const isBlank = (text: string) => text.replace(/^\s*(\/\/|#).*/gm, "").trim() === "";
 
 /** The argument between a few words on what to do and its Go types, both as comments. */
@@ -43,7 +43,7 @@ async function asEditable(session: SessionState, method: string, args: unknown):
   // An argument that does not fit is the one that most needs an editor.
   const { value } = await session.client.dryRun(method, args, options).catch(() => ({ value: args }));
   // Inside a list, any value is written as JSON, with its bytes tagged.
-  return (parseJson(freeze([value], undefined), { exactNumbers: true }) as unknown[])[0];
+  return (parseJson(toLiteral([value], undefined), { exactNumbers: true }) as unknown[])[0];
 }
 
 async function newDraft(session: SessionState, name: string, args: unknown): Promise<Draft> {
@@ -82,20 +82,20 @@ async function chooseDraft(
 async function runEditor(session: SessionState, path: string): Promise<string | undefined> {
   const editor = process.env.VISUAL || process.env.EDITOR || (IS_WINDOWS ? "notepad" : "vi");
   const file = IS_WINDOWS ? `"${path}"` : shellWord(path);
-  const problem = await startProgram(`${editor} ${file}`, session.view, {}).ended;
+  const problem = await startShellCommand(`${editor} ${file}`, session.view, {}).ended;
   if (problem) return `the editor, ${editor}, ${problem}`;
   return session.signal?.aborted ? "the editor was interrupted" : undefined;
 }
 
 /** Calls the method with what the draft's file holds. The file stays unless that works. */
-async function send(session: SessionState, draft: Draft, statement: Statement): Promise<void> {
+async function sendDraft(session: SessionState, draft: Draft, statement: Statement): Promise<void> {
   // It is passed as a file, so that nothing in it can be taken for a pipe or for another line.
   const words = [`@${draft.path}`];
   const { expanded } = parseArguments(words, session.callSyntax);
   const line = `${draft.method} ${expanded()}`;
   draft.isPrivate ||= session.variables.usesPrivate;
   if (!draft.isPrivate) session.history.add(line);
-  const echo = defuseLine(line.length > MAX_ECHO_LENGTH ? `${line.slice(0, MAX_ECHO_LENGTH)}…` : line);
+  const echo = sanitizeLine(line.length > MAX_ECHO_LENGTH ? `${line.slice(0, MAX_ECHO_LENGTH)}…` : line);
   if (session.isInteractive) await session.view.show({ kind: "text", text: session.paint("dim", echo) });
   const succeeded = await session.call({ ...statement, head: draft.method, words });
   session.drafts.keep(draft);
@@ -131,7 +131,7 @@ export async function edit(session: SessionState, words: string[], statement: St
     session.afterLine(`edit opens your text again; it is kept in ${draft.path}`);
     draft.text = decodeText(saved, draft.path as string);
     if (failure) throw failure;
-    return send(session, draft, statement);
+    return sendDraft(session, draft, statement);
   }
 
   if (!hadFile) draft.removeFile();

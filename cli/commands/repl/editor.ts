@@ -14,7 +14,7 @@ const SAME_MOVE: Record<string, string> = {
 };
 
 /** A text and a cursor, with the usual readline operations. */
-export class Editor {
+export class LineEditor {
   text = "";
   cursor = 0;
   #killed = "";

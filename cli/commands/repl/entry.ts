@@ -10,7 +10,7 @@ export type Printable =
   | { kind: "text"; text: string };
 
 /** Something that a session has to show. Views decide how. */
-export type Entry =
+export type ViewEntry =
   | Printable
   | { kind: "error"; error: unknown; label?: string }
   | { kind: "note"; text: string }

@@ -3,9 +3,9 @@ import { counted } from "../../../lib/value/data/counted.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
 import { colourJson, formatJson } from "../../output/json.ts";
 import { formatError } from "../../output/messages.ts";
-import { defuseLine, formatMilliseconds, type Paint } from "../../output/style.ts";
+import { formatMilliseconds, type Paint, sanitizeLine } from "../../output/style.ts";
 import { formatSections, sectionsOf } from "../../output/table.ts";
-import type { Entry } from "./entry.ts";
+import type { ViewEntry } from "./entry.ts";
 import { startOf } from "./fold.ts";
 import { formatPlain } from "./format-whole.ts";
 
@@ -17,7 +17,7 @@ const MAX_ERROR_LENGTH = 8000;
 const CLEAR_SCREEN = "\x1b[H\x1b[2J";
 
 /** Breaks prose between words, where a terminal would break it inside them. */
-function wrap(text: string, width: number): string {
+function wrapWords(text: string, width: number): string {
   const wrapLine = (line: string) => {
     const indent = /^ */.exec(line)?.[0] ?? "";
     const rows: string[] = [];
@@ -39,7 +39,7 @@ function foldNote(value: unknown): string {
   return `… folded${size}: page shows it whole, save FILE writes it, and a path such as $_${Array.isArray(value) ? "[0]" : ".Field"} shows a part`;
 }
 
-function formatRows(value: unknown, width: number, paint: Paint): string[] {
+function formatFoldedTable(value: unknown, width: number, paint: Paint): string[] {
   let isCut = false;
   const sections = sectionsOf(value).map(({ title, rows }) => {
     const shown = rows.slice(0, MAX_TABLE_ROWS).map((row) => startOf(row, MAX_LINES / 2));
@@ -47,21 +47,23 @@ function formatRows(value: unknown, width: number, paint: Paint): string[] {
     return { title, rows: shown.map((row) => row.value) };
   });
   const table = formatSections(sections, paint, width);
-  return isCut ? [table, paint("dim", wrap("… folded: table | less -S shows it whole", width))] : [table];
+  return isCut
+    ? [table, paint("dim", wrapWords("… folded: table | less -S shows it whole", width))]
+    : [table];
 }
 
 function formatValue(value: unknown, width: number, paint: Paint): string[] {
   if (startOf(value, MAX_LINES).folded) {
     const start = startOf(value, FOLDED_LINES).value;
-    return [formatJson(start, 2, paint), paint("dim", wrap(foldNote(value), width))];
+    return [formatJson(start, 2, paint), paint("dim", wrapWords(foldNote(value), width))];
   }
   const compact = formatJson(value);
   return [stringWidth(compact) <= width ? colourJson(compact, paint) : formatJson(value, 2, paint)];
 }
 
 /** An entry as it goes into a terminal's scrollback. */
-export function formatEntry(entry: Entry, width: number, paint: Paint): string {
-  const label = "label" in entry && entry.label ? paint("blue", `${defuseLine(entry.label)} `) : "";
+export function formatEntry(entry: ViewEntry, width: number, paint: Paint): string {
+  const label = "label" in entry && entry.label ? paint("blue", `${sanitizeLine(entry.label)} `) : "";
   switch (entry.kind) {
     case "clear":
       return CLEAR_SCREEN;
@@ -70,13 +72,13 @@ export function formatEntry(entry: Entry, width: number, paint: Paint): string {
     case "lines":
       return formatPlain(entry, paint);
     case "note":
-      return `${paint("dim", wrap(defuseLine(entry.text), width))}\n`;
+      return `${paint("dim", wrapWords(sanitizeLine(entry.text), width))}\n`;
     case "error": {
       const text = formatError(entry.error, paint);
       const start = text.slice(0, MAX_ERROR_LENGTH).split("\n").slice(0, MAX_LINES).join("\n");
       const rest = text.length > start.length ? ` … ${text.length - start.length} more characters` : "";
       // Here the timeout is set by a command, not by a flag.
-      return `${wrap(label + start.replace("--timeout waits", "the timeout command waits"), width)}${rest}\n`;
+      return `${wrapWords(label + start.replace("--timeout waits", "the timeout command waits"), width)}${rest}\n`;
     }
     case "event": {
       const { value, folded } = startOf(entry.value, MAX_LINES);
@@ -84,7 +86,7 @@ export function formatEntry(entry: Entry, width: number, paint: Paint): string {
     }
     case "result": {
       const { value, milliseconds, table } = entry;
-      const lines = (table ? formatRows : formatValue)(value, width, paint);
+      const lines = (table ? formatFoldedTable : formatValue)(value, width, paint);
       const couldBeTable = !table && Array.isArray(value) && value.length > 1 && isPlainObject(value[0]);
       const remarks = [
         milliseconds !== undefined && `(${formatMilliseconds(milliseconds)})`,

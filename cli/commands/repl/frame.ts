@@ -1,14 +1,14 @@
 import stringWidth from "string-width";
-import { defuseLine, type Paint, type Style } from "../../output/style.ts";
+import { type Paint, type Style, sanitizeLine } from "../../output/style.ts";
 import { clip } from "../../output/table.ts";
-import { hintFor } from "./completion.ts";
+import { signatureHint } from "./completion.ts";
 import { inputRows } from "./input-rows.ts";
 import type { Menu, Prompt } from "./prompt.ts";
-import type { Session } from "./session.ts";
+import type { ReplSession } from "./session.ts";
 import type { Status } from "./session-state.ts";
 
 /** The part of the screen that is redrawn. No row is wider than the terminal. */
-export interface Frame {
+export interface PromptFrame {
   input: string[];
   assistance: string[];
   status: string;
@@ -32,7 +32,7 @@ function menuRows({ candidates, selected }: Menu, width: number, maxRows: number
     const name = clip(label, column);
     const rest =
       width - column > 8
-        ? " ".repeat(column - stringWidth(name) + 2) + clip(defuseLine(detail), width - column - 4)
+        ? " ".repeat(column - stringWidth(name) + 2) + clip(sanitizeLine(detail), width - column - 4)
         : "";
     return (
       (first + index === selected ? `› ${paint("inverse", name)}` : `  ${name}`) +
@@ -49,7 +49,7 @@ function statusRow({ address, protocol, state, inFlight }: Status, width: number
   const separator = width < 60 ? " " : " · ";
   // The address is the one part that may be cut.
   const place = clip(
-    defuseLine(address.replace(`${protocol}://`, "")),
+    sanitizeLine(address.replace(`${protocol}://`, "")),
     Math.max(4, width - 2 - (separator + facts.join(separator)).length),
   );
   return `${paint(STATE_STYLES[state], "●")} ${paint("dim", clip([place, ...facts].join(separator), width - 2))}`;
@@ -57,11 +57,11 @@ function statusRow({ address, protocol, state, inFlight }: Status, width: number
 
 /** `queued` is how many lines wait for the one that is running, if one is. */
 export function buildFrame(
-  session: Session,
+  session: ReplSession,
   prompt: Prompt,
   queued: number | undefined,
   { columns, rows }: { columns: number; rows: number },
-): Frame {
+): PromptFrame {
   const { paint } = session;
   const { editor, menu, search, suggestion } = prompt;
   const width = Math.max(8, columns - 1);
@@ -71,9 +71,9 @@ export function buildFrame(
     queued === undefined ? undefined : `waiting${queued ? `, ${queued} queued` : ""}; Ctrl-C cancels`;
   const hint = search
     ? `${search.failing ? "no match" : "search"}: ${search.query}`
-    : (hintFor(session, editor.text) ?? waiting);
+    : (signatureHint(session, editor.text) ?? waiting);
   const hintRows =
-    hint === undefined ? [] : [paint(search ? "yellow" : "dim", clip(`  ${defuseLine(hint)}`, width))];
+    hint === undefined ? [] : [paint(search ? "yellow" : "dim", clip(`  ${sanitizeLine(hint)}`, width))];
   const assistance = menu ? menuRows(menu, width, Math.min(MAX_MENU_ROWS, room - 1), paint) : hintRows;
   const typed = { text: editor.text, cursor: editor.cursor, suggestion };
   const input = inputRows(typed, width, Math.max(1, room - assistance.length), paint);

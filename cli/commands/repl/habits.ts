@@ -51,7 +51,7 @@ const ADVICE_BY_WORD = new Map(
 );
 
 /** A command with its words, or what to type instead. */
-export type Habit = { command: string; words: string[] } | { advice: string };
+export type ForeignCommand = { command: string; words: string[] } | { advice: string };
 
 /** `EXIT`, `exit;`, `exit()`, `.tables` and `\dt+` are each known by their plain spelling. */
 function plainSpelling(word: string): string {
@@ -60,14 +60,15 @@ function plainSpelling(word: string): string {
 }
 
 /** What `head` and `words` were meant to do. `findCommand` knows the commands' own names. */
-export function habitOf(
+export function foreignCommandOf(
   head: string,
   words: string[],
   findCommand: (word: string) => string | undefined,
-): Habit | undefined {
+): ForeignCommand | undefined {
   const word = plainSpelling(head);
   if (/^\\?!/.test(head)) return { advice: SHELL_ADVICE };
-  const shown = word === "show" && words.length > 0 && habitOf(words[0], words.slice(1), findCommand);
+  const shown =
+    word === "show" && words.length > 0 && foreignCommandOf(words[0], words.slice(1), findCommand);
   if (shown && "command" in shown && ["list", "vars", "jobs", "history"].includes(shown.command))
     return shown;
   const command = COMMAND_BY_WORD.get(word) ?? findCommand(word.replace(/^\\/, ""));

@@ -1,5 +1,5 @@
 import stringWidth from "string-width";
-import { defuse, type Paint, type Style } from "../../output/style.ts";
+import { type Paint, type Style, sanitize } from "../../output/style.ts";
 import { findCommand } from "./commands.ts";
 
 const graphemes = new Intl.Segmenter();
@@ -41,7 +41,7 @@ export function echoOf(statement: string, paint: Paint): string {
   for (let start = 0, end = 1; start < text.length; end++) {
     if (end < text.length && styles[end] === styles[start]) continue;
     const style = styles[start];
-    painted += style ? paint(style, defuse(text.slice(start, end))) : defuse(text.slice(start, end));
+    painted += style ? paint(style, sanitize(text.slice(start, end))) : sanitize(text.slice(start, end));
     start = end;
   }
   const rest =
@@ -72,7 +72,7 @@ export function inputRows(
   let [used, cursorRow] = [PROMPT.length, 0];
   for (const { segment, index } of graphemes.segment(`${visible}${suggestion.slice(0, width)} `)) {
     const hasCursor = index <= cursor - from && cursor - from < index + segment.length;
-    const shown = segment === "\n" ? (hasCursor ? " " : "") : segment === "\t" ? "  " : defuse(segment);
+    const shown = segment === "\n" ? (hasCursor ? " " : "") : segment === "\t" ? "  " : sanitize(segment);
     const size = stringWidth(shown);
     if (used + size > width) {
       if (index >= visible.length && !hasCursor) break;

@@ -3,17 +3,17 @@ import { onEverySignal } from "../../app/interrupt.ts";
 import { EXIT } from "../../output/exit-code.ts";
 import { divertNotes } from "../../output/messages.ts";
 import { paintFor } from "../../output/style.ts";
-import type { Target } from "../../target/target.ts";
+import type { RpcTarget } from "../../target/target.ts";
 import { complete } from "./completion.ts";
-import type { Entry } from "./entry.ts";
+import type { ViewEntry } from "./entry.ts";
 import { formatEntry } from "./format-entry.ts";
 import { buildFrame } from "./frame.ts";
 import { History, historyPath } from "./history.ts";
 import { echoOf } from "./input-rows.ts";
-import type { Key } from "./keys.ts";
+import type { Keypress } from "./keys.ts";
 import { Prompt } from "./prompt.ts";
 import { Screen } from "./screen.ts";
-import { Session } from "./session.ts";
+import { ReplSession } from "./session.ts";
 
 /** Joins a session, a prompt and a screen. */
 export class InteractiveRepl {
@@ -21,27 +21,27 @@ export class InteractiveRepl {
   readonly #screen: Screen = new Screen(() =>
     buildFrame(this.#session, this.#prompt, this.#running && this.#statements.length, this.#screen),
   );
-  #session!: Session;
+  #session!: ReplSession;
   #prompt!: Prompt;
   /** Lines entered while an earlier one was running. */
   #statements: string[] = [];
   #running: Promise<void> | undefined;
   /** Keys pressed while a completion was being looked up. */
-  #keys: Key[] = [];
+  #keys: Keypress[] = [];
   #completing = false;
   #leave = () => {};
 
-  async run(target: Target, variables: Map<string, unknown>): Promise<number> {
+  async run(target: RpcTarget, variables: Map<string, unknown>): Promise<number> {
     const screen = this.#screen;
     const view = {
-      show: (entry: Entry) => this.#show(entry),
+      show: (entry: ViewEntry) => this.#show(entry),
       changed: () => screen.refresh(),
       columns: () => screen.columns,
       rows: () => screen.rows,
       paint: this.#paint,
       lendTerminal: () => screen.lend(),
     };
-    const session = await Session.create(target, view, { isInteractive: true, variables });
+    const session = await ReplSession.create(target, view, { isInteractive: true, variables });
     this.#session = session;
     const left = new Promise<void>((resolve) => {
       this.#leave = resolve;
@@ -58,7 +58,7 @@ export class InteractiveRepl {
     divertNotes(this.#note);
     onEverySignal("SIGINT", () => this.#interrupt());
     session.client.connect().then(
-      () => session.survey(),
+      () => session.preloadMethods(),
       (error) => (session.client.state === "disconnected" ? this.#show({ kind: "error", error }) : undefined),
     );
     await left;
@@ -68,7 +68,7 @@ export class InteractiveRepl {
     return EXIT.ok;
   }
 
-  #greet({ address }: Target): void {
+  #greet({ address }: RpcTarget): void {
     const paint = this.#paint;
     const title = paint("bold", `rpc ${manifest.version}`);
     const greeting =
@@ -81,13 +81,13 @@ export class InteractiveRepl {
     });
   }
 
-  #show(entry: Entry): Promise<void> | undefined {
+  #show(entry: ViewEntry): Promise<void> | undefined {
     return this.#screen.append(formatEntry(entry, this.#screen.columns - 1, this.#paint));
   }
 
   readonly #note = (text: string) => void this.#show({ kind: "note", text });
 
-  #receive(keys: Key[]): void {
+  #receive(keys: Keypress[]): void {
     for (const key of keys) {
       if (key.name === "ctrl-c") this.#interrupt();
       else if (key.name === "ctrl-z") this.#screen.suspend();
@@ -101,7 +101,7 @@ export class InteractiveRepl {
 
   #pressKeys(): void {
     while (!this.#completing && this.#keys.length > 0) {
-      const lookup = this.#prompt.press(this.#keys.shift() as Key);
+      const lookup = this.#prompt.press(this.#keys.shift() as Keypress);
       this.#completing = lookup !== undefined;
       void lookup?.then(() => {
         this.#completing = false;

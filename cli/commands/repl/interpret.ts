@@ -7,7 +7,7 @@ import { parseStatement, type Statement } from "../../input/line.ts";
 import { hintOnMethod } from "../../input/method.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
-import { habitOf } from "./habits.ts";
+import { foreignCommandOf } from "./habits.ts";
 import { checkPipe, findPipe, type PipedLine } from "./pipe.ts";
 import type { SessionState } from "./session-state.ts";
 
@@ -19,25 +19,25 @@ const BARE_WORD = /^[A-Za-z_][\w-]*$/;
 
 /** Whether the server is known to have no method called `name`, which has no service in it. */
 async function serverLacksMethod(
-  { client, knowledge, isInteractive }: SessionState,
+  { client, methodCache, isInteractive }: SessionState,
   name: string,
 ): Promise<boolean> {
   const needsServiceName = outlineOf(client.protocol).arguments.typed === true;
-  if (needsServiceName) await knowledge.loadList();
-  if (knowledge.methods.has(name)) return false;
-  const listed = [...knowledge.methods.values()].filter(({ source }) => source !== "probes");
+  if (needsServiceName) await methodCache.loadList();
+  if (methodCache.methods.has(name)) return false;
+  const listed = [...methodCache.methods.values()].filter(({ source }) => source !== "probes");
   return (
     needsServiceName ||
     (isInteractive && listed.length > 0 && listed.every((method) => method.name.includes(".")))
   );
 }
 
-function suggestionFor({ knowledge }: SessionState, word: string): string | undefined {
-  const names = [...knowledge.methods.keys()];
-  const habit = names.includes(word) ? undefined : habitOf(word, [], findCommand);
+function suggestionFor({ methodCache }: SessionState, word: string): string | undefined {
+  const names = [...methodCache.methods.keys()];
+  const foreign = names.includes(word) ? undefined : foreignCommandOf(word, [], findCommand);
   const isMethodName = names.some((name) => name.toLowerCase().endsWith(`.${word.toLowerCase()}`));
-  if (!habit || isMethodName) return hintOnMethod(word, [...names, ...Object.keys(COMMANDS)]);
-  return "advice" in habit ? habit.advice : `for the command, write \\${habit.command}`;
+  if (!foreign || isMethodName) return hintOnMethod(word, [...names, ...Object.keys(COMMANDS)]);
+  return "advice" in foreign ? foreign.advice : `for the command, write \\${foreign.command}`;
 }
 
 function notACommand(word: string, advice = "a method is written Service.Method; help lists the commands") {
@@ -60,16 +60,16 @@ export async function commandIn(
   if (named && !COMMANDS[named].yieldsToMethod) return { command: named, words };
   const hasPunctuation = COMMAND_PUNCTUATION.test(head);
   if (!hasPunctuation && !BARE_WORD.test(head)) return undefined;
-  const habit = habitOf(head, words, findCommand);
+  const foreign = foreignCommandOf(head, words, findCommand);
   // A script's line is sent as a call if any server might take it.
-  if (!habit && (hasPunctuation || !session.isInteractive)) return undefined;
-  const namesCommand = named !== undefined || (/^show$/i.test(head) && habit && "command" in habit);
+  if (!foreign && (hasPunctuation || !session.isInteractive)) return undefined;
+  const namesCommand = named !== undefined || (/^show$/i.test(head) && foreign && "command" in foreign);
   const isForRepl =
     hasPunctuation ||
     (await serverLacksMethod(session, head)) ||
-    (session.isInteractive && namesCommand && !session.knowledge.methods.has(head));
+    (session.isInteractive && namesCommand && !session.methodCache.methods.has(head));
   if (!isForRepl) return undefined;
-  if (habit && "command" in habit) return habit;
+  if (foreign && "command" in foreign) return foreign;
   throw notACommand(head, suggestionFor(session, head));
 }
 

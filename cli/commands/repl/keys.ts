@@ -1,5 +1,5 @@
 /** A named key such as `ctrl-a` or `alt-left`, or text to insert. */
-export type Key = { name: string; text?: undefined } | { name: "text" | "paste"; text: string };
+export type Keypress = { name: string; text?: undefined } | { name: "text" | "paste"; text: string };
 
 const ESC = "\x1b";
 const PASTE_START = `${ESC}[200~`;
@@ -42,15 +42,15 @@ export class KeyReader {
   }
 
   /** Reports an undecided sequence as the Escape key. */
-  flush(): Key[] {
+  flush(): Keypress[] {
     const keys = this.isUndecided ? [{ name: "escape" }] : [];
     if (!this.#pasted) this.#rest = "";
     return keys;
   }
 
-  read(chunk: string): Key[] {
+  read(chunk: string): Keypress[] {
     const input = this.#rest + chunk;
-    const keys: Key[] = [];
+    const keys: Keypress[] = [];
     let at = 0;
     while (at < input.length) {
       const next = this.#pasted ? this.#readPaste(input, at, keys) : this.#readKey(input, at, keys);
@@ -61,7 +61,7 @@ export class KeyReader {
     return keys;
   }
 
-  #readPaste(input: string, at: number, keys: Key[]): number {
+  #readPaste(input: string, at: number, keys: Keypress[]): number {
     const end = input.indexOf(PASTE_END, at);
     // The last few characters may be the start of the end mark.
     const stop = end >= 0 ? end : Math.max(at, input.length - PASTE_END.length);
@@ -72,7 +72,7 @@ export class KeyReader {
     return end + PASTE_END.length;
   }
 
-  #readKey(input: string, at: number, keys: Key[]): number {
+  #readKey(input: string, at: number, keys: Keypress[]): number {
     PRINTABLE.lastIndex = SEQUENCE.lastIndex = at;
     const text = PRINTABLE.exec(input)?.[0];
     if (text) {

@@ -3,7 +3,7 @@ import { ExpectationError } from "../../output/exit-code.ts";
 import { noPaint, type Paint } from "../../output/style.ts";
 import type { Printable } from "./entry.ts";
 import { formatPlain, formatWhole } from "./format-whole.ts";
-import { INTERRUPTED, type Program, startProgram } from "./program.ts";
+import { INTERRUPTED, type ShellCommand, startShellCommand } from "./program.ts";
 import type { SessionView } from "./session-state.ts";
 
 /** These make less quit at once if the text fits, show colours, and keep the last page on the screen. */
@@ -20,11 +20,11 @@ interface Pipe {
   /** Called when the command has ended. */
   onEnd(): void;
   /** It starts with the first output, so a failed call does not let `| tee FILE` empty the file. */
-  program?: Program;
+  program?: ShellCommand;
 }
 
 /** Where the running line's own output goes: to the view, into its pipe, or through the pager. */
-export class Output {
+export class LineOutput {
   /** Whatever is taller than the screen is paged. */
   pagesAll = Boolean(process.env.RPC_PAGER);
   readonly #view: SessionView;
@@ -70,7 +70,7 @@ export class Output {
     const { LESS = LESS_OPTIONS } = process.env;
     const showsColours = command === "less" && LESS.includes("R");
     const text = formatWhole(entry, showsColours ? this.paint : noPaint);
-    const pager = startProgram(command, this.#view, { isFed: true, env: { LESS } });
+    const pager = startShellCommand(command, this.#view, { isFed: true, env: { LESS } });
     await pager.write(text);
     pager.endInput();
     const problem = await pager.ended;
@@ -81,7 +81,7 @@ export class Output {
 
   #feed(pipe: Pipe, text: string): Promise<void> {
     if (!pipe.program) {
-      pipe.program = startProgram(pipe.command, this.#view, { isFed: true });
+      pipe.program = startShellCommand(pipe.command, this.#view, { isFed: true });
       void pipe.program.ended.then(pipe.onEnd);
     }
     return pipe.program.write(text);

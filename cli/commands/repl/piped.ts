@@ -5,30 +5,30 @@ import { splitWords } from "../../input/line.ts";
 import { readChunks } from "../../input/text.ts";
 import { EXIT } from "../../output/exit-code.ts";
 import { note, reportError } from "../../output/messages.ts";
-import { print, printed, roomIn, stderrOutlet } from "../../output/streams.ts";
+import { print, stderrQueue, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
 import { DEMO_NOTE } from "../../target/connect.ts";
-import type { Target } from "../../target/target.ts";
-import type { Entry } from "./entry.ts";
+import type { RpcTarget } from "../../target/target.ts";
+import type { ViewEntry } from "./entry.ts";
 import { formatPlain } from "./format-whole.ts";
-import { Session, type SessionOptions } from "./session.ts";
+import { ReplSession, type ReplSessionOptions } from "./session.ts";
 import { StatementJoiner } from "./statements.ts";
 
 const UNATTENDED = { isUnattended: true };
 
-async function show(entry: Entry): Promise<void> {
+async function show(entry: ViewEntry): Promise<void> {
   if (entry.kind === "text") print(`${entry.text}\n`);
   else if (entry.kind === "note") note(entry.text);
   else if (entry.kind === "error") {
     if (entry.label) note(`${entry.label} failed`);
     reportError(entry.error);
-    await roomIn(stderrOutlet());
+    await waitForRoom(stderrQueue());
   } else if (entry.kind !== "clear") print(formatPlain(entry, paintFor("stdout")));
   // The next line waits until this is written: the reader may leave, and a `| COMMAND` writes to stdout directly.
-  await printed();
+  await stdoutDrained();
 }
 
-async function runLines(session: Session): Promise<void> {
+async function runLines(session: ReplSession): Promise<void> {
   const joiner = new StatementJoiner();
   for await (const lines of readLines(readChunks("-"), "stdin")) {
     for (const line of lines) {
@@ -50,15 +50,15 @@ async function runLines(session: Session): Promise<void> {
 }
 
 /** Runs the lines of stdin with plain output. The exit code is that of the first line that failed. */
-export async function runPiped(target: Target, options: SessionOptions): Promise<number> {
+export async function runPiped(target: RpcTarget, options: ReplSessionOptions): Promise<number> {
   const view = {
-    show(entry: Entry) {
+    show(entry: ViewEntry) {
       // The exit code is set before printing, since a closed pipe would end the command there.
       process.exitCode = session.exitCode;
       return show(entry);
     },
   };
-  const session: Session = await Session.create(target, view, options);
+  const session: ReplSession = await ReplSession.create(target, view, options);
   if (target.address === undefined) note(DEMO_NOTE);
   onInterrupt(() => {
     session.finished = true;

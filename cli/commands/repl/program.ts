@@ -1,14 +1,14 @@
 import { spawn } from "node:child_process";
 import type { SessionView } from "./session-state.ts";
 
-interface ProgramOptions {
+interface ShellCommandOptions {
   /** It reads what `write` gives it, rather than the terminal. */
   isFed?: boolean;
   env?: Record<string, string>;
 }
 
 /** A shell command of the user's: a pipe, a pager or an editor. It has the terminal until it ends. */
-export interface Program {
+export interface ShellCommand {
   /** Resolves once the text has been taken, or the program has stopped reading. */
   write(text: string): Promise<void>;
   endInput(): void;
@@ -24,7 +24,11 @@ function problemOf(code: number | null, signal: string | null): string | undefin
   return code === 0 ? undefined : `exited with code ${code}`;
 }
 
-export function startProgram(command: string, view: SessionView, { isFed, env }: ProgramOptions): Program {
+export function startShellCommand(
+  command: string,
+  view: SessionView,
+  { isFed, env }: ShellCommandOptions,
+): ShellCommand {
   const takeBack = view.lendTerminal?.();
   // With no terminal to lend, stdin holds the lines that are still to run.
   const keyboard = takeBack ? "inherit" : "ignore";

@@ -1,7 +1,7 @@
 import type { Completion } from "./completion.ts";
-import { Editor } from "./editor.ts";
+import { LineEditor } from "./editor.ts";
 import type { History } from "./history.ts";
-import type { Key } from "./keys.ts";
+import type { Keypress } from "./keys.ts";
 import { StatementJoiner, splitStatements } from "./statements.ts";
 
 export interface PromptHost {
@@ -16,7 +16,7 @@ export interface Menu extends Completion {
   selected: number;
 }
 
-export interface Search {
+export interface HistorySearch {
   query: string;
   /** The index of the history entry that is shown, or -1 if none has matched. */
   index: number;
@@ -35,9 +35,9 @@ function commonPrefix(texts: string[]): string {
 
 /** What keys do to the line being typed: editing, history, search and completion. */
 export class Prompt {
-  readonly editor = new Editor();
+  readonly editor = new LineEditor();
   menu: Menu | undefined;
-  search: Search | undefined;
+  search: HistorySearch | undefined;
   readonly #history: History;
   readonly #host: PromptHost;
   /** Which entry Up has reached, and the line that was left for it. */
@@ -63,7 +63,7 @@ export class Prompt {
   }
 
   /** Returns a promise only while a completion is being looked up. */
-  press(key: Key): Promise<void> | undefined {
+  press(key: Keypress): Promise<void> | undefined {
     if ((this.search && this.#searchKey(this.search, key)) || (this.menu && this.#menuKey(this.menu, key)))
       return undefined;
     if (key.name === "tab") return this.#complete();
@@ -117,7 +117,7 @@ export class Prompt {
   }
 
   /** True if the key was the search's. Any other ends the search and then has its usual effect. */
-  #searchKey(search: Search, key: Key): boolean {
+  #searchKey(search: HistorySearch, key: Keypress): boolean {
     const { entries } = this.#history;
     if (key.text !== undefined) search.query += key.text;
     else if (key.name === "backspace") search.query = [...search.query].slice(0, -1).join("");
@@ -137,7 +137,7 @@ export class Prompt {
   }
 
   /** True if the key was the menu's. Any other closes the menu and then has its usual effect. */
-  #menuKey(menu: Menu, { name }: Key): boolean {
+  #menuKey(menu: Menu, { name }: Keypress): boolean {
     const direction = name === "tab" || name === "down" ? 1 : name === "shift-tab" || name === "up" ? -1 : 0;
     if (direction === 0) {
       this.menu = undefined;

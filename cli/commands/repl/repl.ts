@@ -1,7 +1,7 @@
 import type { CommandLine } from "../../app/command-line.ts";
 import { defineVariableFlags, givenVariables, type VariableFlags } from "../../input/given-variables.ts";
 import { expectAtMost } from "../../input/stray-words.ts";
-import { isTerminal, writeInStep } from "../../output/streams.ts";
+import { isTerminal, makeWritesBlock } from "../../output/streams.ts";
 import {
   type ConnectionFlags,
   defineConnectionFlags,
@@ -42,7 +42,7 @@ export async function run(
     const { runPiped } = await import("./piped.ts");
     return runPiped(target, { allowsShell: allowShell, parsesPushes: jsonPayloads, variables });
   }
-  writeInStep();
+  makeWritesBlock();
   // Ink reads these as it loads: under CI it draws nothing, and under DEV it looks for a debugger.
   const overrides = { CI: "false", CONTINUOUS_INTEGRATION: "false", DEV: "false" };
   const original = { ...process.env };

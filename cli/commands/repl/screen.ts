@@ -5,8 +5,8 @@ import stringWidth from "string-width";
 import { catchEndSignals } from "../../app/interrupt.ts";
 import { print } from "../../output/streams.ts";
 import { App } from "./app.tsx";
-import type { Frame } from "./frame.ts";
-import { type Key, KeyReader } from "./keys.ts";
+import type { PromptFrame } from "./frame.ts";
+import { type Keypress, KeyReader } from "./keys.ts";
 
 const [MARK_PASTES, PLAIN_PASTES, SHOW_CURSOR, HIDE_CURSOR] = ["?2004h", "?2004l", "?25h", "?25l"].map(
   (mode) => `\x1b[${mode}`,
@@ -40,7 +40,7 @@ export function rowsTakenBy(row: string, columns: number): number {
 
 /** The terminal: keys in, scrollback and an Ink frame out. However the process ends, it is put back as it was. */
 export class Screen {
-  readonly #frame: () => Frame;
+  readonly #frame: () => PromptFrame;
   #ink: Instance | undefined;
   #write: (text: string) => void = print;
   #unwritten = "";
@@ -50,7 +50,7 @@ export class Screen {
   /** Another program has the terminal, so what is to be shown waits. */
   #isLent = false;
 
-  constructor(frame: () => Frame) {
+  constructor(frame: () => PromptFrame) {
     this.#frame = frame;
   }
 
@@ -62,7 +62,7 @@ export class Screen {
     return process.stdout.rows || 24;
   }
 
-  open(onKeys: (keys: Key[]) => void, onEnd: () => void): void {
+  open(onKeys: (keys: Keypress[]) => void, onEnd: () => void): void {
     const reader = new KeyReader();
     let escapeTimer: ReturnType<typeof setTimeout> | undefined;
     process.on("exit", () => this.#restore());

@@ -1,13 +1,13 @@
 import type { Client, ClientState } from "../../../lib/mod.ts";
-import type { Knowledge } from "../../completion/knowledge.ts";
+import type { MethodCache } from "../../completion/knowledge.ts";
 import type { ArgumentSyntax } from "../../input/arguments.ts";
 import type { Statement } from "../../input/line.ts";
 import type { Paint } from "../../output/style.ts";
-import type { Target } from "../../target/target.ts";
+import type { RpcTarget } from "../../target/target.ts";
 import type { Drafts } from "./drafts.ts";
-import type { Entry } from "./entry.ts";
+import type { ViewEntry } from "./entry.ts";
 import type { History } from "./history.ts";
-import type { Output } from "./output.ts";
+import type { LineOutput } from "./output.ts";
 import type { SessionVariables } from "./session-variables.ts";
 import type { Transcript } from "./transcript.ts";
 
@@ -30,7 +30,7 @@ export interface Status {
 
 export interface SessionView {
   /** May return a promise, to hold a stream back. */
-  show(entry: Entry): void | Promise<void>;
+  show(entry: ViewEntry): void | Promise<void>;
   /** The status, or what is known of the server, has changed. */
   changed?(): void;
   columns?(): number;
@@ -46,26 +46,26 @@ export interface SessionState {
   readonly jobs: Set<Job>;
   readonly transcript: Transcript;
   readonly view: SessionView;
-  readonly output: Output;
+  readonly output: LineOutput;
   readonly history: History;
   readonly drafts: Drafts;
   /** A person is typing. */
   readonly isInteractive: boolean;
   /** A line may start a pipe's command or the editor. */
   readonly allowsShell: boolean;
-  readonly target: Target;
+  readonly target: RpcTarget;
   readonly client: Client;
-  readonly knowledge: Knowledge;
+  readonly methodCache: MethodCache;
   readonly paint: Paint;
   readonly status: Status;
   readonly syntax: ArgumentSyntax;
   /** As `syntax`, with callbacks where the protocol has them. */
   readonly callSyntax: ArgumentSyntax;
   readonly signal: AbortSignal | undefined;
-  isAdrift: boolean;
+  lastConnectFailed: boolean;
   timeout: number | undefined;
-  clientFor(target: Target): Promise<Client>;
-  adopt(target: Target, client: Client): void;
+  clientFor(target: RpcTarget): Promise<Client>;
+  switchTo(target: RpcTarget, client: Client): void;
   /** Resolves to whether it has succeeded. A background call has not yet. */
   call(statement: Statement): Promise<boolean>;
   /** Adds what may have been meant to a server's refusal of a method's name. */
@@ -76,6 +76,6 @@ export interface SessionState {
   nextJobNumber(): number;
   leave(): void;
   reflect(): Promise<void>;
-  survey(): Promise<void>;
+  preloadMethods(): Promise<void>;
   settled(): Promise<void>;
 }

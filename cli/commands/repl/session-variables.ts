@@ -1,7 +1,7 @@
-import { type Claim, LAST, nameIn, Variables } from "../../input/variables.ts";
+import { type Claim, LAST, nameIn, ScriptVariables } from "../../input/variables.ts";
 
 /** A REPL's variables. It also tracks which are private, so that their values stay out of history and exports. */
-export class SessionVariables extends Variables {
+export class SessionVariables extends ScriptVariables {
   /** The running line has used a private variable. */
   usesPrivate = false;
   hasLeadingSpace = false;

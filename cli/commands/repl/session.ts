@@ -1,6 +1,6 @@
 import type { Client, ClientOptions } from "../../../lib/mod.ts";
 import { outlineOf } from "../../../lib/protocol/table/protocols.ts";
-import { Knowledge } from "../../completion/knowledge.ts";
+import { MethodCache } from "../../completion/knowledge.ts";
 import { type ArgumentSyntax, parseArguments } from "../../input/arguments.ts";
 import { assignedBy, parseStatement, type Statement } from "../../input/line.ts";
 import { LAST } from "../../input/variables.ts";
@@ -8,20 +8,20 @@ import { callbackMaker, pushFields } from "../../output/events.ts";
 import { EXIT, exitCodeOf, usageError } from "../../output/exit-code.ts";
 import type { Paint } from "../../output/style.ts";
 import { clientOptions, connectTo } from "../../target/connect.ts";
-import { loadSchema, reflects } from "../../target/schema.ts";
+import { loadSchema, readsExecutable } from "../../target/schema.ts";
 import { settingsFor, syntaxFor } from "../../target/settings.ts";
-import type { Target } from "../../target/target.ts";
+import type { RpcTarget } from "../../target/target.ts";
 import { makeCall } from "./call.ts";
 import { COMMANDS, runCommand } from "./commands.ts";
 import { Drafts } from "./drafts.ts";
 import { History } from "./history.ts";
 import { commandIn, pipeOf, VALUE, withNameHint } from "./interpret.ts";
-import { Output } from "./output.ts";
+import { LineOutput } from "./output.ts";
 import type { Job, SessionState, SessionView, Status } from "./session-state.ts";
 import { SessionVariables } from "./session-variables.ts";
 import { Transcript } from "./transcript.ts";
 
-export interface SessionOptions {
+export interface ReplSessionOptions {
   /** A person is typing, so the server's executable is read without `--reflect`. */
   isInteractive?: boolean;
   /** A line may start a pipe's command or the editor. By default only a person's may. */
@@ -33,13 +33,13 @@ export interface SessionOptions {
 }
 
 /** The state and behaviour of a REPL, with no terminal in it. */
-export class Session implements SessionState {
+export class ReplSession implements SessionState {
   readonly variables = new SessionVariables();
   readonly jobs = new Set<Job>();
   readonly transcript = new Transcript();
   readonly drafts = new Drafts();
   readonly view: SessionView;
-  readonly output: Output;
+  readonly output: LineOutput;
   readonly isInteractive: boolean;
   readonly allowsShell: boolean;
   /** The exit code of the first line that failed. */
@@ -47,11 +47,11 @@ export class Session implements SessionState {
   finished = false;
   history = new History();
   /** The last `connect` could not be understood, so there is no telling which server is meant. */
-  isAdrift = false;
+  lastConnectFailed = false;
   timeout: number | undefined;
-  target!: Target;
+  target!: RpcTarget;
   client!: Client;
-  knowledge!: Knowledge;
+  methodCache!: MethodCache;
   readonly #parsesPushes: boolean;
   /** Settles once the executable has been read. It is dropped with the connection: the next server may be another build. */
   #reflection: Promise<unknown> | undefined;
@@ -64,10 +64,10 @@ export class Session implements SessionState {
   #foreground: AbortController | undefined;
   readonly #callback = callbackMaker((value) => this.view.show({ kind: "event", value }));
 
-  private constructor(view: SessionView, options: SessionOptions) {
+  private constructor(view: SessionView, options: ReplSessionOptions) {
     const { isInteractive = false, allowsShell = isInteractive, parsesPushes = isInteractive } = options;
     this.view = view;
-    this.output = new Output(view);
+    this.output = new LineOutput(view);
     this.isInteractive = isInteractive;
     this.allowsShell = allowsShell;
     this.#parsesPushes = parsesPushes;
@@ -78,9 +78,13 @@ export class Session implements SessionState {
    * It connects only if a `--go` executable leaves questions for the server. A bad address or flag is an input
    * error.
    */
-  static async create(target: Target, view: SessionView, options: SessionOptions = {}): Promise<Session> {
-    const session = new Session(view, options);
-    session.adopt(target, await session.clientFor(target));
+  static async create(
+    target: RpcTarget,
+    view: SessionView,
+    options: ReplSessionOptions = {},
+  ): Promise<ReplSession> {
+    const session = new ReplSession(view, options);
+    session.switchTo(target, await session.clientFor(target));
     return session;
   }
 
@@ -103,7 +107,7 @@ export class Session implements SessionState {
     return this.#foreground?.signal;
   }
 
-  async clientFor(target: Target): Promise<Client> {
+  async clientFor(target: RpcTarget): Promise<Client> {
     const options: ClientOptions = {
       ...(await clientOptions(target)),
       onPush: (message) =>
@@ -112,7 +116,7 @@ export class Session implements SessionState {
           value: pushFields(message, { parsesJson: this.#parsesPushes }),
         }),
       onStateChange: (state) => {
-        if (state === "connected" && wasDown) this.knowledge.askAgain();
+        if (state === "connected" && wasDown) this.methodCache.expireLookups();
         if (state === "disconnected") this.#reflection = undefined;
         wasDown = state === "disconnected" || (wasDown && state !== "connected");
         this.view.changed?.();
@@ -129,11 +133,11 @@ export class Session implements SessionState {
 
   /** Gives the client the types of the executable that listens now, if it is to have them. */
   async reflect(): Promise<void> {
-    const { client, knowledge } = this;
-    const target: Target = { ...this.target, explores: this.isInteractive };
-    if (!reflects(target)) return;
+    const { client, methodCache } = this;
+    const target: RpcTarget = { ...this.target, explores: this.isInteractive };
+    if (!readsExecutable(target)) return;
     this.#reflection ??= loadSchema(client, target).then(
-      (schema) => schema && knowledge.replaceReflected(schema),
+      (schema) => schema && methodCache.replaceReflected(schema),
     );
     try {
       await this.#reflection;
@@ -143,22 +147,22 @@ export class Session implements SessionState {
     }
   }
 
-  adopt(target: Target, client: Client): void {
+  switchTo(target: RpcTarget, client: Client): void {
     if (!this.target || target.address !== this.target.address)
       this.transcript.switchServer(target.address, this.variables.isLinePrivate);
-    this.isAdrift = false;
+    this.lastConnectFailed = false;
     this.target = target;
     this.client = client;
-    this.knowledge = new Knowledge(client);
+    this.methodCache = new MethodCache(client);
     this.#reflection = undefined;
   }
 
   /** Loads the methods for completion. It sends nothing that a catch-all handler could take for a call. */
-  async survey(): Promise<void> {
+  async preloadMethods(): Promise<void> {
     // The first line that needs the types reports why there are none.
     await this.reflect().catch(() => {});
     if (outlineOf(this.client.protocol).arguments.typed || settingsFor(this.target).go)
-      await this.knowledge.loadList();
+      await this.methodCache.loadList();
     this.view.changed?.();
   }
 

@@ -1,6 +1,6 @@
 import { chmodSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { textOf } from "../../input/arguments.ts";
+import { wordAsText } from "../../input/arguments.ts";
 import type { LineRules } from "../../input/line-words.ts";
 import { withFileErrors } from "../../input/text.ts";
 import { usageError } from "../../output/exit-code.ts";
@@ -20,7 +20,7 @@ export function writeFile(
     .filter((word) => word !== "--force")
     .sort((a, b) => Number(isVariable(a)) - Number(isVariable(b)));
   if (!file || isVariable(file)) throw usageError("no file was given", `write ${usage}`);
-  const path = textOf(file, rules).replace(/^~(?=\/)/, homedir());
+  const path = wordAsText(file, rules).replace(/^~(?=\/)/, homedir());
   const { text, isPrivate } = content(rest);
   withFileErrors(`write ${path}`, () => {
     const existing = statSync(path, { throwIfNoEntry: false });

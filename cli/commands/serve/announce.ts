@@ -4,7 +4,7 @@ import type { CommandLine } from "../../app/command-line.ts";
 import { collect, parseCount, parseMilliseconds } from "../../input/flags.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
-import { partsOf } from "../../target/target.ts";
+import { addressParts } from "../../target/target.ts";
 import { authoritiesFromEnvironment, readTlsFiles } from "../../target/tls.ts";
 
 export interface AnnounceFlags {
@@ -44,7 +44,7 @@ export function sortAddresses(given: string[], flags: AnnounceFlags) {
   if (registries.length === 0 && settings.some((setting) => setting !== undefined))
     throw usageError("a flag for a cluster was given, but no registry", "add --register ADDRESS");
   if (registries.length === 0) return { addresses, registries };
-  if (addresses.some((address) => partsOf(address)?.network === "stdio"))
+  if (addresses.some((address) => addressParts(address)?.network === "stdio"))
     throw usageError("a server on stdio has no address to register");
   if (addresses.length === 0 && flags.cacert !== undefined)
     throw usageError(
@@ -61,6 +61,6 @@ export async function announce(server: Server, registries: string[], flags: Anno
   const options = { advertise, groups, weight, lease, tls, onNote: note };
   for (const registry of registries) {
     const { addresses } = await server.announce(registry, options);
-    if (!flags.quiet) note(`registered as ${addresses.join(", ")} in ${partsOf(registry)?.text}`);
+    if (!flags.quiet) note(`registered as ${addresses.join(", ")} in ${addressParts(registry)?.text}`);
   }
 }

@@ -9,7 +9,7 @@ import { note } from "../../output/messages.ts";
 import { print } from "../../output/streams.ts";
 import { checkServesPlugin, noteEmptyReplies } from "../../services/host-services.ts";
 import { parseCookie } from "../../target/plugin-options.ts";
-import { partsOf } from "../../target/target.ts";
+import { addressParts } from "../../target/target.ts";
 
 const PARENT_CHECK_MS = 250;
 
@@ -41,7 +41,7 @@ export function pluginRunner(
   command: string[],
   flags: ServePluginFlags,
 ): PluginRunner | undefined {
-  const parts = addresses.map(partsOf).find((each) => each?.plugin);
+  const parts = addresses.map(addressParts).find((each) => each?.plugin);
   if (!parts) {
     if (flags.cookie ?? flags.dispense ?? flags.pluginVersion)
       throw usageError(

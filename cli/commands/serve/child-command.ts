@@ -62,7 +62,7 @@ function relaySignals(command: ProcessTree, sentinel: Sentinel, grace: number): 
 }
 
 /** Runs a command with `RPC_ADDR` set, and resolves to its exit code. What it leaves running is ended first. */
-export async function runCommand(
+export async function runChildCommand(
   [program, ...args]: string[],
   address: string,
   grace: number,

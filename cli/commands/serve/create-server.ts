@@ -11,12 +11,12 @@ import { readHead } from "../../../lib/schema/file-head.ts";
 import { PathSet } from "../../../lib/value/path/path-set.ts";
 import type { SchemaFlags } from "../../input/flags.ts";
 import { pickFlags, schemaPaths } from "../../input/flags.ts";
-import { noteGuess } from "../../input/path.ts";
+import { noteKeyGuess } from "../../input/path.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { isCannedFile, registerCanned } from "../../services/canned.ts";
 import { exportedServer, importModule, registerExports } from "../../services/module.ts";
-import { partsOf } from "../../target/target.ts";
+import { addressParts } from "../../target/target.ts";
 
 const TIMEOUTS = ["readTimeout", "writeTimeout", "idleTimeout", "abandonTimeout"] as const;
 const LIMITS = [...TIMEOUTS, "maxCalls", "maxMessageSize"] as const;
@@ -38,7 +38,7 @@ function tokenCheck(expected: string): ServerOptions["auth"] {
 }
 
 function protocolsAt(addresses: string[]) {
-  return Promise.all(addresses.map((address) => loadProtocol(partsOf(address)?.protocol)));
+  return Promise.all(addresses.map((address) => loadProtocol(addressParts(address)?.protocol)));
 }
 
 function noteUntyped({ methods }: Server): void {
@@ -71,12 +71,12 @@ export async function openServed(path: string | undefined, flags: ServerFlags): 
   if (!isRecording) return { path, recording: undefined };
   if (hasSchema) note("a recording is served as it was on the wire, so --go only tells the names of fields");
   const { StandIn } = await import("../../../lib/recording/stand-in.ts");
-  const ignored = new PathSet(flags.ignore, { onGuess: noteGuess });
+  const ignored = new PathSet(flags.ignore, { onGuess: noteKeyGuess });
   const schema = await schemaOf(flags);
   return { path, recording: await StandIn.open(path, { ignored, schema, onNote: note }) };
 }
 
-export async function createServer(served: Served, addresses: string[], flags: ServerFlags): Promise<Server> {
+export async function buildServer(served: Served, addresses: string[], flags: ServerFlags): Promise<Server> {
   const { path, recording } = served;
   const { token, quiet } = flags;
   if (token === "") throw usageError("--token is empty");

@@ -12,12 +12,12 @@ import { note } from "../../output/messages.ts";
 import { print } from "../../output/streams.ts";
 import { formatMilliseconds } from "../../output/style.ts";
 import { addressFor } from "../../target/recorded-address.ts";
-import { isPositional, partsOf } from "../../target/target.ts";
+import { addressParts, isPositional } from "../../target/target.ts";
 import { readTlsFiles } from "../../target/tls.ts";
 import { type AnnounceFlags, announce, defineAnnounceFlags, sortAddresses } from "./announce.ts";
 import { defineServePluginFlags, pluginRunner, type ServePluginFlags } from "./as-plugin.ts";
-import { runCommand } from "./child-command.ts";
-import { createServer, openServed, type ServerFlags } from "./create-server.ts";
+import { runChildCommand } from "./child-command.ts";
+import { buildServer, openServed, type ServerFlags } from "./create-server.ts";
 
 interface Flags extends ServePluginFlags, AnnounceFlags, ServerFlags {
   listen?: string[];
@@ -102,7 +102,7 @@ function callLog(): Plugin {
   };
 }
 
-const isSecure = (address: string) => partsOf(address)?.tls === true;
+const isSecure = (address: string) => addressParts(address)?.tls === true;
 
 async function listenAll(server: Server, addresses: string[], flags: Flags): Promise<string[]> {
   const passphrase = flags.keyPassword ?? (flags.key && (process.env.RPC_KEY_PASSWORD || undefined));
@@ -119,7 +119,7 @@ async function listenAll(server: Server, addresses: string[], flags: Flags): Pro
   return bound;
 }
 
-function untilStopped(): Promise<number> {
+function untilShutdown(): Promise<number> {
   return new Promise((resolve) => {
     // A repeated SIGTERM does not cut the drain short.
     onEverySignal("SIGTERM", () => resolve(EXIT.ok));
@@ -150,7 +150,7 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
     throw usageError("stdio cannot be combined with another address or a command");
   if (stdio) sendConsoleToStderr();
   const runAsPlugin = pluginRunner(addresses, command, flags);
-  const server = await createServer(served, addresses, flags);
+  const server = await buildServer(served, addresses, flags);
   if (!flags.quiet) server.addPlugin(callLog());
   // A handler's stray promise or timer is no reason to drop every client.
   for (const event of ["uncaughtException", "unhandledRejection"])
@@ -164,14 +164,14 @@ export async function run(words: string[], flags: Flags, afterDashes: number): P
         { input: process.stdin, output: stdoutAsConnection() },
         { protocol: stdio[1], codec: flags.codec },
       );
-      return await Promise.race([serving.then(() => EXIT.ok), untilStopped()]);
+      return await Promise.race([serving.then(() => EXIT.ok), untilShutdown()]);
     }
-    const signalled = command.length === 0 ? untilStopped() : undefined;
+    const signalled = command.length === 0 ? untilShutdown() : undefined;
     const bound = await listenAll(server, addresses, flags);
     await announce(server, registries, flags);
     if (!flags.quiet)
       note(`serving ${counted(server.methods.length, "method")} of ${source} on ${bound.join(", ")}`);
-    if (!signalled) return await runCommand(command, bound[0], limit);
+    if (!signalled) return await runChildCommand(command, bound[0], limit);
     print(`${bound.join("\n")}\n`);
     return await signalled;
   } finally {

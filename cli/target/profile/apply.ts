@@ -7,7 +7,7 @@ import { type ConnectionFlags, flagsFromEnvironment } from "../connection-flags.
 import { settingsFor } from "../settings.ts";
 import { takeAddress } from "../target.ts";
 import { findProfile } from "./files.ts";
-import { type Entry, entriesOf } from "./settings.ts";
+import { type ProfileSetting, settingsIn } from "./settings.ts";
 
 /** What a command is run with. */
 interface Invocation {
@@ -23,7 +23,7 @@ const hasFlag = (command: CommandLine, key: string) =>
 
 const isSet = (flags: ConnectionFlags, key: string) => flags[key as keyof ConnectionFlags] !== undefined;
 
-function readAll(entries: Entry[]): ConnectionFlags {
+function valuesByKey(entries: ProfileSetting[]): ConnectionFlags {
   const values = entries.map(({ setting, read }) => [setting.key, read()]);
   return Object.fromEntries(values.filter(([, value]) => value !== undefined));
 }
@@ -39,20 +39,20 @@ function noteAddressVariable(profile: string, address: string): void {
  * For a command that connects, the profile goes into `fromProfile`. `settingsFor` ranks that below flags and the
  * environment.
  */
-function asLayer(name: string, entries: Entry[], { words, flags }: Invocation): Invocation {
+function asLayer(name: string, entries: ProfileSetting[], { words, flags }: Invocation): Invocation {
   const [given, rest] = takeAddress(words, flags);
   const own = entries.find(({ setting }) => setting.key === "addr");
   const isFromVariable = rest.length === words.length && flags.addr === undefined;
   if (own && given.address !== undefined && isFromVariable) noteAddressVariable(name, given.address);
   const addr = given.address === undefined ? (own?.read() as string | undefined) : undefined;
   const stated = settingsFor({ address: given.address ?? addr, flags });
-  const isUsed = ({ setting: { key } }: Entry) =>
+  const isUsed = ({ setting: { key } }: ProfileSetting) =>
     key !== "addr" && (MERGED_KEYS.includes(key) || !isSet(stated, key));
-  return { words, flags: { ...flags, fromProfile: { ...readAll(entries.filter(isUsed)), addr } } };
+  return { words, flags: { ...flags, fromProfile: { ...valuesByKey(entries.filter(isUsed)), addr } } };
 }
 
 /** Any other command takes the settings that it has flags for, as if those had been given. */
-function asFlags(entries: Entry[], flags: ConnectionFlags): ConnectionFlags {
+function asFlags(entries: ProfileSetting[], flags: ConnectionFlags): ConnectionFlags {
   const given = { ...flags, go: schemaPaths(flags) };
   const variables = flagsFromEnvironment();
   const used = entries.filter(({ setting }) => !isSet(given, setting.key));
@@ -60,10 +60,10 @@ function asFlags(entries: Entry[], flags: ConnectionFlags): ConnectionFlags {
     setting,
     read: () => variables[setting.key as keyof ConnectionFlags] ?? read(),
   }));
-  return { ...flags, ...readAll(withVariables) };
+  return { ...flags, ...valuesByKey(withVariables) };
 }
 
-function forProxy(name: string, entries: Entry[], { words, flags }: Invocation): Invocation {
+function forProxy(name: string, entries: ProfileSetting[], { words, flags }: Invocation): Invocation {
   const own = entries.filter(({ setting }) => setting.key === "addr");
   const target = words.length === 0 ? asFlags(own, {}).addr : undefined;
   if (target !== undefined && target === process.env.RPC_ADDR) noteAddressVariable(name, target);
@@ -82,7 +82,7 @@ export function withProfile(command: CommandLine, words: string[], afterDashes =
   if (name === undefined || !hasFlag(command, "profile")) return { words, flags };
   // An unset shell variable in quotes must not lead to the demo, or to another server.
   if (name === "") throw usageError("--profile is empty");
-  const entries = entriesOf(findProfile(name));
+  const entries = settingsIn(findProfile(name));
   if (hasFlag(command, "addr")) return asLayer(name, entries, { words, flags });
   if (command.name() === "rpc serve") {
     // Its --cert and --token are the server's own, and the demo takes no types.

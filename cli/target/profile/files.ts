@@ -38,7 +38,7 @@ function profileFiles(): string[] {
   return [...files].filter((file): file is string => file !== undefined && existsSync(file));
 }
 
-function readJson(file: string): unknown {
+function readProfileFile(file: string): unknown {
   const text = decodeText(readBytes(file), file);
   if (text.trim() === "") throw usageError(`${file} is empty`, SHAPE);
   try {
@@ -52,7 +52,7 @@ function readJson(file: string): unknown {
 }
 
 function profilesIn(file: string): Record<string, unknown> {
-  const content = readJson(file);
+  const content = readProfileFile(file);
   if (!isPlainObject(content)) throw usageError(`${file} is not a JSON object`, SHAPE);
   const stray = Object.keys(content).find((key) => !TOP_KEYS.includes(key));
   if (stray !== undefined)

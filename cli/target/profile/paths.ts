@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import { isAbsolute, join, relative, resolve } from "node:path";
 import { shellWord } from "../../../lib/transport/address-hints.ts";
-import { partsOf } from "../target.ts";
+import { addressParts } from "../target.ts";
 
 /** A path from a profile, as one that works from any folder. */
 export function pathFrom(folder: string, path: string): string {
@@ -17,7 +17,7 @@ function socketFrom(folder: string, path: string): string {
   return fromHere.length < absolute.length ? fromHere : absolute;
 }
 
-function commandIn(folder: string, command: string): string {
+function commandRunIn(folder: string, command: string): string {
   if (folder === process.cwd()) return command;
   return process.platform === "win32"
     ? `cd /d "${folder}" && ${command}`
@@ -26,9 +26,9 @@ function commandIn(folder: string, command: string): string {
 
 /** An address from a profile, with its socket, plugin or command found from `folder`. */
 export function addressFrom(folder: string, address: string): string {
-  const parts = partsOf(address);
+  const parts = addressParts(address);
   if (!parts?.location) return address;
   const scheme = address.slice(0, -parts.location.length);
   if (parts.network === "unix") return scheme + socketFrom(folder, parts.location);
-  return scheme + (parts.plugin ? pathFrom : commandIn)(folder, parts.location);
+  return scheme + (parts.plugin ? pathFrom : commandRunIn)(folder, parts.location);
 }

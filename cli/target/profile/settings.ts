@@ -26,7 +26,7 @@ const SCHEME = /^[\w+]+:\/\//;
 const WITHOUT_BRACES = /(?:^|[\s:=])\$[A-Z_][A-Z\d_]+\b/;
 
 /** What a profile gives for one setting. */
-export interface Entry {
+export interface ProfileSetting {
   setting: ConnectionSetting;
   /** Fills in variables and paths. A setting that is not used is not read, so it needs no variable. */
   read(): unknown;
@@ -78,7 +78,7 @@ function textsOf(value: unknown, { key, isRepeatable }: ConnectionSetting, refus
 }
 
 /** The text with any path in it found from `folder`. */
-function located(text: string, key: string, folder: string): string {
+function withResolvedPath(text: string, key: string, folder: string): string {
   if (key === "addr") return addressFrom(folder, text);
   return PATH_KEYS.includes(key) ? pathFrom(folder, text) : text;
 }
@@ -92,7 +92,7 @@ function readSetting(value: unknown, setting: ConnectionSetting, folder: string,
   for (const written of textsOf(value, setting, refuse)) {
     if (written === "" && key !== "pluginArg") throw refuse("is empty", "leave it out");
     const filled = withEnvironment(written, setting, refuse);
-    const text = located(filled, key, folder);
+    const text = withResolvedPath(filled, key, folder);
     // A path is tidied on the way, so that the variable's value may no longer be found in it.
     if (filled !== written && text !== filled)
       concealAsQuoted(text.replace(SCHEME, ""), written.replace(SCHEME, ""));
@@ -107,7 +107,7 @@ function readSetting(value: unknown, setting: ConnectionSetting, folder: string,
 }
 
 /** Fails with a usage error on a key that is no connection flag's name, in either spelling. */
-export function entriesOf({ name, file, entries }: Profile): Entry[] {
+export function settingsIn({ name, file, entries }: Profile): ProfileSetting[] {
   const settings = new Map(connectionSettings().map((setting) => [fold(setting.key), setting]));
   const keys = [...settings.values()].map(({ key }) => key);
   const seen = new Set<ConnectionSetting>();
