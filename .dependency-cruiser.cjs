@@ -14,6 +14,8 @@ const LAYERS = {
     "output",
     "system",
   ],
+  "cli/commands/decode": ["*", "forms", "stream"],
+  "cli/commands/repl": ["*", "terminal", "session"],
   "cli/target": ["profile", "*"],
   lib: [
     "*",

@@ -1,8 +1,8 @@
 import { counted } from "../../lib/value/data/counted.ts";
 import { EXIT } from "../output/exit-code.ts";
 import { note, reportError } from "../output/messages.ts";
-import { type WriteQueue, writeQueues } from "../output/outlet.ts";
 import { enterPhase, isTerminal, outputEvents } from "../output/streams.ts";
+import { type WriteQueue, writeQueues } from "../output/write-queue.ts";
 
 /** After a signal, the exit stops waiting for a reader that has read nothing for this long. */
 const STALL_LIMIT_MS = 1000;

@@ -17,7 +17,7 @@ import {
   symbolFields,
   symbolIn,
   symbolTemplate,
-} from "../output/subject.ts";
+} from "../output/symbol.ts";
 import { withClient } from "../target/connect.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../target/connection-flags.ts";
 import { readsExecutable, readTargetSchema } from "../target/schema.ts";

@@ -2,7 +2,7 @@
 import { formatType, type GoType } from "../../lib/mod.ts";
 import { parsePath } from "../../lib/value/path/syntax.ts";
 import { withoutPointers } from "../../lib/value/type/types.ts";
-import type { FieldInfo, MethodCache } from "./knowledge.ts";
+import type { FieldInfo, MethodCache } from "./method-cache.ts";
 
 export interface CompletionItem {
   /** Replaces what was typed of the word. */

@@ -35,6 +35,6 @@ export const COMMANDS: CommandTable = {
   },
   completions: {
     summary: "print a shell's completion script",
-    load: async () => (await import("../commands/completions.ts")).completionsCommand(COMMANDS),
+    load: async () => (await import("../commands/completions/completions.ts")).completionsCommand(COMMANDS),
   },
 };

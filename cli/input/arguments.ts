@@ -7,11 +7,11 @@ import { EACH, formatPath, parsePath, type Step } from "../../lib/value/path/syn
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { type BytesForm, statedBytes, toHex } from "./bytes.ts";
-import { toLiteral } from "./freeze.ts";
+import { CONVERT_YAML, looksLikeYaml, readBytes } from "./files.ts";
 import { interpolate, type LineRules, refuseFlag, variableAsText, withoutVariables } from "./line-words.ts";
+import { toLiteral } from "./literal.ts";
 import { assign } from "./path.ts";
 import { findStrayWord, findTypingMistake, shownWord } from "./stray-words.ts";
-import { CONVERT_YAML, looksLikeYaml, readBytes } from "./text.ts";
 
 export interface ArgumentSyntax extends LineRules {
   /** The protocol takes a list of parameters. */

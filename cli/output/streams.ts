@@ -1,6 +1,6 @@
 import { isatty } from "../system/builtins.ts";
 import { haveOneReader, STDERR, STDOUT } from "./descriptor.ts";
-import { WriteQueue, type WriteQueueEvents, writeQueues } from "./outlet.ts";
+import { WriteQueue, type WriteQueueEvents, writeQueues } from "./write-queue.ts";
 
 // File descriptors are used directly: loading `process.stdout` would triple a call's time on Bun.
 

@@ -16,13 +16,13 @@ import {
   readWord,
   wordAsText,
 } from "../input/arguments.ts";
-import { splitWords } from "../input/line.ts";
+import { isStrictJson, readBytes } from "../input/files.ts";
 import { noteKeyGuess } from "../input/path.ts";
-import { isStrictJson, readBytes } from "../input/text.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { refuseComparison } from "./check-slips.ts";
 import type { ReplyExpectation } from "./expectation.ts";
+import { splitWords } from "./line.ts";
 
 /** What a reply must hold: as a whole, or at a path. */
 export interface ExpectedPart {

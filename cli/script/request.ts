@@ -1,8 +1,8 @@
 import { type CallOptions, parseType } from "../../lib/mod.ts";
 import type { CommandLine } from "../app/command-line.ts";
 import { parseArguments, wantsStdin } from "../input/arguments.ts";
+import { readStdin } from "../input/files.ts";
 import { methodName } from "../input/method.ts";
-import { readStdin } from "../input/text.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { type ConnectionFlags, defineTypeFlags } from "../target/connection-flags.ts";
@@ -58,7 +58,7 @@ export async function readRequest(
   callback: () => unknown = () => () => {},
 ): Promise<CallRequest> {
   checkMethodName(method, target);
-  if (words.length === 0 && (await import("../input/unread-stdin.ts")).stdinHasInput())
+  if (words.length === 0 && (await import("../system/unread-stdin.ts")).stdinHasInput())
     note("stdin was not read, so the argument is the zero value; to send stdin, put - after the method");
   const positional = isPositional(target.address);
   const syntax = syntaxFor(target, flags.wrap);

@@ -21,7 +21,7 @@ import { typeAt } from "../../lib/value/path/select.ts";
 import { withoutPointers } from "../../lib/value/type/types.ts";
 import { isRawJson } from "../../lib/value/well-known/table.ts";
 import { parseJsonFile } from "../input/arguments.ts";
-import { readBytes } from "../input/text.ts";
+import { readBytes } from "../input/files.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { answerFor, atPlace, type CannedAnswer, hasDirectives, type MethodChecks } from "./canned-answer.ts";

@@ -1,9 +1,9 @@
 import { messageOf } from "../../lib/base/error.ts";
 import { Server } from "../../lib/mod.ts";
-import { sendConsoleToStderr } from "../output/console.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { isCannedFile, registerCanned } from "./canned.ts";
+import { sendConsoleToStderr } from "./console.ts";
 import { exportedServer, importModule, registerExports } from "./module.ts";
 
 /** go-plugin names every service `Plugin`, so a server with no such service could answer nothing. */

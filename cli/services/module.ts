@@ -5,7 +5,7 @@ import { messageOf } from "../../lib/base/error.ts";
 import { type RegisterOptions, Server } from "../../lib/mod.ts";
 import { isPlainObject } from "../../lib/value/data/shapes.ts";
 import manifest from "../../package.json" with { type: "json" };
-import { readBytes } from "../input/text.ts";
+import { readBytes } from "../input/files.ts";
 import { usageError } from "../output/exit-code.ts";
 // Not a dynamic import: the bundler renames what such a module exports, and `Time` would print as `Time2`.
 import * as library from "./library.ts";

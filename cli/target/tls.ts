@@ -1,5 +1,5 @@
 import { decodeText } from "../../lib/codec/text.ts";
-import { readBytes } from "../input/text.ts";
+import { readBytes } from "../input/files.ts";
 import { fileSystem } from "../system/builtins.ts";
 
 let authorities: string | undefined;

@@ -7,17 +7,17 @@ import { counted } from "../../../lib/value/data/counted.ts";
 import { PathSet } from "../../../lib/value/path/path-set.ts";
 import type { CommandLine } from "../../app/command-line.ts";
 import { catchEndSignals, onInterrupt, onSignal } from "../../app/interrupt.ts";
+import { readChunks } from "../../input/files.ts";
 import { collect, parseCount } from "../../input/flags.ts";
-import { defineVariableFlags, givenVariables, type VariableFlags } from "../../input/given-variables.ts";
 import { noteKeyGuess } from "../../input/path.ts";
 import { expectAtMost } from "../../input/stray-words.ts";
-import { readChunks } from "../../input/text.ts";
 import { EXIT, exitCodeOf, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { clearProgress, showProgress } from "../../output/progress.ts";
 import { isTerminal, print, stdout, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import { listFirst } from "../../output/style.ts";
 import { type Expectation, withReplyType } from "../../script/expectation.ts";
+import { defineVariableFlags, givenVariables, type VariableFlags } from "../../script/given-variables.ts";
 import { withClient } from "../../target/connect.ts";
 import {
   type ConnectionFlags,

@@ -1,11 +1,11 @@
 import { type CallOptions, type Client, didYouMean, type Metadata } from "../../../lib/mod.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
 import { type ArgumentSyntax, parseArguments, parseUserJson } from "../../input/arguments.ts";
-import { parseStatement } from "../../input/line.ts";
+import { CONVERT_YAML, looksLikeYaml } from "../../input/files.ts";
 import { methodName } from "../../input/method.ts";
-import { CONVERT_YAML, looksLikeYaml } from "../../input/text.ts";
 import { usageError } from "../../output/exit-code.ts";
 import type { Expectation } from "../../script/expectation.ts";
+import { parseStatement } from "../../script/line.ts";
 import { takeExpectation } from "../../script/line-checks.ts";
 import { expecting } from "../../script/read-checks.ts";
 

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
 import { relative } from "node:path";
 import { messageOf } from "../../../lib/base/error.ts";
-import { fileError, withFileErrors } from "../../input/text.ts";
+import { fileError, withFileErrors } from "../../input/files.ts";
 import { ExpectationError, usageError } from "../../output/exit-code.ts";
 import { errorFields } from "../../output/messages.ts";
 import { sanitize } from "../../output/style.ts";

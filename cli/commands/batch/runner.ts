@@ -1,13 +1,13 @@
 import type { Line } from "../../../lib/codec/text.ts";
 import type { Client, RpcError } from "../../../lib/mod.ts";
 import type { ArgumentSyntax } from "../../input/arguments.ts";
-import { assignedBy } from "../../input/line.ts";
 import { sentAsText } from "../../input/line-words.ts";
-import { LAST, ScriptVariables } from "../../input/variables.ts";
 import { callbackMaker, isStream, streamValues } from "../../output/events.ts";
 import { markAsSent, recordCall } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { type Expectation, judgeError, judgeReply } from "../../script/expectation.ts";
+import { assignedBy } from "../../script/line.ts";
+import { LAST, ScriptVariables } from "../../script/variables.ts";
 import { type BatchJob, parseJob, variablesIn } from "./job.ts";
 import { type LineOutcome, outcomeOf, type RunningLine } from "./outcome.ts";
 import type { Replay } from "./replay.ts";

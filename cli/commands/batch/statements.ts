@@ -1,7 +1,7 @@
 import { type Line, notText } from "../../../lib/codec/text.ts";
 import { parseJson, type RpcError } from "../../../lib/mod.ts";
-import { isBlankOrComment, splitWords } from "../../input/line.ts";
 import { usageError } from "../../output/exit-code.ts";
+import { isBlankOrComment, splitWords } from "../../script/line.ts";
 
 /** The text of one call, and the line that it starts on. */
 export interface CallText {

@@ -10,10 +10,10 @@ import { EXIT, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { type OutputFlags, plainJsonIndent } from "../../output/result.ts";
 import { isTerminal } from "../../output/streams.ts";
-import { ONE_DIRECTION } from "./directions.ts";
-import { GobInput } from "./gob-input.ts";
 import { bytesSink, type Sink, type TakeValue, typesSink, valuesSink } from "./sinks.ts";
 import { type GobSource, openGob } from "./source.ts";
+import { ONE_DIRECTION } from "./stream/directions.ts";
+import { GobInput } from "./stream/gob-input.ts";
 
 interface Flags extends OutputFlags, SchemaFlags {
   fromProfile?: SchemaFlags;

@@ -1,5 +1,5 @@
 import { fstatSync, openSync, read, statSync } from "node:fs";
-import { fileError, readChunks } from "../../input/text.ts";
+import { fileError, readChunks } from "../../input/files.ts";
 
 const CHUNK_SIZE = 1024 * 1024;
 const STDIN = 0;

@@ -11,7 +11,7 @@ import { colourGo } from "../../output/methods.ts";
 import { formatResult, type OutputFlags } from "../../output/result.ts";
 import { print, stdout, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
-import { type GobInput, takeUndecoded } from "./gob-input.ts";
+import { type GobInput, takeUndecoded } from "./stream/gob-input.ts";
 
 /** What becomes of the values. All that a chunk completes is printed before the next is read, even if it then fails. */
 export interface Sink {

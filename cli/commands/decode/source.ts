@@ -3,8 +3,8 @@ import { RpcError } from "../../../lib/mod.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { borrowChunks } from "./file-chunks.ts";
-import { notesOnGob } from "./finding.ts";
-import { GobInput, takeUndecoded } from "./gob-input.ts";
+import { notesOnGob } from "./forms/found-gob.ts";
+import { GobInput, takeUndecoded } from "./stream/gob-input.ts";
 
 export interface GobSource {
   /** The chunks of each stream. One is valid only until the next is asked for. */
@@ -71,7 +71,7 @@ export async function openGob(path: string, source: string, limit: number): Prom
   const start = await readStart(chunks, seen, limit);
   if (seen.length === 0) note(`${source} is empty`);
   if (start === "gob") return { streams: [chainChunks(seen, chunks)], isRecognised: true };
-  const { mayHoldGob, unwrapGob } = await import("./unwrap.ts");
+  const { mayHoldGob, unwrapGob } = await import("./forms/unwrap.ts");
   if (start === "other" && !mayHoldGob(Buffer.concat(seen)))
     return { streams: [chainChunks(seen, chunks)], isRecognised: false };
   const bytes = await readWhole(chainChunks(seen, chunks), source, limit);

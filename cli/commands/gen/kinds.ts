@@ -3,7 +3,7 @@ import { GENERATED_MARK, generateModule } from "../../../lib/generate/typescript
 import { formatType, type MethodInfo } from "../../../lib/mod.ts";
 import { SAVED_MARK } from "../../../lib/schema/saved/format.ts";
 import { formatSaved, toSaved } from "../../../lib/schema/saved/to-saved.ts";
-import { isStrictJson } from "../../input/text.ts";
+import { isStrictJson } from "../../input/files.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { listFirst } from "../../output/style.ts";

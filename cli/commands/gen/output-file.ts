@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { textIfAny } from "../../../lib/codec/text.ts";
-import { withFileErrors } from "../../input/text.ts";
+import { withFileErrors } from "../../input/files.ts";
 import { ExpectationError, usageError } from "../../output/exit-code.ts";
 
 /** What `rpc gen` has made, and how to tell an earlier file of its kind. */

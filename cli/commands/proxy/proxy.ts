@@ -23,7 +23,7 @@ import { addressParts } from "../../target/target.ts";
 import { authoritiesFromEnvironment, readPem } from "../../target/tls.ts";
 import { CallPrinter } from "./call-printer.ts";
 import { MethodFilter } from "./method-filter.ts";
-import { RecordingFile } from "./recorder.ts";
+import { RecordingFile } from "./recording-file.ts";
 
 interface Flags extends ConnectionFlags {
   listen?: string;

@@ -1,18 +1,18 @@
 import { notText, readLines } from "../../../lib/codec/text.ts";
 import { exit } from "../../app/exit.ts";
 import { onInterrupt } from "../../app/interrupt.ts";
-import { splitWords } from "../../input/line.ts";
-import { readChunks } from "../../input/text.ts";
+import { readChunks } from "../../input/files.ts";
 import { EXIT } from "../../output/exit-code.ts";
 import { note, reportError } from "../../output/messages.ts";
 import { print, stderrQueue, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
+import { splitWords } from "../../script/line.ts";
 import { DEMO_NOTE } from "../../target/connect.ts";
 import type { RpcTarget } from "../../target/target.ts";
-import type { ViewEntry } from "./entry.ts";
-import { formatPlain } from "./format-whole.ts";
-import { ReplSession, type ReplSessionOptions } from "./session.ts";
-import { StatementJoiner } from "./statements.ts";
+import { formatPlain } from "./session/format-whole.ts";
+import { ReplSession, type ReplSessionOptions } from "./session/session.ts";
+import { StatementJoiner } from "./session/statements.ts";
+import type { ViewEntry } from "./session/view-entry.ts";
 
 const UNATTENDED = { isUnattended: true };
 

@@ -1,7 +1,7 @@
 import type { CommandLine } from "../../app/command-line.ts";
-import { defineVariableFlags, givenVariables, type VariableFlags } from "../../input/given-variables.ts";
 import { expectAtMost } from "../../input/stray-words.ts";
 import { isTerminal, makeWritesBlock } from "../../output/streams.ts";
+import { defineVariableFlags, givenVariables, type VariableFlags } from "../../script/given-variables.ts";
 import {
   type ConnectionFlags,
   defineConnectionFlags,
@@ -47,7 +47,7 @@ export async function run(
   const overrides = { CI: "false", CONTINUOUS_INTEGRATION: "false", DEV: "false" };
   const original = { ...process.env };
   Object.assign(process.env, overrides);
-  const { InteractiveRepl } = await import("./interactive.ts");
+  const { InteractiveRepl } = await import("./terminal/interactive.ts");
   for (const name of Object.keys(overrides)) {
     if (original[name] === undefined) delete process.env[name];
     else process.env[name] = original[name];

@@ -5,19 +5,19 @@ import type { CommandLine } from "../../app/command-line.ts";
 import { onEverySignal, onInterrupt } from "../../app/interrupt.ts";
 import { collect, defineSchemaFlags, parseCount, parseMilliseconds, parseSize } from "../../input/flags.ts";
 import { expectAtMost } from "../../input/stray-words.ts";
-import { stdoutAsConnection } from "../../output/connection.ts";
-import { logConsole, sendConsoleToStderr } from "../../output/console.ts";
 import { EXIT, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { print } from "../../output/streams.ts";
 import { formatMilliseconds } from "../../output/style.ts";
+import { logConsole, sendConsoleToStderr } from "../../services/console.ts";
 import { addressFor } from "../../target/recorded-address.ts";
 import { addressParts, isPositional } from "../../target/target.ts";
 import { readTlsFiles } from "../../target/tls.ts";
 import { type AnnounceFlags, announce, defineAnnounceFlags, sortAddresses } from "./announce.ts";
 import { defineServePluginFlags, pluginRunner, type ServePluginFlags } from "./as-plugin.ts";
+import { buildServer, openServed, type ServerFlags } from "./build-server.ts";
 import { runChildCommand } from "./child-command.ts";
-import { buildServer, openServed, type ServerFlags } from "./create-server.ts";
+import { stdoutAsConnection } from "./stdout-connection.ts";
 
 interface Flags extends ServePluginFlags, AnnounceFlags, ServerFlags {
   listen?: string[];

@@ -7,7 +7,7 @@ import { type ConnectionFlags, flagsFromEnvironment } from "../connection-flags.
 import { settingsFor } from "../settings.ts";
 import { takeAddress } from "../target.ts";
 import { findProfile } from "./files.ts";
-import { type ProfileSetting, settingsIn } from "./settings.ts";
+import { type ProfileSetting, settingsIn } from "./values.ts";
 
 /** What a command is run with. */
 interface Invocation {

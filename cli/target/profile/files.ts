@@ -5,7 +5,7 @@ import { decodeText } from "../../../lib/codec/text.ts";
 import { didYouMean, parseJson, RpcError } from "../../../lib/mod.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
 import { hintForJsonFile } from "../../input/arguments.ts";
-import { readBytes } from "../../input/text.ts";
+import { readBytes } from "../../input/files.ts";
 import { usageError } from "../../output/exit-code.ts";
 
 /** A profile as it is written. */
