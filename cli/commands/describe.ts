@@ -20,7 +20,7 @@ import {
 } from "../output/symbol.ts";
 import { withClient } from "../target/connect.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../target/connection-flags.ts";
-import { readsExecutable, readTargetSchema } from "../target/schema.ts";
+import { findSchema, readsExecutable } from "../target/schema.ts";
 import { settingsFor, syntaxFor } from "../target/settings.ts";
 import { addressParts, outlineAt, type RpcTarget, takeAddress } from "../target/target.ts";
 
@@ -61,7 +61,7 @@ function symbolFromClient(client: Client, schema: MethodInfo[] | undefined, name
 }
 
 async function lookUpSymbol(target: RpcTarget, name: string, fields: string[]): Promise<SchemaSymbol> {
-  const schema = target.address === undefined ? await readTargetSchema(target) : undefined;
+  const schema = target.address === undefined ? await findSchema(target) : undefined;
   if (!schema)
     return withClient({ ...target, explores: true, name }, async (client, options) =>
       symbolFromClient(client, options.schema, name, fields),

@@ -1,4 +1,4 @@
-import { fileSystem, isatty } from "../system/builtins.ts";
+import { fileSystem, isatty, sleepSync } from "../system/builtins.ts";
 import { type DenoWriter, deno } from "../system/deno.ts";
 
 // No runtime has a way to write that never blocks on pipes, sockets and terminals alike, so each gets what works on it.
@@ -109,10 +109,6 @@ export function writerFor(descriptor: number, path?: string): WriteSome {
   if (deno) return onDenoThread(descriptor === STDOUT ? deno.stdout : deno.stderr, descriptor === STDOUT);
   const isNodeStream = typeof Bun === "undefined" && !path;
   return reopened(descriptor) ?? (isNodeStream ? brieflyUnblocked(descriptor) : onThread(descriptor));
-}
-
-export function sleepSync(milliseconds: number): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
 
 /** Writes all of it, however long the reader takes. */

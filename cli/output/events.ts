@@ -1,6 +1,5 @@
 import { textIfAny } from "../../lib/codec/text.ts";
-import type { Push, Stream } from "../../lib/mod.ts";
-import { parseJson } from "../../lib/mod.ts";
+import { type Push, parseJson, type Stream } from "../../lib/mod.ts";
 import { isAsyncIterable } from "../../lib/value/data/shapes.ts";
 
 /** Whether a reply goes on, as on qtalk and duplex. */

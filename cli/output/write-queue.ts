@@ -1,6 +1,6 @@
+import { sleepSync } from "../system/builtins.ts";
 import {
   isFullError,
-  sleepSync,
   type ThreadWrite,
   type WriteSome,
   writeBlocking,

@@ -1,13 +1,7 @@
 import { type ArgumentSyntax, wordAsText } from "../input/arguments.ts";
 import { usageError } from "../output/exit-code.ts";
 import type { Expectation } from "./expectation.ts";
-import {
-  type ExpectedPart,
-  expecting,
-  readCheck,
-  readExpectedParts,
-  withFlagInErrors,
-} from "./read-checks.ts";
+import { type ExpectedPart, expecting, prefixErrors, readCheck, readChecks } from "./read-checks.ts";
 
 const FLAG = /^(--expect(?:-error)?)(?:=(.*))?$/s;
 
@@ -35,7 +29,7 @@ function expectedPartsIn(word: string, syntax: ArgumentSyntax): ExpectedPart[] {
   const quoted = /^'(.*)'$/s.exec(word)?.[1];
   return quoted === undefined
     ? [readCheck(word, syntax)]
-    : readExpectedParts(quoted, { ...syntax, keepsQuotes: false });
+    : readChecks(quoted, { ...syntax, keepsQuotes: false });
 }
 
 /** Splits the words after a line's method into its argument and its `--expect` or `--expect-error` checks. */
@@ -54,6 +48,6 @@ export function takeExpectation(
   if (error && flags.length > 1) throw usageError("--expect-error must be a line's only expectation");
   const expectation = error
     ? { error: wordAsText(error.value, syntax) }
-    : withFlagInErrors(() => expecting(flags.flatMap(({ value }) => expectedPartsIn(value, syntax))));
+    : prefixErrors(() => expecting(flags.flatMap(({ value }) => expectedPartsIn(value, syntax))));
   return { words: words.slice(0, start), expectation };
 }

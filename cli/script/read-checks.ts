@@ -83,12 +83,12 @@ function readItems(text: string, syntax: ArgumentSyntax): ExpectedPart[] {
 }
 
 /** Reads what follows one `--expect`, as a shell passes it on. */
-export function readExpectedParts(text: string, syntax: ArgumentSyntax = {}): ExpectedPart[] {
+export function readChecks(text: string, syntax: ArgumentSyntax = {}): ExpectedPart[] {
   if (text.startsWith("@"))
     return [{ value: parseJsonFile(readBytes(text.slice(1)), text.slice(1), syntax), mayBeData: true }];
   // A path may start as in JSONPath, or with an operator for the whole reply.
-  if (text.startsWith("$.")) return readExpectedParts(text.slice(1), syntax);
-  if (isOperator(text.split(/[.:=]/)[0])) return readExpectedParts(`.${text}`, syntax);
+  if (text.startsWith("$.")) return readChecks(text.slice(1), syntax);
+  if (isOperator(text.split(/[.:=]/)[0])) return readChecks(`.${text}`, syntax);
   if (isItem(text)) return readItems(text, syntax);
   refuseComparison(text);
   if (/^'.*'$/s.test(text)) return [readWord(text, syntax)];
@@ -104,7 +104,7 @@ export function readExpectedParts(text: string, syntax: ArgumentSyntax = {}): Ex
 }
 
 /** Puts the flag's name before the message of what `read` throws. */
-export function withFlagInErrors<T>(read: () => T): T {
+export function prefixErrors<T>(read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -120,8 +120,8 @@ function isPlainJson(value: unknown): boolean {
 
 /** The expectation of a command's `--expect` flags. They add up, except that plain JSON replaces earlier plain JSON. */
 export function expectingFlags(texts: string[]): ReplyExpectation {
-  return withFlagInErrors(() => {
-    const wanted = texts.flatMap((text) => readExpectedParts(text));
+  return prefixErrors(() => {
+    const wanted = texts.flatMap((text) => readChecks(text));
     const replaced = wanted.filter(({ path, value }) => !path && isPlainJson(value)).slice(0, -1);
     if (replaced.length > 0) note("--expect was given several whole values, and only the last is checked");
     return expecting(wanted.filter((each) => !replaced.includes(each)));

@@ -17,7 +17,7 @@ const VALUE_TAGS = ["$type", "$value", "$string", "$bytes", "$opaque", "$time", 
 export type CannedAnswer = (args: unknown, signal: () => AbortSignal) => Promise<TypedReply>;
 
 /** What the answers of one method are checked against. */
-export interface MethodChecks {
+export interface Checks {
   /** Fails if the reply does not fit. `stated` is its `$type`; the result is the type to send it with. */
   reply(value: unknown, stated: GoType | undefined): GoType | undefined;
   /** Converts an `$args` pattern to the form in which the argument will arrive. */
@@ -54,7 +54,7 @@ function listIn(value: unknown, key: string): unknown[] {
 }
 
 /** Gives the answers in turn, and then repeats the last. */
-function byTurn(entries: unknown[], checks: MethodChecks, inherited: Inherited): CannedAnswer {
+function byTurn(entries: unknown[], checks: Checks, inherited: Inherited): CannedAnswer {
   const turns = entries.map((entry, index) =>
     atPlace(`$turns[${index}]`, () => answerFor(entry, checks, inherited)),
   );
@@ -62,13 +62,13 @@ function byTurn(entries: unknown[], checks: MethodChecks, inherited: Inherited):
   return (args, signal) => turns[Math.min(taken++, turns.length - 1)](args, signal);
 }
 
-function conditionOf(args: unknown, checks: MethodChecks) {
+function conditionOf(args: unknown, checks: Checks) {
   const pattern = comparable(checks.pattern(args));
   return { pattern, check: compile(pattern, { mayBeData: true, onGuess: noteKeyGuess }) };
 }
 
 /** Answers with the first case whose `$args` the argument matches. */
-function byArgument(entries: unknown[], checks: MethodChecks, inherited: Inherited): CannedAnswer {
+function byArgument(entries: unknown[], checks: Checks, inherited: Inherited): CannedAnswer {
   const cases = entries.map((entry, index) =>
     atPlace(`$cases[${index}]`, () => {
       if (!hasDirectives(entry)) throw usageError('a case is written {"$args": ..., "$reply": ...}');
@@ -90,7 +90,7 @@ function byArgument(entries: unknown[], checks: MethodChecks, inherited: Inherit
 
 function fixedAnswer(
   { $reply, $error }: Record<string, unknown>,
-  checks: MethodChecks,
+  checks: Checks,
   inherited: Inherited,
 ): CannedAnswer {
   const failure = isPlainObject($error) ? $error : { message: $error };
@@ -105,11 +105,7 @@ function fixedAnswer(
   };
 }
 
-function readDirectives(
-  directives: Record<string, unknown>,
-  checks: MethodChecks,
-  outer: Inherited,
-): CannedAnswer {
+function readDirectives(directives: Record<string, unknown>, checks: Checks, outer: Inherited): CannedAnswer {
   const stray = Object.keys(directives).find((key) => !DIRECTIVES.includes(key));
   if (stray === "$args")
     throw usageError("$args belongs in a case", 'write {"$cases": [{"$args": ..., "$reply": ...}]}');
@@ -132,10 +128,6 @@ function readDirectives(
 }
 
 /** Reads one entry of a canned file: a reply, or an object of directives such as `$delay`. */
-export function answerFor(
-  entry: unknown,
-  checks: MethodChecks,
-  inherited: Inherited = { delay: 0 },
-): CannedAnswer {
+export function answerFor(entry: unknown, checks: Checks, inherited: Inherited = { delay: 0 }): CannedAnswer {
   return readDirectives(hasDirectives(entry) ? entry : { $reply: entry }, checks, inherited);
 }

@@ -24,7 +24,7 @@ import { parseJsonFile } from "../input/arguments.ts";
 import { readBytes } from "../input/files.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { answerFor, atPlace, type CannedAnswer, hasDirectives, type MethodChecks } from "./canned-answer.ts";
+import { answerFor, atPlace, type CannedAnswer, type Checks, hasDirectives } from "./canned-answer.ts";
 
 interface CannedOptions {
   schema?: MethodInfo[];
@@ -108,7 +108,7 @@ class CannedMethods {
   handlerFor(name: string, entry: unknown) {
     const info = this.#schema.get(canonical(name));
     let listedReply = info?.reply;
-    const checks: MethodChecks = {
+    const checks: Checks = {
       pattern: (value) => conformArgsPattern(value, info),
       argsType: info?.params ?? info?.args,
       reply: (value, stated) => {
@@ -189,7 +189,7 @@ export function registerCanned(server: Server, path: string, options: CannedOpti
  * A gob reply without its zero numbers, texts and times. Without types, `rpc call` prints a nil pointer to one as
  * zero. Sent as that, it would reach a Go client as a pointer to zero, where the real server gave nil.
  */
-export function withoutZeroScalars(reply: unknown, root: GoType): unknown {
+function withoutZeroScalars(reply: unknown, root: GoType): unknown {
   return mapParts(conform(reply, root), root, (part, type) => {
     if (type.kind !== "struct" || !isRecord(part)) return part;
     for (const field of type.fields) {

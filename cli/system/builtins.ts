@@ -17,3 +17,7 @@ export function isatty(descriptor: number): boolean {
   if (typeof Bun === "undefined") return process.getBuiltinModule("node:tty").isatty(descriptor);
   return (process as unknown as WithTerminalBinding).binding("tty_wrap").isTTY(descriptor);
 }
+
+export function sleepSync(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+}

@@ -7,28 +7,12 @@ import { settingsFor } from "./settings.ts";
 import { addressParts, type RpcTarget } from "./target.ts";
 import { authoritiesFromEnvironment, readTlsFiles } from "./tls.ts";
 
-/** These flags are client options of the same name. */
-const CLIENT_FLAGS = [
-  "timeout",
-  "connectTimeout",
-  "retry",
-  "path",
-  "post",
-  "contentType",
-  "askListings",
-  "debugPath",
-  "user",
-  "proxy",
-  "codec",
-  "token",
-  "gzip",
-  "heartbeat",
-  "group",
-  "maxMessageSize",
-  "maxDepth",
-  "probe",
-  "allowUnknownFields",
-] as const;
+// These flags are client options of the same name.
+const DIAL_FLAGS = ["timeout", "connectTimeout", "retry", "proxy", "group"] as const;
+const HTTP_FLAGS = ["path", "post", "debugPath", "user"] as const;
+const PROTOCOL_FLAGS = ["contentType", "askListings", "codec", "token", "gzip", "heartbeat"] as const;
+const VALUE_FLAGS = ["maxMessageSize", "maxDepth", "probe", "allowUnknownFields"] as const;
+
 const PLUGIN_FLAGS = ["cookie", "dispense", "pluginVersion", "pluginArg", "autoMtls", "hostService"] as const;
 
 export const DEMO_NOTE = "no address was given, so this is the built-in demo server";
@@ -53,7 +37,7 @@ export async function clientOptions(target: RpcTarget): Promise<ClientOptions> {
   const isForPlugin =
     PLUGIN_FLAGS.some((key) => settings[key] !== undefined) || addressParts(target.address)?.plugin;
   return {
-    ...pickFlags(settings, CLIENT_FLAGS),
+    ...pickFlags(settings, [...DIAL_FLAGS, ...HTTP_FLAGS, ...PROTOCOL_FLAGS, ...VALUE_FLAGS]),
     plugin: isForPlugin ? await (await import("./plugin-options.ts")).pluginOptions(settings) : undefined,
     tls: { ...readTlsFiles(settings), extraCa: authoritiesFromEnvironment, passphrase, servername, insecure },
     headers: header && parsePairs(header, ":", "--header"),

@@ -1,6 +1,12 @@
 import type { CommandLine, FlagDefinition, ParseFlag } from "../app/command-line.ts";
-import type { SchemaFlags } from "../input/flags.ts";
-import { collect, parseCount, parseMilliseconds, parseSize, parseVersions } from "../input/flags.ts";
+import {
+  collect,
+  parseCount,
+  parseMilliseconds,
+  parseSize,
+  parseVersions,
+  type SchemaFlags,
+} from "../input/flags.ts";
 import { usageError } from "../output/exit-code.ts";
 
 export interface ConnectionFlags extends SchemaFlags {

@@ -6,10 +6,10 @@ import { isRegistryAddress } from "../../lib/transport/registry-scheme.ts";
 import { hintOnMethod } from "../input/method.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
+import { asServed } from "./plugin-schema.ts";
 import { schemaOptions } from "./schema-options.ts";
 import { settingsFor } from "./settings.ts";
-import type { RpcTarget } from "./target.ts";
-import { outlineAt } from "./target.ts";
+import { outlineAt, type RpcTarget } from "./target.ts";
 
 const GIVE_PATH = "give the server's executable or source with --go PATH";
 
@@ -34,8 +34,8 @@ async function reflectOn(target: RpcTarget, client: Client | undefined): Promise
   return reflect(address, options, earlier);
 }
 
-/** The methods of the server's executable, joined with those of the files that were named. */
-export async function reflectedMethods(
+/** The methods of the server's executable, joined with those of `--go`. It throws if the executable cannot be read. */
+export async function reflectSchema(
   target: RpcTarget,
   client: Client | undefined,
   fromFiles?: MethodInfo[],
@@ -47,7 +47,9 @@ export async function reflectedMethods(
   const isUnasked = settingsFor(target).reflect === undefined;
   if (isUnasked && target.explores && !target.isQuiet && isNew)
     note(`types are read from the executable ${origin}`);
-  return fromFiles ? (await import("../../lib/origins/combine.ts")).combine(methods, fromFiles) : methods;
+  if (!fromFiles) return asServed(methods, target);
+  const { combine } = await import("../../lib/origins/combine.ts");
+  return asServed(combine(methods, fromFiles), target);
 }
 
 /** The names of the methods are kept by address, since a piped REPL may fail on every line. */
@@ -62,11 +64,7 @@ async function namesForHints(target: RpcTarget): Promise<string[] | undefined> {
 }
 
 /** The error, with a better hint if the executable has one. The server is asked nothing more. */
-export async function withExecutableHint(
-  error: unknown,
-  target: RpcTarget,
-  method: string,
-): Promise<unknown> {
+export async function improveHint(error: unknown, target: RpcTarget, method: string): Promise<unknown> {
   if (!(error instanceof RpcError)) return error;
   const isMissing =
     error.code === "remote" && !error.hint && /can't find (service|method)|ill-formed/.test(error.message);

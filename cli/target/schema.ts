@@ -1,10 +1,9 @@
 import type { Client, MethodInfo } from "../../lib/mod.ts";
 import { readSchema } from "../../lib/origins/read-schema.ts";
-import { note } from "../output/messages.ts";
+import { asServed } from "./plugin-schema.ts";
 import { schemaOptions } from "./schema-options.ts";
 import { settingsFor } from "./settings.ts";
-import type { RpcTarget } from "./target.ts";
-import { addressParts } from "./target.ts";
+import { addressParts, type RpcTarget } from "./target.ts";
 
 // How a command gets its schema: from the paths of --go, from the server's own executable, or from both.
 
@@ -18,44 +17,15 @@ export function readsExecutable(target: RpcTarget): boolean {
   return Boolean(target.explores || launchesPlugin);
 }
 
-let lastChoice: string | undefined;
-
-/** A REPL reads its schema again and again, and the same assumption is said only once. */
-function noteChoice(message: string): void {
-  if (message !== lastChoice) note(message);
-  lastChoice = message;
-}
-
-async function asServed(methods: MethodInfo[], target: RpcTarget): Promise<MethodInfo[]> {
-  if (!addressParts(target.address)?.plugin) return methods;
-  const { asPluginMethods } = await import("../../lib/plugin/methods.ts");
-  const { dispense } = settingsFor(target);
-  const onNote = target.isQuiet ? undefined : noteChoice;
-  return asPluginMethods(methods, { dispense, method: target.method, onNote });
-}
-
-/** The methods of the server's executable, joined with those of named files. Fails with why it cannot be read. */
-export async function reflectSchema(
-  target: RpcTarget,
-  client: Client | undefined,
-  fromFiles?: MethodInfo[],
-): Promise<MethodInfo[]> {
-  const { reflectedMethods } = await import("./reflection.ts");
-  return asServed(await reflectedMethods(target, client, fromFiles), target);
-}
-
 /**
  * A command's schema, if it has one. With a `client`, the server is asked what an executable leaves open.
  * Only under `--reflect` is it an error that the server's executable cannot be read.
  */
-export async function readTargetSchema(
-  target: RpcTarget,
-  client?: Client,
-): Promise<MethodInfo[] | undefined> {
+export async function findSchema(target: RpcTarget, client?: Client): Promise<MethodInfo[] | undefined> {
   const { go, reflect } = settingsFor(target);
   const fromFiles = go && (await readSchema(go, schemaOptions(target, client)));
   if (!readsExecutable(target)) return fromFiles && asServed(fromFiles, target);
-  const reflected = reflectSchema(target, client, fromFiles);
+  const reflected = (await import("./reflection.ts")).reflectSchema(target, client, fromFiles);
   return reflect ? reflected : reflected.catch(() => undefined);
 }
 
@@ -64,7 +34,7 @@ export async function loadSchema(client: Client, target: RpcTarget): Promise<Met
   if (!settingsFor(target).go && !readsExecutable(target)) return undefined;
   // The server is asked for the truth, so an older schema must not answer in its place.
   client.useSchema(undefined);
-  const schema = await readTargetSchema(target, client);
+  const schema = await findSchema(target, client);
   client.useSchema(schema);
   return schema;
 }
@@ -75,5 +45,5 @@ export async function explainByExecutable(error: unknown, target: RpcTarget): Pr
   const { method, address } = target;
   if (go || reflect === false || readsExecutable(target) || !method || addressParts(address)?.plugin)
     return error;
-  return (await import("./reflection.ts")).withExecutableHint(error, target, method);
+  return (await import("./reflection.ts")).improveHint(error, target, method);
 }

@@ -2,10 +2,8 @@ import { carries } from "../../lib/protocol/outline.ts";
 import { isRegistryAddress } from "../../lib/transport/registry-scheme.ts";
 import type { ArgumentSyntax } from "../input/arguments.ts";
 import { schemaPaths } from "../input/flags.ts";
-import type { ConnectionFlags } from "./connection-flags.ts";
-import { flagsFromEnvironment } from "./connection-flags.ts";
-import type { RpcTarget } from "./target.ts";
-import { addressParts, outlineAt } from "./target.ts";
+import { type ConnectionFlags, flagsFromEnvironment } from "./connection-flags.ts";
+import { addressParts, outlineAt, type RpcTarget } from "./target.ts";
 
 /** The settings of a connection. A flag wins over a variable of the environment, and that wins over the profile. */
 export function settingsFor({ address, flags }: RpcTarget): ConnectionFlags {

@@ -5,7 +5,7 @@ import { type Paint, paintFor } from "../../output/style.ts";
 import type { BatchJob } from "./job.ts";
 
 /** All that is known of a line while it runs. */
-export interface RunningLine {
+export interface LineRun {
   line: number;
   /** The call as the input has it, before any variable is filled in. */
   written?: string;
@@ -35,14 +35,7 @@ export interface LineOutcome {
 
 let paint: Paint | undefined;
 
-function outcomeFields({
-  line,
-  job,
-  result,
-  callbacks,
-  error,
-  failure,
-}: RunningLine): Record<string, unknown> {
+function outcomeFields({ line, job, result, callbacks, error, failure }: LineRun): Record<string, unknown> {
   const fields: Record<string, unknown> = { line, method: job?.method || null };
   if (job?.id !== undefined) fields.id = job.id;
   if (result !== undefined) fields.result = result;
@@ -65,7 +58,7 @@ function hashOfLine(text: string): number {
   return hash >>> 0;
 }
 
-export function outcomeOf(attempt: RunningLine, milliseconds: number): LineOutcome {
+export function outcomeOf(attempt: LineRun, milliseconds: number): LineOutcome {
   const { line, job, error } = attempt;
   paint ??= paintFor("stdout");
   let { failure } = attempt;

@@ -9,7 +9,7 @@ import { type Expectation, judgeError, judgeReply } from "../../script/expectati
 import { assignedBy } from "../../script/line.ts";
 import { LAST, ScriptVariables } from "../../script/variables.ts";
 import { type BatchJob, parseJob, variablesIn } from "./job.ts";
-import { type LineOutcome, outcomeOf, type RunningLine } from "./outcome.ts";
+import { type LineOutcome, type LineRun, outcomeOf } from "./outcome.ts";
 import type { Replay } from "./replay.ts";
 import { type CallText, StatementReader } from "./statements.ts";
 
@@ -117,11 +117,7 @@ export class BatchRunner {
   }
 
   /** Resolves once the call has had its turn to start, and not when it has ended. */
-  async #start(
-    line: number,
-    needsResults: boolean,
-    run: (attempt: RunningLine) => Promise<void>,
-  ): Promise<void> {
+  async #start(line: number, needsResults: boolean, run: (attempt: LineRun) => Promise<void>): Promise<void> {
     while (needsResults ? this.#window.length > 0 : this.#isFull()) await this.#changed();
     const wait = this.#options.backpressure();
     if (wait) await wait;
@@ -142,7 +138,7 @@ export class BatchRunner {
     );
   }
 
-  async #runLine(attempt: RunningLine, run: (attempt: RunningLine) => Promise<void>): Promise<void> {
+  async #runLine(attempt: LineRun, run: (attempt: LineRun) => Promise<void>): Promise<void> {
     const slot: OutputSlot = {};
     this.#window.push(slot);
     this.#inFlight++;
@@ -156,7 +152,7 @@ export class BatchRunner {
     this.#wake?.();
   }
 
-  async #runWritten(call: CallText, attempt: RunningLine): Promise<void> {
+  async #runWritten(call: CallText, attempt: LineRun): Promise<void> {
     const callbacks: (() => unknown)[] = [];
     attempt.written = call.text;
     const job = this.#read(call, attempt, callbacks);
@@ -172,7 +168,7 @@ export class BatchRunner {
     for (const callback of callbacks) this.#client.release(callback);
   }
 
-  async #runRecorded(job: BatchJob, written: string, attempt: RunningLine): Promise<void> {
+  async #runRecorded(job: BatchJob, written: string, attempt: LineRun): Promise<void> {
     attempt.written = written;
     attempt.job = job;
     const refusal = await job.refusal?.().catch((error: unknown) => error);
@@ -183,7 +179,7 @@ export class BatchRunner {
 
   #read(
     { line, text, fault }: CallText,
-    attempt: RunningLine,
+    attempt: LineRun,
     callbacks: (() => unknown)[],
   ): BatchJob | undefined {
     try {
@@ -212,7 +208,7 @@ export class BatchRunner {
     }
   }
 
-  async #call(job: BatchJob, attempt: RunningLine): Promise<void> {
+  async #call(job: BatchJob, attempt: LineRun): Promise<void> {
     const { method, args, options, expectation, client = this.#client } = job;
     let isAnswered = false;
     try {
@@ -234,7 +230,7 @@ export class BatchRunner {
     recordCall(attempt.error);
   }
 
-  #withCallbacks(attempt: RunningLine, callbacks: (() => unknown)[]): ArgumentSyntax {
+  #withCallbacks(attempt: LineRun, callbacks: (() => unknown)[]): ArgumentSyntax {
     const make = callbackMaker((event) => {
       attempt.callbacks ??= [];
       attempt.callbacks.push(event);

@@ -13,7 +13,7 @@ import { print } from "../../output/streams.ts";
 import { clientOptions, connectTo } from "../../target/connect.ts";
 import { withProfile } from "../../target/profile/apply.ts";
 import { profileNames } from "../../target/profile/files.ts";
-import { loadSchema, readTargetSchema } from "../../target/schema.ts";
+import { findSchema, loadSchema } from "../../target/schema.ts";
 import { settingsFor } from "../../target/settings.ts";
 import { addressParts, type RpcTarget, takeAddress } from "../../target/target.ts";
 import { SHELL_SCRIPTS } from "./shell-scripts.ts";
@@ -39,10 +39,10 @@ async function methodCacheFor(target: RpcTarget): Promise<MethodCache> {
   const explored = { ...target, explores: true, isQuiet: true };
   const parts = addressParts(target.address);
   // Pressing Tab must not start a program, nor load the modules that a plugin would call.
-  if (parts?.plugin || parts?.network === "stdio") return MethodCache.of(await readTargetSchema(explored));
+  const startsProgram = parts?.plugin || parts?.network === "stdio";
   // With source and no address, the demo's methods are not the ones that are meant.
-  if (target.address === undefined && settingsFor(target).go)
-    return MethodCache.of(await readTargetSchema(explored));
+  const hasOnlySource = target.address === undefined && settingsFor(target).go;
+  if (startsProgram || hasOnlySource) return MethodCache.of(await findSchema(explored));
 
   const client = connectTo(target.address, {
     ...(await clientOptions(target)),

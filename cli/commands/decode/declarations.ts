@@ -15,15 +15,13 @@ function isCalled(type: GoType, stated: string): boolean {
 }
 
 /** Whether a value of type `wire` may have been written from `declared`, perhaps before that gained fields. */
-function mayBeWrittenFrom(wire: GoType, given: GoType, open = new Set<GoType>()): boolean {
+function isCompatible(wire: GoType, given: GoType, open = new Set<GoType>()): boolean {
   const declared = withoutPointers(given);
   if (declared.kind === "unknown" || open.has(wire)) return true;
   if (declared.kind !== wire.kind) return false;
   if (wire.kind === "struct" && declared.kind === "struct")
     return wire.fields.every(({ name }) => declared.fields.some((field) => field.name === name));
-  return "elem" in wire && "elem" in declared
-    ? mayBeWrittenFrom(wire.elem, declared.elem, open.add(wire))
-    : true;
+  return "elem" in wire && "elem" in declared ? isCompatible(wire.elem, declared.elem, open.add(wire)) : true;
 }
 
 /** Drops duplicates, since a type may have been reached in several ways. */
@@ -86,7 +84,7 @@ class DeclarationFinder {
   #only(wire: GoType, isWanted: (type: GoType) => boolean): GoType | undefined {
     for (const { types } of this.#origins) {
       const matches = distinctTypes(
-        types.filter((type) => type.kind === wire.kind && isWanted(type) && mayBeWrittenFrom(wire, type)),
+        types.filter((type) => type.kind === wire.kind && isWanted(type) && isCompatible(wire, type)),
       );
       if (matches.length === 1) return matches[0];
       if (matches.length === 0) continue;

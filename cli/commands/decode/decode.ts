@@ -3,8 +3,13 @@ import { DEFAULT_MAX_DEPTH, DEFAULT_MAX_MESSAGE_SIZE, type Limits } from "../../
 import { RpcError } from "../../../lib/mod.ts";
 import { parsePath } from "../../../lib/value/path/syntax.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import type { SchemaFlags } from "../../input/flags.ts";
-import { defineOutputFlags, defineSchemaFlags, parseSize, schemaPaths } from "../../input/flags.ts";
+import {
+  defineOutputFlags,
+  defineSchemaFlags,
+  parseSize,
+  type SchemaFlags,
+  schemaPaths,
+} from "../../input/flags.ts";
 import { expectAtMost } from "../../input/stray-words.ts";
 import { EXIT, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
@@ -134,10 +139,8 @@ export async function run(words: string[], flags: Flags): Promise<number> {
   const limit = flags.maxMessageSize ?? DEFAULT_MAX_MESSAGE_SIZE;
   const sink = await sinkFor(flags, limit);
   try {
-    await decodeStreams(await openGob(path, source, limit), sink, source, {
-      ...flags,
-      maxMessageSize: limit,
-    });
+    const gob = await openGob(path, source, limit);
+    await decodeStreams(gob, sink, source, { ...flags, maxMessageSize: limit });
   } catch (error) {
     process.exitCode ||= EXIT.input;
     throw error;

@@ -8,7 +8,7 @@ import { chooseMethods } from "../../output/methods.ts";
 import { print } from "../../output/streams.ts";
 import { withClient } from "../../target/connect.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../../target/connection-flags.ts";
-import { readTargetSchema } from "../../target/schema.ts";
+import { findSchema } from "../../target/schema.ts";
 import { settingsFor } from "../../target/settings.ts";
 import { addressParts, outlineAt, type RpcTarget, takeAddress } from "../../target/target.ts";
 import { schemaFile, typeScriptFile } from "./kinds.ts";
@@ -86,9 +86,9 @@ function checkNoPath(services: string[], target: RpcTarget): void {
 async function methodsAt(server: RpcTarget): Promise<MethodInfo[] | undefined> {
   const target = { ...server, explores: true };
   if (target.address === undefined && (settingsFor(target).go || settingsFor(target).reflect))
-    return readTargetSchema(target);
+    return findSchema(target);
   // Asking a plugin would dispense an object, which has effects.
-  const ofPlugin = addressParts(target.address)?.plugin && (await readTargetSchema(target));
+  const ofPlugin = addressParts(target.address)?.plugin && (await findSchema(target));
   return ofPlugin || withClient(target, (client) => client.list());
 }
 

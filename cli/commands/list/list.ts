@@ -12,10 +12,10 @@ import { print } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
 import { withClient } from "../../target/connect.ts";
 import { type ConnectionFlags, defineConnectionFlags } from "../../target/connection-flags.ts";
-import { readsExecutable, readTargetSchema, reflectSchema } from "../../target/schema.ts";
+import { reflectSchema } from "../../target/reflection.ts";
+import { findSchema, readsExecutable } from "../../target/schema.ts";
 import { settingsFor } from "../../target/settings.ts";
-import type { RpcTarget } from "../../target/target.ts";
-import { addressParts, takeAddress } from "../../target/target.ts";
+import { addressParts, type RpcTarget, takeAddress } from "../../target/target.ts";
 
 const USAGE = "[ADDRESS] [SERVICE]";
 const EXAMPLES = `
@@ -45,10 +45,10 @@ async function listByReflection(target: RpcTarget, client: Client): Promise<Meth
 
 async function listMethods(target: RpcTarget): Promise<MethodInfo[] | undefined> {
   const { go, reflect } = settingsFor(target);
-  if (go && !reflect && target.address === undefined) return readTargetSchema(target);
+  if (go && !reflect && target.address === undefined) return findSchema(target);
   if (go || reflect) return withClient(target, (client) => client.list());
   // Asking a plugin would dispense an object, which has effects.
-  const ofPlugin = addressParts(target.address)?.plugin && (await readTargetSchema(target));
+  const ofPlugin = addressParts(target.address)?.plugin && (await findSchema(target));
   if (ofPlugin) return ofPlugin;
   // A server's own list comes first, since it has the number of calls too.
   return withClient({ ...target, explores: false }, async (client) => {

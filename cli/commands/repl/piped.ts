@@ -10,7 +10,7 @@ import { splitWords } from "../../script/line.ts";
 import { DEMO_NOTE } from "../../target/connect.ts";
 import type { RpcTarget } from "../../target/target.ts";
 import { formatPlain } from "./session/format-whole.ts";
-import { ReplSession, type ReplSessionOptions } from "./session/session.ts";
+import { type ReplOptions, ReplSession } from "./session/session.ts";
 import { StatementJoiner } from "./session/statements.ts";
 import type { ViewEntry } from "./session/view-entry.ts";
 
@@ -50,7 +50,7 @@ async function runLines(session: ReplSession): Promise<void> {
 }
 
 /** Runs the lines of stdin with plain output. The exit code is that of the first line that failed. */
-export async function runPiped(target: RpcTarget, options: ReplSessionOptions): Promise<number> {
+export async function runPiped(target: RpcTarget, options: ReplOptions): Promise<number> {
   const view = {
     show(entry: ViewEntry) {
       // The exit code is set before printing, since a closed pipe would end the command there.

@@ -9,8 +9,7 @@ import { checkNotHeadless, startsRecording } from "../../../lib/recording/format
 import type { StandIn } from "../../../lib/recording/stand-in.ts";
 import { readHead } from "../../../lib/schema/file-head.ts";
 import { PathSet } from "../../../lib/value/path/path-set.ts";
-import type { SchemaFlags } from "../../input/flags.ts";
-import { pickFlags, schemaPaths } from "../../input/flags.ts";
+import { pickFlags, type SchemaFlags, schemaPaths } from "../../input/flags.ts";
 import { noteKeyGuess } from "../../input/path.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";

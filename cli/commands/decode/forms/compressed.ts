@@ -2,7 +2,7 @@ import { gunzipSync, inflateSync } from "node:zlib";
 import { messageOf } from "../../../../lib/base/error.ts";
 import { usageError } from "../../../output/exit-code.ts";
 import { isLineEnd } from "../stream/gob-input.ts";
-import { type Content, type InflateBudget, singleContent } from "./form.ts";
+import { asContent, type Content, type SizeBudget } from "./form.ts";
 
 const GZIP_START = "1f8b08";
 /** One for each level of compression. */
@@ -31,7 +31,7 @@ interface Inflated {
 }
 
 /** Inflates all of it before any is used, since only the checksum at the end shows that it is undamaged. */
-function inflateWhole(name: "gzip" | "zlib", bytes: Buffer, budget: InflateBudget): Buffer {
+function inflateWhole(name: "gzip" | "zlib", bytes: Buffer, budget: SizeBudget): Buffer {
   const undo = name === "gzip" ? gunzipSync : inflateSync;
   let inflated: Inflated;
   try {
@@ -54,7 +54,7 @@ function inflateWhole(name: "gzip" | "zlib", bytes: Buffer, budget: InflateBudge
 }
 
 /** A client that prints raw bytes puts a line end after them. The checksum may happen to end so, too. */
-function inflateLine(name: "gzip" | "zlib", bytes: Buffer, budget: InflateBudget): Buffer {
+function inflateLine(name: "gzip" | "zlib", bytes: Buffer, budget: SizeBudget): Buffer {
   const cuts = [1, 2].filter((size) => isLineEnd(bytes.toString("latin1", bytes.length - size)));
   for (const size of cuts) {
     try {
@@ -66,7 +66,7 @@ function inflateLine(name: "gzip" | "zlib", bytes: Buffer, budget: InflateBudget
   return inflateWhole(name, bytes, budget);
 }
 
-export function compressed(bytes: Buffer, budget: InflateBudget): Content[] {
+export function compressed(bytes: Buffer, budget: SizeBudget): Content[] {
   const start = startOf(bytes);
   const other = OTHERS.find((each) => start.startsWith(each.start));
   if (other)
@@ -74,5 +74,5 @@ export function compressed(bytes: Buffer, budget: InflateBudget): Content[] {
   const isGzip = start.startsWith(GZIP_START);
   if (!isGzip && !ZLIB_STARTS.includes(start.slice(0, 4))) return [];
   const name = isGzip ? "gzip" : "zlib";
-  return singleContent(name, inflateLine(name, bytes, budget));
+  return asContent(name, inflateLine(name, bytes, budget));
 }

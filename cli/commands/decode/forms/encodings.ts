@@ -2,7 +2,7 @@ import { decodeText } from "../../../../lib/codec/text.ts";
 import { fromAnyBase64 } from "../../../../lib/value/data/bytes.ts";
 import { fromHexDigits } from "../../../input/bytes.ts";
 import { unescapeBytes } from "./escapes.ts";
-import { type Content, nonBlankLines, singleContent, toLatin1, trimmed } from "./form.ts";
+import { asContent, type Content, nonBlankLines, toLatin1, trimmed } from "./form.ts";
 
 // Bytes spelt as text. Buffer skips what it cannot read, so each spelling is checked before it is converted.
 
@@ -17,7 +17,7 @@ export function unicodeFile(bytes: Buffer): Content[] {
   if (!looksLikeUnicodeFile(bytes)) return [];
   const name = bytes[0] === 0xef ? "text with a byte-order mark" : "UTF-16 text";
   try {
-    return singleContent(name, Buffer.from(decodeText(bytes, name)));
+    return asContent(name, Buffer.from(decodeText(bytes, name)));
   } catch {
     return [];
   }
@@ -29,7 +29,7 @@ const SPACE = /[ \t\r\n]+|\xc2\xa0|\xe2\x80\x8b|\x1a$/g;
 
 /** In the standard or the URL alphabet, padded or not, on one line or wrapped. */
 export function base64(bytes: Buffer): Content[] {
-  return singleContent("base64", fromAnyBase64(toLatin1(bytes).replace(SPACE, ""), { mayBeCut: true }));
+  return asContent("base64", fromAnyBase64(toLatin1(bytes).replace(SPACE, ""), { mayBeCut: true }));
 }
 
 /** Bare, or as PostgreSQL (`\x1f`), MySQL (`0x1F`) and SQLite (`X'1F'`) write it. Pairs may stand apart. */
@@ -37,7 +37,7 @@ export function hex(bytes: Buffer): Content[] {
   const text = toLatin1(bytes).replace(SPACE, "");
   const digits =
     /^x'/i.test(text) && text.endsWith("'") ? text.slice(2, -1) : text.replace(/^(\\{1,2}|0)x/i, "");
-  return singleContent("hex", fromHexDigits(/^..[:-]/.test(digits) ? digits.replace(/[:-]/g, "") : digits));
+  return asContent("hex", fromHexDigits(/^..[:-]/.test(digits) ? digits.replace(/[:-]/g, "") : digits));
 }
 
 /** An offset, the bytes, and perhaps the bytes again as text, two spaces further on. */
@@ -53,7 +53,7 @@ export function hexDump(bytes: Buffer): Content[] {
     if (Number.parseInt(offset, 16) * 2 !== digits.length) return [];
     digits += pairs.replaceAll(" ", "");
   }
-  return singleContent("a hex dump", fromHexDigits(digits));
+  return asContent("a hex dump", fromHexDigits(digits));
 }
 
 /** As Go prints a `[]byte`: `[31 255]` or `[]byte{0x1f, 0xff}`. */
@@ -61,12 +61,12 @@ export function byteList(bytes: Buffer): Content[] {
   const [, list] = /^(?:\[\](?:byte|uint8)\{|\[)([^\]}]*)[\]}]$/.exec(trimmed(toLatin1(bytes))) ?? [];
   const numbers = list?.match(/[^\s,]+/g) ?? [];
   const isByte = (text: string) => /^(0x[\da-f]{1,2}|\d{1,3})$/i.test(text) && Number(text) < 256;
-  return numbers.every(isByte) ? singleContent("a list of bytes", Buffer.from(numbers.map(Number))) : [];
+  return numbers.every(isByte) ? asContent("a list of bytes", Buffer.from(numbers.map(Number))) : [];
 }
 
 export function percentEncoded(bytes: Buffer): Content[] {
   const text = trimmed(toLatin1(bytes));
   if (!text.includes("%") || /%(?![\da-f]{2})|[^!-~]/i.test(text)) return [];
   const read = (digits: string) => String.fromCharCode(Number.parseInt(digits, 16));
-  return singleContent("percent-encoding", unescapeBytes(text, /%(..)/g, read));
+  return asContent("percent-encoding", unescapeBytes(text, /%(..)/g, read));
 }

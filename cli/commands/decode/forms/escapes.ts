@@ -1,4 +1,4 @@
-import { type Content, fromLatin1, singleContent, toLatin1, trimmed } from "./form.ts";
+import { asContent, type Content, fromLatin1, toLatin1, trimmed } from "./form.ts";
 
 // Bytes with backslashes in front of the awkward ones, and text in quotes.
 
@@ -39,10 +39,8 @@ export function quotedString(bytes: Buffer): Content[] {
   if (inside === undefined) return [];
   // CSV and SQL put quotes round PostgreSQL's hex, whose backslash is no escape.
   const isHex = /^\\x[\da-f]{4}/i.test(inside) && !inside.includes("\\", 1);
-  return singleContent(
-    "a quoted string",
-    isHex ? fromLatin1(inside) : unescapeBytes(inside, C_ESCAPE, readCEscape),
-  );
+  const inner = isHex ? fromLatin1(inside) : unescapeBytes(inside, C_ESCAPE, readCEscape);
+  return asContent("a quoted string", inner);
 }
 
 /** One line that has escapes. Spaces at its ends are data. */
@@ -54,7 +52,7 @@ function escapedLine(bytes: Buffer): string | undefined {
 /** As PostgreSQL's `escape` format, and any quoted string without its quotes. */
 export function backslashEscapes(bytes: Buffer): Content[] {
   const line = escapedLine(bytes);
-  return line ? singleContent("backslash escapes", unescapeBytes(line, C_ESCAPE, readCEscape)) : [];
+  return line ? asContent("backslash escapes", unescapeBytes(line, C_ESCAPE, readCEscape)) : [];
 }
 
 /** As `mysql --batch` prints a blob. A zero byte is `\0` whatever digits follow it. */
@@ -62,5 +60,5 @@ export function mysqlEscapes(bytes: Buffer): Content[] {
   const line = escapedLine(bytes);
   if (!line || line.includes("\n")) return [];
   const read = (code: string) => MYSQL_LETTERS.get(code) ?? asItself(code);
-  return singleContent("MySQL's escapes", unescapeBytes(line, /\\([\s\S]|$)/g, read));
+  return asContent("MySQL's escapes", unescapeBytes(line, /\\([\s\S]|$)/g, read));
 }

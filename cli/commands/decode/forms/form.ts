@@ -13,7 +13,7 @@ export interface Content {
 }
 
 /** How many more bytes decompression may make, for the whole input. */
-export interface InflateBudget {
+export interface SizeBudget {
   readonly limit: number;
   left: number;
 }
@@ -22,7 +22,7 @@ export interface InflateBudget {
  * One way in which gob is kept or shown. It returns nothing for bytes that are not in this form, and several contents
  * where the form has columns or cookies. It fails where the form is unmistakable but cannot be undone.
  */
-export type InputForm = (bytes: Buffer, budget: InflateBudget) => Iterable<Content>;
+export type InputForm = (bytes: Buffer, budget: SizeBudget) => Iterable<Content>;
 
 /** No database has more columns. A search also gives up after this many parts, if none of them is gob. */
 export const MOST_COLUMNS = 32_768;
@@ -51,6 +51,6 @@ export function quoted(name: string): string {
 }
 
 /** The content of a form that holds one thing; none if that could not be read. */
-export function singleContent(name: string, bytes: Buffer | undefined): Content[] {
+export function asContent(name: string, bytes: Buffer | undefined): Content[] {
   return bytes?.length ? [{ name, pieces: [bytes] }] : [];
 }

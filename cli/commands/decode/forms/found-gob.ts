@@ -32,7 +32,7 @@ function listed(items: string[]): string {
   return [...items.slice(0, MOST_LISTED), ...(rest > 0 ? [`and ${rest} more`] : [])].join("; ");
 }
 
-/** What to tell the user of a finding, a line each. */
+/** The notes that tell the user how the gob was found, and what was skipped. */
 export function notesOnGob({ routes, caveats, passedOver }: FoundGob, source: string): string[] {
   if (routes.every((route) => route.length === 0)) return [];
   const forms = routes.map((route) => ["gob", ...route.toReversed()].join(" in "));

@@ -1,7 +1,7 @@
 import { RpcError } from "../../../../lib/mod.ts";
 import { usageError } from "../../../output/exit-code.ts";
 import { GobInput, takeUndecoded } from "../stream/gob-input.ts";
-import { type Content, type InflateBudget, MOST_COLUMNS, quoted } from "./form.ts";
+import { type Content, MOST_COLUMNS, quoted, type SizeBudget } from "./form.ts";
 
 // Into a pipe, redis-cli and `mysql --raw` print each value's own bytes and then a newline.
 
@@ -23,7 +23,7 @@ export function validGobLength(bytes: Buffer, limit: number): number {
 }
 
 /** Gob has newlines inside it too, so only reading it shows where each line ends. */
-export function rawLines(bytes: Buffer, { limit }: InflateBudget): Content[] {
+export function rawLines(bytes: Buffer, { limit }: SizeBudget): Content[] {
   const pieces: Buffer[] = [];
   const others: Content[] = [];
   for (let at = 0; at < bytes.length; ) {

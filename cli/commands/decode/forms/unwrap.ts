@@ -15,14 +15,7 @@ import {
   unicodeFile,
 } from "./encodings.ts";
 import { backslashEscapes, mysqlEscapes, quotedString } from "./escapes.ts";
-import {
-  type Content,
-  fromLatin1,
-  type InflateBudget,
-  type InputForm,
-  MOST_COLUMNS,
-  toLatin1,
-} from "./form.ts";
+import { type Content, fromLatin1, type InputForm, MOST_COLUMNS, type SizeBudget, toLatin1 } from "./form.ts";
 import { type FoundGob, mergeFound, rawGob } from "./found-gob.ts";
 import { jsonFields } from "./json-fields.ts";
 import { cutAtZeroByte, rawLines, startsWithTextLine, validGobLength } from "./raw-lines.ts";
@@ -106,7 +99,7 @@ function mayHideDamage({ passedOver }: FoundGob, earlier: SearchResult[]): boole
 }
 
 class GobSearch {
-  readonly #budget: InflateBudget;
+  readonly #budget: SizeBudget;
 
   constructor(limit: number) {
     this.#budget = { limit, left: limit };

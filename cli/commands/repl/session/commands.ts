@@ -12,7 +12,7 @@ import { findSymbol, formatSymbol, symbolTemplate } from "../../../output/symbol
 import type { Statement } from "../../../script/line.ts";
 import { connect } from "./connect.ts";
 import { EDIT_USAGE, edit } from "./edit.ts";
-import { foreignCommandOf } from "./foreign-commands.ts";
+import { translateCommand } from "./foreign-commands.ts";
 import { formatCommandHelp, formatHelp, helpOnPipes } from "./help.ts";
 import { pagerCommand } from "./line-output.ts";
 import { printHistory } from "./print-history.ts";
@@ -58,7 +58,7 @@ function printLines(session: SessionState, words: string[]) {
 
 async function help(session: SessionState, [topic]: string[], statement: Statement) {
   if (topic === undefined) return text(session, formatHelp(session, Object.values(COMMANDS)));
-  const foreign = foreignCommandOf(topic, ["METHOD"], findCommand);
+  const foreign = translateCommand(topic, ["METHOD"], findCommand);
   if (foreign && "command" in foreign)
     return text(session, formatCommandHelp(session, foreign.command, COMMANDS[foreign.command].usage));
   const onPipes = helpOnPipes(topic);

@@ -60,7 +60,7 @@ function plainSpelling(word: string): string {
 }
 
 /** What `head` and `words` were meant to do. `findCommand` knows the commands' own names. */
-export function foreignCommandOf(
+export function translateCommand(
   head: string,
   words: string[],
   findCommand: (word: string) => string | undefined,
@@ -68,7 +68,7 @@ export function foreignCommandOf(
   const word = plainSpelling(head);
   if (/^\\?!/.test(head)) return { advice: SHELL_ADVICE };
   const shown =
-    word === "show" && words.length > 0 && foreignCommandOf(words[0], words.slice(1), findCommand);
+    word === "show" && words.length > 0 && translateCommand(words[0], words.slice(1), findCommand);
   if (shown && "command" in shown && ["list", "vars", "jobs", "history"].includes(shown.command))
     return shown;
   const command = COMMAND_BY_WORD.get(word) ?? findCommand(word.replace(/^\\/, ""));

@@ -10,7 +10,7 @@ import {
 } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
-import { sleepSync } from "../../../output/descriptor.ts";
+import { sleepSync } from "../../../system/builtins.ts";
 import { mayHoldSecret } from "./secrets.ts";
 
 const MAX_FILE_BYTES = 1024 * 1024;

@@ -7,7 +7,7 @@ import { hintOnMethod } from "../../../input/method.ts";
 import { usageError } from "../../../output/exit-code.ts";
 import { parseStatement, type Statement } from "../../../script/line.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
-import { foreignCommandOf } from "./foreign-commands.ts";
+import { translateCommand } from "./foreign-commands.ts";
 import { checkPipe, findPipe, type PipedLine } from "./pipe.ts";
 import type { SessionState } from "./session-state.ts";
 
@@ -34,7 +34,7 @@ async function serverLacksMethod(
 
 function suggestionFor({ methodCache }: SessionState, word: string): string | undefined {
   const names = [...methodCache.methods.keys()];
-  const foreign = names.includes(word) ? undefined : foreignCommandOf(word, [], findCommand);
+  const foreign = names.includes(word) ? undefined : translateCommand(word, [], findCommand);
   const isMethodName = names.some((name) => name.toLowerCase().endsWith(`.${word.toLowerCase()}`));
   if (!foreign || isMethodName) return hintOnMethod(word, [...names, ...Object.keys(COMMANDS)]);
   return "advice" in foreign ? foreign.advice : `for the command, write \\${foreign.command}`;
@@ -60,7 +60,7 @@ export async function commandIn(
   if (named && !COMMANDS[named].yieldsToMethod) return { command: named, words };
   const hasPunctuation = COMMAND_PUNCTUATION.test(head);
   if (!hasPunctuation && !BARE_WORD.test(head)) return undefined;
-  const foreign = foreignCommandOf(head, words, findCommand);
+  const foreign = translateCommand(head, words, findCommand);
   // A script's line is sent as a call if any server might take it.
   if (!foreign && (hasPunctuation || !session.isInteractive)) return undefined;
   const namesCommand = named !== undefined || (/^show$/i.test(head) && foreign && "command" in foreign);

@@ -21,7 +21,7 @@ import type { Job, SessionState, SessionView, Status } from "./session-state.ts"
 import { SessionVariables } from "./session-variables.ts";
 import { Transcript } from "./transcript.ts";
 
-export interface ReplSessionOptions {
+export interface ReplOptions {
   /** A person is typing, so the server's executable is read without `--reflect`. */
   isInteractive?: boolean;
   /** A line may start a pipe's command or the editor. By default only a person's may. */
@@ -64,7 +64,7 @@ export class ReplSession implements SessionState {
   #foreground: AbortController | undefined;
   readonly #callback = callbackMaker((value) => this.view.show({ kind: "event", value }));
 
-  private constructor(view: SessionView, options: ReplSessionOptions) {
+  private constructor(view: SessionView, options: ReplOptions) {
     const { isInteractive = false, allowsShell = isInteractive, parsesPushes = isInteractive } = options;
     this.view = view;
     this.output = new LineOutput(view);
@@ -78,11 +78,7 @@ export class ReplSession implements SessionState {
    * It connects only if a `--go` executable leaves questions for the server. A bad address or flag is an input
    * error.
    */
-  static async create(
-    target: RpcTarget,
-    view: SessionView,
-    options: ReplSessionOptions = {},
-  ): Promise<ReplSession> {
+  static async create(target: RpcTarget, view: SessionView, options: ReplOptions = {}): Promise<ReplSession> {
     const session = new ReplSession(view, options);
     session.switchTo(target, await session.clientFor(target));
     return session;
