@@ -7,7 +7,7 @@ import { EACH, formatPath, parsePath, type Step } from "../../lib/value/path/syn
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { type BytesForm, statedBytes, toHex } from "./bytes.ts";
-import { CONVERT_YAML, looksLikeYaml, readBytes } from "./files.ts";
+import { CONVERT_YAML, looksLikeYaml, readFileBytes } from "./files.ts";
 import { interpolate, type LineRules, refuseFlag, variableAsText, withoutVariables } from "./line-words.ts";
 import { toLiteral } from "./literal.ts";
 import { assign } from "./path.ts";
@@ -33,7 +33,7 @@ export interface ArgumentSyntax extends LineRules {
   /** What `-` stands for. */
   stdin?: Uint8Array;
   /** Reads the file that `@file` names. By default it is read from the disk each time. */
-  readFile?: typeof readBytes;
+  readFile?: typeof readFileBytes;
 }
 
 /** One word's meaning: a whole value, or an item with its path. */
@@ -118,7 +118,7 @@ function contentOf(
     );
   if (word !== "-" && word !== "@-") {
     const source = interpolate(word.slice(1), syntax);
-    return { bytes: (syntax.readFile ?? readBytes)(source, hint), source };
+    return { bytes: (syntax.readFile ?? readFileBytes)(source, hint), source };
   }
   if (!syntax.stdin) throw usageError("stdin is not available here", "use @file");
   return { bytes: syntax.stdin, source: "stdin" };

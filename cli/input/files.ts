@@ -22,7 +22,7 @@ export function withFileErrors<T>(doing: string, work: () => T, hint?: string): 
   }
 }
 
-export function readBytes(path: string, hint?: string): Uint8Array {
+export function readFileBytes(path: string, hint?: string): Uint8Array {
   return withFileErrors(`read ${path}`, () => fileSystem().readFileSync(path), hint);
 }
 

@@ -16,7 +16,7 @@ import {
   readWord,
   wordAsText,
 } from "../input/arguments.ts";
-import { isStrictJson, readBytes } from "../input/files.ts";
+import { isStrictJson, readFileBytes } from "../input/files.ts";
 import { noteKeyGuess } from "../input/path.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
@@ -85,7 +85,7 @@ function readItems(text: string, syntax: ArgumentSyntax): ExpectedPart[] {
 /** Reads what follows one `--expect`, as a shell passes it on. */
 export function readChecks(text: string, syntax: ArgumentSyntax = {}): ExpectedPart[] {
   if (text.startsWith("@"))
-    return [{ value: parseJsonFile(readBytes(text.slice(1)), text.slice(1), syntax), mayBeData: true }];
+    return [{ value: parseJsonFile(readFileBytes(text.slice(1)), text.slice(1), syntax), mayBeData: true }];
   // A path may start as in JSONPath, or with an operator for the whole reply.
   if (text.startsWith("$.")) return readChecks(text.slice(1), syntax);
   if (isOperator(text.split(/[.:=]/)[0])) return readChecks(`.${text}`, syntax);

@@ -21,7 +21,7 @@ import { typeAt } from "../../lib/value/path/select.ts";
 import { withoutPointers } from "../../lib/value/type/types.ts";
 import { isRawJson } from "../../lib/value/well-known/table.ts";
 import { parseJsonFile } from "../input/arguments.ts";
-import { readBytes } from "../input/files.ts";
+import { readFileBytes } from "../input/files.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { answerFor, atPlace, type CannedAnswer, type Checks, hasDirectives } from "./canned-answer.ts";
@@ -38,7 +38,7 @@ const GUESSED_TYPES =
 
 /** Each method with its entry, whether it stands alone or under its service. */
 function cannedEntries(path: string): [string, unknown][] {
-  const file = parseJsonFile(readBytes(path), path);
+  const file = parseJsonFile(readFileBytes(path), path);
   if (!isPlainObject(file)) throw usageError(`${path} must hold an object`, 'write {"Arith.Multiply": 56}');
   return Object.entries(file).flatMap(([name, entry]): [string, unknown][] => {
     const isService = !/[./]/.test(name) && isPlainObject(entry) && !hasDirectives(entry);

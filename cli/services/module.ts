@@ -5,14 +5,14 @@ import { messageOf } from "../../lib/base/error.ts";
 import { type RegisterOptions, Server } from "../../lib/mod.ts";
 import { isPlainObject } from "../../lib/value/data/shapes.ts";
 import manifest from "../../package.json" with { type: "json" };
-import { readBytes } from "../input/files.ts";
+import { readFileBytes } from "../input/files.ts";
 import { usageError } from "../output/exit-code.ts";
 // Not a dynamic import: the bundler renames what such a module exports, and `Time` would print as `Time2`.
 import * as library from "./library.ts";
 
 export async function importModule(path: string): Promise<Record<string, unknown>> {
   // A file that cannot be read gets a plainer error here than from `import`.
-  readBytes(path);
+  readFileBytes(path);
   // The module gets the very library that serves it, whether or not one is installed beside it.
   if (typeof Bun !== "undefined") {
     Bun.plugin({

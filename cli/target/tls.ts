@@ -1,5 +1,5 @@
 import { decodeText } from "../../lib/codec/text.ts";
-import { readBytes } from "../input/files.ts";
+import { readFileBytes } from "../input/files.ts";
 import { fileSystem } from "../system/builtins.ts";
 
 let authorities: string | undefined;
@@ -29,7 +29,7 @@ export function authoritiesFromEnvironment(): string | undefined {
 }
 
 export function readPem(path: string | undefined): string | undefined {
-  return path === undefined ? undefined : decodeText(readBytes(path), path);
+  return path === undefined ? undefined : decodeText(readFileBytes(path), path);
 }
 
 /** TLS options from the files that a set of `--cacert`, `--cert` and `--key` flags name. */

@@ -5,7 +5,7 @@ import { decodeText } from "../../../lib/codec/text.ts";
 import { didYouMean, parseJson, RpcError } from "../../../lib/mod.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
 import { hintForJsonFile } from "../../input/arguments.ts";
-import { readBytes } from "../../input/files.ts";
+import { readFileBytes } from "../../input/files.ts";
 import { usageError } from "../../output/exit-code.ts";
 
 /** A profile as it is written. */
@@ -39,7 +39,7 @@ function profileFiles(): string[] {
 }
 
 function readProfileFile(file: string): unknown {
-  const text = decodeText(readBytes(file), file);
+  const text = decodeText(readFileBytes(file), file);
   if (text.trim() === "") throw usageError(`${file} is empty`, SHAPE);
   try {
     return parseJson(text, { relaxed: true });
