@@ -4,8 +4,8 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { parseArguments } from "../../cli/input/arguments.ts";
-import { parseStatement } from "../../cli/input/line.ts";
-import { Variables } from "../../cli/input/variables.ts";
+import { parseStatement } from "../../cli/script/line.ts";
+import { ScriptVariables } from "../../cli/script/variables.ts";
 import { CBOR_PAYLOAD } from "../../lib/codec/cbor.ts";
 import { decodeMsgpack } from "../../lib/codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../lib/codec/msgpack/encode.ts";
@@ -162,7 +162,7 @@ describe("fuzzing", () => {
     (bytes) => readAddress(`${bytes}`),
   );
 
-  const variable = new Variables([["_", SAMPLE]]).resolve;
+  const variable = new ScriptVariables([["_", SAMPLE]]).resolve;
   fuzz(
     "the argument syntax",
     () => [`$x = A.B {a: [$_.L[0], 'b']} C.D[0]=1 E:=<f: 2> M["k"]="v" G[]=$_.N & # c`],
@@ -170,7 +170,7 @@ describe("fuzzing", () => {
       // Without @, so that no file is read.
       const statement = parseStatement(`${bytes}`.replaceAll("@", "a"));
       for (const keepsQuotes of statement ? [true, false] : [])
-        parseArguments(statement.words, { keepsQuotes, variable }).frozen();
+        parseArguments(statement.words, { keepsQuotes, variable }).expanded();
     },
   );
 

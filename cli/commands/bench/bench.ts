@@ -1,13 +1,14 @@
 import type { Client, ClientOptions } from "../../../lib/mod.ts";
 import { isRegistryAddress } from "../../../lib/transport/registry-scheme.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import { defineConnectionFlags, parseCount, parseMilliseconds } from "../../input/flags.ts";
+import { parseCount, parseMilliseconds } from "../../input/flags.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { defineExpectFlags, expectationFrom } from "../../script/expectation.ts";
 import { defineRequestFlags } from "../../script/request.ts";
 import { connectTo, withClient } from "../../target/connect.ts";
-import { partsOf, takeAddress } from "../../target/target.ts";
+import { defineConnectionFlags } from "../../target/connection-flags.ts";
+import { addressParts, takeAddress } from "../../target/target.ts";
 import { clusterLanes } from "./cluster-lanes.ts";
 import { limitSimilarNotes } from "./limit-notes.ts";
 import type { Extent } from "./load.ts";
@@ -43,16 +44,16 @@ function parseExtent(text: string): Extent {
 export function define(command: CommandLine): void {
   command
     .usage("[ADDRESS] METHOD [ARG...]")
-    .flag("-n, --calls <count>", "how many calls (default: 200, unless --duration is given)", {
-      parse: parseCount(1),
-    })
-    .flag("-c, --concurrency <count>", "calls in flight (default: 50)", { parse: parseCount(1) })
-    .flag("--duration <time>", "start calls for this long", { parse: parseMilliseconds })
-    .flag("--rate <number>", "calls a second; latency counts from when a call was due", { parse: parseRate })
-    .flag("--connections <count>", "spread the calls over this many (default: 1 for each server)", {
-      parse: parseCount(1),
-    })
-    .flag("--warmup <count|time>", "unmeasured calls before the run (default: none)", { parse: parseExtent })
+    .flag("-n, --calls <count>", "how many calls (default: 200, unless --duration is given)", parseCount(1))
+    .flag("-c, --concurrency <count>", "calls in flight (default: 50)", parseCount(1))
+    .flag("--duration <time>", "start calls for this long", parseMilliseconds)
+    .flag("--rate <number>", "calls a second; latency counts from when a call was due", parseRate)
+    .flag(
+      "--connections <count>",
+      "spread the calls over this many (default: 1 for each server)",
+      parseCount(1),
+    )
+    .flag("--warmup <count|time>", "unmeasured calls before the run (default: none)", parseExtent)
     .flag("--json", "print JSON")
     .addHelpText("after", EXAMPLES);
   defineWorkloadFlags(command);
@@ -67,7 +68,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const { connections = 1, duration, rate, concurrency = Math.max(DEFAULT_CONCURRENCY, connections) } = flags;
   if (connections > concurrency)
     throw usageError(`${connections} connections need as many calls in flight`, `add -c ${connections}`);
-  if (connections > 1 && partsOf(target.address)?.plugin)
+  if (connections > 1 && addressParts(target.address)?.plugin)
     throw usageError(
       "a plugin's object has one connection, and more would each dispense another",
       "leave out --connections; -c sets the calls in flight",

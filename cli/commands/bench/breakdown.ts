@@ -1,6 +1,6 @@
 import { counted } from "../../../lib/value/data/counted.ts";
-import { verdictOn } from "../../output/exit-code.ts";
-import { defuseLine } from "../../output/style.ts";
+import { classifyError } from "../../output/exit-code.ts";
+import { sanitizeLine } from "../../output/style.ts";
 import { Statistics, shortTime } from "./statistics.ts";
 
 export interface GroupSummary {
@@ -23,7 +23,7 @@ export class Breakdown {
     const group = this.#groups.get(name) ?? { statistics: new Statistics(), unknown: 0 };
     this.#groups.set(name, group);
     group.statistics.record(milliseconds, failure);
-    if (failure && verdictOn(failure).outcome === "unknown") group.unknown++;
+    if (failure && classifyError(failure).outcome === "unknown") group.unknown++;
   }
 
   summarise(milliseconds: number): GroupSummary[] {
@@ -36,7 +36,7 @@ export class Breakdown {
 }
 
 export function formatGroups(groups: GroupSummary[]): string[] {
-  const names = groups.map(({ name }) => defuseLine(name ?? "(not sent)"));
+  const names = groups.map(({ name }) => sanitizeLine(name ?? "(not sent)"));
   const width = Math.max(...names.map((name) => name.length));
   return groups.map(({ calls, ok, failed, unknown, latencyMs }, index) => {
     const doubt = unknown > 0 ? `, of which ${unknown} may have run` : "";

@@ -1,6 +1,6 @@
 import type { CallOptions, MethodInfo } from "../../../lib/mod.ts";
 import { isStream } from "../../output/events.ts";
-import { afterSend } from "../../output/exit-code.ts";
+import { markAsSent } from "../../output/exit-code.ts";
 import { type Expectation, judgeError, judgeReply, withReplyType } from "../../script/expectation.ts";
 import type { CallSource, Workload } from "./workload.ts";
 
@@ -165,7 +165,7 @@ async function judgeStream(expectation: Expectation, stream: AsyncIterable<unkno
   try {
     for await (const value of stream) if (expectation) values.push(value);
   } catch (error) {
-    throw afterSend(error);
+    throw markAsSent(error);
   }
   return judgeReply(expectation, values);
 }

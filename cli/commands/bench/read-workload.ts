@@ -2,16 +2,17 @@
 
 import type { CommandLine } from "../../app/command-line.ts";
 import { type ArgumentSyntax, wantsStdin } from "../../input/arguments.ts";
+import { readStdin } from "../../input/files.ts";
 import { collect } from "../../input/flags.ts";
-import { splitWords } from "../../input/line.ts";
 import { methodName } from "../../input/method.ts";
-import { readStdin } from "../../input/text.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import type { ExpectFlags } from "../../script/expectation.ts";
+import { splitWords } from "../../script/line.ts";
 import { takeExpectation } from "../../script/line-checks.ts";
 import { callOptionsFrom, checkMethodName, type RequestFlags, readRequest } from "../../script/request.ts";
-import { isPositional, syntaxFor, type Target } from "../../target/target.ts";
+import { syntaxFor } from "../../target/settings.ts";
+import { isPositional, type RpcTarget } from "../../target/target.ts";
 import { type DataRow, readDataFile } from "./data-file.ts";
 import { errorAt, readSourceLines, type SourceLine } from "./source-lines.ts";
 import { isVariable, mentionsIn, Template } from "./template.ts";
@@ -30,16 +31,14 @@ export function defineWorkloadFlags(command: CommandLine): void {
   command
     .flag("--vary", "fill in $n, which counts from 1, and $uuid in the argument of each call")
     .flag("--data <file>", "JSON lines, one for each call in turn: the argument, or $row within it")
-    .flag("--mix <line>", "'[WEIGHT] METHOD [ARG...]', in place of METHOD; repeatable; also @file", {
-      parse: collect,
-    });
+    .flag("--mix <line>", "'[WEIGHT] METHOD [ARG...]', in place of METHOD; repeatable; also @file", collect);
 }
 
 export function isVaried({ vary, data, mix }: WorkloadFlags): boolean {
   return vary === true || data !== undefined || mix !== undefined;
 }
 
-function syntaxOf(target: Target, flags: WorkloadFlags): ArgumentSyntax {
+function syntaxOf(target: RpcTarget, flags: WorkloadFlags): ArgumentSyntax {
   const syntax = syntaxFor(target, flags.wrap);
   return {
     ...syntax,
@@ -52,7 +51,7 @@ function refuseInExpectation(reference: string): never {
   throw usageError(`an expectation is the same for every call, so it cannot use ${reference}`);
 }
 
-function parseMixLine({ text, place }: SourceLine, target: Target, flags: WorkloadFlags): TemplateLine {
+function parseMixLine({ text, place }: SourceLine, target: RpcTarget, flags: WorkloadFlags): TemplateLine {
   try {
     const given = splitWords(text).words.map((word) => word.text);
     const hasWeight = /^[-+.\d]/.test(given[0] ?? "");
@@ -76,7 +75,7 @@ function parseMixLine({ text, place }: SourceLine, target: Target, flags: Worklo
   }
 }
 
-async function readMix(mix: string[], target: Target, flags: WorkloadFlags): Promise<TemplateLine[]> {
+async function readMix(mix: string[], target: RpcTarget, flags: WorkloadFlags): Promise<TemplateLine[]> {
   const lines: SourceLine[] = [];
   for (const [index, text] of mix.entries()) {
     if (text.startsWith("@")) lines.push(...(await readSourceLines(text.slice(1))));
@@ -90,7 +89,7 @@ async function readMix(mix: string[], target: Target, flags: WorkloadFlags): Pro
 
 async function readSingleLine(
   [method, ...given]: string[],
-  target: Target,
+  target: RpcTarget,
   flags: WorkloadFlags,
 ): Promise<TemplateLine> {
   checkMethodName(method, target);
@@ -106,7 +105,7 @@ function isItem(word: string): boolean {
   return /^[^\s{<"'@$]+=/.test(word);
 }
 
-async function readRepeated(words: string[], target: Target, flags: WorkloadFlags): Promise<Workload> {
+async function readRepeated(words: string[], target: RpcTarget, flags: WorkloadFlags): Promise<Workload> {
   const { method, args, options } = await readRequest(words, target, flags);
   const [name] = mentionsIn(words);
   if (name) note(`$${name} is sent as text, the same in every call; --vary or --data fills it in`);
@@ -133,7 +132,11 @@ function refuseUnused(sources: VariedCalls[], { vary, data }: WorkloadFlags): vo
     );
 }
 
-export async function readWorkload(words: string[], target: Target, flags: WorkloadFlags): Promise<Workload> {
+export async function readWorkload(
+  words: string[],
+  target: RpcTarget,
+  flags: WorkloadFlags,
+): Promise<Workload> {
   const { data, mix } = flags;
   if (!isVaried(flags)) return readRepeated(words, target, flags);
   if (mix && words.length > 0)

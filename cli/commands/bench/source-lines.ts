@@ -1,9 +1,9 @@
 import { amend } from "../../../lib/base/error.ts";
 import { notText, readLines } from "../../../lib/codec/text.ts";
 import { RpcError } from "../../../lib/mod.ts";
-import { isBlank } from "../../input/line.ts";
-import { readChunks } from "../../input/text.ts";
+import { readChunks } from "../../input/files.ts";
 import { usageError } from "../../output/exit-code.ts";
+import { isBlankOrComment } from "../../script/line.ts";
 
 export interface SourceLine {
   text: string;
@@ -20,7 +20,7 @@ export async function readSourceLines(path: string): Promise<SourceLine[]> {
     for (const text of lines) {
       const place = `line ${++number} of ${source}`;
       if (typeof text !== "string") throw notText(place);
-      if (!isBlank(text)) found.push({ text, place });
+      if (!isBlankOrComment(text)) found.push({ text, place });
     }
   }
   if (found.length === 0) throw usageError(`${source} is empty`);

@@ -1,7 +1,7 @@
 import { build } from "hdr-histogram-js";
-import { exitCodeOf, recordCall, verdictOn } from "../../output/exit-code.ts";
+import { classifyError, exitCodeOf, recordCall } from "../../output/exit-code.ts";
 import { errorFields } from "../../output/messages.ts";
-import { defuseLine, formatMilliseconds, type Paint } from "../../output/style.ts";
+import { formatMilliseconds, type Paint, sanitizeLine } from "../../output/style.ts";
 import type { Backlog } from "./load.ts";
 
 const PERCENTILES = [50, 75, 90, 95, 99, 99.9];
@@ -49,7 +49,7 @@ export class Statistics {
     this.calls++;
     recordCall(failure);
     this.#microseconds.recordValue(toMicroseconds(milliseconds));
-    if (!failure || verdictOn(failure).outcome === undefined) {
+    if (!failure || classifyError(failure).outcome === undefined) {
       this.answered++;
       if (milliseconds <= this.#limitMs) this.inTime++;
     }
@@ -148,7 +148,7 @@ export function formatSummary(summary: Summary, paint: Paint, more: Record<strin
     ),
     ...more,
     Errors: errors.map(
-      ({ code, error, calls }) => `${calls} ${paint("red", code)}: ${defuseLine(error).slice(0, 200)}`,
+      ({ code, error, calls }) => `${calls} ${paint("red", code)}: ${sanitizeLine(error).slice(0, 200)}`,
     ),
   };
   return Object.entries(sections)

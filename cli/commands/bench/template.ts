@@ -1,10 +1,10 @@
 import { Untyped } from "../../../lib/mod.ts";
 import { parsePath } from "../../../lib/value/path/syntax.ts";
 import { type ArgumentSyntax, parseArguments } from "../../input/arguments.ts";
-import { select } from "../../input/path.ts";
-import { readBytes } from "../../input/text.ts";
-import { nameIn } from "../../input/variables.ts";
+import { readFileBytes } from "../../input/files.ts";
+import { selectPart } from "../../input/path.ts";
 import { usageError } from "../../output/exit-code.ts";
+import { nameIn } from "../../script/variables.ts";
 import type { DataRow } from "./data-file.ts";
 
 const NAMES = ["n", "uuid", "row"];
@@ -50,7 +50,7 @@ export class Template {
       const name = nameIn(reference);
       const path = parsePath(reference.slice(name.length + 1));
       onUse?.(name);
-      return select(wholeValue(name), path, (problem) => usageError(`in $${name}, ${problem}`));
+      return selectPart(wholeValue(name), path, (problem) => usageError(`in $${name}, ${problem}`));
     };
     return parseArguments(this.#words, { ...this.#syntax, variable }).value;
   }
@@ -70,7 +70,7 @@ export class Template {
   }
 
   readonly #readOnce = (path: string, hint?: string): Uint8Array => {
-    const bytes = this.#files.get(path) ?? readBytes(path, hint);
+    const bytes = this.#files.get(path) ?? readFileBytes(path, hint);
     this.#files.set(path, bytes);
     return bytes;
   };

@@ -45,13 +45,13 @@ function parsePercent(text: string): number {
 
 export function defineThresholdFlags(command: CommandLine): void {
   command
-    .flag("--max-p99 <time>", "exit 5 if the 99th percentile of latency is over this", {
-      parse: parseLatency,
-    })
-    .flag("--max-errors <percent>", "exit 5 if a larger share of the calls fail; fewer do not fail the run", {
-      parse: parsePercent,
-    })
-    .flag("--min-rate <number>", "exit 5 if there are fewer calls a second", { parse: parseRate });
+    .flag("--max-p99 <time>", "exit 5 if the 99th percentile of latency is over this", parseLatency)
+    .flag(
+      "--max-errors <percent>",
+      "exit 5 if a larger share of the calls fail; fewer do not fail the run",
+      parsePercent,
+    )
+    .flag("--min-rate <number>", "exit 5 if there are fewer calls a second", parseRate);
 }
 
 /** What the summary does not tell of a run. */

@@ -3,7 +3,7 @@ import { describe, test } from "node:test";
 import { inspect } from "node:util";
 import { parseJob } from "../../../cli/commands/batch/job.ts";
 import { argumentCandidates } from "../../../cli/completion/argument-completion.ts";
-import { Knowledge } from "../../../cli/completion/knowledge.ts";
+import { MethodCache } from "../../../cli/completion/method-cache.ts";
 import { parseType, Time } from "../../../lib/mod.ts";
 import { fails } from "../../support/command.ts";
 
@@ -24,8 +24,8 @@ describe("habits from other tools", () => {
     test(`rpc ${words.join(" ")} gets a hint`, () => fails(2, hint, ...words));
 
   test("Tab offers the words of a bool", async () => {
-    const knowledge = Knowledge.of([{ name: "A.B", source: "go", args: parseType("struct{Rush bool}") }]);
-    const [, candidates] = await argumentCandidates(knowledge, "A.B", [], "Rush=");
+    const methodCache = MethodCache.of([{ name: "A.B", source: "go", args: parseType("struct{Rush bool}") }]);
+    const [, candidates] = await argumentCandidates(methodCache, "A.B", [], "Rush=");
     assert.deepEqual(
       candidates.map(({ text }) => text),
       ["Rush=true ", "Rush=false "],

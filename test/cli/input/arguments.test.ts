@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { parseArguments } from "../../../cli/input/arguments.ts";
-import { parseStatement } from "../../../cli/input/line.ts";
-import { Variables } from "../../../cli/input/variables.ts";
+import { parseStatement } from "../../../cli/script/line.ts";
+import { ScriptVariables } from "../../../cli/script/variables.ts";
 import { readLines } from "../../../lib/codec/text.ts";
 import { stringifyJson } from "../../../lib/mod.ts";
 
-const variable = new Variables([["_", { Quo: 3, List: [{ N: 1 }] }]]).resolve;
+const variable = new ScriptVariables([["_", { Quo: 3, List: [{ N: 1 }] }]]).resolve;
 const fromLine = (line, syntax) =>
   parseArguments(parseStatement(`M ${line}`).words, { keepsQuotes: true, variable, ...syntax });
 
@@ -25,15 +25,15 @@ describe("the argument syntax", () => {
     ["[1, 2]", "[1,2]", { positional: true }],
   ]) {
     test(line, () => {
-      const { value, frozen } = fromLine(line, syntax);
+      const { value, expanded } = fromLine(line, syntax);
       assert.equal(stringifyJson(value), json);
-      assert.equal(stringifyJson(fromLine(frozen(), { ...syntax, variable: undefined }).value), json);
+      assert.equal(stringifyJson(fromLine(expanded(), { ...syntax, variable: undefined }).value), json);
     });
   }
 
   test("a list in a variable is one parameter, also when exported", () => {
-    const { value, frozen } = fromLine("$_.List 2", { positional: true });
-    assert.equal(stringifyJson([value, frozen()]), '[[[{"N":1}],2],"[{\\"N\\":1}] 2"]');
+    const { value, expanded } = fromLine("$_.List 2", { positional: true });
+    assert.equal(stringifyJson([value, expanded()]), '[[[{"N":1}],2],"[{\\"N\\":1}] 2"]');
   });
 
   test("JSON that a shell has split works, and without its quotes it gets a hint", () => {

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import fc from "fast-check";
-import { select } from "../../../cli/input/path.ts";
+import { selectPart } from "../../../cli/input/path.ts";
 import { divertNotes } from "../../../cli/output/messages.ts";
 import { expectationFrom, judgeReply } from "../../../cli/script/expectation.ts";
 import { Decimal, Tagged, Time } from "../../../lib/mod.ts";
@@ -154,7 +154,7 @@ describe("an expectation", () => {
 
   test("a selection leads into an interface as a check does", () => {
     for (const path of ["Owner.Name", "Owner.$value.Name", "$.Owner.Name"])
-      assert.equal(select(JOB, parsePath(path), Error), "ann");
+      assert.equal(selectPart(JOB, parsePath(path), Error), "ann");
   });
 
   test("numbers are ordered as their digits are", () => {

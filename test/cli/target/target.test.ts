@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { isPositional, speaksUnasked } from "../../../cli/target/target.ts";
+import { canPushOrCallBack, isPositional } from "../../../cli/target/target.ts";
 
 test("only a scheme names a protocol, never a host that is called like one", () => {
   for (const [address, positional, unasked] of [
@@ -15,5 +15,5 @@ test("only a scheme names a protocol, never a host that is called like one", () 
     ["tcp://jsonrpc2:1", false, false],
     [undefined, false, false],
   ])
-    assert.deepEqual([isPositional(address), speaksUnasked(address)], [positional, unasked], address);
+    assert.deepEqual([isPositional(address), canPushOrCallBack(address)], [positional, unasked], address);
 });

@@ -7,7 +7,7 @@ import { createInterface } from "node:readline";
 import { describe, test } from "node:test";
 import fc from "fast-check";
 import { formatJson } from "../../../cli/output/json.ts";
-import { defuse } from "../../../cli/output/style.ts";
+import { sanitize } from "../../../cli/output/style.ts";
 import { ByteWriter } from "../../../lib/codec/byte-writer.ts";
 import { writeDefinition } from "../../../lib/codec/gob/definitions.ts";
 import { GobPrinter } from "../../../lib/codec/gob/print/printer.ts";
@@ -46,7 +46,7 @@ function decoded(chunks, indent = 0) {
 
 function printed(chunks, indent = 0) {
   const pieces = [];
-  const out = new JsonWriter({ indent, defuse }, (bytes) => pieces.push(Buffer.from(bytes)));
+  const out = new JsonWriter({ indent, defuse: sanitize }, (bytes) => pieces.push(Buffer.from(bytes)));
   const printer = new GobPrinter(out);
   return linesOf(chunks, (stream) => {
     const value = stream.nextUndecoded();

@@ -16,7 +16,12 @@ describe("costs that stay in proportion", () => {
       started++ === 0 ? new Promise((resolve) => (endSlowCall = resolve)) : "x".repeat(2 ** 20);
     const lines = [];
     const report = ({ line }) => lines.push(line);
-    const hooks = { report, backpressure() {}, replayOf() {}, relax: (expectation) => expectation };
+    const hooks = {
+      report,
+      backpressure() {},
+      replayOf() {},
+      adjustExpectation: (expectation) => expectation,
+    };
     const runner = new BatchRunner({ call }, { concurrency: 2, syntax: {}, variables: new Map(), ...hooks });
     const running = runner.run(
       (async function* () {

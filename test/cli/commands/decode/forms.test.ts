@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { before, describe, test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { notesOn } from "../../../../cli/commands/decode/finding.ts";
-import { unwrap } from "../../../../cli/commands/decode/unwrap.ts";
+import { notesOnGob } from "../../../../cli/commands/decode/forms/found-gob.ts";
+import { unwrapGob } from "../../../../cli/commands/decode/forms/unwrap.ts";
 import { GobDecoder } from "../../../../lib/mod.ts";
 import { fails, rpc, startRpc, succeeds } from "../../../support/command.ts";
 import { describeGo, PEERS, peerPath } from "../../../support/go.ts";
@@ -13,8 +13,8 @@ import { run } from "../../../support/process.ts";
 import { seeded } from "../../../support/random.ts";
 
 const LIMIT = 2 ** 20;
-const found = (input) => unwrap(Buffer.from(input), LIMIT);
-const notes = (input) => notesOn(found(input), "it").join("\n");
+const found = (input) => unwrapGob(Buffer.from(input), LIMIT);
+const notes = (input) => notesOnGob(found(input), "it").join("\n");
 
 /** The `Path` of each value that the input holds. */
 function pathsIn(input) {

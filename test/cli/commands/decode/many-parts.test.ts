@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { unwrap } from "../../../../cli/commands/decode/unwrap.ts";
+import { unwrapGob } from "../../../../cli/commands/decode/forms/unwrap.ts";
 import { fails } from "../../../support/command.ts";
 import { describeGo, peerPath } from "../../../support/go.ts";
 import { run } from "../../../support/process.ts";
@@ -13,7 +13,7 @@ describeGo("rpc decode of text with a great many parts", () => {
   test("finds gob in the last of 2,000 columns, and after 300,000 null rows", async () => {
     const { bytes } = await run([peerPath("gobfile"), "write", "rows", "2"]);
     for (const before of ["1,".repeat(1999), "1,\n".repeat(300_000).concat("2,")]) {
-      const { streams } = unwrap(Buffer.from(before + bytes.toString("hex")), 2 ** 26);
+      const { streams } = unwrapGob(Buffer.from(before + bytes.toString("hex")), 2 ** 26);
       assert.deepEqual(streams, [bytes]);
     }
   });

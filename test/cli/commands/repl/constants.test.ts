@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
-import { complete } from "../../../../cli/commands/repl/completion.ts";
-import { Session } from "../../../../cli/commands/repl/session.ts";
+import { ReplSession } from "../../../../cli/commands/repl/session/session.ts";
+import { complete } from "../../../../cli/commands/repl/terminal/completion.ts";
 import { describeGo, PEERS, sharedPeer } from "../../../support/go.ts";
 
 describeGo("Tab", () => {
@@ -10,7 +10,7 @@ describeGo("Tab", () => {
 
   test("offers the names of an integer's constants, and the text of a string's", async () => {
     const flags = { go: [join(PEERS, "orders")] };
-    const session = await Session.create({ address: go.address, flags }, { show() {} });
+    const session = await ReplSession.create({ address: go.address, flags }, { show() {} });
     const offers = async (line) => (await complete(session, line)).candidates.map(({ text }) => text);
     try {
       assert.deepEqual(await offers("Orders.Next "), ["StatePending ", "StateOnHold ", "StateShipped "]);

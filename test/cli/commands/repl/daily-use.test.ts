@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { COMMANDS } from "../../../../cli/commands/repl/commands.ts";
-import { hintFor } from "../../../../cli/commands/repl/completion.ts";
-import { rowsTakenBy } from "../../../../cli/commands/repl/screen.ts";
+import { COMMANDS } from "../../../../cli/commands/repl/session/commands.ts";
+import { signatureHint } from "../../../../cli/commands/repl/terminal/completion.ts";
+import { rowsTakenBy } from "../../../../cli/commands/repl/terminal/screen.ts";
 import { pushFields } from "../../../../cli/output/events.ts";
 import { formatJson } from "../../../../cli/output/json.ts";
 import { noPaint } from "../../../../cli/output/style.ts";
@@ -14,7 +14,7 @@ import { describeGo, sharedPeer } from "../../../support/go.ts";
 import { tempDir } from "../../../support/process.ts";
 import { open, withEnv } from "./support.ts";
 
-const TYPED = { explores: true };
+const TYPED = { isInteractive: true };
 
 describeGo("at the prompt", () => {
   const go = sharedPeer("jobqueue");
@@ -73,10 +73,13 @@ describeGo("at the prompt", () => {
   test("a call leaves the signature hint as it was", async () => {
     for (const flags of [{}, { reflect: false }]) {
       await using repl = await open(go.address, TYPED, { flags });
-      await repl.session.survey();
-      const before = hintFor(repl.session, "Queue.Submit ");
+      await repl.session.preloadMethods();
+      const before = signatureHint(repl.session, "Queue.Submit ");
       await repl.say("Queue.Submit name=a");
-      assert.equal(hintFor(repl.session, "Queue.Submit "), before ?? "Queue.Submit(?) · called with name");
+      assert.equal(
+        signatureHint(repl.session, "Queue.Submit "),
+        before ?? "Queue.Submit(?) · called with name",
+      );
     }
   });
 

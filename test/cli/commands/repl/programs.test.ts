@@ -2,9 +2,9 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { findPipe } from "../../../../cli/commands/repl/pipe.ts";
-import { mayHoldSecret } from "../../../../cli/commands/repl/secrets.ts";
-import { splitStatements } from "../../../../cli/commands/repl/statements.ts";
+import { findPipe } from "../../../../cli/commands/repl/session/pipe.ts";
+import { mayHoldSecret } from "../../../../cli/commands/repl/session/secrets.ts";
+import { splitStatements } from "../../../../cli/commands/repl/session/statements.ts";
 import { rpc } from "../../../support/command.ts";
 import { describeGo, sharedPeer, startPeer } from "../../../support/go.ts";
 import { tempDir } from "../../../support/process.ts";
@@ -127,8 +127,8 @@ describeGo("edit", () => {
   async function editing() {
     const [dir, go] = [tempDir(), await startPeer("jobqueue")];
     const env = withEnv({ VISUAL: `sh ${dir.file("editor")}`, EDITOR: "false", TMPDIR: dir.path });
-    const repl = await open(go.address, { explores: true });
-    await repl.session.survey();
+    const repl = await open(go.address, { isInteractive: true });
+    await repl.session.preloadMethods();
     return {
       ...repl,
       edit(line, script) {

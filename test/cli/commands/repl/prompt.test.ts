@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { appendFileSync, statSync } from "node:fs";
 import { describe, test } from "node:test";
 import stringWidth from "string-width";
-import { History } from "../../../../cli/commands/repl/history.ts";
-import { inputRows } from "../../../../cli/commands/repl/input-rows.ts";
-import { KeyReader } from "../../../../cli/commands/repl/keys.ts";
-import { Prompt } from "../../../../cli/commands/repl/prompt.ts";
+import { History } from "../../../../cli/commands/repl/session/history.ts";
+import { inputRows } from "../../../../cli/commands/repl/terminal/input-rows.ts";
+import { KeyReader } from "../../../../cli/commands/repl/terminal/keys.ts";
+import { Prompt } from "../../../../cli/commands/repl/terminal/prompt.ts";
 import { tempDir } from "../../../support/process.ts";
 
 const [UP, DOWN, RIGHT, LEFT] = [..."ABCD"].map((letter) => `\x1b[${letter}`);

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { readFileSync, statSync } from "node:fs";
 import { test } from "node:test";
-import { History } from "../../../../cli/commands/repl/history.ts";
-import { Session } from "../../../../cli/commands/repl/session.ts";
+import { History } from "../../../../cli/commands/repl/session/history.ts";
+import { ReplSession } from "../../../../cli/commands/repl/session/session.ts";
 import { describeGo, sharedPeer } from "../../../support/go.ts";
 import { tempDir } from "../../../support/process.ts";
 
@@ -36,7 +36,7 @@ describeGo("an exported session", () => {
   test("holds nothing that was typed in private, and only its owner can read it", async () => {
     using dir = tempDir({ calls: "older" });
     const notes = [];
-    const session = await Session.create(
+    const session = await ReplSession.create(
       { address: undefined, flags: {} },
       { show: ({ text }) => void notes.push(text) },
     );

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { complete, hintFor } from "../../../../cli/commands/repl/completion.ts";
-import { formatEntry } from "../../../../cli/commands/repl/format-entry.ts";
+import { complete, signatureHint } from "../../../../cli/commands/repl/terminal/completion.ts";
+import { formatEntry } from "../../../../cli/commands/repl/terminal/format-entry.ts";
 import { rpc, succeeds } from "../../../support/command.ts";
 import { describeGo, sharedPeer } from "../../../support/go.ts";
 import { tempDir } from "../../../support/process.ts";
@@ -57,7 +57,7 @@ describe("a REPL session", () => {
 
   test("values can be named, and a slip gets a suggestion", async () => {
     await using repl = await open();
-    await repl.session.survey();
+    await repl.session.preloadMethods();
     await repl.say("$args = A=2 B=3");
     assert.equal(await repl.say("Arith.Multiply $args"), "6");
     assert.match(await repl.say("Arith.Multply"), /did you mean Arith.Multiply/);
@@ -88,7 +88,7 @@ describe("a REPL session", () => {
     ]) {
       assert.deepEqual(await offersFor(repl, line), expected, line);
     }
-    assert.equal(hintFor(repl.session, "Arith.Div"), "Arith.Divide(A int64, B int64) Quotient");
+    assert.equal(signatureHint(repl.session, "Arith.Div"), "Arith.Divide(A int64, B int64) Quotient");
   });
 
   test("piped lines have plain output and the first failure's exit code", async () => {

@@ -1,5 +1,5 @@
-import { formatEntry } from "../../../../cli/commands/repl/format-entry.ts";
-import { Session } from "../../../../cli/commands/repl/session.ts";
+import { ReplSession } from "../../../../cli/commands/repl/session/session.ts";
+import { formatEntry } from "../../../../cli/commands/repl/terminal/format-entry.ts";
 
 const plain = (_, text) => text;
 
@@ -7,7 +7,7 @@ const plain = (_, text) => text;
 export async function open(address, options = {}, { flags = {}, ...view } = {}) {
   const shown = [];
   const show = (entry) => void shown.push(entry);
-  const session = await Session.create({ address, flags }, { show, ...view }, options);
+  const session = await ReplSession.create({ address, flags }, { show, ...view }, options);
   const say = async (line) => {
     shown.length = 0;
     await session.execute(line);

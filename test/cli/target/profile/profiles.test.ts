@@ -4,7 +4,7 @@ import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, relative } from "node:path";
 import { describe, test } from "node:test";
 import { addressFrom } from "../../../../cli/target/profile/paths.ts";
-import { entriesOf } from "../../../../cli/target/profile/settings.ts";
+import { settingsIn } from "../../../../cli/target/profile/values.ts";
 import { fails, rpc, startRpc, succeeds } from "../../../support/command.ts";
 import { certificates, describeGo, PEERS, sharedPeer, startPeer } from "../../../support/go.ts";
 import { run, tempDir, until } from "../../../support/process.ts";
@@ -31,7 +31,7 @@ function project(profiles, userProfiles = {}) {
 }
 
 function read(entries) {
-  const found = entriesOf({ name: "dev", file: "/app/rpc.json", entries });
+  const found = settingsIn({ name: "dev", file: "/app/rpc.json", entries });
   return Object.fromEntries(found.map(({ setting, read }) => [setting.key, read()]));
 }
 
