@@ -1,7 +1,9 @@
 // Why a word that cannot be part of an argument is there, and what to write instead.
+
 import { Untyped } from "../../lib/mod.ts";
 import { withoutSecrets } from "../../lib/transport/address.ts";
 import { shellWord } from "../../lib/transport/address-hints.ts";
+import { usageError } from "../output/exit-code.ts";
 
 const SHELL_OPERATOR = /^(\||\d?>|<(?!.*>$)|&&|;$)/;
 const FLAG = /^--?[A-Za-z]|^--$/;
@@ -14,14 +16,15 @@ export function looksLikeAddress(word: string): boolean {
   return /^([a-z][\w+]*:\/\/|(localhost|[\w-]+(\.[\w-]+)+|\[[\da-f:]+\]|[a-z][\w-]*)?:\d{2,5}$)/.test(word);
 }
 
+/** Text in quotes for an error, cut short if it is long. */
+export function quoteStart(text: string): string {
+  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}...` : text);
+}
+
 /** A word as an error may show it: without a flag's value or an address's password. */
 export function shownWord(word: string): string {
-  const safe = word.startsWith("-")
-    ? word.split("=")[0]
-    : looksLikeAddress(word)
-      ? withoutSecrets(word)
-      : word;
-  return JSON.stringify(safe.length > 40 ? `${safe.slice(0, 40)}...` : safe);
+  if (word.startsWith("-")) return quoteStart(word.split("=")[0]);
+  return quoteStart(looksLikeAddress(word) ? withoutSecrets(word) : word);
 }
 
 /** A shell that splits `{"Name":"bob","N":1}` also takes the quotes from its text. */
@@ -32,13 +35,16 @@ function withQuotesBack(pair: string): string {
   return isText ? `${pair.slice(0, colon)}:${JSON.stringify(value)}` : pair;
 }
 
-export interface Stray {
+export interface StrayWord {
   word: string;
   hint: string;
 }
 
-/** The first of the loose words that can hardly be meant as a value. `isLine` says that no shell has read them. */
-export function findSlip(loose: string[], words: string[], isLine: boolean): Stray | undefined {
+/**
+ * Finds a `loose` word, one that is no item, that is plainly a typing mistake. `isLine` means that no shell has
+ * read the words.
+ */
+export function findTypingMistake(loose: string[], words: string[], isLine: boolean): StrayWord | undefined {
   if (words.every((word) => SPLIT_KEY.test(word) && !word.includes("://"))) {
     const json = `{${words.map(withQuotesBack).join(",")}}`;
     const hint = isLine
@@ -63,9 +69,9 @@ export function findSlip(loose: string[], words: string[], isLine: boolean): Str
   return undefined;
 }
 
-/** The word to blame when there are more than one argument can be made of. */
-export function findStray(loose: string[], words: string[], isLine: boolean): Stray {
-  const slip = findSlip(loose, words, isLine);
+/** Chooses the word to blame when the words make more than one argument. */
+export function findStrayWord(loose: string[], words: string[], isLine: boolean): StrayWord {
+  const slip = findTypingMistake(loose, words, isLine);
   if (slip) return slip;
   const address = loose.find(looksLikeAddress);
   if (address) return { word: address, hint: ADDRESS_FIRST };
@@ -82,4 +88,11 @@ export function findStray(loose: string[], words: string[], isLine: boolean): St
     ? `a value with spaces needs quotes, as in ${field}="a b"`
     : "give one JSON value, or Field=value items";
   return { word, hint };
+}
+
+/** Refuses any word past the first `count`. */
+export function expectAtMost(count: number, words: string[], usage: string): void {
+  if (words.length <= count) return;
+  const word = words[count].includes(":") ? withoutSecrets(words[count]) : words[count];
+  throw usageError(`unexpected ${JSON.stringify(word)}`, `the usage is rpc ${usage}`);
 }

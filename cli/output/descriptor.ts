@@ -1,4 +1,4 @@
-import { fileSystem, isatty } from "../system/builtins.ts";
+import { fileSystem, isatty, sleepSync } from "../system/builtins.ts";
 import { type DenoWriter, deno } from "../system/deno.ts";
 
 // No runtime has a way to write that never blocks on pipes, sockets and terminals alike, so each gets what works on it.
@@ -20,7 +20,7 @@ const LINE_FEED = 0x0a;
 const ATOMIC_SIZE = 4096;
 /** Deno's stdout keeps an unfinished line that is shorter than this, even if it then fails. */
 const DENO_LINE_BUFFER = 1024;
-/** A thread tells of its progress only when it has written all that it was given. */
+/** A thread reports progress only when it has written all that it was given, so it gets small pieces. */
 const THREAD_PIECE = 64 * 1024;
 const RETRY_MS = 2;
 
@@ -109,10 +109,6 @@ export function writerFor(descriptor: number, path?: string): WriteSome {
   if (deno) return onDenoThread(descriptor === STDOUT ? deno.stdout : deno.stderr, descriptor === STDOUT);
   const isNodeStream = typeof Bun === "undefined" && !path;
   return reopened(descriptor) ?? (isNodeStream ? brieflyUnblocked(descriptor) : onThread(descriptor));
-}
-
-export function sleepSync(milliseconds: number): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 }
 
 /** Writes all of it, however long the reader takes. */

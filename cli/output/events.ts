@@ -1,6 +1,5 @@
 import { textIfAny } from "../../lib/codec/text.ts";
-import type { Push, Stream } from "../../lib/mod.ts";
-import { parseJson } from "../../lib/mod.ts";
+import { type Push, parseJson, type Stream } from "../../lib/mod.ts";
 import { isAsyncIterable } from "../../lib/value/data/shapes.ts";
 
 /** Whether a reply goes on, as on qtalk and duplex. */
@@ -9,7 +8,7 @@ export function isStream(reply: unknown): reply is Stream {
 }
 
 /** A stream's values, after the one that it began with unless that is null. */
-export async function* valuesOf(stream: Stream): AsyncGenerator<unknown> {
+export async function* streamValues(stream: Stream): AsyncGenerator<unknown> {
   if (stream.initial !== null) yield stream.initial;
   yield* stream;
 }

@@ -1,6 +1,6 @@
 import { isatty } from "../system/builtins.ts";
 import { haveOneReader, STDERR, STDOUT } from "./descriptor.ts";
-import { Outlet, type OutletEvents, outlets } from "./outlet.ts";
+import { WriteQueue, type WriteQueueEvents, writeQueues } from "./write-queue.ts";
 
 // File descriptors are used directly: loading `process.stdout` would triple a call's time on Bun.
 
@@ -14,66 +14,69 @@ export function isTerminal(stream: StreamName): boolean {
   return isatty(DESCRIPTORS[stream]);
 }
 
-/** What becomes of a failure of stdout, and of the count of dropped log entries. `cli/app/exit.ts` fills these in. */
-export const outputEvents: OutletEvents = { failed() {} };
+/** The handlers for a failed write and for dropped log lines. `cli/app/exit.ts` fills them in. */
+export const outputEvents: WriteQueueEvents = { failed() {} };
 
-export const stdout = new Outlet("stdout", STDOUT, outputEvents);
-let stderr: Outlet | undefined;
+export const stdout = new WriteQueue("stdout", STDOUT, outputEvents);
+let stderr: WriteQueue | undefined;
 
 /** With one reader for both, as after `2>&1`, one queue keeps the lines whole and in order. */
-export function stderrOutlet(): Outlet {
-  stderr ??= haveOneReader(STDOUT, STDERR) ? stdout : new Outlet("stderr", STDERR, outputEvents);
+export function stderrQueue(): WriteQueue {
+  stderr ??= haveOneReader(STDOUT, STDERR) ? stdout : new WriteQueue("stderr", STDERR, outputEvents);
   return stderr;
 }
 
-/** Queues a result for stdout. It is written before a normal exit. Whoever prints many minds `roomIn`. */
+/** Queues a result for stdout. It is written before a normal exit. A caller that prints many should await `waitForRoom`. */
 export function print(data: string | Uint8Array): void {
   stdout.write(data);
 }
 
-/** Writes to stderr, after what has been printed if stdout takes that. A `log` is dropped if too many are unread. */
-export function printToStderr(text: string, kind: "tell" | "log" = "tell"): void {
+/** Writes to stderr, after flushing stdout to keep the order. A `log` line is dropped if too many are unread. */
+export function printToStderr(text: string, kind: "message" | "log" = "message"): void {
   stdout.flush();
-  const outlet = stderrOutlet();
-  outlet[kind](text);
-  outlet.flush();
+  const queue = stderrQueue();
+  queue[kind](text);
+  queue.flush();
 }
 
-/** Lets go of those who wait for a reader. */
+/** Each of these wakes a producer that waits for a reader. */
 const waiters = new Set<() => void>();
 let phase: "running" | "winding down" | "exiting" = "running";
 
-/** A command that winds down waits for no reader, so that it gets to its end. One that is exiting waits for ever. */
+/**
+ * Producers stop waiting for readers when the command winds down, so that it can finish. When it is exiting, they
+ * never resume.
+ */
 export function enterPhase(next: "winding down" | "exiting"): void {
   if (phase !== "exiting") phase = next;
   for (const release of waiters) release();
 }
 
 /** Returns a promise while more than `limit` bytes are unwritten. The producer should wait for it. */
-export function roomIn(outlet: Outlet, limit = HIGH_WATER_MARK): Promise<void> | undefined {
-  if (outlet.unwritten > limit) outlet.flush();
+export function waitForRoom(queue: WriteQueue, limit = HIGH_WATER_MARK): Promise<void> | undefined {
+  if (queue.unwritten > limit) queue.flush();
   if (phase === "exiting") return new Promise(() => {});
-  if (phase === "winding down" || outlet.unwritten <= limit) return undefined;
+  if (phase === "winding down" || queue.unwritten <= limit) return undefined;
   return new Promise((resolve) => {
     const release = () => {
       waiters.delete(release);
       if (phase !== "exiting") resolve();
     };
     waiters.add(release);
-    void outlet.emptied().then(release);
+    void queue.emptied().then(release);
   });
 }
 
 /** Resolves when all that was printed has been written. */
-export async function printed(): Promise<void> {
-  await roomIn(stdout, 0);
+export async function stdoutDrained(): Promise<void> {
+  await waitForRoom(stdout, 0);
 }
 
-/** From now on every write waits for its reader. It is for a screen that others draw on too, in the same way. */
-export function writeInStep(): void {
-  stderrOutlet();
-  for (const outlet of outlets) {
-    outlet.blocks = true;
-    outlet.flush();
+/** Makes every write block from now on. Ink's writes block too, and ours must stay in order with them. */
+export function makeWritesBlock(): void {
+  stderrQueue();
+  for (const queue of writeQueues) {
+    queue.blocks = true;
+    queue.flush();
   }
 }

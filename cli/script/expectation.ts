@@ -6,7 +6,7 @@ import { typeAt } from "../../lib/value/path/select.ts";
 import type { Step } from "../../lib/value/path/syntax.ts";
 import type { CommandLine } from "../app/command-line.ts";
 import { collect } from "../input/flags.ts";
-import { afterSend, ExpectationError, usageError } from "../output/exit-code.ts";
+import { ExpectationError, markAsSent, usageError } from "../output/exit-code.ts";
 
 /** What a reply must be like. */
 export interface ReplyExpectation {
@@ -28,13 +28,13 @@ export interface ExpectFlags {
 
 const MAX_DIFFERENCES = 20;
 
-/** `demand` says what comes of an expectation, in words that "the reply matches" can follow. */
+/** `demand` starts the help of each flag, as in "exit 5 unless" or "wait until". */
 export function defineExpectFlags(command: CommandLine, demand = "exit 5 unless"): void {
   command
     .flag(
       "--expect <json|item>",
       `${demand} the reply matches; objects match as subsets, with $gt, $gte, $lt, $lte, $regex, $length, $contains and $exists; also @file`,
-      { parse: collect },
+      collect,
     )
     .flag("--expect-error <text>", `${demand} the server answers with an error that contains this`);
 }
@@ -63,7 +63,7 @@ export function judgeReply(expectation: Expectation, reply: unknown): Expectatio
   try {
     return expectation && compareReply(expectation, reply);
   } catch (error) {
-    throw afterSend(error);
+    throw markAsSent(error);
   }
 }
 
@@ -80,7 +80,7 @@ function compareReply(expectation: NonNullable<Expectation>, reply: unknown): Ex
     : new ExpectationError(["the reply is not as expected", ...found].join("\n  "));
 }
 
-/** What a failed call comes to; undefined if the failure is the expected one. */
+/** The failure to report for a call's error, or undefined if that error was expected. */
 export function judgeError(expectation: Expectation, error: unknown): unknown {
   if (!expectation || !("error" in expectation) || !(error instanceof RpcError) || error.code !== "remote")
     return error;

@@ -8,37 +8,37 @@ import { comparable } from "../../lib/value/match/comparable.ts";
 import { compile } from "../../lib/value/match/compile.ts";
 import type { PartType } from "../../lib/value/path/part.ts";
 import { parseMilliseconds } from "../input/flags.ts";
-import { noteGuess } from "../input/path.ts";
+import { noteKeyGuess } from "../input/path.ts";
 import { usageError } from "../output/exit-code.ts";
 
-const DIRECTIONS = ["$reply", "$error", "$delay", "$type", "$turns", "$cases"];
+const DIRECTIVES = ["$reply", "$error", "$delay", "$type", "$turns", "$cases"];
 const VALUE_TAGS = ["$type", "$value", "$string", "$bytes", "$opaque", "$time", "$map", "$ext", "$tag"];
 
-export type Answer = (args: unknown, signal: () => AbortSignal) => Promise<TypedReply>;
+export type CannedAnswer = (args: unknown, signal: () => AbortSignal) => Promise<TypedReply>;
 
 /** What the answers of one method are checked against. */
 export interface Checks {
   /** Fails if the reply does not fit. `stated` is its `$type`; the result is the type to send it with. */
   reply(value: unknown, stated: GoType | undefined): GoType | undefined;
-  /** The pattern in the terms that the argument will arrive in. */
+  /** Converts an `$args` pattern to the form in which the argument will arrive. */
   pattern(value: unknown): unknown;
   argsType: PartType;
 }
 
-/** What an entry hands down to its turns and cases. */
+/** The settings that an entry's `$turns` and `$cases` inherit from it. */
 interface Inherited {
   type?: GoType;
   delay: number;
 }
 
-export function isDirections(entry: unknown): entry is Record<string, unknown> {
+export function hasDirectives(entry: unknown): entry is Record<string, unknown> {
   return (
     isPlainObject(entry) && Object.keys(entry).some((key) => key.startsWith("$") && !VALUE_TAGS.includes(key))
   );
 }
 
-/** Says where in an entry a fault is. */
-export function within<T>(place: string, read: () => T): T {
+/** Runs `read`, and puts `place` before the message of any error. */
+export function atPlace<T>(place: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -53,28 +53,28 @@ function listIn(value: unknown, key: string): unknown[] {
   throw usageError(`${key} must be a list with something in it`);
 }
 
-/** One answer after another; the last one stands. */
-function byTurn(entries: unknown[], checks: Checks, inherited: Inherited): Answer {
+/** Gives the answers in turn, and then repeats the last. */
+function byTurn(entries: unknown[], checks: Checks, inherited: Inherited): CannedAnswer {
   const turns = entries.map((entry, index) =>
-    within(`$turns[${index}]`, () => answerFor(entry, checks, inherited)),
+    atPlace(`$turns[${index}]`, () => answerFor(entry, checks, inherited)),
   );
   let taken = 0;
   return (args, signal) => turns[Math.min(taken++, turns.length - 1)](args, signal);
 }
 
-/** The first case whose `$args` the argument matches. */
-function byArgument(entries: unknown[], checks: Checks, inherited: Inherited): Answer {
+function conditionOf(args: unknown, checks: Checks) {
+  const pattern = comparable(checks.pattern(args));
+  return { pattern, check: compile(pattern, { mayBeData: true, onGuess: noteKeyGuess }) };
+}
+
+/** Answers with the first case whose `$args` the argument matches. */
+function byArgument(entries: unknown[], checks: Checks, inherited: Inherited): CannedAnswer {
   const cases = entries.map((entry, index) =>
-    within(`$cases[${index}]`, () => {
-      if (!isDirections(entry)) throw usageError('a case is written {"$args": ..., "$reply": ...}');
-      const { $args, ...directions } = entry;
-      const pattern =
-        $args === undefined ? undefined : within("$args", () => comparable(checks.pattern($args)));
-      const check =
-        pattern === undefined
-          ? undefined
-          : within("$args", () => compile(pattern, { mayBeData: true, onGuess: noteGuess }));
-      return { pattern, check, answer: follow(directions, checks, inherited) };
+    atPlace(`$cases[${index}]`, () => {
+      if (!hasDirectives(entry)) throw usageError('a case is written {"$args": ..., "$reply": ...}');
+      const { $args, ...directives } = entry;
+      const condition = $args === undefined ? undefined : atPlace("$args", () => conditionOf($args, checks));
+      return { ...condition, answer: readDirectives(directives, checks, inherited) };
     }),
   );
   return async (args, signal) => {
@@ -88,7 +88,11 @@ function byArgument(entries: unknown[], checks: Checks, inherited: Inherited): A
   };
 }
 
-function fixed({ $reply, $error }: Record<string, unknown>, checks: Checks, inherited: Inherited): Answer {
+function fixedAnswer(
+  { $reply, $error }: Record<string, unknown>,
+  checks: Checks,
+  inherited: Inherited,
+): CannedAnswer {
   const failure = isPlainObject($error) ? $error : { message: $error };
   if ($error !== undefined && typeof failure.message !== "string")
     throw usageError('$error must be text, or {"message", "code", "data"}');
@@ -101,29 +105,29 @@ function fixed({ $reply, $error }: Record<string, unknown>, checks: Checks, inhe
   };
 }
 
-function follow(directions: Record<string, unknown>, checks: Checks, outer: Inherited): Answer {
-  const stray = Object.keys(directions).find((key) => !DIRECTIONS.includes(key));
+function readDirectives(directives: Record<string, unknown>, checks: Checks, outer: Inherited): CannedAnswer {
+  const stray = Object.keys(directives).find((key) => !DIRECTIVES.includes(key));
   if (stray === "$args")
     throw usageError("$args belongs in a case", 'write {"$cases": [{"$args": ..., "$reply": ...}]}');
   if (stray)
     throw usageError(
       `unknown key ${stray}`,
-      `the keys are ${DIRECTIONS.join(", ")}; put a reply with keys like this under $reply`,
+      `the keys are ${DIRECTIVES.join(", ")}; put a reply with keys like this under $reply`,
     );
-  const { $delay, $type, $turns, $cases } = directions;
+  const { $delay, $type, $turns, $cases } = directives;
   const inherited = {
     delay: $delay === undefined ? outer.delay : parseMilliseconds(String($delay)),
     type: $type === undefined ? outer.type : parseType(String($type)),
   };
-  if ($turns === undefined && $cases === undefined) return fixed(directions, checks, inherited);
-  const rivals = ["$turns", "$cases", "$reply", "$error"].filter((key) => key in directions);
-  if (rivals.length > 1)
-    throw usageError(`${rivals.join(" and ")} cannot stand together`, "put one inside the other");
+  if ($turns === undefined && $cases === undefined) return fixedAnswer(directives, checks, inherited);
+  const exclusive = ["$turns", "$cases", "$reply", "$error"].filter((key) => key in directives);
+  if (exclusive.length > 1)
+    throw usageError(`${exclusive.join(" and ")} cannot stand together`, "put one inside the other");
   if ($turns !== undefined) return byTurn(listIn($turns, "$turns"), checks, inherited);
   return byArgument(listIn($cases, "$cases"), checks, inherited);
 }
 
-/** Reads one entry of a canned file: a reply, or directions for one. */
-export function answerFor(entry: unknown, checks: Checks, inherited: Inherited = { delay: 0 }): Answer {
-  return follow(isDirections(entry) ? entry : { $reply: entry }, checks, inherited);
+/** Reads one entry of a canned file: a reply, or an object of directives such as `$delay`. */
+export function answerFor(entry: unknown, checks: Checks, inherited: Inherited = { delay: 0 }): CannedAnswer {
+  return readDirectives(hasDirectives(entry) ? entry : { $reply: entry }, checks, inherited);
 }

@@ -6,16 +6,18 @@ import { isRegistryAddress } from "../../lib/transport/registry-scheme.ts";
 import { hintOnMethod } from "../input/method.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { type SchemaTarget, schemaOptions } from "./schema-options.ts";
-import { outlineAt, settingsFor } from "./target.ts";
+import { asServed } from "./plugin-schema.ts";
+import { schemaOptions } from "./schema-options.ts";
+import { settingsFor } from "./settings.ts";
+import { outlineAt, type RpcTarget } from "./target.ts";
 
 const GIVE_PATH = "give the server's executable or source with --go PATH";
 
-/** By address, so that a REPL reads an executable once, and says so once. */
+/** These are kept by address, so that a REPL reads and announces an executable only once. */
 const reflections = new Map<string | undefined, Reflection>();
 
 /** Fails with an error that says why the executable cannot be read, and what to do. */
-async function reflectOn(target: SchemaTarget, client: Client | undefined): Promise<Reflection> {
+async function reflectOn(target: RpcTarget, client: Client | undefined): Promise<Reflection> {
   if (target.address === undefined)
     throw usageError("--reflect needs an address", "write host:port or :port");
   if (isRegistryAddress(target.address))
@@ -32,9 +34,9 @@ async function reflectOn(target: SchemaTarget, client: Client | undefined): Prom
   return reflect(address, options, earlier);
 }
 
-/** The methods of the server's executable, joined with those of the files that were named. */
-export async function reflectedMethods(
-  target: SchemaTarget,
+/** The methods of the server's executable, joined with those of `--go`. It throws if the executable cannot be read. */
+export async function reflectSchema(
+  target: RpcTarget,
   client: Client | undefined,
   fromFiles?: MethodInfo[],
 ): Promise<MethodInfo[]> {
@@ -45,30 +47,24 @@ export async function reflectedMethods(
   const isUnasked = settingsFor(target).reflect === undefined;
   if (isUnasked && target.explores && !target.isQuiet && isNew)
     note(`types are read from the executable ${origin}`);
-  return fromFiles ? (await import("../../lib/origins/combine.ts")).combine(methods, fromFiles) : methods;
+  if (!fromFiles) return asServed(methods, target);
+  const { combine } = await import("../../lib/origins/combine.ts");
+  return asServed(combine(methods, fromFiles), target);
 }
 
-function hintOnMissing(method: string, names: string[]): string | undefined {
-  if (names.includes(method)) return undefined;
-  return hintOnMethod(method, names) ?? "rpc list shows the server's methods";
-}
-
-/** By address, since a piped REPL may fail on every line. */
+/** The names of the methods are kept by address, since a piped REPL may fail on every line. */
 const hintedNames = new Map<string | undefined, string[] | undefined>();
 
-async function namesForHints(target: SchemaTarget): Promise<string[] | undefined> {
-  if (!hintedNames.has(target.address)) {
-    const reflection = await reflectOn(target, undefined).catch(() => undefined);
-    hintedNames.set(
-      target.address,
-      reflection?.methods.map(({ name }) => name),
-    );
-  }
-  return hintedNames.get(target.address);
+async function namesForHints(target: RpcTarget): Promise<string[] | undefined> {
+  if (hintedNames.has(target.address)) return hintedNames.get(target.address);
+  const reflection = await reflectOn(target, undefined).catch(() => undefined);
+  const names = reflection?.methods.map(({ name }) => name);
+  hintedNames.set(target.address, names);
+  return names;
 }
 
 /** The error, with a better hint if the executable has one. The server is asked nothing more. */
-export async function explain(error: unknown, target: SchemaTarget, method: string): Promise<unknown> {
+export async function improveHint(error: unknown, target: RpcTarget, method: string): Promise<unknown> {
   if (!(error instanceof RpcError)) return error;
   const isMissing =
     error.code === "remote" && !error.hint && /can't find (service|method)|ill-formed/.test(error.message);
@@ -76,7 +72,9 @@ export async function explain(error: unknown, target: SchemaTarget, method: stri
   if (!isMissing && !lacksTypes) return error;
   const names = await namesForHints(target);
   if (!names) return error;
-  if (isMissing) return amend(error, { hint: hintOnMissing(method, names) });
-  if (!names.includes(method)) return error;
+  const isListed = names.includes(method);
+  if (isMissing && !isListed)
+    return amend(error, { hint: hintOnMethod(method, names) ?? "rpc list shows the server's methods" });
+  if (isMissing || !isListed) return error;
   return amend(error, { hint: `--reflect reads the types from the server's executable; or ${error.hint}` });
 }

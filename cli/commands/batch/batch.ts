@@ -7,23 +7,25 @@ import { counted } from "../../../lib/value/data/counted.ts";
 import { PathSet } from "../../../lib/value/path/path-set.ts";
 import type { CommandLine } from "../../app/command-line.ts";
 import { catchEndSignals, onInterrupt, onSignal } from "../../app/interrupt.ts";
-import {
-  type ConnectionFlags,
-  collect,
-  defineConnectionFlags,
-  defineTypeFlags,
-  parseCount,
-} from "../../input/flags.ts";
-import { defineVariableFlags, givenVariables, type VariableFlags } from "../../input/given-variables.ts";
-import { noteGuess } from "../../input/path.ts";
-import { readChunks } from "../../input/text.ts";
+import { readChunks } from "../../input/files.ts";
+import { collect, parseCount } from "../../input/flags.ts";
+import { noteKeyGuess } from "../../input/path.ts";
+import { expectAtMost } from "../../input/stray-words.ts";
 import { EXIT, exitCodeOf, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { clearProgress, showProgress } from "../../output/progress.ts";
-import { isTerminal, print, printed, roomIn, stdout } from "../../output/streams.ts";
+import { isTerminal, print, stdout, stdoutDrained, waitForRoom } from "../../output/streams.ts";
+import { listFirst } from "../../output/style.ts";
 import { type Expectation, withReplyType } from "../../script/expectation.ts";
+import { defineVariableFlags, givenVariables, type VariableFlags } from "../../script/given-variables.ts";
 import { withClient } from "../../target/connect.ts";
-import { expectAtMost, syntaxFor, type Target, takeAddress } from "../../target/target.ts";
+import {
+  type ConnectionFlags,
+  defineConnectionFlags,
+  defineTypeFlags,
+} from "../../target/connection-flags.ts";
+import { syntaxFor } from "../../target/settings.ts";
+import { type RpcTarget, takeAddress } from "../../target/target.ts";
 import { JunitReport } from "./junit.ts";
 import type { Replay } from "./replay.ts";
 import { BatchRunner } from "./runner.ts";
@@ -55,10 +57,10 @@ The exit code is that of the first line that failed.`;
 export function define(command: CommandLine): void {
   command
     .usage(USAGE)
-    .flag("-c, --concurrency <count>", "calls in flight (default: 1)", { parse: parseCount(1) })
+    .flag("-c, --concurrency <count>", "calls in flight (default: 1)", parseCount(1))
     .flag("--fail-fast", "start no more calls after a failure")
     .flag("--junit <file>", "also write a JUnit XML report")
-    .flag("--ignore <path>", "leave this part of each reply out of the check; repeatable", { parse: collect })
+    .flag("--ignore <path>", "leave this part of each reply out of the check; repeatable", collect)
     .addHelpText("after", EXAMPLES);
   defineVariableFlags(command);
   defineTypeFlags(command);
@@ -90,11 +92,11 @@ function ignoring(ignored: PathSet, expectation: Expectation): Expectation {
 async function runBatch(
   client: Client,
   options: ClientOptions,
-  target: Target,
+  target: RpcTarget,
   path: string,
   flags: Flags,
 ): Promise<number> {
-  const ignored = new PathSet(flags.ignore, { onGuess: noteGuess });
+  const ignored = new PathSet(flags.ignore, { onGuess: noteKeyGuess });
   const variables = givenVariables(flags);
   let replay: Replay | undefined;
   const openReplay = async (firstLine: string) => {
@@ -105,7 +107,7 @@ async function runBatch(
   const source = path === "-" ? "stdin" : path;
   const junit = flags.junit === undefined ? undefined : openReport(flags.junit, source);
   const tally = { calls: 0, failed: 0, unknown: 0, unknownLines: [] as number[], exitCode: EXIT.ok };
-  // A pipe may well lead to the same screen.
+  // The reader of a pipe may print to the terminal that shows the progress line.
   const sharesScreen = !fstatSync(1).isFile();
   const stopProgress = showProgress(() =>
     isTerminal("stdout") && stdout.unwritten > 0
@@ -122,8 +124,9 @@ async function runBatch(
       checkNotHeadless(firstLine, source);
       return undefined;
     },
-    relax: (expectation, method) => ignoring(ignored, withReplyType(expectation, options.schema, method)),
-    backpressure: () => roomIn(stdout),
+    adjustExpectation: (expectation, method) =>
+      ignoring(ignored, withReplyType(expectation, options.schema, method)),
+    backpressure: () => waitForRoom(stdout),
     report(outcome) {
       tally.calls++;
       if (outcome.failure && tally.failed++ === 0)
@@ -142,12 +145,12 @@ async function runBatch(
     void replay?.close();
   };
   onInterrupt(windDown);
-  // As when a CI job runs out of time.
+  // CI sends this when a job runs out of time.
   onSignal("SIGTERM", windDown);
   try {
     await runner.run(readLines(readChunks(path), source));
   } finally {
-    await printed();
+    await stdoutDrained();
     stopProgress();
     await replay?.close();
   }
@@ -167,8 +170,8 @@ async function runBatch(
       `${tally.failed} of ${counted(tally.calls, "call")} failed${runner.stopped ? "; the lines after these were not run" : ""}`,
     );
   if (tally.unknown > 0) {
-    const more = tally.unknown > MAX_LINES_NAMED ? ` and ${tally.unknown - MAX_LINES_NAMED} more` : "";
-    note(`the outcome is unknown for line ${tally.unknownLines.join(", ")}${more}: sent, but never answered`);
+    const lines = listFirst(tally.unknownLines, MAX_LINES_NAMED, tally.unknown);
+    note(`the outcome is unknown for line ${lines}: sent, but never answered`);
   }
   if (isEmpty) note(`${source} has no calls`);
   return interrupted ? EXIT.interrupted : tally.exitCode;

@@ -1,23 +1,23 @@
 import { type CallOptions, type Client, didYouMean, type Metadata } from "../../../lib/mod.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
 import { type ArgumentSyntax, parseArguments, parseUserJson } from "../../input/arguments.ts";
-import { parseStatement } from "../../input/line.ts";
+import { CONVERT_YAML, looksLikeYaml } from "../../input/files.ts";
 import { methodName } from "../../input/method.ts";
-import { CONVERT_YAML, looksLikeYaml } from "../../input/text.ts";
 import { usageError } from "../../output/exit-code.ts";
 import type { Expectation } from "../../script/expectation.ts";
+import { parseStatement } from "../../script/line.ts";
 import { takeExpectation } from "../../script/line-checks.ts";
 import { expecting } from "../../script/read-checks.ts";
 
 /** The call that one line asks for. */
-export interface Job {
+export interface BatchJob {
   method: string;
   args: unknown;
   options?: CallOptions;
   expectation?: Expectation;
   /** Copied to the line's result. */
   id?: unknown;
-  /** If not the run's own. */
+  /** The client to call with, if it is not the batch's own. */
   client?: Client;
   /** Turns the reply into what is printed. */
   show?(reply: unknown): unknown;
@@ -30,7 +30,7 @@ export interface Job {
 const FORMS = 'write a call as METHOD ARG... or as {"method": ..., "args": ...}';
 const KEYS = ["method", "args", "expect", "expectError", "type", "oneway", "wrap", "meta", "id"];
 
-function fromJson(line: string, syntax: ArgumentSyntax): Job {
+function fromJson(line: string, syntax: ArgumentSyntax): BatchJob {
   const fields = parseUserJson(line, syntax) as Record<string, unknown>;
   const stray = Object.keys(fields).find((key) => !KEYS.includes(key));
   if (stray !== undefined)
@@ -72,7 +72,7 @@ function fromJson(line: string, syntax: ArgumentSyntax): Job {
   };
 }
 
-function isJson(line: string): boolean {
+function isJsonLine(line: string): boolean {
   return /^\s*[{<]/.test(line);
 }
 
@@ -84,8 +84,8 @@ function hintForLine(line: string): string {
 }
 
 /** Reads a line that is a JSON object or a call in the REPL's syntax. */
-export function parseJob(line: string, syntax: ArgumentSyntax): Job {
-  if (isJson(line)) return fromJson(line, syntax);
+export function parseJob(line: string, syntax: ArgumentSyntax): BatchJob {
+  if (isJsonLine(line)) return fromJson(line, syntax);
   if (/^\s*["[\]}]/.test(line)) {
     throw usageError("this is part of a JSON document, not one call", FORMS);
   }
@@ -95,7 +95,7 @@ export function parseJob(line: string, syntax: ArgumentSyntax): Job {
     throw usageError("this is not a call", hintForLine(line));
   }
   const { words, expectation } = takeExpectation(statement.words, syntax);
-  // An exported session holds no expectation, so nothing on this line needs to be excused as text.
+  // Doubtful words pass as text only so that exported sessions still run. A line with a check gets no such leniency.
   const rules = expectation ? { ...syntax, takesAsText: undefined } : syntax;
   return {
     method: methodName(statement.head, syntax),
@@ -107,6 +107,6 @@ export function parseJob(line: string, syntax: ArgumentSyntax): Job {
 /** The variables that a line may use or set. In JSON, one stands only where a value does. */
 export function variablesIn(line: string): string[] {
   if (!line.includes("$")) return [];
-  const reference = isJson(line) ? /[\s:,[/]\$\{?([A-Za-z_]\w*)/g : /(?:\$\{|(?<!["'])\$)([A-Za-z_]\w*)/g;
+  const reference = isJsonLine(line) ? /[\s:,[/]\$\{?([A-Za-z_]\w*)/g : /(?:\$\{|(?<!["'])\$)([A-Za-z_]\w*)/g;
   return [...line.matchAll(reference)].map(([, name]) => name);
 }

@@ -1,18 +1,18 @@
 import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
 import { relative } from "node:path";
 import { messageOf } from "../../../lib/base/error.ts";
-import { fileError } from "../../input/text.ts";
+import { fileError, withFileErrors } from "../../input/files.ts";
 import { ExpectationError, usageError } from "../../output/exit-code.ts";
 import { errorFields } from "../../output/messages.ts";
-import { defuse } from "../../output/style.ts";
-import type { Outcome } from "./outcome.ts";
+import { sanitize } from "../../output/style.ts";
+import type { LineOutcome } from "./outcome.ts";
 
 /** The totals come first in the file but are known last, so room is left for them. */
 const TOTALS_WIDTH = 120;
 const FLUSH_SIZE = 64 * 1024;
 
 function escapeXml(text: string): string {
-  const legal = defuse(text.toWellFormed()).replace(/[\ufffe\uffff]/g, "\ufffd");
+  const legal = sanitize(text.toWellFormed()).replace(/[\ufffe\uffff]/g, "\ufffd");
   return legal.replace(/[&<>"\n]/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 
@@ -24,6 +24,7 @@ function classNameOf(source: string, report: string): string {
 
 /** A JUnit XML report, written as it goes. */
 export class JunitReport {
+  isClosed = false;
   readonly #path: string;
   readonly #descriptor: number;
   readonly #suite: string;
@@ -33,16 +34,11 @@ export class JunitReport {
   readonly #started = performance.now();
   readonly #totals = { tests: 0, failures: 0, errors: 0 };
   #buffered = "";
-  #closed = false;
-  #isTorn = false;
+  #hasWriteFailed = false;
 
   constructor(path: string, suite: string) {
     this.#path = path;
-    try {
-      this.#descriptor = openSync(path, "w");
-    } catch (error) {
-      throw fileError(`write ${path}`, error);
-    }
+    this.#descriptor = withFileErrors(`write ${path}`, () => openSync(path, "w"));
     if (!fstatSync(this.#descriptor).isFile())
       throw usageError(`--junit needs a regular file, and ${path} is not one`);
     this.#suite = escapeXml(suite);
@@ -52,11 +48,7 @@ export class JunitReport {
     this.#flush();
   }
 
-  get isClosed(): boolean {
-    return this.#closed;
-  }
-
-  add(outcome: Outcome): void {
+  add(outcome: LineOutcome): void {
     const { line, failure, milliseconds } = outcome;
     const name = escapeXml(this.#nameOf(outcome));
     let detail = "";
@@ -86,7 +78,7 @@ export class JunitReport {
       this.#totals.errors++;
       this.#buffered += `<testcase classname="${this.#className}" name="the whole input"><error message="${escapeXml(problem)}"/></testcase>\n`;
     }
-    this.#closed = true;
+    this.isClosed = true;
     this.#buffered += "</testsuite>\n</testsuites>\n";
     this.#flush();
     // As bytes: Deno ignores the position of a string.
@@ -95,8 +87,11 @@ export class JunitReport {
     closeSync(this.#descriptor);
   }
 
-  /** A test's history hangs on its name, so that has no line number. Nor has it the argument, which may be a secret. */
-  #nameOf({ method = "unreadable", digest }: Outcome): string {
+  /**
+   * CI tracks a test by its name, so the name has no line number. It has no argument either, since that may be a
+   * secret.
+   */
+  #nameOf({ method = "unreadable", digest }: LineOutcome): string {
     const name = `${method} ${digest.toString(16).padStart(8, "0")}`;
     const uses = (this.#uses.get(name) ?? 0) + 1;
     this.#uses.set(name, uses);
@@ -115,8 +110,8 @@ export class JunitReport {
   #flush(): void {
     const bytes = Buffer.from(this.#buffered);
     this.#buffered = "";
-    // Once a write has failed, the rest would only make a torn report look whole.
-    if (this.#isTorn) return;
+    // Once a write has failed, the rest would only make a damaged report look whole.
+    if (this.#hasWriteFailed) return;
     this.#writing(() => {
       for (let done = 0; done < bytes.length; ) done += writeSync(this.#descriptor, bytes, done);
     });
@@ -126,7 +121,7 @@ export class JunitReport {
     try {
       write();
     } catch (error) {
-      this.#isTorn = true;
+      this.#hasWriteFailed = true;
       throw fileError(`write ${this.#path}`, error);
     }
   }

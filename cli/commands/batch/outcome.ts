@@ -1,15 +1,15 @@
-import { afterSend, verdictOn } from "../../output/exit-code.ts";
+import { classifyError, markAsSent } from "../../output/exit-code.ts";
 import { formatJson } from "../../output/json.ts";
 import { errorFields } from "../../output/messages.ts";
 import { type Paint, paintFor } from "../../output/style.ts";
-import type { Job } from "./job.ts";
+import type { BatchJob } from "./job.ts";
 
 /** All that is known of a line while it runs. */
-export interface Attempt {
+export interface LineRun {
   line: number;
   /** The call as the input has it, before any variable is filled in. */
   written?: string;
-  job?: Job;
+  job?: BatchJob;
   result?: unknown;
   /** The invocations of its callbacks, up to the reply. */
   callbacks?: unknown[];
@@ -19,11 +19,11 @@ export interface Attempt {
   failure?: unknown;
 }
 
-/** What a line came to. It holds no argument or reply, so its text tells what it costs to keep. */
-export interface Outcome {
+/** The result of a line. It keeps no argument or reply, so the length of `text` measures its memory. */
+export interface LineOutcome {
   line: number;
   method: string | undefined;
-  /** Tells it from other calls of its method, wherever it stands and whatever its variables hold. */
+  /** A hash of the line as written. It identifies the call, whatever its line number and the values of its variables. */
   digest: number;
   /** Its line of output. */
   text: string;
@@ -35,7 +35,7 @@ export interface Outcome {
 
 let paint: Paint | undefined;
 
-function fieldsOf({ line, job, result, callbacks, error, failure }: Attempt): Record<string, unknown> {
+function outcomeFields({ line, job, result, callbacks, error, failure }: LineRun): Record<string, unknown> {
   const fields: Record<string, unknown> = { line, method: job?.method || null };
   if (job?.id !== undefined) fields.id = job.id;
   if (result !== undefined) fields.result = result;
@@ -52,24 +52,24 @@ function fieldsOf({ line, job, result, callbacks, error, failure }: Attempt): Re
 }
 
 /** FNV-1a, which is quick enough for every line of every run. */
-function digestOf(text: string): number {
+function hashOfLine(text: string): number {
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
   return hash >>> 0;
 }
 
-export function outcomeOf(attempt: Attempt, milliseconds: number): Outcome {
+export function outcomeOf(attempt: LineRun, milliseconds: number): LineOutcome {
   const { line, job, error } = attempt;
   paint ??= paintFor("stdout");
   let { failure } = attempt;
   let text: string;
   try {
-    text = formatJson(fieldsOf(attempt), 0, paint);
+    text = formatJson(outcomeFields(attempt), 0, paint);
   } catch (unprintable) {
-    failure = afterSend(unprintable);
-    text = formatJson(fieldsOf({ line, job, failure }), 0, paint);
+    failure = markAsSent(unprintable);
+    text = formatJson(outcomeFields({ line, job, failure }), 0, paint);
   }
-  const isUnanswered = error !== undefined && verdictOn(error).outcome === "unknown";
-  const digest = digestOf(attempt.written?.trim() ?? "");
+  const isUnanswered = error !== undefined && classifyError(error).outcome === "unknown";
+  const digest = hashOfLine(attempt.written?.trim() ?? "");
   return { line, method: job?.method, digest, text, failure, isUnanswered, milliseconds };
 }

@@ -14,12 +14,13 @@ import { counted } from "../../../lib/value/data/counted.ts";
 import type { PathSet } from "../../../lib/value/path/path-set.ts";
 import { ExpectationError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
+import { listFirst } from "../../output/style.ts";
 import type { Expectation } from "../../script/expectation.ts";
 import { connectTo } from "../../target/connect.ts";
 import { addressFor } from "../../target/recorded-address.ts";
-import type { Job } from "./job.ts";
+import type { BatchJob } from "./job.ts";
 
-interface Setting {
+interface ReplaySettings {
   /** Undefined for the demo. */
   address: string | undefined;
   options: ClientOptions;
@@ -30,7 +31,7 @@ const MAX_LINES_NAMED = 10;
 const MAX_FIELDS_NAMED = 10;
 
 /** Calls that are not in the file fail the run, since the ones after them may depend on them. */
-function jobForGap({ gap, connection }: RecordedGap): Job {
+function jobForGap({ gap, connection }: RecordedGap): BatchJob {
   const problem = `calls are missing here, from connection ${connection}: ${gap}; to replay without them, delete this line`;
   return { method: "", args: undefined, refusal: async () => new ExpectationError(problem) };
 }
@@ -42,22 +43,23 @@ export class Replay {
   readonly #secrets: ReplaySecrets;
   readonly #reader: RecordingReader;
   readonly #source: string;
-  readonly #setting: Setting;
+  readonly #settings: ReplaySettings;
   readonly #types: TypesByMethod;
   readonly #fieldCheck: FieldCheck;
-  /** By codec. */
+  /** There is a client for each codec in the recording. */
   readonly #clients = new Map<string | undefined, Client>();
   readonly #skipped = new Map<string, { count: number; lines: number[] }>();
 
-  constructor(firstLine: string, source: string, setting: Setting) {
+  constructor(firstLine: string, source: string, settings: ReplaySettings) {
     this.#reader = new RecordingReader(firstLine, source);
     this.#source = source;
     const { protocol } = this.#reader.header;
-    const address = setting.address === undefined ? undefined : addressFor(setting.address, protocol, source);
-    this.#setting = { ...setting, address };
-    this.#types = TypesByMethod.of(setting.options.schema);
+    const address =
+      settings.address === undefined ? undefined : addressFor(settings.address, protocol, source);
+    this.#settings = { ...settings, address };
+    this.#types = TypesByMethod.of(settings.options.schema);
     this.#secrets = new ReplaySecrets(this.#reader.header, this.#types);
-    this.#fieldCheck = new FieldCheck(protocol, this.#types, setting.options.probe !== false, note);
+    this.#fieldCheck = new FieldCheck(protocol, this.#types, settings.options.probe !== false, note);
   }
 
   /** How many calls were passed over. */
@@ -70,7 +72,7 @@ export class Replay {
   }
 
   /** Undefined for a line with no call to make. */
-  jobOf(line: Line, number: number): Job | undefined {
+  jobOf(line: Line, number: number): BatchJob | undefined {
     try {
       return this.#jobFor(this.#reader.read(line, number), number);
     } catch (error) {
@@ -79,7 +81,7 @@ export class Replay {
     }
   }
 
-  #jobFor(call: RecordedCall | RecordedGap | undefined, number: number): Job | undefined {
+  #jobFor(call: RecordedCall | RecordedGap | undefined, number: number): BatchJob | undefined {
     if (!call) return undefined;
     if ("gap" in call) return jobForGap(call);
     const reason = whySkipped(call);
@@ -91,17 +93,16 @@ export class Replay {
       options: { type: argsType?.type, raw: true, oneway, metadata },
       expectation: this.#expectationOf(call),
       client: this.#clientFor(call.codec),
-      refusal: async () => refusalOf(call) ?? (await this.#lossIn(call)),
+      refusal: async () => refusalOf(call) ?? (await this.#droppedFieldsError(call)),
       show: (reply) => readableReply(call, this.#secrets.hideInReply(call, reply)),
       showError: (error) => this.#secrets.hideInError(call, error),
     };
   }
 
-  /** What the reader of the results should also know. */
+  /** Notes on the calls that were skipped, and on a recording that is cut short. */
   remarks(): string[] {
     const remarks = [...this.#skipped].map(([reason, { count, lines }]) => {
-      const more = count > lines.length ? ` and ${count - lines.length} more` : "";
-      return `line ${lines.join(", ")}${more} was not replayed: ${reason}`;
+      return `line ${listFirst(lines, MAX_LINES_NAMED, count)} was not replayed: ${reason}`;
     });
     if (this.skipped > 0) remarks.push(`${counted(this.skipped, "recorded call")} could not be replayed`);
     const { cutAt } = this.#reader;
@@ -115,7 +116,7 @@ export class Replay {
   }
 
   #expectationOf(call: RecordedCall): Expectation {
-    const { ignored } = this.#setting;
+    const { ignored } = this.#settings;
     const { error, errorCode: code, httpStatus } = call;
     if (call.oneway) return undefined;
     if (error !== undefined)
@@ -126,8 +127,8 @@ export class Replay {
   }
 
   /** A reply may well be the recorded one although the server has dropped a part of the argument. */
-  async #lossIn(call: RecordedCall): Promise<Error | undefined> {
-    if (this.#setting.options.allowUnknownFields) return undefined;
+  async #droppedFieldsError(call: RecordedCall): Promise<Error | undefined> {
+    if (this.#settings.options.allowUnknownFields) return undefined;
     const dropped = await this.#fieldCheck.droppedBy(this.#clientFor(call.codec), call);
     if (dropped.length === 0) return undefined;
     const named =
@@ -139,7 +140,7 @@ export class Replay {
 
   /** A schema would respell arguments and replies, and the recording has both as they were on the wire. */
   #clientFor(codec: string | undefined): Client {
-    const { address, options } = this.#setting;
+    const { address, options } = this.#settings;
     const client =
       this.#clients.get(codec) ??
       connectTo(address, { ...options, schema: undefined, verbatim: true, codec: codec ?? options.codec });

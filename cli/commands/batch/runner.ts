@@ -1,30 +1,30 @@
 import type { Line } from "../../../lib/codec/text.ts";
 import type { Client, RpcError } from "../../../lib/mod.ts";
 import type { ArgumentSyntax } from "../../input/arguments.ts";
-import { assignedBy } from "../../input/line.ts";
 import { sentAsText } from "../../input/line-words.ts";
-import { LAST, Variables } from "../../input/variables.ts";
-import { callbackMaker, isStream, valuesOf } from "../../output/events.ts";
-import { afterSend, recordCall } from "../../output/exit-code.ts";
+import { callbackMaker, isStream, streamValues } from "../../output/events.ts";
+import { markAsSent, recordCall } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { type Expectation, judgeError, judgeReply } from "../../script/expectation.ts";
-import { type Job, parseJob, variablesIn } from "./job.ts";
-import { type Attempt, type Outcome, outcomeOf } from "./outcome.ts";
+import { assignedBy } from "../../script/line.ts";
+import { LAST, ScriptVariables } from "../../script/variables.ts";
+import { type BatchJob, parseJob, variablesIn } from "./job.ts";
+import { type LineOutcome, type LineRun, outcomeOf } from "./outcome.ts";
 import type { Replay } from "./replay.ts";
-import { StatementReader, type Written } from "./statements.ts";
+import { type CallText, StatementReader } from "./statements.ts";
 
 export interface RunOptions {
   concurrency: number;
   failFast: boolean;
   syntax: ArgumentSyntax;
-  /** Those of `--var`. */
+  /** The values of `--var`. */
   variables: Map<string, unknown>;
   /** Given the first line, opens the replay of the recording that it starts, if it starts one. */
   replayOf(firstLine: string): Promise<Replay> | undefined;
   /** Turns what a line expects into what is checked. */
-  relax(expectation: Expectation, method: string): Expectation;
+  adjustExpectation(expectation: Expectation, method: string): Expectation;
   /** Gets every outcome in input order, as soon as its turn has come. */
-  report(outcome: Outcome): void;
+  report(outcome: LineOutcome): void;
   /** Returns a promise while the reports cannot keep up. */
   backpressure(): Promise<void> | undefined;
 }
@@ -34,8 +34,8 @@ const MAX_WAITING = 4096;
 const MAX_WAITING_CHARACTERS = 32 * 1024 * 1024;
 
 /** A line's place in the output. It is empty until the line has ended. */
-interface Slot {
-  outcome?: Outcome;
+interface OutputSlot {
+  outcome?: LineOutcome;
 }
 
 /** Runs lines with a bounded number of calls in flight. */
@@ -44,11 +44,11 @@ export class BatchRunner {
   stopped = false;
   readonly #client: Client;
   readonly #options: RunOptions;
-  readonly #variables = new Variables();
+  readonly #variables = new ScriptVariables();
   readonly #syntax: ArgumentSyntax;
   readonly #statements = new StatementReader();
   readonly #quotedVariables = new Set<string>();
-  readonly #window: Slot[] = [];
+  readonly #window: OutputSlot[] = [];
   #waitingCharacters = 0;
   /** What the first report that failed threw. */
   #reportFailure: unknown;
@@ -112,12 +112,12 @@ export class BatchRunner {
     if (replay.isDamaged) this.stop();
   }
 
-  #startWritten(call: Written): Promise<void> {
+  #startWritten(call: CallText): Promise<void> {
     return this.#start(call.line, this.#usesResults(call.text), (attempt) => this.#runWritten(call, attempt));
   }
 
   /** Resolves once the call has had its turn to start, and not when it has ended. */
-  async #start(line: number, needsResults: boolean, run: (attempt: Attempt) => Promise<void>): Promise<void> {
+  async #start(line: number, needsResults: boolean, run: (attempt: LineRun) => Promise<void>): Promise<void> {
     while (needsResults ? this.#window.length > 0 : this.#isFull()) await this.#changed();
     const wait = this.#options.backpressure();
     if (wait) await wait;
@@ -138,8 +138,8 @@ export class BatchRunner {
     );
   }
 
-  async #runLine(attempt: Attempt, run: (attempt: Attempt) => Promise<void>): Promise<void> {
-    const slot: Slot = {};
+  async #runLine(attempt: LineRun, run: (attempt: LineRun) => Promise<void>): Promise<void> {
+    const slot: OutputSlot = {};
     this.#window.push(slot);
     this.#inFlight++;
     const started = performance.now();
@@ -152,20 +152,23 @@ export class BatchRunner {
     this.#wake?.();
   }
 
-  async #runWritten(call: Written, attempt: Attempt): Promise<void> {
-    const served: (() => unknown)[] = [];
+  async #runWritten(call: CallText, attempt: LineRun): Promise<void> {
+    const callbacks: (() => unknown)[] = [];
     attempt.written = call.text;
-    const job = this.#read(call, attempt, served);
-    // Only now, since the line may use the values that it replaces.
+    const job = this.#read(call, attempt, callbacks);
+    // The variables are claimed after the line is read, since it may use the values that it replaces.
     const claim = this.#variables.claim([LAST, ...assignedBy(call.text)]);
     if (job)
-      await this.#call({ ...job, expectation: this.#options.relax(job.expectation, job.method) }, attempt);
+      await this.#call(
+        { ...job, expectation: this.#options.adjustExpectation(job.expectation, job.method) },
+        attempt,
+      );
     if (attempt.error) claim.fail();
     else claim.fulfil(attempt.result);
-    for (const callback of served) this.#client.release(callback);
+    for (const callback of callbacks) this.#client.release(callback);
   }
 
-  async #runRecorded(job: Job, written: string, attempt: Attempt): Promise<void> {
+  async #runRecorded(job: BatchJob, written: string, attempt: LineRun): Promise<void> {
     attempt.written = written;
     attempt.job = job;
     const refusal = await job.refusal?.().catch((error: unknown) => error);
@@ -174,13 +177,17 @@ export class BatchRunner {
     recordCall(refusal);
   }
 
-  #read({ line, text, fault }: Written, attempt: Attempt, served: (() => unknown)[]): Job | undefined {
+  #read(
+    { line, text, fault }: CallText,
+    attempt: LineRun,
+    callbacks: (() => unknown)[],
+  ): BatchJob | undefined {
     try {
       if (fault) throw fault;
       this.#lineBeingRead = line;
       attempt.job = parseJob(
         text,
-        this.#syntax.positional ? this.#withCallbacks(attempt, served) : this.#syntax,
+        this.#syntax.positional ? this.#withCallbacks(attempt, callbacks) : this.#syntax,
       );
       if (text.includes("${")) this.#noteQuotedVariables(text);
     } catch (error) {
@@ -201,7 +208,7 @@ export class BatchRunner {
     }
   }
 
-  async #call(job: Job, attempt: Attempt): Promise<void> {
+  async #call(job: BatchJob, attempt: LineRun): Promise<void> {
     const { method, args, options, expectation, client = this.#client } = job;
     let isAnswered = false;
     try {
@@ -211,24 +218,24 @@ export class BatchRunner {
       if (isStream(reply)) {
         const values: unknown[] = [];
         attempt.result = values;
-        for await (const value of valuesOf(reply)) values.push(value);
+        for await (const value of streamValues(reply)) values.push(value);
       }
       attempt.failure = judgeReply(expectation, attempt.result);
       if (job.show) attempt.result = job.show(attempt.result);
     } catch (thrown) {
       const error = job.showError?.(thrown) ?? thrown;
-      attempt.error = isAnswered ? afterSend(error) : error;
+      attempt.error = isAnswered ? markAsSent(error) : error;
       attempt.failure = judgeError(expectation, attempt.error);
     }
     recordCall(attempt.error);
   }
 
-  #withCallbacks(attempt: Attempt, served: (() => unknown)[]): ArgumentSyntax {
+  #withCallbacks(attempt: LineRun, callbacks: (() => unknown)[]): ArgumentSyntax {
     const make = callbackMaker((event) => {
       attempt.callbacks ??= [];
       attempt.callbacks.push(event);
     });
-    return { ...this.#syntax, callback: () => served[served.push(make() as () => unknown) - 1] };
+    return { ...this.#syntax, callback: () => callbacks[callbacks.push(make() as () => unknown) - 1] };
   }
 
   /** An exported session names no variable, and may hold such words as they were typed and sent. */

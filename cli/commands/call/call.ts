@@ -7,15 +7,15 @@ import { isRegistryAddress } from "../../../lib/transport/registry-scheme.ts";
 import { parsePath, type Step } from "../../../lib/value/path/syntax.ts";
 import type { CommandLine } from "../../app/command-line.ts";
 import { exit } from "../../app/exit.ts";
-import { interruptibly, onInterrupt } from "../../app/interrupt.ts";
-import { defineConnectionFlags, defineOutputFlags, parseCount } from "../../input/flags.ts";
-import { select } from "../../input/path.ts";
-import { callbackMaker, isStream, pushFields, valuesOf } from "../../output/events.ts";
+import { onInterrupt, printBlocking } from "../../app/interrupt.ts";
+import { defineOutputFlags, parseCount } from "../../input/flags.ts";
+import { selectPart } from "../../input/path.ts";
+import { callbackMaker, isStream, pushFields, streamValues } from "../../output/events.ts";
 import { EXIT, ExpectationError, recordCall, usageError } from "../../output/exit-code.ts";
 import { formatJson } from "../../output/json.ts";
 import { note } from "../../output/messages.ts";
 import { formatResult, type OutputFlags, plainJsonIndent } from "../../output/result.ts";
-import { print, printed, roomIn, stdout } from "../../output/streams.ts";
+import { print, stdout, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import {
   defineExpectFlags,
   type Expectation,
@@ -25,9 +25,15 @@ import {
   judgeReply,
   withReplyType,
 } from "../../script/expectation.ts";
-import { defineRequestFlags, type Request, type RequestFlags, readRequest } from "../../script/request.ts";
+import {
+  type CallRequest,
+  defineRequestFlags,
+  type RequestFlags,
+  readRequest,
+} from "../../script/request.ts";
 import { withClient } from "../../target/connect.ts";
-import { speaksUnasked, takeAddress } from "../../target/target.ts";
+import { defineConnectionFlags } from "../../target/connection-flags.ts";
+import { canPushOrCallBack, takeAddress } from "../../target/target.ts";
 
 interface Flags extends RequestFlags, OutputFlags, ExpectFlags {
   select?: string;
@@ -61,9 +67,7 @@ export function define(command: CommandLine): void {
     .flag("--follow", "stay connected, and print pushed messages and callbacks")
     .flag("--json-payloads", "with --follow: print a pushed payload that is JSON as JSON, not as text")
     .flag("--all", "with a registry's address: call every active server, and print a JSON line for each")
-    .flag("-c, --concurrency <count>", "with --all: servers called at a time (default: 16)", {
-      parse: parseCount(1),
-    });
+    .flag("-c, --concurrency <count>", "with --all: servers called at a time (default: 16)", parseCount(1));
   defineConnectionFlags(command);
 }
 
@@ -71,7 +75,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   const printEvent = (event: unknown) => {
     print(`${formatJson(event)}\n`);
-    return roomIn(stdout);
+    return waitForRoom(stdout);
   };
   const request = await readRequest(words, target, flags, callbackMaker(printEvent));
   const expectation = await expectationFrom(flags);
@@ -79,25 +83,22 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   if (flags.oneway && (expectation || flags.select))
     throw usageError("a one-way call has no reply to check or select from");
   if (flags.jsonPayloads && !flags.follow) throw usageError("--json-payloads needs --follow");
-  if (flags.follow && !speaksUnasked(target.address)) {
+  if (flags.follow && !canPushOrCallBack(target.address)) {
     throw usageError(
       "--follow needs a server that speaks unasked: rpcx, qtalk, duplex, jsonrpc2, lsp or msgpackspec",
     );
   }
-  const picker = (options: ClientOptions) => (reply: unknown) =>
-    selectOrShow(reply, path, TypesByMethod.of(options.schema).reply(request.method));
-  const typed = ({ schema }: ClientOptions) => withReplyType(expectation, schema, request.method, path);
+  const replyRules = ({ schema }: ClientOptions) => ({
+    expectation: withReplyType(expectation, schema, request.method, path),
+    pick: (reply: unknown) => selectOrShow(reply, path, TypesByMethod.of(schema).reply(request.method)),
+  });
   const callee = { ...target, method: request.method };
   checkAllFlag(target.address, flags);
   if (flags.all) {
     const { callAll } = await import("./call-all.ts");
     const broadcast = { request, concurrency: flags.concurrency };
     return withClient(callee, (_, options) =>
-      callAll(target.address as string, options, {
-        ...broadcast,
-        pick: picker(options),
-        expectation: typed(options),
-      }),
+      callAll(target.address as string, options, { ...broadcast, ...replyRules(options) }),
     );
   }
   let hangUp: (cause: Error | undefined) => void;
@@ -110,7 +111,7 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   };
   const work = async (client: Client, options: ClientOptions) => {
     if (flags.dryRun) return void (await printDryRun(client, request, flags));
-    const handling = { flags, expectation: typed(options), pick: picker(options), settings: options };
+    const handling = { flags, trace: options.onTrace, ...replyRules(options) };
     const unprinted = await callOnce(client, request, handling);
     if (flags.follow) throw await hungUp;
     return unprinted;
@@ -136,21 +137,20 @@ function checkAllFlag(address: string | undefined, flags: Flags): void {
     throw usageError("--all prints a JSON line for each server", "leave out --raw and --output");
 }
 
-interface Handling {
+interface ReplyHandling {
   flags: Flags;
   expectation: Expectation;
   pick(reply: unknown): unknown;
-  settings: ClientOptions;
+  trace: ClientOptions["onTrace"];
 }
 
 /** Prints the reply, unless it is still gob. Then it is returned, to be printed when the connection has closed. */
 async function callOnce(
   client: Client,
-  { method, args, options }: Request,
-  handling: Handling,
+  { method, args, options }: CallRequest,
+  handling: ReplyHandling,
 ): Promise<UndecodedValue | undefined> {
-  const { flags, expectation, pick } = handling;
-  const { onTrace: trace } = handling.settings;
+  const { flags, expectation, pick, trace } = handling;
   const indent = expectation || flags.select ? undefined : plainJsonIndent(flags);
   const callOptions = { ...options, [ONLY_PRINTED]: indent !== undefined };
   const call = client.go(method, args, callOptions);
@@ -170,7 +170,7 @@ async function callOnce(
   if (reply instanceof UndecodedValue) return reply;
   const result = isStream(reply) ? await printStream(reply, handling) : pick(reply);
   const failure = judgeReply(expectation, result);
-  // Set first: a closed pipe ends the command as it prints.
+  // The exit code is set before printing, since a closed pipe would end the command there.
   if (failure) process.exitCode = EXIT.expectation;
   if (!isStream(reply)) print(await formatResult(result, flags));
   if (failure) throw failure;
@@ -179,7 +179,7 @@ async function callOnce(
 /** The method has run, so a reply that lacks the selected part is shown on stderr rather than lost. */
 function selectOrShow(reply: unknown, path: Step[], type: GoType | undefined): unknown {
   try {
-    return select(reply, path, (problem) => new ExpectationError(`--select: ${problem}`), type);
+    return selectPart(reply, path, (problem) => new ExpectationError(`--select: ${problem}`), type);
   } catch (error) {
     note(`the method ran, and its whole reply was ${formatJson(reply)}`);
     throw error;
@@ -189,29 +189,33 @@ function selectOrShow(reply: unknown, path: Step[], type: GoType | undefined): u
 async function printUndecoded(reply: UndecodedValue, flags: Flags): Promise<void> {
   const { GobLines } = await import("../../output/gob-lines.ts");
   const lines = new GobLines(plainJsonIndent(flags) ?? 0, flags.maxMessageSize);
-  await Promise.all([leftovers.settled(), printed()]);
-  interruptibly(() => {
+  await Promise.all([leftovers.settled(), stdoutDrained()]);
+  printBlocking(() => {
     lines.add(reply);
     lines.flush();
   });
 }
 
-/** One line a value, as they come. They are kept only if an expectation needs them, as a list. */
-async function printStream(stream: Stream, { flags, expectation, pick }: Handling): Promise<unknown[]> {
+/** Prints each value of a stream as it comes. The values are kept only for an expectation or a table. */
+async function printStream(stream: Stream, { flags, expectation, pick }: ReplyHandling): Promise<unknown[]> {
   const values: unknown[] = [];
   // An expectation has not held until the stream has ended.
   if (expectation) process.exitCode = EXIT.expectation;
-  for await (const value of valuesOf(stream)) {
+  for await (const value of streamValues(stream)) {
     const picked = pick(value);
     if (expectation || flags.output === "table") values.push(picked);
     if (flags.output !== "table") print(await formatResult(picked, { output: "json", ...flags }));
-    await roomIn(stdout);
+    await waitForRoom(stdout);
   }
   if (flags.output === "table") print(await formatResult(values, flags));
   return values;
 }
 
-async function printDryRun(client: Client, { method, args, options }: Request, flags: Flags): Promise<void> {
+async function printDryRun(
+  client: Client,
+  { method, args, options }: CallRequest,
+  flags: Flags,
+): Promise<void> {
   const { dryRunFields } = await import("./dry-run.ts");
   print(await formatResult(dryRunFields(method, await client.dryRun(method, args, options)), flags));
 }

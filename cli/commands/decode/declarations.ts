@@ -3,7 +3,7 @@ import { declareTypes, didYouMean, type GoType } from "../../../lib/mod.ts";
 import { readStoredTypes, type StoredTypes } from "../../../lib/origins/stored-types.ts";
 import { outerStructs, type StructType, withoutPointers } from "../../../lib/value/type/types.ts";
 import { usageError } from "../../output/exit-code.ts";
-import { note } from "../../output/messages.ts";
+import { noteOnce } from "../../output/messages.ts";
 import type { TakeValue } from "./sinks.ts";
 
 /** A type's name as gob sends it: without its package. Type arguments are spelt in too many ways to compare. */
@@ -15,28 +15,27 @@ function isCalled(type: GoType, stated: string): boolean {
 }
 
 /** Whether a value of type `wire` may have been written from `declared`, perhaps before that gained fields. */
-function fits(wire: GoType, given: GoType, open = new Set<GoType>()): boolean {
+function isCompatible(wire: GoType, given: GoType, open = new Set<GoType>()): boolean {
   const declared = withoutPointers(given);
   if (declared.kind === "unknown" || open.has(wire)) return true;
   if (declared.kind !== wire.kind) return false;
   if (wire.kind === "struct" && declared.kind === "struct")
     return wire.fields.every(({ name }) => declared.fields.some((field) => field.name === name));
-  return "elem" in wire && "elem" in declared ? fits(wire.elem, declared.elem, open.add(wire)) : true;
+  return "elem" in wire && "elem" in declared ? isCompatible(wire.elem, declared.elem, open.add(wire)) : true;
 }
 
-/** One of each, since a type may have been reached by several ways. */
-function distinct(types: GoType[]): GoType[] {
+/** Drops duplicates, since a type may have been reached in several ways. */
+function distinctTypes(types: GoType[]): GoType[] {
   const textOf = (type: GoType) => `${type.importPath} ${declareTypes([type]).declarations.join()}`;
   return types.length < 2 ? types : [...new Map(types.map((type) => [textOf(type), type])).values()];
 }
 
 /** Finds the declarations of the types that a stream defines. */
-class Declarations {
+class DeclarationFinder {
   readonly #origins: StoredTypes[];
   readonly #stated: string | undefined;
   readonly #any: GoType;
   readonly #found = new WeakMap<GoType, GoType>();
-  readonly #noted = new Set<string>();
 
   constructor(origins: StoredTypes[], stated: string | undefined) {
     this.#origins = origins;
@@ -76,21 +75,20 @@ class Declarations {
     // Go sends no name for some structs that it meets inside a map.
     const declared = asStated ?? this.#only(wire, wire.name ? hasSameName : hasSameFields);
     const what = `${wire.name ?? "struct"} with the fields ${wire.fields.map(({ name }) => name).join(", ")}`;
-    if (stated !== undefined && !asStated) this.#noteOnce(`--type ${stated} does not fit the stored ${what}`);
-    if (!declared)
-      this.#noteOnce(`--go has no ${what}, so it is shown as it came; if it was renamed, use --type`);
+    if (stated !== undefined && !asStated) noteOnce(`--type ${stated} does not fit the stored ${what}`);
+    if (!declared) noteOnce(`--go has no ${what}, so it is shown as it came; if it was renamed, use --type`);
     return declared ?? wire;
   }
 
   /** The one type that is wanted and fits, from the first origin that has any. */
   #only(wire: GoType, isWanted: (type: GoType) => boolean): GoType | undefined {
     for (const { types } of this.#origins) {
-      const rivals = distinct(
-        types.filter((type) => type.kind === wire.kind && isWanted(type) && fits(wire, type)),
+      const matches = distinctTypes(
+        types.filter((type) => type.kind === wire.kind && isWanted(type) && isCompatible(wire, type)),
       );
-      if (rivals.length === 1) return rivals[0];
-      if (rivals.length === 0) continue;
-      const names = rivals.map(({ name, importPath }) =>
+      if (matches.length === 1) return matches[0];
+      if (matches.length === 0) continue;
+      const names = matches.map(({ name, importPath }) =>
         name ? `${importPath}.${shortName(name)}` : "a struct literal",
       );
       const canBeNamed = new Set(names).size === names.length && outerStructs(wire).length > 0;
@@ -100,11 +98,6 @@ class Declarations {
       );
     }
     return undefined;
-  }
-
-  #noteOnce(message: string): void {
-    if (!this.#noted.has(message)) note(message);
-    this.#noted.add(message);
   }
 }
 
@@ -119,7 +112,7 @@ export async function readerByDeclarations(paths: string[], stated: string | und
       didYouMean(shortName(stated), names),
     );
   }
-  const declarations = new Declarations(origins, stated);
+  const declarations = new DeclarationFinder(origins, stated);
   return (stream) => {
     const item = stream.nextDeclaredBy((wire) => declarations.of(wire));
     const type = item && declarations.of(item.type);

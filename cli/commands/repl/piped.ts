@@ -1,34 +1,34 @@
 import { notText, readLines } from "../../../lib/codec/text.ts";
 import { exit } from "../../app/exit.ts";
 import { onInterrupt } from "../../app/interrupt.ts";
-import { splitWords } from "../../input/line.ts";
-import { readChunks } from "../../input/text.ts";
+import { readChunks } from "../../input/files.ts";
 import { EXIT } from "../../output/exit-code.ts";
 import { note, reportError } from "../../output/messages.ts";
-import { print, printed, roomIn, stderrOutlet } from "../../output/streams.ts";
+import { print, stderrQueue, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
+import { splitWords } from "../../script/line.ts";
 import { DEMO_NOTE } from "../../target/connect.ts";
-import type { Target } from "../../target/target.ts";
-import type { Entry } from "./entry.ts";
-import { formatPlain } from "./format-whole.ts";
-import { Session, type SessionOptions } from "./session.ts";
-import { StatementJoiner } from "./statements.ts";
+import type { RpcTarget } from "../../target/target.ts";
+import { formatPlain } from "./session/format-whole.ts";
+import { type ReplOptions, ReplSession } from "./session/session.ts";
+import { StatementJoiner } from "./session/statements.ts";
+import type { ViewEntry } from "./session/view-entry.ts";
 
 const UNATTENDED = { isUnattended: true };
 
-async function show(entry: Entry): Promise<void> {
+async function show(entry: ViewEntry): Promise<void> {
   if (entry.kind === "text") print(`${entry.text}\n`);
   else if (entry.kind === "note") note(entry.text);
   else if (entry.kind === "error") {
     if (entry.label) note(`${entry.label} failed`);
     reportError(entry.error);
-    await roomIn(stderrOutlet());
+    await waitForRoom(stderrQueue());
   } else if (entry.kind !== "clear") print(formatPlain(entry, paintFor("stdout")));
-  // No line runs ahead of the reader, who may leave, and a line's `| COMMAND` writes to stdout by itself.
-  await printed();
+  // The next line waits until this is written: the reader may leave, and a `| COMMAND` writes to stdout directly.
+  await stdoutDrained();
 }
 
-async function runLines(session: Session): Promise<void> {
+async function runLines(session: ReplSession): Promise<void> {
   const joiner = new StatementJoiner();
   for await (const lines of readLines(readChunks("-"), "stdin")) {
     for (const line of lines) {
@@ -40,7 +40,7 @@ async function runLines(session: Session): Promise<void> {
       }
       const statement = joiner.add(line);
       if (statement === undefined) continue;
-      // Here indentation is only layout, with no history file to keep a line out of.
+      // A leading space marks a typed line as private, but in a script it is only indentation.
       session.history.add(statement.trimStart());
       await session.execute(statement.trimStart(), UNATTENDED);
       if (session.finished) return;
@@ -50,15 +50,15 @@ async function runLines(session: Session): Promise<void> {
 }
 
 /** Runs the lines of stdin with plain output. The exit code is that of the first line that failed. */
-export async function runPiped(target: Target, options: SessionOptions): Promise<number> {
+export async function runPiped(target: RpcTarget, options: ReplOptions): Promise<number> {
   const view = {
-    show(entry: Entry) {
-      // Set first: a closed pipe ends the command as it prints.
+    show(entry: ViewEntry) {
+      // The exit code is set before printing, since a closed pipe would end the command there.
       process.exitCode = session.exitCode;
       return show(entry);
     },
   };
-  const session: Session = await Session.create(target, view, options);
+  const session: ReplSession = await ReplSession.create(target, view, options);
   if (target.address === undefined) note(DEMO_NOTE);
   onInterrupt(() => {
     session.finished = true;

@@ -1,8 +1,13 @@
 import type { CommandLine } from "../../app/command-line.ts";
-import { type ConnectionFlags, defineConnectionFlags, defineTypeFlags } from "../../input/flags.ts";
-import { defineVariableFlags, givenVariables, type VariableFlags } from "../../input/given-variables.ts";
-import { isTerminal, writeInStep } from "../../output/streams.ts";
-import { expectAtMost, takeAddress } from "../../target/target.ts";
+import { expectAtMost } from "../../input/stray-words.ts";
+import { isTerminal, makeWritesBlock } from "../../output/streams.ts";
+import { defineVariableFlags, givenVariables, type VariableFlags } from "../../script/given-variables.ts";
+import {
+  type ConnectionFlags,
+  defineConnectionFlags,
+  defineTypeFlags,
+} from "../../target/connection-flags.ts";
+import { takeAddress } from "../../target/target.ts";
 
 interface Flags extends ConnectionFlags, VariableFlags {
   allowShell?: boolean;
@@ -37,15 +42,15 @@ export async function run(
     const { runPiped } = await import("./piped.ts");
     return runPiped(target, { allowsShell: allowShell, parsesPushes: jsonPayloads, variables });
   }
-  writeInStep();
+  makeWritesBlock();
   // Ink reads these as it loads: under CI it draws nothing, and under DEV it looks for a debugger.
   const overrides = { CI: "false", CONTINUOUS_INTEGRATION: "false", DEV: "false" };
   const original = { ...process.env };
   Object.assign(process.env, overrides);
-  const { runInteractive } = await import("./interactive.ts");
+  const { InteractiveRepl } = await import("./terminal/interactive.ts");
   for (const name of Object.keys(overrides)) {
     if (original[name] === undefined) delete process.env[name];
     else process.env[name] = original[name];
   }
-  return runInteractive(target, variables);
+  return new InteractiveRepl().run(target, variables);
 }

@@ -4,7 +4,8 @@ import { dirname, join } from "node:path";
 import { decodeText } from "../../../lib/codec/text.ts";
 import { didYouMean, parseJson, RpcError } from "../../../lib/mod.ts";
 import { isPlainObject } from "../../../lib/value/data/shapes.ts";
-import { readBytes } from "../../input/text.ts";
+import { hintForJsonFile } from "../../input/arguments.ts";
+import { readFileBytes } from "../../input/files.ts";
 import { usageError } from "../../output/exit-code.ts";
 
 /** A profile as it is written. */
@@ -31,14 +32,14 @@ function userFile(): string {
   return join(folder, "rpc", FILE_NAME);
 }
 
-/** Those that exist, in the order in which they are searched. */
+/** The profile files that exist, in the order in which they are searched. */
 function profileFiles(): string[] {
   const files = new Set([nearestFile(process.cwd()), userFile()]);
   return [...files].filter((file): file is string => file !== undefined && existsSync(file));
 }
 
-function readJson(file: string): unknown {
-  const text = decodeText(readBytes(file), file);
+function readProfileFile(file: string): unknown {
+  const text = decodeText(readFileBytes(file), file);
   if (text.trim() === "") throw usageError(`${file} is empty`, SHAPE);
   try {
     return parseJson(text, { relaxed: true });
@@ -46,15 +47,12 @@ function readJson(file: string): unknown {
     if (!(error instanceof RpcError)) throw error;
     // The lines after the first quote the file, which may hold a secret.
     const [problem] = error.message.split("\n");
-    throw usageError(
-      `${file}: ${problem}`,
-      error.hint?.replace(/; if the shell.*/, ": the file is read as JSON"),
-    );
+    throw usageError(`${file}: ${problem}`, hintForJsonFile(error));
   }
 }
 
 function profilesIn(file: string): Record<string, unknown> {
-  const content = readJson(file);
+  const content = readProfileFile(file);
   if (!isPlainObject(content)) throw usageError(`${file} is not a JSON object`, SHAPE);
   const stray = Object.keys(content).find((key) => !TOP_KEYS.includes(key));
   if (stray !== undefined)
