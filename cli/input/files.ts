@@ -1,4 +1,4 @@
-import { RpcError } from "../../lib/base/error.ts";
+import { RpcError, succeeds } from "../../lib/base/error.ts";
 import { usageError } from "../output/exit-code.ts";
 import { fileSystem } from "../system/builtins.ts";
 
@@ -49,10 +49,5 @@ export function looksLikeYaml(text: string): boolean {
 }
 
 export function isStrictJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
+  return succeeds(() => JSON.parse(text));
 }

@@ -12,7 +12,7 @@ export class GobLines {
   #finished = 0;
 
   constructor(indent: number, maxMessageSize: number | undefined) {
-    this.#out = new JsonWriter({ indent, defuse: sanitize }, (bytes) => {
+    this.#out = new JsonWriter({ indent, sanitize }, (bytes) => {
       this.#finished = 0;
       print(bytes);
     });

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
-import { messageOf } from "../../lib/base/error.ts";
+import { attempt, messageOf } from "../../lib/base/error.ts";
 import { type RegisterOptions, Server } from "../../lib/mod.ts";
 import { isPlainObject } from "../../lib/value/data/shapes.ts";
 import manifest from "../../package.json" with { type: "json" };
@@ -45,11 +45,7 @@ function isClass(value: unknown): value is new () => object {
 function isServable(value: unknown): value is object {
   if (typeof value !== "function" && Object.prototype.toString.call(value) !== "[object Object]")
     return false;
-  try {
-    return new Server().register("trial", value as object).methods.length > 0;
-  } catch {
-    return false;
-  }
+  return attempt(() => new Server().register("trial", value as object).methods.length > 0) ?? false;
 }
 
 /** An exported object or class is a service, and an exported function a function. */

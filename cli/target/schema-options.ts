@@ -1,5 +1,5 @@
 import type { Client } from "../../lib/mod.ts";
-import type { SchemaOptions } from "../../lib/origins/schema-options.ts";
+import type { SchemaOptions } from "../../lib/origins/origins.ts";
 import { note } from "../output/messages.ts";
 import { settingsFor } from "./settings.ts";
 import { addressParts, type RpcTarget } from "./target.ts";

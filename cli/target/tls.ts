@@ -1,3 +1,4 @@
+import { attempt } from "../../lib/base/error.ts";
 import { decodeText } from "../../lib/codec/text.ts";
 import { readFileBytes } from "../input/files.ts";
 import { fileSystem } from "../system/builtins.ts";
@@ -6,11 +7,7 @@ let authorities: string | undefined;
 
 /** As in Go, what cannot be read adds no authority and is no error. */
 function ignoringErrors(read: () => string[]): string[] {
-  try {
-    return read();
-  } catch {
-    return [];
-  }
+  return attempt(() => read()) ?? [];
 }
 
 /** The text of `SSL_CERT_FILE` and the files in `SSL_CERT_DIR`, which the runtimes do not all read by themselves. */

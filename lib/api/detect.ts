@@ -9,6 +9,6 @@ import { isRegistryAddress } from "../transport/registry-scheme.ts";
  */
 export async function detect(address: string, options: DetectOptions = {}): Promise<Detection> {
   if (isRegistryAddress(address))
-    return (await import("../cluster/detect.ts")).confirmCluster(address, options);
+    return (await import("../cluster/cluster-caller.ts")).confirmCluster(address, options);
   return (await import("../detect/detector.ts")).runDetection(address, options);
 }

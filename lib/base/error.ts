@@ -116,3 +116,16 @@ export function withHint(error: unknown, fallback?: string): string {
   const hint = (error instanceof RpcError && error.hint) || fallback;
   return hint ? `${messageOf(error)}; ${hint}` : messageOf(error);
 }
+
+/** What `work` returns, or undefined if it throws. */
+export function attempt<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
+
+export function succeeds(work: () => unknown): boolean {
+  return attempt(() => [work()]) !== undefined;
+}

@@ -180,3 +180,10 @@ export class ClusterCaller implements Caller {
     call.abandon("timeout", `${call.method} timed out after ${call.timeout} ms while ${doing}`, { hint });
   }
 }
+
+/** A registry's address already names its protocol, so detection only confirms that a server answers through it. */
+export async function confirmCluster(address: string, options: ClusterOptions) {
+  const caller = new ClusterCaller(address, { ...options, retry: 0 });
+  await caller.ping({}).finally(() => caller.close());
+  return { protocol: caller.protocol, transport: parseRegistryAddress(address, options).kind, address };
+}

@@ -1,4 +1,5 @@
 import { RpcError, toRpcError } from "../base/error.ts";
+import { cached } from "../base/maps.ts";
 import type { RegistryAddress } from "./address.ts";
 import { matchesFilter, noServerError, unreachableError } from "./errors.ts";
 import type { RegisteredServer } from "./layout.ts";
@@ -83,12 +84,9 @@ export class ServerSelector {
   }
 
   #discoveryOf(service: string | undefined): ServiceDiscovery {
-    const known = this.#discoveries.get(service);
-    if (known) return known;
     const onRead = () => this.#onListChanged();
-    const discovery = new ServiceDiscovery(this.#registry, service, this.#options, onRead);
-    this.#discoveries.set(service, discovery);
-    return discovery;
+    const discover = () => new ServiceDiscovery(this.#registry, service, this.#options, onRead);
+    return cached(this.#discoveries, service, discover);
   }
 
   /** Tries the servers of a recent list, and then any that the registry has gained since. */

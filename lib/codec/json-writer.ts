@@ -17,7 +17,7 @@ export interface JsonStyle {
   /** Spaces a level; 0 for one line. */
   indent: number;
   /** Spells out the characters that are not to be written as they are. It must leave printable ASCII alone. */
-  defuse(json: string): string;
+  sanitize(json: string): string;
 }
 
 const CAPACITY = 256 * 1024;
@@ -32,7 +32,7 @@ const COMMA = 0x2c;
 
 const isContinuation = (byte: number) => (byte & 0xc0) === 0x80;
 
-/** Writes JSON piece by piece in fixed memory, exactly as `stringifyJson` and then `defuse` would write it whole. */
+/** Writes JSON piece by piece in fixed memory, exactly as `stringifyJson` and then `sanitize` would write it whole. */
 export class JsonWriter {
   /** How many lists and objects are open. On one line that makes no difference, and it stays 0. */
   level = 0;
@@ -66,7 +66,7 @@ export class JsonWriter {
 
   /** The JSON of a value that stands at `level`. */
   format(value: unknown, level: number): string {
-    const json = this.#style.defuse(stringifyJson(value, this.#style.indent));
+    const json = this.#style.sanitize(stringifyJson(value, this.#style.indent));
     return level > 0 ? json.replaceAll("\n", this.margin(level)) : json;
   }
 

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { inputError } from "../base/error.ts";
+import { attempt, inputError } from "../base/error.ts";
 
 // Text files as people save them. A shell on Windows writes what a command prints as UTF-16.
 
@@ -24,11 +24,7 @@ function encodingOf(start: Uint8Array, source: string): Encoding {
 }
 
 function decode(bytes: Uint8Array, encoding: Encoding): string | undefined {
-  try {
-    return new TextDecoder(encoding as "utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => new TextDecoder(encoding as "utf-8", { fatal: true }).decode(bytes));
 }
 
 /** The text of a file that may just as well be binary; undefined if it is. */

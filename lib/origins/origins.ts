@@ -1,12 +1,13 @@
 import { textOfHead } from "../codec/text.ts";
 import { checkNotHeadless, startsRecording } from "../recording/format.ts";
+import type { ChoiceOptions } from "../schema/binary/choose-services.ts";
 import { containerOf } from "../schema/binary/container/table.ts";
 import { readHead } from "../schema/file-head.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import { startsSavedSchema } from "../schema/saved/format.ts";
+import type { SourceOptions } from "../schema/source/read-go-source.ts";
 import { readGoSource } from "../schema/source/read-go-source.ts";
 import { combine } from "./combine.ts";
-import type { SchemaOptions } from "./schema-options.ts";
 
 /** Judges by the first bytes of a file. Whatever is not recognised, such as a folder, is taken for Go source. */
 export function originOf(head: Uint8Array): "executable" | "recording" | "saved schema" | "source" {
@@ -36,3 +37,5 @@ export async function readFromOrigins(paths: string[], options: SchemaOptions): 
   }
   return schemas.reduce(combine);
 }
+
+export interface SchemaOptions extends SourceOptions, ChoiceOptions {}

@@ -1,6 +1,6 @@
 import { toRpcError } from "../base/error.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
-import type { SchemaOptions } from "./schema-options.ts";
+import type { SchemaOptions } from "./origins.ts";
 
 /**
  * Reads methods and their types from Go executables, Go source, saved schemas and recordings, told apart by content.

@@ -1,5 +1,6 @@
 import { inputError, protocolError, RpcError } from "../base/error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../base/limits.ts";
+import { within } from "../base/timers.ts";
 import { Connection } from "../client/connection.ts";
 import { GOB } from "../protocol/netrpc/gob.ts";
 import { type Address, placeOf } from "../transport/address.ts";
@@ -15,7 +16,6 @@ import { LineSplitter } from "./line-splitter.ts";
 import { ObjectLink } from "./object-link.ts";
 import type { HostOptions, PluginOptions } from "./options.ts";
 import { PluginProcess } from "./plugin-process.ts";
-import { within } from "./within.ts";
 
 /** Go's host waits this long between Quit and killing the plugin. */
 const QUIT_PATIENCE_MS = 2000;

@@ -3,13 +3,13 @@ import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Readable } from "node:stream";
 import { inputError, messageOf, RpcError } from "../base/error.ts";
+import { within } from "../base/timers.ts";
 import { ProcessTree } from "../transport/process-tree.ts";
 import { type Handshake, NO_COOKIE, parseHandshake, VARIABLES } from "./handshake.ts";
 import { LineSplitter } from "./line-splitter.ts";
 import type { PluginEnv, PluginOptions } from "./options.ts";
 import { createSocketFolder, type SocketFolder } from "./socket-folder.ts";
 import { startWatchdog } from "./watchdog.ts";
-import { within } from "./within.ts";
 
 /** How long output is awaited after the exit. A descendant may keep the pipes open. */
 const LAST_OUTPUT_MS = 500;

@@ -4,7 +4,7 @@ import { utf8 } from "../value/data/bytes.ts";
 import { type Fields, isRecord } from "../value/data/shapes.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";
 import type { ClientEvents, CodecOptions } from "./protocol.ts";
-import { withinLimit } from "./size-limit.ts";
+import { withinLimit } from "./wire.ts";
 
 // What JSON-RPC 1.0 and 2.0 share.
 

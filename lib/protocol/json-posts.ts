@@ -1,4 +1,4 @@
-import { amend, protocolError, RpcError, toRpcError } from "../base/error.ts";
+import { amend, attempt, protocolError, RpcError, toRpcError } from "../base/error.ts";
 import { JSON_PAYLOAD } from "../codec/json.ts";
 import { spell } from "../transport/address-hints.ts";
 import type { Answer, PostLink } from "../transport/post-link.ts";
@@ -27,11 +27,7 @@ function plainErrorIn({ status, head, body }: Answer): string | undefined {
 
 /** Undefined for a body that is not JSON. */
 export function responseIn({ body }: Answer, options: CodecOptions): unknown {
-  try {
-    return JSON_PAYLOAD.decode(body, options);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => JSON_PAYLOAD.decode(body, options));
 }
 
 /** The version that the answer shows its server to have, if it shows one. */

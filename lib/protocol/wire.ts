@@ -1,5 +1,7 @@
+import { tooLarge } from "../base/limits.ts";
 import { ByteWriter } from "../codec/byte-writer.ts";
 import type { Link } from "../transport/link.ts";
+import type { CodecOptions } from "./protocol.ts";
 
 /** Past this, waiting for the end of the tick saves nothing and only holds memory. */
 const FLUSH_SIZE = 1024 * 1024;
@@ -85,4 +87,10 @@ export class Wire {
     await new Promise((resolve) => setImmediate(resolve));
     await this.writable();
   }
+}
+
+/** Refuses, as bad input, a message that a peer with the same limit would hang up on. */
+export function withinLimit(message: Uint8Array, { maxMessageSize }: CodecOptions): Uint8Array {
+  if (message.length > maxMessageSize) throw tooLarge("a message", message.length, maxMessageSize, "input");
+  return message;
 }

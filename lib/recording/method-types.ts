@@ -1,3 +1,4 @@
+import { append, cached } from "../base/maps.ts";
 import type { Field, GoType, InterfaceType } from "../value/type/types.ts";
 import type { RecordedCall } from "./reader.ts";
 import type { RecordedType } from "./wire-types.ts";
@@ -12,8 +13,7 @@ function unite(recorded: RecordedType[]): GoType | undefined {
   const made = new Map<string, GoType>();
   const numbers = new Map<GoType, number>();
   const numberOf = (type: GoType) => {
-    if (!numbers.has(type)) numbers.set(type, numbers.size);
-    return numbers.get(type);
+    return cached(numbers, type, () => numbers.size);
   };
 
   const merge = (candidates: GoType[]): GoType => {
@@ -35,8 +35,7 @@ function unite(recorded: RecordedType[]): GoType | undefined {
     const typesByName = new Map<string, GoType[]>();
     const fields = structs.flatMap((struct) => (struct.kind === "struct" ? struct.fields : []));
     for (const { name, type } of fields) {
-      if (!typesByName.has(name)) typesByName.set(name, []);
-      typesByName.get(name)?.push(type);
+      append(typesByName, name, type);
     }
     return [...typesByName].map(([name, types]) => ({ name, type: merge(types) }));
   };

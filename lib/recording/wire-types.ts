@@ -1,4 +1,5 @@
 import { inputError } from "../base/error.ts";
+import { cached } from "../base/maps.ts";
 import { isRecord } from "../value/data/shapes.ts";
 import {
   BOOL,
@@ -45,8 +46,7 @@ export function writeType(root: GoType, held: ReadonlyMap<string, GoType>): Writ
   const indexes = new Map<GoType, number>();
   const refer = (type: GoType): Reference => {
     if (BASIC.has(type.kind) || type.kind === "interface") return type.kind;
-    if (!indexes.has(type)) indexes.set(type, indexes.size);
-    return indexes.get(type) as number;
+    return cached(indexes, type, () => indexes.size);
   };
   const is = refer(root);
   const holds = [...held].map(([name, type]) => [name, refer(type)]);

@@ -1,4 +1,5 @@
 // What a server may decode a secret into. An error shows a time or an address as text, not as the bytes sent.
+import { attempt } from "../base/error.ts";
 import { bytesIn, timeFrom } from "../value/conform/wire-forms.ts";
 import { holdsNothing } from "../value/conform/zero.ts";
 import { asBuffer } from "../value/data/bytes.ts";
@@ -14,14 +15,6 @@ import { isNumber } from "./quotations.ts";
 const LONGEST_WELL_KNOWN = 512;
 /** Unix times are told from other numbers by their size. */
 const FEWEST_SECONDS = 1e6;
-
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
 
 /** The type may be unknown, so every well-known format is tried. A wrong guess just matches nothing. */
 function* readingsOf(value: unknown): Generator<unknown> {

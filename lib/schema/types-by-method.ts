@@ -1,3 +1,4 @@
+import { cached } from "../base/maps.ts";
 import { canonical } from "../protocol/method-name.ts";
 import type { PartType } from "../value/path/part.ts";
 import type { GoType } from "../value/type/types.ts";
@@ -11,8 +12,7 @@ export class TypesByMethod {
   readonly #methods: Map<string, MethodInfo>;
 
   static of(schema = NO_METHODS): TypesByMethod {
-    if (!indexed.has(schema)) indexed.set(schema, new TypesByMethod(schema));
-    return indexed.get(schema) as TypesByMethod;
+    return cached(indexed, schema, () => new TypesByMethod(schema));
   }
 
   private constructor(schema: MethodInfo[]) {

@@ -1,3 +1,4 @@
+import { append } from "../base/maps.ts";
 import {
   type Observer,
   otherSide,
@@ -45,9 +46,7 @@ export class CallTracker implements Observer {
     const call: WatchedCall = { connection: this.#connection, from, time: now(), request };
     if (request.id === undefined) return void this.#listener.ended(call);
     const pending = this.#pending[from];
-    const namesakes = pending.get(request.id);
-    if (namesakes) namesakes.push(call);
-    else pending.set(request.id, [call]);
+    append(pending, request.id, call);
     this.#timer ??= setTimeout(() => this.#mentionWaiting(), LONG_WAIT_MS);
     if (++this.#pendingCount <= MAX_PENDING) return;
     const [oldest] = pending.keys();

@@ -1,6 +1,7 @@
 import { X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import * as tls from "node:tls";
+import { attempt } from "../base/error.ts";
 
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 /** Where Debian, Fedora, openSUSE, RHEL, and Alpine or the BSDs keep their authorities. */
@@ -25,11 +26,7 @@ function isAllowed(permission: object): boolean {
 
 /** As in Go, what cannot be read adds no authority and is no error. */
 function orNothing(read: () => string[] | null | undefined): string[] {
-  try {
-    return read() ?? [];
-  } catch {
-    return [];
-  }
+  return attempt(() => read() ?? []) ?? [];
 }
 
 function certificatesIn(path: string): string[] {

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
+import { attempt } from "../base/error.ts";
 
 export interface RunningProcess {
   pid: number;
@@ -12,13 +13,9 @@ export interface RunningProcess {
 /** Where the start time is among the fields of `/proc/PID/stat` that follow the program's name. */
 const START_TIME_FIELD = 19;
 
+/** Empty if the process has just exited, or is not ours. */
 function readProcFile(pid: number | string, name: string): string {
-  try {
-    return readFileSync(`/proc/${pid}/${name}`, "latin1");
-  } catch {
-    // It has just exited, or is not ours.
-    return "";
-  }
+  return attempt(() => readFileSync(`/proc/${pid}/${name}`, "latin1")) ?? "";
 }
 
 function fromProc(): RunningProcess[] {

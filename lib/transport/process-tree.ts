@@ -1,5 +1,6 @@
 import { type ChildProcess, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { succeeds } from "../base/error.ts";
 import { type Ending, type Leftover, leftovers } from "./leftovers.ts";
 import { type RunningProcess, runningProcesses, wasStartedWith } from "./process-table.ts";
 
@@ -112,10 +113,5 @@ function send(pid: number, signal: NodeJS.Signals | 0): boolean {
   // Windows has neither signals nor groups, but can end a whole tree.
   if (process.platform === "win32" && signal !== 0)
     return spawnSync("taskkill", ["/pid", `${pid}`, "/t", "/f"]).status === 0;
-  try {
-    process.kill(pid, signal);
-    return true;
-  } catch {
-    return false;
-  }
+  return succeeds(() => process.kill(pid, signal));
 }

@@ -1,3 +1,4 @@
+import { cached } from "../../base/maps.ts";
 import {
   copyType,
   type Field,
@@ -23,11 +24,7 @@ const shapeOf = (type: GoType) => signature(type, false);
 
 /** `type` as it can safely be sent, with `layout` set on the structs that need it. */
 export function withSafeLayout(type: GoType): GoType {
-  const known = layouts.get(type);
-  if (known) return known;
-  const safe = doubtfulGroups(type).length > 0 ? layOut(copyType(type)) : type;
-  layouts.set(type, safe);
-  return safe;
+  return cached(layouts, type, () => (doubtfulGroups(type).length > 0 ? layOut(copyType(type)) : type));
 }
 
 /** The structs that Go compiles together, that may be one Go type, and that differ on the wire. */

@@ -1,5 +1,6 @@
 import type { Client } from "../../api/client.ts";
 import type { Server } from "../../api/server.ts";
+import { cached } from "../../base/maps.ts";
 import type { MethodInfo } from "../../schema/method-info.ts";
 import { fromSaved } from "../../schema/saved/from-saved.ts";
 import { type GoType, partsOf, structureOf } from "../../value/type/types.ts";
@@ -32,8 +33,7 @@ export function defineApi<Services>(saved: unknown, options: ApiOptions = {}): A
   const bound = new WeakMap<Client, object>();
   return {
     bind(client) {
-      if (!bound.has(client)) bound.set(client, bindMethods(client, methods, options));
-      return bound.get(client) as Services;
+      return cached(bound, client, () => bindMethods(client, methods, options)) as Services;
     },
     register(server, handlers) {
       registerHandlers(server, methods, handlers, options);

@@ -1,3 +1,4 @@
+import { attempt } from "../../base/error.ts";
 import { type Dialect, ENCODING_JSON } from "../../dialect/dialect.ts";
 import { fromWire } from "../../dialect/from-wire.ts";
 import { findField } from "../../value/conform/find-field.ts";
@@ -53,11 +54,7 @@ function pathOf(route: FieldRoute, type: StructType): string[] | undefined {
 
 /** Undefined too for a key that could mean two fields. */
 function routeByName(key: string, type: StructType): FieldRoute | undefined {
-  try {
-    return findField(type, key);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => findField(type, key));
 }
 
 /** Finds the field that each key of one received struct stands for. */

@@ -1,4 +1,5 @@
 import { DEFAULT_MAX_DEPTH } from "../../base/limits.ts";
+import { cached } from "../../base/maps.ts";
 import type { Dialect } from "../../dialect/dialect.ts";
 import {
   conformBool,
@@ -225,8 +226,5 @@ function readString(value: unknown, type: GoType): string {
 
 function remembering<Type extends GoType, Result>(compute: (type: Type) => Result): (type: Type) => Result {
   const results = new Map<Type, Result>();
-  return (type) => {
-    if (!results.has(type)) results.set(type, compute(type));
-    return results.get(type) as Result;
-  };
+  return (type) => cached(results, type, () => compute(type));
 }

@@ -8,7 +8,7 @@ import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import { encodeMessage, JsonReader } from "../json-messages.ts";
 import type { CodecOptions } from "../protocol.ts";
-import { withinLimit } from "../size-limit.ts";
+import { withinLimit } from "../wire.ts";
 
 const MARKED_END = "]\t}";
 const PLAIN_END = "]}\n";

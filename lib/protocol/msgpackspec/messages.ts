@@ -7,7 +7,7 @@ import { MsgpackStream } from "../../codec/msgpack/stream.ts";
 import { RawString } from "../../value/data/wrappers.ts";
 import { stringifyJson } from "../../value/json/stringify-json.ts";
 import type { CodecOptions } from "../protocol.ts";
-import { withinLimit } from "../size-limit.ts";
+import { withinLimit } from "../wire.ts";
 
 export const REQUEST = 0;
 export const RESPONSE = 1;

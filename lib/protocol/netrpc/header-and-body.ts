@@ -1,21 +1,16 @@
 import { protocolError, RpcError, toRpcError } from "../../base/error.ts";
 import { headerTooLarge, MAX_HEADER_SIZE, refusalText } from "../../base/limits.ts";
 import type { PayloadCodec } from "../../codec/payload.ts";
+import type { ValueSplitter } from "../../codec/value-splitter.ts";
 import { endsConnection } from "../../dialect/ugorji.ts";
 import type { BinaryFormat } from "../../value/conform/wire-forms.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import type { CodecOptions, Protocol } from "../protocol.ts";
-import { withinLimit } from "../size-limit.ts";
 import type { Wire } from "../wire.ts";
+import { withinLimit } from "../wire.ts";
 import { goErrorText } from "./refusal.ts";
 
 // net/rpc in a format whose values end by themselves: each message is a header map and then a body.
-
-interface ValueSplitter {
-  readonly incomplete: boolean;
-  push(chunk: Uint8Array): void;
-  next(maxSize: number, refuse?: typeof headerTooLarge): Uint8Array | undefined;
-}
 
 export interface BodyFormat extends PayloadCodec {
   name: string;

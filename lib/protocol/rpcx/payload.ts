@@ -9,7 +9,7 @@ import { conformBytes } from "../../value/conform/conform-scalar.ts";
 import { describeValue } from "../../value/data/describe-value.ts";
 import { BYTES } from "../../value/type/types.ts";
 import type { CodecOptions } from "../protocol.ts";
-import { withinLimit } from "../size-limit.ts";
+import { withinLimit } from "../wire.ts";
 import { FLAG, type RpcxFrame } from "./frame.ts";
 
 /** A serializer's id is its index. */

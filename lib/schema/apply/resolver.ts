@@ -1,4 +1,5 @@
 import { amend, type RpcError } from "../../base/error.ts";
+import { cached } from "../../base/maps.ts";
 import type { Identifier } from "../../dialect/dialect.ts";
 import { fromWire } from "../../dialect/from-wire.ts";
 import type { Protocol } from "../../protocol/protocol.ts";
@@ -157,7 +158,6 @@ export class ArgumentResolver {
   #parse(type: GoType | string): GoType {
     if (typeof type !== "string") return type;
     if (this.#parsed.size > MAX_PARSED_TYPES) this.#parsed.clear();
-    if (!this.#parsed.has(type)) this.#parsed.set(type, parseType(type));
-    return this.#parsed.get(type) as GoType;
+    return cached(this.#parsed, type, () => parseType(type));
   }
 }

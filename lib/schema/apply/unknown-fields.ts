@@ -1,3 +1,4 @@
+import { append } from "../../base/maps.ts";
 import { conform } from "../../value/conform/conform.ts";
 import { inferType } from "../../value/conform/infer.ts";
 import { Notes } from "../../value/conform/notes.ts";
@@ -10,8 +11,7 @@ export function withUnknownFields(type: GoType, value: unknown): GoType {
   conform(value, extended, {
     notes: new Notes(),
     onUnknownField(struct, key, item) {
-      if (!extras.has(struct)) extras.set(struct, []);
-      extras.get(struct)?.push({ key, item });
+      append(extras, struct, { key, item });
     },
   });
   if (extras.size === 0) return type;

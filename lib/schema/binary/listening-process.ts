@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, readlinkSync, realpathSync, statSync } from 
 import { BlockList, isIP } from "node:net";
 import { endianness, hostname, networkInterfaces } from "node:os";
 import { basename, isAbsolute, resolve } from "node:path";
+import { attempt } from "../../base/error.ts";
 import type { Address } from "../../transport/address.ts";
 
 // From an address to the process that listens there, by Linux's /proc.
@@ -30,14 +31,7 @@ const ANY_V4 = "0.0.0.0";
 const ANY_V6 = "::";
 const LOOPBACK = ["127.0.0.1", "::1"];
 
-/** Any read of /proc may fail, since a process may end or belong to another user. */
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
+// Any read of /proc may fail, since a process may end or belong to another user.
 
 function linesOf(table: string): string[] {
   return attempt(() => readFileSync(`/proc/net/${table}`, "utf8").split("\n").slice(1)) ?? [];

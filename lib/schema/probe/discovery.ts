@@ -1,4 +1,5 @@
 import { HIGHEST_MAX_DEPTH, tooDeep } from "../../base/limits.ts";
+import { append } from "../../base/maps.ts";
 import { sentFields } from "../../codec/gob/sent-types.ts";
 import { dynamicName, preregistered } from "../../value/conform/dynamic.ts";
 import { expanded } from "../../value/conform/walk.ts";
@@ -343,8 +344,7 @@ function byRegisteredName(values: unknown[]): Map<string, unknown[]> {
   for (const value of informative(values).map(plainMeaning)) {
     const name = dynamicName(value);
     if (name === undefined || preregistered(name)) continue;
-    if (!groups.has(name)) groups.set(name, []);
-    groups.get(name)?.push(value instanceof Tagged ? value.$value : value);
+    append(groups, name, value instanceof Tagged ? value.$value : value);
   }
   return groups;
 }

@@ -1,3 +1,4 @@
+import { append, cached } from "../../base/maps.ts";
 import { asEntries, asList, isRecord, isTaggedMap, revive } from "../../value/data/shapes.ts";
 import { Untyped } from "../../value/data/wrappers.ts";
 import type { GoType } from "../../value/type/types.ts";
@@ -18,8 +19,7 @@ export class Wanted {
     const root = new Wanted();
     for (const path of paths) {
       path.split(".").reduce((parent, name) => {
-        if (!parent.fields.has(name)) parent.fields.set(name, Object.assign(new Wanted(), { isNamed: true }));
-        return parent.fields.get(name) as Wanted;
+        return cached(parent.fields, name, () => Object.assign(new Wanted(), { isNamed: true }));
       }, root);
     }
     return root;
@@ -75,8 +75,7 @@ export function columnsOf(values: unknown[]): Map<string, unknown[]> {
   for (const value of values) {
     for (const [key, item] of fieldsIn(value)) {
       if (item === undefined) continue;
-      if (!columns.has(key)) columns.set(key, []);
-      columns.get(key)?.push(item);
+      append(columns, key, item);
     }
   }
   return columns;

@@ -1,3 +1,4 @@
+import { succeeds } from "../../base/error.ts";
 import { conformFloat, conformInteger } from "../../value/conform/conform-scalar.ts";
 import type { GoType, NumberType } from "../../value/type/types.ts";
 import type { Questions } from "./questions.ts";
@@ -24,12 +25,7 @@ export function smallestSize(type: NumberType): number {
 
 export function allFit(values: unknown[], type: NumberType): boolean {
   const conformNumber = type.kind === "float" ? conformFloat : conformInteger;
-  try {
-    for (const value of informative(values)) conformNumber(value, type);
-    return true;
-  } catch {
-    return false;
-  }
+  return informative(values).every((value) => succeeds(() => conformNumber(value, type)));
 }
 
 /** Asks for the size of a named number, and sets it. False while the answers are not in. */

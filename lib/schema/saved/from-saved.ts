@@ -1,4 +1,5 @@
 import { inputError } from "../../base/error.ts";
+import { cached } from "../../base/maps.ts";
 import { formatPath, Mismatch } from "../../value/data/path.ts";
 import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import {
@@ -86,14 +87,12 @@ class SchemaReader {
     }
     const type = this.#type(json);
     const key = JSON.stringify(json);
-    if (!this.#inPlace.has(key)) this.#inPlace.set(key, type);
-    return this.#inPlace.get(key) as GoType;
+    return cached(this.#inPlace, key, () => type);
   };
 
   readonly #table = (json: unknown) => {
     const number = count(json);
-    if (!this.#tables.has(number)) this.#tables.set(number, new Map());
-    return this.#tables.get(number) as Map<string, GoType | null>;
+    return cached(this.#tables, number, () => new Map());
   };
 
   readonly #fields = listOf(

@@ -1,3 +1,4 @@
+import { cached } from "../../base/maps.ts";
 import {
   type EnumConstant,
   type Field,
@@ -85,8 +86,7 @@ class SchemaWriter {
   #refer(type: GoType): SavedReference {
     if (isPredeclared(type)) return type.name as string;
     if (fitsInPlace(type)) return this.#type(type);
-    if (!this.#ids.has(type)) this.#ids.set(type, this.#freeId(type.name || type.kind));
-    return this.#ids.get(type) as string;
+    return cached(this.#ids, type, () => this.#freeId(type.name || type.kind));
   }
 
   #freeId(wanted: string): string {

@@ -1,6 +1,6 @@
 import type { Node } from "web-tree-sitter";
+import { cached } from "../../base/maps.ts";
 import type { GoFile, Located } from "./go-package.ts";
-import { cached } from "./maps.ts";
 import type { Packages } from "./packages.ts";
 import { childrenOf, field, runeValue, stringValue } from "./syntax.ts";
 

@@ -1,9 +1,9 @@
 import type { Node } from "web-tree-sitter";
+import { append, cached } from "../../base/maps.ts";
 import { type EnumConstant, type GoType, isExportedName } from "../../value/type/types.ts";
 import { docOf } from "./comments.ts";
 import type { ConstantSpec, Constants } from "./constants.ts";
 import type { GoFile, GoPackage, Located } from "./go-package.ts";
-import { append, cached } from "./maps.ts";
 import { childrenOf, declaredName, field } from "./syntax.ts";
 
 const MAX_DEPTH = 64;

@@ -1,7 +1,7 @@
 import type { Node } from "web-tree-sitter";
+import { append, cached } from "../../base/maps.ts";
 import type { Constants } from "./constants.ts";
 import type { GoFile, Located } from "./go-package.ts";
-import { append, cached } from "./maps.ts";
 import type { Packages } from "./packages.ts";
 import { bareType, childrenOf, field, parameterTypes } from "./syntax.ts";
 

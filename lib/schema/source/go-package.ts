@@ -1,5 +1,5 @@
 import type { Node } from "web-tree-sitter";
-import { append } from "./maps.ts";
+import { append } from "../../base/maps.ts";
 import type { Build } from "./modules.ts";
 import { topic, topicsIn, withoutMethodBodies } from "./skim.ts";
 import { bareType, childrenOf, declaredName, field, parameterTypes, stringValue } from "./syntax.ts";

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { append } from "./maps.ts";
+import { append } from "../../base/maps.ts";
 
 /** A `go.mod` or `go.work` file: the words of each directive, by its verb. */
 export interface Manifest {

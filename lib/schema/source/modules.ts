@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { cached } from "../../base/maps.ts";
 import type { GoEnvironment } from "./go-environment.ts";
 import { compareVersions, findAbove, lines, type Manifest, modulePath, readManifest } from "./manifest.ts";
-import { cached } from "./maps.ts";
 
 /** Where a package's files are. Those of a dependency are formatted by gofmt, and seldom all needed. */
 export interface PackagePlace {

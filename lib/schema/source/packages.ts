@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Parser, Tree } from "web-tree-sitter";
+import { cached } from "../../base/maps.ts";
 import { isBuilt, readHeader } from "./build-constraints.ts";
 import type { GoEnvironment } from "./go-environment.ts";
 import { type GoFile, GoPackage, type Located } from "./go-package.ts";
 import { findAbove } from "./manifest.ts";
-import { cached } from "./maps.ts";
 import { Build } from "./modules.ts";
 
 export function isSourceFile(name: string): boolean {

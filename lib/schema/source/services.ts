@@ -1,4 +1,5 @@
 import type { Node } from "web-tree-sitter";
+import { append } from "../../base/maps.ts";
 import { declareTypes } from "../../value/notation/format-type.ts";
 import { type GoType, isExportedName, withoutPointers } from "../../value/type/types.ts";
 import type { MethodInfo } from "../method-info.ts";
@@ -6,7 +7,6 @@ import { docOf } from "./comments.ts";
 import { Constants } from "./constants.ts";
 import { Expressions } from "./expressions.ts";
 import type { GoFile, Located } from "./go-package.ts";
-import { append } from "./maps.ts";
 import type { Packages } from "./packages.ts";
 import { childrenOf, declaredName, field, parameterTypes } from "./syntax.ts";
 import { SourceTypeReader } from "./types.ts";

@@ -1,4 +1,5 @@
 import type { Node } from "web-tree-sitter";
+import { cached } from "../../base/maps.ts";
 import { formatType } from "../../value/notation/format-type.ts";
 import {
   type Field,
@@ -21,7 +22,6 @@ import { docOf } from "./comments.ts";
 import type { Constants } from "./constants.ts";
 import { Enums } from "./enums.ts";
 import type { GoFile, Located } from "./go-package.ts";
-import { cached } from "./maps.ts";
 import { foreignName, type Packages } from "./packages.ts";
 import { bareType, childrenOf, declaredName, field, stringValue } from "./syntax.ts";
 

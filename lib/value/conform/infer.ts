@@ -1,3 +1,4 @@
+import { append } from "../../base/maps.ts";
 import { describeValue } from "../data/describe-value.ts";
 import { floatLosesValue } from "../data/numbers.ts";
 import { located, Mismatch, under } from "../data/path.ts";
@@ -120,8 +121,7 @@ function unifyStructs(records: Fields[], keepEmpty: boolean): GoType {
   for (const record of records) {
     for (const name of Object.keys(record)) {
       if (record[name] === undefined) continue;
-      if (!columns.has(name)) columns.set(name, []);
-      columns.get(name)?.push(record[name]);
+      append(columns, name, record[name]);
     }
   }
   const fields = [...columns].map(([name, column]) => {

@@ -1,4 +1,4 @@
-import { inputError } from "../../base/error.ts";
+import { attempt, inputError } from "../../base/error.ts";
 import { fromBase64 } from "./bytes.ts";
 import { Time } from "./time.ts";
 import { Opaque, RawString, Tagged, Untyped, Wrapper } from "./wrappers.ts";
@@ -106,11 +106,7 @@ function taggedBytes(text: string): Uint8Array {
 
 /** Whether `revive` would take this ordinary object for a tagged form. */
 export function looksTagged(value: unknown): boolean {
-  try {
-    return revive(value) !== value;
-  } catch {
-    return true;
-  }
+  return attempt(() => revive(value) !== value) ?? true;
 }
 
 /** A map as the MessagePack and CBOR codecs have it: tagged if it would be taken for a list or for another tag. */

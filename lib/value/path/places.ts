@@ -1,3 +1,4 @@
+import { cached } from "../../base/maps.ts";
 import { setField } from "../data/shapes.ts";
 import { Tagged } from "../data/wrappers.ts";
 import { jsonIn } from "../well-known/raw-json.ts";
@@ -21,8 +22,7 @@ export class Places {
   add(keys: Key[], attached?: unknown): void {
     let at: Places = this;
     for (const key of keys.map(String)) {
-      if (!at.#inside.has(key)) at.#inside.set(key, new Places());
-      at = at.#inside.get(key) as Places;
+      at = cached(at.#inside, key, () => new Places());
     }
     at.#isWhole = true;
     at.#attached = attached;

@@ -1,3 +1,4 @@
+import { cached } from "../../base/maps.ts";
 import {
   declaredFields,
   embeddedStruct,
@@ -49,18 +50,13 @@ const tables = new WeakMap<StructType, FieldTable>();
 
 /** The struct must not change afterwards. To add a field, copy it. */
 export function fieldTable(type: StructType): FieldTable {
-  const known = tables.get(type);
-  if (known) return known;
-  const table = new FieldTable(type);
-  tables.set(type, table);
-  return table;
+  return cached(tables, type, () => new FieldTable(type));
 }
 
 /** A further index, such as one decoder's keys. It is made at its first use, and kept in the struct's table. */
 export function fieldIndex<Index>(make: MakeIndex<Index>): MakeIndex<Index> {
   return (type) => {
     const { indexes } = fieldTable(type);
-    if (!indexes.has(make)) indexes.set(make, make(type));
-    return indexes.get(make) as Index;
+    return cached(indexes, make, () => make(type)) as Index;
   };
 }

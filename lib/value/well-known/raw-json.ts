@@ -1,3 +1,4 @@
+import { attempt } from "../../base/error.ts";
 import { decodeString, fromBase64, utf8 } from "../data/bytes.ts";
 import { looksTagged, revive } from "../data/shapes.ts";
 import { RawString, Untyped } from "../data/wrappers.ts";
@@ -8,11 +9,7 @@ import type { Format } from "./format.ts";
 /** The value of JSON text, or undefined if the bytes are not that. */
 export function jsonIn(bytes: Uint8Array): unknown {
   const text = decodeString(bytes);
-  try {
-    return typeof text === "string" ? parseJson(text, { exactNumbers: true }) : undefined;
-  } catch {
-    return undefined;
-  }
+  return attempt(() => (typeof text === "string" ? parseJson(text, { exactNumbers: true }) : undefined));
 }
 
 /** A reply prints this type as base64, so text that is the base64 of JSON stands for that JSON. */

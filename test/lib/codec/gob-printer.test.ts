@@ -46,7 +46,7 @@ function decoded(chunks, indent = 0) {
 
 function printed(chunks, indent = 0) {
   const pieces = [];
-  const out = new JsonWriter({ indent, defuse: sanitize }, (bytes) => pieces.push(Buffer.from(bytes)));
+  const out = new JsonWriter({ indent, sanitize }, (bytes) => pieces.push(Buffer.from(bytes)));
   const printer = new GobPrinter(out);
   return linesOf(chunks, (stream) => {
     const value = stream.nextUndecoded();

@@ -1,3 +1,4 @@
+import { attempt } from "../../../../lib/base/error.ts";
 import { decodeText } from "../../../../lib/codec/text.ts";
 import { fromAnyBase64 } from "../../../../lib/value/data/bytes.ts";
 import { fromHexDigits } from "../../../input/bytes.ts";
@@ -16,11 +17,7 @@ export function looksLikeUnicodeFile(bytes: Buffer): boolean {
 export function unicodeFile(bytes: Buffer): Content[] {
   if (!looksLikeUnicodeFile(bytes)) return [];
   const name = bytes[0] === 0xef ? "text with a byte-order mark" : "UTF-16 text";
-  try {
-    return asContent(name, Buffer.from(decodeText(bytes, name)));
-  } catch {
-    return [];
-  }
+  return attempt(() => asContent(name, Buffer.from(decodeText(bytes, name)))) ?? [];
 }
 
 /** Text that was copied from a page may hold no-break and zero-width spaces, and a DOS file ends in Ctrl-Z. */

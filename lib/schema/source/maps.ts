@@ -1,9 +1,0 @@
-export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
-  cached(lists, key, () => []).push(item);
-}
-
-/** The value under `key`, which `create` makes the first time that it is asked for. */
-export function cached<Key, Value>(cache: Map<Key, Value>, key: Key, create: () => NoInfer<Value>): Value {
-  if (!cache.has(key)) cache.set(key, create());
-  return cache.get(key) as Value;
-}
