@@ -40,8 +40,3 @@ export function formatMilliseconds(ms: number): string {
   if (ms >= 1000) return `${(ms / 1000).toFixed(2)} s`;
   return `${ms.toFixed(ms < 10 ? 2 : ms < 100 ? 1 : 0)} ms`;
 }
-
-/** The first `limit` of `total` items, as in `1, 2 and 3 more`. */
-export function listFirst(items: unknown[], limit: number, total = items.length): string {
-  return items.slice(0, limit).join(", ") + (total > limit ? ` and ${total - limit} more` : "");
-}

@@ -2,16 +2,11 @@ import { Client, type ClientOptions, loopbackPair } from "../../lib/mod.ts";
 import { pickFlags } from "../input/flags.ts";
 import { usageError } from "../output/exit-code.ts";
 import { createTracer, note, noteOnce } from "../output/messages.ts";
+import { OPTION_FLAGS } from "./connection-flags.ts";
 import { explainByExecutable, loadSchema } from "./schema.ts";
 import { settingsFor } from "./settings.ts";
 import { addressParts, type RpcTarget } from "./target.ts";
 import { authoritiesFromEnvironment, readTlsFiles } from "./tls.ts";
-
-// These flags are client options of the same name.
-const DIAL_FLAGS = ["timeout", "connectTimeout", "retry", "proxy", "group"] as const;
-const HTTP_FLAGS = ["path", "post", "debugPath", "user"] as const;
-const PROTOCOL_FLAGS = ["contentType", "askListings", "codec", "token", "gzip", "heartbeat"] as const;
-const VALUE_FLAGS = ["maxMessageSize", "maxDepth", "probe", "allowUnknownFields"] as const;
 
 const PLUGIN_FLAGS = ["cookie", "dispense", "pluginVersion", "pluginArg", "autoMtls", "hostService"] as const;
 
@@ -37,7 +32,7 @@ export async function clientOptions(target: RpcTarget): Promise<ClientOptions> {
   const isForPlugin =
     PLUGIN_FLAGS.some((key) => settings[key] !== undefined) || addressParts(target.address)?.plugin;
   return {
-    ...pickFlags(settings, [...DIAL_FLAGS, ...HTTP_FLAGS, ...PROTOCOL_FLAGS, ...VALUE_FLAGS]),
+    ...pickFlags(settings, OPTION_FLAGS),
     plugin: isForPlugin ? await (await import("./plugin-options.ts")).pluginOptions(settings) : undefined,
     tls: { ...readTlsFiles(settings), extraCa: authoritiesFromEnvironment, passphrase, servername, insecure },
     headers: header && parsePairs(header, ":", "--header"),

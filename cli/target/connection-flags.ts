@@ -1,3 +1,4 @@
+import type { ClientOptions } from "../../lib/mod.ts";
 import type { CommandLine, FlagDefinition, ParseFlag } from "../app/command-line.ts";
 import {
   collect,
@@ -9,42 +10,30 @@ import {
 } from "../input/flags.ts";
 import { usageError } from "../output/exit-code.ts";
 
-export interface ConnectionFlags extends SchemaFlags {
+const DIAL_FLAGS = ["timeout", "connectTimeout", "retry", "proxy", "group"] as const;
+const HTTP_FLAGS = ["path", "post", "debugPath", "user"] as const;
+const PROTOCOL_FLAGS = ["contentType", "askListings", "codec", "token", "gzip", "heartbeat"] as const;
+const VALUE_FLAGS = ["maxMessageSize", "maxDepth", "probe", "allowUnknownFields"] as const;
+/** These flags are client options of the same name. */
+export const OPTION_FLAGS = [...DIAL_FLAGS, ...HTTP_FLAGS, ...PROTOCOL_FLAGS, ...VALUE_FLAGS];
+
+export interface ConnectionFlags extends SchemaFlags, Pick<ClientOptions, (typeof OPTION_FLAGS)[number]> {
   addr?: string;
-  timeout?: number;
-  connectTimeout?: number;
-  retry?: number;
   cacert?: string;
   cert?: string;
   key?: string;
   keyPassword?: string;
   servername?: string;
   insecure?: boolean;
-  path?: string;
-  post?: boolean;
-  contentType?: string;
-  askListings?: boolean;
-  debugPath?: string;
-  user?: string;
-  proxy?: string;
   header?: string[];
-  codec?: string;
   meta?: string[];
-  token?: string;
-  gzip?: boolean;
-  heartbeat?: number;
-  group?: string;
   cookie?: string;
   dispense?: string;
   pluginVersion?: number[];
   pluginArg?: string[];
   autoMtls?: boolean;
   hostService?: string[];
-  maxMessageSize?: number;
-  maxDepth?: number;
   reflect?: boolean;
-  probe?: boolean;
-  allowUnknownFields?: boolean;
   verbose?: boolean;
   profile?: string;
   /** The settings of that profile. They include `addr` only if nothing else gives an address. */

@@ -1,3 +1,4 @@
+import { attempt } from "../../lib/base/error.ts";
 import { carries, type Outline } from "../../lib/protocol/outline.ts";
 import { outlineOf, readAddress } from "../../lib/protocol/table/protocols.ts";
 import { type Address, withoutSecrets } from "../../lib/transport/address.ts";
@@ -56,12 +57,8 @@ function hintForAddress(word: string): string {
 
 /** The parts of an address. A malformed one gives undefined, since the client will report it. */
 export function addressParts(address: string | undefined): Address | undefined {
-  try {
-    const parts = address === undefined ? undefined : readAddress(address);
-    return parts && outlineOf(parts.protocol) && parts;
-  } catch {
-    return undefined;
-  }
+  const parts = address === undefined ? undefined : attempt(() => readAddress(address));
+  return parts && attempt(() => outlineOf(parts.protocol)) && parts;
 }
 
 /** What the protocol at an address is like. The demo has the default one. */

@@ -5,11 +5,6 @@ import { fileSystem } from "../system/builtins.ts";
 
 let authorities: string | undefined;
 
-/** As in Go, what cannot be read adds no authority and is no error. */
-function ignoringErrors(read: () => string[]): string[] {
-  return attempt(() => read()) ?? [];
-}
-
 /** The text of `SSL_CERT_FILE` and the files in `SSL_CERT_DIR`, which the runtimes do not all read by themselves. */
 export function authoritiesFromEnvironment(): string | undefined {
   const { SSL_CERT_FILE, SSL_CERT_DIR } = process.env;
@@ -17,11 +12,11 @@ export function authoritiesFromEnvironment(): string | undefined {
   if (authorities !== undefined) return authorities;
   const { readdirSync, readFileSync } = fileSystem();
   const folders = SSL_CERT_DIR?.split(process.platform === "win32" ? ";" : ":") ?? [];
-  const inFolders = folders.flatMap((folder) =>
-    ignoringErrors(() => readdirSync(folder).map((name) => `${folder}/${name}`)),
-  );
+  // As in Go, what cannot be read adds no authority and is no error.
+  const filesIn = (folder: string) => attempt(() => readdirSync(folder).map((name) => `${folder}/${name}`));
+  const inFolders = folders.flatMap((folder) => filesIn(folder) ?? []);
   const files = SSL_CERT_FILE ? [SSL_CERT_FILE, ...inFolders] : inFolders;
-  authorities = files.flatMap((path) => ignoringErrors(() => [readFileSync(path, "utf8")])).join("\n");
+  authorities = files.flatMap((path) => attempt(() => readFileSync(path, "utf8")) ?? []).join("\n");
   return authorities;
 }
 

@@ -67,7 +67,8 @@ export class ServerCaller implements Caller {
     resolve: Waiter["resolve"],
     reject: Waiter["reject"],
   ): PendingCall {
-    const call = this.#pendingCall(method, args, options, resolve, reject);
+    const typed = this.#resolver.hasSchema ? this.#withSchema(method, resolve, reject) : { resolve, reject };
+    const call = new PendingCall(this.#queue.unsettled, method, args, options, typed.resolve, typed.reject);
     this.#queue.start(call);
     return call;
   }
@@ -119,16 +120,9 @@ export class ServerCaller implements Caller {
     });
   }
 
-  #pendingCall(
-    method: string,
-    args: unknown,
-    options: CallOptions,
-    resolve: Waiter["resolve"],
-    reject: Waiter["reject"],
-  ): PendingCall {
+  /** Reads a reply by its declared type, and explains an error by it. */
+  #withSchema(method: string, resolve: Waiter["resolve"], reject: Waiter["reject"]) {
     const resolver = this.#resolver;
-    if (!resolver.hasSchema)
-      return new PendingCall(this.#queue.unsettled, method, args, options, resolve, reject);
     const refine: Waiter["resolve"] = (reply, metadata) => {
       let refined: unknown;
       try {
@@ -142,7 +136,7 @@ export class ServerCaller implements Caller {
     };
     const explain: Waiter["reject"] = (error, metadata) =>
       reject(resolver.explainError(method, error), metadata);
-    return new PendingCall(this.#queue.unsettled, method, args, options, refine, explain);
+    return { resolve: refine, reject: explain };
   }
 
   /** Runs `task` as a call would run: in order, and under its timeout and signal. */
@@ -154,14 +148,8 @@ export class ServerCaller implements Caller {
   ): Promise<T> {
     return new Promise((resolve, reject) => {
       const fail = (error: RpcError) => reject(this.#resolver.explainError(method, error));
-      const call = new PendingCall(
-        this.#queue.unsettled,
-        method,
-        args,
-        options,
-        resolve as (value: unknown) => void,
-        fail,
-      );
+      const succeed = resolve as Waiter["resolve"];
+      const call = new PendingCall(this.#queue.unsettled, method, args, options, succeed, fail);
       call.task = task;
       this.#queue.start(call);
     });

@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { protocolError, RpcError } from "../base/error.ts";
+import { attempt, protocolError, RpcError } from "../base/error.ts";
 import { DEFAULT_MAX_MESSAGE_SIZE } from "../base/limits.ts";
 import { placeOf } from "../transport/address.ts";
 import { endpointOf, headFor, openForRequests } from "../transport/endpoint.ts";
@@ -34,12 +34,8 @@ function hintOnPlainAnswer(status: number, text: string): string | undefined {
 }
 
 function parseObject(body: Buffer): Record<string, unknown> | undefined {
-  try {
-    const parsed = JSON.parse(body.toString());
-    return typeof parsed === "object" ? (parsed ?? undefined) : undefined;
-  } catch {
-    return undefined;
-  }
+  const parsed = attempt(() => JSON.parse(body.toString()));
+  return typeof parsed === "object" ? (parsed ?? undefined) : undefined;
 }
 
 /** etcd's v3 API as JSON over HTTP, which etcd serves on its client port. */

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { Duplex } from "node:stream";
 import { AbstractConnector, Redis } from "ioredis";
-import { messageOf, protocolError, RpcError } from "../base/error.ts";
+import { attempt, messageOf, protocolError, RpcError } from "../base/error.ts";
 import { placeOf } from "../transport/address.ts";
 import { explainFailure } from "../transport/explain.ts";
 import type { Link } from "../transport/link.ts";
@@ -25,13 +25,9 @@ function wrap({ key, value }: RegistryEntry): string {
 }
 
 function unwrap(stored: string): string | undefined {
-  try {
-    const { Value } = JSON.parse(stored);
-    if (Value === null) return "";
-    return typeof Value === "string" ? Buffer.from(Value, "base64").toString() : undefined;
-  } catch {
-    return undefined;
-  }
+  const { Value } = attempt(() => JSON.parse(stored)) ?? {};
+  if (Value === null) return "";
+  return typeof Value === "string" ? Buffer.from(Value, "base64").toString() : undefined;
 }
 
 /** Gives ioredis a link that is already open, so that TLS and proxies work as they do for any other address. */

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { attempt } from "../base/error.ts";
 import { explainFailure } from "../transport/explain.ts";
 import { leftovers } from "../transport/leftovers.ts";
 import { fitsSocketPath } from "../transport/socket-path.ts";
@@ -23,11 +24,8 @@ export function createSocketFolder(socketName: string, wanted?: string): SocketF
   // The cleanup is registered before the folder exists, so that a signal cannot leave it behind.
   const remove = leftovers.own({
     end() {
-      try {
-        if (path) rmSync(path, { recursive: true, force: true });
-      } catch {
-        // The processes that are also being ended matter more than a temporary folder.
-      }
+      // The processes that are also being ended matter more than a temporary folder.
+      attempt(() => path && rmSync(path, { recursive: true, force: true }));
       return [];
     },
   });

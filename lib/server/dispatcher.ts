@@ -1,4 +1,4 @@
-import { messageOf } from "../base/error.ts";
+import { attempt, messageOf } from "../base/error.ts";
 import { DESCRIBE_METHOD, type Failure, type Protocol } from "../protocol/protocol.ts";
 import { formatCatalog } from "../schema/listing/catalog.ts";
 import type { CallDetails } from "./call-context.ts";
@@ -71,11 +71,8 @@ export class Dispatcher {
   }
 
   report(error: unknown): void {
-    try {
-      this.options.onError?.(error);
-    } catch {
-      // There is nobody left to tell, and the server must go on.
-    }
+    // If this fails there is nobody left to tell, and the server must go on.
+    attempt(() => this.options.onError?.(error));
   }
 
   async authenticate(context: Context): Promise<void> {

@@ -26,7 +26,7 @@ function isAllowed(permission: object): boolean {
 
 /** As in Go, what cannot be read adds no authority and is no error. */
 function orNothing(read: () => string[] | null | undefined): string[] {
-  return attempt(() => read() ?? []) ?? [];
+  return attempt(read) ?? [];
 }
 
 function certificatesIn(path: string): string[] {

@@ -45,12 +45,8 @@ function fromPs(): RunningProcess[] {
 export function runningProcesses(): RunningProcess[] | undefined {
   if (process.platform === "win32") return undefined;
   for (const read of [fromProc, fromPs]) {
-    try {
-      const running = read();
-      if (running.some(({ pid }) => pid === process.pid)) return running;
-    } catch {
-      // The other way may work.
-    }
+    const running = attempt(read);
+    if (running?.some(({ pid }) => pid === process.pid)) return running;
   }
   return undefined;
 }

@@ -1,14 +1,11 @@
 import { lstatSync, unlinkSync } from "node:fs";
 import { resolve } from "node:path";
+import { attempt } from "../base/error.ts";
 import { leftovers } from "./leftovers.ts";
 
 function identityOf(path: string): string | undefined {
-  try {
-    const file = lstatSync(path);
-    return file.isSocket() ? `${file.dev} ${file.ino} ${file.mtimeMs}` : undefined;
-  } catch {
-    return undefined;
-  }
+  const file = attempt(() => lstatSync(path));
+  return file?.isSocket() ? `${file.dev} ${file.ino} ${file.mtimeMs}` : undefined;
 }
 
 /** Removes the socket file at `path` when the returned function is called, or else at exit. */

@@ -10,11 +10,10 @@ import {
 } from "../../../lib/recording/replay.ts";
 import { ReplaySecrets } from "../../../lib/recording/replay-secrets.ts";
 import { TypesByMethod } from "../../../lib/schema/types-by-method.ts";
-import { counted } from "../../../lib/value/data/counted.ts";
+import { counted, listFirst } from "../../../lib/value/data/counted.ts";
 import type { PathSet } from "../../../lib/value/path/path-set.ts";
 import { ExpectationError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
-import { listFirst } from "../../output/style.ts";
 import type { Expectation } from "../../script/expectation.ts";
 import { connectTo } from "../../target/connect.ts";
 import { addressFor } from "../../target/recorded-address.ts";
@@ -131,10 +130,8 @@ export class Replay {
     if (this.#settings.options.allowUnknownFields) return undefined;
     const dropped = await this.#fieldCheck.droppedBy(this.#clientFor(call.codec), call);
     if (dropped.length === 0) return undefined;
-    const named =
-      dropped.slice(0, MAX_FIELDS_NAMED).join(", ") + (dropped.length > MAX_FIELDS_NAMED ? " and more" : "");
     return new ExpectationError(
-      `the server would drop ${named} from the argument, so the call was not made; --allow-unknown-fields makes it all the same`,
+      `the server would drop ${listFirst(dropped, MAX_FIELDS_NAMED)} from the argument, so the call was not made; --allow-unknown-fields makes it all the same`,
     );
   }
 

@@ -15,7 +15,7 @@ import { syntaxFor } from "../../target/settings.ts";
 import { isPositional, type RpcTarget } from "../../target/target.ts";
 import { type DataRow, readDataFile } from "./data-file.ts";
 import { errorAt, readSourceLines, type SourceLine } from "./source-lines.ts";
-import { isVariable, mentionsIn, Template } from "./template.ts";
+import { ArgumentTemplate, isVariable, mentionsIn } from "./template.ts";
 import { repeatedCalls, type TemplateLine, VariedCalls, Workload } from "./workload.ts";
 
 export interface WorkloadFlags extends RequestFlags, ExpectFlags {
@@ -62,7 +62,7 @@ function parseMixLine({ text, place }: SourceLine, target: RpcTarget, flags: Wor
     checkMethodName(method, target);
     const { words, expectation } = takeExpectation(rest, { variable: refuseInExpectation, isVariable });
     const syntax = syntaxOf(target, flags);
-    const template = new Template(words, { ...syntax, keepsQuotes: true });
+    const template = new ArgumentTemplate(words, { ...syntax, keepsQuotes: true });
     return {
       method: methodName(method, syntax),
       weight: Number(weight),
@@ -98,7 +98,7 @@ async function readSingleLine(
   const words = isRowTheBase ? ["$row", ...given] : given;
   const stdin = wantsStdin(words) ? await readStdin() : undefined;
   const syntax = { ...syntaxOf(target, flags), stdin };
-  return { method: methodName(method, syntax), weight: 1, template: new Template(words, syntax) };
+  return { method: methodName(method, syntax), weight: 1, template: new ArgumentTemplate(words, syntax) };
 }
 
 function isItem(word: string): boolean {

@@ -18,7 +18,7 @@ export function mentionsIn(words: string[]): string[] {
 }
 
 /** The words of an argument, whose variables are filled in anew for each call. */
-export class Template {
+export class ArgumentTemplate {
   readonly #words: string[];
   readonly #syntax: ArgumentSyntax;
   readonly #files = new Map<string, Uint8Array>();

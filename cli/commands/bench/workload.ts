@@ -4,10 +4,10 @@ import { markConstant } from "../../../lib/value/data/constant.ts";
 import type { Expectation } from "../../script/expectation.ts";
 import type { DataRow } from "./data-file.ts";
 import { errorAt } from "./source-lines.ts";
-import type { Template } from "./template.ts";
+import type { ArgumentTemplate } from "./template.ts";
 
 /** Fails if an argument does not fit the method, and runs nothing. */
-type Check = (args: unknown) => Promise<unknown>;
+type DryRun = (args: unknown) => Promise<unknown>;
 
 /** The calls of one method: all of a run, or one line of a mix. */
 export interface CallSource {
@@ -19,9 +19,9 @@ export interface CallSource {
   readonly unused?: string;
   nextArgument(): unknown;
   /** Checks the first argument, which also teaches a client its type. */
-  checkFirst(check: Check): Promise<void>;
+  checkFirst(check: DryRun): Promise<void>;
   /** Checks the other arguments that could be refused. */
-  checkRest(check: Check): Promise<void>;
+  checkRest(check: DryRun): Promise<void>;
 }
 
 /** Calls that all have the same argument. */
@@ -39,7 +39,7 @@ export function repeatedCalls(method: string, args: unknown): CallSource {
 export interface TemplateLine {
   method: string;
   weight: number;
-  template: Template;
+  template: ArgumentTemplate;
   expectation?: Expectation;
   /** Where it was written, if it is part of a mix. */
   place?: string;
@@ -83,15 +83,15 @@ export class VariedCalls implements CallSource {
     return this.#line.template.fill(++this.#count, row);
   }
 
-  checkFirst(check: Check): Promise<void> {
+  checkFirst(check: DryRun): Promise<void> {
     return this.#checkWith(this.#rows[0], check);
   }
 
-  async checkRest(check: Check): Promise<void> {
+  async checkRest(check: DryRun): Promise<void> {
     for (const row of this.#rows.slice(1)) await this.#checkWith(row, check);
   }
 
-  async #checkWith(row: DataRow | undefined, check: Check): Promise<void> {
+  async #checkWith(row: DataRow | undefined, check: DryRun): Promise<void> {
     try {
       await check(this.#line.template.fill(1, row));
     } catch (error) {
@@ -141,7 +141,7 @@ export class Workload {
     for (const source of this.sources) await source.checkRest(this.#checkOn(client, source));
   }
 
-  #checkOn(client: DryRunner, { method }: CallSource): Check {
+  #checkOn(client: DryRunner, { method }: CallSource): DryRun {
     return (args) => client.dryRun(method, args, this.options);
   }
 }

@@ -1,4 +1,5 @@
 import { fstatSync, openSync, read, statSync } from "node:fs";
+import { attempt } from "../../../lib/base/error.ts";
 import { fileError, readChunks } from "../../input/files.ts";
 
 const CHUNK_SIZE = 1024 * 1024;
@@ -6,13 +7,10 @@ const STDIN = 0;
 
 /** Node cannot exit while a read of a pipe is waiting, and it collects a stream's chunks soon enough. Bun does not. */
 function canReadDirectly(path: string): boolean {
-  try {
-    const stats = path === "-" ? fstatSync(STDIN) : statSync(path);
-    const isPipe = path === "-" && (stats.isFIFO() || stats.isSocket());
-    return stats.isFile() || (isPipe && typeof Bun !== "undefined");
-  } catch {
-    return false;
-  }
+  const stats = attempt(() => (path === "-" ? fstatSync(STDIN) : statSync(path)));
+  if (!stats) return false;
+  const isPipe = path === "-" && (stats.isFIFO() || stats.isSocket());
+  return stats.isFile() || (isPipe && typeof Bun !== "undefined");
 }
 
 function fill(buffer: Buffer, descriptor: number): Promise<number> {

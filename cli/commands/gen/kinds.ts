@@ -3,10 +3,10 @@ import { GENERATED_MARK, generateModule } from "../../../lib/generate/typescript
 import { formatType, type MethodInfo } from "../../../lib/mod.ts";
 import { SAVED_MARK } from "../../../lib/schema/saved/format.ts";
 import { formatSaved, toSaved } from "../../../lib/schema/saved/to-saved.ts";
+import { listFirst } from "../../../lib/value/data/counted.ts";
 import { isStrictJson } from "../../input/files.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
-import { listFirst } from "../../output/style.ts";
 import type { Generated } from "./output-file.ts";
 
 const MAX_NAMES_SHOWN = 3;

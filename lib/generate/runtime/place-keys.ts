@@ -52,11 +52,6 @@ function pathOf(route: FieldRoute, type: StructType): string[] | undefined {
   return rest && [field.name, ...rest];
 }
 
-/** Undefined too for a key that could mean two fields. */
-function routeByName(key: string, type: StructType): FieldRoute | undefined {
-  return attempt(() => findField(type, key));
-}
-
 /** Finds the field that each key of one received struct stands for. */
 class KeyPlacer {
   /** By path, since no field may be given twice. */
@@ -83,7 +78,9 @@ class KeyPlacer {
 
   /** A peer that is not written in Go may use Go's names, in any case, in place of the tags. */
   placeByName(key: string): boolean {
-    const route = this.#writer?.keysOf(this.#type).has(key) ? undefined : routeByName(key, this.#type);
+    // A key that could mean two fields has no route either.
+    const isWritten = this.#writer?.keysOf(this.#type).has(key);
+    const route = isWritten ? undefined : attempt(() => findField(this.#type, key));
     if (!route) return false;
     // Only the values under the writer's own keys have been refined.
     return this.#place(route, fromWire(this.#record[key], lastOf(route).type, this.#decoders));

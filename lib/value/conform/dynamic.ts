@@ -1,3 +1,4 @@
+import { listFirst } from "../data/counted.ts";
 import { describeValue } from "../data/describe-value.ts";
 import { Mismatch } from "../data/path.ts";
 import { asList, isRecord, plainMeaning } from "../data/shapes.ts";
@@ -16,8 +17,7 @@ const MAX_NAMES_SHOWN = 12;
 function hintOnNames({ concrete, partial }: InterfaceType): string {
   const names = partial ? [] : [...(concrete ?? [])].filter(([, type]) => type).map(([name]) => name);
   const [example = "main.Circle"] = names;
-  const more = names.length > MAX_NAMES_SHOWN ? " and more" : "";
-  const known = names.length > 1 ? `; it has ${names.slice(0, MAX_NAMES_SHOWN).join(", ")}${more}` : "";
+  const known = names.length > 1 ? `; it has ${listFirst(names, MAX_NAMES_SHOWN)}` : "";
   return `name a type that the server passed to gob.Register: {"$type": "${example}", "$value": ...}${known}`;
 }
 

@@ -1,5 +1,6 @@
 import { runInNewContext } from "node:vm";
 import { RE2JS } from "re2js";
+import { attempt } from "../../base/error.ts";
 
 /** Undefined if no verdict was reached. */
 export type Search = (text: string) => boolean | undefined;
@@ -48,12 +49,8 @@ function linearSearch(source: string, flags: string): Search | undefined {
 function backtrackingSearch(pattern: RegExp): Search {
   const context = { pattern, text: "" };
   return (text) => {
-    try {
-      context.text = text;
-      return runInNewContext("pattern.test(text)", context, { timeout: BACKTRACKING_LIMIT_MS });
-    } catch {
-      return undefined;
-    }
+    context.text = text;
+    return attempt(() => runInNewContext("pattern.test(text)", context, { timeout: BACKTRACKING_LIMIT_MS }));
   };
 }
 

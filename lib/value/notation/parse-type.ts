@@ -1,4 +1,4 @@
-import { inputError } from "../../base/error.ts";
+import { attempt, inputError } from "../../base/error.ts";
 import {
   ANY,
   type Field,
@@ -217,11 +217,7 @@ export function typeFromText(text: string): GoType {
     const type = surelyBuiltIn(name) ?? { kind: "unknown", name };
     return star ? { kind: "pointer", elem: type } : type;
   }
-  try {
-    const [type, ...rest] = new TypeParser(text, surelyBuiltIn).program().types;
-    if (type && rest.length === 0) return type;
-  } catch {
-    // Falls through to the unknown type.
-  }
+  const [type, ...rest] = attempt(() => new TypeParser(text, surelyBuiltIn).program().types) ?? [];
+  if (type && rest.length === 0) return type;
   return { kind: "unknown", name: text };
 }

@@ -1,3 +1,4 @@
+import { attempt } from "../../base/error.ts";
 import { decodeString, utf8 } from "../data/bytes.ts";
 import { type Fields, isRecord } from "../data/shapes.ts";
 import { Untyped } from "../data/wrappers.ts";
@@ -8,11 +9,8 @@ const FLAG_FIELDS = ["OmitHost", "ForceQuery"];
 
 /** `raw` is the spelling that the URL came with, and counts only if it still means `text`. */
 function escaped(text: string, raw: string, unsafe: RegExp): string {
-  try {
-    if (raw !== "" && decodeURIComponent(raw) === text) return raw;
-  } catch {
-    // Go passes over a raw form that is not valid.
-  }
+  // Go passes over a raw form that is not valid.
+  if (raw !== "" && attempt(() => decodeURIComponent(raw)) === text) return raw;
   const escapeByte = (byte: number) => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`;
   return text.replace(unsafe, (char) => [...utf8(char)].map(escapeByte).join(""));
 }

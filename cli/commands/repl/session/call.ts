@@ -11,7 +11,8 @@ import { takeExpectation } from "../../../script/line-checks.ts";
 import { type Claim, LAST } from "../../../script/variables.ts";
 import { explainByExecutable } from "../../../target/schema.ts";
 import { settingsFor } from "../../../target/settings.ts";
-import type { Job, SessionState } from "./session-state.ts";
+import { withNameHint } from "./interpret.ts";
+import type { Job, ReplSession } from "./session.ts";
 import type { CallRecord } from "./transcript.ts";
 import type { Printable } from "./view-entry.ts";
 
@@ -30,7 +31,7 @@ interface LineRequest {
 }
 
 /** A script that names no variable may hold words such as `${HOME}` or `-rf` as text, as a batch file may. */
-function textRuleOf({ isInteractive, variables, view }: SessionState): LineRules["takesAsText"] {
+function textRuleOf({ isInteractive, variables, view }: ReplSession): LineRules["takesAsText"] {
   if (isInteractive || variables.hasNames) return undefined;
   return (doubt) => {
     void view.show({ kind: "note", text: sentAsText(doubt) });
@@ -38,7 +39,7 @@ function textRuleOf({ isInteractive, variables, view }: SessionState): LineRules
   };
 }
 
-function readLineRequest(session: SessionState, { head, words: given }: Statement): LineRequest {
+function readLineRequest(session: ReplSession, { head, words: given }: Statement): LineRequest {
   const syntax = session.callSyntax;
   refuseFlag(head, syntax);
   const method = methodName(head, syntax);
@@ -61,9 +62,9 @@ function readLineRequest(session: SessionState, { head, words: given }: Statemen
 class SessionCall {
   readonly record: CallRecord;
   readonly started = performance.now();
-  readonly #session: SessionState;
+  readonly #session: ReplSession;
   /** These are kept from the start of the call, since a later line may connect to another server. */
-  readonly #server: Pick<SessionState, "client" | "methodCache" | "target">;
+  readonly #server: Pick<ReplSession, "client" | "methodCache" | "target">;
   readonly #request: LineRequest;
   readonly #claim: Claim;
   readonly #signal: AbortSignal;
@@ -71,13 +72,7 @@ class SessionCall {
   readonly #label: string | undefined;
   #isAnswered = false;
 
-  constructor(
-    session: SessionState,
-    request: LineRequest,
-    claim: Claim,
-    signal: AbortSignal,
-    label?: string,
-  ) {
+  constructor(session: ReplSession, request: LineRequest, claim: Claim, signal: AbortSignal, label?: string) {
     this.#session = session;
     this.#server = { client: session.client, methodCache: session.methodCache, target: session.target };
     this.#request = request;
@@ -132,7 +127,10 @@ class SessionCall {
       return session.view.show({ kind: "note", text: `failed as expected: ${(error as Error).message}` });
     }
     const target = { ...this.#server.target, method, explores: session.isInteractive };
-    return session.fail(await explainByExecutable(session.explain(failure, method), target), this.#label);
+    return session.fail(
+      await explainByExecutable(withNameHint(session, failure, method), target),
+      this.#label,
+    );
   }
 
   /** A background call outlives its line, so it must not write into a later line's pipe. */
@@ -162,7 +160,7 @@ class SessionCall {
 
 /** Makes a statement's call. Resolves to whether it has succeeded, which a background call has not yet. */
 export async function makeCall(
-  session: SessionState,
+  session: ReplSession,
   statement: Statement,
   controller: AbortController,
 ): Promise<boolean> {

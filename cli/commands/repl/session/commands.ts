@@ -16,7 +16,7 @@ import { translateCommand } from "./foreign-commands.ts";
 import { formatCommandHelp, formatHelp, helpOnPipes } from "./help.ts";
 import { pagerCommand } from "./line-output.ts";
 import { printHistory } from "./print-history.ts";
-import type { Job, SessionState } from "./session-state.ts";
+import type { Job, ReplSession } from "./session.ts";
 import { writeFile } from "./write-file.ts";
 
 interface ReplCommand {
@@ -26,11 +26,11 @@ interface ReplCommand {
   makesCall?: boolean;
   /** A server's method of the same name wins over this command, so that scripts that call it keep working. */
   yieldsToMethod?: boolean;
-  run(session: SessionState, words: string[], statement: Statement): void | Promise<void>;
+  run(session: ReplSession, words: string[], statement: Statement): void | Promise<void>;
 }
 
-const note = (session: SessionState, text: string) => session.view.show({ kind: "note", text });
-const text = (session: SessionState, lines: string) => session.output.print({ kind: "text", text: lines });
+const note = (session: ReplSession, text: string) => session.view.show({ kind: "note", text });
+const text = (session: ReplSession, lines: string) => session.output.print({ kind: "text", text: lines });
 
 function atMost(count: number, words: string[], name: string): string[] {
   if (words.length > count) throw usageError(`unexpected ${words[count]}`, `write ${COMMANDS[name].usage}`);
@@ -42,11 +42,11 @@ function referenceTo(word = "$_"): string {
 }
 
 /** The result that a command's one word names; by default the last. */
-function resultIn(session: SessionState, words: string[], name: string): unknown {
+function resultIn(session: ReplSession, words: string[], name: string): unknown {
   return session.variables.resolve(referenceTo(atMost(1, words, name)[0]));
 }
 
-function printLines(session: SessionState, words: string[]) {
+function printLines(session: ReplSession, words: string[]) {
   const value = resultIn(session, words, "lines");
   const lists = isPlainObject(value) ? Object.keys(value).filter((key) => Array.isArray(value[key])) : [];
   if (lists.length > 0) {
@@ -56,7 +56,7 @@ function printLines(session: SessionState, words: string[]) {
   return session.output.print({ kind: "lines", values: Array.isArray(value) ? value : [value] });
 }
 
-async function help(session: SessionState, [topic]: string[], statement: Statement) {
+async function help(session: ReplSession, [topic]: string[], statement: Statement) {
   if (topic === undefined) return text(session, formatHelp(session, Object.values(COMMANDS)));
   const foreign = translateCommand(topic, ["METHOD"], findCommand);
   if (foreign && "command" in foreign)
@@ -70,7 +70,7 @@ async function help(session: SessionState, [topic]: string[], statement: Stateme
   await note(session, `${topic} is not a command${advice ? `; ${advice}` : ""}`);
 }
 
-function setPager(session: SessionState, words: string[]) {
+function setPager(session: ReplSession, words: string[]) {
   const [setting] = atMost(1, words, "pager");
   if (setting && setting !== "on" && setting !== "off")
     throw usageError(`unexpected ${setting}`, "write pager on or pager off; PAGER names the program");
@@ -81,7 +81,7 @@ function setPager(session: SessionState, words: string[]) {
   return note(session, state);
 }
 
-function save(session: SessionState, words: string[]) {
+function save(session: ReplSession, words: string[]) {
   const path = writeFile(words, session.syntax, COMMANDS.save.usage, (rest) => {
     const reference = referenceTo(atMost(1, rest, "save")[0]);
     const json = stringifyJson(session.variables.resolve(reference), 2);
@@ -90,7 +90,7 @@ function save(session: SessionState, words: string[]) {
   return note(session, `saved to ${path}`);
 }
 
-function exportCalls(session: SessionState, words: string[]) {
+function exportCalls(session: ReplSession, words: string[]) {
   const { transcript } = session;
   const path = writeFile(words, session.syntax, COMMANDS.export.usage, (rest) => {
     atMost(0, rest, "export");
@@ -275,7 +275,7 @@ export function findCommand(word: string): string | undefined {
 /** These commands take names, so a trailing `;`, typed out of SQL habit, can be dropped. */
 const TAKE_NAMES = ["list", "describe", "table", "lines", "page", "pager", "timeout", "cancel", "help"];
 
-export async function runCommand(session: SessionState, name: string, statement: Statement): Promise<void> {
+export async function runCommand(session: ReplSession, name: string, statement: Statement): Promise<void> {
   const { usage, makesCall, run } = COMMANDS[name];
   const words = TAKE_NAMES.includes(name)
     ? statement.words.map((word) => word.replace(/;$/, "")).filter(Boolean)

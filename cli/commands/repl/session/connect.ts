@@ -11,7 +11,7 @@ import {
 import { withProfile } from "../../../target/profile/apply.ts";
 import { settingsFor } from "../../../target/settings.ts";
 import { type RpcTarget, takeAddress } from "../../../target/target.ts";
-import type { SessionState } from "./session-state.ts";
+import type { ReplSession } from "./session.ts";
 
 function connectCommand(): CommandLine {
   const command = new CommandLine("connect").usage("[ADDRESS|demo] [FLAG...]").allowExcessArguments();
@@ -59,7 +59,7 @@ function targetOf(command: CommandLine, old: RpcTarget): RpcTarget {
   };
 }
 
-export async function connect(session: SessionState, words: string[]): Promise<void> {
+export async function connect(session: ReplSession, words: string[]): Promise<void> {
   if (words.includes("--help"))
     return session.view.show({ kind: "text", text: connectCommand().helpInformation().trimEnd() });
   // Until this works, later lines must not run on the old server.

@@ -11,7 +11,7 @@ import { sanitize, sanitizeLine } from "../../../output/style.ts";
 import type { Statement } from "../../../script/line.ts";
 import { LAST } from "../../../script/variables.ts";
 import { Draft } from "./drafts.ts";
-import type { SessionState } from "./session-state.ts";
+import type { ReplSession } from "./session.ts";
 import { startShellCommand } from "./shell-command.ts";
 
 export const EDIT_USAGE = "edit [METHOD] [ARG...]";
@@ -38,7 +38,7 @@ function draftText(method: MethodInfo, argument: unknown): string {
 }
 
 /** `args` as JSON that means what its words did: `Name=123` is text if the field is a string. */
-async function asEditable(session: SessionState, method: string, args: unknown): Promise<unknown> {
+async function asEditable(session: ReplSession, method: string, args: unknown): Promise<unknown> {
   const options = { timeout: session.timeout, signal: session.signal };
   // An argument that does not fit is the one that most needs an editor.
   const { value } = await session.client.dryRun(method, args, options).catch(() => ({ value: args }));
@@ -46,7 +46,7 @@ async function asEditable(session: SessionState, method: string, args: unknown):
   return (parseJson(toLiteral([value], undefined), { exactNumbers: true }) as unknown[])[0];
 }
 
-async function newDraft(session: SessionState, name: string, args: unknown): Promise<Draft> {
+async function newDraft(session: ReplSession, name: string, args: unknown): Promise<Draft> {
   const options = { timeout: session.timeout, signal: session.signal };
   const method: MethodInfo = await session.client.describe(name, [], options).catch((error) => {
     // Only a server that was asked can say that it has no such method.
@@ -61,7 +61,7 @@ async function newDraft(session: SessionState, name: string, args: unknown): Pro
 
 /** What to open. A template that is saved as it came is not worth sending. */
 async function chooseDraft(
-  session: SessionState,
+  session: ReplSession,
   words: string[],
 ): Promise<{ draft: Draft; isTemplate: boolean }> {
   const { byMethod, latest } = session.drafts;
@@ -79,7 +79,7 @@ async function chooseDraft(
 }
 
 /** Resolves to what went wrong, if anything did. */
-async function runEditor(session: SessionState, path: string): Promise<string | undefined> {
+async function runEditor(session: ReplSession, path: string): Promise<string | undefined> {
   const editor = process.env.VISUAL || process.env.EDITOR || (IS_WINDOWS ? "notepad" : "vi");
   const file = IS_WINDOWS ? `"${path}"` : shellWord(path);
   const problem = await startShellCommand(`${editor} ${file}`, session.view, {}).ended;
@@ -88,7 +88,7 @@ async function runEditor(session: SessionState, path: string): Promise<string | 
 }
 
 /** Calls the method with what the draft's file holds. The file stays unless that works. */
-async function sendDraft(session: SessionState, draft: Draft, statement: Statement): Promise<void> {
+async function sendDraft(session: ReplSession, draft: Draft, statement: Statement): Promise<void> {
   // It is passed as a file, so that nothing in it can be taken for a pipe or for another line.
   const words = [`@${draft.path}`];
   const { expanded } = parseArguments(words, session.callSyntax);
@@ -111,7 +111,7 @@ function whyNotSent(saved: string | undefined, template: string | undefined): st
   return saved === template ? "the template, unchanged" : undefined;
 }
 
-export async function edit(session: SessionState, words: string[], statement: Statement): Promise<void> {
+export async function edit(session: ReplSession, words: string[], statement: Statement): Promise<void> {
   if (!session.allowsShell)
     throw usageError("edit needs a terminal", "write METHOD @FILE, or start rpc repl with --allow-shell");
   if (session.syntax.bytes)

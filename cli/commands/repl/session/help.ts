@@ -1,5 +1,5 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: it is the REPL's own syntax
-import type { SessionState } from "./session-state.ts";
+import type { ReplSession } from "./session.ts";
 
 const CALL_HELP = [
   ["Arith.Multiply A=7 B=8", "call with items"],
@@ -82,7 +82,7 @@ recall one. A line that starts with a space is not kept.
 to say so twice, and then gives up on them.`,
 };
 
-export function formatHelp(session: SessionState, described: { usage: string; summary: string }[]): string {
+export function formatHelp(session: ReplSession, described: { usage: string; summary: string }[]): string {
   const commands = described.map(({ usage, summary }) => [usage, summary]);
   const width = Math.max(...[...CALL_HELP, ...commands].map(([left]) => left.length));
   const isNarrow = (session.view.columns?.() ?? 80) < width + 42;
@@ -93,7 +93,7 @@ export function formatHelp(session: SessionState, described: { usage: string; su
   return [CALL_HELP, commands, KEY_HELP].map((rows) => rows.map(row).join("\n")).join("\n\n");
 }
 
-export function formatCommandHelp(session: SessionState, name: string, usage: string): string {
+export function formatCommandHelp(session: ReplSession, name: string, usage: string): string {
   return `${session.paint("bold", usage)}\n${DETAILS[name]}`;
 }
 

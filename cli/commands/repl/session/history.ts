@@ -10,6 +10,7 @@ import {
 } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
+import { attempt } from "../../../../lib/base/error.ts";
 import { sleepSync } from "../../../system/builtins.ts";
 import { mayHoldSecret } from "./secrets.ts";
 
@@ -26,12 +27,8 @@ export function historyPath(): string {
 }
 
 function parseEntry(line: string): string[] {
-  try {
-    const entry = JSON.parse(line);
-    return typeof entry === "string" ? [entry] : [];
-  } catch {
-    return [];
-  }
+  const entry = attempt(() => JSON.parse(line));
+  return typeof entry === "string" ? [entry] : [];
 }
 
 /** Lines typed in this and earlier runs. The file has one JSON string a line, oldest first. */

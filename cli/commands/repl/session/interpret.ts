@@ -9,7 +9,7 @@ import { parseStatement, type Statement } from "../../../script/line.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
 import { translateCommand } from "./foreign-commands.ts";
 import { checkPipe, findPipe, type PipedLine } from "./pipe.ts";
-import type { SessionState } from "./session-state.ts";
+import type { ReplSession } from "./session.ts";
 
 /** A first word that is a value to show or to name, rather than a method. */
 export const VALUE = /^[$@{[<"'\d-]|^(true|false|null)$|=/;
@@ -19,7 +19,7 @@ const BARE_WORD = /^[A-Za-z_][\w-]*$/;
 
 /** Whether the server is known to have no method called `name`, which has no service in it. */
 async function serverLacksMethod(
-  { client, methodCache, isInteractive }: SessionState,
+  { client, methodCache, isInteractive }: ReplSession,
   name: string,
 ): Promise<boolean> {
   const needsServiceName = outlineOf(client.protocol).arguments.typed === true;
@@ -32,7 +32,7 @@ async function serverLacksMethod(
   );
 }
 
-function suggestionFor({ methodCache }: SessionState, word: string): string | undefined {
+function suggestionFor({ methodCache }: ReplSession, word: string): string | undefined {
   const names = [...methodCache.methods.keys()];
   const foreign = names.includes(word) ? undefined : translateCommand(word, [], findCommand);
   const isMethodName = names.some((name) => name.toLowerCase().endsWith(`.${word.toLowerCase()}`));
@@ -53,7 +53,7 @@ function notACommand(word: string, advice = "a method is written Service.Method;
  * first word can be none of these.
  */
 export async function commandIn(
-  session: SessionState,
+  session: ReplSession,
   { head, words }: Statement,
 ): Promise<{ command: string; words: string[] } | undefined> {
   const named = findCommand(head);
@@ -74,7 +74,7 @@ export async function commandIn(
 }
 
 /** Adds what may have been meant to a server's refusal of a method's name. */
-export function withNameHint(session: SessionState, error: unknown, method: string): unknown {
+export function withNameHint(session: ReplSession, error: unknown, method: string): unknown {
   const isAboutName =
     error instanceof RpcError &&
     error.code === "remote" &&
@@ -86,7 +86,7 @@ export function withNameHint(session: SessionState, error: unknown, method: stri
 const isMethod = (head: string | undefined) => head !== undefined && !VALUE.test(head) && !findCommand(head);
 
 /** A line's `| COMMAND`, if it has one. Fails if the session may not run it. */
-export function pipeOf(session: SessionState, line: string): PipedLine | undefined {
+export function pipeOf(session: ReplSession, line: string): PipedLine | undefined {
   if (!line.includes("|")) return undefined;
   const { positional } = session.syntax;
   const pipe = findPipe(line, (earlier, isLast) => {

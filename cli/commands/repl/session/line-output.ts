@@ -2,9 +2,8 @@ import stringWidth from "string-width";
 import { ExpectationError } from "../../../output/exit-code.ts";
 import { noPaint, type Paint } from "../../../output/style.ts";
 import { formatPlain, formatWhole } from "./format-whole.ts";
-import type { SessionView } from "./session-state.ts";
 import { INTERRUPTED, type ShellCommand, startShellCommand } from "./shell-command.ts";
-import type { Printable } from "./view-entry.ts";
+import type { Printable, SessionView } from "./view-entry.ts";
 
 /** These make less quit at once if the text fits, show colours, and keep the last page on the screen. */
 const LESS_OPTIONS = "FRX";

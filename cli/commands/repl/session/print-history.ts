@@ -1,11 +1,11 @@
 import { wordAsText } from "../../../input/arguments.ts";
 import { sanitize } from "../../../output/style.ts";
-import type { SessionState } from "./session-state.ts";
+import type { ReplSession } from "./session.ts";
 
 const RECENT_LINES = 20;
 
 /** The `history` command: the last lines, or those that contain some text, with their numbers. */
-export function printHistory(session: SessionState, words: string[]) {
+export function printHistory(session: ReplSession, words: string[]) {
   const wanted = words.map((word) => wordAsText(word, {})).join(" ");
   const numbered = session.history.entries.map((line, index) => ({ line, number: index + 1 }));
   const isCount = /^\d+$/.test(wanted);

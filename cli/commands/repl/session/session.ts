@@ -1,4 +1,4 @@
-import type { Client, ClientOptions } from "../../../../lib/mod.ts";
+import type { Client, ClientOptions, ClientState } from "../../../../lib/mod.ts";
 import { outlineOf } from "../../../../lib/protocol/table/protocols.ts";
 import { MethodCache } from "../../../completion/method-cache.ts";
 import { type ArgumentSyntax, parseArguments } from "../../../input/arguments.ts";
@@ -17,9 +17,26 @@ import { Drafts } from "./drafts.ts";
 import { History } from "./history.ts";
 import { commandIn, pipeOf, VALUE, withNameHint } from "./interpret.ts";
 import { LineOutput } from "./line-output.ts";
-import type { Job, SessionState, SessionView, Status } from "./session-state.ts";
 import { SessionVariables } from "./session-variables.ts";
 import { Transcript } from "./transcript.ts";
+import type { SessionView } from "./view-entry.ts";
+
+/** A call that has not ended. */
+export interface Job {
+  /** Only background calls are numbered. */
+  id: number | undefined;
+  method: string;
+  started: number;
+  cancel(): void;
+  done: Promise<void>;
+}
+
+export interface Status {
+  address: string;
+  protocol: string;
+  state: ClientState;
+  inFlight: number;
+}
 
 export interface ReplOptions {
   /** A person is typing, so the server's executable is read without `--reflect`. */
@@ -33,7 +50,7 @@ export interface ReplOptions {
 }
 
 /** The state and behaviour of a REPL, with no terminal in it. */
-export class ReplSession implements SessionState {
+export class ReplSession {
   readonly variables = new SessionVariables();
   readonly jobs = new Set<Job>();
   readonly transcript = new Transcript();
@@ -182,6 +199,7 @@ export class ReplSession implements SessionState {
     }
   }
 
+  /** Shows a note below all else that the running line shows. Undefined takes it back. */
   afterLine(note: string | undefined): void {
     this.#lastNote = note;
   }
@@ -227,6 +245,7 @@ export class ReplSession implements SessionState {
     return { ...syntaxFor(this.target), keepsQuotes: true, variable: use, isVariable: knows };
   }
 
+  /** As `syntax`, with callbacks where the protocol has them. */
   get callSyntax(): ArgumentSyntax {
     const { syntax } = this;
     return { ...syntax, callback: syntax.positional ? this.#callback : undefined };

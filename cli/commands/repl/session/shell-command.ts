@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import type { SessionView } from "./session-state.ts";
+import type { SessionView } from "./view-entry.ts";
 
 interface ShellCommandOptions {
   /** It reads what `write` gives it, rather than the terminal. */

@@ -1,8 +1,7 @@
 import stringWidth from "string-width";
 import { type Paint, type Style, sanitizeLine } from "../../../output/style.ts";
 import { clip } from "../../../output/table.ts";
-import type { ReplSession } from "../session/session.ts";
-import type { Status } from "../session/session-state.ts";
+import type { ReplSession, Status } from "../session/session.ts";
 import { signatureHint } from "./completion.ts";
 import { inputRows } from "./input-rows.ts";
 import type { Menu, Prompt } from "./prompt.ts";
