@@ -7,14 +7,6 @@ import { ADDRESS_FIRST, looksLikeAddress } from "../input/stray-words.ts";
 import { addressParts, type RpcTarget } from "./target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
-const METHOD_NOT_FOUND = -32601;
-
-function isMissingMethod({ code, message, remoteCode }: RpcError): boolean {
-  const saysSo = /can't find (service|method)|ill-formed|method not found|(unknown|invalid) method/i.test(
-    message,
-  );
-  return code === "remote" && (saysSo || remoteCode === METHOD_NOT_FOUND);
-}
 
 async function hintFromListing(client: Client, { address, method }: RpcTarget): Promise<string | undefined> {
   const parts = addressParts(address);
@@ -27,8 +19,7 @@ async function hintFromListing(client: Client, { address, method }: RpcTarget): 
 function hintOnWords(error: RpcError, { argumentWords = [], address }: RpcTarget): string | undefined {
   const [word] = argumentWords;
   const isFile = argumentWords.length === 1 && /\.(json|ya?ml)$/i.test(word) && existsSync(word);
-  if (isFile && !isMissingMethod(error))
-    return `${word} was taken as text; for the JSON in a file, write @${word}`;
+  if (isFile && !error.reason) return `${word} was taken as text; for the JSON in a file, write @${word}`;
   const isMisplaced = address === undefined || (address === process.env.RPC_ADDR && error.code === "input");
   return isMisplaced && argumentWords.some(looksLikeAddress) ? ADDRESS_FIRST : undefined;
 }
@@ -36,7 +27,7 @@ function hintOnWords(error: RpcError, { argumentWords = [], address }: RpcTarget
 /** The error, with a better hint if there is one. None of the server's own methods is run to find it. */
 export async function withCallHint(error: unknown, target: RpcTarget, client: Client): Promise<unknown> {
   if (!(error instanceof RpcError) || (error.code !== "remote" && error.code !== "input")) return error;
-  const needsListing = !error.hint && isMissingMethod(error);
+  const needsListing = !error.hint && error.reason;
   const hint =
     hintOnWords(error, target) ?? (needsListing ? await hintFromListing(client, target) : undefined);
   return hint ? amend(error, { hint }) : error;

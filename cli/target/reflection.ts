@@ -66,8 +66,7 @@ async function namesForHints(target: RpcTarget): Promise<string[] | undefined> {
 /** The error, with a better hint if the executable has one. The server is asked nothing more. */
 export async function improveHint(error: unknown, target: RpcTarget, method: string): Promise<unknown> {
   if (!(error instanceof RpcError)) return error;
-  const isMissing =
-    error.code === "remote" && !error.hint && /can't find (service|method)|ill-formed/.test(error.message);
+  const isMissing = error.reason !== undefined && !error.hint;
   const lacksTypes = error.code === "input" && error.hint?.includes("--go");
   if (!isMissing && !lacksTypes) return error;
   const names = await namesForHints(target);

@@ -8,6 +8,9 @@
  */
 export type ErrorCode = "remote" | "input" | "connection" | "protocol" | "timeout" | "cancelled";
 
+/** What a server says that it lacks. With `not-found`, its protocol does not tell a method from a whole service. */
+export type Reason = "no-service" | "no-method" | "not-found";
+
 export interface ErrorDetails {
   cause?: unknown;
   /** The method whose call failed. */
@@ -18,6 +21,8 @@ export interface ErrorDetails {
   path?: string;
   /** The method may have run. For a call's error, `decideOutcome` has the last word. */
   sent?: boolean;
+  /** The server has said that it lacks the method, or its whole service. */
+  reason?: Reason;
   /** A JSON-RPC 2.0 error's `code`. */
   remoteCode?: number;
   /** A JSON-RPC 2.0 error's `data`; or the reply, where a generated client finds that it does not fit its type. */
@@ -33,6 +38,7 @@ export class RpcError extends Error {
   declare readonly method?: string;
   declare readonly hint?: string;
   declare readonly path?: string;
+  declare readonly reason?: Reason;
   declare readonly remoteCode?: number;
   declare readonly data?: unknown;
 
@@ -68,8 +74,8 @@ export function toRpcError(thrown: unknown, code: ErrorCode): RpcError {
   return thrown instanceof RpcError ? thrown : new RpcError(code, messageOf(thrown), { cause: thrown });
 }
 
-function detailsOf({ cause, method, hint, path, sent, remoteCode, data }: RpcError): ErrorDetails {
-  return { cause, method, hint, path, sent, remoteCode, data };
+function detailsOf({ cause, method, hint, path, sent, reason, remoteCode, data }: RpcError): ErrorDetails {
+  return { cause, method, hint, path, sent, reason, remoteCode, data };
 }
 
 /** A copy of `error` with some details replaced. */

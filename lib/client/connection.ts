@@ -1,5 +1,6 @@
 import { afterSend, amend, protocolError, RpcError, toRpcError } from "../base/error.ts";
 import { isLimit } from "../base/limits.ts";
+import { reasonOf } from "../protocol/outline.ts";
 import type { ClientCodec, CodecOptions, Metadata, Probe, Protocol, Request } from "../protocol/protocol.ts";
 import { Wire } from "../protocol/wire.ts";
 import { explainFailure } from "../transport/explain.ts";
@@ -9,6 +10,7 @@ import { SeqTable } from "./seq-table.ts";
 import { hintForAnswer } from "./wrong-address.ts";
 
 export interface Waiter {
+  readonly method?: string;
   resolve(value: unknown, metadata?: Metadata): void;
   reject(error: RpcError, metadata?: Metadata): void;
 }
@@ -19,6 +21,12 @@ const TLS_ALERT = "\x15\x03";
 const CLOSE_GRACE_MS = 5000;
 /** In bytes. Few servers have a limit below this. */
 const LARGE_REQUEST = 64 * 1024;
+
+function withReason(error: RpcError, protocol: Protocol, method = ""): RpcError {
+  const { code, message, remoteCode } = error;
+  const reason = code === "remote" ? reasonOf(protocol, { method, message, remoteCode }) : undefined;
+  return reason ? amend(error, { reason }) : error;
+}
 
 /** One connection: its codec, and who waits for which sequence number. When it ends, they all fail once. */
 export class Connection {
@@ -56,7 +64,7 @@ export class Connection {
         fail: (seq, error, metadata) => {
           this.hasAnswered = true;
           const waiter = this.#take(seq);
-          waiter?.reject(error, metadata);
+          waiter?.reject(withReason(error, protocol, waiter.method), metadata);
           if (waiter && protocol.calls.hangsUpAfterError) this.retire();
         },
         // Outside the read loop, so that a listener that throws cannot pass for a broken peer.
@@ -110,7 +118,7 @@ export class Connection {
   request(request: Omit<Request, "seq">): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (this.cause) throw this.cause;
-      this.send({ ...request, seq: 0 }, { resolve, reject });
+      this.send({ ...request, seq: 0 }, { method: request.method, resolve, reject });
     });
   }
 

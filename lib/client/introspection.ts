@@ -13,7 +13,6 @@ import { DebugPages } from "./debug-pages.ts";
 import { NO_METHOD, type Prober } from "./prober.ts";
 
 /** An error code of JSON-RPC 2.0. */
-const METHOD_NOT_FOUND = -32601;
 
 interface Calls {
   call(method: string, args: unknown): Promise<unknown>;
@@ -91,7 +90,11 @@ export class Introspection {
       method,
       [...(this.#connector.options.schema ?? []), ...known].map(({ name }) => name),
     );
-    throw new RpcError("remote", `the server lists no method ${method}`, { hint, sent: false });
+    throw new RpcError("remote", `the server lists no method ${method}`, {
+      hint,
+      reason: "not-found",
+      sent: false,
+    });
   }
 
   /** A page that is locked is an error only when the list is `needed`, since probes can describe a method. */
@@ -143,6 +146,7 @@ export class Introspection {
 
 /** Throws a refusal that has another cause than a missing method, such as a missing token. */
 function throwUnlessNotFound(refusal: RpcError | undefined): void {
-  if (!refusal || refusal.remoteCode === METHOD_NOT_FOUND) return;
+  if (!refusal || refusal.reason) return;
+  // A handler that takes every method refuses in words of its own.
   if (!/find|found|unknown|no such|exist|invalid method/i.test(refusal.message)) throw refusal;
 }

@@ -179,8 +179,8 @@ export class PluginHost {
     return within(milliseconds, answered).catch(() => false);
   }
 
-  #explainRefusal(name: string, { message }: RpcError): RpcError {
-    if (message.startsWith("rpc: can't find service"))
+  #explainRefusal(name: string, { message, reason }: RpcError): RpcError {
+    if (reason === "no-service")
       return inputError(`${placeOf(this.#address)} speaks yamux, but is not a plugin`, "use gob+yamux://");
     if (!message.startsWith("unknown plugin type"))
       return new RpcError("connection", `the plugin could not dispense ${JSON.stringify(name)}: ${message}`);

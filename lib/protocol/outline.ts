@@ -1,3 +1,6 @@
+import type { Reason } from "../base/error.ts";
+import { netRpcReason, type ReasonFor, type Refusal } from "./reason.ts";
+
 export type Feature =
   "oneway" | "metadata" | "token" | "gzip" | "heartbeat" | "stream" | "push" | "post" | "contentType";
 
@@ -42,6 +45,12 @@ export interface Outline {
   readonly addresses: AddressStyle;
   readonly arguments: ArgumentStyle;
   readonly calls: CallStyle;
+  /** Reads its servers' own words for a method that they lack. Those of net/rpc are understood on every protocol. */
+  readonly reasonFor?: ReasonFor;
+}
+
+export function reasonOf({ reasonFor }: Outline, refusal: Refusal): Reason | undefined {
+  return netRpcReason(refusal) ?? reasonFor?.(refusal);
 }
 
 export function carries({ calls }: Outline, feature: Feature): boolean {

@@ -1,18 +1,18 @@
 import { createReadStream } from "node:fs";
 import { inputError } from "../base/error.ts";
+import { cached } from "../base/maps.ts";
 import { readLines } from "../codec/text.ts";
-import { METHOD_NOT_FOUND } from "../protocol/jsonrpc2/server.ts";
+import { reasonOf } from "../protocol/outline.ts";
+import { outlineOf } from "../protocol/table/protocols.ts";
 import type { MethodInfo } from "../schema/method-info.ts";
 import type { RecordingHeader } from "./format.ts";
 import { MethodTypes } from "./method-types.ts";
 import { type RecordedCall, type RecordedGap, RecordingReader } from "./reader.ts";
 
-const NO_SUCH_METHOD = /^rpcx?: (can't find|service\/method request ill-formed)|^not found: \//;
-
 /** Hands each call of a recording to `take`. `cutAt` is the number of the last line, if that is not whole. */
 export async function readRecording(
   path: string,
-  take: (call: RecordedCall) => void,
+  take: (call: RecordedCall, protocol: string) => void,
 ): Promise<Required<RecordingHeader> & { cutAt: number | undefined; gaps: RecordedGap[] }> {
   const gaps: RecordedGap[] = [];
   let reader: RecordingReader | undefined;
@@ -23,7 +23,7 @@ export async function readRecording(
       const entry = reader?.read(text, number);
       reader ??= new RecordingReader(typeof text === "string" ? text : "", path);
       if (entry && "gap" in entry) gaps.push(entry);
-      else if (entry) take(entry);
+      else if (entry) take(entry, reader.header.protocol);
     }
   }
   const { header, cutAt } = reader ?? new RecordingReader("", path);
@@ -31,18 +31,21 @@ export async function readRecording(
 }
 
 /** Whether the server showed that it has no such method. */
-export function isOfNoMethod({ error = "", errorCode }: RecordedCall): boolean {
-  return errorCode === METHOD_NOT_FOUND || NO_SUCH_METHOD.test(error);
+export function isOfNoMethod(
+  { method, error, errorCode: remoteCode }: RecordedCall,
+  protocol: string,
+): boolean {
+  return (
+    error !== undefined && reasonOf(outlineOf(protocol), { method, message: error, remoteCode }) !== undefined
+  );
 }
 
 /** The methods that the recorded clients called, with the types that their calls showed. */
 export async function readRecordedSchema(paths: string[]): Promise<MethodInfo[]> {
   const methods = new Map<string, MethodTypes>();
-  const take = (call: RecordedCall) => {
-    if (call.from === "server" || isOfNoMethod(call)) return;
-    const types = methods.get(call.method) ?? new MethodTypes();
-    methods.set(call.method, types);
-    types.add(call);
+  const take = (call: RecordedCall, protocol: string) => {
+    if (call.from === "server" || isOfNoMethod(call, protocol)) return;
+    cached(methods, call.method, () => new MethodTypes()).add(call);
   };
   for (const path of paths) await readRecording(path, take);
   if (methods.size === 0) throw inputError(`no call to a method is recorded in ${paths.join(", ")}`);

@@ -90,7 +90,7 @@ export class StandIn {
     for (const { sample, types } of this.#methods.values()) {
       const { args, reply } = types;
       // The catch-all gives its recorded refusal, and it stays out of the list of methods.
-      if (isOfNoMethod(sample)) continue;
+      if (isOfNoMethod(sample, this.protocol)) continue;
       server.register(sample.method, declare({ args, reply, raw: true, uncheckedArgs: true }, answer));
     }
     server.catchAll(declare({ raw: true, uncheckedArgs: true }, answer) as typeof answer);

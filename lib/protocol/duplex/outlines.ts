@@ -1,4 +1,11 @@
+import { canonical } from "../method-name.ts";
 import type { Outline } from "../outline.ts";
+import type { ReasonFor } from "../reason.ts";
+
+const reasonFor: ReasonFor = ({ method, message }) => {
+  const [, selector] = /^not found: (.*)/s.exec(message) ?? [];
+  return selector !== undefined && canonical(selector) === canonical(method) ? "not-found" : undefined;
+};
 
 function outline(name: string, codecs: string[]): Outline {
   return {
@@ -6,6 +13,7 @@ function outline(name: string, codecs: string[]): Outline {
     addresses: { web: "ws" },
     arguments: { positional: true, codecs },
     calls: { multiplexed: true, features: ["stream"] },
+    reasonFor,
   };
 }
 

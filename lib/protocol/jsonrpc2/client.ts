@@ -4,7 +4,7 @@ import { deliver, encodeMessage, isNotification, JsonReader } from "../json-mess
 import { postingClient } from "../json-posts.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { METHOD_NOT_FOUND } from "./server.ts";
+import { METHOD_NOT_FOUND } from "./outline.ts";
 import { encodeWrapped, isScalarParams } from "./wrapped-params.ts";
 
 /** How messages are told apart on a stream. */

@@ -1,6 +1,6 @@
 import { isRecord } from "../../value/data/shapes.ts";
 import { DESCRIBE_METHOD, type ListedMethod, type Listing, type ListingCall } from "../protocol.ts";
-import { METHOD_NOT_FOUND } from "./server.ts";
+import { METHOD_NOT_FOUND } from "./outline.ts";
 
 /** `creachadair/jrpc2` keeps the names under `rpc.` from its handlers. */
 const SERVER_INFO: ListingCall = {

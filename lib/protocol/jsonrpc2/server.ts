@@ -6,11 +6,11 @@ import { type Fields, isRecord } from "../../value/data/shapes.ts";
 import { encodeMessage } from "../json-messages.ts";
 import type { CodecOptions, Failure, HttpResponder, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
+import { METHOD_NOT_FOUND } from "./outline.ts";
 import { RequestReader, unwrappedIfMarked } from "./wrapped-params.ts";
 
 const PARSE_ERROR = -32700;
 const INVALID_REQUEST = -32600;
-export const METHOD_NOT_FOUND = -32601;
 const MAX_BATCH = 10_000;
 const CODES: Record<Failure["reason"], number> = {
   "no-service": METHOD_NOT_FOUND,

@@ -1,3 +1,4 @@
+import { JSONRPC2_OUTLINE } from "../jsonrpc2/outline.ts";
 import type { Outline } from "../outline.ts";
 
 export const LSP_OUTLINE: Outline = {
@@ -5,4 +6,5 @@ export const LSP_OUTLINE: Outline = {
   addresses: {},
   arguments: { mayBeList: true },
   calls: { features: ["oneway", "push", "contentType"] },
+  reasonFor: JSONRPC2_OUTLINE.reasonFor,
 };

@@ -5,4 +5,6 @@ export const MSGPACK_SPEC_OUTLINE: Outline = {
   addresses: {},
   arguments: { positional: true },
   calls: { features: ["oneway", "push"] },
+  // These are Neovim's words.
+  reasonFor: ({ method, message }) => (message === `Invalid method: ${method}` ? "not-found" : undefined),
 };

@@ -117,9 +117,8 @@ export class ArgumentResolver {
 
   /** Adds "did you mean" to the refusal of a method that the schema lacks too. */
   explainError(method: string, error: RpcError): RpcError {
-    const hint =
-      error.code === "remote" && !this.#stated.has(method) && didYouMean(method, this.#stated.keys());
-    return hint && /find|found|unknown|ill-formed/i.test(error.message) ? amend(error, { hint }) : error;
+    const hint = error.reason && !this.#stated.has(method) && didYouMean(method, this.#stated.keys());
+    return hint ? amend(error, { hint }) : error;
   }
 
   #given(method: string, args: unknown, call: CallSettings): Given {

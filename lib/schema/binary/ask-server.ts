@@ -25,8 +25,8 @@ async function hasService(server: ServerToAsk, name: string): Promise<boolean | 
     return undefined;
   } catch (error) {
     if (!isRefusal(error)) throw error;
-    if (error.message.includes("can't find method")) return true;
-    return error.message.includes("can't find service") ? false : undefined;
+    if (error.reason === "no-method") return true;
+    return error.reason === "no-service" ? false : undefined;
   }
 }
 

@@ -1,4 +1,6 @@
+import type { Reason } from "../../base/error.ts";
 import { BAD_UINT } from "../../codec/gob/reader.ts";
+import { readNetRpcRefusal } from "../../protocol/reason.ts";
 
 /** What a Go server's refusal of a probe says. */
 export type Answer =
@@ -9,7 +11,7 @@ export type Answer =
   | { kind: "absent" }
   | { kind: "out of range" }
   | { kind: "not assignable" }
-  | { kind: "no method"; text: string }
+  | { kind: "no method"; text: string; reason: Reason }
   | { kind: "unreadable"; text: string };
 
 /** The name of every struct in a probe, which some refusals quote. */
@@ -40,8 +42,8 @@ export function fieldNamedIn(text: string): string | undefined {
 export function readAnswer(text: string): Answer {
   const says = (...phrases: string[]) => phrases.some((phrase) => text.includes(phrase));
   if (says(BAD_UINT.slice("gob: ".length))) return { kind: "accepted" };
-  if (says("can't find service", "can't find method", "request ill-formed"))
-    return { kind: "no method", text };
+  const reason = readNetRpcRefusal(text)?.reason;
+  if (reason) return { kind: "no method", text, reason };
   if (says("no fields matched", "name not registered for interface")) return { kind: "absent" };
   if (says("is not assignable to type")) return { kind: "not assignable" };
   for (const words of AROUND_TYPE) {

@@ -67,7 +67,8 @@ export class Questions {
     if (round.length === 0) return 0;
     const answers = (await sendProbes(round.map(([, probe]) => probe))).map(readAnswer);
     // Not remembered: the method may be there next time.
-    if (answers[0].kind === "no method") throw new RpcError("remote", answers[0].text);
+    if (answers[0].kind === "no method")
+      throw new RpcError("remote", answers[0].text, { reason: answers[0].reason });
     for (const [index, [key]] of round.entries()) this.#answers.set(key, answers[index]);
     return round.length;
   }

@@ -68,6 +68,13 @@ function behaviours(scheme, connect) {
     assert.deepEqual(await call("Arith.Divide", { A: 17, B: 5 }), { Quo: 3, Rem: 2 });
   });
 
+  withClient("only the refusal of the method that was called has a reason", async (call) => {
+    for (const missing of ["Arith.Nope", "Nope.Multiply"])
+      await assert.rejects(call(missing, {}), { reason: /^(no-service|no-method|not-found)$/ });
+    for (const Text of ["order 404: not found", "rpc: can't find method Other.Get", "not found: /Other/Get"])
+      await assert.rejects(call("Test.Fail", { Text }), (error) => error.message === Text && !error.reason);
+  });
+
   withClient("many calls at once each get their own reply", async (call) => {
     const numbers = Array.from({ length: 100 }, (_, i) => i);
     assert.deepEqual(await Promise.all(numbers.map((A) => call("Arith.Multiply", { A, B: 1 }))), numbers);

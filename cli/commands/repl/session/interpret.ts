@@ -75,11 +75,7 @@ export async function commandIn(
 
 /** Adds what may have been meant to a server's refusal of a method's name. */
 export function withNameHint(session: ReplSession, error: unknown, method: string): unknown {
-  const isAboutName =
-    error instanceof RpcError &&
-    error.code === "remote" &&
-    !error.hint &&
-    /find|found|ill-formed/.test(error.message);
+  const isAboutName = error instanceof RpcError && error.reason && !error.hint;
   return isAboutName ? amend(error, { hint: suggestionFor(session, method) }) : error;
 }
 
