@@ -1,35 +1,35 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../../lib/base/error.ts";
 import { DEFAULT_TIMEOUT_MS } from "../../lib/client/options.ts";
 import { type Client, RpcError } from "../../lib/mod.ts";
+import { withoutSecrets } from "../../lib/transport/address.ts";
 import type { CommandLine } from "../app/command-line.ts";
 import { parseMilliseconds } from "../input/flags.ts";
 import { isStream } from "../output/events.ts";
-import { EXIT, recordCall, usageError } from "../output/exit-code.ts";
+import { asFinalError, classifyError, EXIT, usageError } from "../output/exit-code.ts";
 import { formatResult } from "../output/result.ts";
 import { print } from "../output/streams.ts";
 import { formatMilliseconds } from "../output/style.ts";
+import { groupFailure, serverFields } from "../script/call-all.ts";
+import { defineRequestFlags, type RequestFlags, readRequest } from "../script/request.ts";
+import { retry } from "../script/retry.ts";
 import {
-  defineExpectFlags,
-  type Expectation,
-  type ExpectFlags,
-  expectationFrom,
-  judgeError,
-  judgeReply,
-  withReplyType,
-} from "../script/expectation.ts";
-import { type CallRequest, defineRequestFlags, type RequestFlags, readRequest } from "../script/request.ts";
+  type Callee,
+  type CallRequest,
+  failedWith,
+  type Outcome,
+  runCall,
+  withTypes,
+} from "../script/run-call.ts";
 import { connectTo, withClient } from "../target/connect.ts";
 import { defineConnectionFlags } from "../target/connection-flags.ts";
 import { loadSchema } from "../target/schema.ts";
 import { settingsFor } from "../target/settings.ts";
-import { takeAddress } from "../target/target.ts";
+import { membersOf, type RpcTarget, takeAddress } from "../target/target.ts";
 
-interface Flags extends RequestFlags, ExpectFlags {
+interface Flags extends RequestFlags {
   interval?: number;
 }
 
-const DEFAULT_INTERVAL_MS = 200;
 /** A proxy may accept a connection that it will never serve, so a silent one is given up and made anew. */
 const FIRST_PING_TIMEOUT_MS = 2000;
 const EXAMPLES = `
@@ -45,27 +45,88 @@ export function define(command: CommandLine): void {
     .usage("ADDRESS [METHOD [ARG...]]")
     .flag("--interval <time>", "pause between tries (default: 200ms)", parseMilliseconds)
     .addHelpText("after", EXAMPLES);
-  defineExpectFlags(command, "wait until");
-  defineRequestFlags(command);
+  defineRequestFlags(command, "wait until");
+  command.flag("--all", "wait for each address that -a gives");
   defineConnectionFlags(command);
 }
 
-/** Resolves to why the wait must go on, or to undefined. */
-async function tryCall(
-  client: Client,
-  request: CallRequest,
-  expectation: Expectation,
-  timeout: number,
-): Promise<unknown> {
-  const { reply, error } = await client.go(request.method, request.args, { ...request.options, timeout })
-    .done;
-  recordCall(error);
-  if (error) return judgeError(expectation, error);
-  if (isStream(reply)) reply.close();
-  const result = isStream(reply) ? reply.initial : reply;
-  const failure = judgeReply(expectation, result);
-  if (!failure) print(await formatResult(result, {}));
-  return failure;
+/** A stream may never end, so only the value that it begins with is judged. */
+function withoutStreams(client: Client): Callee {
+  return {
+    async call(...request) {
+      const reply = await client.call(...request);
+      if (!isStream(reply)) return reply;
+      reply.close();
+      return reply.initial;
+    },
+  };
+}
+
+/** Resolves to the outcome of the first try that succeeds. */
+function waitFor(target: RpcTarget, request: CallRequest | undefined, flags: Flags): Promise<Outcome> {
+  const called = { ...target, method: request?.method };
+  // No executable listens at the address until the server is up.
+  const reflectsLater = request !== undefined && settingsFor(target).reflect === true;
+  return withClient({ ...called, flags: { ...target.flags, reflect: false } }, async (first, options) => {
+    let [client, pingTimeout, isUp] = [first, FIRST_PING_TIMEOUT_MS, false];
+    const pingAndCall = async (left: number): Promise<Outcome> => {
+      const deadline = performance.now() + left;
+      if (!isUp) {
+        const error = await client.ping({ timeout: Math.min(pingTimeout, left) }).catch((thrown) => thrown);
+        if (error) return failedWith(error);
+        if (reflectsLater) options.schema = await loadSchema(client, called);
+      }
+      if (!request) return {};
+      const timeout = Math.max(1, Math.ceil(deadline - performance.now()));
+      return runCall(withoutStreams(client), {
+        ...withTypes(request, options.schema),
+        options: { ...request.options, timeout },
+      });
+    };
+    const tryOnce = async (left: number) => {
+      const outcome = await pingAndCall(left);
+      if (!outcome.failure) return outcome;
+      const { code } = classifyError(outcome.failure);
+      isUp = code === "expectation" || code === "remote";
+      if (code !== "input") options.onTrace?.(`not yet: ${messageOf(outcome.failure)}`);
+      if (code === "timeout") {
+        await client.close();
+        [client, pingTimeout] = [connectTo(target.address, options), pingTimeout * 2];
+      }
+      return outcome;
+    };
+    const total = options.timeout ?? DEFAULT_TIMEOUT_MS;
+    const patience = { milliseconds: total || Number.POSITIVE_INFINITY, interval: flags.interval };
+    const { outcome, hasExpired } = await retry(tryOnce, patience).finally(() => client.close());
+    const { failure } = outcome;
+    if (!failure) return outcome;
+    if (!hasExpired) throw failure;
+    const message = `timed out after ${formatMilliseconds(total)}: ${messageOf(failure)}`;
+    throw new RpcError("timeout", message, { hint: (failure as RpcError).hint });
+  });
+}
+
+/** Waits for all at once, and prints a line for each as it ends. */
+async function waitForEach(
+  group: RpcTarget,
+  request: CallRequest | undefined,
+  flags: Flags,
+): Promise<number> {
+  if (!flags.addresses) throw usageError("--all needs -a before each address");
+  const waits = membersOf(group).map(async (target) => {
+    const address = withoutSecrets(target.address as string);
+    const outcome = {
+      address,
+      ...(await waitFor(target, request, flags).catch((error) => failedWith(asFinalError(error)))),
+    };
+    print(await formatResult(serverFields(outcome), { output: "json" }));
+    return outcome;
+  });
+  // The exit code is set first, since a closed pipe may end the command with servers left to wait for.
+  process.exitCode = EXIT.timeout;
+  const failure = groupFailure(await Promise.all(waits));
+  if (failure) throw failure;
+  return EXIT.ok;
 }
 
 export async function run(given: string[], flags: Flags): Promise<number> {
@@ -74,44 +135,10 @@ export async function run(given: string[], flags: Flags): Promise<number> {
   if (target.address === undefined)
     throw usageError("no address was given", "write rpc wait host:port, or set RPC_ADDR");
   const request = words.length > 0 ? await readRequest(words, target, flags) : undefined;
-  const expectation = await expectationFrom(flags);
-  if (expectation && !request) throw usageError("an expectation needs a METHOD to call");
-  const called = { ...target, method: request?.method };
-  // No executable listens at the address until the server is up.
-  const reflectsLater = request !== undefined && settingsFor(target).reflect === true;
-  return withClient({ ...called, flags: { ...flags, reflect: false } }, async (first, options) => {
-    const total = options.timeout ?? DEFAULT_TIMEOUT_MS;
-    const deadline = performance.now() + (total || Number.POSITIVE_INFINITY);
-    const left = () => Math.ceil(deadline - performance.now());
-    let [client, pingTimeout] = [first, FIRST_PING_TIMEOUT_MS];
-    let reason: unknown;
-    let isUp = false;
-    try {
-      do {
-        const timeout = Math.max(1, Math.min(pingTimeout, left()));
-        const pingError: unknown = isUp ? undefined : await client.ping({ timeout }).catch((error) => error);
-        if (reflectsLater && !pingError && !isUp) options.schema = await loadSchema(client, called);
-        const typed = request && withReplyType(expectation, options.schema, request.method);
-        const problem: unknown =
-          pingError ?? (request && (await tryCall(client, request, typed, Math.max(1, left()))));
-        if (!problem) return EXIT.ok;
-        const code = problem instanceof RpcError ? problem.code : undefined;
-        if (code === "input") throw problem;
-        isUp = code === undefined || code === "remote";
-        // A last try that the deadline cut short says less than the one before it.
-        if (code !== "timeout" || left() > 0 || !reason) reason = problem;
-        options.onTrace?.(`not yet: ${messageOf(problem)}`);
-        if (code === "timeout") {
-          await client.close();
-          [client, pingTimeout] = [connectTo(target.address, options), pingTimeout * 2];
-        }
-        await sleep(Math.max(0, Math.min(flags.interval ?? DEFAULT_INTERVAL_MS, left())));
-      } while (left() > 0);
-    } finally {
-      await client.close();
-    }
-    throw new RpcError("timeout", `timed out after ${formatMilliseconds(total)}: ${messageOf(reason)}`, {
-      hint: (reason as RpcError).hint,
-    });
-  });
+  if (!request && (flags.expect || flags.expectError !== undefined || flags.select))
+    throw usageError(`${flags.select ? "--select" : "an expectation"} needs a METHOD to call`);
+  if (flags.all) return waitForEach(target, request, flags);
+  const { result } = await waitFor(target, request, flags);
+  if (result !== undefined) print(await formatResult(result, {}));
+  return EXIT.ok;
 }

@@ -1,23 +1,13 @@
 import { EXIT, usageError } from "../output/exit-code.ts";
 import { isTerminal } from "../output/streams.ts";
-import { takesValue } from "../target/connection-flags.ts";
 import { COMMANDS } from "./command-table.ts";
 
 const HELP_OR_VERSION = ["-h", "--help", "-V", "--version"];
 
-/** Flags may come before the command's name, and a flag's value may look like one. */
-function indexOfCommand(words: string[]): number {
-  for (let index = 0; index < words.length && words[index] !== "--"; index++) {
-    if (!words[index].startsWith("-")) return index;
-    if (takesValue(words[index])) index++;
-  }
-  return -1;
-}
-
 /** Runs the command that the words name, and resolves to its exit code. */
 export async function dispatch(given: string[]): Promise<number> {
   const words = given[0] === "help" ? [...given.slice(1), "--help"] : given;
-  const at = indexOfCommand(words);
+  const at = words[0]?.startsWith("-") ? await (await import("./parse-flags.ts")).indexOfCommand(words) : 0;
   const helpFlags = words.filter((word) => HELP_OR_VERSION.includes(word));
   const name =
     words[at] ?? (helpFlags.length === 0 && isTerminal("stdin") && isTerminal("stdout") ? "repl" : undefined);

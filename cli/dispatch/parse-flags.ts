@@ -28,6 +28,26 @@ function parseWith(command: CommandLine, words: string[]): CommandLine | undefin
   }
 }
 
+/** The first word that is neither a flag nor, for one of these commands, a flag's value. */
+async function firstOperand(words: string[], names: string[]): Promise<number> {
+  const built = names.map(async (name) => buildCommand(name, COMMANDS[name], await COMMANDS[name].load()));
+  const options = (await Promise.all(built)).flatMap((command) => command.options);
+  for (let index = 0; index < words.length && words[index] !== "--"; index++) {
+    const word = words[index];
+    if (!word.startsWith("-")) return index;
+    if (options.some(({ long, short, required }) => required && (word === long || word === short))) index++;
+  }
+  return -1;
+}
+
+/** Flags may come before the command's name, and a flag's value may look like one. -1 if there is none. */
+export async function indexOfCommand(words: string[]): Promise<number> {
+  if (words.every((word) => word.startsWith("-"))) return -1;
+  for (const [index, word] of words.entries())
+    if (Object.hasOwn(COMMANDS, word) && (await firstOperand(words, [word])) === index) return index;
+  return firstOperand(words, Object.keys(COMMANDS));
+}
+
 export function parseFlags(name: string, module: CommandModule, words: string[]): CommandLine | undefined {
   const command = buildCommand(name, COMMANDS[name], module);
   refuseForeignFlags(command, words);

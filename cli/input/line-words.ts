@@ -30,17 +30,20 @@ export function sentAsText({ message, hint }: RpcError): string {
   return `${message}, so it is sent as text; ${hint}`;
 }
 
-/** A line has no flags, and one must not pass for an argument. Numbers such as -5 and -Inf are no flags. */
+/** A flag that a line does not take must not pass for an argument. Numbers such as -5 and -Inf are no flags. */
 export function refuseFlag(word: string, rules: LineRules): void {
   if (!/^--|^-[A-Za-z]/.test(word) || /^-inf(inity)?$|^---/i.test(word)) return;
   // The flag's value is left out, since it may be a secret.
   const [flag] = word.split("=");
   const remedy = /^(-h|--?help)$/.test(flag)
     ? "rpc describe, or describe in the REPL, shows a method's types"
-    : "flags go with rpc call, and those of a connection also with rpc batch or the REPL's connect";
+    : "a line takes --expect, --expect-error, --select, --type, --oneway, --no-wrap, --timeout, --meta, --until and --all; a connection's flags go with \\connect";
   const error = EXPECT_FLAG.test(flag)
     ? usageError(`nothing follows ${flag}`, inQuotes(flag))
-    : usageError(`${flag} looks like a flag, and a line takes none`, `${remedy}; ${inQuotes(flag)}`);
+    : usageError(
+        `${flag} looks like a flag, but is none that this line takes`,
+        `${remedy}; ${inQuotes(flag)}`,
+      );
   if (NEVER_TEXT.test(word)) throw error;
   refuseUnlessText(error, rules);
 }

@@ -60,7 +60,7 @@ export function findTypingMistake(loose: string[], words: string[], isLine: bool
     [FLAG, isLine ? "a line takes no such flag" : "flags go before --"],
     [CURLY_QUOTE, "typographic quotes do not hold words together: use \" or '"],
     [/^:?=/, "write Field=value with no space before or after the ="],
-    [/^\\$/, "a backslash goes on only to an indented line of a batch file"],
+    [/^\\$/, "a backslash goes on only to an indented line of a script"],
   ];
   for (const word of loose.filter((each) => !/^["'{[]/.test(each))) {
     const [, hint] = slips.find(([pattern]) => pattern.test(word) && !/^-inf/i.test(word)) ?? [];

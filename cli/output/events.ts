@@ -1,6 +1,8 @@
 import { textIfAny } from "../../lib/codec/text.ts";
 import { type Push, parseJson, type Stream } from "../../lib/mod.ts";
 import { isAsyncIterable } from "../../lib/value/data/shapes.ts";
+import { formatJson } from "./json.ts";
+import { print, stdout, waitForRoom } from "./streams.ts";
 
 /** Whether a reply goes on, as on qtalk and duplex. */
 export function isStream(reply: unknown): reply is Stream {
@@ -45,4 +47,10 @@ export function callbackMaker(
     const callback = ++count;
     return async (...args: unknown[]) => void (await report({ callback, args }));
   };
+}
+
+/** Prints a push or a callback, and returns a promise while stdout has no room for more. */
+export function printEvent(event: unknown): Promise<void> | undefined {
+  print(`${formatJson(event)}\n`);
+  return waitForRoom(stdout);
 }

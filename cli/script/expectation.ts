@@ -58,6 +58,11 @@ export function withReplyType(
   return (type && expectation.ofType?.(type)) ?? expectation;
 }
 
+export function ignoring(ignored: PathSet, expectation: Expectation): Expectation {
+  if (!expectation || "error" in expectation) return expectation;
+  return expectation.ignoring?.(ignored) ?? expectation;
+}
+
 /** Why a reply does not meet the expectation; undefined if it does. */
 export function judgeReply(expectation: Expectation, reply: unknown): ExpectationError | undefined {
   try {

@@ -5,17 +5,27 @@ interface Word {
   start: number;
 }
 
-/** A line of the REPL or of a batch file: `[$name =] HEAD WORD... [&]`. */
+/** A line of a script: `[$name =] HEAD WORD... [&]`. */
 export interface Statement {
   variable: string | undefined;
-  /** A method, a command, or a value to show. */
+  /** A method, a command, a value, or a whole call in JSON. */
   head: string;
   words: string[];
   background: boolean;
+  /** It is written as `B=8`, so it may be a part of the call above that has strayed onto a line of its own. */
+  looksLikeItem?: boolean;
 }
 
 /** The `$name =` that a statement may start with. */
 export const ASSIGNMENT = /^\s*\$?([A-Za-z_]\w*)\s*=\s*/;
+
+/** A key that marks JSON as a call. */
+export const CALL_KEY = /[{<,\s]["']?(?:method|args|expect|expectError)["']?\s*:/;
+
+/** Whether a first word is a value rather than a method. LSP has methods such as `$/progress`. */
+export function isValue(head: string): boolean {
+  return /^(?:\$(?!\/)|[@{[<"'\d]|-(?!-[a-z]))|^(true|false|null)$|^[^-].*=/s.test(head);
+}
 
 /** The variable that a line sets, even if the rest of it cannot be read. */
 export function assignedBy(line: string): string[] {
@@ -81,6 +91,9 @@ function opensObject(line: string, at: number): boolean {
 
 /** Undefined for a line that is blank or a comment. */
 export function parseStatement(line: string): Statement | undefined {
+  // Most lines of a large batch are calls in JSON, which need no splitting.
+  if (/^\s*\{/.test(line) && line.endsWith("}") && CALL_KEY.test(line))
+    return { variable: undefined, head: line, words: [], background: false };
   const [assignment = "", variable] = ASSIGNMENT.exec(line) ?? [];
   const words = splitWords(line.slice(assignment.length)).words.map(({ text }) => text);
   const last = words.at(-1) ?? "";
@@ -90,7 +103,7 @@ export function parseStatement(line: string): Statement | undefined {
     throw usageError(`nothing ${variable ? "follows =" : "comes before &"}`);
   if (words.length === 0) return undefined;
   // JSON may touch the method's name.
-  const [, head, touching] = /^([\w./-]+)([{<[].*)$/s.exec(words[0]) ?? [];
+  const [, head, touching] = /^((?:\$\/|[\w./])[\w./-]*)([{<[].*)$/s.exec(words[0]) ?? [];
   return {
     variable,
     head: head ?? words[0],
@@ -98,10 +111,20 @@ export function parseStatement(line: string): Statement | undefined {
       ? splitWords(words.join(" ").slice(head.length)).words.map(({ text }) => text)
       : words.slice(1),
     background,
+    ...(/^\s*\w+=$/.test(assignment) && { looksLikeItem: true }),
   };
 }
 
 /** Whether a line of a script is empty or a comment. */
 export function isBlankOrComment(line: string): boolean {
   return /^\s*(?:$|#|\/\/)/.test(line);
+}
+
+/** The variables that a line may use or set. In JSON, one stands only where a value does. */
+export function variablesIn(line: string): string[] {
+  if (!line.includes("$")) return [];
+  const reference = /^\s*[{<]/.test(line)
+    ? /[\s:,[/]\$\{?([A-Za-z_]\w*)/g
+    : /(?:\$\{|(?<!["'])\$)([A-Za-z_]\w*)/g;
+  return [...line.matchAll(reference)].map(([, name]) => name);
 }

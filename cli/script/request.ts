@@ -1,34 +1,28 @@
-import { type CallOptions, parseType } from "../../lib/mod.ts";
+import { parseType } from "../../lib/mod.ts";
 import type { CommandLine } from "../app/command-line.ts";
 import { parseArguments, wantsStdin } from "../input/arguments.ts";
 import { readStdin } from "../input/files.ts";
 import { methodName } from "../input/method.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { type ConnectionFlags, defineTypeFlags } from "../target/connection-flags.ts";
+import { type ConnectionFlags, defineCallerFlags } from "../target/connection-flags.ts";
 import { syntaxFor } from "../target/settings.ts";
 import { addressParts, isPositional, type RpcTarget } from "../target/target.ts";
+import { CALL_FLAGS, type CallFlags, requestSettings } from "./call-flags.ts";
+import { defineExpectFlags, type ExpectFlags, expectationFrom } from "./expectation.ts";
+import type { CallRequest } from "./run-call.ts";
 
-export interface RequestFlags extends ConnectionFlags {
+export interface RequestFlags extends ConnectionFlags, CallFlags, ExpectFlags {
   type?: string;
-  oneway?: boolean;
-  wrap?: boolean;
 }
 
-/** The call that a command line asks for. */
-export interface CallRequest {
-  method: string;
-  args: unknown;
-  options: CallOptions;
-}
-
-export function defineRequestFlags(command: CommandLine): void {
-  command.flag("--type <type>", "the argument's Go type, such as 'struct{A uint; B []float64}'");
-  defineTypeFlags(command);
-  command.flag(
-    "--no-wrap",
-    "qtalk, duplex, JSON-RPC 2.0: send the argument as it is, not as a list of parameters",
-  );
+/** `demand` starts the help of the checks, as in "exit 5 unless" or "wait until". */
+export function defineRequestFlags(command: CommandLine, demand?: string): void {
+  command.flag(...CALL_FLAGS.select);
+  defineExpectFlags(command, demand);
+  command.flag(...CALL_FLAGS.type);
+  defineCallerFlags(command);
+  command.flag(...CALL_FLAGS.wrap);
 }
 
 export function checkMethodName(method: string | undefined, target: RpcTarget): asserts method is string {
@@ -46,8 +40,9 @@ export function checkMethodName(method: string | undefined, target: RpcTarget): 
     );
 }
 
-export function callOptionsFrom({ type, oneway, wrap }: RequestFlags): CallOptions {
-  return { type: type === undefined ? undefined : parseType(type), oneway, raw: wrap === false };
+export async function settingsFrom(flags: RequestFlags) {
+  const type = flags.type === undefined ? undefined : parseType(flags.type);
+  return requestSettings({ ...flags, type }, await expectationFrom(flags));
 }
 
 /** Reads `METHOD [ARG...]`. */
@@ -68,5 +63,5 @@ export async function readRequest(
     stdin: wantsStdin(words) ? await readStdin() : undefined,
     callback: positional ? callback : undefined,
   });
-  return { method: methodName(method, syntax), args: value, options: callOptionsFrom(flags) };
+  return { method: methodName(method, syntax), args: value, ...(await settingsFrom(flags)) };
 }

@@ -7,6 +7,8 @@ export const LAST = "_";
 
 /** A running line's reservation of the variables that it will set. A later line that sets one of them takes it over. */
 export interface Claim {
+  /** Whether a variable is still to get its value from this line. */
+  holds(name: string): boolean;
   /** Returns the names that got the value. */
   fulfil(value: unknown): string[];
   fail(): void;
@@ -56,9 +58,11 @@ export class ScriptVariables extends Map<string, unknown> {
       this.#named.add(name);
       this.delete(name);
     }
+    const holds = (name: string) => this.#pending.get(name) === state;
     return {
+      holds,
       fulfil: (value) => {
-        const stillOurs = names.filter((name) => this.#pending.get(name) === state);
+        const stillOurs = names.filter(holds);
         for (const name of stillOurs) {
           this.#pending.delete(name);
           this.set(name, value);
@@ -78,6 +82,9 @@ export class ScriptVariables extends Map<string, unknown> {
     const path = parsePath(reference.slice(name.length + 1));
     return selectPart(this.get(name), path, (problem) => usageError(`in $${name}, ${problem}`));
   };
+
+  /** As `resolve`, for a value that the running line builds on. */
+  readonly use = (reference: string): unknown => this.resolve(reference);
 
   #checkUsable(name: string): void {
     if (name === "") throw usageError("$ needs a name after it", "write $name.Path; for text, use quotes");

@@ -15,8 +15,8 @@ export function checkServesPlugin(server: Server, source: string): void {
   );
 }
 
-async function load(path: string): Promise<Server> {
-  const server = new Server({ onError: (error) => note(`host: dropped: ${messageOf(error)}`) });
+async function load(path: string, label: string): Promise<Server> {
+  const server = new Server({ onError: (error) => note(`${label}: dropped: ${messageOf(error)}`) });
   if (isCannedFile(path)) {
     registerCanned(server, path);
     return server;
@@ -28,11 +28,23 @@ async function load(path: string): Promise<Server> {
   return own ?? server;
 }
 
+/** The server of `--serve`, which notes the requests that it could not answer. */
+export async function loadResponder(path: string): Promise<Server> {
+  const server = await load(path, path);
+  if (server.methods.length === 0) throw usageError(`${path} has no method to serve`);
+  server.addPlugin({
+    afterWrite({ method }, { error }) {
+      if (method && error !== undefined) note(`${path} answered ${method} with an error: ${error}`);
+    },
+  });
+  return server;
+}
+
 /** A server for each file, which notes every call that the plugin makes. */
 export async function loadHostServices(paths: string[]): Promise<Server[]> {
   const servers: Server[] = [];
   for (const path of paths) {
-    const server = await load(path);
+    const server = await load(path, "host");
     checkServesPlugin(server, path);
     noteEmptyReplies(server);
     server.addPlugin({

@@ -8,10 +8,15 @@ import { addressParts, type RpcTarget } from "./target.ts";
 
 const LISTING_TIMEOUT_MS = 1500;
 
-async function hintFromListing(client: Client, { address, method }: RpcTarget): Promise<string | undefined> {
+/** Asking must not start a program again, or dispense another object. */
+export function mayAskForList({ address }: RpcTarget): boolean {
   const parts = addressParts(address);
-  // Asking must not start a program again, or dispense another object.
-  if (!method || parts?.plugin || parts?.network === "stdio") return undefined;
+  return !parts?.plugin && parts?.network !== "stdio";
+}
+
+async function hintFromListing(client: Client, target: RpcTarget): Promise<string | undefined> {
+  const { method } = target;
+  if (!method || !mayAskForList(target)) return undefined;
   const listed = await client.list({ timeout: LISTING_TIMEOUT_MS }).catch(() => undefined);
   return hintOnMethod(method, listed?.map(({ name }) => name) ?? []);
 }

@@ -1,19 +1,24 @@
 import { Client, type ClientOptions, loopbackPair } from "../../lib/mod.ts";
 import { pickFlags } from "../input/flags.ts";
 import { usageError } from "../output/exit-code.ts";
-import { createTracer, note, noteOnce } from "../output/messages.ts";
+import { createTracer, noteOnce } from "../output/messages.ts";
 import { OPTION_FLAGS } from "./connection-flags.ts";
 import { explainByExecutable, loadSchema } from "./schema.ts";
+import { type RequestListener, responderFor } from "./server-requests.ts";
 import { settingsFor } from "./settings.ts";
-import { addressParts, type RpcTarget } from "./target.ts";
+import { addressParts, canCallBack, outlineAt, type RpcTarget } from "./target.ts";
 import { authoritiesFromEnvironment, readTlsFiles } from "./tls.ts";
 
 const PLUGIN_FLAGS = ["cookie", "dispense", "pluginVersion", "pluginArg", "autoMtls", "hostService"] as const;
 
-export const DEMO_NOTE = "no address was given, so this is the built-in demo server";
+/** Says which server is called, where the user may have meant another. */
+export function noteChoiceOfServer({ address, flags }: RpcTarget): void {
+  if (address === undefined) noteOnce("no address was given, so this is the built-in demo server");
+  if (flags.addresses && flags.addresses.length > 1) noteOnce("only the last -a is called; --all calls each");
+}
 
 /** A header that is given twice has its values joined, as in HTTP. Metadata that is given twice is refused. */
-function parsePairs(lines: string[], separator: ":" | "=", flag: string): Record<string, string> {
+export function parsePairs(lines: string[], separator: ":" | "=", flag: string): Record<string, string> {
   const result = new Map<string, string>();
   for (const line of lines) {
     const at = line.indexOf(separator);
@@ -26,7 +31,10 @@ function parsePairs(lines: string[], separator: ":" | "=", flag: string): Record
   return Object.fromEntries(result);
 }
 
-export async function clientOptions(target: RpcTarget): Promise<ClientOptions> {
+export async function clientOptions(
+  target: RpcTarget,
+  listener: RequestListener = {},
+): Promise<ClientOptions> {
   const settings = settingsFor(target);
   const { keyPassword: passphrase, servername, insecure, header, meta, verbose } = settings;
   const isForPlugin =
@@ -37,6 +45,7 @@ export async function clientOptions(target: RpcTarget): Promise<ClientOptions> {
     tls: { ...readTlsFiles(settings), extraCa: authoritiesFromEnvironment, passphrase, servername, insecure },
     headers: header && parsePairs(header, ":", "--header"),
     metadata: meta && parsePairs(meta, "=", "--meta"),
+    serve: canCallBack(outlineAt(target.address)) ? await responderFor(settings.serve, listener) : undefined,
     exactNumbers: true,
     onNote: noteOnce,
     onTrace: verbose ? createTracer() : undefined,
@@ -55,11 +64,15 @@ export function connectTo(address: string | undefined, options: ClientOptions): 
 export async function withClient<T>(
   target: RpcTarget,
   work: (client: Client, options: ClientOptions) => Promise<T>,
-  extra?: ClientOptions,
+  { listener, ...extra }: ClientOptions & { listener?: RequestListener } = {},
 ): Promise<T> {
-  const options = { ...(await clientOptions(target)), ...extra };
+  if (target.flags.serve !== undefined && !canCallBack(outlineAt(target.address)))
+    throw usageError(
+      `--serve needs a server that makes requests, and ${outlineAt(target.address).name} has none`,
+    );
+  const options = { ...(await clientOptions(target, listener)), ...extra };
   const client = connectTo(target.address, options);
-  if (target.address === undefined) note(DEMO_NOTE);
+  noteChoiceOfServer(target);
   try {
     // The schema goes into the options too, for any other client that `work` makes.
     options.schema = await loadSchema(client, target);

@@ -19,6 +19,10 @@ export const OPTION_FLAGS = [...DIAL_FLAGS, ...HTTP_FLAGS, ...PROTOCOL_FLAGS, ..
 
 export interface ConnectionFlags extends SchemaFlags, Pick<ClientOptions, (typeof OPTION_FLAGS)[number]> {
   addr?: string;
+  /** Every `-a`, of which `addr` is the last. */
+  addresses?: string[];
+  all?: boolean;
+  serve?: string;
   cacert?: string;
   cert?: string;
   key?: string;
@@ -40,10 +44,17 @@ export interface ConnectionFlags extends SchemaFlags, Pick<ClientOptions, (typeo
   fromProfile?: ConnectionFlags;
 }
 
+export const TIMEOUT_FLAG: FlagDefinition = [
+  "--timeout <time>",
+  "for each call; 0 for none (default: 30s)",
+  parseMilliseconds,
+];
+export const META_FLAG: FlagDefinition = ["--meta <key=value>", "rpcx metadata; repeatable", collect];
+
 /** Each but `--proxy` can also be set in the environment: `--connect-timeout` is `RPC_CONNECT_TIMEOUT`. */
 const CONNECTION_FLAGS: FlagDefinition[] = [
   ["-a, --addr <address>", "the server, if not given as the first word"],
-  ["--timeout <time>", "for each call; 0 for none (default: 30s)", parseMilliseconds],
+  TIMEOUT_FLAG,
   ["--connect-timeout <time>", "for each attempt to connect (default: 10s)", parseMilliseconds],
   ["--retry <count>", "try connecting again; a call that was sent is never repeated", parseCount(0)],
   ["--cacert <file>", "trust this certificate authority"],
@@ -61,7 +72,7 @@ const CONNECTION_FLAGS: FlagDefinition[] = [
   ["--proxy <url>", "go through this http:// or socks5:// proxy; never taken from a variable"],
   ["-H, --header <line>", "HTTP header as 'Name: value'; repeatable", collect],
   ["--codec <name>", "rpcx: msgpack, json or raw; qtalk and duplex: json or cbor"],
-  ["--meta <key=value>", "rpcx metadata; repeatable", collect],
+  META_FLAG,
   ["--token <token>", "rpcx token"],
   ["--gzip", "rpcx: compress large payloads"],
   ["--heartbeat <time>", "rpcx: check the connection this often", parseMilliseconds],
@@ -86,17 +97,6 @@ const CONNECTION_FLAGS: FlagDefinition[] = [
   ["--reflect", "read the types from the executable that listens at the address, on this machine"],
 ];
 
-/** The other flags that take a value. They are listed here because no command has been loaded yet. */
-const OTHER_VALUE_FLAGS =
-  /^(-[ocnlp]|--(max-depth|var|profile|data|mix|max-(p99|errors)|min-rate|out|protocol|output|select|type|expect(-error)?|junit|concurrency|interval|listen|duration|rate|register(-(cacert|cert|key))?|advertise|weight|lease|record|redact|ignore|method|listen-(cert|key|cacert)))$/;
-
-/** Whether the word after `flag` is its value. */
-export function takesValue(flag: string): boolean {
-  const matches = ([spelling]: FlagDefinition) =>
-    spelling.includes("<") && spelling.split(/,? /).includes(flag);
-  return OTHER_VALUE_FLAGS.test(flag) || CONNECTION_FLAGS.some(matches);
-}
-
 export function defineConnectionFlags(command: CommandLine): void {
   command.flag("-v, --verbose", "show stages and timings on stderr");
   command.flagGroup("Connection (also from RPC_ADDR, RPC_TIMEOUT and so on):", [
@@ -104,10 +104,15 @@ export function defineConnectionFlags(command: CommandLine): void {
     ["--no-post", "jsonrpc+http: use CONNECT, and never POST"],
     ["--no-reflect", "never read that executable"],
   ]);
+  command.on("option:addr", (address: string) =>
+    command.setOptionValue("addresses", collect(address, command.getOptionValue("addresses"))),
+  );
 }
 
-export function defineTypeFlags(command: CommandLine): void {
+/** The flags of every command that makes calls. */
+export function defineCallerFlags(command: CommandLine): void {
   command
+    .flag("--serve <file>", "a module or canned replies, which answer the server's own requests")
     .flag("--no-probe", "send the type inferred from the value, without asking the server")
     .flag("--allow-unknown-fields", "send fields that the server lacks");
 }

@@ -3,6 +3,7 @@ import { carries, type Outline } from "../../lib/protocol/outline.ts";
 import { outlineOf, readAddress } from "../../lib/protocol/table/protocols.ts";
 import { type Address, withoutSecrets } from "../../lib/transport/address.ts";
 import { shellWord } from "../../lib/transport/address-hints.ts";
+import { isRegistryAddress } from "../../lib/transport/registry-scheme.ts";
 import { usageError } from "../output/exit-code.ts";
 import { fileSystem } from "../system/builtins.ts";
 import type { ConnectionFlags } from "./connection-flags.ts";
@@ -71,8 +72,29 @@ export function isPositional(address: string | undefined): boolean {
   return outlineAt(address).arguments.positional === true;
 }
 
-/** Whether the server can push messages or call back. */
-export function canPushOrCallBack(address: string | undefined): boolean {
-  const outline = outlineAt(address);
-  return carries(outline, "push") || outline.calls.multiplexed === true;
+/** Whether `--all` has servers to call: those of a registry, or the addresses of `-a`. */
+export function isGroup({ address, flags }: RpcTarget): boolean {
+  return flags.addresses !== undefined || isRegistryAddress(address);
 }
+
+export function notAGroup(): Error {
+  return usageError(
+    "--all needs a registry's address, or -a before each address",
+    "write -a host1:port -a host2:port, or rpcx+redis://host:port/BASE or rpcx+etcd://host:port/BASE",
+  );
+}
+
+/** A target for each `-a`. */
+export function membersOf(group: RpcTarget): RpcTarget[] {
+  const { addresses = [], ...flags } = group.flags;
+  if (addresses.some(isRegistryAddress))
+    throw usageError("a registry cannot be one of the addresses of --all here");
+  const twice = addresses.find((address, index) => addresses.indexOf(address) !== index);
+  if (twice !== undefined) throw usageError(`-a ${withoutSecrets(twice)} is given twice`);
+  return addresses.map((address) => ({ ...group, address, flags: { ...flags, addr: address } }));
+}
+
+export const canCallBack = (outline: Outline) =>
+  carries(outline, "push") || outline.calls.multiplexed === true;
+
+export const needsService = (outline: Outline) => outline.arguments.typed === true;

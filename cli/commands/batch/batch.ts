@@ -1,12 +1,10 @@
-import { fstatSync, statSync } from "node:fs";
-import { messageOf } from "../../../lib/base/error.ts";
+import { fstatSync } from "node:fs";
 import { readLines } from "../../../lib/codec/text.ts";
-import type { Client, ClientOptions } from "../../../lib/mod.ts";
 import { checkNotHeadless, startsRecording } from "../../../lib/recording/format.ts";
 import { counted, listFirst } from "../../../lib/value/data/counted.ts";
 import { PathSet } from "../../../lib/value/path/path-set.ts";
 import type { CommandLine } from "../../app/command-line.ts";
-import { catchEndSignals, onInterrupt, onSignal } from "../../app/interrupt.ts";
+import { onInterrupt, onSignal } from "../../app/interrupt.ts";
 import { readChunks } from "../../input/files.ts";
 import { collect, parseCount } from "../../input/flags.ts";
 import { noteKeyGuess } from "../../input/path.ts";
@@ -15,34 +13,29 @@ import { EXIT, exitCodeOf, usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import { clearProgress, showProgress } from "../../output/progress.ts";
 import { isTerminal, print, stdout, stdoutDrained, waitForRoom } from "../../output/streams.ts";
-import { type Expectation, withReplyType } from "../../script/expectation.ts";
-import { defineVariableFlags, givenVariables, type VariableFlags } from "../../script/given-variables.ts";
-import { withClient } from "../../target/connect.ts";
-import {
-  type ConnectionFlags,
-  defineConnectionFlags,
-  defineTypeFlags,
-} from "../../target/connection-flags.ts";
-import { syntaxFor } from "../../target/settings.ts";
-import { type RpcTarget, takeAddress } from "../../target/target.ts";
-import { JunitReport } from "./junit.ts";
+import { ENDED_EARLY, openReport } from "../../script/junit.ts";
+import type { Script } from "../../script/script.ts";
+import { defineScriptFlags, givenVariables, type ScriptFlags } from "../../script/script-flags.ts";
+import { ScriptVariables } from "../../script/variables.ts";
+import { noteChoiceOfServer } from "../../target/connect.ts";
+import { takeAddress } from "../../target/target.ts";
+import { BatchScript } from "./batch-script.ts";
 import type { Replay } from "./replay.ts";
 import { BatchRunner } from "./runner.ts";
 
-interface Flags extends ConnectionFlags, VariableFlags {
+interface Flags extends ScriptFlags {
   concurrency?: number;
-  failFast?: boolean;
-  junit?: string;
   ignore?: string[];
 }
 
 const USAGE = "[ADDRESS] [FILE|-]";
-const ENDED_EARLY = "the run ended early";
 const MAX_LINES_NAMED = 10;
 const EXAMPLES = `
-Each line is a call, in either form. One goes on while a bracket is open, and a JSON array of calls works too.
+FILE is a script, as the REPL takes it. A call is written in either form, and a JSON array of calls works too.
   Arith.Multiply A=7 B=8 --expect 56
   {"method": "Arith.Divide", "args": {"A": 17, "B": 5}, "expect": {"Quo": 3}}
+A line may have --select, --type, --oneway, --timeout, --meta, --until TIME, --all and a last &.
+The commands are \\connect, \\receive, \\sleep, \\wait, \\timeout and \\call.
 
 FILE may also be a recording from rpc proxy: its calls are made again, and each reply must be the recorded one.
 
@@ -57,74 +50,43 @@ export function define(command: CommandLine): void {
   command
     .usage(USAGE)
     .flag("-c, --concurrency <count>", "calls in flight (default: 1)", parseCount(1))
-    .flag("--fail-fast", "start no more calls after a failure")
-    .flag("--junit <file>", "also write a JUnit XML report")
     .flag("--ignore <path>", "leave this part of each reply out of the check; repeatable", collect)
     .addHelpText("after", EXAMPLES);
-  defineVariableFlags(command);
-  defineTypeFlags(command);
-  defineConnectionFlags(command);
+  defineScriptFlags(command);
 }
 
-/** A run that ends in any other way than by reaching its last line says so in its report. */
-function openReport(path: string, source: string): JunitReport {
-  const report = new JunitReport(path, source);
-  catchEndSignals();
-  process.on("exit", (code) => {
-    if (report.isClosed) return;
-    // A closed pipe is no failure in itself, but the exit code must not contradict the report.
-    if (!code) process.exitCode = EXIT.connection;
-    try {
-      report.close(ENDED_EARLY);
-    } catch (error) {
-      note(messageOf(error));
-    }
-  });
-  return report;
-}
-
-function ignoring(ignored: PathSet, expectation: Expectation): Expectation {
-  if (ignored.isEmpty || !expectation || "error" in expectation) return expectation;
-  return expectation.ignoring?.(ignored) ?? expectation;
-}
-
-async function runBatch(
-  client: Client,
-  options: ClientOptions,
-  target: RpcTarget,
-  path: string,
-  flags: Flags,
-): Promise<number> {
-  const ignored = new PathSet(flags.ignore, { onGuess: noteKeyGuess });
-  const variables = givenVariables(flags);
+async function runBatch(script: Script, path: string, ignored: PathSet, flags: Flags): Promise<number> {
   let replay: Replay | undefined;
   const openReplay = async (firstLine: string) => {
     const { Replay } = await import("./replay.ts");
-    replay = new Replay(firstLine, source, { address: target.address, options, ignored });
+    const { target, options, schema } = script.server;
+    if (flags.all) throw usageError("a recording is replayed on one server, so --all has no place");
+    noteChoiceOfServer(target);
+    replay = new Replay(firstLine, source, {
+      address: target.address,
+      options: { ...options, schema },
+      ignored,
+    });
     return replay;
   };
   const source = path === "-" ? "stdin" : path;
-  const junit = flags.junit === undefined ? undefined : openReport(flags.junit, source);
+  const junit = flags.junit === undefined ? undefined : openReport(flags.junit, path);
   const tally = { calls: 0, failed: 0, unknown: 0, unknownLines: [] as number[], exitCode: EXIT.ok };
   // The reader of a pipe may print to the terminal that shows the progress line.
   const sharesScreen = !fstatSync(1).isFile();
   const stopProgress = showProgress(() =>
     isTerminal("stdout") && stdout.unwritten > 0
       ? undefined
-      : `${tally.calls} done, ${tally.failed} failed, ${replay?.pending ?? client.pending} in flight`,
+      : `${tally.calls} done, ${tally.failed} failed, ${replay?.pending ?? script.client.pending} in flight`,
   );
-  const runner = new BatchRunner(client, {
+  const runner = new BatchRunner(script, {
     concurrency: flags.concurrency ?? 1,
     failFast: flags.failFast === true,
-    syntax: syntaxFor(target),
-    variables,
     replayOf(firstLine) {
       if (startsRecording(firstLine)) return openReplay(firstLine);
       checkNotHeadless(firstLine, source);
       return undefined;
     },
-    adjustExpectation: (expectation, method) =>
-      ignoring(ignored, withReplyType(expectation, options.schema, method)),
     backpressure: () => waitForRoom(stdout),
     report(outcome) {
       tally.calls++;
@@ -140,7 +102,7 @@ async function runBatch(
   const windDown = () => {
     interrupted = true;
     runner.stop();
-    void client.close();
+    void script.close();
     void replay?.close();
   };
   onInterrupt(windDown);
@@ -176,20 +138,15 @@ async function runBatch(
   return interrupted ? EXIT.interrupted : tally.exitCode;
 }
 
-function isSameFile(report: string, input: string): boolean {
-  const [a, b] = [report, input].map((path) =>
-    path === "-" ? fstatSync(0) : statSync(path, { throwIfNoEntry: false }),
-  );
-  return a?.isFile() === true && a.ino === b?.ino && a.dev === b.dev;
-}
-
 export async function run(given: string[], flags: Flags): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   expectAtMost(1, words, `batch ${USAGE}`);
   if (words.length === 0 && isTerminal("stdin"))
     throw usageError("no file was given", "name one, or - to type the calls");
   const path = words[0]?.replace(/^@(?=.)/, "") ?? "-";
-  if (flags.junit !== undefined && isSameFile(flags.junit, path))
-    throw usageError("--junit would overwrite the input");
-  return withClient(target, (client, options) => runBatch(client, options, target, path, flags));
+  const ignored = new PathSet(flags.ignore, { onGuess: noteKeyGuess });
+  const script = new BatchScript(new ScriptVariables(), { ignored });
+  script.variables.give(givenVariables(flags.var));
+  await script.switchTo(await script.open(target));
+  return runBatch(script, path, ignored, flags).finally(() => script.close());
 }

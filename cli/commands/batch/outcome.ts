@@ -2,74 +2,67 @@ import { classifyError, markAsSent } from "../../output/exit-code.ts";
 import { formatJson } from "../../output/json.ts";
 import { errorFields } from "../../output/messages.ts";
 import { type Paint, paintFor } from "../../output/style.ts";
-import type { BatchJob } from "./job.ts";
+import type { TestCase } from "../../script/junit.ts";
+import type { Outcome } from "../../script/run-call.ts";
 
-/** All that is known of a line while it runs. */
-export interface LineRun {
+/** All that is known of a line that has ended. */
+export interface EndedLine extends Outcome {
   line: number;
-  /** The call as the input has it, before any variable is filled in. */
-  written?: string;
-  job?: BatchJob;
-  result?: unknown;
+  written: string;
+  /** It could be read, so an error is not about its text. */
+  wasRead: boolean;
+  method?: string;
+  /** The name of its command, if it has one. */
+  command?: string;
+  id?: unknown;
   /** The invocations of its callbacks, up to the reply. */
   callbacks?: unknown[];
-  /** The call's own error, expected or not. */
-  error?: unknown;
-  /** Why the line counts as failed. */
-  failure?: unknown;
 }
 
-/** The result of a line. It keeps no argument or reply, so the length of `text` measures its memory. */
-export interface LineOutcome {
-  line: number;
-  method: string | undefined;
-  /** A hash of the line as written. It identifies the call, whatever its line number and the values of its variables. */
-  digest: number;
+/** The result of a line. It keeps no value, so the lengths of `text` and `written` measure its memory. */
+export interface LineOutcome extends TestCase {
   /** Its line of output. */
   text: string;
-  failure: unknown;
   /** It was sent and never answered. */
   isUnanswered: boolean;
-  milliseconds: number;
 }
 
 let paint: Paint | undefined;
 
-function outcomeFields({ line, job, result, callbacks, error, failure }: LineRun): Record<string, unknown> {
-  const fields: Record<string, unknown> = { line, method: job?.method || null };
-  if (job?.id !== undefined) fields.id = job.id;
+function outcomeFields(ended: EndedLine): Record<string, unknown> {
+  const { line, method, command, id, result, callbacks, error, failure } = ended;
+  const fields: Record<string, unknown> = { line, method: method || null };
+  if (command !== undefined) fields.command = command;
+  if (id !== undefined) fields.id = id;
   if (result !== undefined) fields.result = result;
   if (callbacks) fields.callbacks = callbacks;
   if (!failure && !error) return fields;
   const problem = errorFields(failure ?? error);
   // The parser saw this call alone, so its own count of lines would mislead.
   const inFile = (_: string, own: string) => (own === "1" ? "at " : `at line ${line + Number(own) - 1}, `);
-  if (!job) {
+  if (!ended.wasRead) {
     const [message] = String(problem.error).split("\n");
     problem.error = `line ${line}: ${message.replace(/(?<=^(?:--expect: )?bad JSON )at line (\d+), /, inFile)}`;
   }
   return { ...fields, ...problem, expected: failure ? undefined : true };
 }
 
-/** FNV-1a, which is quick enough for every line of every run. */
-function hashOfLine(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return hash >>> 0;
-}
-
-export function outcomeOf(attempt: LineRun, milliseconds: number): LineOutcome {
-  const { line, job, error } = attempt;
+export function outcomeOf(ended: EndedLine, milliseconds: number): LineOutcome {
+  const { line, written, method, command, error } = ended;
   paint ??= paintFor("stdout");
-  let { failure } = attempt;
+  let { failure } = ended;
   let text: string;
   try {
-    text = formatJson(outcomeFields(attempt), 0, paint);
+    text = formatJson(outcomeFields(ended), 0, paint);
   } catch (unprintable) {
     failure = markAsSent(unprintable);
-    text = formatJson(outcomeFields({ line, job, failure }), 0, paint);
+    text = formatJson(
+      outcomeFields({ ...ended, result: undefined, callbacks: undefined, failure }),
+      0,
+      paint,
+    );
   }
   const isUnanswered = error !== undefined && classifyError(error).outcome === "unknown";
-  const digest = hashOfLine(attempt.written?.trim() ?? "");
-  return { line, method: job?.method, digest, text, failure, isUnanswered, milliseconds };
+  const name = [command, method].filter(Boolean).join(" ") || undefined;
+  return { line, name, written, text, failure, isUnanswered, milliseconds };
 }

@@ -12,12 +12,12 @@ import { ReplaySecrets } from "../../../lib/recording/replay-secrets.ts";
 import { TypesByMethod } from "../../../lib/schema/types-by-method.ts";
 import { counted, listFirst } from "../../../lib/value/data/counted.ts";
 import type { PathSet } from "../../../lib/value/path/path-set.ts";
-import { ExpectationError } from "../../output/exit-code.ts";
+import { ExpectationError, markAsSent } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
 import type { Expectation } from "../../script/expectation.ts";
+import { type Callee, failedWith, type Outcome, runCall } from "../../script/run-call.ts";
 import { connectTo } from "../../target/connect.ts";
 import { addressFor } from "../../target/recorded-address.ts";
-import type { BatchJob } from "./job.ts";
 
 interface ReplaySettings {
   /** Undefined for the demo. */
@@ -26,13 +26,19 @@ interface ReplaySettings {
   ignored: PathSet;
 }
 
+interface ReplayedCall {
+  method?: string;
+  run(): Promise<Outcome>;
+}
+
 const MAX_LINES_NAMED = 10;
 const MAX_FIELDS_NAMED = 10;
 
 /** Calls that are not in the file fail the run, since the ones after them may depend on them. */
-function jobForGap({ gap, connection }: RecordedGap): BatchJob {
-  const problem = `calls are missing here, from connection ${connection}: ${gap}; to replay without them, delete this line`;
-  return { method: "", args: undefined, refusal: async () => new ExpectationError(problem) };
+function gapError({ gap, connection }: RecordedGap): Error {
+  return new ExpectationError(
+    `calls are missing here, from connection ${connection}: ${gap}; to replay without them, delete this line`,
+  );
 }
 
 /** Turns the lines of a recording into calls that send what was sent, and expect what was answered. */
@@ -71,31 +77,19 @@ export class Replay {
   }
 
   /** Undefined for a line with no call to make. */
-  jobOf(line: Line, number: number): BatchJob | undefined {
+  callIn(line: Line, number: number): ReplayedCall | undefined {
     try {
-      return this.#jobFor(this.#reader.read(line, number), number);
+      const call = this.#reader.read(line, number);
+      if (!call) return undefined;
+      if ("gap" in call) return { run: async () => failedWith(gapError(call)) };
+      const reason = whySkipped(call);
+      if (reason) return void this.#skip(reason, number);
+      const client = this.#clientFor(call.codec);
+      return { method: call.method, run: () => this.#replay(call, client).catch(failedWith) };
     } catch (error) {
       this.isDamaged = true;
-      return { method: "", args: undefined, refusal: async () => error as Error };
+      return { run: async () => failedWith(error) };
     }
-  }
-
-  #jobFor(call: RecordedCall | RecordedGap | undefined, number: number): BatchJob | undefined {
-    if (!call) return undefined;
-    if ("gap" in call) return jobForGap(call);
-    const reason = whySkipped(call);
-    if (reason) return void this.#skip(reason, number);
-    const { method, args, argsType, oneway, metadata } = call;
-    return {
-      method,
-      args: call.encodedArgs ?? args,
-      options: { type: argsType?.type, raw: true, oneway, metadata },
-      expectation: this.#expectationOf(call),
-      client: this.#clientFor(call.codec),
-      refusal: async () => refusalOf(call) ?? (await this.#droppedFieldsError(call)),
-      show: (reply) => readableReply(call, this.#secrets.hideInReply(call, reply)),
-      showError: (error) => this.#secrets.hideInError(call, error),
-    };
   }
 
   /** Notes on the calls that were skipped, and on a recording that is cut short. */
@@ -112,6 +106,28 @@ export class Replay {
 
   async close(): Promise<void> {
     await Promise.all([...this.#clients.values()].map((client) => client.close()));
+  }
+
+  async #replay(call: RecordedCall, client: Client): Promise<Outcome> {
+    const refusal = refusalOf(call) ?? (await this.#droppedFieldsError(call));
+    if (refusal) throw refusal;
+    const { method, args, argsType, oneway, metadata } = call;
+    const options = { type: argsType?.type, raw: true, oneway, metadata };
+    const hideSecrets = (error: unknown) => Promise.reject(this.#secrets.hideInError(call, error));
+    const discreet: Callee = { call: (...request) => client.call(...request).catch(hideSecrets) };
+    const request = {
+      method,
+      args: call.encodedArgs ?? args,
+      options,
+      expectation: this.#expectationOf(call),
+    };
+    const outcome = await runCall(discreet, request);
+    if (outcome.result === undefined) return outcome;
+    try {
+      return { ...outcome, result: readableReply(call, this.#secrets.hideInReply(call, outcome.result)) };
+    } catch (error) {
+      throw markAsSent(this.#secrets.hideInError(call, error));
+    }
   }
 
   #expectationOf(call: RecordedCall): Expectation {

@@ -3,8 +3,8 @@ import { isRegistryAddress } from "../../../lib/transport/registry-scheme.ts";
 import type { CommandLine } from "../../app/command-line.ts";
 import { parseCount, parseMilliseconds } from "../../input/flags.ts";
 import { usageError } from "../../output/exit-code.ts";
-import { note } from "../../output/messages.ts";
-import { defineExpectFlags, expectationFrom } from "../../script/expectation.ts";
+import { note, noteOnce } from "../../output/messages.ts";
+import { CALL_FLAGS } from "../../script/call-flags.ts";
 import { defineRequestFlags } from "../../script/request.ts";
 import { connectTo, withClient } from "../../target/connect.ts";
 import { defineConnectionFlags } from "../../target/connection-flags.ts";
@@ -58,8 +58,8 @@ export function define(command: CommandLine): void {
     .addHelpText("after", EXAMPLES);
   defineWorkloadFlags(command);
   defineThresholdFlags(command);
-  defineExpectFlags(command);
   defineRequestFlags(command);
+  command.flag(...CALL_FLAGS.oneway);
   defineConnectionFlags(command);
 }
 
@@ -84,7 +84,6 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     concurrency,
     rate,
     workload,
-    expectation: await expectationFrom(flags),
   };
   const measureWith = async (first: Client, options: ClientOptions) => {
     const typed = { ...plan, schema: options.schema };
@@ -102,9 +101,10 @@ export async function run(given: string[], flags: Flags): Promise<number> {
     return runPlan(clients, typed, flags);
   };
   const method = workload.methods.length === 1 ? workload.methods[0] : undefined;
-  return withClient(
-    { ...target, method },
-    measureWith,
-    isVaried(flags) ? { onNote: limitSimilarNotes(note) } : {},
-  );
+  // Every call may bring a request of the server's.
+  const listener = { show: (text: string, name: string) => noteOnce(text, `request ${name}`) };
+  return withClient({ ...target, method }, measureWith, {
+    listener,
+    ...(isVaried(flags) && { onNote: limitSimilarNotes(note) }),
+  });
 }

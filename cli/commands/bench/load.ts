@@ -1,7 +1,13 @@
-import type { CallOptions, MethodInfo } from "../../../lib/mod.ts";
-import { isStream } from "../../output/events.ts";
-import { markAsSent } from "../../output/exit-code.ts";
-import { type Expectation, judgeError, judgeReply, withReplyType } from "../../script/expectation.ts";
+import { RpcError } from "../../../lib/base/error.ts";
+import type { MethodInfo } from "../../../lib/mod.ts";
+import {
+  type Callee,
+  type CallRequest,
+  failedWith,
+  type Outcome,
+  runCall,
+  withTypes,
+} from "../../script/run-call.ts";
 import type { CallSource, Workload } from "./workload.ts";
 
 /** When a run stops starting calls: whichever comes first. */
@@ -15,14 +21,12 @@ export interface Plan extends Extent {
   /** Calls a second, over all connections. */
   rate: number | undefined;
   workload: Workload;
-  expectation: Expectation;
   /** The types that replies are checked by, where they are known. */
   schema?: MethodInfo[];
 }
 
 /** What a call is made on, such as a `Client`. */
-export interface Lane {
-  call(method: string, args: unknown, options?: CallOptions): Promise<unknown>;
+export interface Lane extends Callee {
   /** In a cluster, the server that its last call was sent to, or null if it was sent to none. */
   readonly server?: string | null;
 }
@@ -36,6 +40,7 @@ export interface Backlog {
 
 type Recorder = (milliseconds: number, failure: unknown, method: string, server: Lane["server"]) => void;
 
+const UNKEPT = { keeps: 0 };
 const TOLERATED_LATENESS_MS = 20;
 /** How long after the end a call that was due in time may still start, so that a short pause of ours drops none. */
 const GRACE_MS = 100;
@@ -47,7 +52,7 @@ export class Load {
   readonly #clients: Lane[];
   readonly #plan: Plan;
   readonly #record: Recorder;
-  readonly #expectations = new Map<CallSource, Expectation>();
+  readonly #requests = new Map<CallSource, CallRequest>();
   readonly #origin = performance.now();
   #stoppedAt: number | undefined;
   #lateness = 0;
@@ -56,10 +61,8 @@ export class Load {
     this.#clients = clients;
     this.#plan = plan;
     this.#record = record;
-    for (const source of plan.workload.sources) {
-      const { expectation = plan.expectation, method } = source;
-      this.#expectations.set(source, withReplyType(expectation, plan.schema, method));
-    }
+    for (const source of plan.workload.sources)
+      this.#requests.set(source, withTypes({ ...source.settings, args: undefined }, plan.schema));
   }
 
   get elapsed(): number {
@@ -141,37 +144,26 @@ export class Load {
     };
   }
 
+  #run(lane: Lane, source: CallSource, request: CallRequest): Outcome | Promise<Outcome> {
+    try {
+      // One object serves all of a source's calls, since a call has taken its argument before the next one starts.
+      request.args = source.nextArgument();
+    } catch (error) {
+      return failedWith(error);
+    }
+    return runCall(lane, request, UNKEPT);
+  }
+
   /** Makes one call, whose latency counts from `due`. Resolves to the time at which it ended. */
   async #call(lane: Lane, due: number): Promise<number> {
     this.started++;
-    const { workload } = this.#plan;
-    const source = workload.next();
-    const expectation = this.#expectations.get(source);
-    let failure: unknown;
-    try {
-      const reply = await lane.call(source.method, source.nextArgument(), workload.options);
-      failure = isStream(reply) ? await judgeStream(expectation, reply) : judgeReply(expectation, reply);
-    } catch (error) {
-      failure = await judgeFailure(expectation, error);
-    }
+    const source = this.#plan.workload.next();
+    const request = this.#requests.get(source) as CallRequest;
+    const { error, failure } = await this.#run(lane, source, request);
+    // A call that fails without any I/O would otherwise starve timers and signals.
+    if (error instanceof RpcError && !error.sent) await new Promise((resolve) => setImmediate(resolve));
     const end = performance.now();
-    this.#record(end - due, failure, source.method, lane.server);
+    this.#record(end - due, failure, request.method, lane.server);
     return end;
   }
-}
-
-async function judgeStream(expectation: Expectation, stream: AsyncIterable<unknown>): Promise<unknown> {
-  const values: unknown[] = [];
-  try {
-    for await (const value of stream) if (expectation) values.push(value);
-  } catch (error) {
-    throw markAsSent(error);
-  }
-  return judgeReply(expectation, values);
-}
-
-async function judgeFailure(expectation: Expectation, error: unknown): Promise<unknown> {
-  // A call that fails without any I/O would otherwise starve timers and signals.
-  if (!(error as { sent?: boolean }).sent) await new Promise((resolve) => setImmediate(resolve));
-  return judgeError(expectation, error);
 }

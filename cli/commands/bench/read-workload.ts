@@ -1,30 +1,27 @@
 // Turns the words and flags of `rpc bench` into the calls that it makes.
 
 import type { CommandLine } from "../../app/command-line.ts";
-import { type ArgumentSyntax, wantsStdin } from "../../input/arguments.ts";
+import { type ArgumentSyntax, isItem, wantsStdin } from "../../input/arguments.ts";
 import { readStdin } from "../../input/files.ts";
 import { collect } from "../../input/flags.ts";
 import { methodName } from "../../input/method.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
-import type { ExpectFlags } from "../../script/expectation.ts";
-import { splitWords } from "../../script/line.ts";
-import { takeExpectation } from "../../script/line-checks.ts";
-import { callOptionsFrom, checkMethodName, type RequestFlags, readRequest } from "../../script/request.ts";
+import { checkMethodName, type RequestFlags, readRequest, settingsFrom } from "../../script/request.ts";
 import { syntaxFor } from "../../target/settings.ts";
 import { isPositional, type RpcTarget } from "../../target/target.ts";
 import { type DataRow, readDataFile } from "./data-file.ts";
-import { errorAt, readSourceLines, type SourceLine } from "./source-lines.ts";
-import { ArgumentTemplate, isVariable, mentionsIn } from "./template.ts";
-import { repeatedCalls, type TemplateLine, VariedCalls, Workload } from "./workload.ts";
+import { MIX_FORM, parseMixLine, refuseOutsideArgument } from "./mix-line.ts";
+import { errorAt, readStatements, type SourceLine } from "./source-lines.ts";
+import { ArgumentTemplate, mentionsIn } from "./template.ts";
+import { type CallSettings, repeatedCalls, type TemplateLine, VariedCalls, Workload } from "./workload.ts";
 
-export interface WorkloadFlags extends RequestFlags, ExpectFlags {
+export interface WorkloadFlags extends RequestFlags {
   vary?: boolean;
   data?: string;
   mix?: string[];
 }
 
-const MIX_FORM = "write [WEIGHT] METHOD [ARG...], as in '9 Store.Get Key=a'";
 const QUOTING_HINT = "a shell replaces what follows a $, unless it is in single quotes";
 
 export function defineWorkloadFlags(command: CommandLine): void {
@@ -47,42 +44,38 @@ function syntaxOf(target: RpcTarget, flags: WorkloadFlags): ArgumentSyntax {
   };
 }
 
-function refuseInExpectation(reference: string): never {
-  throw usageError(`an expectation is the same for every call, so it cannot use ${reference}`);
-}
-
-function parseMixLine({ text, place }: SourceLine, target: RpcTarget, flags: WorkloadFlags): TemplateLine {
-  try {
-    const given = splitWords(text).words.map((word) => word.text);
-    const hasWeight = /^[-+.\d]/.test(given[0] ?? "");
-    const [weight, method, ...rest] = hasWeight ? given : ["1", ...given];
-    if (!/^[1-9]\d{0,8}$/.test(weight))
-      throw usageError(`the weight ${weight} is not a whole number, 1 or more`, MIX_FORM);
-    if (method === undefined) throw usageError("no method was given", MIX_FORM);
-    checkMethodName(method, target);
-    const { words, expectation } = takeExpectation(rest, { variable: refuseInExpectation, isVariable });
-    const syntax = syntaxOf(target, flags);
-    const template = new ArgumentTemplate(words, { ...syntax, keepsQuotes: true });
-    return {
-      method: methodName(method, syntax),
-      weight: Number(weight),
-      template,
-      expectation,
-      place,
-    };
-  } catch (error) {
-    throw errorAt(place, error);
-  }
+/** What a line of a mix says replaces what the run's flags do. */
+function overRun(line: CallSettings, run: Omit<CallSettings, "method">): CallSettings {
+  const stated = Object.entries(line.options).filter(([, value]) => value !== undefined && value !== false);
+  const options = { ...run.options, ...Object.fromEntries(stated) };
+  if (options.oneway) return { ...line, options };
+  return {
+    method: line.method,
+    options,
+    select: line.select ?? run.select,
+    expectation: line.expectation ?? run.expectation,
+  };
 }
 
 async function readMix(mix: string[], target: RpcTarget, flags: WorkloadFlags): Promise<TemplateLine[]> {
   const lines: SourceLine[] = [];
   for (const [index, text] of mix.entries()) {
-    if (text.startsWith("@")) lines.push(...(await readSourceLines(text.slice(1))));
+    if (text.startsWith("@")) lines.push(...(await readStatements(text.slice(1))));
     else lines.push({ text, place: `--mix number ${index + 1}` });
   }
-  const parsed = lines.map((line) => parseMixLine(line, target, flags));
-  if (flags.type !== undefined && parsed.some(({ method }) => method !== parsed[0].method))
+  const [syntax, run] = [syntaxOf(target, flags), await settingsFrom(flags)];
+  const parsed = lines.map(({ text, place }) => {
+    try {
+      const line = parseMixLine(text, target, syntax);
+      return { ...line, settings: overRun(line.settings, run), place };
+    } catch (error) {
+      throw errorAt(place, error);
+    }
+  });
+  if (
+    flags.type !== undefined &&
+    parsed.some(({ settings }) => settings.method !== parsed[0].settings.method)
+  )
     throw usageError("--type is one method's, and the mix has several", "--go gives the types of them all");
   return parsed;
 }
@@ -98,18 +91,15 @@ async function readSingleLine(
   const words = isRowTheBase ? ["$row", ...given] : given;
   const stdin = wantsStdin(words) ? await readStdin() : undefined;
   const syntax = { ...syntaxOf(target, flags), stdin };
-  return { method: methodName(method, syntax), weight: 1, template: new ArgumentTemplate(words, syntax) };
-}
-
-function isItem(word: string): boolean {
-  return /^[^\s{<"'@$]+=/.test(word);
+  const settings = { method: methodName(method, syntax), ...(await settingsFrom(flags)) };
+  return { settings, weight: 1, template: new ArgumentTemplate(words, syntax) };
 }
 
 async function readRepeated(words: string[], target: RpcTarget, flags: WorkloadFlags): Promise<Workload> {
-  const { method, args, options } = await readRequest(words, target, flags);
+  const { args, ...settings } = await readRequest(words, target, flags);
   const [name] = mentionsIn(words);
   if (name) note(`$${name} is sent as text, the same in every call; --vary or --data fills it in`);
-  return new Workload([repeatedCalls(method, args)], options);
+  return new Workload([repeatedCalls(settings, args)]);
 }
 
 function refuseStdinTwice(words: string[], { data, mix = [] }: WorkloadFlags): void {
@@ -146,10 +136,10 @@ export async function readWorkload(
     );
   refuseStdinTwice(words, flags);
   const [expected] = mentionsIn(flags.expect ?? []);
-  if (expected) refuseInExpectation(`$${expected}`);
+  if (expected) refuseOutsideArgument(`$${expected}`);
   const lines = mix ? await readMix(mix, target, flags) : [await readSingleLine(words, target, flags)];
   const rows: DataRow[] = data === undefined ? [] : await readDataFile(data);
   const sources = lines.map((line) => new VariedCalls(line, rows));
   refuseUnused(sources, flags);
-  return new Workload(sources, callOptionsFrom(flags));
+  return new Workload(sources);
 }

@@ -4,6 +4,7 @@ import { RpcError } from "../../../lib/mod.ts";
 import { readChunks } from "../../input/files.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { isBlankOrComment } from "../../script/line.ts";
+import { StatementReader, type StatementText } from "../../script/reader.ts";
 
 export interface SourceLine {
   text: string;
@@ -25,6 +26,23 @@ export async function readSourceLines(path: string): Promise<SourceLine[]> {
   }
   if (found.length === 0) throw usageError(`${source} is empty`);
   return found;
+}
+
+/** The statements of a script. There is at least one. */
+export async function readStatements(path: string): Promise<SourceLine[]> {
+  const source = path === "-" ? "stdin" : path;
+  const reader = new StatementReader();
+  const statements: StatementText[] = [];
+  let number = 0;
+  for await (const lines of readLines(readChunks(path), source))
+    for (const line of lines) statements.push(...reader.add(line, ++number));
+  statements.push(...reader.end());
+  if (statements.length === 0) throw usageError(`${source} is empty`);
+  return statements.map(({ line, text, fault }) => {
+    const place = `line ${line} of ${source}`;
+    if (fault) throw errorAt(place, fault);
+    return { text, place };
+  });
 }
 
 /** Puts the place before the message of an error that the input is to blame for. */

@@ -10,6 +10,8 @@ import type { DataRow } from "./data-file.ts";
 const NAMES = ["n", "uuid", "row"];
 const MENTION = new RegExp(String.raw`\$\{?(${NAMES.join("|")})\b`, "g");
 
+type ReadWords = (words: string[], syntax: ArgumentSyntax) => unknown;
+
 export const isVariable = (name: string) => NAMES.includes(name);
 
 /** The names of the variables that these words seem to use, once for each use. */
@@ -21,9 +23,16 @@ export function mentionsIn(words: string[]): string[] {
 export class ArgumentTemplate {
   readonly #words: string[];
   readonly #syntax: ArgumentSyntax;
+  readonly #read: ReadWords;
   readonly #files = new Map<string, Uint8Array>();
 
-  constructor(words: string[], syntax: ArgumentSyntax) {
+  /** `read` makes the argument of its words. */
+  constructor(
+    words: string[],
+    syntax: ArgumentSyntax,
+    read: ReadWords = (...given) => parseArguments(...given).value,
+  ) {
+    this.#read = read;
     this.#words = words;
     this.#syntax = { ...syntax, isVariable, readFile: this.#readOnce };
   }
@@ -52,7 +61,7 @@ export class ArgumentTemplate {
       onUse?.(name);
       return selectPart(wholeValue(name), path, (problem) => usageError(`in $${name}, ${problem}`));
     };
-    return parseArguments(this.#words, { ...this.#syntax, variable }).value;
+    return this.#read(this.#words, { ...this.#syntax, variable });
   }
 
   /** The variables that it fills in. One in quotes would send the same text in every call, so it is refused. */

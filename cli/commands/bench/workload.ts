@@ -1,7 +1,7 @@
 import { type Weighted, WeightedRoundRobin } from "../../../lib/cluster/weighted-round-robin.ts";
 import type { CallOptions } from "../../../lib/mod.ts";
 import { markConstant } from "../../../lib/value/data/constant.ts";
-import type { Expectation } from "../../script/expectation.ts";
+import type { CallRequest } from "../../script/run-call.ts";
 import type { DataRow } from "./data-file.ts";
 import { errorAt } from "./source-lines.ts";
 import type { ArgumentTemplate } from "./template.ts";
@@ -9,12 +9,13 @@ import type { ArgumentTemplate } from "./template.ts";
 /** Fails if an argument does not fit the method, and runs nothing. */
 type DryRun = (args: unknown) => Promise<unknown>;
 
+/** All of a request that is the same for every call. */
+export type CallSettings = Omit<CallRequest, "args">;
+
 /** The calls of one method: all of a run, or one line of a mix. */
 export interface CallSource {
-  readonly method: string;
+  readonly settings: CallSettings;
   readonly weight: number;
-  /** If not the run's own. */
-  readonly expectation?: Expectation;
   /** Says what was given for it and has gone into no call, if anything. */
   readonly unused?: string;
   nextArgument(): unknown;
@@ -25,10 +26,10 @@ export interface CallSource {
 }
 
 /** Calls that all have the same argument. */
-export function repeatedCalls(method: string, args: unknown): CallSource {
+export function repeatedCalls(settings: CallSettings, args: unknown): CallSource {
   markConstant(args);
   return {
-    method,
+    settings,
     weight: 1,
     nextArgument: () => args,
     checkFirst: async (check) => void (await check(args)),
@@ -37,19 +38,17 @@ export function repeatedCalls(method: string, args: unknown): CallSource {
 }
 
 export interface TemplateLine {
-  method: string;
+  settings: CallSettings;
   weight: number;
   template: ArgumentTemplate;
-  expectation?: Expectation;
   /** Where it was written, if it is part of a mix. */
   place?: string;
 }
 
 /** Calls that count from 1, and take the rows of the data in order, over and over. */
 export class VariedCalls implements CallSource {
-  readonly method: string;
+  readonly settings: CallSettings;
   readonly weight: number;
-  readonly expectation: Expectation;
   /** The variables that its argument uses. */
   readonly variables: Set<string>;
   readonly #line: TemplateLine;
@@ -57,9 +56,8 @@ export class VariedCalls implements CallSource {
   #count = 0;
 
   constructor(line: TemplateLine, rows: DataRow[]) {
-    this.method = line.method;
+    this.settings = line.settings;
     this.weight = line.weight;
-    this.expectation = line.expectation;
     this.#line = line;
     const usesRow = line.template.mentionsRow;
     try {
@@ -71,7 +69,7 @@ export class VariedCalls implements CallSource {
   }
 
   get unused(): string | undefined {
-    const { place = this.method } = this.#line;
+    const { place = this.settings.method } = this.#line;
     if (this.#count === 0) return `${place} was never called`;
     const left = this.#rows.length - this.#count;
     if (left <= 0) return undefined;
@@ -111,19 +109,17 @@ interface DryRunner {
 /** What a run calls. Its sources take turns by weight, evenly spread. */
 export class Workload {
   readonly sources: CallSource[];
-  readonly options: CallOptions;
   readonly #turns: Weighted[];
   // The first turn is not drawn at random, so that a run can be repeated.
   readonly #rotation = new WeightedRoundRobin(() => 0);
 
-  constructor(sources: CallSource[], options: CallOptions) {
+  constructor(sources: CallSource[]) {
     this.sources = sources;
-    this.options = options;
     this.#turns = sources.map(({ weight }, index) => ({ address: String(index), weight }));
   }
 
   get methods(): string[] {
-    return [...new Set(this.sources.map(({ method }) => method))];
+    return [...new Set(this.sources.map(({ settings }) => settings.method))];
   }
 
   next(): CallSource {
@@ -141,7 +137,7 @@ export class Workload {
     for (const source of this.sources) await source.checkRest(this.#checkOn(client, source));
   }
 
-  #checkOn(client: DryRunner, { method }: CallSource): DryRun {
-    return (args) => client.dryRun(method, args, this.options);
+  #checkOn(client: DryRunner, { settings }: CallSource): DryRun {
+    return (args) => client.dryRun(settings.method, args, settings.options);
   }
 }

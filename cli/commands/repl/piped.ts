@@ -1,20 +1,18 @@
-import { notText, readLines } from "../../../lib/codec/text.ts";
+import { readLines } from "../../../lib/codec/text.ts";
 import { exit } from "../../app/exit.ts";
 import { onInterrupt } from "../../app/interrupt.ts";
 import { readChunks } from "../../input/files.ts";
-import { EXIT } from "../../output/exit-code.ts";
+import { EXIT, usageError } from "../../output/exit-code.ts";
 import { note, reportError } from "../../output/messages.ts";
 import { print, stderrQueue, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
-import { splitWords } from "../../script/line.ts";
-import { DEMO_NOTE } from "../../target/connect.ts";
+import { ENDED_EARLY, type JunitReport, openReport } from "../../script/junit.ts";
+import { StatementReader, type StatementText } from "../../script/reader.ts";
+import type { ScriptFlags } from "../../script/script-flags.ts";
 import type { RpcTarget } from "../../target/target.ts";
 import { formatPlain } from "./session/format-whole.ts";
 import { type ReplOptions, ReplSession } from "./session/session.ts";
-import { StatementJoiner } from "./session/statements.ts";
 import type { ViewEntry } from "./session/view-entry.ts";
-
-const UNATTENDED = { isUnattended: true };
 
 async function show(entry: ViewEntry): Promise<void> {
   if (entry.kind === "text") print(`${entry.text}\n`);
@@ -28,29 +26,45 @@ async function show(entry: ViewEntry): Promise<void> {
   await stdoutDrained();
 }
 
-async function runLines(session: ReplSession): Promise<void> {
-  const joiner = new StatementJoiner();
+async function* statementsOnStdin(): AsyncGenerator<StatementText> {
+  const reader = new StatementReader({ showsValues: true });
+  let number = 0;
   for await (const lines of readLines(readChunks("-"), "stdin")) {
-    for (const line of lines) {
-      if (typeof line !== "string") {
-        await session.reject(line.garbled, notText("a line of stdin"));
-        // The rest of a statement would be run without this part of it.
-        if (joiner.isOpen || splitWords(line.garbled).depth > 0) return;
-        continue;
-      }
-      const statement = joiner.add(line);
-      if (statement === undefined) continue;
-      // A leading space marks a typed line as private, but in a script it is only indentation.
-      session.history.add(statement.trimStart());
-      await session.execute(statement.trimStart(), UNATTENDED);
-      if (session.finished) return;
-    }
+    for (const line of lines) yield* reader.add(line, ++number);
   }
-  if (joiner.isOpen) await session.execute(joiner.unfinished, UNATTENDED);
+  yield* reader.end();
+}
+
+/** Resolves to how many statements have ended with something to report. */
+async function runLines(
+  session: ReplSession,
+  failFast: boolean,
+  junit: JunitReport | undefined,
+): Promise<number> {
+  let count = 0;
+  for await (const { line, text, typed = text, fault } of statementsOnStdin()) {
+    if (failFast && session.exitCode !== EXIT.ok) break;
+    const started = performance.now();
+    const onEnd = (name: string | undefined, failure: unknown) => {
+      count++;
+      junit?.add({ line, name, written: text, failure, milliseconds: performance.now() - started });
+    };
+    if (fault) {
+      onEnd(undefined, fault);
+      await session.reject(text, fault);
+    } else {
+      // A leading space marks a typed line as private, but in a script it is only indentation.
+      session.history.add(typed.trimStart());
+      await session.execute(text.trimStart(), { isUnattended: true, onEnd });
+    }
+    if (session.finished || (failFast && session.exitCode !== EXIT.ok)) break;
+  }
+  await session.settled();
+  return count;
 }
 
 /** Runs the lines of stdin with plain output. The exit code is that of the first line that failed. */
-export async function runPiped(target: RpcTarget, options: ReplOptions): Promise<number> {
+export async function runPiped(target: RpcTarget, options: ReplOptions, flags: ScriptFlags): Promise<number> {
   const view = {
     show(entry: ViewEntry) {
       // The exit code is set before printing, since a closed pipe would end the command there.
@@ -59,14 +73,18 @@ export async function runPiped(target: RpcTarget, options: ReplOptions): Promise
     },
   };
   const session: ReplSession = await ReplSession.create(target, view, options);
-  if (target.address === undefined) note(DEMO_NOTE);
+  const junit = flags.junit === undefined ? undefined : openReport(flags.junit, "-");
   onInterrupt(() => {
     session.finished = true;
     session.exitCode = EXIT.interrupted;
     void session.close().then(() => exit(EXIT.interrupted));
   });
-  await runLines(session);
-  await session.settled();
+  const count = await runLines(session, flags.failFast === true, junit);
   await session.close();
+  if (junit && count === 0) {
+    junit.close("stdin has no calls");
+    throw usageError("stdin has no calls");
+  }
+  junit?.close(session.exitCode === EXIT.interrupted ? ENDED_EARLY : undefined);
   return session.exitCode;
 }

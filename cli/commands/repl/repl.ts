@@ -1,15 +1,11 @@
 import type { CommandLine } from "../../app/command-line.ts";
 import { expectAtMost } from "../../input/stray-words.ts";
+import { usageError } from "../../output/exit-code.ts";
 import { isTerminal, makeWritesBlock } from "../../output/streams.ts";
-import { defineVariableFlags, givenVariables, type VariableFlags } from "../../script/given-variables.ts";
-import {
-  type ConnectionFlags,
-  defineConnectionFlags,
-  defineTypeFlags,
-} from "../../target/connection-flags.ts";
+import { defineScriptFlags, givenVariables, type ScriptFlags } from "../../script/script-flags.ts";
 import { takeAddress } from "../../target/target.ts";
 
-interface Flags extends ConnectionFlags, VariableFlags {
+interface Flags extends ScriptFlags {
   allowShell?: boolean;
   jsonPayloads?: boolean;
 }
@@ -26,22 +22,29 @@ export function define(command: CommandLine): void {
     .flag("--allow-shell", "let piped lines run | COMMAND and edit, as typed ones can")
     .flag("--json-payloads", "with piped lines: print a pushed payload that is JSON as JSON, not as text")
     .addHelpText("after", EXAMPLES);
-  defineVariableFlags(command);
-  defineTypeFlags(command);
-  defineConnectionFlags(command);
+  defineScriptFlags(command);
 }
 
 export async function run(
   given: string[],
-  { allowShell, jsonPayloads, var: items, ...flags }: Flags,
+  { allowShell, jsonPayloads, var: items, junit, failFast, ...flags }: Flags,
 ): Promise<number> {
   const [target, words] = takeAddress(given, flags);
   expectAtMost(0, words, "repl [ADDRESS]");
-  const variables = givenVariables({ var: items });
+  const variables = givenVariables(items);
   if (!isTerminal("stdin") || !isTerminal("stdout") || process.env.TERM === "dumb") {
     const { runPiped } = await import("./piped.ts");
-    return runPiped(target, { allowsShell: allowShell, parsesPushes: jsonPayloads, variables });
+    return runPiped(
+      target,
+      { allowsShell: allowShell, parsesPushes: jsonPayloads, variables },
+      { junit, failFast },
+    );
   }
+  if (junit !== undefined || failFast)
+    throw usageError(
+      `${failFast ? "--fail-fast" : "--junit"} is for a script, and not for a prompt`,
+      "pipe the lines in, or use rpc batch",
+    );
   makeWritesBlock();
   // Ink reads these as it loads: under CI it draws nothing, and under DEV it looks for a debugger.
   const overrides = { CI: "false", CONTINUOUS_INTEGRATION: "false", DEV: "false" };

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { inspect } from "node:util";
-import { parseJob } from "../../../cli/commands/batch/job.ts";
 import { argumentCandidates } from "../../../cli/completion/argument-completion.ts";
 import { MethodCache } from "../../../cli/completion/method-cache.ts";
+import { parseStatement } from "../../../cli/script/line.ts";
+import { readCall } from "../../../cli/script/read-call.ts";
 import { parseType, Time } from "../../../lib/mod.ts";
 import { fails } from "../../support/command.ts";
 
@@ -14,7 +15,7 @@ describe("habits from other tools", () => {
     ["Queue.Submit Name=a --expect ID>1", /ID.\$gt=1/],
   ])
     test(`the line ${line} gets a hint`, () =>
-      assert.throws(() => parseJob(line, { keepsQuotes: true }), { hint }));
+      assert.throws(() => readCall(parseStatement(line), { keepsQuotes: true }), { hint }));
 
   for (const [words, hint] of [
     [["call", "staging", "Queue.List"], /-p staging/],

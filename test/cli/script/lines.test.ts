@@ -22,10 +22,7 @@ const SCRIPT = [
   ...["job:$j.Quo", "job:${j.Quo", "job:${k.Quo}", "job:${j}", "job:$_", "M.$j.Quo=1", "M[${j.Quo}]=1"].map(
     (word) => [`Types.Text ${word}`, REFUSED],
   ),
-  ...["--dry-run", "--help", "-v", "-help", "--timeout=5s", "--"].map((word) => [
-    `Types.Text ${word}`,
-    REFUSED,
-  ]),
+  ...["--dry-run", "--help", "-v", "-help", "--retry=5", "--"].map((word) => [`Types.Text ${word}`, REFUSED]),
   ...["Arith.Divide B=0", "Arith.Divide {A: oops}", "Arith.Divide Z=1", "", "Arith.Divide A=\xe9"].flatMap(
     (failing) => [
       ["$j = Arith.Divide A=17 B=5"],

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { canPushOrCallBack, isPositional } from "../../../cli/target/target.ts";
+import { canCallBack, isPositional, outlineAt } from "../../../cli/target/target.ts";
 
 test("only a scheme names a protocol, never a host that is called like one", () => {
   for (const [address, positional, unasked] of [
@@ -15,5 +15,9 @@ test("only a scheme names a protocol, never a host that is called like one", () 
     ["tcp://jsonrpc2:1", false, false],
     [undefined, false, false],
   ])
-    assert.deepEqual([isPositional(address), canPushOrCallBack(address)], [positional, unasked], address);
+    assert.deepEqual(
+      [isPositional(address), canCallBack(outlineAt(address))],
+      [positional, unasked],
+      address,
+    );
 });

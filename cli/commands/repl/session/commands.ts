@@ -1,28 +1,27 @@
-import { DEFAULT_TIMEOUT_MS } from "../../../../lib/client/options.ts";
 import { didYouMean, stringifyJson } from "../../../../lib/mod.ts";
 import { shellWord } from "../../../../lib/transport/address-hints.ts";
 import { isPlainObject } from "../../../../lib/value/data/shapes.ts";
-import { parseMilliseconds } from "../../../input/flags.ts";
 import { methodName } from "../../../input/method.ts";
 import { usageError } from "../../../output/exit-code.ts";
 import { formatJson } from "../../../output/json.ts";
 import { checkNoneMissing, chooseMethods, formatMethodList } from "../../../output/methods.ts";
 import { formatMilliseconds, sanitizeLine } from "../../../output/style.ts";
 import { findSymbol, formatSymbol, symbolTemplate } from "../../../output/symbol.ts";
+import { SCRIPT_COMMANDS } from "../../../script/commands.ts";
 import type { Statement } from "../../../script/line.ts";
-import { connect } from "./connect.ts";
+import type { Job } from "../../../script/task.ts";
 import { EDIT_USAGE, edit } from "./edit.ts";
 import { translateCommand } from "./foreign-commands.ts";
 import { formatCommandHelp, formatHelp, helpOnPipes } from "./help.ts";
 import { pagerCommand } from "./line-output.ts";
 import { printHistory } from "./print-history.ts";
-import type { Job, ReplSession } from "./session.ts";
+import type { ReplSession } from "./session.ts";
 import { writeFile } from "./write-file.ts";
 
 interface ReplCommand {
   usage: string;
   summary: string;
-  /** It ends in a call, so it has a result and can run in the background. */
+  /** It has a result, and can run in the background. */
   makesCall?: boolean;
   /** A server's method of the same name wins over this command, so that scripts that call it keep working. */
   yieldsToMethod?: boolean;
@@ -106,6 +105,17 @@ function exportCalls(session: ReplSession, words: string[]) {
   return note(session, `exported${leftOut}; ${how} rpc batch ${command}`);
 }
 
+/** A command that every script has. */
+function ofScripts(name: string): ReplCommand {
+  const { usage, summary } = SCRIPT_COMMANDS[name];
+  return {
+    usage,
+    summary,
+    run: async (session, words, statement) =>
+      void (await session.perform({ ...statement, head: `\\${name}`, words })),
+  };
+}
+
 export const COMMANDS: Record<string, ReplCommand> = {
   list: {
     usage: "list [SERVICE]",
@@ -144,7 +154,17 @@ export const COMMANDS: Record<string, ReplCommand> = {
     yieldsToMethod: true,
     run: edit,
   },
-  connect: { usage: "connect [ADDRESS] [FLAG...]", summary: "switch server, or dial again", run: connect },
+  connect: {
+    ...ofScripts("connect"),
+    async run(session, words, statement) {
+      if (words.includes("--help"))
+        return text(session, (await import("../../../script/connect.ts")).connectHelp());
+      const isConnected = await session.perform({ ...statement, head: "\\connect", words });
+      if (isConnected && session.view.changed) void session.preloadMethods();
+    },
+  },
+  receive: { ...ofScripts("receive"), makesCall: true, yieldsToMethod: true },
+  sleep: { ...ofScripts("sleep"), yieldsToMethod: true },
   table: {
     usage: "table [$NAME]",
     summary: "show a result as rows",
@@ -201,14 +221,10 @@ export const COMMANDS: Record<string, ReplCommand> = {
     },
   },
   wait: {
-    usage: "wait",
-    summary: "wait for them all",
-    run(session) {
+    ...ofScripts("wait"),
+    async run(session, words, statement) {
       session.variables.expectLateResults();
-      return Promise.race([
-        session.settled(),
-        new Promise<void>((resolve) => session.signal?.addEventListener("abort", () => resolve())),
-      ]);
+      await session.perform({ ...statement, head: "\\wait", words });
     },
   },
   cancel: {
@@ -225,32 +241,8 @@ export const COMMANDS: Record<string, ReplCommand> = {
       await Promise.all(chosen.map((job) => job.done));
     },
   },
-  timeout: {
-    usage: "timeout [TIME]",
-    summary: "show or set it; 0 for none",
-    run(session, words) {
-      const [time] = atMost(1, words, "timeout");
-      try {
-        if (time) session.timeout = parseMilliseconds(time);
-      } catch (error) {
-        throw usageError(`${time} is not a time. ${(error as Error).message}`);
-      }
-      if (session.timeout === 0) return note(session, "calls have no timeout");
-      return note(
-        session,
-        `calls time out after ${formatMilliseconds(session.timeout ?? DEFAULT_TIMEOUT_MS)}`,
-      );
-    },
-  },
-  call: {
-    usage: "call METHOD [ARG...]",
-    summary: "for a method named like a command",
-    makesCall: true,
-    async run(session, [method, ...words], statement) {
-      if (!method) throw usageError("no method was given", `write ${COMMANDS.call.usage}`);
-      await session.call({ ...statement, head: method, words });
-    },
-  },
+  timeout: ofScripts("timeout"),
+  call: { ...ofScripts("call"), makesCall: true },
   clear: {
     usage: "clear",
     summary: "clear the screen",

@@ -48,9 +48,9 @@ async function asEditable(session: ReplSession, method: string, args: unknown): 
 
 async function newDraft(session: ReplSession, name: string, args: unknown): Promise<Draft> {
   const options = { timeout: session.timeout, signal: session.signal };
-  const method: MethodInfo = await session.client.describe(name, [], options).catch((error) => {
+  const method: MethodInfo = await session.client.describe(name, [], options).catch(async (error) => {
     // Only a server that was asked can say that it has no such method.
-    if (args === undefined && error.code !== "input") throw session.explain(error, name);
+    if (args === undefined && error.code !== "input") throw await session.explain(error, name);
     return { name, source: "probes" };
   });
   if (args !== undefined) return new Draft(name, draftText(method, await asEditable(session, name, args)));
@@ -91,13 +91,16 @@ async function runEditor(session: ReplSession, path: string): Promise<string | u
 async function sendDraft(session: ReplSession, draft: Draft, statement: Statement): Promise<void> {
   // It is passed as a file, so that nothing in it can be taken for a pipe or for another line.
   const words = [`@${draft.path}`];
-  const { expanded } = parseArguments(words, session.callSyntax);
+  const { expanded } = parseArguments(words, {
+    ...session.syntax,
+    callback: session.syntax.positional ? () => () => {} : undefined,
+  });
   const line = `${draft.method} ${expanded()}`;
   draft.isPrivate ||= session.variables.usesPrivate;
   if (!draft.isPrivate) session.history.add(line);
   const echo = sanitizeLine(line.length > MAX_ECHO_LENGTH ? `${line.slice(0, MAX_ECHO_LENGTH)}…` : line);
   if (session.isInteractive) await session.view.show({ kind: "text", text: session.paint("dim", echo) });
-  const succeeded = await session.call({ ...statement, head: draft.method, words });
+  const succeeded = await session.perform({ ...statement, head: "\\call", words: [draft.method, ...words] });
   session.drafts.keep(draft);
   if (!succeeded && !statement.background) return;
   session.afterLine(undefined);

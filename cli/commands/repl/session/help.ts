@@ -10,6 +10,7 @@ const CALL_HELP = [
   ["Key=job:${q.Quo}", "or put it inside a word"],
   ["Data:text=hello", "bytes; also :hex= and :base64="],
   ["Clock.Sleep For=2s &", "call in the background"],
+  ["Job.Done --expect true --until 5s", "repeat until a check holds"],
   ["Geo.Cities | jq length", "pipe a result into a command"],
 ];
 const KEY_HELP = [
@@ -46,6 +47,11 @@ users, headers and certificates do not carry over to another address.
 connect --help lists the flags.
   connect :1234 --go ./server
   connect -p staging              a profile from rpc.json`,
+  receive: `Waits for a push or a request of the server's that passes the checks, and gives
+its parameters. One that came earlier counts too. It takes --select and --timeout.
+  $note = \\receive textDocument/publishDiagnostics --expect version=2`,
+  sleep: `Pauses a script. To wait for a state, put --until TIME on a call instead.
+  \\sleep 500ms`,
   table: `Shows the last result, or a part of any, with a row for each element. A list
 inside a struct gets a table of its own.
   table $page.Jobs`,

@@ -1,39 +1,26 @@
 // What a line asks for: a command, a value or a call. A server may have a method of almost any name.
 
-import { amend } from "../../../../lib/base/error.ts";
-import { RpcError } from "../../../../lib/mod.ts";
-import { outlineOf } from "../../../../lib/protocol/table/protocols.ts";
 import { hintOnMethod } from "../../../input/method.ts";
 import { usageError } from "../../../output/exit-code.ts";
-import { parseStatement, type Statement } from "../../../script/line.ts";
+import { isValue, parseStatement, type Statement } from "../../../script/line.ts";
+import { checkPipe, findPipe, type PipedLine } from "../../../script/pipe.ts";
 import { COMMANDS, findCommand } from "./commands.ts";
 import { translateCommand } from "./foreign-commands.ts";
-import { checkPipe, findPipe, type PipedLine } from "./pipe.ts";
 import type { ReplSession } from "./session.ts";
 
-/** A first word that is a value to show or to name, rather than a method. */
-export const VALUE = /^[$@{[<"'\d-]|^(true|false|null)$|=/;
 /** No method's name starts or ends like this. */
 const COMMAND_PUNCTUATION = /^[\\.:!]|(;|\(\))$/;
 const BARE_WORD = /^[A-Za-z_][\w-]*$/;
 
 /** Whether the server is known to have no method called `name`, which has no service in it. */
-async function serverLacksMethod(
-  { client, methodCache, isInteractive }: ReplSession,
-  name: string,
-): Promise<boolean> {
-  const needsServiceName = outlineOf(client.protocol).arguments.typed === true;
-  if (needsServiceName) await methodCache.loadList();
-  if (methodCache.methods.has(name)) return false;
-  const listed = [...methodCache.methods.values()].filter(({ source }) => source !== "probes");
-  return (
-    needsServiceName ||
-    (isInteractive && listed.length > 0 && listed.every((method) => method.name.includes(".")))
-  );
+async function serverLacksMethod(session: ReplSession, name: string): Promise<boolean> {
+  if (await session.lacksMethod(name)) return true;
+  const listed = [...session.methodCache.methods.values()].filter(({ source }) => source !== "probes");
+  const hasOnlyServices = listed.length > 0 && listed.every((method) => method.name.includes("."));
+  return session.isInteractive && hasOnlyServices && !session.methodCache.methods.has(name);
 }
 
-function suggestionFor({ methodCache }: ReplSession, word: string): string | undefined {
-  const names = [...methodCache.methods.keys()];
+export function suggestionFor(word: string, names: string[]): string | undefined {
   const foreign = names.includes(word) ? undefined : translateCommand(word, [], findCommand);
   const isMethodName = names.some((name) => name.toLowerCase().endsWith(`.${word.toLowerCase()}`));
   if (!foreign || isMethodName) return hintOnMethod(word, [...names, ...Object.keys(COMMANDS)]);
@@ -70,16 +57,10 @@ export async function commandIn(
     (session.isInteractive && namesCommand && !session.methodCache.methods.has(head));
   if (!isForRepl) return undefined;
   if (foreign && "command" in foreign) return foreign;
-  throw notACommand(head, suggestionFor(session, head));
+  throw notACommand(head, suggestionFor(head, [...session.methodCache.methods.keys()]));
 }
 
-/** Adds what may have been meant to a server's refusal of a method's name. */
-export function withNameHint(session: ReplSession, error: unknown, method: string): unknown {
-  const isAboutName = error instanceof RpcError && error.reason && !error.hint;
-  return isAboutName ? amend(error, { hint: suggestionFor(session, method) }) : error;
-}
-
-const isMethod = (head: string | undefined) => head !== undefined && !VALUE.test(head) && !findCommand(head);
+const isMethod = (head: string | undefined) => head !== undefined && !isValue(head) && !findCommand(head);
 
 /** A line's `| COMMAND`, if it has one. Fails if the session may not run it. */
 export function pipeOf(session: ReplSession, line: string): PipedLine | undefined {

@@ -1,4 +1,4 @@
-import { findPipe } from "./pipe.ts";
+import { findPipe } from "../../../script/pipe.ts";
 
 /** These count even inside quotes. */
 const CREDENTIAL = /--token\b|__AUTH|\/\/[^\s/:]*:[^\s/]*@/;

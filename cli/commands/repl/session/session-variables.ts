@@ -37,8 +37,7 @@ export class SessionVariables extends ScriptVariables {
     return this.#private.has(nameIn(reference));
   }
 
-  /** As `resolve`, for a value that the running line builds on. */
-  readonly use = (reference: string): unknown => {
+  override readonly use = (reference: string): unknown => {
     this.usesPrivate ||= this.isPrivate(reference);
     return this.resolve(reference);
   };
@@ -56,6 +55,6 @@ export class SessionVariables extends ScriptVariables {
       }
       return [...changed];
     };
-    return { fulfil, fail: claim.fail };
+    return { ...claim, fulfil };
   }
 }

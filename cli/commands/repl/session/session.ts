@@ -1,35 +1,25 @@
-import type { Client, ClientOptions, ClientState } from "../../../../lib/mod.ts";
+import type { ClientState } from "../../../../lib/mod.ts";
 import { outlineOf } from "../../../../lib/protocol/table/protocols.ts";
-import { MethodCache } from "../../../completion/method-cache.ts";
-import { type ArgumentSyntax, parseArguments } from "../../../input/arguments.ts";
+import type { MethodCache } from "../../../completion/method-cache.ts";
 import { callbackMaker, pushFields } from "../../../output/events.ts";
-import { EXIT, exitCodeOf, usageError } from "../../../output/exit-code.ts";
+import { EXIT, exitCodeOf } from "../../../output/exit-code.ts";
 import type { Paint } from "../../../output/style.ts";
-import { assignedBy, parseStatement, type Statement } from "../../../script/line.ts";
-import { LAST } from "../../../script/variables.ts";
-import { clientOptions, connectTo } from "../../../target/connect.ts";
+import { isValue, parseStatement, type Statement } from "../../../script/line.ts";
+import { notForCommand, Script } from "../../../script/script.ts";
+import type { ScriptServer, ServerObservers } from "../../../script/server.ts";
+import { noteChoiceOfServer } from "../../../target/connect.ts";
 import { loadSchema, readsExecutable } from "../../../target/schema.ts";
-import { settingsFor, syntaxFor } from "../../../target/settings.ts";
+import { settingsFor } from "../../../target/settings.ts";
 import type { RpcTarget } from "../../../target/target.ts";
-import { makeCall } from "./call.ts";
 import { COMMANDS, runCommand } from "./commands.ts";
 import { Drafts } from "./drafts.ts";
 import { History } from "./history.ts";
-import { commandIn, pipeOf, VALUE, withNameHint } from "./interpret.ts";
+import { commandIn, pipeOf, suggestionFor } from "./interpret.ts";
 import { LineOutput } from "./line-output.ts";
+import { SessionReporter } from "./reporter.ts";
 import { SessionVariables } from "./session-variables.ts";
 import { Transcript } from "./transcript.ts";
 import type { SessionView } from "./view-entry.ts";
-
-/** A call that has not ended. */
-export interface Job {
-  /** Only background calls are numbered. */
-  id: number | undefined;
-  method: string;
-  started: number;
-  cancel(): void;
-  done: Promise<void>;
-}
 
 export interface Status {
   address: string;
@@ -49,56 +39,58 @@ export interface ReplOptions {
   variables?: Map<string, unknown>;
 }
 
-/** The state and behaviour of a REPL, with no terminal in it. */
-export class ReplSession {
-  readonly variables = new SessionVariables();
-  readonly jobs = new Set<Job>();
+/** What is said of a line as it starts. */
+export interface LineOptions {
+  /** It was piped, pasted or typed ahead. */
+  isUnattended?: boolean;
+  /** Is told how it has ended, unless it is a command that has worked. A background call may end much later. */
+  onEnd?(method: string | undefined, failure: unknown): void;
+}
+
+export interface RunningLine extends LineOptions {
+  controller: AbortController;
+}
+
+/** A script with what a person needs round it: history, pipes, an editor and more commands. It has no terminal. */
+export class ReplSession extends Script<SessionVariables> {
   readonly transcript = new Transcript();
   readonly drafts = new Drafts();
   readonly view: SessionView;
   readonly output: LineOutput;
-  readonly isInteractive: boolean;
   readonly allowsShell: boolean;
+  readonly callback = callbackMaker((value) => this.view.show({ kind: "event", value }));
   /** The exit code of the first line that failed. */
   exitCode = EXIT.ok;
   finished = false;
   history = new History();
-  /** The last `connect` could not be understood, so there is no telling which server is meant. */
-  lastConnectFailed = false;
-  timeout: number | undefined;
-  target!: RpcTarget;
-  client!: Client;
-  methodCache!: MethodCache;
   readonly #parsesPushes: boolean;
   /** Settles once the executable has been read. It is dropped with the connection: the next server may be another build. */
   #reflection: Promise<unknown> | undefined;
-  #lastJob = 0;
-  /** Whether the running line may be a call. A failed call unsets `$_`, but a failed command or value does not. */
+  /** Whether the running line may be a call. A failed call unsets `$_`, but a failed command does not. */
   #mayBeCall = true;
   /** The last thing that the user did was to ask to leave, with calls running. */
   #wasWarned = false;
   #lastNote: string | undefined;
-  #foreground: AbortController | undefined;
-  readonly #callback = callbackMaker((value) => this.view.show({ kind: "event", value }));
+  #line: RunningLine | undefined;
 
   private constructor(view: SessionView, options: ReplOptions) {
     const { isInteractive = false, allowsShell = isInteractive, parsesPushes = isInteractive } = options;
+    super(new SessionVariables(), { isInteractive, showsValues: true });
     this.view = view;
     this.output = new LineOutput(view);
-    this.isInteractive = isInteractive;
     this.allowsShell = allowsShell;
     this.#parsesPushes = parsesPushes;
     this.variables.give(options.variables ?? new Map());
   }
 
-  /**
-   * It connects only if a `--go` executable leaves questions for the server. A bad address or flag is an input
-   * error.
-   */
   static async create(target: RpcTarget, view: SessionView, options: ReplOptions = {}): Promise<ReplSession> {
     const session = new ReplSession(view, options);
-    session.switchTo(target, await session.clientFor(target));
+    await session.switchTo(await session.open(target));
     return session;
+  }
+
+  get methodCache(): MethodCache {
+    return this.server.methodCache;
   }
 
   get paint(): Paint {
@@ -117,57 +109,41 @@ export class ReplSession {
 
   /** For the options of a command's own requests. */
   get signal(): AbortSignal | undefined {
-    return this.#foreground?.signal;
-  }
-
-  async clientFor(target: RpcTarget): Promise<Client> {
-    const options: ClientOptions = {
-      ...(await clientOptions(target)),
-      onPush: (message) =>
-        void this.view.show({
-          kind: "event",
-          value: pushFields(message, { parsesJson: this.#parsesPushes }),
-        }),
-      onStateChange: (state) => {
-        if (state === "connected" && wasDown) this.methodCache.expireLookups();
-        if (state === "disconnected") this.#reflection = undefined;
-        wasDown = state === "disconnected" || (wasDown && state !== "connected");
-        this.view.changed?.();
-      },
-    };
-    let wasDown = false;
-    if (options.onTrace) options.onTrace = (text) => void this.view.show({ kind: "note", text });
-    this.timeout = target.flags.timeout ?? this.timeout ?? options.timeout;
-    const client = connectTo(target.address, options);
-    // Named files are read now, so that a bad path is reported at once.
-    await loadSchema(client, { ...target, flags: { ...target.flags, reflect: false } });
-    return client;
+    return this.#line?.controller.signal;
   }
 
   /** Gives the client the types of the executable that listens now, if it is to have them. */
   async reflect(): Promise<void> {
-    const { client, methodCache } = this;
-    const target: RpcTarget = { ...this.target, explores: this.isInteractive };
+    const { server } = this;
+    const target: RpcTarget = { ...server.target, explores: this.isInteractive };
+    if (!this.isInteractive) noteChoiceOfServer(target);
     if (!readsExecutable(target)) return;
-    this.#reflection ??= loadSchema(client, target).then(
-      (schema) => schema && methodCache.replaceReflected(schema),
-    );
+    this.#reflection ??= loadSchema(server.client, target).then((schema) => {
+      server.schema = schema;
+      if (schema) server.methodCache.replaceReflected(schema);
+    });
     try {
       await this.#reflection;
     } finally {
       // The server may be yet to start.
-      if (client.state !== "connected") this.#reflection = undefined;
+      if (server.client.state !== "connected") this.#reflection = undefined;
     }
   }
 
-  switchTo(target: RpcTarget, client: Client): void {
-    if (!this.target || target.address !== this.target.address)
-      this.transcript.switchServer(target.address, this.variables.isLinePrivate);
-    this.lastConnectFailed = false;
-    this.target = target;
-    this.client = client;
-    this.methodCache = new MethodCache(client);
+  override switchTo(server: ScriptServer): Promise<void> {
+    const { address } = server.target;
+    if (!this.server || address !== this.target.address)
+      this.transcript.switchServer(address, this.variables.isLinePrivate);
     this.#reflection = undefined;
+    return super.switchTo(server);
+  }
+
+  override confirm(text: string): void | Promise<void> {
+    return this.view.show({ kind: "note", text });
+  }
+
+  override suggest(word: string, methods: string[]): string | undefined {
+    return suggestionFor(word, methods);
   }
 
   /** Loads the methods for completion. It sends nothing that a catch-all handler could take for a call. */
@@ -180,32 +156,39 @@ export class ReplSession {
   }
 
   /** Runs one line and shows what comes of it. Never rejects. */
-  async execute(line: string, { isUnattended = false } = {}): Promise<void> {
-    this.#foreground = new AbortController();
+  async execute(text: string, options: LineOptions = {}): Promise<void> {
+    this.#line = { ...options, controller: new AbortController() };
     this.#mayBeCall = true;
-    this.variables.beginLine(/^\s/.test(line), isUnattended);
+    this.variables.beginLine(/^\s/.test(text), options.isUnattended === true);
     try {
-      const statement = parseStatement(this.#openPipe(line));
-      if (statement) await this.#run(statement);
+      const statement = parseStatement(this.#openPipe(text));
+      if (statement) await this.#interpret(statement);
     } catch (error) {
-      await this.reject(line, error, this.#mayBeCall);
+      options.onEnd?.(undefined, error);
+      await this.reject(text, error, this.#mayBeCall);
     } finally {
-      await this.output.closePipe().catch((error) => this.fail(error));
+      await this.output.closePipe().catch((error) => {
+        options.onEnd?.("pipe", error);
+        return this.fail(error);
+      });
       if (this.#lastNote) await this.view.show({ kind: "note", text: this.#lastNote });
       this.#lastNote = undefined;
-      this.#foreground = undefined;
+      this.#line = undefined;
       this.variables.endLine();
       this.view.changed?.();
     }
   }
 
+  /** Runs a statement as any script would. Resolves to whether it has succeeded, which a background one has not yet. */
+  async perform(statement: Statement): Promise<boolean> {
+    const reporter = new SessionReporter(this, statement, this.#line as RunningLine);
+    await this.run(statement, reporter);
+    return reporter.hasSucceeded;
+  }
+
   /** Shows a note below all else that the running line shows. Undefined takes it back. */
   afterLine(note: string | undefined): void {
     this.#lastNote = note;
-  }
-
-  explain(error: unknown, method: string): unknown {
-    return withNameHint(this, error, method);
   }
 
   /** Ends the session. A person whose background calls would be lost has to ask twice in a row. */
@@ -219,75 +202,15 @@ export class ReplSession {
     void this.view.show({ kind: "note", text });
   }
 
-  /** Fails a line that did not get as far as a call. What it was to set must not keep an older value. */
+  /** Fails a line that did not get as far as running. */
   reject(line: string, error: unknown, mayBeCall = true): Promise<void> {
-    this.variables.claim([...assignedBy(line), ...(mayBeCall ? [LAST] : [])]).fail();
+    this.forgetResultsOf(line, mayBeCall);
     return this.fail(error);
   }
 
   /** Gives up on the line that is running. */
   interrupt(): void {
-    this.#foreground?.abort();
-  }
-
-  async settled(): Promise<void> {
-    await Promise.all([...this.jobs].map((job) => job.done));
-  }
-
-  async close(): Promise<void> {
-    for (const job of this.jobs) job.cancel();
-    await this.settled();
-    await this.client.close();
-  }
-
-  get syntax(): ArgumentSyntax {
-    const { use, knows } = this.variables;
-    return { ...syntaxFor(this.target), keepsQuotes: true, variable: use, isVariable: knows };
-  }
-
-  /** As `syntax`, with callbacks where the protocol has them. */
-  get callSyntax(): ArgumentSyntax {
-    const { syntax } = this;
-    return { ...syntax, callback: syntax.positional ? this.#callback : undefined };
-  }
-
-  /** Sends the line's output into its `| COMMAND`, if it has one. Returns the rest of the line. */
-  #openPipe(line: string): string {
-    const pipe = pipeOf(this, line);
-    if (!pipe) return line;
-    const foreground = this.#foreground;
-    // A stream has no more reason to go on once its reader has left.
-    this.output.openPipe(pipe.command, () => foreground?.abort());
-    return pipe.before.trim() === "" ? "$_" : pipe.before;
-  }
-
-  async #run(statement: Statement): Promise<void> {
-    const { head, words, variable, background } = statement;
-    const asked = VALUE.test(head) ? undefined : await commandIn(this, statement);
-    if (asked?.command !== "quit") this.#wasWarned = false;
-    if (asked) {
-      this.#mayBeCall = COMMANDS[asked.command].makesCall === true;
-      if (!this.#mayBeCall && (variable || background))
-        throw usageError(`${asked.command} is a command: it has no result and cannot run in the background`);
-      return runCommand(this, asked.command, { ...statement, words: asked.words });
-    }
-    if (!VALUE.test(head)) return void (await this.call(statement));
-    if (words.length > 0 && !words.every((word) => word.includes("=")))
-      throw usageError(`${head} is not a method's name`, "try help");
-    this.#mayBeCall = false;
-    const { value } = parseArguments([head, ...words], { ...this.syntax, positional: false, bytes: false });
-    if (variable) this.variables.claim([variable]).fulfil(value);
-    if (variable) await this.view.show({ kind: "note", text: `$${variable} is set` });
-    if (!variable || this.output.isPiped) await this.output.print({ kind: "result", value });
-  }
-
-  call(statement: Statement): Promise<boolean> {
-    const controller = statement.background ? new AbortController() : (this.#foreground as AbortController);
-    return makeCall(this, statement, controller);
-  }
-
-  nextJobNumber(): number {
-    return ++this.#lastJob;
+    this.#line?.controller.abort();
   }
 
   /** Shows an error, which decides the exit code if it is the first. */
@@ -295,5 +218,55 @@ export class ReplSession {
     // A call that the user cancelled is no failure of theirs.
     if (exitCodeOf(error) !== EXIT.interrupted) this.exitCode ||= exitCodeOf(error);
     await this.view.show({ kind: "error", error, label });
+  }
+
+  protected override observers(): ServerObservers {
+    let wasDown = false;
+    return {
+      onPush: (message) =>
+        void this.view.show({
+          kind: "event",
+          value: pushFields(message, { parsesJson: this.#parsesPushes }),
+        }),
+      onStateChange: (state) => {
+        if (state === "connected" && wasDown) this.methodCache.expireLookups();
+        if (state === "disconnected") this.#reflection = undefined;
+        wasDown = state === "disconnected" || (wasDown && state !== "connected");
+        this.view.changed?.();
+      },
+      onTrace: (text) => void this.view.show({ kind: "note", text }),
+    };
+  }
+
+  /** Named files are read at once, so that a bad path is reported. The executable is read when it is needed. */
+  protected override loadTypes({ client, target }: ScriptServer) {
+    return loadSchema(client, { ...target, flags: { ...target.flags, reflect: false } });
+  }
+
+  protected override prepareCall(): Promise<void> {
+    return this.reflect();
+  }
+
+  protected override jobsChanged(): void {
+    this.view.changed?.();
+  }
+
+  /** Sends the line's output into its `| COMMAND`, if it has one. Returns the rest of the line. */
+  #openPipe(line: string): string {
+    const pipe = pipeOf(this, line);
+    if (!pipe) return line;
+    const controller = this.#line?.controller;
+    // A stream has no more reason to go on once its reader has left.
+    this.output.openPipe(pipe.command, () => controller?.abort());
+    return pipe.before.trim() === "" ? "$_" : pipe.before;
+  }
+
+  async #interpret(statement: Statement): Promise<void> {
+    const asked = isValue(statement.head) ? undefined : await commandIn(this, statement);
+    if (asked?.command !== "quit") this.#wasWarned = false;
+    if (!asked) return void (await this.perform(statement));
+    this.#mayBeCall = COMMANDS[asked.command].makesCall === true;
+    if (!this.#mayBeCall && (statement.variable || statement.background)) throw notForCommand(asked.command);
+    await runCommand(this, asked.command, { ...statement, words: asked.words });
   }
 }

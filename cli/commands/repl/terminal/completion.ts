@@ -8,8 +8,8 @@ import {
 } from "../../../completion/argument-completion.ts";
 import { formatSignature, serviceNameOf } from "../../../output/methods.ts";
 import { ASSIGNMENT, splitWords } from "../../../script/line.ts";
+import { findPipe } from "../../../script/pipe.ts";
 import { COMMANDS, findCommand } from "../session/commands.ts";
-import { findPipe } from "../session/pipe.ts";
 import type { ReplSession } from "../session/session.ts";
 
 export interface Completion {

@@ -3,6 +3,7 @@ import { onEverySignal } from "../../../app/interrupt.ts";
 import { EXIT } from "../../../output/exit-code.ts";
 import { divertNotes } from "../../../output/messages.ts";
 import { paintFor } from "../../../output/style.ts";
+import { StatementReader, statementsIn } from "../../../script/reader.ts";
 import type { RpcTarget } from "../../../target/target.ts";
 import { History, historyPath } from "../session/history.ts";
 import { ReplSession } from "../session/session.ts";
@@ -142,7 +143,8 @@ export class InteractiveRepl {
     let isUnattended = false;
     for (let next = this.#statements.shift(); next !== undefined; next = this.#statements.shift()) {
       this.#screen.append(`${echoOf(next, this.#paint)}\n`);
-      await this.#session.execute(next, { isUnattended });
+      for (const { text, fault } of statementsIn(next, new StatementReader({ showsValues: true })))
+        await (fault ? this.#session.reject(text, fault) : this.#session.execute(text, { isUnattended }));
       isUnattended = true;
       if (this.#session.finished) return this.#leave();
     }

@@ -1,8 +1,10 @@
+import { StatementReader, statementsIn } from "../../../script/reader.ts";
 import type { History } from "../session/history.ts";
-import { StatementJoiner, splitStatements } from "../session/statements.ts";
 import type { Completion } from "./completion.ts";
 import type { Keypress } from "./keys.ts";
 import { LineEditor } from "./line-editor.ts";
+
+const newReader = () => new StatementReader({ showsValues: true });
 
 export interface PromptHost {
   complete(beforeCursor: string): Promise<Completion>;
@@ -43,7 +45,7 @@ export class Prompt {
   /** Which entry Up has reached, and the line that was left for it. */
   #browsing: { index: number; draft: string } | undefined;
   /** The lines above the last one, already read, so that Enter in a long unmarked paste stays quick. */
-  #continued: { text: string; joiner: StatementJoiner } | undefined;
+  #continued: { text: string; reader: StatementReader } | undefined;
 
   constructor(history: History, host: PromptHost) {
     this.#history = history;
@@ -89,17 +91,20 @@ export class Prompt {
     const known =
       this.#continued && text.startsWith(this.#continued.text)
         ? this.#continued
-        : { text: "", joiner: new StatementJoiner() };
-    for (const line of text.slice(known.text.length).split("\n")) known.joiner.add(line);
-    if (known.joiner.isOpen) {
+        : { text: "", reader: newReader() };
+    for (const line of text.slice(known.text.length).split("\n")) known.reader.add(line, 0);
+    const { opening } = known.reader;
+    if (opening) {
       this.#continued =
-        editor.cursor === text.length ? { text: `${text}\n`, joiner: known.joiner } : undefined;
-      return void editor.insert("\n");
+        editor.cursor === text.length ? { text: `${text}\n`, reader: known.reader } : undefined;
+      // Only an indented line goes on after a backslash.
+      return void editor.insert(opening === "backslash" ? `\n${/^ */.exec(text)?.[0]}  ` : "\n");
     }
-    const statements = splitStatements(text.replace(/\n+$/, ""));
+    const statements = statementsIn(text, newReader()).map((each) => each.typed ?? each.text);
     for (const statement of statements) this.#history.add(statement);
     this.clear();
-    this.#host.submit(statements);
+    // A blank line or a comment is still echoed.
+    this.#host.submit(statements.length > 0 ? statements : [text]);
   }
 
   #step(direction: -1 | 1): void {

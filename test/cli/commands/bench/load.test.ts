@@ -222,7 +222,8 @@ describe("a workload", () => {
     ]) {
       const workload = await read([], { mix: weights.map((weight, index) => `${weight} S.M${index}`) });
       const counts = weights.map(() => 0);
-      for (const weight of weights) for (let i = 0; i < weight; i++) counts[workload.next().method.at(-1)]++;
+      for (const weight of weights)
+        for (let i = 0; i < weight; i++) counts[workload.next().settings.method.at(-1)]++;
       assert.deepEqual(counts, weights);
     }
   });

@@ -6,6 +6,8 @@ import { noPaint } from "../../../../cli/output/style.ts";
 import { formatTable } from "../../../../cli/output/table.ts";
 import { judgeReply } from "../../../../cli/script/expectation.ts";
 import { expectingFlags } from "../../../../cli/script/read-checks.ts";
+import { Script } from "../../../../cli/script/script.ts";
+import { ScriptVariables } from "../../../../cli/script/variables.ts";
 import { turns } from "../../../support/process.ts";
 
 describe("costs that stay in proportion", () => {
@@ -16,13 +18,9 @@ describe("costs that stay in proportion", () => {
       started++ === 0 ? new Promise((resolve) => (endSlowCall = resolve)) : "x".repeat(2 ** 20);
     const lines = [];
     const report = ({ line }) => lines.push(line);
-    const hooks = {
-      report,
-      backpressure() {},
-      replayOf() {},
-      adjustExpectation: (expectation) => expectation,
-    };
-    const runner = new BatchRunner({ call }, { concurrency: 2, syntax: {}, variables: new Map(), ...hooks });
+    const script = new Script(new ScriptVariables());
+    await script.switchTo({ target: { address: ":1", flags: {} }, options: {}, client: { call } });
+    const runner = new BatchRunner(script, { concurrency: 2, report, backpressure() {}, replayOf() {} });
     const running = runner.run(
       (async function* () {
         yield Array(50).fill("A.B");

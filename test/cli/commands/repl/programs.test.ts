@@ -1,10 +1,11 @@
 // The pipe, the pager and the editor, each a real program.
+
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, test } from "node:test";
-import { findPipe } from "../../../../cli/commands/repl/session/pipe.ts";
 import { mayHoldSecret } from "../../../../cli/commands/repl/session/secrets.ts";
-import { splitStatements } from "../../../../cli/commands/repl/session/statements.ts";
+import { findPipe } from "../../../../cli/script/pipe.ts";
+import { statementsIn } from "../../../../cli/script/reader.ts";
 import { rpc } from "../../../support/command.ts";
 import { describeGo, sharedPeer, startPeer } from "../../../support/go.ts";
 import { tempDir } from "../../../support/process.ts";
@@ -38,7 +39,10 @@ describe("a |", () => {
       ["list|a '|' # b", "list"],
     ])
       assert.deepEqual(findPipe(line), { before, command: "a '|' # b" });
-    assert.deepEqual(splitStatements("M {\n} | tr -d [\nN"), ["M {\n} | tr -d [", "N"]);
+    assert.deepEqual(
+      statementsIn("M {\n} | tr -d [\nN").map(({ text }) => text),
+      ["M {\n} | tr -d [", "N"],
+    );
   });
 
   test("keeps its line out of the history only if the command has a credential", () => {

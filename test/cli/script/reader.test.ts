@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { StatementReader } from "../../../../cli/commands/batch/statements.ts";
-import { rpc } from "../../../support/command.ts";
-import { describeGo, sharedPeer } from "../../../support/go.ts";
+import { StatementReader } from "../../../cli/script/reader.ts";
+import { rpc } from "../../support/command.ts";
+import { describeGo, sharedPeer } from "../../support/go.ts";
 
 /** The line that each call starts on; negative if it is known to be unreadable. */
 function starts(lines) {

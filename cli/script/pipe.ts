@@ -1,5 +1,5 @@
-import { usageError } from "../../../output/exit-code.ts";
-import { ASSIGNMENT, splitWords } from "../../../script/line.ts";
+import { usageError } from "../output/exit-code.ts";
+import { ASSIGNMENT, splitWords } from "./line.ts";
 
 /** A line, cut at its `|`. */
 export interface PipedLine {

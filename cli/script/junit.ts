@@ -1,15 +1,17 @@
-import { closeSync, fstatSync, openSync, writeSync } from "node:fs";
+import { closeSync, fstatSync, openSync, statSync, writeSync } from "node:fs";
 import { relative } from "node:path";
-import { messageOf } from "../../../lib/base/error.ts";
-import { fileError, withFileErrors } from "../../input/files.ts";
-import { ExpectationError, usageError } from "../../output/exit-code.ts";
-import { errorFields } from "../../output/messages.ts";
-import { sanitize } from "../../output/style.ts";
-import type { LineOutcome } from "./outcome.ts";
+import { messageOf } from "../../lib/base/error.ts";
+import { catchEndSignals } from "../app/interrupt.ts";
+import { fileError, withFileErrors } from "../input/files.ts";
+import { EXIT, ExpectationError, usageError } from "../output/exit-code.ts";
+import { errorFields, note } from "../output/messages.ts";
+import { sanitize } from "../output/style.ts";
 
 /** The totals come first in the file but are known last, so room is left for them. */
 const TOTALS_WIDTH = 120;
 const FLUSH_SIZE = 64 * 1024;
+const MAX_NAMES = 100_000;
+export const ENDED_EARLY = "the run ended early";
 
 function escapeXml(text: string): string {
   const legal = sanitize(text.toWellFormed()).replace(/[\ufffe\uffff]/g, "\ufffd");
@@ -20,6 +22,24 @@ function escapeXml(text: string): string {
 function classNameOf(source: string, report: string): string {
   const isPiped = source === "stdin" || /^\/(dev|proc)\//.test(source);
   return relative(".", isPiped ? report : source).replaceAll(".", "_");
+}
+
+/** What the report keeps of a statement. */
+export interface TestCase {
+  line: number;
+  /** Its method or command. */
+  name: string | undefined;
+  /** As the script has it, before any variable is filled in. */
+  written: string;
+  failure: unknown;
+  milliseconds: number;
+}
+
+/** FNV-1a. */
+function hashOfLine(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash >>> 0;
 }
 
 /** A JUnit XML report, written as it goes. */
@@ -48,7 +68,7 @@ export class JunitReport {
     this.#flush();
   }
 
-  add(outcome: LineOutcome): void {
+  add(outcome: TestCase): void {
     const { line, failure, milliseconds } = outcome;
     const name = escapeXml(this.#nameOf(outcome));
     let detail = "";
@@ -91,8 +111,10 @@ export class JunitReport {
    * CI tracks a test by its name, so the name has no line number. It has no argument either, since that may be a
    * secret.
    */
-  #nameOf({ method = "unreadable", digest }: LineOutcome): string {
-    const name = `${method} ${digest.toString(16).padStart(8, "0")}`;
+  #nameOf({ name: method = "unreadable", written, line }: TestCase): string {
+    const name = `${method} ${hashOfLine(written.trim()).toString(16).padStart(8, "0")}`;
+    // Past this many names, memory stays flat only if the line tells them apart.
+    if (this.#uses.size === MAX_NAMES && !this.#uses.has(name)) return `${name} at line ${line}`;
     const uses = (this.#uses.get(name) ?? 0) + 1;
     this.#uses.set(name, uses);
     return uses === 1 ? name : `${name} #${uses}`;
@@ -125,4 +147,29 @@ export class JunitReport {
       throw fileError(`write ${this.#path}`, error);
     }
   }
+}
+
+function isSameFile(report: string, input: string): boolean {
+  const [a, b] = [report, input].map((path) =>
+    path === "-" ? fstatSync(0) : statSync(path, { throwIfNoEntry: false }),
+  );
+  return a?.isFile() === true && a.ino === b?.ino && a.dev === b.dev;
+}
+
+/** A run that ends in any other way than by reaching its last line says so in its report. */
+export function openReport(path: string, input: string): JunitReport {
+  if (isSameFile(path, input)) throw usageError("--junit would overwrite the input");
+  const report = new JunitReport(path, input === "-" ? "stdin" : input);
+  catchEndSignals();
+  process.on("exit", (code) => {
+    if (report.isClosed) return;
+    // A closed pipe is no failure in itself, but the exit code must not contradict the report.
+    if (!code) process.exitCode = EXIT.connection;
+    try {
+      report.close(ENDED_EARLY);
+    } catch (error) {
+      note(messageOf(error));
+    }
+  });
+  return report;
 }

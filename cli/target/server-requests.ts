@@ -1,0 +1,55 @@
+// The requests that a server makes of its client. Each is shown, and then answered by `--serve` or refused.
+
+import { attempt } from "../../lib/base/error.ts";
+import type { ClientOptions } from "../../lib/mod.ts";
+import type { IncomingCall, ServerHost } from "../../lib/protocol/protocol.ts";
+import { formatJson } from "../output/json.ts";
+import { note } from "../output/messages.ts";
+
+const MAX_SHOWN = 300;
+/** Refusals take no time, so few are ever in flight. */
+const MAX_REFUSALS_IN_FLIGHT = 1024;
+
+/** `size` is the length of `args` as JSON. */
+export type ServerRequest = { method: string; args: unknown; size: number };
+
+export interface RequestListener {
+  onRequest?(request: ServerRequest): void;
+  /** Shows a request, by default in a note. */
+  show?(text: string, method: string): void;
+}
+
+const REFUSING: ServerHost = {
+  dispatch: (call) => void call.fail({ reason: "no-method", message: "Method not found" }, undefined),
+  heartbeat() {},
+  maxCallsInFlight: MAX_REFUSALS_IN_FLIGHT,
+};
+
+/** The `serve` option of a client. With no `path`, it refuses every request. */
+export async function responderFor(
+  path: string | undefined,
+  { onRequest, show = (text) => note(text) }: RequestListener,
+): Promise<ClientOptions["serve"]> {
+  const server =
+    path === undefined ? undefined : await (await import("../services/host-services.ts")).loadResponder(path);
+  const observe = ({ method, args }: IncomingCall) => {
+    const json = attempt(() => formatJson(args ?? null)) ?? "(unprintable)";
+    const called = `the server called ${method} ${json.length > MAX_SHOWN ? `${json.slice(0, MAX_SHOWN)}...` : json}`;
+    show(server ? called : `${called}, which was refused; --serve FILE answers it`, method);
+    onRequest?.({ method, args: args ?? null, size: json.length });
+  };
+  return {
+    respondOn(...connection) {
+      const host = server?.respondOn(...connection) ?? REFUSING;
+      return {
+        dispatch(call) {
+          observe(call);
+          host.dispatch(call);
+        },
+        heartbeat: () => host.heartbeat(),
+        argumentTypeOf: (method) => host.argumentTypeOf?.(method),
+        maxCallsInFlight: host.maxCallsInFlight,
+      };
+    },
+  };
+}
