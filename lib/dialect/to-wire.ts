@@ -8,7 +8,7 @@ import { isQuoted, unquoted } from "../value/conform/quoted-field.ts";
 import { expanded, isNil, isText, Walk } from "../value/conform/walk.ts";
 import { zeroValue } from "../value/conform/zero.ts";
 import { describeValue } from "../value/data/describe-value.ts";
-import { located, Mismatch } from "../value/data/path.ts";
+import { located, Mismatch, under } from "../value/data/path.ts";
 import {
   asBinaryMap,
   collectEntries,
@@ -88,7 +88,8 @@ class WireWalk extends Walk<Destination> {
   #byStructure(value: unknown, type: GoType): unknown {
     switch (type.kind) {
       case "struct":
-        return this.#struct(value, type);
+        if (revive(value) !== value) throw wrongKind(value, type);
+        return this.#fill(new WireStruct(type, this.options), [], value, type);
       case "map":
         return this.#map(value, type);
       case "slice":
@@ -128,26 +129,28 @@ class WireWalk extends Walk<Destination> {
     return map;
   }
 
-  #struct(value: unknown, type: StructType): Fields {
-    if (revive(value) !== value) throw wrongKind(value, type);
-    const result = new WireStruct(type, this.options);
-    this.#fill(result, [], value, type);
-    return result.fields;
-  }
-
   /** An embedded struct is taken apart, since a decoder may know only its fields. `above` leads to `type`. */
-  #fill(result: WireStruct, above: FieldRoute, value: unknown, type: StructType): void {
-    const { decoder, allowUnknownFields } = this.options;
-    this.eachField(value, type, (route, item, key) => {
-      // A reply may have a null for a field that holds no data, such as a channel.
-      if (!route && item !== null && !allowUnknownFields) throw unknownField(type, key);
-      if (!route) return result.put([key], item);
-      const inner = plainEmbeddedStruct(lastOf(route), decoder);
-      if (!inner || !isRecord(item)) return this.#field(result, [...above, ...route], item);
-      if (!isEmpty(item)) return this.#fill(result, [...above, ...route], item, inner);
-      const maker = fieldThatMakes(route, inner, decoder);
-      this.#field(result, [...above, ...maker.route], maker.value);
-    });
+  #fill(result: WireStruct, above: FieldRoute, value: unknown, type: StructType): Fields {
+    const { decoder, allowUnknownFields, notes } = this.options;
+    for (const { key, item, route } of this.fieldsOf(value, type)) {
+      const noted = notes.size;
+      try {
+        // A reply may have a null for a field that holds no data, such as a channel.
+        if (!route && item !== null && !allowUnknownFields) throw unknownField(type, key);
+        const inner = route && isRecord(item) ? plainEmbeddedStruct(lastOf(route), decoder) : undefined;
+        if (!route) result.put([key], item);
+        else if (!inner) this.#field(result, [...above, ...route], item);
+        else if (!isEmpty(item)) this.#fill(result, [...above, ...route], item, inner);
+        else {
+          const maker = fieldThatMakes(route, inner, decoder);
+          this.#field(result, [...above, ...maker.route], maker.value);
+        }
+        notes.under(key, noted);
+      } catch (error) {
+        throw under(error, key);
+      }
+    }
+    return result.fields;
   }
 
   #field(result: WireStruct, route: FieldRoute, value: unknown): void {

@@ -71,7 +71,8 @@ test("deno.json names each package that the source imports, at the version in pa
   const readJson = (name) => JSON.parse(readFileSync(join(ROOT, name), "utf8"));
   const [{ imports }, { devDependencies }] = [readJson("deno.json"), readJson("package.json")];
   const isImported = async (name) =>
-    (await runIn(ROOT, "git", "grep", "-qE", `(from |read\\()"${name}["/]`, "lib", "cli")).code === 0;
+    (await runIn(ROOT, "git", "grep", "-qE", `(from |read\\(|import\\()"${name}["/]`, "lib", "cli")).code ===
+    0;
   const expected = {};
   for (const [name, range] of Object.entries(devDependencies)) {
     // The source takes only types from "bun".

@@ -54,8 +54,9 @@ export function conform(value: unknown, type: GoType, options: ConformOptions = 
 }
 
 class CanonicalWalk extends Walk<ConformOptions> {
-  convert(given: unknown, type: GoType): unknown {
+  convert(given: unknown, declared: GoType): unknown {
     const { from, notes, untagged } = this.options;
+    const type = declared.kind === "pointer" && !isNil(given) ? withoutPointers(declared) : declared;
     // MessagePack's text may be the bytes themselves.
     if (from === "msgpack" && type.kind === "bytes")
       return conformBytes(given ?? new Uint8Array(), type, true, notes);
@@ -75,7 +76,6 @@ class CanonicalWalk extends Walk<ConformOptions> {
       case "bytes":
         return conformBytes(value ?? new Uint8Array(), type, false, notes);
       case "pointer":
-        if (!isNil(value)) return this.convert(value, type.elem);
         if (untagged) return null;
         throw wrongKind(value, type, "gob cannot send a nil pointer inside a slice, array or map");
       case "unknown":
@@ -119,15 +119,24 @@ class CanonicalWalk extends Walk<ConformOptions> {
     const { fill, notes } = this.options;
     const result = fill ? (zeroValue(type) as Fields) : {};
     const promoted: [FieldRoute, unknown][] = [];
-    this.eachField(value, type, (route, item, key) => {
-      if (!route) return this.#keepUnknownField(result, type, key, item);
-      const field = lastOf(route);
-      const given = field.tag ? unquoted(item, field, notes) : item;
-      const converted = isLeftOut(item, field.type) ? undefined : this.convert(given, field.type);
-      // As in encoding/json, even a null makes the embedded struct that it stands in.
-      if (route.length > 1) promoted.push([route, converted]);
-      else if (converted !== undefined) setField(result, field.name, converted);
-    });
+    for (const { key, item, route } of this.fieldsOf(value, type)) {
+      const noted = notes?.size ?? 0;
+      try {
+        if (!route) {
+          this.#keepUnknownField(result, type, key, item);
+          continue;
+        }
+        const field = lastOf(route);
+        const given = field.tag ? unquoted(item, field, notes) : item;
+        const converted = isLeftOut(item, field.type) ? undefined : this.convert(given, field.type);
+        // As in encoding/json, even a null makes the embedded struct that it stands in.
+        if (route.length > 1) promoted.push([route, converted]);
+        else if (converted !== undefined) setField(result, field.name, converted);
+        notes?.under(key, noted);
+      } catch (error) {
+        throw under(error, key);
+      }
+    }
     for (const [route, item] of promoted) placePromoted(result, route, item, type, this.options);
     return result;
   }

@@ -35,8 +35,12 @@ export interface WalkOptions {
   notes?: Notes;
 }
 
-/** With no `route`, the key means no field. */
-export type VisitField = (route: FieldRoute | undefined, item: unknown, key: string) => void;
+/** A key of a struct's value. With no `route`, it means no field. */
+export interface GivenField {
+  key: string;
+  item: unknown;
+  route: FieldRoute | undefined;
+}
 
 export function isNil(value: unknown): boolean {
   return value === null || value === undefined || (value instanceof Untyped && value.guess === null);
@@ -141,10 +145,14 @@ export abstract class Walk<Options extends WalkOptions> {
 
   protected abstract key(key: unknown, type: GoType): unknown;
 
-  /** Visits each field once, though it may be given under several spellings if they agree. */
-  protected eachField(value: unknown, type: StructType, visit: VisitField): void {
+  /**
+   * Lists each field once, though it may be given under several spellings if they agree. It takes no callback, since
+   * each frame between a value and its parts lowers the depth that a stack can hold.
+   */
+  protected fieldsOf(value: unknown, type: StructType): GivenField[] {
     if (!isRecord(value)) throw wrongKind(value, type);
     const { notes } = this.options;
+    const fields: GivenField[] = [];
     let respelt: Map<string, string> | undefined;
     for (const key of Object.keys(value)) {
       if (value[key] === undefined) continue;
@@ -155,12 +163,13 @@ export abstract class Walk<Options extends WalkOptions> {
           respelt ??= new Map();
           if (this.#isRepeat(key, value, route, type, respelt)) continue;
         }
-        visit(route, value[key], key);
+        fields.push({ key, item: value[key], route });
         notes?.under(key, noted);
       } catch (error) {
         throw under(error, key);
       }
     }
+    return fields;
   }
 
   protected fieldFor(key: string, record: Fields, type: StructType, notes?: Notes): FieldRoute | undefined {
