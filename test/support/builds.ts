@@ -11,7 +11,7 @@ import {
   statSync,
   utimesSync,
 } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { ROOT, tool } from "./process.ts";
 
@@ -71,6 +71,23 @@ export function goProgram(name, folder, flags = [], env = {}) {
     renameSync(draft, path);
   } finally {
     rmSync(draft, { force: true });
+  }
+  return path;
+}
+
+/** The path of a published Go program in `.bin`. It is built apart from the peers' module, with its own dependencies. */
+export function publishedGoProgram(module, version) {
+  const name = basename(module);
+  const path = join(PEERS, ".bin", `${name}-${version}`);
+  if (existsSync(path)) return path;
+
+  const draft = `${path}.${process.pid}`;
+  try {
+    const env = { ...process.env, GOBIN: draft };
+    execFileSync("go", ["install", `${module}@${version}`], { env, stdio: "pipe" });
+    renameSync(join(draft, name), path);
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
   }
   return path;
 }

@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
@@ -92,6 +93,20 @@ export function tempDir(files = {}) {
     file: (name) => join(path, name),
     [Symbol.dispose]: () => rmSync(path, { recursive: true, force: true }),
   };
+}
+
+/** Starts a server in a folder of its own, and resolves once it has logged `readyText`. */
+export async function startDaemon(commandIn, readyText) {
+  const dir = tempDir();
+  const running = start(commandIn(dir.path));
+  const log = () => running.output().stdout + running.output().stderr;
+  const stop = async () => {
+    await running.stop();
+    dir[Symbol.dispose]();
+  };
+  await until(() => readyText.test(log()) || running.child.exitCode !== null, log).catch(stop);
+  assert.match(log(), readyText);
+  return { pid: running.child.pid, log, stop, [Symbol.asyncDispose]: stop };
 }
 
 const installed = new Map();

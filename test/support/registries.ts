@@ -3,24 +3,11 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { after, before } from "node:test";
 import { startPeer } from "./go.ts";
-import { describeWith, run, start, tempDir, until } from "./process.ts";
+import { describeWith, run, startDaemon } from "./process.ts";
 import { freePort } from "./servers.ts";
 
 export const describeRegistries = (name, define) =>
   describeWith(["go", "redis-server", "etcd"], name, define);
-
-async function startDaemon(commandIn, readyText) {
-  const dir = tempDir();
-  const running = start(commandIn(dir.path));
-  const log = () => running.output().stdout + running.output().stderr;
-  const stop = async () => {
-    await running.stop();
-    dir[Symbol.dispose]();
-  };
-  await until(() => readyText.test(log()) || running.child.exitCode !== null, log).catch(stop);
-  assert.match(log(), readyText);
-  return { pid: running.child.pid, stop, [Symbol.asyncDispose]: stop };
-}
 
 /** With `certs`, it also takes TLS on `tlsPort`, and there demands a client certificate. */
 export async function startRedis({ port, password, certs, more } = {}) {
