@@ -1,10 +1,21 @@
-import { afterSend, amend, protocolError, RpcError, toRpcError } from "../base/error.ts";
+import { afterSend, amend, messageOf, protocolError, RpcError, toRpcError } from "../base/error.ts";
 import { isLimit } from "../base/limits.ts";
 import { reasonOf } from "../protocol/outline.ts";
-import type { ClientCodec, CodecOptions, Metadata, Probe, Protocol, Request } from "../protocol/protocol.ts";
+import type {
+  ClientCodec,
+  CodecOptions,
+  IncomingCall,
+  Metadata,
+  Probe,
+  Protocol,
+  Request,
+  ServerCodec,
+  ServerHost,
+} from "../protocol/protocol.ts";
 import { Wire } from "../protocol/wire.ts";
 import { explainFailure } from "../transport/explain.ts";
 import type { Link } from "../transport/link.ts";
+import { CallbackBudget, refusingHost } from "./callbacks.ts";
 import type { CallerOptions } from "./options.ts";
 import { SeqTable } from "./seq-table.ts";
 import { hintForAnswer } from "./wrong-address.ts";
@@ -46,6 +57,8 @@ export class Connection {
   readonly #protocol: Protocol;
   readonly #place: string;
   readonly #pending = new SeqTable<Waiter>();
+  readonly #callbacks: CallbackBudget;
+  #host: ServerHost | undefined;
   #nextSeq = 1;
   #sentOneway = false;
   #onIdle: (() => void) | undefined;
@@ -54,23 +67,28 @@ export class Connection {
     this.#protocol = protocol;
     this.#place = place;
     this.wire = new Wire(link);
+    this.#callbacks = new CallbackBudget(this.wire, options.maxMessageSize);
     this.codec = protocol.client(
       this.wire,
       {
         reply: (seq, value, metadata) => {
-          this.hasAnswered = true;
+          this.#sawAnswer();
           this.#take(seq)?.resolve(value, metadata);
         },
         fail: (seq, error, metadata) => {
-          this.hasAnswered = true;
+          this.#sawAnswer();
           const waiter = this.#take(seq);
           waiter?.reject(withReason(error, protocol, waiter.method), metadata);
           if (waiter && protocol.calls.hangsUpAfterError) this.retire();
         },
-        // Outside the read loop, so that a listener that throws cannot pass for a broken peer.
-        push: (message) => queueMicrotask(() => options.onPush?.(message)),
+        push: (message) => {
+          this.#callbacks.passedOtherMessage();
+          // Outside the read loop, so that a listener that throws cannot pass for a broken peer.
+          queueMicrotask(() => options.onPush?.(message));
+        },
+        note: (message) => queueMicrotask(() => options.onNote?.(message)),
         retire: () => this.retire(),
-        host: (peer) => options.serve?.respondOn(this.wire, protocol, peer),
+        host: (peer) => (this.#host ??= this.#hostFor(peer, options)),
       },
       options,
     );
@@ -162,6 +180,36 @@ export class Connection {
     clearTimeout(timer);
   }
 
+  #sawAnswer(): void {
+    this.hasAnswered = true;
+    this.#callbacks.passedOtherMessage();
+  }
+
+  #hostFor(peer: ServerCodec, options: CallerOptions): ServerHost {
+    const host = options.serve?.respondOn(this.wire, this.#protocol, peer) ?? refusingHost(options);
+    // A multiplexed protocol has flow control of its own.
+    if (this.#protocol.calls.multiplexed) return host;
+    return {
+      maxCallsInFlight: host.maxCallsInFlight,
+      heartbeat: () => host.heartbeat(),
+      argumentTypeOf: (method) => host.argumentTypeOf?.(method),
+      dispatch: (call) => {
+        this.#callbacks.charge(call);
+        // It waits as a push does, so that the two are seen in the order in which they came.
+        queueMicrotask(() => this.#dispatch(call, host));
+      },
+    };
+  }
+
+  #dispatch(call: IncomingCall, host: ServerHost): void {
+    try {
+      host.dispatch(call);
+    } catch (thrown) {
+      this.#end(protocolError(`a request from ${this.#place} cannot be answered: ${messageOf(thrown)}`));
+      this.wire.link.destroy();
+    }
+  }
+
   #take(seq: number): Waiter | undefined {
     const waiter = this.#pending.take(seq);
     if (this.#pending.size > 0) return waiter;
@@ -174,6 +222,7 @@ export class Connection {
     if (this.cause) return;
     try {
       if (this.#firstBytes.length < HTTP_PREFIX.length) this.#checkFirstBytes(chunk);
+      this.#callbacks.received(chunk.length);
       this.codec.receive(chunk);
     } catch (thrown) {
       const error = toRpcError(thrown, "protocol");

@@ -12,8 +12,6 @@ import type { Connector } from "./connector.ts";
 import { DebugPages } from "./debug-pages.ts";
 import { NO_METHOD, type Prober } from "./prober.ts";
 
-/** An error code of JSON-RPC 2.0. */
-
 interface Calls {
   call(method: string, args: unknown): Promise<unknown>;
   inTurn<T>(label: string, task: (call: PendingCall) => Promise<T>): Promise<T>;
@@ -51,7 +49,7 @@ export class Introspection {
       const isOurs = await this.#calls.inTurn("the greeting", greet);
       if (isOurs !== undefined) return isOurs;
     }
-    await this.#ask(NO_METHOD, positional ? [] : {});
+    await this.#ask(protocol.pingMethod ?? NO_METHOD, positional ? [] : {});
     return false;
   }
 

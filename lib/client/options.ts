@@ -32,7 +32,10 @@ export interface CallOptions extends SharedOptions {
   signal?: AbortSignal;
   /** The argument's Go type, built with `t` or in Go syntax. Nothing is probed. */
   type?: GoType | string;
-  /** Send the argument as it is: on qtalk and duplex an array is no list of parameters, and on JSON-RPC 2.0 a scalar is put in none. */
+  /**
+   * Send the argument as it is: on qtalk and duplex an array is no list of parameters, on JSON-RPC 2.0 a scalar is
+   * put in none, and on 1.0 an array is the list of parameters.
+   */
   raw?: boolean;
   /** Ask for no reply; the call resolves to null once it is written. */
   oneway?: boolean;
@@ -84,12 +87,12 @@ export interface CallerOptions extends SharedOptions, Partial<Omit<CodecOptions,
   protocol?: string | CustomProtocol;
   /** Methods as `readGoSource` gives them. */
   schema?: MethodInfo[];
-  /** Serves the calls that the server makes back (qtalk and duplex). */
+  /** Serves the calls that the server makes back. Without it, they are refused. */
   serve?: Responder;
   onPush?: (message: Push) => void;
   /** `cause` is given when a connection ends or cannot be made. */
   onStateChange?: (state: ClientState, cause?: Error) => void;
-  /** Told what was assumed about a value, or left unchecked. */
+  /** Told what was assumed about a value or left unchecked, and which of the server's calls were refused. */
   onNote?: (message: string) => void;
   /** Told each stage of connecting and calling. Tokens, passwords, queries and header values are never in it. */
   onTrace?: (message: string) => void;

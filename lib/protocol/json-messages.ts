@@ -49,12 +49,20 @@ export function withPlainNames(message: Fields): Fields {
   return Object.fromEntries(known.map((key) => [key.toUpperCase().toLowerCase(), message[key]]));
 }
 
-/** The error in a response: text in 1.0, an object in 2.0. */
+/** OVSDB gives the kind of an error, and its details apart. */
+function ovsdbError(data: Fields): RpcError | undefined {
+  const { error, details } = data;
+  if (typeof error !== "string" || typeof details !== "string") return undefined;
+  return new RpcError("remote", `${error}: ${details}`, { data });
+}
+
+/** The error in a response: an object in 2.0, and in 1.0 any value, which Go makes text. */
 export function errorOf({ error }: Fields): RpcError | undefined {
   if (error === undefined || error === null) return undefined;
-  if (!isRecord(error) || typeof error.message !== "string") {
+  if (!isRecord(error))
     return new RpcError("remote", typeof error === "string" ? error : stringifyJson(error));
-  }
+  if (typeof error.message !== "string")
+    return ovsdbError(error) ?? new RpcError("remote", stringifyJson(error));
   return new RpcError("remote", error.message, {
     remoteCode: typeof error.code === "number" ? error.code : undefined,
     data: error.data,
@@ -66,6 +74,16 @@ export function isNotification(message: Fields): boolean {
   return "method" in message && (message.id === undefined || message.id === null);
 }
 
+export function hasOutcome(message: Fields): boolean {
+  return "result" in message || "error" in message;
+}
+
+/** Whether a server's message asks its client for an answer. A reply may repeat its method, and is no request. */
+export function isCallback(message: unknown): message is Fields & { method: string } {
+  if (!isRecord(message) || typeof message.method !== "string") return false;
+  return !isNotification(message) && !hasOutcome(message);
+}
+
 /** Hands a response to its call, or a notification to the listener. A response that names no call is fatal. */
 export function deliver(response: unknown, events: ClientEvents): void {
   if (isRecord(response) && isNotification(response)) {
@@ -73,7 +91,7 @@ export function deliver(response: unknown, events: ClientEvents): void {
     events.push({ method: String(method), payload: JSON_PAYLOAD.encode(params), metadata: {} });
     return;
   }
-  if (!isRecord(response) || !("result" in response || "error" in response))
+  if (!isRecord(response) || !hasOutcome(response))
     throw protocolError("the message is not a JSON-RPC response");
   const error = errorOf(response);
   if (typeof response.id !== "number")

@@ -2,7 +2,7 @@ import { protocolError } from "../base/error.ts";
 import { asBuffer } from "../value/data/bytes.ts";
 import { type Fields, isRecord } from "../value/data/shapes.ts";
 import { stringifyJson } from "../value/json/stringify-json.ts";
-import { errorOf, isNotification, JsonReader, withPlainNames } from "./json-messages.ts";
+import { errorOf, hasOutcome, isNotification, JsonReader, withPlainNames } from "./json-messages.ts";
 import type { CodecOptions } from "./protocol.ts";
 import {
   asSeenError,
@@ -26,16 +26,16 @@ function idOf({ id }: Fields): unknown {
 function observe(sent: unknown, from: Side, observer: Observer, argumentIn: ArgumentIn): void {
   if (sent !== null && !isRecord(sent)) throw protocolError("a message is not JSON-RPC");
   const message = withPlainNames(sent ?? {});
-  const hasOutcome = "result" in message || "error" in message;
+  const isReply = hasOutcome(message);
   // Go's server refuses a request that has no method, and goes on.
-  const method = message.method ?? (from === "client" && !hasOutcome ? "" : undefined);
+  const method = message.method ?? (from === "client" && !isReply ? "" : undefined);
   // A reply may repeat its method. Go's client ignores that, so it is not taken for a request.
-  if (typeof method === "string" && !(from === "server" && hasOutcome)) {
+  if (typeof method === "string" && !(from === "server" && isReply)) {
     const id = isNotification({ method, id: message.id }) ? undefined : idOf(message);
     observer.request(from, { id, method, ...argumentIn(message.params) });
     return;
   }
-  if (!hasOutcome) throw protocolError("a message is not JSON-RPC");
+  if (!isReply) throw protocolError("a message is not JSON-RPC");
   observer.reply(from, { id: idOf(message), value: message.result, error: asSeenError(errorOf(message)) });
 }
 

@@ -41,7 +41,7 @@ export interface Request {
   type?: GoType;
   metadata?: Metadata;
   oneway?: boolean;
-  /** The argument is sent as it is, where the protocol would put it in a list. */
+  /** The argument is sent as it is, where the protocol would put it in a list. On JSON-RPC 1.0, only a list can be. */
   raw?: boolean;
   /** Milliseconds that the caller will still wait. */
   timeout?: number;
@@ -69,8 +69,13 @@ export interface ClientEvents {
   push(message: Push): void;
   /** The server will read no more from this connection, so later calls need another. */
   retire?(): void;
-  /** Takes the calls that the server makes to this client. */
-  host(peer: ServerCodec): ServerHost | undefined;
+  /** Tells the user what the server may have done with a value. */
+  note?(message: string): void;
+  /**
+   * Takes the calls that the server makes to this client, and refuses them if the client serves none. A connection
+   * has one host. Its `dispatch` throws if too many calls wait, which must end the connection.
+   */
+  host(peer: ServerCodec): ServerHost;
 }
 
 export interface ClientCodec {
@@ -217,6 +222,8 @@ export interface DetectionStyle {
   readonly openings?: readonly string[];
   /** For a protocol with no CONNECT of its own: that of a related protocol which `recognise` also knows. */
   readonly kinTunnel?: HttpStyle;
+  /** It is not tried over HTTP, where a related protocol finds it. */
+  readonly rawOnly?: boolean;
 }
 
 /** The likely cause when a server hangs up, says nothing, or is gone after a request that no schema guided. */
@@ -235,6 +242,8 @@ export interface Protocol extends Outline {
   readonly http?: HttpStyle;
   readonly listing?: Listing;
   readonly detection?: DetectionStyle;
+  /** What a ping calls in place of the empty name, which some servers of the protocol take for a reply. */
+  readonly pingMethod?: string;
   readonly hints?: Hints;
   /** Loads what a proxy reads its conversations with. */
   readonly watching?: () => Promise<Watching>;

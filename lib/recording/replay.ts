@@ -1,5 +1,6 @@
 import { inputError } from "../base/error.ts";
 import { withOmittedFieldsIfFew } from "../codec/gob/sparse-values.ts";
+import { JSONRPC_OUTLINE } from "../protocol/netrpc/outlines.ts";
 import { comparable, withSortedMaps } from "../value/match/comparable.ts";
 import { differencesBetween } from "../value/match/compile.ts";
 import type { Part } from "../value/path/part.ts";
@@ -23,8 +24,15 @@ export function refusalOf(call: RecordedCall): Error | undefined {
       "part of the call was redacted",
       'put a value in place of {"$redacted":true} in the file',
     );
-  if (call.severalArgs) return inputError("the call had several parameters, and only one can be sent");
   return undefined;
+}
+
+/** The argument and the option `raw` with which a call goes on the wire as it was recorded. */
+export function sendingOf(call: RecordedCall, protocol: string): { args: unknown; raw: boolean } {
+  if (protocol !== JSONRPC_OUTLINE.name) return { args: call.encodedArgs ?? call.args, raw: true };
+  // There a sole parameter is recorded without its list, and a call that had none without an argument.
+  if (call.args === undefined) return { args: [], raw: true };
+  return { args: call.args, raw: call.severalArgs === true };
 }
 
 /** A reply to a recorded call, with the fields that gob left out. */

@@ -62,7 +62,7 @@ export class ServerSession implements ServerHost, CallScope {
   #budget: ReplyBudget | undefined;
   #inFlight = 0;
   #holds = 0;
-  /** The calls that have been read but not started. It stays short, since reading stops while calls wait. */
+  /** The calls that have been read but not started. Reading stops while calls wait, or else the reader limits them. */
   #backlog: IncomingCall[] = [];
   #advancing = false;
   #paused = false;
@@ -73,6 +73,8 @@ export class ServerSession implements ServerHost, CallScope {
   #unreadPushes = 0;
   #abandonTimer: ReturnType<typeof setTimeout> | undefined;
   #isAbandoned = false;
+  /** The connection is a client's own, so it is neither paused nor timed out from here. */
+  #isGuest = false;
 
   constructor(shared: ServerState, link: Link, protocol: Protocol) {
     this.#shared = shared;
@@ -109,7 +111,7 @@ export class ServerSession implements ServerHost, CallScope {
       this.#throttle();
     };
     const codec = this.protocol.server(wire, this, options);
-    this.join(wire, codec);
+    this.#writeTo(wire, codec);
     link.listen({
       data: (chunk) => this.#receive(codec, chunk),
       drain: () => {
@@ -129,8 +131,16 @@ export class ServerSession implements ServerHost, CallScope {
     });
   }
 
-  /** Sends replies on `wire` without reading it, as on a client's own connection. */
+  /** Answers calls on a client's own connection, which the client goes on reading, and limits. */
   join(wire: Wire, codec: ServerCodec): void {
+    this.#isGuest = true;
+    this.#writeTo(wire, codec);
+    const advanceWhenDrained = () => void wire.writable().then(() => this.advance());
+    wire.onCongested = advanceWhenDrained;
+    if (wire.congested) advanceWhenDrained();
+  }
+
+  #writeTo(wire: Wire, codec: ServerCodec): void {
     this.#wire = wire;
     this.#codec = codec;
     this.#budget = new ReplyBudget(wire, () => this.advance());
@@ -210,6 +220,7 @@ export class ServerSession implements ServerHost, CallScope {
 
   /** Closes the connection if one of the timeouts has passed. */
   checkTimeouts(now: number): void {
+    if (this.#isGuest) return;
     const { readTimeout, writeTimeout, idleTimeout } = this.#shared.options;
     const isWriting = this.#wire ? this.#wire.congested : this.#congestedSince > 0;
     if (this.#inFlight + this.#backlog.length > 0 || isWriting) this.#lastActive = now;
@@ -317,7 +328,7 @@ export class ServerSession implements ServerHost, CallScope {
 
   #throttle(): void {
     // A multiplexed connection is never paused, since running calls may wait for its data. Its codec limits it.
-    if (!this.#wire || this.protocol.calls.multiplexed) return;
+    if (!this.#wire || this.#isGuest || this.protocol.calls.multiplexed) return;
     // To pause and resume for each burst of calls would cost more than the burst.
     const isBrief = !this.#paused && this.#budget?.isPacing && this.#backlog.length < this.maxCallsInFlight;
     const full = this.#wire.congested || (this.#backlog.length > 0 && !isBrief);

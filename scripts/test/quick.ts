@@ -13,6 +13,7 @@ export const LEFT_OUT_FILES = [
   "test/lib/schema/binary/real-types.test.ts",
   "test/lib/client/many-types.test.ts",
   "test/docs/library.test.ts",
+  "test/lib/protocol/gopls.test.ts",
   "test/cli/target/registry-setups.test.ts",
   "test/cli/completion/shell-completion.test.ts",
 ];
@@ -28,6 +29,7 @@ export const LEFT_OUT_TESTS: Record<string, RegExp> = {
   "test/lib/schema/saved.test.ts": /real types|an executable and its source/,
   "test/lib/schema/binary/executable.test.ts": /when stripped, for (?!linux.amd64)|loader|Mach-O|Delve/,
   "test/lib/protocol/every-protocol.test.ts": /^rpcx\+\w+ -codec json|\+unix/,
+  "test/lib/protocol/ovsdb.test.ts": /an idle client/,
   "test/lib/codec/gob.test.ts": /seed [23]/,
   "test/lib/codec/gob-printer.test.ts": /generated types|real modules|damaged data/,
   "test/lib/generate/module.test.ts": /the compiler holds|return nothing for an empty struct/,

@@ -22,6 +22,7 @@ const MAX_PARTIAL_MESSAGES = 4;
 
 /** One end of a qtalk or duplex connection. Both ends are equal: each can call and be called. */
 export class Peer implements ServerCodec {
+  /** A client's is set just after the peer is made, before anything is read. */
   host: ServerHost | undefined;
   readonly #mux: Mux;
   readonly #options: CodecOptions;
@@ -118,8 +119,7 @@ export class Peer implements ServerCodec {
     }
     const callback = this.#pointers.get(normalise(call.method).slice(1));
     if (callback && call.unreadable === undefined) await runCallback(callback, call).catch(() => {});
-    else if (this.host) this.host.dispatch(call);
-    else await call.fail({ reason: "no-method", message: "" }).catch(() => {});
+    else this.host?.dispatch(call);
   }
 
   async #readCall(stream: ValueStream): Promise<ChannelCall | undefined> {

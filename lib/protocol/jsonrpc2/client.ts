@@ -1,10 +1,10 @@
 import { PostLink } from "../../transport/post-link.ts";
-import { type Fields, isRecord } from "../../value/data/shapes.ts";
-import { deliver, encodeMessage, isNotification, JsonReader } from "../json-messages.ts";
+import type { Fields } from "../../value/data/shapes.ts";
+import { deliver, encodeMessage, isCallback, JsonReader } from "../json-messages.ts";
 import { postingClient } from "../json-posts.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { METHOD_NOT_FOUND } from "./outline.ts";
+import { handleBatch, handleRequest, type Respond } from "./server.ts";
 import { encodeWrapped, isScalarParams } from "./wrapped-params.ts";
 
 /** How messages are told apart on a stream. */
@@ -28,16 +28,14 @@ export function streamClient(
   options: CodecOptions,
   framing: Framing,
 ): ClientCodec {
-  // A peer that asks and never reads gets no more answers.
-  const refuse = ({ id }: Fields) => {
-    const error = { code: METHOD_NOT_FOUND, message: "Method not found" };
-    if (!wire.congested) wire.send(framing.frame(encodeMessage({ jsonrpc: "2.0", id, error }, options)));
-  };
+  const respond: Respond = (response) => response && wire.send(framing.frame(response));
+  const answer = (request: Fields & { method: string }, respondToOne: Respond) =>
+    handleRequest(request, events.host(reader), options, respondToOne);
   const reader = framing.reader((message) => {
-    for (const each of Array.isArray(message) ? message : [message]) {
-      if (isRecord(each) && "method" in each && !isNotification(each)) refuse(each);
-      else deliver(each, events);
-    }
+    if (isCallback(message)) return answer(message, respond);
+    if (!Array.isArray(message)) return deliver(message, events);
+    for (const each of message) if (!isCallback(each)) deliver(each, events);
+    handleBatch(message.filter(isCallback), answer, options, respond);
   });
   return {
     receive: (chunk) => reader.receive(chunk),

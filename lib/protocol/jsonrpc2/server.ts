@@ -36,8 +36,12 @@ function isRequest(message: unknown): message is Fields & { method: string } {
   return message.id === null || !["object", "boolean"].includes(typeof message.id);
 }
 
-function handleOne(request: unknown, host: ServerHost, options: CodecOptions, respond: Respond): void {
-  if (!isRequest(request)) return void respond(errorResponse(INVALID_REQUEST, "Invalid Request", options));
+export function handleRequest(
+  request: Fields & { method: string },
+  host: ServerHost,
+  options: CodecOptions,
+  respond: Respond,
+): void {
   const { id, method, params } = request;
   const oneway = id === undefined;
   const answer = (member: Fields) =>
@@ -59,16 +63,17 @@ function joinResponses(responses: (Uint8Array | undefined)[]): Uint8Array | unde
   return parts.length === 0 ? undefined : Buffer.concat([Buffer.from("["), ...parts, Buffer.from("]\n")]);
 }
 
-function handle(message: unknown, host: ServerHost, options: CodecOptions, respond: Respond): void {
-  if (!Array.isArray(message) || message.length === 0) return void handleOne(message, host, options, respond);
-  if (message.length > MAX_BATCH) {
-    const text = `the batch is over the limit of ${MAX_BATCH} requests`;
-    return void respond(errorResponse(INVALID_REQUEST, text, options));
-  }
+/** Has `handleOne` answer each request, and responds once all have been. */
+export function handleBatch<Item>(
+  requests: Item[],
+  handleOne: (request: Item, respond: Respond) => void,
+  options: CodecOptions,
+  respond: Respond,
+): void {
   const responses: (Uint8Array | undefined)[] = [];
-  let [waiting, size] = [message.length, 0];
-  message.forEach((request, index) => {
-    handleOne(request, host, options, (response) => {
+  let [waiting, size] = [requests.length, 0];
+  requests.forEach((request, index) => {
+    handleOne(request, (response) => {
       // Throwing turns this reply into a short error.
       if (response && response.length > 1024 && size + response.length > options.maxMessageSize) {
         throw inputError("the batch's replies are over the limit on a message's size", RAISE_MESSAGE_SIZE);
@@ -78,6 +83,19 @@ function handle(message: unknown, host: ServerHost, options: CodecOptions, respo
       if (--waiting === 0) respond(joinResponses(responses));
     });
   });
+}
+
+function handle(message: unknown, host: ServerHost, options: CodecOptions, respond: Respond): void {
+  const handleOne = (request: unknown, respondToOne: Respond) =>
+    isRequest(request)
+      ? handleRequest(request, host, options, respondToOne)
+      : respondToOne(errorResponse(INVALID_REQUEST, "Invalid Request", options));
+  if (!Array.isArray(message) || message.length === 0) return void handleOne(message, respond);
+  if (message.length > MAX_BATCH) {
+    const text = `the batch is over the limit of ${MAX_BATCH} requests`;
+    return void respond(errorResponse(INVALID_REQUEST, text, options));
+  }
+  handleBatch(message, handleOne, options, respond);
 }
 
 export function handleBytes(

@@ -1,17 +1,10 @@
 import { inputError, provenNotRun, RpcError } from "../../base/error.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import { endsConnection } from "../../dialect/ugorji.ts";
-import type { ClientCodec, ClientEvents, CodecOptions, Request } from "../protocol.ts";
+import type { ClientCodec, ClientEvents, CodecOptions, Failure, Request } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import {
-  encodeMessage,
-  errorFrom,
-  type Message,
-  MessageReader,
-  NOTIFICATION,
-  REQUEST,
-  RESPONSE,
-} from "./messages.ts";
+import { encodeMessage, errorFrom, type Message, MessageReader, NOTIFICATION, REQUEST } from "./messages.ts";
+import { incoming } from "./server.ts";
 
 /** The id of the request that finds out whether the server is net/rpc. Calls count from 1. */
 const QUESTION_ID = 0;
@@ -41,6 +34,11 @@ function unfitForNetRpc(oneway: boolean, params: unknown[]): RpcError | undefine
     `this server is Go's net/rpc, which takes one parameter, not ${params.length}`,
     "write one list as [[1, 2]]",
   );
+}
+
+/** A server that calls back is not Go's net/rpc, whose words would call a name such as `poll` ill-formed. */
+function callbackErrorText(_method: string, { reason, message }: Failure): string {
+  return reason === "no-service" || reason === "no-method" ? "method not found" : message.toWellFormed();
 }
 
 export class SpecClient implements ClientCodec {
@@ -99,9 +97,8 @@ export class SpecClient implements ClientCodec {
       const { method, params } = message;
       this.#events.push({ method, payload: JSON_PAYLOAD.encode(params), metadata: {} });
     } else if (message.kind === REQUEST) {
-      // Neovim holds its own reply back until this is answered. A peer that never reads gets no more answers.
-      const refusal = [RESPONSE, message.id, "method not found", null];
-      if (!this.#wire.congested) this.#wire.send(encodeMessage(refusal, this.#options));
+      const call = incoming(message, this.#wire, this.#options, callbackErrorText);
+      this.#events.host(this.#reader).dispatch(call);
     } else if (message.id === QUESTION_ID) this.#release(message.error);
     else if (message.error === null) this.#events.reply(Number(message.id), message.result);
     else {

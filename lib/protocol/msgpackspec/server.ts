@@ -1,10 +1,20 @@
 import { protocolError } from "../../base/error.ts";
 import { goErrorText } from "../netrpc/refusal.ts";
-import type { CodecOptions, IncomingCall, ServerCodec, ServerHost } from "../protocol.ts";
+import type { CodecOptions, Failure, IncomingCall, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
 import { encodeMessage, type Message, MessageReader, NOTIFICATION, REQUEST, RESPONSE } from "./messages.ts";
 
-function incoming(message: Message, wire: Wire, options: CodecOptions): IncomingCall {
+/** Go's words for the empty name would tell a client that this server takes one parameter and no notifications. */
+function serverErrorText(method: string, failure: Failure): string {
+  return method === "" ? "a method needs a name" : goErrorText(method, failure);
+}
+
+export function incoming(
+  message: Message,
+  wire: Wire,
+  options: CodecOptions,
+  errorText = serverErrorText,
+): IncomingCall {
   if (message.kind === RESPONSE) throw protocolError("the client sent a response, though nothing was asked");
   const { method, params } = message;
   const respond = (error: string | null, result: unknown) => {
@@ -18,8 +28,7 @@ function incoming(message: Message, wire: Wire, options: CodecOptions): Incoming
     dialect: "msgpack",
     oneway: message.kind === NOTIFICATION,
     reply: (value) => respond(null, value),
-    // Go's words for the empty name would tell a client that this server takes one parameter and no notifications.
-    fail: (failure) => respond(method === "" ? "a method needs a name" : goErrorText(method, failure), null),
+    fail: (failure) => respond(errorText(method, failure), null),
   };
 }
 

@@ -3,16 +3,32 @@ import { refusalText } from "../../base/limits.ts";
 import { JSON_PAYLOAD } from "../../codec/json.ts";
 import { JSON_DECODING } from "../../dialect/dialect.ts";
 import { PostLink } from "../../transport/post-link.ts";
-import { isRecord } from "../../value/data/shapes.ts";
-import { deliver, encodeMessage, JsonReader, withPlainNames } from "../json-messages.ts";
+import { type Fields, isRecord } from "../../value/data/shapes.ts";
+import { askVersion, greetingOf, isResponse } from "../json-greeting.ts";
+import { deliver, encodeMessage, isCallback, JsonReader, withPlainNames } from "../json-messages.ts";
 import { postingClient } from "../json-posts.ts";
-import type { CodecOptions, HttpResponder, IncomingCall, Protocol, Request } from "../protocol.ts";
+import {
+  type ClientCodec,
+  type ClientEvents,
+  type CodecOptions,
+  DESCRIBE_METHOD,
+  type HttpResponder,
+  type IncomingCall,
+  type Protocol,
+  type Request,
+} from "../protocol.ts";
+import type { Wire } from "../wire.ts";
 import { DEBUG_PAGE, GO_RPC_HTTP } from "./gob.ts";
+import { notingDroppedParams, paramsOf } from "./jsonrpc-params.ts";
 import { JSONRPC_OUTLINE } from "./outlines.ts";
 import { goErrorText } from "./refusal.ts";
 
-function encodeRequest({ seq, method, args }: Request, options: CodecOptions): Uint8Array {
-  return encodeMessage({ method, params: [args ?? null], id: seq }, options);
+/** For servers that hang up on the `jsonrpc` member, as OVSDB's do, or take the empty name for a reply. */
+const GREETING = greetingOf({ id: 1, method: DESCRIBE_METHOD, params: [{}] });
+
+function encodeRequest(request: Request, options: CodecOptions): Uint8Array {
+  const { seq, method, oneway } = request;
+  return encodeMessage({ method, params: paramsOf(request), id: oneway ? null : seq }, options);
 }
 
 function incoming(request: unknown, options: CodecOptions, send: (bytes: Uint8Array) => void): IncomingCall {
@@ -35,6 +51,44 @@ function incoming(request: unknown, options: CodecOptions, send: (bytes: Uint8Ar
   };
 }
 
+/** A server that calls back is seldom Go's net/rpc, so parameters that are not one stay the list that they are. */
+function callback(request: Fields, options: CodecOptions, send: (bytes: Uint8Array) => void): IncomingCall {
+  const call = incoming(request, options, send);
+  const { params } = request;
+  if (Array.isArray(params) && params.length === 1) return call;
+  return { ...call, args: params, positional: "maybe", unreadable: undefined };
+}
+
+function streamClient(wire: Wire, events: ClientEvents, options: CodecOptions): ClientCodec {
+  const send = (message: Uint8Array) => wire.send(message);
+  /** Go's server answers a notification too, with a null id. So many such answers may still come. */
+  let notifications = 0;
+  const reader: JsonReader = new JsonReader(options, (message) => {
+    if (isCallback(message)) events.host(reader).dispatch(callback(message, options, send));
+    else if (notifications > 0 && isResponse(message) && message.id === null) notifications--;
+    else deliver(message, events);
+  });
+  return {
+    receive: (chunk) => reader.receive(chunk),
+    send(request) {
+      send(encodeRequest(request, options));
+      if (!request.oneway) return;
+      notifications++;
+      void wire.flushed().then(() => events.reply(request.seq, null));
+    },
+  };
+}
+
+function createClient(wire: Wire, events: ClientEvents, options: CodecOptions): ClientCodec {
+  const { link } = wire;
+  const isPost = link instanceof PostLink;
+  return notingDroppedParams(events, !isPost, (noting) =>
+    isPost
+      ? postingClient(link, noting, options, { version: "jsonrpc", encode: encodeRequest })
+      : streamClient(wire, noting, options),
+  );
+}
+
 const respondToPost: HttpResponder = (request, host, options) => {
   if (request.method !== "POST") return undefined;
   const headers = { "Content-Type": "application/json" };
@@ -52,22 +106,16 @@ const respondToPost: HttpResponder = (request, host, options) => {
   });
 };
 
-/** Go's `net/rpc/jsonrpc` and gorilla/rpc's `json`: JSON-RPC 1.0 with exactly one parameter. */
+/** JSON-RPC 1.0: Go's `net/rpc/jsonrpc` and gorilla/rpc's `json`, which take one parameter, and two-way servers. */
 export const JSONRPC: Protocol = {
   ...JSONRPC_OUTLINE,
   listing: DEBUG_PAGE,
   http: { ...GO_RPC_HTTP, text: true, postPath: "/", respond: respondToPost },
   decoding: JSON_DECODING,
   watching: async () => (await import("../json-watching.ts")).JSONRPC_WATCHING,
-  client(wire, events, options) {
-    if (wire.link instanceof PostLink)
-      return postingClient(wire.link, events, options, { version: "jsonrpc", encode: encodeRequest });
-    const reader = new JsonReader(options, (response) => deliver(response, events));
-    return {
-      receive: (chunk) => reader.receive(chunk),
-      send: (request) => wire.send(encodeRequest(request, options)),
-    };
-  },
+  detection: { rawOnly: true, recognise: (link, options) => askVersion(link, GREETING, options) },
+  pingMethod: DESCRIBE_METHOD,
+  client: createClient,
   server(wire, host, options) {
     const send = (response: Uint8Array) => wire.send(response);
     return new JsonReader(options, (request) => host.dispatch(incoming(request, options, send)));

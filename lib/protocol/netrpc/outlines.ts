@@ -4,7 +4,13 @@ const NET_RPC = { addresses: { web: "http" }, arguments: {}, calls: {} } as cons
 const SHARED_PORT = { ...NET_RPC, calls: { hangsUpAfterError: true } };
 
 export const GOB_OUTLINE: Outline = { ...NET_RPC, name: "gob", arguments: { typed: true } };
-export const JSONRPC_OUTLINE: Outline = { ...NET_RPC, name: "jsonrpc", calls: { features: ["post"] } };
+export const JSONRPC_OUTLINE: Outline = {
+  ...NET_RPC,
+  name: "jsonrpc",
+  calls: { features: ["oneway", "push", "post"] },
+  // These are the words of Open vSwitch.
+  reasonFor: ({ message }) => (message === "unknown method" ? "not-found" : undefined),
+};
 export const MSGPACK_OUTLINE: Outline = { ...NET_RPC, name: "msgpack" };
 export const MSGPACK_EXT_OUTLINE: Outline = { ...NET_RPC, name: "msgpackext" };
 export const CBOR_OUTLINE: Outline = { ...NET_RPC, name: "cbor" };
