@@ -75,7 +75,6 @@ export class CallbackBudget {
 
   /** Counts the request until its answer has left. Throws if there is no room for it. */
   charge(call: IncomingCall): void {
-    if (call.oneway) return;
     const size = Math.max(this.#uncharged, SMALLEST_REQUEST);
     this.#uncharged = 0;
     this.#used += size;

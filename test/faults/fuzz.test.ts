@@ -6,6 +6,7 @@ import fc from "fast-check";
 import { parseArguments } from "../../cli/input/arguments.ts";
 import { parseStatement } from "../../cli/script/line.ts";
 import { ScriptVariables } from "../../cli/script/variables.ts";
+import { refusingHost } from "../../lib/client/callbacks.ts";
 import { CBOR_PAYLOAD } from "../../lib/codec/cbor.ts";
 import { decodeMsgpack } from "../../lib/codec/msgpack/decode.ts";
 import { encodeMsgpack } from "../../lib/codec/msgpack/encode.ts";
@@ -203,7 +204,12 @@ describe("fuzzing", () => {
         async (bytes, cut) => {
           const protocol = await loadProtocol(name);
           const outcomes = [];
-          const events = { reply() {}, push() {}, host() {}, fail: (_, error) => outcomes.push(error) };
+          const events = {
+            reply() {},
+            push() {},
+            host: () => refusingHost({}),
+            fail: (_, error) => outcomes.push(error),
+          };
           const host = {
             maxCallsInFlight: 8,
             heartbeat() {},
