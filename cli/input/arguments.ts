@@ -18,6 +18,8 @@ export interface ArgumentSyntax extends LineRules {
   positional?: boolean;
   /** The protocol takes one value, and several words are sent as a list. */
   mayBeList?: boolean;
+  /** Several words are sent as a list only with `--no-wrap`. */
+  positionalIfRaw?: boolean;
   /** The argument's Go type is known, or can be asked. */
   hasTypes?: boolean;
   /** Method names have Go's form, `Service.Method`. */
@@ -57,6 +59,17 @@ const PLAIN_ITEM = itemWith(INDEX);
 const ITEM = itemWith(`(?:${INDEX}|(?!\\[\\d+\\])${NAME_IN_BRACKETS})`);
 const WHOLE_BYTES = /^:(text|hex|base64)=(.*)$/s;
 export const JSON_START = /^\s*(?:[{["']|<\s*(?:>|["']|[^\s<>:]+\s*:(?!\/\/)))/;
+
+/** The syntax of a call that has `--no-wrap` or `--type`. */
+export function withCallFlags(
+  syntax: ArgumentSyntax,
+  { wrap, type }: { wrap?: boolean; type?: unknown },
+): ArgumentSyntax {
+  const typed = { ...syntax, hasTypes: syntax.hasTypes || type !== undefined };
+  return wrap === false
+    ? { ...typed, positional: false, mayBeList: syntax.mayBeList || syntax.positionalIfRaw }
+    : typed;
+}
 
 export const isItem = (word: string) => ITEM.test(word);
 

@@ -11,7 +11,7 @@ export const CALL_FLAGS = {
   select: ["--select <path>", "take one part of the reply, such as Items[0].Name"],
   type: ["--type <type>", "the argument's Go type, such as 'struct{A uint; B []float64}'"],
   wrap: ["--no-wrap", "send the argument as the parameters themselves, not as the first of them"],
-  oneway: ["--oneway", "ask for no reply (jsonrpc2, lsp, msgpackspec, rpcx)"],
+  oneway: ["--oneway", "ask for no reply (JSON-RPC, lsp, msgpackspec, rpcx)"],
   all: ["--all", "call each address that -a gives, or every active server of a registry"],
   until: [
     "--until <time>",

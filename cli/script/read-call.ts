@@ -1,8 +1,9 @@
 // A call as a script writes it: a method with words, or a JSON object.
+
 import type { Metadata } from "../../lib/mod.ts";
 import { didYouMean } from "../../lib/value/conform/suggest.ts";
 import { type Fields, isPlainObject } from "../../lib/value/data/shapes.ts";
-import { type ArgumentSyntax, parseArguments } from "../input/arguments.ts";
+import { type ArgumentSyntax, parseArguments, withCallFlags } from "../input/arguments.ts";
 import { CONVERT_YAML, looksLikeYaml } from "../input/files.ts";
 import { refuseFlag } from "../input/line-words.ts";
 import { toLiteral } from "../input/literal.ts";
@@ -107,16 +108,9 @@ export function splitCall(statement: Statement, syntax: LineSyntax) {
   const [name, ...words] = startsWithFlag ? taken.words : [statement.head, ...taken.words];
   if (name === undefined) throw notACall(statement);
   refuseFlag(name, {});
-  const isPlain = taken.words === statement.words;
-  const rules: ArgumentSyntax = isPlain
-    ? syntax
-    : {
-        ...syntax,
-        positional: syntax.positional && flags.wrap !== false,
-        hasTypes: syntax.hasTypes || flags.type !== undefined,
-        // Doubtful words pass as text only so that exported sessions still run, and those had no checks.
-        takesAsText: expectation ? undefined : syntax.takesAsText,
-      };
+  // Doubtful words pass as text only so that exported sessions still run, and those had no checks.
+  const takesAsText = expectation ? undefined : syntax.takesAsText;
+  const rules = taken.words === statement.words ? syntax : { ...withCallFlags(syntax, flags), takesAsText };
   const settings = requestSettings(flags, expectation, ownOptions(flags));
   return { ...taken, method: methodName(name, syntax), words, rules, settings };
 }

@@ -1,6 +1,6 @@
 import { parseType } from "../../lib/mod.ts";
 import type { CommandLine } from "../app/command-line.ts";
-import { parseArguments, wantsStdin } from "../input/arguments.ts";
+import { parseArguments, wantsStdin, withCallFlags } from "../input/arguments.ts";
 import { readStdin } from "../input/files.ts";
 import { methodName } from "../input/method.ts";
 import { usageError } from "../output/exit-code.ts";
@@ -56,10 +56,9 @@ export async function readRequest(
   if (words.length === 0 && (await import("../system/unread-stdin.ts")).stdinHasInput())
     note("stdin was not read, so the argument is the zero value; to send stdin, put - after the method");
   const positional = isPositional(target.address);
-  const syntax = syntaxFor(target, flags.wrap);
+  const syntax = withCallFlags(syntaxFor(target), flags);
   const { value } = parseArguments(words, {
     ...syntax,
-    hasTypes: syntax.hasTypes || flags.type !== undefined,
     stdin: wantsStdin(words) ? await readStdin() : undefined,
     callback: positional ? callback : undefined,
   });

@@ -1,14 +1,13 @@
 // The requests that a server makes of its client. Each is shown, and then answered by `--serve` or refused.
 
 import { attempt } from "../../lib/base/error.ts";
+import { refusingHost } from "../../lib/client/callbacks.ts";
 import type { ClientOptions } from "../../lib/mod.ts";
-import type { IncomingCall, ServerHost } from "../../lib/protocol/protocol.ts";
+import type { IncomingCall } from "../../lib/protocol/protocol.ts";
 import { formatJson } from "../output/json.ts";
 import { note } from "../output/messages.ts";
 
 const MAX_SHOWN = 300;
-/** Refusals take no time, so few are ever in flight. */
-const MAX_REFUSALS_IN_FLIGHT = 1024;
 
 /** `size` is the length of `args` as JSON. */
 export type ServerRequest = { method: string; args: unknown; size: number };
@@ -18,12 +17,6 @@ export interface RequestListener {
   /** Shows a request, by default in a note. */
   show?(text: string, method: string): void;
 }
-
-const REFUSING: ServerHost = {
-  dispatch: (call) => void call.fail({ reason: "no-method", message: "Method not found" }, undefined),
-  heartbeat() {},
-  maxCallsInFlight: MAX_REFUSALS_IN_FLIGHT,
-};
 
 /** The `serve` option of a client. With no `path`, it refuses every request. */
 export async function responderFor(
@@ -40,7 +33,7 @@ export async function responderFor(
   };
   return {
     respondOn(...connection) {
-      const host = server?.respondOn(...connection) ?? REFUSING;
+      const host = server?.respondOn(...connection) ?? refusingHost({});
       return {
         dispatch(call) {
           observe(call);

@@ -75,11 +75,18 @@ function hostIds(services: string[] | undefined): Map<string, number> {
 }
 
 /** How words are read as an argument for this server. */
-export function syntaxFor(target: RpcTarget, wrap = true): ArgumentSyntax {
-  const { positional = false, mayBeList, typed, byteCodecs = [] } = outlineAt(target.address).arguments;
+export function syntaxFor(target: RpcTarget): ArgumentSyntax {
+  const {
+    positional = false,
+    positionalIfRaw,
+    mayBeList,
+    typed,
+    byteCodecs = [],
+  } = outlineAt(target.address).arguments;
   const settings = settingsFor(target);
   return {
-    positional: wrap && positional,
+    positional,
+    positionalIfRaw,
     mayBeList,
     hasTypes: (typed && settings.probe !== false) || Boolean(settings.go || settings.reflect),
     hasGoMethods: !positional && !mayBeList,

@@ -117,7 +117,7 @@ class Detector {
   async #searchHttp(base: Address): Promise<Address | undefined> {
     for (const http of ["http", "ws"] as const) {
       const usable = this.#protocols.filter(
-        (each) => http === "ws" || each.http?.connected || each.http?.respond,
+        (each) => !each.detection?.rawOnly && (http === "ws" || each.http?.connected || each.http?.respond),
       );
       // CONNECT before POST: a POST to the root of some web server is the least welcome question.
       const ordered = [

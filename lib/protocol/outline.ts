@@ -12,6 +12,8 @@ export interface ArgumentStyle {
   readonly positional?: boolean;
   /** It is one value, which may be a list of parameters. */
   readonly mayBeList?: boolean;
+  /** It is one value, but with `raw` a list is the list of parameters. */
+  readonly positionalIfRaw?: boolean;
   /** The payload encodings to choose from; the first is the default. */
   readonly codecs?: readonly string[];
   /** Those of them in which the argument can only be given as bytes. */

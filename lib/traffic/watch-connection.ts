@@ -21,8 +21,9 @@ export function watchConnection(context: WatchContext, { selector }: AddressStyl
     if (selector && early.client[0] !== selector.rpc)
       throw protocolError("the client did not select plain RPC");
     layer = !selector && /^[A-Z]{2}/.test(start) ? new HttpWatcher(context) : watchStream(context);
-    layer.client(early.client.subarray(selector ? 1 : 0));
+    // What the server has said came first, and the client's first message may be the answer to it.
     if (early.server.length > 0) layer.server(early.server);
+    layer.client(early.client.subarray(selector ? 1 : 0));
   };
 
   const take = (side: Side) => (chunk: Uint8Array) => {

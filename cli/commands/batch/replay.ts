@@ -6,6 +6,7 @@ import {
   differencesFromRecorded,
   readableReply,
   refusalOf,
+  sendingOf,
   whySkipped,
 } from "../../../lib/recording/replay.ts";
 import { ReplaySecrets } from "../../../lib/recording/replay-secrets.ts";
@@ -111,13 +112,14 @@ export class Replay {
   async #replay(call: RecordedCall, client: Client): Promise<Outcome> {
     const refusal = refusalOf(call) ?? (await this.#droppedFieldsError(call));
     if (refusal) throw refusal;
-    const { method, args, argsType, oneway, metadata } = call;
-    const options = { type: argsType?.type, raw: true, oneway, metadata };
+    const { method, argsType, oneway, metadata } = call;
+    const { args, raw } = sendingOf(call, this.#reader.header.protocol);
+    const options = { type: argsType?.type, raw, oneway, metadata };
     const hideSecrets = (error: unknown) => Promise.reject(this.#secrets.hideInError(call, error));
     const discreet: Callee = { call: (...request) => client.call(...request).catch(hideSecrets) };
     const request = {
       method,
-      args: call.encodedArgs ?? args,
+      args,
       options,
       expectation: this.#expectationOf(call),
     };

@@ -1,7 +1,7 @@
 // Turns the words and flags of `rpc bench` into the calls that it makes.
 
 import type { CommandLine } from "../../app/command-line.ts";
-import { type ArgumentSyntax, isItem, wantsStdin } from "../../input/arguments.ts";
+import { type ArgumentSyntax, isItem, wantsStdin, withCallFlags } from "../../input/arguments.ts";
 import { readStdin } from "../../input/files.ts";
 import { collect } from "../../input/flags.ts";
 import { methodName } from "../../input/method.ts";
@@ -36,10 +36,9 @@ export function isVaried({ vary, data, mix }: WorkloadFlags): boolean {
 }
 
 function syntaxOf(target: RpcTarget, flags: WorkloadFlags): ArgumentSyntax {
-  const syntax = syntaxFor(target, flags.wrap);
+  const syntax = withCallFlags(syntaxFor(target), flags);
   return {
     ...syntax,
-    hasTypes: syntax.hasTypes || flags.type !== undefined,
     callback: isPositional(target.address) ? () => () => {} : undefined,
   };
 }

@@ -7,6 +7,7 @@ export const GOB_OUTLINE: Outline = { ...NET_RPC, name: "gob", arguments: { type
 export const JSONRPC_OUTLINE: Outline = {
   ...NET_RPC,
   name: "jsonrpc",
+  arguments: { positionalIfRaw: true },
   calls: { features: ["oneway", "push", "post"] },
   // These are the words of Open vSwitch.
   reasonFor: ({ message }) => (message === "unknown method" ? "not-found" : undefined),

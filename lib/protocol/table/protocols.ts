@@ -47,7 +47,17 @@ const ROWS: ProtocolRow[] = [
 const PROTOCOLS = new Map(ROWS.map((row) => [row[0].name, row]));
 
 /** What `detect` tries, in order. Each also recognises related protocols, as jsonrpc2 does jsonrpc. */
-export const DETECTABLE = ["jsonrpc2", "lsp", "gob", "msgpack", "cbor", "msgpackspec", "duplex", "rpcx"];
+export const DETECTABLE = [
+  "jsonrpc2",
+  "lsp",
+  "gob",
+  "msgpack",
+  "cbor",
+  "msgpackspec",
+  "duplex",
+  "jsonrpc",
+  "rpcx",
+];
 
 function rowOf(name: string): ProtocolRow {
   const row = PROTOCOLS.get(name);

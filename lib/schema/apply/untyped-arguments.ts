@@ -52,7 +52,8 @@ export class UntypedArguments {
   }
 
   #isList({ args, raw }: Given): boolean {
-    return this.#protocol.arguments.positional === true && !raw && Array.isArray(args);
+    const { positional, positionalIfRaw } = this.#protocol.arguments;
+    return (raw ? positionalIfRaw : positional) === true && Array.isArray(args);
   }
 
   #decodersFor(given: Given): Dialect[] {

@@ -30,6 +30,13 @@ for (const [scheme, ...peer] of [
       }
     });
 
+    test("a type is that of the first parameter", async () => {
+      await using client = await dial(`${scheme}://${go.address}`);
+      const typed = { ...raw, type: "struct{A, B int}" };
+      assert.equal(await client.call("Arith.Multiply", [ARGS], typed), 56);
+      await assert.rejects(client.call("Arith.Multiply", [{ C: 1 }], typed), { code: "input" });
+    });
+
     test("a notification runs once, and the connection goes on", async () => {
       await using client = await dial(`${scheme}://${go.address}`, { redial: false });
       assert.equal(await client.call("Arith.Multiply", ARGS, { oneway: true }), null);
