@@ -4,6 +4,7 @@ go 1.26.0
 
 require (
 	github.com/aws/aws-lambda-go v1.55.1
+	github.com/cgrates/birpc v1.3.1-0.20260701165602-b3899805c429
 	github.com/creachadair/jrpc2 v1.3.6
 	github.com/go-delve/delve v1.27.2
 	github.com/google/go-dap v0.12.0
@@ -29,6 +30,8 @@ require (
 	google.golang.org/protobuf v1.36.6
 	tractor.dev/toolkit-go v0.0.0-20250103001615-9a6753936c19
 )
+
+require github.com/cenkalti/hub v1.0.2 // indirect
 
 require (
 	github.com/akutz/memconn v0.1.0 // indirect
@@ -83,7 +86,7 @@ require (
 	github.com/rcrowley/go-metrics v0.0.0-20201227073835-cf1acfcdf475 // indirect
 	github.com/redis/go-redis/v9 v9.7.3 // indirect
 	github.com/rivo/uniseg v0.2.0 // indirect
-	github.com/rpcxio/libkv v0.5.1 // indirect
+	github.com/rpcxio/libkv v0.5.1
 	github.com/rs/cors v1.11.1 // indirect
 	github.com/rs/xid v1.3.0 // indirect
 	github.com/rubyist/circuitbreaker v2.2.1+incompatible // indirect

@@ -1,0 +1,31 @@
+// Package birpcs serves net/rpc's receivers with cgrates/birpc, whose methods take a context first.
+package birpcs
+
+import (
+	"reflect"
+
+	"github.com/cgrates/birpc"
+	"github.com/cgrates/birpc/context"
+
+	"peers/internal/peer"
+)
+
+// stand is the receiver of every adapted service, since birpc makes a service only from one of its own kind.
+type stand struct{}
+
+func (stand) In(*context.Context, int, *int) error { return nil }
+
+// Adapt gives each method of the receiver the context that birpc wants.
+func Adapt(receiver any) *birpc.Service {
+	service := peer.Must(birpc.NewService(stand{}, reflect.TypeOf(receiver).Name(), true))
+	clear(service.Methods)
+	for method, function := range reflect.ValueOf(receiver).Methods() {
+		args, reply := function.Type().In(0), function.Type().In(1)
+		in := []reflect.Type{reflect.TypeFor[stand](), reflect.TypeFor[*context.Context](), args, reply}
+		method.Func = reflect.MakeFunc(
+			reflect.FuncOf(in, []reflect.Type{reflect.TypeFor[error]()}, false),
+			func(given []reflect.Value) []reflect.Value { return function.Call(given[2:]) })
+		service.Methods[method.Name] = &birpc.MethodType{Method: method, ArgType: args, ReplyType: reply}
+	}
+	return service
+}
