@@ -36,7 +36,7 @@ const LAYERS = {
   "lib/generate": ["*", "runtime"],
   "lib/schema": ["apply source saved", "probe listing binary", "*"],
   "lib/schema/binary": ["*", "code container"],
-  "lib/protocol": ["table", "lsp rpcx", "jsonrpc2 msgpackspec duplex", "netrpc", "*"],
+  "lib/protocol": ["table", "lsp rpcx", "jsonrpc2 msgpackspec duplex birpc", "netrpc", "*"],
   "lib/transport": ["yamux", "*"],
   "lib/codec": ["gob msgpack", "*"],
   "lib/codec/gob": ["print", "*"],

@@ -1,13 +1,18 @@
-import { amend, RpcError } from "../base/error.ts";
+import { amend, inputError, RpcError } from "../base/error.ts";
+import { type Address, placeOf } from "../transport/address.ts";
+import { spell } from "../transport/address-hints.ts";
+import { Attempt, withinTimeout } from "../transport/open-socket.ts";
 import type { Connection } from "./connection.ts";
 import type { Connector } from "./connector.ts";
+import { openLink } from "./open-link.ts";
 import { sendGreeting } from "./prober.ts";
 
 const CHECK_TIMEOUT_MS = 1000;
 const GONE = "the server is gone: it crashed or was stopped, so see its log";
 const ON_A_PROBE = "it hung up on a probe: see its log, or send none with --type or --no-probe";
 
-type ServerStatus = "serving" | "gone" | "unknown";
+/** An address stands for a server that speaks a related protocol, and is the one to use. */
+type ServerStatus = "serving" | "gone" | "unknown" | Address;
 
 export interface LostRequest {
   connection: Connection;
@@ -31,12 +36,36 @@ async function checkServer(connector: Connector, lost: Connection): Promise<Serv
     return "serving";
   } catch (error) {
     if ((error as RpcError).code !== "connection") return "unknown";
+    if (!connection) return "gone";
+    const related = await addressOfRelative(second);
+    if (related) return related;
     // A tunnel, or a process that is ending, still takes connections; but so does a server of another protocol.
-    return !connection || lost.hasAnswered || !(await takesConnections(second)) ? "gone" : "unknown";
+    return lost.hasAnswered || !(await takesConnections(second)) ? "gone" : "unknown";
   } finally {
     clearTimeout(timer);
     stop();
   }
+}
+
+/** Asks as `detect` does, since birpc hangs up on gob's greeting. */
+async function addressOfRelative({ address, protocol, options }: Connector): Promise<Address | undefined> {
+  const recognise = protocol?.detection?.recognise;
+  if (!address || !protocol || !recognise) return undefined;
+  const attempt = new Attempt();
+  const ask = async () => {
+    const link = await openLink(address, protocol, options, attempt);
+    attempt.holds(() => link.destroy());
+    return recognise(link, options).finally(() => link.destroy());
+  };
+  const name = await withinTimeout(attempt, CHECK_TIMEOUT_MS, ask()).catch(() => undefined);
+  return name && name !== protocol.name ? { ...address, protocol: name } : undefined;
+}
+
+function wrongProtocol(error: RpcError, right: Address): RpcError {
+  const hint = `use ${spell(right)}`;
+  const fact = `the server at ${placeOf(right)} speaks ${right.protocol}`;
+  // As an input error, it is not tried again.
+  return error.sent ? amend(error, { hint: `${fact}: ${hint}` }) : inputError(fact, hint);
 }
 
 function takesConnections(connector: Connector): Promise<boolean> {
@@ -55,6 +84,7 @@ export async function explainHangUp(
   const hints = connector.protocol?.hints ?? {};
   if (!statuses.has(connection)) statuses.set(connection, checkServer(connector, connection));
   const status = await statuses.get(connection);
+  if (typeof status === "object") return wrongProtocol(error, status);
   // The hints are about Go's server.
   const isOurs = connection.codec.peerDescribesItself;
   if (status === "gone")

@@ -153,6 +153,8 @@ export class Prober {
     // If not, the others would only be refused in the same words, or else run the method.
     refusals.push(...(refuses ? [text] : probes.map(() => text)));
     if (this.#server === "hangs up") return connection.retire();
+    // birpc reads no more after a name that it lacks. That says nothing of how it treats other refusals.
+    if (!connection.usable && readAnswer(text).kind === "no method") return;
     if (refuses && others.length > 0) return this.#sendTogether(call, connection, method, others, refusals);
     if (method === NO_METHOD && this.#stayedOpen.has(connection)) return;
     // One more answer than is needed shows that the real call will not meet a closing connection.

@@ -24,6 +24,8 @@ export interface CallStyle {
   readonly features?: readonly Feature[];
   /** Calls have channels with their own flow control, so reading must never stop. */
   readonly multiplexed?: boolean;
+  /** Whether the server can call its client. By default, it can if calls are multiplexed or it can push. */
+  readonly callsBack?: boolean;
   /** The server takes one call at a time and may hang up after an error. */
   readonly hangsUpAfterError?: boolean;
 }
@@ -55,4 +57,10 @@ export function reasonOf({ reasonFor }: Outline, refusal: Refusal): Reason | und
 
 export function carries({ calls }: Outline, feature: Feature): boolean {
   return calls.features?.includes(feature) === true;
+}
+
+/** Whether a server can send requests, which a client's `serve` option answers. */
+export function canCallBack(outline: Outline): boolean {
+  const { callsBack, multiplexed } = outline.calls;
+  return callsBack ?? (multiplexed === true || carries(outline, "push"));
 }

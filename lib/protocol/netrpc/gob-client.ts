@@ -1,74 +1,76 @@
-import { RpcError } from "../../base/error.ts";
-import type { GobValue } from "../../codec/gob/decoder.ts";
-import { GobStream } from "../../codec/gob/stream.ts";
+import { protocolError, RpcError } from "../../base/error.ts";
 import type { GoType } from "../../value/type/types.ts";
 import type { ClientCodec, ClientEvents, CodecOptions, Probe } from "../protocol.ts";
 import type { PrintRequest } from "../undecoded-reply.ts";
 import type { Wire } from "../wire.ts";
-import { asHeader, type GobHeader, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
+import type { GobHeader } from "./gob-header.ts";
+import { MessageReader } from "./gob-reader.ts";
+import { hintForBirpc } from "./gob-two-way.ts";
 import { MessageWriter } from "./gob-writer.ts";
 
 /** In bytes. A shorter reply is decoded sooner than the code that prints from bytes is loaded. */
 const LARGE_REPLY = 2048;
 
+type ReplyEvents = Pick<ClientEvents, "reply" | "fail">;
+
+/** Writes requests and reads replies. On birpc, it shares its reader and its writer with a `GobServer`. */
 export class GobClient implements ClientCodec {
   peerDescribesItself = false;
   readonly #wire: Wire;
-  readonly #events: ClientEvents;
-  readonly #decoder: GobStream;
-  readonly #messages: MessageWriter;
+  readonly #events: ReplyEvents;
+  readonly #reader: MessageReader;
+  readonly #writer: MessageWriter;
   readonly #replyTypeOf: CodecOptions["replyTypeOf"];
-  /** The header whose body comes next. */
-  #header: GobHeader | undefined;
   /** The latest call whose reply is only printed. */
   #printedSeq: number | undefined;
 
-  constructor(wire: Wire, events: ClientEvents, options: CodecOptions) {
+  constructor(
+    wire: Wire,
+    events: ReplyEvents,
+    options: CodecOptions,
+    reader = new MessageReader("server", options),
+    writer = new MessageWriter(wire.out, "requests", options.maxMessageSize),
+  ) {
     this.#wire = wire;
     this.#events = events;
     this.#replyTypeOf = options.replyTypeOf;
-    this.#decoder = new GobStream(options);
-    this.#messages = new MessageWriter(wire.out, REQUEST_HEADER, options.maxMessageSize);
+    this.#reader = reader;
+    this.#writer = writer;
   }
 
   send({ seq, method, args, type, isOnlyPrinted }: PrintRequest): void {
     // A declared type changes how a reply reads, and only decoding applies it.
     if (isOnlyPrinted && !this.#replyTypeOf?.(method)) this.#printedSeq = seq;
-    this.#messages.writeRequest(method, seq, args, type as GoType);
+    this.#writer.writeRequest(method, seq, args, type as GoType);
     this.#wire.commit();
   }
 
-  probe(seq: number, method: string, { type, value }: Probe): void {
-    this.#messages.stageUnreadable(value, type);
-    this.#messages.write(method, seq);
+  probe(seq: number, method: string, probe: Probe): void {
+    this.#writer.writeProbe(method, seq, probe);
     this.#wire.commit();
   }
 
   receive(chunk: Uint8Array): void {
-    this.#decoder.push(chunk);
-    for (let item = this.#next(); item; item = this.#next()) {
-      const header = this.#header;
-      if (!header) {
-        this.#header = asHeader(item);
-        this.peerDescribesItself = item.type.name === RESPONSE_HEADER.name;
-        continue;
-      }
-      this.#header = undefined;
-      if (header.Error) this.#events.fail(Number(header.Seq), remoteError(String(header.Error)));
-      else this.#events.reply(Number(header.Seq), item.value);
-    }
+    this.#reader.receive(chunk, this.#readBody);
   }
 
-  #next(): GobValue | undefined {
-    const header = this.#header;
-    if (!header) return this.#decoder.next();
-    const declared = this.#replyTypeOf?.(String(header.ServiceMethod));
-    const mayStayBytes = header.Seq === this.#printedSeq && this.#decoder.buffered >= LARGE_REPLY;
-    if (!mayStayBytes) return this.#decoder.next(undefined, declared);
-    const value = this.#decoder.nextUndecoded();
-    if (!value) this.#decoder.reserve();
-    return value && { type: value.type, value };
+  /** Reads and reports the reply of `method` that follows `header`. False if it has not all come. */
+  readReply(header: GobHeader, method: string): boolean {
+    this.peerDescribesItself = header.isOurs;
+    const reader = this.#reader;
+    const mayStayBytes = header.seq === this.#printedSeq && reader.buffered >= LARGE_REPLY;
+    const body = mayStayBytes ? reader.undecodedBody() : reader.body(this.#replyTypeOf?.(method));
+    if (!body) return false;
+    if (header.error) this.#events.fail(Number(header.seq), remoteError(header.error));
+    else this.#events.reply(Number(header.seq), body.value);
+    return true;
   }
+
+  readonly #readBody = (header: GobHeader): boolean => {
+    if (!header.isRequest) return this.readReply(header, header.method);
+    const message = `it is a call of ${header.method}, and net/rpc has no calls from the server`;
+    throw protocolError(message, hintForBirpc(this.#wire.link));
+  };
 }
 
 /** The text only picks a hint; it is never acted on. */

@@ -1,20 +1,20 @@
 import { Buffer } from "node:buffer";
-import { amend, toRpcError } from "../../base/error.ts";
+import { protocolError } from "../../base/error.ts";
 import { MAX_HEADER_SIZE, refusalText, tooLarge } from "../../base/limits.ts";
-import { GobDecoder, type GobValue } from "../../codec/gob/decoder.ts";
 import { conform } from "../../value/conform/conform.ts";
 import { inferType } from "../../value/conform/infer.ts";
 import { EMPTY_STRUCT, type GoType } from "../../value/type/types.ts";
 import type { CodecOptions, Failure, IncomingCall, ServerCodec, ServerHost } from "../protocol.ts";
 import type { Wire } from "../wire.ts";
-import { asHeader, type GobHeader, REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
+import type { GobHeader } from "./gob-header.ts";
+import { MessageReader } from "./gob-reader.ts";
 import { MessageWriter } from "./gob-writer.ts";
 import { goErrorText } from "./refusal.ts";
 
 /** At most what a header takes besides its two texts. */
 const HEADER_OVERHEAD = 32;
 
-class GobCall implements IncomingCall {
+export class GobCall implements IncomingCall {
   readonly method: string;
   readonly args: unknown;
   readonly unreadable: string | undefined;
@@ -24,13 +24,18 @@ class GobCall implements IncomingCall {
   constructor(server: GobServer, header: GobHeader, args: unknown, unreadable?: string) {
     this.#server = server;
     this.#header = header;
-    this.method = String(header.ServiceMethod ?? "");
+    this.method = header.method;
     this.args = args;
     this.unreadable = unreadable;
   }
 
+  get seq(): number | bigint {
+    return this.#header.seq;
+  }
+
   reply(value: unknown, declared: GoType | undefined): void {
-    const type = declared ?? inferType(value, this.#server.peerNeedsNoSchema);
+    // Only our own client reads a reply without a schema.
+    const type = declared ?? inferType(value, this.#header.isOurs);
     this.#server.respond(this.method, this.#header, conform(value, type), type);
   }
 
@@ -43,66 +48,68 @@ class GobCall implements IncomingCall {
   }
 }
 
+interface Host extends Pick<ServerHost, "argumentTypeOf"> {
+  dispatch(call: GobCall): void;
+}
+
+/** Reads requests and writes replies. On birpc, it shares its reader and its writer with a `GobClient`. */
 export class GobServer implements ServerCodec {
-  peerNeedsNoSchema = false;
   readonly maxMessageSize: number;
   readonly #wire: Wire;
-  readonly #host: ServerHost;
-  readonly #decoder: GobDecoder;
-  readonly #messages: MessageWriter;
-  #header: GobHeader | undefined;
+  readonly #host: Host;
+  readonly #reader: MessageReader;
+  readonly #writer: MessageWriter;
 
-  constructor(wire: Wire, host: ServerHost, options: CodecOptions) {
+  constructor(
+    wire: Wire,
+    host: Host,
+    options: CodecOptions,
+    reader = new MessageReader("client", options, MAX_HEADER_SIZE),
+    writer = new MessageWriter(wire.out, "replies", options.maxMessageSize),
+  ) {
     this.#wire = wire;
     this.#host = host;
     this.maxMessageSize = options.maxMessageSize;
-    this.#decoder = new GobDecoder(options);
-    this.#messages = new MessageWriter(wire.out, RESPONSE_HEADER, options.maxMessageSize);
+    this.#reader = reader;
+    this.#writer = writer;
   }
 
   get midRequest(): boolean {
-    return this.#header !== undefined || this.#decoder.incomplete;
+    return this.#reader.midMessage;
   }
 
   receive(chunk: Uint8Array): void {
-    this.#decoder.push(chunk);
-    for (let call = this.#nextCall(); call; call = this.#nextCall()) {
-      this.#header = undefined;
-      this.#host.dispatch(call);
-    }
+    this.#reader.receive(chunk, this.#readBody);
   }
 
-  respond(method: string, { Seq }: GobHeader, value: unknown, type: GoType, error?: string): void {
-    this.#messages.stage(value, type);
-    this.#messages.write(method, Seq, error);
-    this.#wire.commit();
+  /** Reads and dispatches the request that `header` begins. False if it has not all come. */
+  readRequest(header: GobHeader): boolean {
+    const call = this.#nextCall(header);
+    if (call) this.#host.dispatch(call);
+    return call !== undefined;
   }
 
-  #nextHeader(): GobValue | undefined {
+  #nextCall(header: GobHeader): GobCall | undefined {
     try {
-      return this.#decoder.next(MAX_HEADER_SIZE);
+      const body = this.#reader.body(this.#host.argumentTypeOf?.(header.method));
+      return body && new GobCall(this, header, body.value);
     } catch (error) {
-      // No flag lifts the limit on a header.
-      throw amend(toRpcError(error, "protocol"), { hint: undefined });
-    }
-  }
-
-  #nextCall(): GobCall | undefined {
-    if (!this.#header) {
-      const item = this.#nextHeader();
-      if (!item) return undefined;
-      this.#header = asHeader(item);
-      this.peerNeedsNoSchema = item.type.name === REQUEST_HEADER.name;
-    }
-    try {
-      const declared = this.#host.argumentTypeOf?.(String(this.#header.ServiceMethod ?? ""));
-      const body = this.#decoder.next(undefined, declared);
-      return body && new GobCall(this, this.#header, body.value);
-    } catch (error) {
-      if (!this.#decoder.broken) return new GobCall(this, this.#header, undefined, refusalText(error));
+      if (!this.#reader.broken) return new GobCall(this, header, undefined, refusalText(error));
       // Say why before hanging up.
-      this.respond("", this.#header, {}, EMPTY_STRUCT, refusalText(error));
+      this.respond("", header, {}, EMPTY_STRUCT, refusalText(error));
       throw error;
     }
   }
+
+  respond(method: string, { seq }: GobHeader, value: unknown, type: GoType, error?: string): void {
+    this.#writer.writeReply(method, seq, value, type, error);
+    this.#wire.commit();
+  }
+
+  readonly #readBody = (header: GobHeader): boolean => {
+    // A birpc client takes net/rpc's reply for a call, and refuses it.
+    if (!header.isRequest)
+      throw protocolError("the client sent a reply, as birpc does", "listen on birpc://");
+    return this.readRequest(header);
+  };
 }

@@ -7,11 +7,15 @@ import { SentTypes } from "../../codec/gob/sent-types.ts";
 import { GobValueWriter } from "../../codec/gob/value-writer.ts";
 import { closeBlock, openBlock, writeInt, writeString, writeUint } from "../../codec/gob/writer.ts";
 import { isConstant } from "../../value/data/constant.ts";
-import type { RawString } from "../../value/data/wrappers.ts";
 import type { GoType } from "../../value/type/types.ts";
+import type { Probe } from "../protocol.ts";
+import { REQUEST_HEADER, RESPONSE_HEADER } from "./gob-header.ts";
 
 /** What stays free under the limits, for the definition that makes the peer forget the others. */
 const RESERVE = { types: 1, bytes: 64 };
+
+/** What one end of a connection writes. */
+type Writes = "requests" | "replies" | "both";
 
 function countBlocks({ bytes, length }: ByteWriter): number {
   const reader = Object.assign(new GobReader(), { bytes, end: length });
@@ -27,50 +31,49 @@ function countBlocks({ bytes, length }: ByteWriter): number {
 export class MessageWriter {
   readonly #body: GobValueWriter;
   readonly #out: ByteWriter;
-  readonly #header: GoType;
+  readonly #writes: Writes;
   #types: SentTypes;
-  #headerId = 0;
+  #requestId = 0;
+  #replyId = 0;
   /** What the peer has been told since the last fresh start. */
   #defined = { types: 0, bytes: 0 };
   /** The last constant argument, and its message, which holds until a fresh start changes the ids. */
   #lastConstant: { value: unknown; type: GoType; message: Uint8Array } | undefined;
 
-  constructor(out: ByteWriter, header: GoType, maxMessageSize: number) {
+  constructor(out: ByteWriter, writes: Writes, maxMessageSize: number) {
     this.#body = new GobValueWriter(maxMessageSize);
     this.#out = out;
-    this.#header = header;
+    this.#writes = writes;
     this.#types = this.#body.types;
-    this.#defineHeader();
+    this.#defineHeaders();
   }
 
-  stage(value: unknown, type: GoType): void {
-    this.#body.stage(value, type, this.#types);
-    if (!this.#hasRoom()) this.#stageAfresh(() => this.#body.stage(value, type, this.#types));
-  }
-
-  /** Stages a value that no reader can finish. */
-  stageUnreadable(value: unknown, type: GoType): void {
+  /** Writes a request whose argument no reader can finish. */
+  writeProbe(method: string, seq: number, { value, type }: Probe): void {
     this.#body.stageUnreadable(value, type);
     if (!this.#hasRoom()) this.#stageAfresh(() => this.#body.stageUnreadable(value, type));
+    this.#writeHeader(this.#requestId, method, seq);
+    this.#writeBody();
   }
 
-  write(method: string | RawString, seq: number | bigint, error?: string): void {
-    this.#writeHeader(method, seq, error);
-    this.#define();
-    this.#body.commit(this.#out);
+  writeReply(method: string, seq: number | bigint, value: unknown, type: GoType, error?: string): void {
+    this.#stage(value, type);
+    // A peer that also takes requests tells them from replies by the name.
+    this.#writeHeader(this.#replyId, this.#writes === "both" ? "" : method, seq, error);
+    this.#writeBody();
   }
 
-  /** Stages and writes in one step. A constant that is sent again is not encoded again. */
+  /** A constant that is sent again is not encoded again. */
   writeRequest(method: string, seq: number, value: unknown, type: GoType): void {
     const out = this.#out;
     const last = this.#lastConstant;
     if (last && last.value === value && last.type === type) {
-      this.#writeHeader(method, seq);
+      this.#writeHeader(this.#requestId, method, seq);
       out.append(last.message);
       return;
     }
-    this.stage(value, type);
-    this.#writeHeader(method, seq);
+    this.#stage(value, type);
+    this.#writeHeader(this.#requestId, method, seq);
     this.#define();
     const start = out.length;
     this.#body.commit(out);
@@ -78,10 +81,20 @@ export class MessageWriter {
       this.#lastConstant = { value, type, message: new Uint8Array(out.view().subarray(start)) };
   }
 
-  #writeHeader(method: string | RawString, seq: number | bigint, error?: string): void {
+  #stage(value: unknown, type: GoType): void {
+    this.#body.stage(value, type, this.#types);
+    if (!this.#hasRoom()) this.#stageAfresh(() => this.#body.stage(value, type, this.#types));
+  }
+
+  #writeBody(): void {
+    this.#define();
+    this.#body.commit(this.#out);
+  }
+
+  #writeHeader(typeId: number, method: string, seq: number | bigint, error?: string): void {
     const out = this.#out;
     const start = openBlock(out);
-    writeInt(out, this.#headerId);
+    writeInt(out, typeId);
     out.byte(1);
     writeString(out, method);
     out.byte(1);
@@ -121,11 +134,12 @@ export class MessageWriter {
     this.#types.idOf(FORGET_TYPES);
     this.#define();
     this.#defined = { types: 0, bytes: 0 };
-    this.#defineHeader();
+    this.#defineHeaders();
   }
 
-  #defineHeader(): void {
-    this.#headerId = this.#types.idOf(this.#header);
+  #defineHeaders(): void {
+    if (this.#writes !== "replies") this.#requestId = this.#types.idOf(REQUEST_HEADER);
+    if (this.#writes !== "requests") this.#replyId = this.#types.idOf(RESPONSE_HEADER);
     this.#define();
   }
 

@@ -11,6 +11,9 @@ export const GOB: Protocol = {
   ...GOB_OUTLINE,
   http: GO_RPC_HTTP,
   listing: DEBUG_PAGE,
+  detection: {
+    recognise: async (link, options) => (await import("./gob-recognise.ts")).recognise(link, options),
+  },
   watching: async () => (await import("./watching.ts")).GOB_WATCHING,
   client: (wire, events, options) => new GobClient(wire, events, options),
   server: (wire, host, options) => new GobServer(wire, host, options),

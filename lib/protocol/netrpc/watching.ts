@@ -1,65 +1,71 @@
 import { messageOf } from "../../base/error.ts";
-import { GobDecoder } from "../../codec/gob/decoder.ts";
 import type { CodecOptions } from "../protocol.ts";
-import { readPayload, type SeenValue, type Watching } from "../watching.ts";
-import { asHeader as asGobHeader, REQUEST_HEADER } from "./gob-header.ts";
+import {
+  bothSides,
+  type Observer,
+  readPayload,
+  type SeenValue,
+  type Side,
+  type Watching,
+} from "../watching.ts";
+import type { GobHeader } from "./gob-header.ts";
+import { MessageReader } from "./gob-reader.ts";
 import { asHeader, type BodyFormat } from "./header-and-body.ts";
 
-type SeenHeader = { ServiceMethod?: unknown; Seq?: unknown; Error?: unknown };
+type SeenHeader = Omit<GobHeader, "seq"> & { seq: unknown };
 
 /** Makes the reader of one direction, which carries a header, its body, and so on. */
 type CreateReader = (
+  from: Side,
   options: CodecOptions,
-  onMessage: (header: SeenHeader, body: SeenValue, isProbe?: boolean) => void,
+  onMessage: (header: SeenHeader, body: SeenValue) => void,
 ) => (chunk: Uint8Array) => void;
+
+function report(observer: Observer, from: Side, header: SeenHeader, body: SeenValue): void {
+  const { seq: id, method, error } = header;
+  const isProbe = header.isOurs && body.unreadable !== undefined;
+  if (header.isRequest) observer.request(from, { id, method, ...body, isProbe });
+  else observer.reply(from, error ? { id, error: { message: error } } : { id, ...body });
+}
 
 function watchingWith(createReader: CreateReader): Watching {
   return {
-    stream: (observer, options) => ({
-      client: createReader(options, ({ Seq, ServiceMethod }, body, isProbe) =>
-        observer.request("client", { id: Seq, method: String(ServiceMethod ?? ""), ...body, isProbe }),
+    stream: (observer, options) =>
+      bothSides((from) =>
+        createReader(from, options, (header, body) => report(observer, from, header, body)),
       ),
-      server: createReader(options, ({ Seq, Error: text }, body) =>
-        observer.reply("server", text ? { id: Seq, error: { message: String(text) } } : { id: Seq, ...body }),
-      ),
-    }),
   };
 }
 
-function nextGobBody(decoder: GobDecoder): SeenValue | undefined {
+function nextGobBody(reader: MessageReader): SeenValue | undefined {
   try {
-    const body = decoder.next();
+    const body = reader.body();
     return body && { value: body.value, type: body.type };
   } catch (error) {
-    if (decoder.broken) throw error;
+    if (reader.broken) throw error;
     return { unreadable: messageOf(error) };
   }
 }
 
-export const GOB_WATCHING = watchingWith((options, onMessage) => {
-  const decoder = new GobDecoder(options);
-  let header: SeenHeader | undefined;
-  let isFromOurClient = false;
-  return (chunk) => {
-    decoder.push(chunk);
-    for (;;) {
-      if (!header) {
-        const item = decoder.next();
-        if (!item) return;
-        header = asGobHeader(item);
-        isFromOurClient = item.type.name === REQUEST_HEADER.name;
-      }
-      const body = nextGobBody(decoder);
-      if (!body) return;
-      onMessage(header, body, isFromOurClient && body.unreadable !== undefined);
-      header = undefined;
-    }
+/** A header shows whether it begins a request, so a birpc server's calls are seen as such on plain gob too. */
+export const GOB_WATCHING = watchingWith((from, options, onMessage) => {
+  const reader = new MessageReader(from, options);
+  const readBody = (header: GobHeader) => {
+    const body = nextGobBody(reader);
+    if (body) onMessage(header, body);
+    return body !== undefined;
   };
+  return (chunk) => reader.receive(chunk, readBody);
 });
 
 export function watchingOf(format: BodyFormat): Watching {
-  return watchingWith((options, onMessage) => {
+  return watchingWith((from, options, onMessage) => {
     const stream = format.createStream(options.maxDepth);
+    const readHeader = (value: unknown): SeenHeader => {
+      const { Seq: seq, ServiceMethod: method, Error: error } = asHeader(value, format);
+      const isRequest = from === "client";
+      return { seq, method: String(method ?? ""), error: String(error || ""), isRequest, isOurs: false };
+    };
     let header: SeenHeader | undefined;
     return (chunk) => {
       stream.push(chunk);
@@ -69,7 +75,7 @@ export function watchingOf(format: BodyFormat): Watching {
         const decode = () => format.decode(bytes, options);
         const source = { format: format.dialect, bytes, encode: format.encode };
         if (header) onMessage(header, { ...readPayload(decode), source });
-        header = header ? undefined : asHeader(decode(), format);
+        header = header ? undefined : readHeader(decode());
       }
     };
   });

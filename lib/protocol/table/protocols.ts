@@ -7,6 +7,7 @@ import {
   splitAddress,
 } from "../../transport/address.ts";
 import { spell } from "../../transport/address-hints.ts";
+import { BIRPC_OUTLINE } from "../birpc/outline.ts";
 import { type CustomProtocol, fromCustom } from "../custom-protocol.ts";
 import { DUPLEX_OUTLINE, QTALK_OUTLINE } from "../duplex/outlines.ts";
 import { JSONRPC2_OUTLINE } from "../jsonrpc2/outline.ts";
@@ -30,6 +31,7 @@ type ProtocolRow = [outline: Outline, load: () => Protocol | Promise<Protocol>];
 
 const ROWS: ProtocolRow[] = [
   [GOB, () => GOB],
+  [BIRPC_OUTLINE, async () => (await import("../birpc/protocol.ts")).BIRPC],
   [JSONRPC_OUTLINE, async () => (await import("../netrpc/jsonrpc.ts")).JSONRPC],
   [JSONRPC2_OUTLINE, async () => (await import("../jsonrpc2/protocol.ts")).JSONRPC2],
   [LSP_OUTLINE, async () => (await import("../lsp/protocol.ts")).LSP],
@@ -46,7 +48,7 @@ const ROWS: ProtocolRow[] = [
 
 const PROTOCOLS = new Map(ROWS.map((row) => [row[0].name, row]));
 
-/** What `detect` tries, in order. Each also recognises related protocols, as jsonrpc2 does jsonrpc. */
+/** What `detect` tries, in order. Each also recognises related protocols, as jsonrpc2 does jsonrpc, and gob birpc. */
 export const DETECTABLE = ["jsonrpc2", "lsp", "gob", "msgpack", "cbor", "msgpackspec", "duplex", "rpcx"];
 
 function rowOf(name: string): ProtocolRow {

@@ -1,4 +1,5 @@
 import { RpcError } from "../../base/error.ts";
+import { birpcRefusal } from "../../protocol/netrpc/gob-two-way.ts";
 import { type GoType, withoutPointers } from "../../value/type/types.ts";
 import type { Descriptor } from "./descriptors.ts";
 import type { GoService } from "./services.ts";
@@ -18,13 +19,15 @@ const MAX_PROBED_METHODS = 3;
 
 const isRefusal = (error: unknown): error is RpcError => error instanceof RpcError && error.code === "remote";
 
-/** net/rpc, rpcx and gorilla/rpc say whether it is the service or the method that they lack. */
+/** net/rpc, rpcx and gorilla/rpc say whether it is the service or the method that they lack. birpc does not. */
 async function hasService(server: ServerToAsk, name: string): Promise<boolean | undefined> {
+  const method = `${name}.${NO_METHOD}`;
   try {
-    await server.call(`${name}.${NO_METHOD}`, {}, { probe: false, timeout: PATIENCE_MS });
+    await server.call(method, {}, { probe: false, timeout: PATIENCE_MS });
     return undefined;
   } catch (error) {
     if (!isRefusal(error)) throw error;
+    if (error.message === birpcRefusal(method)) return undefined;
     if (error.reason === "no-method") return true;
     return error.reason === "no-service" ? false : undefined;
   }

@@ -74,6 +74,14 @@ const REGISTRARS: Registrar[] = [
     "(*Server).RegisterTCPService": "server type value name length",
     "(*serviceMap).register": "map type value name length",
   }),
+  ...registrars(".*/birpc", "service", ["birpc"], {
+    Register: "type value",
+    RegisterName: "name length type value",
+    NewService: "type value name length",
+    "(*basicServer).Register": "server type value",
+    "(*basicServer).RegisterName": "server name length type value",
+    "(*basicServer).register": "server type value name length",
+  }),
   ...registrars("encoding/gob", "gob type", [], {
     Register: "type value",
     RegisterName: "name length type value",
@@ -117,7 +125,7 @@ function registrationOf(program: GoProgram, call: DirectCall, registrar: Registr
 export function findRegistrations(program: GoProgram): Registration[] {
   const { image, code, functions } = program;
   const byAddress = new Map<number, Registrar>();
-  for (const { name, address } of functions.named("egister")) {
+  for (const { name, address } of [...functions.named("egister"), ...functions.named("birpc.NewService")]) {
     const registrar = REGISTRARS.find(({ symbol }) => symbol.test(name));
     if (registrar) byAddress.set(address, registrar);
   }

@@ -29,6 +29,8 @@ export interface GoService {
 const USUAL_SUFFIX = /(RPC|Rpc)?(Server|Service|Handler|Endpoint|Impl|API|RPC|Rpc)$/;
 /** What go-plugin registers every plugin as. */
 const PLUGIN = "Plugin";
+/** The service that birpc registers for its own use. */
+const BIRPC_OWN = "_goRPC_";
 
 /** net/rpc passes over a method whose types are unexported. */
 function isUsable({ shape, args, reply }: Signature): boolean {
@@ -57,7 +59,7 @@ function usualNamesOf({ name }: Descriptor): string[] {
 
 function registeredService({ type, name, shapes, isByLibrary }: Registration): GoService | [] {
   const base = type && behindPointers(type);
-  if (!type || !base) return [];
+  if (!type || !base || name === BIRPC_OWN) return [];
   const isNameless = name === undefined && !isByLibrary;
   const evidence = name === undefined ? "likely" : "registered";
   return {

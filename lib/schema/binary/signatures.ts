@@ -1,7 +1,7 @@
 import type { Descriptor } from "./descriptors.ts";
 
 /** The forms of function that an RPC library serves. */
-export type Shape = "plain" | "context" | "request" | "callback";
+export type Shape = "plain" | "context" | "request" | "birpc" | "callback";
 
 export interface Signature {
   shape: Shape;
@@ -10,10 +10,11 @@ export interface Signature {
   reply: Descriptor | undefined;
 }
 
-/** The shapes that have a parameter before the argument: rpcx's and gorilla/rpc's. */
+/** The shapes that have a parameter before the argument: rpcx's, gorilla/rpc's and birpc's. */
 const BY_FIRST_PARAMETER = new Map<string, Shape>([
   ["context.Context", "context"],
   ["*http.Request", "request"],
+  ["*context.Context", "birpc"],
 ]);
 
 /** Delve's methods that answer later are `func(args A, callback RPCCallback)`. */

@@ -12,8 +12,8 @@ import { childrenOf, declaredName, field, parameterTypes } from "./syntax.ts";
 import { SourceTypeReader } from "./types.ts";
 
 const MAX_EMBEDDING = 8;
-const REGISTRATION = /\.(Register(?:Name|Service|Function|FunctionName)?)$/;
-/** What rpcx and gorilla/rpc pass before the argument. */
+const REGISTRATION = /\.(Register(?:Name|Service|Function|FunctionName)?|(?<=birpc\.)NewService)$/;
+/** What rpcx, birpc and gorilla/rpc pass before the argument. */
 const LEADING_PARAMETER = /(^|\.)Context$|^\*\w+\.Request$/;
 
 const nameOf = ({ node }: Located) => declaredName(node);
@@ -23,7 +23,7 @@ interface NamedService {
   type: Located;
 }
 
-/** Finds the types that net/rpc, rpcx or gorilla/rpc would serve, under the names that the source gives them. */
+/** Finds the types that net/rpc, rpcx, birpc or gorilla/rpc would serve, under the names that the source gives them. */
 export class ServiceReader {
   readonly #packages: Packages;
   readonly #expressions: Expressions;
