@@ -194,7 +194,7 @@ describe("fuzzing", () => {
     },
   );
 
-  const dialects = ["lsp", "msgpackspec", "cbor"];
+  const dialects = ["lsp", "msgpackspec", "cbor", "birpc"];
   for (const name of ["gob", "jsonrpc", "jsonrpc2", "msgpack", "rpcx", "qtalk", "duplex", ...dialects]) {
     for (const [index, side] of ["server", "client"].entries()) {
       fuzz(

@@ -12,6 +12,7 @@ describeGo("a conversation that is cut, stalled or dribbled at every byte", () =
     ["jsonrpc2+ws", "jsonrpc2", "-over", "ws"],
     ["rpcx", "rpcx"],
     ["duplex", "duplex"],
+    ["birpc", "birpc"],
   ]) {
     test(`${scheme}: each call settles once, with its own reply, and the process exits`, async () => {
       await using go = await startPeer(...peer);

@@ -8,7 +8,7 @@ import { assertFaithful, consultOracle, MODES, VALUES } from "../../support/orac
 let source = null;
 
 describeGo("types from the standard library and real modules", () => {
-  for (const [protocol, hasSchema] of MODES) {
+  for (const [protocol, hasSchema] of [...MODES, ["birpc", false]]) {
     test(`arrive on ${protocol} as Go's client delivers them, ${hasSchema ? "with source" : "with no schema"}`, async () => {
       source ??= readGoSource([join(PEERS, "realtypes")], { env: process.env });
       const schema = hasSchema ? await source : undefined;

@@ -6,7 +6,17 @@ import { FLAG as FRAME, META, writeFrame } from "../../../lib/protocol/rpcx/fram
 import { inMemory, rawServer } from "../../support/servers.ts";
 
 const FLAG = /--max-message-size/;
-const SCHEMES = ["tcp", "jsonrpc", "jsonrpc2", "jsonrpc2+http", "msgpack", "rpcx", "qtalk", "duplex"];
+const SCHEMES = [
+  "tcp",
+  "jsonrpc",
+  "jsonrpc2",
+  "jsonrpc2+http",
+  "msgpack",
+  "rpcx",
+  "qtalk",
+  "duplex",
+  "birpc",
+];
 /** The very size of the limit on a header, which no flag lifts. */
 const SMALL = 64 * 1024;
 

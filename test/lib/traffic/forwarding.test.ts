@@ -77,6 +77,7 @@ const SETUPS = [
   ["rpcx", "rpcx"],
   ["rpcx+http", "rpcx", "-over", "http"],
   ["duplex", "duplex"],
+  ["birpc", "birpc"],
 ];
 
 describeGo("Go's own client, through the proxy", () => {

@@ -90,11 +90,9 @@ func main() {
 }
 
 func serve() {
-	server := birpc.NewBirpcServer()
+	server := birpcs.Server(service.Arith{}, service.Test{})
 	peer.Check(server.Register(Work{}))
 	peer.Check(server.RegisterName("Jobs", Work{}))
-	peer.Check(server.Register(birpcs.Adapt(service.Arith{})))
-	peer.Check(server.Register(birpcs.Adapt(service.Test{})))
 	if *welcome {
 		server.OnConnect(func(client birpc.ClientConnector) {
 			client.Call(context.Background(), "Client.Confirm", Question{"welcome?"}, new(string))

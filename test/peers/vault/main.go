@@ -32,11 +32,12 @@ import (
 	duplexrpc "tractor.dev/toolkit-go/duplex/rpc"
 	duplex "tractor.dev/toolkit-go/duplex/talk"
 
+	"peers/internal/birpcs"
 	"peers/internal/peer"
 )
 
 var (
-	protocol = flag.String("protocol", "gob", "gob, jsonrpc, msgpack, msgpack2, cbor, msgpackspec, rpcx, jsonrpc2, lsp, post, qtalk or duplex")
+	protocol = flag.String("protocol", "gob", "gob, birpc, jsonrpc, msgpack, msgpack2, cbor, msgpackspec, rpcx, jsonrpc2, lsp, post, qtalk or duplex")
 	seed     = flag.Uint64("seed", 1, "as a client: of the secrets")
 	count    = flag.Int("count", 20, "as a client: how many nodes each method gets")
 	ctx      = context.Background()
@@ -124,6 +125,8 @@ func runServer() {
 			peer.Check(server.RegisterFunctionName("Vault", name, function, ""))
 		}
 		peer.Check(server.ServeListener("tcp", listener))
+	case "birpc":
+		peer.Check(birpcs.Server(Vault{}).Accept(listener))
 	case "post":
 		peer.Check(http.Serve(listener, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			http.Error(w, fmt.Sprintf("cannot take %q", peer.Must(io.ReadAll(r.Body))), http.StatusBadRequest)
@@ -147,7 +150,7 @@ func post(method string, node Node, _ *Node) error {
 }
 
 func dial() Call {
-	over := func(client *rpc.Client) Call {
+	over := func(client interface{ Call(string, any, any) error }) Call {
 		return func(method string, node Node, reply *Node) error { return client.Call(method, node, reply) }
 	}
 	switch *protocol {
@@ -159,6 +162,8 @@ func dial() Call {
 		return func(method string, node Node, reply *Node) error {
 			return client.Call(ctx, "Vault", method[len("Vault."):], node, reply)
 		}
+	case "birpc":
+		return over(birpcs.NewClient(peer.Connect()))
 	case "jsonrpc":
 		return over(jsonrpc.NewClient(peer.Connect()))
 	case "msgpack":

@@ -34,6 +34,7 @@ const SCHEMES = {
   post: "jsonrpc2+http",
   qtalk: "qtalk",
   duplex: "duplex",
+  birpc: "birpc",
 };
 
 describeGo("secrets of every type, planted at random places by a Go client", () => {

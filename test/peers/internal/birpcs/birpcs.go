@@ -2,6 +2,7 @@
 package birpcs
 
 import (
+	"net"
 	"reflect"
 
 	"github.com/cgrates/birpc"
@@ -14,6 +15,24 @@ import (
 type stand struct{}
 
 func (stand) In(*context.Context, int, *int) error { return nil }
+
+// Server serves the receivers, each under its type's name.
+func Server(receivers ...any) *birpc.BirpcServer {
+	server := birpc.NewBirpcServer()
+	for _, receiver := range receivers {
+		peer.Check(server.Register(Adapt(receiver)))
+	}
+	return server
+}
+
+// Client calls as net/rpc's does.
+type Client struct{ *birpc.BirpcClient }
+
+func NewClient(conn net.Conn) Client { return Client{birpc.NewBirpcClient(conn)} }
+
+func (c Client) Call(method string, args, reply any) error {
+	return c.BirpcClient.Call(context.Background(), method, args, reply)
+}
 
 // Adapt gives each method of the receiver the context that birpc wants.
 func Adapt(receiver any) *birpc.Service {

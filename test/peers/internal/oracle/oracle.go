@@ -22,7 +22,7 @@ import (
 )
 
 var (
-	protocol = flag.String("protocol", "gob", "gob, jsonrpc, msgpack, msgpack2 or rpcx")
+	protocol = flag.String("protocol", "gob", "gob, birpc, jsonrpc, msgpack, msgpack2 or rpcx")
 	seed     = flag.Int64("seed", 1, "for the values")
 	values   = flag.Int("values", 3, "how many values of each type")
 )

@@ -20,6 +20,7 @@ import (
 	rpcxserver "github.com/smallnest/rpcx/server"
 	rpcxshare "github.com/smallnest/rpcx/share"
 
+	"peers/internal/birpcs"
 	"peers/internal/peer"
 )
 
@@ -41,6 +42,16 @@ func listen(service any) *server {
 	if *protocol == "rpcx" {
 		serveRpcx(listener, service)
 		return &server{address: address, dial: func() client { return dialRpcx(address) }}
+	}
+	if *protocol == "birpc" {
+		// Its values are those of gob, so nothing else needs to know.
+		*protocol = "gob"
+		twoWay := birpcs.Server(service)
+		go peer.Each(listener, func(conn net.Conn) {
+			defer countPanic(conn)
+			twoWay.ServeConn(conn)
+		})
+		return &server{address: address, dial: func() client { return birpcs.NewClient(peer.Must(net.Dial("tcp", address))) }}
 	}
 	peer.Check(rpc.Register(service))
 	go peer.Each(listener, serveNetRPC)
@@ -69,16 +80,18 @@ func (s *server) deliver(method string, value reflect.Value) (delivered, reply r
 	return arrivals[0], reply.Elem(), true
 }
 
+// A panic while a connection is read ends a stock server. countPanic counts it, so that the other cases can run.
+func countPanic(conn net.Conn) {
+	if recover() != nil {
+		seen.Lock()
+		seen.panics++
+		seen.Unlock()
+	}
+	conn.Close()
+}
+
 func serveNetRPC(conn net.Conn) {
-	// A panic here ends a stock server. This one counts it, so that the other cases can run.
-	defer func() {
-		if recover() != nil {
-			seen.Lock()
-			seen.panics++
-			seen.Unlock()
-		}
-		conn.Close()
-	}()
+	defer countPanic(conn)
 	switch *protocol {
 	case "jsonrpc":
 		rpc.ServeCodec(hangsUp{jsonrpc.NewServerCodec(conn), conn})
