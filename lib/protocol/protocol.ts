@@ -162,8 +162,10 @@ export interface ServerCodec {
   /** Part of a request has arrived. */
   readonly midRequest?: boolean;
   push?(message: Push): void;
-  /** Calls the client. */
-  call?(method: string, args: unknown, signal?: AbortSignal): Promise<unknown>;
+  /** Calls the client. `type` is that of `args`, for a typed protocol. */
+  call?(method: string, args: unknown, signal?: AbortSignal, type?: GoType): Promise<unknown>;
+  /** A call of the client is unanswered, so reading must go on. */
+  readonly awaitsReply?: boolean;
   release?(callback: object): boolean;
   close?(cause: RpcError): void;
 }

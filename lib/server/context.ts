@@ -1,4 +1,5 @@
 import type { Metadata, Stream } from "../protocol/protocol.ts";
+import type { GoType } from "../value/type/types.ts";
 
 /** A client's connection, as handlers and plugins see it. */
 export interface Connection {
@@ -13,8 +14,12 @@ export interface Connection {
   readonly state: Record<string, unknown>;
   /** Sends a message that the client did not ask for (rpcx). Throws if it cannot be sent. */
   push(method: string, payload: Uint8Array | string, metadata?: Metadata): void;
-  /** Calls a method of the client (qtalk and duplex). */
-  call<Reply = unknown>(method: string, args?: unknown, options?: { signal?: AbortSignal }): Promise<Reply>;
+  /** Calls a method of the client (birpc, qtalk and duplex). On birpc, `type` states the argument's Go type. */
+  call<Reply = unknown>(
+    method: string,
+    args?: unknown,
+    options?: { signal?: AbortSignal; type?: GoType | string },
+  ): Promise<Reply>;
   /** Stops serving a function that was sent as a callback. False if it was not being served. */
   release(callback: (...args: never[]) => unknown): boolean;
   /** Closes at once. */

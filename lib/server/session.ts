@@ -14,6 +14,7 @@ import { Wire } from "../protocol/wire.ts";
 import type { Link } from "../transport/link.ts";
 import { utf8 } from "../value/data/bytes.ts";
 import { counted } from "../value/data/counted.ts";
+import { checkExported, parseType } from "../value/notation/parse-type.ts";
 import type { GoType } from "../value/type/types.ts";
 import type { CallContext, CallScope } from "./call-context.ts";
 import { CallRunner, type Measure } from "./call-runner.ts";
@@ -29,6 +30,8 @@ import { ReplyBudget, type ReplySizes } from "./reply-budget.ts";
 
 /** In bytes. Past it, `push` fails rather than fill the server's memory. */
 const MAX_UNREAD_PUSHES = 16 * 1024 * 1024;
+/** How many calls may wait on a connection that has to be read for a client's reply. */
+const MAX_BACKLOG_WHILE_CALLING = 1024;
 
 /** What the sessions of one server share. */
 export interface ServerState {
@@ -93,8 +96,7 @@ export class ServerSession implements ServerHost, CallScope {
       },
       state: {},
       push: (method, payload, metadata) => this.#push(method, payload, metadata),
-      call: async (method, args, options) =>
-        this.#codecMethod("call", "call its client")(method, args, options?.signal) as never,
+      call: (method, args, options) => this.#callClient(method, args, options) as never,
       release: (callback) => this.#codec?.release?.(callback) ?? false,
       close: () => this.#link.destroy(),
     };
@@ -121,6 +123,7 @@ export class ServerSession implements ServerHost, CallScope {
       end: () => {
         // Replies are still owed to a client that has only finished writing.
         if (this.protocol.calls.multiplexed) return link.destroy();
+        this.#stopCalling("the client hung up");
         this.clientLeft();
         this.drain();
       },
@@ -158,6 +161,8 @@ export class ServerSession implements ServerHost, CallScope {
     if (this.draining || this.#isAbandoned)
       void call.fail({ reason: "failed", message: "the server is shutting down" }, undefined);
     else if (this.#backlog.length === 0 && this.#hasRoom()) this.#start(call);
+    else if (this.#backlog.length >= MAX_BACKLOG_WHILE_CALLING && this.#mustRead())
+      void call.fail({ reason: "refused", message: "too many calls are waiting" }, undefined);
     else {
       this.#backlog.push(call);
       this.#throttle();
@@ -243,7 +248,10 @@ export class ServerSession implements ServerHost, CallScope {
       this.#shared.dispatcher.report(error);
       this.#ignoresInput = true;
       if (this.protocol.calls.multiplexed) this.#link.destroy();
-      else this.drain();
+      else {
+        this.#stopCalling("the client's messages cannot be read");
+        this.drain();
+      }
     }
     const { readTimeout, idleTimeout } = this.#shared.options;
     if (!readTimeout && !idleTimeout) return;
@@ -331,7 +339,7 @@ export class ServerSession implements ServerHost, CallScope {
     if (!this.#wire || this.#isGuest || this.protocol.calls.multiplexed) return;
     // To pause and resume for each burst of calls would cost more than the burst.
     const isBrief = !this.#paused && this.#budget?.isPacing && this.#backlog.length < this.maxCallsInFlight;
-    const full = this.#wire.congested || (this.#backlog.length > 0 && !isBrief);
+    const full = this.#wire.congested || (this.#backlog.length > 0 && !isBrief && !this.#mustRead());
     if (full === this.#paused) return;
     this.#paused = full;
     if (full) this.#link.pause();
@@ -350,6 +358,27 @@ export class ServerSession implements ServerHost, CallScope {
     const ability = this.#codec?.[name];
     if (!ability) throw inputError(`this ${this.protocol.name} connection cannot ${what}`);
     return ability.bind(this.#codec) as NonNullable<ServerCodec[Name]>;
+  }
+
+  async #callClient(...[method, args, { signal, type } = {}]: Parameters<Connection["call"]>) {
+    const call = this.#codecMethod("call", "call its client");
+    if (type !== undefined && !this.protocol.arguments.typed)
+      throw inputError(`a call of a ${this.protocol.name} client takes no type`);
+    const stated = typeof type === "string" ? parseType(type) : type;
+    if (stated) checkExported(stated);
+    const reply = call(method, args, signal, stated);
+    this.#throttle();
+    return reply;
+  }
+
+  /** A handler waits for the client's reply, which may come behind more calls. */
+  #mustRead(): boolean {
+    return this.#codec?.awaitsReply === true;
+  }
+
+  /** Fails the calls of the client, since no reply can come. */
+  #stopCalling(why: string): void {
+    if (this.#codec?.call) this.#codec.close?.(new RpcError("connection", why, { sent: true }));
   }
 
   #push(method: string, payload: Uint8Array | string, metadata: Metadata = {}): void {
