@@ -43,7 +43,8 @@ async function firstOperand(words: string[], names: string[]): Promise<number> {
 /** Flags may come before the command's name, and a flag's value may look like one. -1 if there is none. */
 export async function indexOfCommand(words: string[]): Promise<number> {
   if (words.every((word) => word.startsWith("-"))) return -1;
-  for (const [index, word] of words.entries())
+  // From the last, since a command that lacks a flag would take the flag's value for its own name.
+  for (const [index, word] of [...words.entries()].reverse())
     if (Object.hasOwn(COMMANDS, word) && (await firstOperand(words, [word])) === index) return index;
   return firstOperand(words, Object.keys(COMMANDS));
 }

@@ -6,7 +6,7 @@ import { DEFAULT_TIMEOUT_MS } from "../../lib/client/options.ts";
 import { parseMilliseconds } from "../input/flags.ts";
 import { usageError } from "../output/exit-code.ts";
 import { formatMilliseconds } from "../output/style.ts";
-import { canCallBack, outlineAt } from "../target/target.ts";
+import { outlineAt, speaksUnasked } from "../target/target.ts";
 import { requestSettings } from "./call-flags.ts";
 import { refuseFlagsBut, takeFlags, valueAsText } from "./line-flags.ts";
 import { receive } from "./receive.ts";
@@ -24,6 +24,7 @@ interface ScriptCommand {
 function command(work: (signal: AbortSignal) => unknown, literal?: string): Task {
   return {
     kind: "command",
+    isQuiet: true,
     literal: literal === undefined ? undefined : () => literal,
     async run({ signal }) {
       await work(signal as AbortSignal);
@@ -64,7 +65,7 @@ function readReceive(script: Script, given: string[]): Task {
   if (expectation && "error" in expectation) throw usageError("receive takes no --expect-error");
   const server = script.usableServer();
   const outline = outlineAt(server.target.address);
-  if (!canCallBack(outline))
+  if (!speaksUnasked(outline))
     throw usageError(`a ${outline.name} server sends nothing unasked, so nothing can be received`);
   const method = valueAsText(words[0], script.syntax);
   const { select } = requestSettings(flags, expectation);

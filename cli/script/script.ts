@@ -11,10 +11,10 @@ import { sentAsText } from "../input/line-words.ts";
 import { hintOnMethod } from "../input/method.ts";
 import { usageError } from "../output/exit-code.ts";
 import { mayAskForList } from "../target/call-hints.ts";
-import { noteChoiceOfServer } from "../target/connect.ts";
+import { noteIfDemo } from "../target/connect.ts";
 import { explainByExecutable, loadSchema } from "../target/schema.ts";
 import { syntaxFor } from "../target/settings.ts";
-import { isGroup, needsService, notAGroup, type RpcTarget } from "../target/target.ts";
+import { isGroup, notAGroup, type RpcTarget } from "../target/target.ts";
 import { requestSettings } from "./call-flags.ts";
 import { SCRIPT_COMMANDS } from "./commands.ts";
 import { ignoring } from "./expectation.ts";
@@ -122,7 +122,7 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
   /** Whether a command's name is that command even without its backslash, since the server can have no such method. */
   async lacksMethod(name: string): Promise<boolean> {
     const { client, methodCache } = this.server;
-    if (!needsService(outlineOf(client.protocol))) return false;
+    if (!outlineOf(client.protocol).calls.needsService) return false;
     // Our own server can have functions with bare names, and lists them.
     await methodCache.loadList();
     return !methodCache.methods.has(name);
@@ -321,7 +321,7 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
     const demands = requestSettings(flags, expectation);
     return {
       kind: "value",
-      hasCheck: expectation !== undefined,
+      isQuiet: variable !== undefined && !expectation,
       run: async () => judgeValue(value, demands),
     };
   }
@@ -346,7 +346,7 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
   }
 
   async #call(server: ScriptServer, request: CallRequest, reading: StreamReading): Promise<Outcome> {
-    if (!this.isInteractive) noteChoiceOfServer(server.target);
+    if (!this.isInteractive) noteIfDemo(server.target);
     const preparing = this.prepareCall();
     if (preparing) await preparing;
     // Closing the client ends the other calls, which spares each of them a listener.

@@ -10,7 +10,8 @@ export interface Task {
   /** The method that it calls or waits for. */
   method?: string;
   call?: WrittenCall;
-  hasCheck?: boolean;
+  /** Only its failure is reported, as with a command or an assignment. */
+  isQuiet?: boolean;
   /** Writes it again for an exported session, if it belongs in one. */
   literal?(): string;
   /** What it throws is its failure. */
@@ -39,4 +40,10 @@ export interface Reporter extends Pick<StreamReading, "onValue" | "keeps"> {
   started?(task: Task, server: ScriptServer, id: number | undefined): void;
   /** Is called once. There is no task if the statement could not be read. */
   ended(outcome: Outcome, task?: Task): void | Promise<void>;
+}
+
+/** A statement's name in a report. `head` is its first word. */
+export function nameOf({ kind, method }: Task, head: string): string {
+  if (kind === "receive") return `receive ${method}`;
+  return method ?? (kind === "command" ? head.slice(1) : kind);
 }

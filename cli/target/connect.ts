@@ -1,20 +1,19 @@
 import { Client, type ClientOptions, loopbackPair } from "../../lib/mod.ts";
+import { canCallBack } from "../../lib/protocol/outline.ts";
 import { pickFlags } from "../input/flags.ts";
 import { usageError } from "../output/exit-code.ts";
-import { createTracer, noteOnce } from "../output/messages.ts";
+import { createTracer, note, noteOnce } from "../output/messages.ts";
 import { OPTION_FLAGS } from "./connection-flags.ts";
 import { explainByExecutable, loadSchema } from "./schema.ts";
 import { type RequestListener, responderFor } from "./server-requests.ts";
 import { settingsFor } from "./settings.ts";
-import { addressParts, canCallBack, outlineAt, type RpcTarget } from "./target.ts";
+import { addressParts, outlineAt, type RpcTarget } from "./target.ts";
 import { authoritiesFromEnvironment, readTlsFiles } from "./tls.ts";
 
 const PLUGIN_FLAGS = ["cookie", "dispense", "pluginVersion", "pluginArg", "autoMtls", "hostService"] as const;
 
-/** Says which server is called, where the user may have meant another. */
-export function noteChoiceOfServer({ address, flags }: RpcTarget): void {
+export function noteIfDemo({ address }: RpcTarget): void {
   if (address === undefined) noteOnce("no address was given, so this is the built-in demo server");
-  if (flags.addresses && flags.addresses.length > 1) noteOnce("only the last -a is called; --all calls each");
 }
 
 /** A header that is given twice has its values joined, as in HTTP. Metadata that is given twice is refused. */
@@ -72,7 +71,8 @@ export async function withClient<T>(
     );
   const options = { ...(await clientOptions(target, listener)), ...extra };
   const client = connectTo(target.address, options);
-  noteChoiceOfServer(target);
+  noteIfDemo(target);
+  if ((target.flags.addresses ?? []).length > 1) note("only the last -a is called; --all calls each");
   try {
     // The schema goes into the options too, for any other client that `work` makes.
     options.schema = await loadSchema(client, target);

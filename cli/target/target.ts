@@ -1,5 +1,5 @@
 import { attempt } from "../../lib/base/error.ts";
-import { carries, type Outline } from "../../lib/protocol/outline.ts";
+import { canCallBack, carries, type Outline } from "../../lib/protocol/outline.ts";
 import { outlineOf, readAddress } from "../../lib/protocol/table/protocols.ts";
 import { type Address, withoutSecrets } from "../../lib/transport/address.ts";
 import { shellWord } from "../../lib/transport/address-hints.ts";
@@ -94,7 +94,7 @@ export function membersOf(group: RpcTarget): RpcTarget[] {
   return addresses.map((address) => ({ ...group, address, flags: { ...flags, addr: address } }));
 }
 
-export const canCallBack = (outline: Outline) =>
-  carries(outline, "push") || outline.calls.multiplexed === true;
-
-export const needsService = (outline: Outline) => outline.arguments.typed === true;
+/** Whether its servers push messages or make requests. */
+export function speaksUnasked(outline: Outline): boolean {
+  return carries(outline, "push") || canCallBack(outline);
+}

@@ -171,7 +171,9 @@ export class CallQueue implements Sender {
   #expire(call: PendingCall): void {
     const { address, stage, protocol, current } = this.#connector;
     const doing = call.connection ? "waiting for the reply" : (stage ?? "preparing the call");
-    const silence = protocol?.hints?.silence ?? (current?.hasAnswered ? undefined : detectHint(address));
+    // Whoever has written a scheme more likely has a slow method than the wrong protocol.
+    const isInDoubt = !current?.hasAnswered && address?.http === "auto";
+    const silence = protocol?.hints?.silence ?? (isInDoubt ? detectHint(address) : undefined);
     const hint = [
       call.connection && "the method may still be running",
       this.probeMayHaveRun(call) &&

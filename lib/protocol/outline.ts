@@ -28,6 +28,8 @@ export interface CallStyle {
   readonly multiplexed?: boolean;
   /** Whether the server can call its client. By default, it can if calls are multiplexed or it can push. */
   readonly callsBack?: boolean;
+  /** Its Go servers have no method without a service, so a bare word cannot name one. */
+  readonly needsService?: boolean;
   /** The server takes one call at a time and may hang up after an error. */
   readonly hangsUpAfterError?: boolean;
 }

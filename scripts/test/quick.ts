@@ -49,6 +49,7 @@ export const LEFT_OUT_TESTS: Record<string, RegExp> = {
   "test/cli/commands/proxy/secrets.test.ts": /with types|no output on (?!gob)|on jsonrpc/,
   "test/cli/output/stalled-results.test.ts": /on a (socket|nonblocking)/,
   "test/cli/output/stalled-services.test.ts": /socket, both|pipe, merged/,
+  "test/cli/script/conversations.test.ts": /the real gopls|a (jsonrpc2|lsp) server/,
   "test/cli/script/checks-fail.test.ts": /^on (?!gob)|a replay names a field/,
   "test/cli/script/paths.test.ts": /^paths on (?!gob)|(Item|\]) is the same/,
   "test/cli/target/hinted-addresses.test.ts": /answer (?!unix|http|tcp)/,

@@ -17,7 +17,7 @@ import { ENDED_EARLY, openReport } from "../../script/junit.ts";
 import type { Script } from "../../script/script.ts";
 import { defineScriptFlags, givenVariables, type ScriptFlags } from "../../script/script-flags.ts";
 import { ScriptVariables } from "../../script/variables.ts";
-import { noteChoiceOfServer } from "../../target/connect.ts";
+import { noteIfDemo } from "../../target/connect.ts";
 import { takeAddress } from "../../target/target.ts";
 import { BatchScript } from "./batch-script.ts";
 import type { Replay } from "./replay.ts";
@@ -61,7 +61,7 @@ async function runBatch(script: Script, path: string, ignored: PathSet, flags: F
     const { Replay } = await import("./replay.ts");
     const { target, options, schema } = script.server;
     if (flags.all) throw usageError("a recording is replayed on one server, so --all has no place");
-    noteChoiceOfServer(target);
+    noteIfDemo(target);
     replay = new Replay(firstLine, source, {
       address: target.address,
       options: { ...options, schema },

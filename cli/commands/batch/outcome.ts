@@ -12,6 +12,8 @@ export interface EndedLine extends Outcome {
   /** It could be read, so an error is not about its text. */
   wasRead: boolean;
   method?: string;
+  /** Its name in a JUnit report. */
+  name?: string;
   /** The name of its command, if it has one. */
   command?: string;
   id?: unknown;
@@ -48,7 +50,7 @@ function outcomeFields(ended: EndedLine): Record<string, unknown> {
 }
 
 export function outcomeOf(ended: EndedLine, milliseconds: number): LineOutcome {
-  const { line, written, method, command, error } = ended;
+  const { line, written, name, error } = ended;
   paint ??= paintFor("stdout");
   let { failure } = ended;
   let text: string;
@@ -63,6 +65,5 @@ export function outcomeOf(ended: EndedLine, milliseconds: number): LineOutcome {
     );
   }
   const isUnanswered = error !== undefined && classifyError(error).outcome === "unknown";
-  const name = [command, method].filter(Boolean).join(" ") || undefined;
   return { line, name, written, text, failure, isUnanswered, milliseconds };
 }

@@ -7,6 +7,7 @@ import { StatementReader, type StatementText } from "../../script/reader.ts";
 import { failedWith, type Outcome } from "../../script/run-call.ts";
 import type { Script } from "../../script/script.ts";
 import type { Reporter, Task } from "../../script/task.ts";
+import { nameOf } from "../../script/task.ts";
 import { type EndedLine, type LineOutcome, outcomeOf } from "./outcome.ts";
 import type { Replay } from "./replay.ts";
 
@@ -97,8 +98,8 @@ export class BatchRunner {
   async #startRecorded(replay: Replay, line: Line, number: number): Promise<void> {
     const recorded = replay.callIn(line, number);
     if (recorded && (await this.#awaitTurn(false))) {
-      const end = this.#takeSlot();
-      const known = { line: number, written: String(line), wasRead: true, method: recorded.method };
+      const [end, { method }] = [this.#takeSlot(), recorded];
+      const known = { line: number, written: String(line), wasRead: true, method, name: method };
       void recorded.run().then((outcome) => end({ ...known, ...outcome }));
     }
     if (replay.isDamaged) this.stop();
@@ -162,7 +163,7 @@ export class BatchRunner {
     );
   }
 
-  #reporterFor({ line, text }: StatementText, { head, variable }: Statement, end: EndLine): Reporter {
+  #reporterFor({ line, text }: StatementText, { head }: Statement, end: EndLine): Reporter {
     const { client } = this.#script;
     const made: (() => unknown)[] = [];
     let callbacks: unknown[] | undefined;
@@ -179,14 +180,14 @@ export class BatchRunner {
       },
       ended({ result, error, failure }: Outcome, task?: Task) {
         for (const callback of made) client.release(callback);
-        const isQuiet = task?.kind === "command" || (task?.kind === "value" && variable && !task.hasCheck);
-        if (isQuiet && !failure) return end(undefined);
+        if (task?.isQuiet && !failure) return end(undefined);
         const command = head.startsWith("\\") && task?.kind !== "call" ? head.slice(1) : undefined;
         const { method, call } = task ?? {};
         end({
           line,
           written: text,
           wasRead: task !== undefined,
+          name: task && nameOf(task, head),
           method,
           command,
           id: call?.id,

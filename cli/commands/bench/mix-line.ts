@@ -13,7 +13,7 @@ import {
   splitCall,
 } from "../../script/read-call.ts";
 import { checkMethodName } from "../../script/request.ts";
-import { needsService, outlineAt, type RpcTarget } from "../../target/target.ts";
+import { outlineAt, type RpcTarget } from "../../target/target.ts";
 import { ArgumentTemplate, isVariable } from "./template.ts";
 import type { TemplateLine } from "./workload.ts";
 
@@ -50,7 +50,7 @@ function readCallIn(statement: Statement, target: RpcTarget, syntax: ArgumentSyn
   if (background) throw usageError("a line of a load test takes no &", "-c sets the calls in flight");
   if (head === "\\call" && words.length > 0)
     return fromWords({ ...statement, head: words[0], words: words.slice(1) }, syntax);
-  const isCommand = Object.hasOwn(SCRIPT_COMMANDS, head) && needsService(outlineAt(target.address));
+  const isCommand = Object.hasOwn(SCRIPT_COMMANDS, head) && outlineAt(target.address).calls.needsService;
   if (isCommand || head.startsWith("\\"))
     throw usageError(
       `a load test has only calls, and ${head} is a command`,

@@ -7,7 +7,7 @@ import { printEvent, pushFields } from "../../output/events.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { formatMilliseconds } from "../../output/style.ts";
 import type { RequestListener } from "../../target/server-requests.ts";
-import { canCallBack, outlineAt, type RpcTarget } from "../../target/target.ts";
+import { outlineAt, type RpcTarget, speaksUnasked } from "../../target/target.ts";
 
 export interface FollowFlags {
   follow?: boolean;
@@ -26,7 +26,7 @@ export class Follower {
 
   constructor({ address }: RpcTarget, { count, timeout, jsonPayloads }: FollowFlags) {
     const outline = outlineAt(address);
-    if (!canCallBack(outline))
+    if (!speaksUnasked(outline))
       throw usageError(
         `--follow needs a server that speaks unasked, and a ${outline.name} server never does`,
       );

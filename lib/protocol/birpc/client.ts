@@ -20,6 +20,9 @@ export class BirpcClient implements ClientCodec {
     peer.caller.onOutOfStep = () => {
       // The calls that were written behind the refused one must not wait for ever.
       if (peer.caller.isWaiting) peer.caller.forceHangUp();
+      events.note?.(
+        "birpc drops a connection after a call of a method that it lacks, so the next call opens another",
+      );
       events.retire?.();
     };
   }

@@ -1,7 +1,7 @@
 import type { Outline } from "../outline.ts";
 
-const NET_RPC = { addresses: { web: "http" }, arguments: {}, calls: {} } as const;
-const SHARED_PORT = { ...NET_RPC, calls: { hangsUpAfterError: true } };
+const NET_RPC = { addresses: { web: "http" }, arguments: {}, calls: { needsService: true } } as const;
+const SHARED_PORT = { ...NET_RPC, calls: { needsService: true, hangsUpAfterError: true } };
 
 export const GOB_OUTLINE: Outline = { ...NET_RPC, name: "gob", arguments: { typed: true } };
 export const JSONRPC_OUTLINE: Outline = {

@@ -22,6 +22,10 @@ export const RPCX_OUTLINE: Outline = {
   name: "rpcx",
   addresses: { web: "http", respell },
   arguments: { codecs: ["msgpack", "json", ...BYTE_CODECS], byteCodecs: BYTE_CODECS },
-  calls: { features: ["oneway", "metadata", "token", "gzip", "heartbeat", "push"], callsBack: false },
+  calls: {
+    features: ["oneway", "metadata", "token", "gzip", "heartbeat", "push"],
+    needsService: true,
+    callsBack: false,
+  },
   reasonFor,
 };

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { canCallBack, isPositional, outlineAt } from "../../../cli/target/target.ts";
+import { isPositional, outlineAt, speaksUnasked } from "../../../cli/target/target.ts";
 
 test("only a scheme names a protocol, never a host that is called like one", () => {
   for (const [address, positional, unasked] of [
@@ -16,7 +16,7 @@ test("only a scheme names a protocol, never a host that is called like one", () 
     [undefined, false, false],
   ])
     assert.deepEqual(
-      [isPositional(address), canCallBack(outlineAt(address))],
+      [isPositional(address), speaksUnasked(outlineAt(address))],
       [positional, unasked],
       address,
     );

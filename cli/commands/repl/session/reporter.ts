@@ -4,6 +4,7 @@ import type { Statement } from "../../../script/line.ts";
 import type { Outcome } from "../../../script/run-call.ts";
 import type { ScriptServer } from "../../../script/server.ts";
 import type { Reporter, Task } from "../../../script/task.ts";
+import { nameOf } from "../../../script/task.ts";
 import type { ReplSession, RunningLine } from "./session.ts";
 import type { CallRecord } from "./transcript.ts";
 import type { Printable } from "./view-entry.ts";
@@ -61,7 +62,7 @@ export class SessionReporter implements Reporter {
     const { error, failure } = outcome;
     this.hasSucceeded = !error;
     if (this.#record) this.#record.failed = error ? Boolean(failure) || !task?.call?.keepsChecks : false;
-    if (task?.kind !== "command" || failure) this.#line.onEnd?.(task?.method, failure);
+    if (!task?.isQuiet || failure) this.#line.onEnd?.(task && nameOf(task, this.#statement.head), failure);
     if (task && !error) await this.#showResult(outcome, task);
     if (failure) await this.#session.fail(failure, this.#label);
     else if (error) await this.note(`failed as expected: ${messageOf(error)}`);

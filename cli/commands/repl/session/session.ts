@@ -7,7 +7,7 @@ import type { Paint } from "../../../output/style.ts";
 import { isValue, parseStatement, type Statement } from "../../../script/line.ts";
 import { notForCommand, Script } from "../../../script/script.ts";
 import type { ScriptServer, ServerObservers } from "../../../script/server.ts";
-import { noteChoiceOfServer } from "../../../target/connect.ts";
+import { noteIfDemo } from "../../../target/connect.ts";
 import { loadSchema, readsExecutable } from "../../../target/schema.ts";
 import { settingsFor } from "../../../target/settings.ts";
 import type { RpcTarget } from "../../../target/target.ts";
@@ -43,8 +43,8 @@ export interface ReplOptions {
 export interface LineOptions {
   /** It was piped, pasted or typed ahead. */
   isUnattended?: boolean;
-  /** Is told how it has ended, unless it is a command that has worked. A background call may end much later. */
-  onEnd?(method: string | undefined, failure: unknown): void;
+  /** Is told how it has ended, unless that needs no report. A background call may end much later. */
+  onEnd?(name: string | undefined, failure: unknown): void;
 }
 
 export interface RunningLine extends LineOptions {
@@ -116,7 +116,7 @@ export class ReplSession extends Script<SessionVariables> {
   async reflect(): Promise<void> {
     const { server } = this;
     const target: RpcTarget = { ...server.target, explores: this.isInteractive };
-    if (!this.isInteractive) noteChoiceOfServer(target);
+    if (!this.isInteractive) noteIfDemo(target);
     if (!readsExecutable(target)) return;
     this.#reflection ??= loadSchema(server.client, target).then((schema) => {
       server.schema = schema;

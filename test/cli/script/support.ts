@@ -1,0 +1,21 @@
+import { rpc } from "../../support/command.ts";
+
+export const parseLines = (text) =>
+  text
+    .split("\n")
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
+
+export const SCRIPT_COMMANDS = ["batch", "repl"];
+
+/** Runs a script, and gives the results that it printed, whichever command ran it. */
+export async function runScript(command, script, ...words) {
+  const { code, stdout, stderr } = await rpc(command, ...words, { input: script });
+  const printed = parseLines(stdout);
+  // A REPL prints pushes as they come, and nothing for a one-way call.
+  const results =
+    command === "batch"
+      ? printed.flatMap(({ result }) => (result === undefined || result === null ? [] : [result]))
+      : printed.filter((value) => value !== null && !Object.hasOwn(value, "push"));
+  return { code, results, printed, stderr, said: stdout + stderr };
+}
