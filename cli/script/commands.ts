@@ -17,7 +17,8 @@ import type { Task } from "./task.ts";
 interface ScriptCommand {
   usage: string;
   summary: string;
-  read(script: Script, words: string[]): Task;
+  /** `call` has none: its words are read as any call is. */
+  read?(script: Script, words: string[]): Task;
 }
 
 /** A task with no result. */
@@ -118,14 +119,5 @@ export const SCRIPT_COMMANDS: Record<string, ScriptCommand> = {
   call: {
     usage: "call METHOD [ARG...]",
     summary: "for a method named like a command",
-    read(script, words) {
-      checkCount(words, 1, Number.POSITIVE_INFINITY, "call");
-      return script.readCall({
-        variable: undefined,
-        head: words[0],
-        words: words.slice(1),
-        background: false,
-      });
-    },
   },
 };

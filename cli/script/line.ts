@@ -92,7 +92,7 @@ function opensObject(line: string, at: number): boolean {
 /** Undefined for a line that is blank or a comment. */
 export function parseStatement(line: string): Statement | undefined {
   // Most lines of a large batch are calls in JSON, which need no splitting.
-  if (/^\s*\{/.test(line) && line.endsWith("}") && CALL_KEY.test(line))
+  if (/^\s*\{/.test(line) && !/^\s*(&|--)/.test(line.slice(line.lastIndexOf("}") + 1)) && CALL_KEY.test(line))
     return { variable: undefined, head: line, words: [], background: false };
   const [assignment = "", variable] = ASSIGNMENT.exec(line) ?? [];
   const words = splitWords(line.slice(assignment.length)).words.map(({ text }) => text);

@@ -2,42 +2,22 @@
 
 import { amend, RpcError } from "../../lib/base/error.ts";
 import type { Client, MethodInfo } from "../../lib/mod.ts";
+import { canCallBack } from "../../lib/protocol/outline.ts";
 import { outlineOf } from "../../lib/protocol/table/protocols.ts";
 import { isRegistryAddress } from "../../lib/transport/registry-scheme.ts";
-import type { Fields } from "../../lib/value/data/shapes.ts";
 import type { PathSet } from "../../lib/value/path/path-set.ts";
-import { type ArgumentSyntax, parseArguments, parseUserJson } from "../input/arguments.ts";
-import { sentAsText } from "../input/line-words.ts";
+import type { ArgumentSyntax } from "../input/arguments.ts";
 import { hintOnMethod } from "../input/method.ts";
 import { usageError } from "../output/exit-code.ts";
+import { noteOnce } from "../output/messages.ts";
 import { mayAskForList } from "../target/call-hints.ts";
-import { noteIfDemo } from "../target/connect.ts";
 import { explainByExecutable, loadSchema } from "../target/schema.ts";
 import { syntaxFor } from "../target/settings.ts";
-import { isGroup, notAGroup, type RpcTarget } from "../target/target.ts";
-import { requestSettings } from "./call-flags.ts";
+import { isGroup, notAGroup, outlineAt, type RpcTarget } from "../target/target.ts";
 import { SCRIPT_COMMANDS } from "./commands.ts";
-import { ignoring } from "./expectation.ts";
-import { assignedBy, CALL_KEY, isValue, type Statement, variablesIn } from "./line.ts";
-import { type LineSyntax, refuseFlagsBut, takeFlags } from "./line-flags.ts";
-import {
-  isJsonCall,
-  looksLikeMethod,
-  notACall,
-  readCall,
-  readJsonCall,
-  type WrittenCall,
-} from "./read-call.ts";
-import { runRequest } from "./retry.ts";
-import {
-  type CallRequest,
-  failedWith,
-  judgeValue,
-  noteUnselected,
-  type Outcome,
-  type StreamReading,
-  withTypes,
-} from "./run-call.ts";
+import { assignedBy, type Statement } from "./line.ts";
+import { mayHaveResult, readTask } from "./read-task.ts";
+import { failedWith, noteUnselected, type Outcome } from "./run-call.ts";
 import { openServer, type ScriptServer, type ServerObservers } from "./server.ts";
 import type { Job, Reporter, Task } from "./task.ts";
 import { LAST, type ScriptVariables } from "./variables.ts";
@@ -61,18 +41,17 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
   /** The last `connect` could not be understood, so there is no telling which server is meant. */
   lastConnectFailed = false;
   timeout: number | undefined;
-  readonly #options: ScriptOptions;
+  readonly options: ScriptOptions;
+  /** The variables that were found in quotes, and so have had their note. */
+  readonly quotedVariables = new Set<string>();
   readonly #closing = new AbortController();
-  readonly #quotedVariables = new Set<string>();
   #syntax!: ArgumentSyntax;
-  /** That of the statement that is being read. */
-  #reporter: Reporter | undefined;
   #lastJob = 0;
 
   constructor(variables: Variables, options: ScriptOptions = {}) {
     this.variables = variables;
     this.isInteractive = options.isInteractive === true;
-    this.#options = options;
+    this.options = options;
   }
 
   get target(): RpcTarget {
@@ -91,6 +70,10 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
   /** It connects only if its types leave questions for the server. A bad address, flag or `--go` is an input error. */
   async open(target: RpcTarget): Promise<ScriptServer> {
     if (target.flags.all && !isGroup(target)) throw notAGroup();
+    const outline = outlineAt(target.address);
+    // It is no error, since a later line may connect to a server that does.
+    if (target.flags.serve !== undefined && target.address !== undefined && !canCallBack(outline))
+      noteOnce(`a ${outline.name} server makes no requests, so --serve has nothing to answer there`);
     const server = await openServer(target, this.observers());
     try {
       server.schema = await this.loadTypes(server);
@@ -136,13 +119,15 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
     const names = statement.variable ? [statement.variable] : [];
     let task: Task;
     try {
-      task = this.#read(statement, reporter);
+      task = readTask(this, statement, reporter);
     } catch (error) {
-      this.variables.claim(this.#mayHaveResult(statement) ? [LAST, ...names] : names).fail();
+      this.variables.claim(mayHaveResult(statement, this.options) ? [LAST, ...names] : names).fail();
       return Promise.resolve(reporter.ended(failedWith(error)));
     }
     // The variables are claimed after the statement is read, since it may use the values that it replaces.
-    const claim = this.variables.claim(hasResult(task) ? [LAST, ...names] : names);
+    const claim = this.variables.claim(
+      task.kind === "call" || task.kind === "receive" ? [LAST, ...names] : names,
+    );
     const id = statement.background ? ++this.#lastJob : undefined;
     const controller = statement.background ? new AbortController() : reporter.controller;
     reporter.started?.(task, this.server, id);
@@ -157,7 +142,7 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
       keeps: reporter.keeps,
       signal: (controller ?? this.#closing).signal,
     };
-    const done = task.run(reading).then(end, (error) => end(failedWith(error)));
+    const done = task.run(reading, controller?.signal).then(end, (error) => end(failedWith(error)));
     if (!controller || !task.method) return done;
     const job = this.#track({ id, method: task.method, claim }, controller, done);
     return statement.background ? Promise.resolve() : job.done;
@@ -189,10 +174,6 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
     );
   }
 
-  readCall(statement: Statement): Task {
-    return this.#callTask(readCall(statement, this.#callSyntax()));
-  }
-
   /** Adds what may have been meant to a server's refusal of a method's name. */
   async explain(error: unknown, method: string, server = this.server): Promise<unknown> {
     const { target, methodCache } = server;
@@ -200,7 +181,7 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
     if (!(explained instanceof RpcError) || !explained.reason) return explained;
     const isCommand = Object.hasOwn(SCRIPT_COMMANDS, method);
     // The lines after it were meant for another server.
-    if (method === "connect" && !this.#options.showsValues) this.lastConnectFailed = true;
+    if (method === "connect" && !this.options.showsValues) this.lastConnectFailed = true;
     if (isCommand) return amend(explained, { hint: `for the command, write \\${method}` });
     if (explained.hint) return explained;
     if (mayAskForList(target)) await methodCache.loadList();
@@ -211,17 +192,17 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
     return hintOnMethod(word, methods);
   }
 
+  /** Work that has to come before a call, if there is any. */
+  prepareCall(): Promise<void> | undefined {
+    return undefined;
+  }
+
   protected observers(): ServerObservers {
     return {};
   }
 
   protected loadTypes({ client, target }: ScriptServer): Promise<MethodInfo[] | undefined> {
     return loadSchema(client, target);
-  }
-
-  /** Work that has to come before a call, if there is any. */
-  protected prepareCall(): Promise<void> | undefined {
-    return undefined;
   }
 
   protected jobsChanged(): void {}
@@ -244,132 +225,4 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
     this.jobsChanged();
     return job;
   }
-
-  /** A failed call unsets `$_`, but a failed command or value does not. */
-  #mayHaveResult({ head }: Statement): boolean {
-    if (head.startsWith("\\")) return head === "\\call" || head === "\\receive";
-    return !isValue(head) || !this.#options.showsValues || CALL_KEY.test(head);
-  }
-
-  #read(statement: Statement, reporter: Reporter): Task {
-    const { head, words, variable, background } = statement;
-    this.#reporter = reporter;
-    if (!head.startsWith("\\")) {
-      if (!this.isInteractive) this.#noteQuotedVariables(statement);
-      if (isValue(head)) return this.#readValue(statement);
-      if (!looksLikeMethod(head) && !head.startsWith("--")) throw notACall(statement);
-      return this.readCall(statement);
-    }
-    const name = head.slice(1);
-    if (!Object.hasOwn(SCRIPT_COMMANDS, name))
-      throw usageError(
-        `${head} is not a command of scripts`,
-        `they have \\${Object.keys(SCRIPT_COMMANDS).join(", \\")}`,
-      );
-    if ((variable || background) && !this.#mayHaveResult(statement)) throw notForCommand(name);
-    return SCRIPT_COMMANDS[name].read(this, words);
-  }
-
-  #callSyntax(): LineSyntax {
-    const [syntax, reporter] = [this.#syntax, this.#reporter as Reporter];
-    // An exported session names no variable, and may hold words such as `${HOME}` or `-rf` as they were sent.
-    const takesAsText = (doubt: RpcError) => {
-      reporter.note(sentAsText(doubt));
-      return true;
-    };
-    return {
-      ...syntax,
-      callback: syntax.positional ? reporter.callback : undefined,
-      takesAsText: this.isInteractive || this.variables.hasNames ? undefined : takesAsText,
-      hasGroup: this.group !== undefined || isGroup(this.target),
-    };
-  }
-
-  /** Other tools fill in a variable inside a string, so someone may well expect that. */
-  #noteQuotedVariables({ head, words }: Statement): void {
-    if (!this.variables.hasNames) return;
-    const strings = [head, ...words].flatMap(
-      (word) => (word.includes("${") && word.match(/"(?:[^"\\]|\\.)*"/g)) || [],
-    );
-    for (const name of strings.flatMap(variablesIn).filter(this.variables.knows)) {
-      if (this.#quotedVariables.has(name)) continue;
-      this.#quotedVariables.add(name);
-      this.#reporter?.note(`\${${name}} is in quotes, so it is text; for its value, write it with no quotes`);
-    }
-  }
-
-  #readValue(statement: Statement): Task {
-    const { head, variable, background } = statement;
-    const { showsValues } = this.#options;
-    if (!variable && /^\s*[{<]/.test(head) && (!showsValues || CALL_KEY.test(head))) {
-      const syntax = this.#callSyntax();
-      const fields = parseUserJson(head, syntax);
-      if (!showsValues || isJsonCall(fields)) {
-        if (statement.words.length > 0)
-          throw usageError("nothing may follow a call in JSON", "give its checks and flags as keys");
-        return this.#callTask(readJsonCall(fields as Fields, syntax));
-      }
-    }
-    if (!showsValues && !(variable ? !statement.looksLikeItem : /^\$[A-Za-z_]/.test(head)))
-      throw notACall(statement);
-    if (background) throw usageError("a value cannot run in the background");
-    const { words, flags, expectation } = takeFlags(statement.words, this.#syntax);
-    refuseFlagsBut(["select"], flags, "a value");
-    if (!words.every((word) => word.includes("=")))
-      throw usageError(`${head} is not a method's name`, "try help");
-    const { value } = parseArguments([head, ...words], { ...this.#syntax, positional: false, bytes: false });
-    const demands = requestSettings(flags, expectation);
-    return {
-      kind: "value",
-      isQuiet: variable !== undefined && !expectation,
-      run: async () => judgeValue(value, demands),
-    };
-  }
-
-  #callTask(call: WrittenCall): Task {
-    const server = this.usableServer();
-    const { request } = call;
-    request.options.timeout ??= this.timeout;
-    const { method, all = server.target.flags.all } = request;
-    const group = isGroup(server.target) && !this.group ? server.target : this.group;
-    if (all && !group) throw notAGroup();
-    const run = (reading: StreamReading) =>
-      all ? this.#callGroup(group as RpcTarget, request, reading) : this.#call(server, request, reading);
-    return { kind: "call", method, call, literal: call.literal, run };
-  }
-
-  #checked(request: CallRequest): CallRequest {
-    const { ignored } = this.#options;
-    return ignored && !ignored.isEmpty
-      ? { ...request, expectation: ignoring(ignored, request.expectation) }
-      : request;
-  }
-
-  async #call(server: ScriptServer, request: CallRequest, reading: StreamReading): Promise<Outcome> {
-    if (!this.isInteractive) noteIfDemo(server.target);
-    const preparing = this.prepareCall();
-    if (preparing) await preparing;
-    // Closing the client ends the other calls, which spares each of them a listener.
-    if (reading.signal !== this.#closing.signal) request.options.signal = reading.signal;
-    const outcome = await runRequest(
-      server.client,
-      withTypes(this.#checked(request), server.schema),
-      reading,
-    );
-    if (outcome.failure instanceof RpcError)
-      outcome.failure = await this.explain(outcome.failure, request.method, server);
-    return outcome;
-  }
-
-  async #callGroup(group: RpcTarget, request: CallRequest, { signal }: StreamReading): Promise<Outcome> {
-    const { callAll, groupFailure, serverFields } = await import("./call-all.ts");
-    const outcomes = await callAll(group, this.#checked(request), { signal });
-    return { result: outcomes.map(serverFields), failure: groupFailure(outcomes) };
-  }
-}
-
-const hasResult = ({ kind }: Task) => kind === "call" || kind === "receive";
-
-export function notForCommand(name: string): Error {
-  return usageError(`${name} is a command: it has no result and cannot run in the background`);
 }

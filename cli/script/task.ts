@@ -14,8 +14,11 @@ export interface Task {
   isQuiet?: boolean;
   /** Writes it again for an exported session, if it belongs in one. */
   literal?(): string;
-  /** What it throws is its failure. */
-  run(reading: StreamReading): Promise<Outcome>;
+  /**
+   * What it throws is its failure. The signal of `reading` is aborted at the script's end too, while `cancel` is given
+   * only if this statement can be cancelled alone.
+   */
+  run(reading: StreamReading, cancel?: AbortSignal): Promise<Outcome>;
 }
 
 /** A statement that has not ended. */

@@ -10,7 +10,7 @@ import { note } from "../output/messages.ts";
 const MAX_SHOWN = 300;
 
 /** `size` is the length of `args` as JSON. */
-export type ServerRequest = { method: string; args: unknown; size: number };
+type ServerRequest = { method: string; args: unknown; size: number };
 
 export interface RequestListener {
   onRequest?(request: ServerRequest): void;

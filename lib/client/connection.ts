@@ -99,6 +99,10 @@ export class Connection {
     });
   }
 
+  get isSilent(): boolean {
+    return this.#firstBytes === "";
+  }
+
   get answeredHttp(): boolean {
     return this.#firstBytes === HTTP_PREFIX;
   }

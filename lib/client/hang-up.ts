@@ -37,7 +37,7 @@ async function checkServer(connector: Connector, lost: Connection): Promise<Serv
   } catch (error) {
     if ((error as RpcError).code !== "connection") return "unknown";
     if (!connection) return "gone";
-    const related = await addressOfRelative(second);
+    const related = connection.isSilent ? await addressOfRelative(second) : undefined;
     if (related) return related;
     // A tunnel, or a process that is ending, still takes connections; but so does a server of another protocol.
     return lost.hasAnswered || !(await takesConnections(second)) ? "gone" : "unknown";

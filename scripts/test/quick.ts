@@ -50,6 +50,8 @@ export const LEFT_OUT_TESTS: Record<string, RegExp> = {
   "test/cli/output/stalled-results.test.ts": /on a (socket|nonblocking)/,
   "test/cli/output/stalled-services.test.ts": /socket, both|pipe, merged/,
   "test/cli/script/conversations.test.ts": /the real gopls|a (jsonrpc2|lsp) server/,
+  "test/cli/script/forms.test.ts":
+    /statement (items|a JSON call$|--(type|meta|one|select of)|a (flag|command|check|result)|\\(call|sleep w))/,
   "test/cli/script/checks-fail.test.ts": /^on (?!gob)|a replay names a field/,
   "test/cli/script/paths.test.ts": /^paths on (?!gob)|(Item|\]) is the same/,
   "test/cli/target/hinted-addresses.test.ts": /answer (?!unix|http|tcp)/,

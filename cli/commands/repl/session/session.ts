@@ -5,7 +5,8 @@ import { callbackMaker, pushFields } from "../../../output/events.ts";
 import { EXIT, exitCodeOf } from "../../../output/exit-code.ts";
 import type { Paint } from "../../../output/style.ts";
 import { isValue, parseStatement, type Statement } from "../../../script/line.ts";
-import { notForCommand, Script } from "../../../script/script.ts";
+import { notForCommand } from "../../../script/read-task.ts";
+import { Script } from "../../../script/script.ts";
 import type { ScriptServer, ServerObservers } from "../../../script/server.ts";
 import { noteIfDemo } from "../../../target/connect.ts";
 import { loadSchema, readsExecutable } from "../../../target/schema.ts";
@@ -243,7 +244,7 @@ export class ReplSession extends Script<SessionVariables> {
     return loadSchema(client, { ...target, flags: { ...target.flags, reflect: false } });
   }
 
-  protected override prepareCall(): Promise<void> {
+  override prepareCall(): Promise<void> {
     return this.reflect();
   }
 
