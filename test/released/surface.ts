@@ -7,6 +7,8 @@ import { compile } from "./programs.ts";
 
 /** Classes that are not exported, of which a program only passes on what the package gave it. */
 const HANDLE = /^export declare (?:abstract )?class (Link|Wire|Announcement|Attempt)\b.*?^\}/gms;
+/** How the proxy reads a built-in protocol. No exported type lets a program write or call it. */
+const WATCHING = /^ +readonly watching\?: .*;$/m;
 /** This union would differ in every type that leads to it, and hide other differences there. So it is compared apart. */
 const SOURCES = /(?<=^ +source: )"go" \|.*(?=;$)/m;
 /** A private member would make a class unlike any other, even its own later self. */
@@ -25,6 +27,7 @@ function copyDeclarations({ folder, types }, target) {
       .replace(HANDLE, 'export declare class $1 { handle: "$1" }')
       // The compiler cannot infer this across two copies, so `Call` is compared apart.
       .replaceAll("): Call<Reply>;", "): Call;")
+      .replace(WATCHING, "")
       .replace(PRIVATE_MEMBER, "")
       .replace(UNIQUE_SYMBOL, 'declare const $1: "$1";');
     writeFileSync(join(target, name), shapes);
