@@ -15,7 +15,7 @@ const PATH = String.raw`(?:\.[\p{L}\p{N}_]+|\[(?:-?\d+|"(?:[^"\\]|\\.)*")\])*`;
 /** `${name.Path}`, or else a name after `$` that lacks a brace. */
 const REFERENCE = String.raw`\$\{([A-Za-z_]\w*)((?:[.[][^{}]*)?)\}|\$\{?([A-Za-z_]\w*)(${PATH})`;
 
-const EXPECT_FLAG = /^--expect(-error)?$/;
+const LACKS_VALUE = /^--(expect|expect-error|select|type|timeout|meta|until)$/;
 /** These are never sent as text: flags that ask for nothing to be run, and flags whose `=` would make them items. */
 const NEVER_TEXT = /^(-h|--help|--dry-run)$|^(--[^=]*|-.)=/;
 
@@ -38,7 +38,7 @@ export function refuseFlag(word: string, rules: LineRules): void {
   const remedy = /^(-h|--?help)$/.test(flag)
     ? "rpc describe, or describe in the REPL, shows a method's types"
     : "a line takes --expect, --expect-error, --select, --type, --oneway, --no-wrap, --timeout, --meta, --until and --all; a connection's flags go with \\connect";
-  const error = EXPECT_FLAG.test(flag)
+  const error = LACKS_VALUE.test(flag)
     ? usageError(`nothing follows ${flag}`, inQuotes(flag))
     : usageError(
         `${flag} looks like a flag, but is none that this line takes`,

@@ -42,7 +42,7 @@ function groupOf({ group, target }: Script): RpcTarget {
 
 /** A call under its script's settings: the server or the group, the timeout, and what checks ignore. */
 export function callTask(script: Script, call: WrittenCall): Task {
-  const server = script.usableServer();
+  const { server } = script;
   const { request, literal } = call;
   const { ignored } = script.options;
   const group = (request.all ?? server.target.flags.all) ? groupOf(script) : undefined;

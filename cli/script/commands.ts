@@ -4,6 +4,7 @@ import { messageOf } from "../../lib/base/error.ts";
 import { MAX_TIMER_MS } from "../../lib/base/limits.ts";
 import { DEFAULT_TIMEOUT_MS } from "../../lib/client/options.ts";
 import { parseMilliseconds } from "../input/flags.ts";
+import { methodName } from "../input/method.ts";
 import { usageError } from "../output/exit-code.ts";
 import { formatMilliseconds } from "../output/style.ts";
 import { outlineAt, speaksUnasked } from "../target/target.ts";
@@ -64,11 +65,12 @@ function readReceive(script: Script, given: string[]): Task {
   checkCount(words, 1, 1, "receive");
   refuseFlagsBut(["select", "timeout"], flags, "receive");
   if (expectation && "error" in expectation) throw usageError("receive takes no --expect-error");
-  const server = script.usableServer();
+  const { server } = script;
   const outline = outlineAt(server.target.address);
   if (!speaksUnasked(outline))
     throw usageError(`a ${outline.name} server sends nothing unasked, so nothing can be received`);
-  const method = valueAsText(words[0], script.syntax);
+  const name = valueAsText(words[0], script.syntax);
+  const method = outline.calls.needsService ? methodName(name, script.syntax) : name;
   const { select } = requestSettings(flags, expectation);
   const timeout = flags.timeout ?? script.timeout ?? DEFAULT_TIMEOUT_MS;
   return {
@@ -91,6 +93,7 @@ function readWait(script: Script, words: string[]): Task {
         signal.addEventListener("abort", stop);
         void script.settled().then(stop);
       }),
+    "\\wait",
   );
 }
 
@@ -98,11 +101,9 @@ function readTimeout(script: Script, words: string[]): Task {
   checkCount(words, 0, 1, "timeout");
   if (words.length > 0) script.timeout = timeIn(words[0], script);
   const { timeout = DEFAULT_TIMEOUT_MS } = script;
-  return command(() =>
-    script.confirm(
-      timeout === 0 ? "calls have no timeout" : `calls time out after ${formatMilliseconds(timeout)}`,
-    ),
-  );
+  const state =
+    timeout === 0 ? "calls have no timeout" : `calls time out after ${formatMilliseconds(timeout)}`;
+  return command(() => script.confirm(state), words.length > 0 ? `\\timeout ${timeout}ms` : undefined);
 }
 
 export const SCRIPT_COMMANDS: Record<string, ScriptCommand> = {

@@ -77,6 +77,8 @@ export const connectHelp = () => connectCommand().helpInformation().trimEnd();
 export async function connect(script: Script, words: string[], signal: AbortSignal): Promise<void> {
   // Until this works, later lines must not run on the old server.
   script.lastConnectFailed = true;
+  // An unset variable is named as such, rather than taken for an address.
+  for (const word of words) if (/^\$[A-Za-z_]/.test(word)) script.syntax.variable?.(word);
   const target = targetOf(parseWords(words.map((word) => wordAsText(word, script.syntax))), script);
   const server = await script.open(target);
   const giveUp = () => void server.client.close();

@@ -63,11 +63,13 @@ function noteQuotedVariables(
 function commandTask(script: Script, statement: Statement, reporter: Reporter): Task {
   const { head, words, variable, background } = statement;
   const name = head.slice(1);
-  if (!Object.hasOwn(SCRIPT_COMMANDS, name))
+  if (!Object.hasOwn(SCRIPT_COMMANDS, name)) {
+    script.refusedCommand(name);
     throw usageError(
       `${head} is not a command of scripts`,
       `they have \\${Object.keys(SCRIPT_COMMANDS).join(", \\")}`,
     );
+  }
   if ((variable || background) && !mayHaveResult(statement, script.options)) throw notForCommand(name);
   const { read, usage } = SCRIPT_COMMANDS[name];
   if (read) return read(script, words);

@@ -85,10 +85,18 @@ function callsInArray(array: StatementText): StatementText[] {
   return arrayElements(array);
 }
 
+const strayItem = () =>
+  usageError(
+    "this is not a call",
+    "to go on with the line above, end that with \\; to set a variable, write $name = ...",
+  );
+
 /** Joins the lines of a script into statements. One may span lines, and a JSON array holds several calls. */
 export class StatementReader {
   readonly #showsValues: boolean;
   #unfinished: Unfinished | undefined;
+  /** That of the last statement. */
+  #indent = Number.POSITIVE_INFINITY;
 
   /** Where a value on a line of its own is shown, an array with no call in it is such a value. */
   constructor({ showsValues = false } = {}) {
@@ -102,8 +110,10 @@ export class StatementReader {
 
   /** The statements that this line completes. */
   add(given: Line, number: number): StatementText[] {
-    if (!this.#unfinished && typeof given === "string" && isPlainlyWhole(given))
+    if (!this.#unfinished && typeof given === "string" && isPlainlyWhole(given)) {
+      this.#indent = 0;
       return [{ line: number, text: given }];
+    }
     const text = typeof given === "string" ? given : given.garbled;
     const earlier = this.#unfinished && !goesOn(this.#unfinished, text) ? this.end() : [];
     if (!this.#unfinished && typeof given === "string" && isBlankOrComment(text)) return earlier;
@@ -134,6 +144,9 @@ export class StatementReader {
     // Comments after a call that only seemed to go on, such as one that ends in the word <, are no part of it.
     const text = lines.slice(0, lines.findLastIndex((each) => !isBlankOrComment(each)) + 1).join("\n");
     if (isGarbled) return [{ line, text, fault: notText(lines.length > 1 ? "the call" : "the line") }];
+    // It would pass for an assignment, and its value for a method.
+    if (/^\s+\w+=\S/.test(text) && indentOf(text) > this.#indent) return [{ line, text, fault: strayItem() }];
+    this.#indent = indentOf(text);
     if (isArray(text) && (!this.#showsValues || CALL_KEY.test(text))) return callsInArray({ line, text });
     const hadBackslash = typed.some((each, index) => each !== lines[index]);
     return [hadBackslash ? { line, text, typed: typed.join("\n") } : { line, text }];

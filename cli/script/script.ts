@@ -5,6 +5,7 @@ import type { Client, MethodInfo } from "../../lib/mod.ts";
 import { canCallBack } from "../../lib/protocol/outline.ts";
 import { outlineOf } from "../../lib/protocol/table/protocols.ts";
 import { isRegistryAddress } from "../../lib/transport/registry-scheme.ts";
+import { didYouMean } from "../../lib/value/conform/suggest.ts";
 import type { PathSet } from "../../lib/value/path/path-set.ts";
 import type { ArgumentSyntax } from "../input/arguments.ts";
 import { hintOnMethod } from "../input/method.ts";
@@ -29,6 +30,16 @@ export interface ScriptOptions {
   showsValues?: boolean;
   /** The parts of each reply that checks leave out. */
   ignored?: PathSet;
+}
+
+const adriftError = () =>
+  usageError("not run: the last connect failed", "connect again; with no address, to the server before");
+
+/** In `$colour = red`, the word is a method. */
+function withHintOnText(failure: unknown, { variable, head, words }: Statement): unknown {
+  const mayBeText = variable !== undefined && words.length === 0 && !head.includes(".");
+  if (!mayBeText || !(failure instanceof RpcError) || !failure.reason || failure.hint) return failure;
+  return amend(failure, { hint: `for text, write $${variable} = ${JSON.stringify(head)}` });
 }
 
 export class Script<Variables extends ScriptVariables = ScriptVariables> {
@@ -135,6 +146,7 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
       if (outcome.error) claim.fail();
       else claim.fulfil(outcome.result);
       noteUnselected(outcome);
+      if (outcome.failure) outcome.failure = withHintOnText(outcome.failure, statement);
       return reporter.ended(outcome, task);
     };
     const reading = {
@@ -142,7 +154,11 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
       keeps: reporter.keeps,
       signal: (controller ?? this.#closing).signal,
     };
-    const done = task.run(reading, controller?.signal).then(end, (error) => end(failedWith(error)));
+    const isAdrift = this.lastConnectFailed && task.method !== undefined;
+    const done = (isAdrift ? Promise.reject(adriftError()) : task.run(reading, controller?.signal)).then(
+      end,
+      (error) => end(failedWith(error)),
+    );
     if (!controller || !task.method) return done;
     const job = this.#track({ id, method: task.method, claim }, controller, done);
     return statement.background ? Promise.resolve() : job.done;
@@ -166,12 +182,11 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
     await (closed ?? this.closeServer(this.server));
   }
 
-  usableServer(): ScriptServer {
-    if (!this.lastConnectFailed) return this.server;
-    throw usageError(
-      "not run: the last connect failed",
-      "connect again; with no address, to the server before",
-    );
+  /** The lines after a `connect` that was misspelt, or sent as a method, were meant for another server. */
+  refusedCommand(word: string): void {
+    const name = word.replace("\\", "");
+    if (!this.isInteractive && (name === "connect" || didYouMean(name, ["connect"])))
+      this.lastConnectFailed = true;
   }
 
   /** Adds what may have been meant to a server's refusal of a method's name. */
@@ -180,8 +195,7 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
     const explained = await explainByExecutable(error, { ...target, method, explores: this.isInteractive });
     if (!(explained instanceof RpcError) || !explained.reason) return explained;
     const isCommand = Object.hasOwn(SCRIPT_COMMANDS, method);
-    // The lines after it were meant for another server.
-    if (method === "connect" && !this.options.showsValues) this.lastConnectFailed = true;
+    if (isCommand && !this.options.showsValues) this.refusedCommand(method);
     if (isCommand) return amend(explained, { hint: `for the command, write \\${method}` });
     if (explained.hint) return explained;
     if (mayAskForList(target)) await methodCache.loadList();

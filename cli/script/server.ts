@@ -3,8 +3,9 @@ import { parseJson } from "../../lib/mod.ts";
 import { asBuffer } from "../../lib/value/data/bytes.ts";
 import { MethodCache } from "../completion/method-cache.ts";
 import { pushFields } from "../output/events.ts";
+import { note } from "../output/messages.ts";
 import { clientOptions, connectTo } from "../target/connect.ts";
-import { outlineAt, type RpcTarget } from "../target/target.ts";
+import { addressParts, outlineAt, type RpcTarget, speaksUnasked } from "../target/target.ts";
 import { Inbox } from "./inbox.ts";
 
 /** A script's server. A background call keeps the one that it started on, though a later line may connect to another. */
@@ -31,6 +32,10 @@ export async function openServer(target: RpcTarget, observers: ServerObservers):
   const options = await clientOptions(target, {
     onRequest: ({ method, args, size }) => inbox.add({ method, size, isPush: false, value: () => args }),
   });
+  // Only where a server keeps something for a connection is a new one worth a word.
+  const holdsConversation =
+    speaksUnasked(outlineAt(target.address)) || addressParts(target.address)?.network === "stdio";
+  let [wasUp, wasLost] = [false, false];
   const client = connectTo(target.address, {
     ...options,
     onTrace: options.onTrace && (observers.onTrace ?? options.onTrace),
@@ -47,6 +52,10 @@ export async function openServer(target: RpcTarget, observers: ServerObservers):
     },
     onStateChange(state, cause) {
       if (state === "disconnected") inbox.hangUp(cause);
+      if (state === "connected" && wasLost && holdsConversation)
+        note("the connection had ended, so this is a new one; what the server kept for the old one is gone");
+      wasLost = wasUp && state !== "connected";
+      wasUp ||= state === "connected";
       observers.onStateChange?.(state, cause);
     },
   });

@@ -26,7 +26,9 @@ import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
 import { answerFor, atPlace, type CannedAnswer, type Checks, hasDirectives } from "./canned-answer.ts";
 
-interface CannedOptions {
+export interface CannedOptions {
+  /** They answer a server, so the schema is mostly of other methods, and need not have these. */
+  isClient?: boolean;
   schema?: MethodInfo[];
   /** The protocols that the replies will be served on. A reply must fit each of them. */
   protocols?: Protocol[];
@@ -146,7 +148,7 @@ class CannedMethods {
       return stated;
     }
     const info = this.#schema.get(canonical(name));
-    if (this.#options.schema && !info)
+    if (this.#options.schema && !info && !this.#options.isClient)
       throw usageError(
         "--go has no such method",
         didYouMean(name, this.#schema.keys()) ?? "give its reply a $type",
@@ -177,7 +179,7 @@ export function registerCanned(server: Server, path: string, options: CannedOpti
   const canned = new CannedMethods(options);
   for (const [name, entry] of cannedEntries(path))
     atPlace(`${path}, ${name}`, () => server.register(name, canned.handlerFor(name, entry)));
-  if (server.methods.length === 0) return;
+  if (server.methods.length === 0 || options.isClient) return;
   for (const { name, args, reply, doc } of options.schema ?? []) {
     if (server.lookup(name)) continue;
     const refuse = () => Promise.reject(new Error(`${name} has no canned reply in ${path}`));

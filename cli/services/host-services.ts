@@ -1,8 +1,12 @@
 import { messageOf } from "../../lib/base/error.ts";
-import { Server } from "../../lib/mod.ts";
+import { textOfHead } from "../../lib/codec/text.ts";
+import { type MethodInfo, Server } from "../../lib/mod.ts";
+import { loadProtocol } from "../../lib/protocol/table/protocols.ts";
+import { startsRecording } from "../../lib/recording/format.ts";
+import { readFileBytes } from "../input/files.ts";
 import { usageError } from "../output/exit-code.ts";
 import { note } from "../output/messages.ts";
-import { isCannedFile, registerCanned } from "./canned.ts";
+import { type CannedOptions, isCannedFile, registerCanned } from "./canned.ts";
 import { sendConsoleToStderr } from "./console.ts";
 import { exportedServer, importModule, registerExports } from "./module.ts";
 
@@ -15,22 +19,34 @@ export function checkServesPlugin(server: Server, source: string): void {
   );
 }
 
-async function load(path: string, label: string): Promise<Server> {
-  const server = new Server({ onError: (error) => note(`${label}: dropped: ${messageOf(error)}`) });
+async function load(path: string, label: string, options: CannedOptions = {}): Promise<Server> {
+  const server = new Server({
+    onError: (error) => note(`${label}: dropped: ${messageOf(error)}`),
+    onNote: options.isClient ? note : undefined,
+  });
   if (isCannedFile(path)) {
-    registerCanned(server, path);
+    registerCanned(server, path, options);
     return server;
   }
   sendConsoleToStderr();
   const module = await importModule(path);
   const own = exportedServer(module);
-  if (!own) registerExports(server, module, {});
+  if (!own) registerExports(server, module, { schema: options.schema });
   return own ?? server;
 }
 
 /** The server of `--serve`, which notes the requests that it could not answer. */
-export async function loadResponder(path: string): Promise<Server> {
-  const server = await load(path, path);
+export async function loadResponder(path: string, protocol: string, schema?: MethodInfo[]): Promise<Server> {
+  if (!isCannedFile(path) && startsRecording(textOfHead(readFileBytes(path).subarray(0, 256))))
+    throw usageError(
+      `${path} is a recording, which cannot answer a server's requests`,
+      "give a module or canned replies",
+    );
+  const server = await load(path, path, {
+    schema,
+    protocols: [await loadProtocol(protocol)],
+    isClient: true,
+  });
   if (server.methods.length === 0) throw usageError(`${path} has no method to serve`);
   server.addPlugin({
     afterWrite({ method }, { error }) {

@@ -44,7 +44,7 @@ export async function clientOptions(
     tls: { ...readTlsFiles(settings), extraCa: authoritiesFromEnvironment, passphrase, servername, insecure },
     headers: header && parsePairs(header, ":", "--header"),
     metadata: meta && parsePairs(meta, "=", "--meta"),
-    serve: canCallBack(outlineAt(target.address)) ? await responderFor(settings.serve, listener) : undefined,
+    serve: canCallBack(outlineAt(target.address)) ? await responderFor(target, listener) : undefined,
     exactNumbers: true,
     onNote: noteOnce,
     onTrace: verbose ? createTracer() : undefined,
@@ -72,7 +72,8 @@ export async function withClient<T>(
   const options = { ...(await clientOptions(target, listener)), ...extra };
   const client = connectTo(target.address, options);
   noteIfDemo(target);
-  if ((target.flags.addresses ?? []).length > 1) note("only the last -a is called; --all calls each");
+  if ((target.flags.addresses ?? []).length > 1)
+    note("only the last -a is called; rpc call --all calls each");
   try {
     // The schema goes into the options too, for any other client that `work` makes.
     options.schema = await loadSchema(client, target);

@@ -3,9 +3,12 @@
 import { attempt } from "../../lib/base/error.ts";
 import { refusingHost } from "../../lib/client/callbacks.ts";
 import type { ClientOptions } from "../../lib/mod.ts";
+import { readSchema, type Server } from "../../lib/mod.ts";
 import type { IncomingCall } from "../../lib/protocol/protocol.ts";
 import { formatJson } from "../output/json.ts";
 import { note } from "../output/messages.ts";
+import { settingsFor } from "./settings.ts";
+import { outlineAt, type RpcTarget } from "./target.ts";
 
 const MAX_SHOWN = 300;
 
@@ -18,13 +21,23 @@ export interface RequestListener {
   show?(text: string, method: string): void;
 }
 
-/** The `serve` option of a client. With no `path`, it refuses every request. */
+async function serverOf(target: RpcTarget): Promise<Server | undefined> {
+  const { serve, go } = settingsFor(target);
+  if (serve === undefined) return undefined;
+  const { loadResponder } = await import("../services/host-services.ts");
+  return loadResponder(
+    serve,
+    outlineAt(target.address).name,
+    go && (await readSchema(go, { env: process.env })),
+  );
+}
+
+/** The `serve` option of a client. Without `--serve`, it refuses every request. */
 export async function responderFor(
-  path: string | undefined,
+  target: RpcTarget,
   { onRequest, show = (text) => note(text) }: RequestListener,
 ): Promise<ClientOptions["serve"]> {
-  const server =
-    path === undefined ? undefined : await (await import("../services/host-services.ts")).loadResponder(path);
+  const server = await serverOf(target);
   const observe = ({ method, args }: IncomingCall) => {
     const json = attempt(() => formatJson(args ?? null)) ?? "(unprintable)";
     const called = `the server called ${method} ${json.length > MAX_SHOWN ? `${json.slice(0, MAX_SHOWN)}...` : json}`;

@@ -90,7 +90,11 @@ export class BatchRunner {
       if (this.stopped) return;
       const number = ++this.#lineNumber;
       if (number === 1 && typeof line === "string") this.#replay = await this.#options.replayOf(line);
-      for (const call of this.#replay ? [] : this.#reader.add(line, number)) await this.#startWritten(call);
+      for (const source of this.#replay ? [] : this.#reader.add(line, number)) {
+        // Calls that start in one tick are written together, so no line yields unless it has to.
+        const starting = this.#startWritten(source);
+        if (starting) await starting;
+      }
       if (this.#replay) await this.#startRecorded(this.#replay, line, number);
     }
   }
@@ -105,32 +109,45 @@ export class BatchRunner {
     if (replay.isDamaged) this.stop();
   }
 
-  /** Resolves once the statement has had its turn to start. Only a command is waited for. */
-  async #startWritten(source: StatementText): Promise<void> {
-    const { line, text } = source;
+  /** Returns a promise unless the statement has started at once. */
+  #startWritten(source: StatementText): Promise<void> | undefined {
     let statement: Statement | undefined;
     try {
       if (source.fault) throw source.fault;
-      statement = parseStatement(text);
+      statement = parseStatement(source.text);
     } catch (error) {
-      if (!(await this.#awaitTurn(false))) return;
-      this.#script.forgetResultsOf(text);
-      return this.#takeSlot()({ line, written: text, wasRead: false, ...failedWith(error) });
+      return this.#refuse(source, error);
     }
-    if (!statement) return;
-    const { head, background } = statement;
+    if (!statement || this.stopped) return undefined;
+    const used = this.#resultsUsedBy(source.text);
+    const mayBeCommand = statement.head.startsWith("\\") || Object.hasOwn(SCRIPT_COMMANDS, statement.head);
+    if (mayBeCommand || used.length > 0 || this.#isFull()) return this.#startInTurn(source, statement, used);
+    const wait = this.#options.backpressure();
+    if (wait) return wait.then(() => this.#startWritten(source));
+    return void this.#run(source, statement);
+  }
+
+  async #refuse({ line, text }: StatementText, error: unknown): Promise<void> {
+    if (!(await this.#awaitTurn(false))) return;
+    this.#script.forgetResultsOf(text);
+    this.#takeSlot()({ line, written: text, wasRead: false, ...failedWith(error) });
+  }
+
+  /** A command runs alone. Any other statement is waited for only until it has started. */
+  async #startInTurn(source: StatementText, statement: Statement, used: string[]): Promise<void> {
+    const { head } = statement;
     if (Object.hasOwn(SCRIPT_COMMANDS, head) && (await this.#script.lacksMethod(head)))
       statement.head = `\\${head}`;
-
     const standsAlone = statement.head.startsWith("\\") && statement.head !== "\\call";
-    const used = this.#resultsUsedBy(text);
     if (used.length > 0) await this.#awaitBackgroundSetting(used);
     if (!(await this.#awaitTurn(standsAlone || used.length > 0))) return;
-    const running = this.#script.run(
-      statement,
-      this.#reporterFor(source, statement, background ? this.#endAnyTime() : this.#takeSlot()),
-    );
+    const running = this.#run(source, statement);
     if (standsAlone) await running;
+  }
+
+  #run(source: StatementText, statement: Statement): Promise<void> {
+    const end = statement.background ? this.#endAnyTime() : this.#takeSlot();
+    return this.#script.run(statement, this.#reporterFor(source, statement, end));
   }
 
   /** Resolves to false if the run has been stopped meanwhile. */
@@ -142,6 +159,7 @@ export class BatchRunner {
   }
 
   #resultsUsedBy(text: string): string[] {
+    if (!text.includes("$")) return [];
     const { variables } = this.#script;
     return variablesIn(text.replace(ASSIGNMENT, "")).filter(
       (name) => variables.knows(name) && !variables.isGiven(name),

@@ -26,7 +26,7 @@ interface Pending extends Waiter {
 /** Numbers one end's requests, and keeps what each was for, since birpc's replies do not name the method. */
 export class Caller {
   /** Told that the other end, having refused a method, misreads whatever follows. */
-  onOutOfStep: (() => void) | undefined;
+  onOutOfStep: ((method: string) => void) | undefined;
   readonly #gob: GobClient;
   readonly #pending = new Map<number, Pending>();
   #lastSeq = UNAWAITED;
@@ -93,7 +93,7 @@ export class Caller {
     // The probes behind it will get no answer, and would have got the same.
     const probes = [...this.#pending].filter(([, each]) => each.isProbe && each.method === failed.method);
     for (const [lost] of probes) this.#pending.delete(lost);
-    this.onOutOfStep?.();
+    this.onOutOfStep?.(failed.method);
     failed.reject(error);
     for (const [, probe] of probes) probe.reject(error);
   }

@@ -17,12 +17,14 @@ export class BirpcClient implements ClientCodec {
     this.#peer = peer;
     this.#events = events;
     peer.callee.host = events.host(peer);
-    peer.caller.onOutOfStep = () => {
+    peer.caller.onOutOfStep = (method) => {
       // The calls that were written behind the refused one must not wait for ever.
       if (peer.caller.isWaiting) peer.caller.forceHangUp();
-      events.note?.(
-        "birpc drops a connection after a call of a method that it lacks, so the next call opens another",
-      );
+      // A name with a space in it is a question of our own.
+      if (!method.includes(" "))
+        events.note?.(
+          "birpc drops a connection after a call of a method that it lacks, so the next call opens another",
+        );
       events.retire?.();
     };
   }

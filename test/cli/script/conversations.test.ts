@@ -105,6 +105,23 @@ describeGo("the real birpc", () => {
     });
   }
 
+  test("gets an answer that --go has checked", async () => {
+    using dir = tempDir({
+      "client.go":
+        "package main\ntype Client struct{}\nfunc (Client) Confirm(question struct{}, answer *string) error { return nil }",
+      "client.json": '{"Client.Confirm": {"Yes": true}}',
+    });
+    const flags = ["--serve", dir.file("client.json"), "--go", dir.file("client.go")];
+    await fails(
+      2,
+      /client.json, Client.Confirm: .*string/,
+      "call",
+      `birpc://${peers.birpc.address}`,
+      "Work.Start",
+      ...flags,
+    );
+  });
+
   test("is refused with a note when nothing is served", () =>
     fails(
       1,
@@ -176,6 +193,12 @@ describeGo("pushes", () => {
       printed.map(({ code }) => code),
       ["connection", "connection", "connection"],
     );
+  });
+
+  test("a connection that takes the place of another is told", async () => {
+    await using own = await startPeer("rpcx");
+    const { stderr } = await runScript("batch", "Test.Drop\nArith.Multiply", `rpcx://${own.address}`);
+    assert.match(stderr, /^the connection had ended, so this is a new one/);
   });
 
   test("--follow ends at its count, or at its timeout", async () => {

@@ -91,6 +91,19 @@ const FORMS = {
   "an unknown command": { script: "\\nope", code: 2, runs: 0, results: [] },
   "a command with a variable": { script: "$x = \\sleep 1ms", code: 2, runs: 0, results: [] },
   connect: { script: "connect OTHER\nTest.Count Key=KEY", runs: 0, isNoLoad: true },
+  "a misspelt \\connect": { script: `\\conect OTHER\n${COUNT}`, code: 2, runs: 0, results: [] },
+  "an item without its backslash": {
+    script: "Arith.Multiply A=7\n  B=Test.Count",
+    code: 2,
+    runs: 0,
+    results: [0],
+  },
+  "$_ after a background call": {
+    script: "Test.Sleep Ms=50 Key=late &\nArith.Multiply A=2 B=3\n\\wait\nArith.Multiply A=$_ B=7",
+    runs: 0,
+    results: [42, 6, "late"],
+    isNoLoad: true,
+  },
   "a \\connect that fails": { script: `\\connect nope://x\n${COUNT}`, code: 2, runs: 0, results: [] },
 };
 
@@ -175,6 +188,19 @@ describeGo("each form of a statement", () => {
   test("a batch refuses an item that has strayed onto a line of its own", async () => {
     const { code, printed } = await runScript("batch", "Arith.Multiply A=7\n  B=8", go.address);
     assert.deepEqual([code, printed[1].error], [2, "line 2: this is not a call"]);
+  });
+
+  test("an exported session calls the same servers, in the same way", async () => {
+    using dir = tempDir();
+    const file = dir.file("session.rpc");
+    const typed = `Arith.Multiply A=2 B=3 --timeout 1m &\n\\wait\nconnect ${other.address}\nTest.Count Key=exported\nexport ${file}`;
+    const { stderr } = await runScript("repl", typed, go.address);
+    assert.ok(stderr.includes(`run it with rpc batch ${go.address} `), stderr);
+    assert.match(readFileSync(file, "utf8"), /^Arith.Multiply A=2 B=3 --timeout 1m &\n\\wait\n\\connect /);
+    assert.deepEqual(
+      [(await runScript("batch", "", go.address, file)).results, await timesRun("exported")],
+      [[6, 2], 0],
+    );
   });
 
   test("an application's own error gets no hint on the method's name", async () => {

@@ -1,4 +1,5 @@
 import { didYouMean, stringifyJson } from "../../../../lib/mod.ts";
+import { outlineOf } from "../../../../lib/protocol/table/protocols.ts";
 import { shellWord } from "../../../../lib/transport/address-hints.ts";
 import { isPlainObject } from "../../../../lib/value/data/shapes.ts";
 import { methodName } from "../../../input/method.ts";
@@ -95,14 +96,25 @@ function exportCalls(session: ReplSession, words: string[]) {
     atMost(0, rest, "export");
     return { text: [...transcript.lines(), ""].join("\n"), isPrivate: true };
   });
-  const command = [transcript.address ?? [], path].flat().map(shellWord).join(" ");
+  const command = [...transcript.server, path].map(shellWord).join(" ");
   const leftOut =
     transcript.withheld > 0 ? `, but for ${transcript.withheld} that used a private variable` : "";
   // The flags are not shown, since they may be secret.
-  const { addr: _, probe, ...flags } = session.target.flags;
-  const needsFlags = probe === false || Object.values(flags).some((value) => value !== undefined);
+  const isNeeded = ([key, value]: [string, unknown]) =>
+    key === "probe" ? value === false : value !== undefined && !["addr", "addresses", "all"].includes(key);
+  const needsFlags = Object.entries(session.target.flags).some(isNeeded);
   const how = needsFlags ? "add this connection's flags to" : "run it with";
   return note(session, `exported${leftOut}; ${how} rpc batch ${command}`);
+}
+
+async function quit(session: ReplSession, _: string[], { head }: Statement) {
+  const mayBeMethod = /^\w/.test(head) && !outlineOf(session.client.protocol).calls.needsService;
+  if (mayBeMethod && !session.isInteractive)
+    await note(
+      session,
+      `${head} ends the script, and no later line runs; for a method of that name, write \\call ${head}`,
+    );
+  session.leave();
 }
 
 /** A command that every script has. */
@@ -220,13 +232,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
       return lines.length > 0 ? text(session, lines.join("\n")) : note(session, "no calls in flight");
     },
   },
-  wait: {
-    ...ofScripts("wait"),
-    async run(session, words, statement) {
-      session.variables.expectLateResults();
-      await session.perform({ ...statement, head: "\\wait", words });
-    },
-  },
+  wait: ofScripts("wait"),
   cancel: {
     usage: "cancel [NUMBER|all]",
     summary: "give up on one; by default the last",
@@ -249,7 +255,7 @@ export const COMMANDS: Record<string, ReplCommand> = {
     run: (session) => session.view.show({ kind: "clear" }),
   },
   help: { usage: "help [COMMAND|METHOD]", summary: "show this, or explain one", run: help },
-  quit: { usage: "quit", summary: "leave", run: (session) => session.leave() },
+  quit: { usage: "quit", summary: "leave", run: quit },
 };
 
 const ALIASES = new Map([

@@ -1,5 +1,6 @@
 // What a line asks for: a command, a value or a call. A server may have a method of almost any name.
 
+import { outlineOf } from "../../../../lib/protocol/table/protocols.ts";
 import { hintOnMethod } from "../../../input/method.ts";
 import { usageError } from "../../../output/exit-code.ts";
 import { isValue, parseStatement, type Statement } from "../../../script/line.ts";
@@ -44,6 +45,10 @@ export async function commandIn(
   { head, words }: Statement,
 ): Promise<{ command: string; words: string[] } | undefined> {
   const named = findCommand(head);
+  const mayBeMethod = BARE_WORD.test(head) && !outlineOf(session.client.protocol).calls.needsService;
+  // No such command has a call's flags, so this is a method, as in LSP's `exit --oneway`.
+  const hasCallFlag = words.some((word) => /^--(oneway|expect|until)\b/.test(word));
+  if (named && mayBeMethod && hasCallFlag && !COMMANDS[named].makesCall) return undefined;
   if (named && !COMMANDS[named].yieldsToMethod) return { command: named, words };
   const hasPunctuation = COMMAND_PUNCTUATION.test(head);
   if (!hasPunctuation && !BARE_WORD.test(head)) return undefined;
@@ -57,6 +62,7 @@ export async function commandIn(
     (session.isInteractive && namesCommand && !session.methodCache.methods.has(head));
   if (!isForRepl) return undefined;
   if (foreign && "command" in foreign) return foreign;
+  session.refusedCommand(head);
   throw notACommand(head, suggestionFor(head, [...session.methodCache.methods.keys()]));
 }
 

@@ -48,7 +48,7 @@ export class SessionReporter implements Reporter {
         method: call.request.method,
         typed: { args: call.request.args, isPrivate: variables.isLinePrivate },
       };
-    this.#record = literal && { line: literal, failed: true };
+    this.#record = literal && { line: id === undefined ? literal : () => `${literal()} &`, failed: true };
     if (this.#record && !variables.hasLeadingSpace)
       transcript.add(variables.usesPrivate ? { withheld: method ?? this.#statement.head } : this.#record);
     if (id === undefined) return;

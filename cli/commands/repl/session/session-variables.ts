@@ -28,11 +28,6 @@ export class SessionVariables extends ScriptVariables {
     this.isAttended = true;
   }
 
-  /** For a line that waits for the background calls, and so expects their results. */
-  expectLateResults(): void {
-    this.#takesLateResults = true;
-  }
-
   isPrivate(reference: string): boolean {
     return this.#private.has(nameIn(reference));
   }

@@ -132,9 +132,7 @@ export class ReplSession extends Script<SessionVariables> {
   }
 
   override switchTo(server: ScriptServer): Promise<void> {
-    const { address } = server.target;
-    if (!this.server || address !== this.target.address)
-      this.transcript.switchServer(address, this.variables.isLinePrivate);
+    this.transcript.switchServer(server.target, this.variables.isLinePrivate);
     this.#reflection = undefined;
     return super.switchTo(server);
   }

@@ -1,3 +1,4 @@
+import type { RpcTarget } from "../../../target/target.ts";
 import { mayHoldSecret } from "./secrets.ts";
 
 /** One call, which counts as failed until it has succeeded. */
@@ -7,12 +8,14 @@ export interface CallRecord {
   failed: boolean;
 }
 
+const asWord = (text: string) => (/^[\w:/.+@-]+$/.test(text) ? text : JSON.stringify(text));
+
 /** The calls of a session, as lines for `rpc batch`, without what was typed in private. */
 export class Transcript {
   /** How many calls were left out because they used a private variable. */
   withheld = 0;
-  /** The server's address, or a stand-in for one that is secret. Undefined for the demo. */
-  address: string | undefined;
+  /** The words that name the first server, with a stand-in for one that is secret. None for the demo. */
+  server: string[] = [];
   readonly #entries: (CallRecord | string)[] = [];
 
   /** Of a call that used a private variable, only the method is kept. */
@@ -23,11 +26,14 @@ export class Transcript {
     );
   }
 
-  switchServer(address: string | undefined, isPrivate: boolean): void {
-    const isSecret = address !== undefined && (isPrivate || mayHoldSecret(`connect ${address}`));
-    this.address = isSecret ? "ADDRESS" : address;
-    if (this.#entries.length === 0) return;
-    this.#entries.push(`# from here on, the server was ${isSecret ? "another" : (address ?? "the demo")}`);
+  switchServer({ address, flags }: RpcTarget, isPrivate: boolean): void {
+    const shown = (each: string) => (isPrivate || mayHoldSecret(`connect ${each}`) ? "ADDRESS" : each);
+    const { addresses = [], all } = flags;
+    const group = addresses.length > 1 ? addresses.flatMap((each) => ["-a", shown(each)]) : undefined;
+    const words = [...(group ?? (address === undefined ? [] : [shown(address)])), ...(all ? ["--all"] : [])];
+    // The servers of `--all` are still needed after a later connect.
+    if (this.#entries.length === 0 && !this.server.includes("-a")) this.server = words;
+    else this.#entries.push(`\\connect ${words.map(asWord).join(" ") || "demo"}`);
   }
 
   lines(): string[] {
