@@ -190,17 +190,17 @@ describeGo("each form of a statement", () => {
     assert.deepEqual([code, printed[1].error], [2, "line 2: this is not a call"]);
   });
 
-  test("an exported session calls the same servers, in the same way", async () => {
+  test("an exported session keeps its flags and its order, and says where the server changed", async () => {
     using dir = tempDir();
     const file = dir.file("session.rpc");
     const typed = `Arith.Multiply A=2 B=3 --timeout 1m &\n\\wait\nconnect ${other.address}\nTest.Count Key=exported\nexport ${file}`;
     const { stderr } = await runScript("repl", typed, go.address);
-    assert.ok(stderr.includes(`run it with rpc batch ${go.address} `), stderr);
-    assert.match(readFileSync(file, "utf8"), /^Arith.Multiply A=2 B=3 --timeout 1m &\n\\wait\n\\connect /);
-    assert.deepEqual(
-      [(await runScript("batch", "", go.address, file)).results, await timesRun("exported")],
-      [[6, 2], 0],
+    assert.match(stderr, /the calls went to several servers/);
+    assert.match(
+      readFileSync(file, "utf8"),
+      /^Arith.Multiply A=2 B=3 --timeout 1m &\n\\wait\n# \\connect 127/,
     );
+    assert.deepEqual((await runScript("batch", "", other.address, file)).results, [6, 2]);
   });
 
   test("an application's own error gets no hint on the method's name", async () => {

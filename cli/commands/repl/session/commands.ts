@@ -104,6 +104,11 @@ function exportCalls(session: ReplSession, words: string[]) {
     key === "probe" ? value === false : value !== undefined && !["addr", "addresses", "all"].includes(key);
   const needsFlags = Object.entries(session.target.flags).some(isNeeded);
   const how = needsFlags ? "add this connection's flags to" : "run it with";
+  if (transcript.hasSwitched)
+    void note(
+      session,
+      "the calls went to several servers; each \\connect is a comment, so take its # away to follow it",
+    );
   return note(session, `exported${leftOut}; ${how} rpc batch ${command}`);
 }
 

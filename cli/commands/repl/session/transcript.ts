@@ -14,8 +14,11 @@ const asWord = (text: string) => (/^[\w:/.+@-]+$/.test(text) ? text : JSON.strin
 export class Transcript {
   /** How many calls were left out because they used a private variable. */
   withheld = 0;
-  /** The words that name the first server, with a stand-in for one that is secret. None for the demo. */
+  /** The words that name the server, with a stand-in for one that is secret. None for the demo. */
   server: string[] = [];
+  /** Its calls went to more than one server. */
+  hasSwitched = false;
+  #last: string[] | undefined;
   readonly #entries: (CallRecord | string)[] = [];
 
   /** Of a call that used a private variable, only the method is kept. */
@@ -31,9 +34,14 @@ export class Transcript {
     const { addresses = [], all } = flags;
     const group = addresses.length > 1 ? addresses.flatMap((each) => ["-a", shown(each)]) : undefined;
     const words = [...(group ?? (address === undefined ? [] : [shown(address)])), ...(all ? ["--all"] : [])];
+    const isSame = words.join() === this.#last?.join();
+    this.#last = words;
     // The servers of `--all` are still needed after a later connect.
-    if (this.#entries.length === 0 && !this.server.includes("-a")) this.server = words;
-    else this.#entries.push(`\\connect ${words.map(asWord).join(" ") || "demo"}`);
+    if (group || !this.server.includes("-a")) this.server = words;
+    if (this.#entries.length === 0 || isSame) return;
+    // It is a comment, so that a file which is run against one server never turns to another by itself.
+    this.hasSwitched = true;
+    this.#entries.push(`# \\connect ${words.map(asWord).join(" ") || "demo"}`);
   }
 
   lines(): string[] {
