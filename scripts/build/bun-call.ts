@@ -16,14 +16,14 @@ const withoutOtherCommands: BunPlugin = {
   },
 };
 
-async function split(outdir: string): Promise<BuildMetafile> {
+/** Small chunks are not joined, since one that joined the first would load its built-in modules for every call. */
+export async function split(outdir: string): Promise<BuildMetafile> {
   const { metafile } = await Bun.build({
     ...SHARED_OPTIONS,
     entrypoints: ["cli/main.ts"],
     plugins: [...SHARED_OPTIONS.plugins, withoutOtherCommands],
     outdir,
     target: "node",
-    minChunkSize: 16_384,
     metafile: true,
   });
   return metafile as BuildMetafile;

@@ -1,9 +1,13 @@
 // What a plain call loads before it runs. Time is for the benchmarks; this catches the import that would cost it.
+
 import assert from "node:assert/strict";
 import { isBuiltin } from "node:module";
 import { test } from "node:test";
+import { split } from "../../scripts/build/bun-call.ts";
+import { buildBundle } from "../../scripts/build/bundle.ts";
 import { chunksAtStartOf } from "../../scripts/build/chunks.ts";
 import { SHARED_OPTIONS } from "../../scripts/build/options.ts";
+import { tempDir } from "../support/process.ts";
 
 const NOT_FOR_A_PLAIN_CALL = [
   /^cli\/(services|target\/profile)\//,
@@ -23,6 +27,17 @@ const { metafile } = await Bun.build({
   minify: { syntax: true, whitespace: true },
   metafile: true,
 });
+
+function builtInsAtStart(built, sources) {
+  const files = chunksAtStartOf(built, ...sources).flatMap((chunk) =>
+    Object.keys(built.outputs[chunk].inputs),
+  );
+  return files.flatMap((file) =>
+    built.inputs[file].imports
+      .filter(({ kind, path }) => kind !== "dynamic-import" && isBuiltin(path) && !path.endsWith("buffer"))
+      .map(({ path }) => `${file}: ${path}`),
+  );
+}
 
 const STARTS = {
   "a plain call": { sources: ["cli/main.ts"], maxChunks: 3, maxBytes: 380_000 },
@@ -46,14 +61,7 @@ for (const [name, { sources, maxChunks, maxBytes }] of Object.entries(STARTS)) {
   });
 
   test(`${name} loads no built-in module but node:buffer`, () => {
-    const builtInsOf = (file) =>
-      metafile.inputs[file].imports.filter(
-        ({ kind, path }) => kind !== "dynamic-import" && isBuiltin(path) && !path.endsWith("buffer"),
-      );
-    assert.deepEqual(
-      files.flatMap((file) => builtInsOf(file).map(({ path }) => `${file}: ${path}`)),
-      [],
-    );
+    assert.deepEqual(builtInsAtStart(metafile, sources), []);
   });
 
   // An `await` at the top level of any module stops the bundler from joining chunks.
@@ -61,5 +69,13 @@ for (const [name, { sources, maxChunks, maxBytes }] of Object.entries(STARTS)) {
     assert.ok(chunks.length <= maxChunks, `${chunks.length} chunks`);
     const bytes = chunks.reduce((sum, chunk) => sum + metafile.outputs[chunk].bytes, 0);
     assert.ok(bytes <= maxBytes, `${bytes} bytes`);
+  });
+}
+
+// The bundler may fold a small chunk that few commands need into the one that all do.
+for (const [name, build] of Object.entries({ "the package": buildBundle, "the copy for Bun": split })) {
+  test(`a plain call from ${name} loads no built-in module but node:buffer`, async () => {
+    using dir = tempDir();
+    assert.deepEqual(builtInsAtStart(await build(dir.path), ["cli/main.ts"]), []);
   });
 }
