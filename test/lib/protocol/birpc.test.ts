@@ -140,12 +140,8 @@ describeGo("our client of a birpc server", () => {
   test("source and an executable give the methods", async () => {
     await using server = connect();
     assert.equal(await server.list(), undefined);
-    const notes = [];
     const fromSource = await readGoSource([join(PEERS, "birpc")]);
-    const fromExecutable = await readSchema([peerPath("birpc")], {
-      server,
-      onNote: (note) => notes.push(note),
-    });
+    const fromExecutable = await readSchema([peerPath("birpc")], { server });
     for (const methods of [fromSource, fromExecutable]) {
       const starts = methods.filter(({ name }) => /Start|Cancel/.test(name));
       assert.deepEqual(
@@ -153,7 +149,6 @@ describeGo("our client of a birpc server", () => {
         ["Jobs.Start main.Job string", "Work.Start main.Job string"],
       );
     }
-    assert.match(notes.join(), /did not confirm/);
   });
 });
 

@@ -163,7 +163,8 @@ class GobSearch {
         headings.push(`the heading ${JSON.stringify(piece.toString())}`);
         continue;
       }
-      if (outcome instanceof Error) return outcome;
+      // Encrypted bytes may by chance begin as another form does, so their holder knows the cause best.
+      if (outcome instanceof Error) return whyNotGob ?? outcome;
       if (!outcome && findings.length === 0) return whyNotGob;
       findings.push(outcome ?? { ...rawGob(piece, false), routes: [] });
       if (!findings[findings.length - 1].isWhole) break;

@@ -142,7 +142,9 @@ describeGo("stored gob", () => {
   });
 
   test("a cookie that cannot be read says why", () => {
-    for (const text of [go.encrypted, `Cookie: a=b; session=${go.encrypted}`])
+    const likeZlib = Buffer.from("789cffffffffffffffffffff", "hex").toString("base64url");
+    const byChance = Buffer.from(`1700000000|${likeZlib}|${"m".repeat(32)}`).toString("base64url");
+    for (const text of [go.encrypted, `Cookie: a=b; session=${go.encrypted}`, byChance])
       assert.throws(() => found(text), { code: "input", message: /is encrypted/ });
     assert.throws(() => found(go.jsonCookie), { message: /holds JSON rather than gob: "ada"/ });
     assert.match(notes(`Cookie: a=${go.encrypted}; b=${go.cookie}`), /passed over.*"a".*is encrypted/);

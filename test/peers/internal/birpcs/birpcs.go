@@ -16,6 +16,9 @@ type stand struct{}
 
 func (stand) In(*context.Context, int, *int) error { return nil }
 
+// newService is called through a variable, so that the programs that use this package are not seen to serve stand.
+var newService = birpc.NewService
+
 // Server serves the receivers, each under its type's name.
 func Server(receivers ...any) *birpc.BirpcServer {
 	server := birpc.NewBirpcServer()
@@ -36,7 +39,7 @@ func (c Client) Call(method string, args, reply any) error {
 
 // Adapt gives each method of the receiver the context that birpc wants.
 func Adapt(receiver any) *birpc.Service {
-	service := peer.Must(birpc.NewService(stand{}, reflect.TypeOf(receiver).Name(), true))
+	service := peer.Must(newService(stand{}, reflect.TypeOf(receiver).Name(), true))
 	clear(service.Methods)
 	for method, function := range reflect.ValueOf(receiver).Methods() {
 		args, reply := function.Type().In(0), function.Type().In(1)
