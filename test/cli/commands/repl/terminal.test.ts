@@ -87,7 +87,8 @@ describeWith(["go", "tmux"], "the REPL in a terminal", () => {
     press("Right", ` ${"世".repeat(20)}`);
     await shows(/世{20}/);
     terminal.tmux(["resize-window", "-x", "40"]);
-    await shows(/● demo gob connected$/);
+    // tmux wraps the row at once, and tells the program later. With -J, only the program's own break shows.
+    await shows(/世 *\n[^\n]*世[\s\S]*● demo gob connected$/, "-J");
     // A resize draws twice. The echo of a later key shows that both are done.
     press("!");
     const afterResize = await shows(/世!\n[\s\S]*● demo gob connected$/, "-S", "-");
