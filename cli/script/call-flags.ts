@@ -29,15 +29,22 @@ export interface CallFlags {
   until?: number;
 }
 
+type RequestSettings = Omit<CallRequest, "method" | "args">;
+
+export function refuseChecksOfOneway({ options, expectation, select, until }: RequestSettings): void {
+  if (options.oneway && (expectation || select || until !== undefined))
+    throw usageError("a one-way call has no reply to check or select from");
+}
+
 /** All of a request but its method and argument. `own` has what a line sets for itself alone. */
 export function requestSettings(
   { select, type, wrap, oneway, all, until }: CallFlags,
   expectation: Expectation,
   own?: Pick<CallOptions, "timeout" | "metadata">,
-): Omit<CallRequest, "method" | "args"> {
-  if (oneway && (expectation || select || until !== undefined))
-    throw usageError("a one-way call has no reply to check or select from");
+): RequestSettings {
+  const options = { type, oneway, raw: wrap === false, ...own };
+  const settings = { options, expectation, select: select ? parsePath(select) : undefined, all, until };
+  refuseChecksOfOneway(settings);
   if (until === 0) throw usageError("--until must be more than 0");
-  const path = select ? parsePath(select) : undefined;
-  return { options: { type, oneway, raw: wrap === false, ...own }, expectation, select: path, all, until };
+  return settings;
 }

@@ -59,16 +59,18 @@ export function connectTo(address: string | undefined, options: ClientOptions): 
   return new Client(near, options);
 }
 
+export function refuseUnusedServe({ address, flags }: RpcTarget): void {
+  if (flags.serve !== undefined && !canCallBack(outlineAt(address)))
+    throw usageError(`--serve needs a server that makes requests, and ${outlineAt(address).name} has none`);
+}
+
 /** Runs `work` with a client, which connects at its first call, and closes it. */
 export async function withClient<T>(
   target: RpcTarget,
   work: (client: Client, options: ClientOptions) => Promise<T>,
   { listener, ...extra }: ClientOptions & { listener?: RequestListener } = {},
 ): Promise<T> {
-  if (target.flags.serve !== undefined && !canCallBack(outlineAt(target.address)))
-    throw usageError(
-      `--serve needs a server that makes requests, and ${outlineAt(target.address).name} has none`,
-    );
+  refuseUnusedServe(target);
   const options = { ...(await clientOptions(target, listener)), ...extra };
   const client = connectTo(target.address, options);
   noteIfDemo(target);

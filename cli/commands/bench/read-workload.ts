@@ -7,6 +7,7 @@ import { collect } from "../../input/flags.ts";
 import { methodName } from "../../input/method.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { note } from "../../output/messages.ts";
+import { refuseChecksOfOneway } from "../../script/call-flags.ts";
 import { checkMethodName, type RequestFlags, readRequest, settingsFrom } from "../../script/request.ts";
 import { syntaxFor } from "../../target/settings.ts";
 import { isPositional, type RpcTarget } from "../../target/target.ts";
@@ -46,14 +47,14 @@ function syntaxOf(target: RpcTarget, flags: WorkloadFlags): ArgumentSyntax {
 /** What a line of a mix says replaces what the run's flags do. */
 function overRun(line: CallSettings, run: Omit<CallSettings, "method">): CallSettings {
   const stated = Object.entries(line.options).filter(([, value]) => value !== undefined && value !== false);
-  const options = { ...run.options, ...Object.fromEntries(stated) };
-  if (options.oneway) return { ...line, options };
-  return {
+  const settings = {
     method: line.method,
-    options,
+    options: { ...run.options, ...Object.fromEntries(stated) },
     select: line.select ?? run.select,
     expectation: line.expectation ?? run.expectation,
   };
+  refuseChecksOfOneway(settings);
+  return settings;
 }
 
 async function readMix(mix: string[], target: RpcTarget, flags: WorkloadFlags): Promise<TemplateLine[]> {

@@ -1,3 +1,4 @@
+import { isRegistryAddress } from "../../../lib/transport/registry-scheme.ts";
 import { counted } from "../../../lib/value/data/counted.ts";
 import { onInterrupt } from "../../app/interrupt.ts";
 import { EXIT, exitCodeOf, usageError } from "../../output/exit-code.ts";
@@ -8,7 +9,8 @@ import { print, stdoutDrained } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
 import { callAll, groupFailure, type ServerOutcome, serverFields } from "../../script/call-all.ts";
 import type { CallRequest } from "../../script/run-call.ts";
-import { isGroup, notAGroup, type RpcTarget } from "../../target/target.ts";
+import { refuseUnusedServe } from "../../target/connect.ts";
+import { isGroup, membersOf, notAGroup, type RpcTarget } from "../../target/target.ts";
 
 interface Flags extends OutputFlags {
   dryRun?: boolean;
@@ -28,6 +30,8 @@ export async function callEach(group: RpcTarget, request: CallRequest, flags: Fl
     throw usageError(`--all cannot be combined with ${flags.follow ? "--follow" : "--dry-run"}`);
   if (flags.raw || (flags.output ?? "json") !== "json")
     throw usageError("--all prints a JSON line for each server", "leave out --raw and --output");
+  // A registry's address is checked where its servers are looked up.
+  if (!isRegistryAddress(group.address)) for (const member of membersOf(group)) refuseUnusedServe(member);
   const interruption = new AbortController();
   const { signal } = interruption;
   onInterrupt(() => interruption.abort());

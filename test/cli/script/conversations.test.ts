@@ -291,6 +291,9 @@ describeGo("three nodes", () => {
       ["connection", "v", "v", "v"],
     ]);
     await fails(2, /is given twice/, "call", ...get, ...flagsFor(nodes));
+    using replies = tempDir({ "replies.json": "{}" });
+    const serve = ["--serve", replies.file("replies.json")];
+    await fails(2, /--serve needs a server that makes requests/, "call", ...get, ...serve);
     assert.match(
       (await rpc("call", ...flagsFor(nodes), "Node.Get", "k")).stderr,
       /only the last -a is called/,

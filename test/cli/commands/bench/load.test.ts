@@ -194,6 +194,9 @@ describe("a workload", () => {
       [/"S.Get" has no place/, ["S.Get"], { mix: ["S.Put"] }],
       [/--type is one method's/, [], { mix: ["S.Get", "S.Put"], type: "int" }],
       [/cannot use \$n/, [], { mix: ["S.Put --expect $n"] }],
+      [/number 2: a one-way call has no reply/, [], { mix: ["S.Get", "S.Put --oneway"], expect: ["2"] }],
+      [/number 1: a one-way call has no reply/, [], { mix: ["S.Put --oneway"], select: "Key" }],
+      [/number 1: a one-way call has no reply/, [], { mix: ["S.Get --expect 2"], oneway: true }],
     ])
       await assert.rejects(read(words, flags), { code: "input", message });
   });
