@@ -59,6 +59,12 @@ describe("rpc serve", () => {
     assert.equal(stderr.match(/127\.0\.0\.1:\d+ \w+\.\w+ [\d.]+ m?s ok/g).length, 3);
   });
 
+  test("the demo's types turn items into numbers on each of its addresses", async () => {
+    await using serving = startRpc("serve", "--listen", ":0", "--listen", "jsonrpc2+http://:0");
+    for (const address of await serving.lines(2))
+      assert.equal(await succeeds("call", address, "Arith.Multiply", "A=2", "B=3"), "6");
+  });
+
   test("a module's objects, classes and functions", async () => {
     using shell = shellWithRpc({ "service.mjs": MODULE });
     const calls = "rpc list; rpc call Greeter.Hello Name=Go; rpc call Stray; rpc call Counter.Next; exit 7";
