@@ -11,7 +11,7 @@ import { EXIT, exitCodeOf, markAsSent } from "../output/exit-code.ts";
 import { errorFields } from "../output/messages.ts";
 import { clientOptions, connectTo, withClient } from "../target/connect.ts";
 import { loadSchema } from "../target/schema.ts";
-import { membersOf, type RpcTarget } from "../target/target.ts";
+import { hasSeveralAddresses, membersOf, type RpcTarget } from "../target/target.ts";
 import { prefixed, runRequest } from "./retry.ts";
 import {
   type Callee,
@@ -91,7 +91,7 @@ export async function callAll(
   request: CallRequest,
   { concurrency = DEFAULT_CONCURRENCY, signal, onOutcome }: Broadcast,
 ): Promise<ServerOutcome[]> {
-  const isRegistry = isRegistryAddress(group.address) && (group.flags.addresses ?? []).length < 2;
+  const isRegistry = isRegistryAddress(group.address) && !hasSeveralAddresses(group);
   const members = await (isRegistry ? registeredMembers : plainMembers)(group, request.method);
   const outcomes: ServerOutcome[] = [];
   const waiting = members.entries();

@@ -10,7 +10,7 @@ import {
 } from "../target/connection-flags.ts";
 import { withProfile } from "../target/profile/apply.ts";
 import { settingsFor } from "../target/settings.ts";
-import { type RpcTarget, takeAddress } from "../target/target.ts";
+import { hasSeveralAddresses, type RpcTarget, takeAddress } from "../target/target.ts";
 import { CALL_FLAGS } from "./call-flags.ts";
 import type { Script } from "./script.ts";
 
@@ -87,7 +87,7 @@ export async function connect(script: Script, words: string[], signal: AbortSign
     // The old connection is closed first: a server may take only one client.
     await script.switchTo(server);
     // Each server of a group is dialled for its own call, so one that is down fails only that.
-    if ((target.flags.addresses ?? []).length > 1) return;
+    if (hasSeveralAddresses(target)) return;
     await server.client.connect();
   } finally {
     signal.removeEventListener("abort", giveUp);

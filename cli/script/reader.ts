@@ -157,3 +157,13 @@ export class StatementReader {
 export function statementsIn(text: string, reader = new StatementReader()): StatementText[] {
   return [...text.split("\n").flatMap((line, index) => reader.add(line, index + 1)), ...reader.end()];
 }
+
+/** The statements of a file or a pipe, each as soon as its last line has come. */
+export async function* statementsFrom(
+  batches: AsyncIterable<Line[]>,
+  reader = new StatementReader(),
+): AsyncGenerator<StatementText> {
+  let number = 0;
+  for await (const lines of batches) for (const line of lines) yield* reader.add(line, ++number);
+  yield* reader.end();
+}

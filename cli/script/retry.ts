@@ -25,8 +25,8 @@ export function pause(milliseconds: number, signal?: AbortSignal): Promise<boole
   return sleep(Math.max(0, milliseconds), true, { signal }).catch(() => false);
 }
 
-export function cancelled(what: string, sent = false): RpcError {
-  return new RpcError("cancelled", `${what} was cancelled`, { sent });
+export function cancelled(what: string): RpcError {
+  return new RpcError("cancelled", `${what} was cancelled`, { sent: false });
 }
 
 /** Tries until a try succeeds or time runs out. Bad input ends it at once, since it would only fail again. */

@@ -14,7 +14,7 @@ import { noteOnce } from "../output/messages.ts";
 import { mayAskForList } from "../target/call-hints.ts";
 import { explainByExecutable, loadSchema } from "../target/schema.ts";
 import { syntaxFor } from "../target/settings.ts";
-import { isGroup, notAGroup, outlineAt, type RpcTarget } from "../target/target.ts";
+import { hasSeveralAddresses, isGroup, notAGroup, outlineAt, type RpcTarget } from "../target/target.ts";
 import { SCRIPT_COMMANDS } from "./commands.ts";
 import { assignedBy, type Statement } from "./line.ts";
 import { mayHaveResult, readTask } from "./read-task.ts";
@@ -104,7 +104,7 @@ export class Script<Variables extends ScriptVariables = ScriptVariables> {
     this.#syntax = { ...syntaxFor(target), keepsQuotes: true, variable, isVariable };
     this.lastConnectFailed = false;
     this.timeout = target.flags.timeout ?? this.timeout ?? server.options.timeout;
-    if (isRegistryAddress(target.address) || (target.flags.addresses ?? []).length > 1) this.group = target;
+    if (isRegistryAddress(target.address) || hasSeveralAddresses(target)) this.group = target;
     if (!previous) return;
     const closing = this.settled().then(() => this.closeServer(previous));
     if (this.jobs.size === 0) await closing;

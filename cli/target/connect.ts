@@ -7,7 +7,7 @@ import { OPTION_FLAGS } from "./connection-flags.ts";
 import { explainByExecutable, loadSchema } from "./schema.ts";
 import { type RequestListener, responderFor } from "./server-requests.ts";
 import { settingsFor } from "./settings.ts";
-import { addressParts, outlineAt, type RpcTarget } from "./target.ts";
+import { addressParts, hasSeveralAddresses, outlineAt, type RpcTarget } from "./target.ts";
 import { authoritiesFromEnvironment, readTlsFiles } from "./tls.ts";
 
 const PLUGIN_FLAGS = ["cookie", "dispense", "pluginVersion", "pluginArg", "autoMtls", "hostService"] as const;
@@ -74,8 +74,7 @@ export async function withClient<T>(
   const options = { ...(await clientOptions(target, listener)), ...extra };
   const client = connectTo(target.address, options);
   noteIfDemo(target);
-  if ((target.flags.addresses ?? []).length > 1)
-    note("only the last -a is called; rpc call --all calls each");
+  if (hasSeveralAddresses(target)) note("only the last -a is called; rpc call --all calls each");
   try {
     // The schema goes into the options too, for any other client that `work` makes.
     options.schema = await loadSchema(client, target);

@@ -77,6 +77,10 @@ export function isGroup({ address, flags }: RpcTarget): boolean {
   return flags.addresses !== undefined || isRegistryAddress(address);
 }
 
+export function hasSeveralAddresses({ flags: { addresses = [] } }: RpcTarget): boolean {
+  return addresses.length > 1;
+}
+
 export function notAGroup(): Error {
   return usageError(
     "--all needs a registry's address, or -a before each address",

@@ -4,7 +4,7 @@ import { RpcError } from "../../../lib/mod.ts";
 import { readChunks } from "../../input/files.ts";
 import { usageError } from "../../output/exit-code.ts";
 import { isBlankOrComment } from "../../script/line.ts";
-import { StatementReader, type StatementText } from "../../script/reader.ts";
+import { type StatementText, statementsFrom } from "../../script/reader.ts";
 
 export interface SourceLine {
   text: string;
@@ -31,12 +31,9 @@ export async function readSourceLines(path: string): Promise<SourceLine[]> {
 /** The statements of a script. There is at least one. */
 export async function readStatements(path: string): Promise<SourceLine[]> {
   const source = path === "-" ? "stdin" : path;
-  const reader = new StatementReader();
   const statements: StatementText[] = [];
-  let number = 0;
-  for await (const lines of readLines(readChunks(path), source))
-    for (const line of lines) statements.push(...reader.add(line, ++number));
-  statements.push(...reader.end());
+  for await (const statement of statementsFrom(readLines(readChunks(path), source)))
+    statements.push(statement);
   if (statements.length === 0) throw usageError(`${source} is empty`);
   return statements.map(({ line, text, fault }) => {
     const place = `line ${line} of ${source}`;

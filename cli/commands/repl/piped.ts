@@ -7,7 +7,7 @@ import { note, reportError } from "../../output/messages.ts";
 import { print, stderrQueue, stdoutDrained, waitForRoom } from "../../output/streams.ts";
 import { paintFor } from "../../output/style.ts";
 import { ENDED_EARLY, type JunitReport, openReport } from "../../script/junit.ts";
-import { StatementReader, type StatementText } from "../../script/reader.ts";
+import { StatementReader, statementsFrom } from "../../script/reader.ts";
 import type { ScriptFlags } from "../../script/script-flags.ts";
 import type { RpcTarget } from "../../target/target.ts";
 import { formatPlain } from "./session/format-whole.ts";
@@ -26,23 +26,18 @@ async function show(entry: ViewEntry): Promise<void> {
   await stdoutDrained();
 }
 
-async function* statementsOnStdin(): AsyncGenerator<StatementText> {
-  const reader = new StatementReader({ showsValues: true });
-  let number = 0;
-  for await (const lines of readLines(readChunks("-"), "stdin")) {
-    for (const line of lines) yield* reader.add(line, ++number);
-  }
-  yield* reader.end();
-}
-
 /** Resolves to how many statements have ended with something to report. */
 async function runLines(
   session: ReplSession,
   failFast: boolean,
   junit: JunitReport | undefined,
 ): Promise<number> {
+  const statements = statementsFrom(
+    readLines(readChunks("-"), "stdin"),
+    new StatementReader({ showsValues: true }),
+  );
   let count = 0;
-  for await (const { line, text, typed = text, fault } of statementsOnStdin()) {
+  for await (const { line, text, typed = text, fault } of statements) {
     if (failFast && session.exitCode !== EXIT.ok) break;
     const started = performance.now();
     const onEnd = (name: string | undefined, failure: unknown) => {

@@ -1,4 +1,5 @@
 // Scripts that talk with real servers, each run alike by a batch and by the REPL.
+
 import assert from "node:assert/strict";
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -10,7 +11,8 @@ import { goplsPath, goplsProject } from "../../support/gopls.ts";
 import { describeOvsdb, startOvsdb } from "../../support/ovsdb.ts";
 import { ROOT, run, tempDir } from "../../support/process.ts";
 import { shared } from "../../support/registries.ts";
-import { parseLines, runScript, SCRIPT_COMMANDS } from "./support.ts";
+import { jsonLines } from "../../support/services.ts";
+import { runScript, SCRIPT_COMMANDS } from "./support.ts";
 
 const blockOf = (page, language) =>
   new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, "m").exec(
@@ -35,7 +37,7 @@ describeGo("the real gopls", () => {
           ? recipe("sh")
           : recipe("sh").replace("batch", "repl").replace("hover.rpc", "< hover.rpc");
       const { code, stdout, stderr } = await runRecipe(line);
-      const results = parseLines(stdout).map((printed) => (command === "batch" ? printed.result : printed));
+      const results = jsonLines(stdout).map((printed) => (command === "batch" ? printed.result : printed));
       assert.equal(code, 0, stdout + stderr);
       assert.ok(
         results.some((result) => /^(```go\n)?func Double\(n int\) int/.test(result)),
@@ -50,7 +52,7 @@ describeGo("the real gopls", () => {
     const { code, stdout, stderr } = await runRecipe(
       recipe("sh").replace("--serve editor.json", "--fail-fast"),
     );
-    assert.deepEqual([code, parseLines(stdout).at(-1).error], [1, "no views"]);
+    assert.deepEqual([code, jsonLines(stdout).at(-1).error], [1, "no views"]);
     assert.match(stderr, /workspace\/configuration .*, which was refused; --serve FILE answers it/);
   });
 });
@@ -204,7 +206,7 @@ describeGo("pushes", () => {
   test("--follow ends at its count, or at its timeout", async () => {
     const follow = async (...flags) => {
       const { code, stdout } = await rpc("call", address(), "Extra.Push", "N=3", "--follow", ...flags);
-      return [code, parseLines(stdout).map((line) => line.metadata?.n ?? line)];
+      return [code, jsonLines(stdout).map((line) => line.metadata?.n ?? line)];
     };
     assert.deepEqual(await follow("--count", "2"), [0, ["0", "1", 3]]);
     assert.deepEqual(await follow("--count", "4", "--timeout", "2s"), [4, ["0", "1", "2", 3]]);
@@ -276,7 +278,7 @@ describeGo("three nodes", () => {
     await using nodes = await startPeer("replicas");
     const resultsOf = ({ code, stdout }) => [
       code,
-      parseLines(stdout)
+      jsonLines(stdout)
         .map((line) => line.result ?? line.code ?? "up")
         .sort(),
     ];

@@ -1,4 +1,5 @@
 // Every form of a statement, against every command that reads statements.
+
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
@@ -10,7 +11,8 @@ import { fails, rpc, succeeds } from "../../support/command.ts";
 import { describeGo, sharedPeer } from "../../support/go.ts";
 import { tempDir } from "../../support/process.ts";
 import { UNTIL_WOKEN, wakeUp } from "../../support/servers.ts";
-import { parseLines, runScript, SCRIPT_COMMANDS } from "./support.ts";
+import { jsonLines } from "../../support/services.ts";
+import { runScript, SCRIPT_COMMANDS } from "./support.ts";
 
 const COUNT = "Test.Count Key=KEY";
 
@@ -254,7 +256,7 @@ describeGo("a line's --meta", () => {
   test("is added to the connection's for that call alone", async () => {
     const script = '$user = "a b"\nExtra.Meta --meta user=$user --meta n=1\nExtra.Meta';
     const { stdout } = await rpc("repl", `rpcx://${go.address}`, "--meta", "all=yes", { input: script });
-    const seen = parseLines(stdout).map(({ all, user, n }) => [all, user, n]);
+    const seen = jsonLines(stdout).map(({ all, user, n }) => [all, user, n]);
     assert.deepEqual(seen, [
       ["yes", "a b", "1"],
       ["yes", undefined, undefined],

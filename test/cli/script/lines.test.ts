@@ -1,14 +1,15 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: it is the syntax under test
+
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { fails, rpc, shellWithRpc, startRpc } from "../../support/command.ts";
 import { describeGo, sharedPeer } from "../../support/go.ts";
 import { describeWith, until } from "../../support/process.ts";
 import { UNTIL_WOKEN, wakeUp } from "../../support/servers.ts";
+import { jsonLines } from "../../support/services.ts";
 import { openTerminal } from "../../support/terminal.ts";
 
 const REFUSED = Symbol("refused");
-const parseLines = (text) => text.split("\n").filter(Boolean).map(JSON.parse);
 
 /** Each line, with what Go then gets as its text. The other lines are there for what they set. */
 const SCRIPT = [
@@ -42,7 +43,7 @@ describeGo("no line runs with a stale value, a flag or a variable's name", () =>
 
   for (const concurrency of ["1", "8"]) {
     test(`in a batch, with -c ${concurrency}`, async () => {
-      const outputs = parseLines((await rpc("batch", go.address, "-c", concurrency, { input })).stdout);
+      const outputs = jsonLines((await rpc("batch", go.address, "-c", concurrency, { input })).stdout);
       for (const [index, [line, expected]] of SCRIPT.entries()) {
         const { outcome, method, result } = outputs[index];
         if (expected)
@@ -54,7 +55,7 @@ describeGo("no line runs with a stale value, a flag or a variable's name", () =>
   test("in a piped REPL", async () => {
     const { stdout } = await rpc("repl", go.address, { input });
     assert.deepEqual(
-      parseLines(stdout).filter((result) => typeof result === "string"),
+      jsonLines(stdout).filter((result) => typeof result === "string"),
       SCRIPT.map(([, expected]) => expected).filter((expected) => typeof expected === "string"),
     );
   });
@@ -74,7 +75,7 @@ describeGo("no line runs with a stale value, a flag or a variable's name", () =>
     await until(() => repl.output().stdout.includes("kept"));
     for (const key of ["new", "late"]) await rpc("call", go.address, "Test.Count", `Key=${wakeUp(key)}`);
     const { stdout, stderr } = await repl.result;
-    assert.deepEqual(parseLines(stdout).sort(), ["kept", "late", "new", "new,kept", "old"]);
+    assert.deepEqual(jsonLines(stdout).sort(), ["kept", "late", "new", "new,kept", "old"]);
     assert.match(stderr, /\$a is not set yet.*\n.*put wait before/);
   });
 
@@ -92,7 +93,7 @@ describeGo("no line runs with a stale value, a flag or a variable's name", () =>
     const { code, stdout, stderr } = await rpc("batch", go.address, {
       input: texts.map((text) => `Types.Text ${text}\n`).join(""),
     });
-    assert.deepEqual([code, parseLines(stdout).map(({ result }) => result)], [0, texts]);
+    assert.deepEqual([code, jsonLines(stdout).map(({ result }) => result)], [0, texts]);
     assert.match(stderr, /line 3: \$\{HOME\} names no variable, so it is sent as text/);
   });
 

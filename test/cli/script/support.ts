@@ -1,17 +1,12 @@
 import { rpc } from "../../support/command.ts";
-
-export const parseLines = (text) =>
-  text
-    .split("\n")
-    .filter(Boolean)
-    .map((line) => JSON.parse(line));
+import { jsonLines } from "../../support/services.ts";
 
 export const SCRIPT_COMMANDS = ["batch", "repl"];
 
 /** Runs a script, and gives the results that it printed, whichever command ran it. */
 export async function runScript(command, script, ...words) {
   const { code, stdout, stderr } = await rpc(command, ...words, { input: script });
-  const printed = parseLines(stdout);
+  const printed = jsonLines(stdout);
   // A REPL prints pushes as they come, and nothing for a one-way call.
   const results =
     command === "batch"

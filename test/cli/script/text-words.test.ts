@@ -1,10 +1,10 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: it is the syntax under test
+
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { rpc } from "../../support/command.ts";
 import { describeGo, sharedPeer } from "../../support/go.ts";
-
-const parseLines = (text) => text.split("\n").filter(Boolean).map(JSON.parse);
+import { jsonLines } from "../../support/services.ts";
 
 describeGo("a script that names no variable", () => {
   const go = sharedPeer("netrpc");
@@ -12,7 +12,7 @@ describeGo("a script that names no variable", () => {
   for (const command of ["repl", "batch"]) {
     const runLines = async (...lines) => {
       const { code, stdout, stderr } = await rpc(command, go.address, { input: lines.join("\n") });
-      const results = parseLines(stdout).map((line) => (command === "batch" ? line.result : line));
+      const results = jsonLines(stdout).map((line) => (command === "batch" ? line.result : line));
       return { code, results: results.filter((result) => result !== undefined), stderr };
     };
 
